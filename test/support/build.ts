@@ -1,0 +1,11 @@
+import { execFileSync } from "node:child_process";
+import { rmSync } from "node:fs";
+import { resolve } from "node:path";
+
+/** Each test run drives a build of its own, so it never sees stale code and two runs cannot disturb each other. */
+export default function setup() {
+  const folder = resolve(".build", String(process.pid));
+  execFileSync(process.execPath, ["scripts/build.js", folder], { stdio: "inherit" });
+  process.env.JUMPSEAT_PROGRAM = resolve(folder, "jumpseat.js");
+  return () => rmSync(folder, { recursive: true, force: true });
+}
