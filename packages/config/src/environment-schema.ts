@@ -1,0 +1,118 @@
+import { parseRepo } from "@jumpseat/core";
+import { z } from "zod";
+import { credential, oneOf, readWith, urlOf, webUrl, wholeNumber } from "./values.ts";
+
+const SLACK_TOKENS = {
+  SLACK_BOT_TOKEN: { prefix: "xoxb-", page: "OAuth & Permissions" },
+  SLACK_APP_TOKEN: { prefix: "xapp-", page: "Basic Information, App-Level Tokens" },
+};
+
+function slackToken(name: keyof typeof SLACK_TOKENS): z.ZodString {
+  const { prefix, page } = SLACK_TOKENS[name];
+  return credential.startsWith(prefix, {
+    error: ({ input }) => {
+      const owner = Object.entries(SLACK_TOKENS).find(([, other]) => String(input).startsWith(other.prefix));
+      return owner
+        ? `must start with ${prefix}, but holds the token that belongs in ${owner[0]}. Swap the two.`
+        : `must start with ${prefix}. Copy it from your Slack app's settings, under ${page}.`;
+    },
+  });
+}
+
+/** Every variable that Jumpseat reads. A new one needs an entry here and a place in `loadSettings`. */
+export const environmentSchema = z.object({
+  HOST: z
+    .string()
+    .regex(
+      /^(?:[\w.-]+|[\da-f]*:[\da-f]*:[\w:.%]*)$/i,
+      "must be a bare address, such as 0.0.0.0. The port goes in PORT.",
+    )
+    .default("127.0.0.1")
+    .describe("The address to listen on."),
+  PORT: wholeNumber(0, 65_535).prefault("3000").describe("The port to listen on; 0 takes any free one."),
+  PUBLIC_URL: webUrl("https://jumpseat.example.com").optional().describe("Where the service is reached from outside."),
+  LOG_LEVEL: oneOf("fatal", "error", "warn", "info", "debug", "trace", "silent")
+    .prefault("info")
+    .describe("How much to log: fatal, error, warn, info, debug, trace or silent."),
+  REDIS_URL: readWith(
+    (text) => urlOf(text, /^rediss?:$/)?.href,
+    "must be a redis:// or rediss:// URL, such as redis://localhost:6379, with any password percent-encoded.",
+  )
+    .optional()
+    .describe("A Redis or Valkey server. Without it, Jumpseat runs a private Redis."),
+
+  SLACK_BOT_TOKEN: slackToken("SLACK_BOT_TOKEN").optional().describe("The Slack app's bot token (xoxb-)."),
+  SLACK_APP_TOKEN: slackToken("SLACK_APP_TOKEN").optional().describe("The app-level token (xapp-), for Socket Mode."),
+  SLACK_SIGNING_SECRET: credential
+    .refine((text) => !/^(?:xox.|xapp)-/.test(text), "holds a token. Copy the Signing Secret from Basic Information.")
+    .optional()
+    .describe("The Slack app's signing secret, for events over HTTP."),
+  SLACK_API_URL: webUrl("https://slack.com/api/")
+    .prefault("https://slack.com/api/")
+    .describe("The base URL of Slack's Web API."),
+
+  GITHUB_TOKEN: credential.optional().describe("The service's GitHub identity. Without it, requests are anonymous."),
+  GITHUB_API_URL: webUrl("https://github.example.com/api/v3")
+    .optional()
+    .describe("Where REST calls go, for GitHub Enterprise. Follows from GITHUB_SERVER_URL when unset."),
+  GITHUB_SERVER_URL: webUrl("https://github.example.com")
+    .optional()
+    .describe("Where links point, for GitHub Enterprise. Follows from GITHUB_API_URL when unset."),
+
+  COPILOT_GITHUB_TOKEN: credential
+    .refine(
+      (token) => !token.startsWith("ghp_"),
+      "is a classic token (ghp_), which Copilot refuses. Make a fine-grained one with the Copilot Requests permission.",
+    )
+    .optional()
+    .describe("The token of a shared Copilot seat: fine-grained or OAuth, not classic."),
+  JUMPSEAT_PROVIDER_URL: webUrl("http://localhost:11434/v1")
+    .optional()
+    .describe("The base URL of your own model provider, used in place of a Copilot seat."),
+  JUMPSEAT_PROVIDER_KEY: credential.optional().describe("The provider's API key, if it needs one."),
+  JUMPSEAT_PROVIDER_TYPE: oneOf("openai", "azure", "anthropic")
+    .prefault("openai")
+    .describe("The API that the provider speaks: openai (also for Ollama), azure or anthropic."),
+  JUMPSEAT_MODEL: z.string().optional().describe("The default model. Required with a provider."),
+
+  JUMPSEAT_DEFAULT_REPO: readWith(parseRepo, "must be owner/name or a repository's URL, such as acme/shop.")
+    .optional()
+    .describe("The repository that a bare #123 refers to. The service's token may read it for anyone in chat."),
+  JUMPSEAT_SECRET_KEY: z
+    .string()
+    .regex(/^[\da-f]{64}$/i, "must be 64 hex digits. Make one with `openssl rand -hex 32`.")
+    .toLowerCase()
+    .optional()
+    .describe("64 hex digits that encrypt what is stored. Required with REDIS_URL."),
+  JUMPSEAT_DATA_DIR: z
+    .string()
+    .optional()
+    .describe("Where Jumpseat keeps its files; by default, the user's data directory."),
+  JUMPSEAT_CONFIG: z.string().optional().describe("The settings file; by default, ./jumpseat.yml if there is one."),
+  JUMPSEAT_CONCURRENCY: wholeNumber(1, 10_000).prefault("32").describe("Runs at once, for one worker."),
+  JUMPSEAT_RUNS_PER_MINUTE: wholeNumber(1, 1_000_000_000).prefault("20").describe("Runs a minute, for one person."),
+});
+
+export type Environment = z.output<typeof environmentSchema>;
+type Name = keyof Environment;
+
+/** Variables that are of no use alone: once one of `given` is set, one of `needs` must be. */
+export const COMPANIONS: { given: Name[]; needs: Name[]; cure: string }[] = [
+  {
+    given: ["REDIS_URL"],
+    needs: ["JUMPSEAT_SECRET_KEY"],
+    cure: "Make one with `openssl rand -hex 32`, and give every process the same.",
+  },
+  {
+    given: ["SLACK_BOT_TOKEN"],
+    needs: ["SLACK_APP_TOKEN", "SLACK_SIGNING_SECRET"],
+    cure: "Set the first for Socket Mode, or the second for HTTP.",
+  },
+  {
+    given: ["SLACK_APP_TOKEN", "SLACK_SIGNING_SECRET"],
+    needs: ["SLACK_BOT_TOKEN"],
+    cure: `Copy it from your Slack app's settings, under ${SLACK_TOKENS.SLACK_BOT_TOKEN.page}.`,
+  },
+  { given: ["JUMPSEAT_PROVIDER_URL"], needs: ["JUMPSEAT_MODEL"], cure: "Name a model that the provider serves." },
+  { given: ["JUMPSEAT_PROVIDER_KEY"], needs: ["JUMPSEAT_PROVIDER_URL"], cure: "Set it to the provider's base URL." },
+];

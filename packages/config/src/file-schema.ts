@@ -1,0 +1,76 @@
+import { parseRepo } from "@jumpseat/core";
+import { z } from "zod";
+import { readWith } from "./values.ts";
+
+/** Node's timers overflow at about 24 days, and then fire at once. */
+const WEEK_SECONDS = 604_800;
+
+function seconds(fallback: number): z.ZodDefault<z.ZodNumber> {
+  const cure = `must be a number of seconds above 0 and up to ${WEEK_SECONDS}, with no unit, such as ${fallback}.`;
+  return z.number(cure).positive(cure).max(WEEK_SECONDS, cure).default(fallback);
+}
+
+function listOf<T>(item: z.ZodType<T>, example: string): z.ZodDefault<z.ZodArray<z.ZodType<T>>> {
+  return z.array(item, `must be a list, such as [${example}].`).default(() => []);
+}
+
+function section<Shape extends z.ZodRawShape>(shape: Shape): z.ZodObject<Shape, z.core.$strict> {
+  const keys = Object.keys(shape).join(", ");
+  return z.strictObject(shape, `must hold lines of the form "key: value". Its keys are ${keys}.`);
+}
+
+function repoGlob(text: string): string | undefined {
+  if (/^\*\*?$/.test(text)) return "*/*";
+  const bare = text.replace(/^https?:\/\/[^/]+\/|^github\.com\/|(?:\.git)?\/?$/gi, "").toLowerCase();
+  return /[*?{[]/.test(bare) && /^[\w*?{},[\]-]+\/[\w.*?{},[\]-]+$/.test(bare) ? bare : parseRepo(text);
+}
+
+/** `platform:id`. The two platforms' ids look nothing alike, so the prefix can be left out. */
+function chatId(text: string, slackId: RegExp): string | undefined {
+  const slack = text.replace(/^slack: ?/i, "");
+  if (slackId.test(slack)) return `slack:${slack.toUpperCase()}`;
+  const discord = text.replace(/^discord: ?/i, "");
+  return /^\d{17,20}$/.test(discord) ? `discord:${discord}` : undefined;
+}
+
+// In lower case an id must hold a digit, or a name such as "general" would pass for one.
+const SLACK_USER = /^(?:[UW][A-Z\d]+|[uw]\d[a-z\d]+)$/;
+const SLACK_CHANNEL = /^(?:[CGD][A-Z\d]+|[cgd]\d[a-z\d]+)$/;
+
+const repo = readWith(repoGlob, "must be owner/name or a pattern, such as acme/shop or acme/*.");
+const user = readWith(
+  (text) => chatId(text, SLACK_USER),
+  "must be a user's id, not a name: slack:U012AB3CD or discord:<id>, with no space after the colon.",
+);
+const channel = readWith(
+  (text) => (/^(?:slack|discord):dm$/i.test(text) ? text.toLowerCase() : chatId(text, SLACK_CHANNEL)),
+  "must be a channel's id, not a name: slack:C012AB3CD, discord:<id>, slack:dm or discord:dm, with no space after the colon.",
+);
+
+/** Every key of jumpseat.yml. A new one needs only an entry here to appear in `Settings`. */
+export const fileSchema = section({
+  access: section({
+    repos: listOf(repo, "acme/*").describe("Private repositories that anyone in chat may read through the service."),
+    admins: listOf(user, "slack:U012AB3CD").describe("Administrators, each as slack:<user id> or discord:<user id>."),
+    channels: listOf(channel, "slack:C012AB3CD").describe(
+      "Where Jumpseat answers: slack:<channel id>, discord:<channel id>, slack:dm or discord:dm. " +
+        "Empty means everywhere, except channels shared with another organization.",
+    ),
+  })
+    .prefault({})
+    .describe("Who may use Jumpseat, where, and on what."),
+  limits: section({
+    stallSeconds: seconds(30).describe("Seconds that a summary may go without progress."),
+    turnSeconds: seconds(600).describe("Seconds that one turn may take in all."),
+    drainSeconds: seconds(25).describe("Seconds that running work gets to finish at shutdown."),
+    runsAtOnce: z
+      .int("must be a whole number from 1 up, such as 8.")
+      .positive()
+      .default(8)
+      .describe("Runs at once, for one person."),
+  })
+    .prefault({})
+    .describe("How long work may take, and how much of it one person may have."),
+});
+
+export type FileSettings = z.output<typeof fileSchema>;

@@ -1,0 +1,71 @@
+import { closest, messageOf } from "@jumpseat/core";
+import { LineCounter, parseDocument, type YAMLError } from "yaml";
+import { z } from "zod";
+import { fileSchema, type FileSettings } from "./file-schema.ts";
+import type { Reading } from "./reading.ts";
+
+/** Reads the text of jumpseat.yml. `name` is what its problems call it. */
+export function parseFile(text: string, name: string): Reading<FileSettings> {
+  const yaml = parseYaml(text);
+  const result = yaml.problems.length === 0 ? fileSchema.safeParse(yaml.value ?? {}) : undefined;
+  const problems = result?.error?.issues.flatMap(describeIssue) ?? yaml.problems;
+  return { value: result?.data, problems: problems.map((problem) => `${name}: ${problem}`) };
+}
+
+function parseYaml(text: string): Reading<unknown> {
+  const lines = text.split("\n");
+  const lineCounter = new LineCounter();
+  // Pretty errors quote the file, which may hold a secret.
+  const document = parseDocument(text, { intAsBigInt: true, prettyErrors: false, lineCounter });
+  const describe = ({ code, message, pos }: YAMLError): string => {
+    const { line } = lineCounter.linePos(pos[0]);
+    const key = /^\s*([\w-]+):/.exec(lines[line - 1] ?? "")?.[1];
+    const place = key ? `line ${line} (${key})` : `line ${line}`;
+    if (code === "TAB_AS_INDENT") return `${place} is indented with a tab. YAML needs spaces.`;
+    if (code === "DUPLICATE_KEY") return `${place} repeats a key. Merge the two.`;
+    return `${place} is not valid YAML (${message}). Check its indentation, brackets and quotes.`;
+  };
+  // A tab sets off other errors that go away with it.
+  const tabs = document.errors.filter(({ code }) => code === "TAB_AS_INDENT");
+  if (document.errors.length > 0) return { problems: (tabs.length > 0 ? tabs : document.errors).map(describe) };
+  try {
+    return { value: document.toJS({ reviver: revive }), problems: [] };
+  } catch (error) {
+    return { problems: [`${messageOf(error)}. Put quotes around a value that starts with *.`] };
+  }
+}
+
+/**
+ * An integer too long for a number is a Discord id, and a key with no value is unset.
+ * An empty list item stays, to be refused: dropping `- #general` would leave a list that allows every channel.
+ */
+function revive(this: unknown, _key: unknown, value: unknown): unknown {
+  if (typeof value === "bigint") return Number.isSafeInteger(Number(value)) ? Number(value) : String(value);
+  return value === null && !Array.isArray(this) ? undefined : value;
+}
+
+function describeIssue(issue: z.core.$ZodIssue): string[] {
+  if (issue.code !== "unrecognized_keys") return [`${z.core.toDotPath(issue.path) || "the file"} ${issue.message}`];
+  const parent = issue.path.map(String);
+  const known = keyPaths(fileSchema);
+  const siblings = known
+    .filter((path) => path.slice(0, -1).join(".") === parent.join("."))
+    .flatMap((path) => path.slice(-1));
+  return issue.keys.map((key) => {
+    const fault = `${[...parent, key].join(".")} is not a setting.`;
+    const meant = closest(key, siblings);
+    if (meant) return `${fault} Did you mean ${meant}?`;
+    const home = known.find((path) => path.length > 1 && path.at(-1) === key);
+    if (home) return `${fault} Indent it under ${home.slice(0, -1).join(".")}.`;
+    return `${fault} Remove it, or use one of ${siblings.join(", ")}.`;
+  });
+}
+
+function keyPaths(schema: unknown): string[][] {
+  if (schema instanceof z.ZodPrefault) return keyPaths(schema.unwrap());
+  if (!(schema instanceof z.ZodObject)) return [];
+  return Object.entries(schema.shape).flatMap(([key, inner]) => [
+    [key],
+    ...keyPaths(inner).map((path) => [key, ...path]),
+  ]);
+}

@@ -1,0 +1,91 @@
+import { JumpseatError } from "@jumpseat/core";
+import envPaths from "env-paths";
+import type { Environment } from "./environment-schema.ts";
+import { readEnvironment, runtimeVariables, type EnvironmentReading } from "./environment.ts";
+import type { FileSettings } from "./file-schema.ts";
+import { parseFile } from "./file.ts";
+import { githubUrls } from "./github-urls.ts";
+import { readText, resolvePath, type Reading } from "./reading.ts";
+
+/** The schemas describe each value. URLs have no last slash, except Slack's, whose client needs one. */
+export interface Settings extends FileSettings {
+  host: string;
+  port: number;
+  publicUrl?: string;
+  logLevel: Environment["LOG_LEVEL"];
+  /** Absolute. */
+  dataDir: string;
+  redisUrl?: string;
+  secretKey?: string;
+  slack?: { botToken: string; appToken?: string; signingSecret?: string; apiUrl: string };
+  github: { token?: string; apiUrl: string; serverUrl: string };
+  copilot: {
+    sharedToken?: string;
+    provider?: { type: Environment["JUMPSEAT_PROVIDER_TYPE"]; url: string; key?: string };
+    model?: string;
+    runtimeEnv: Record<string, string>;
+  };
+  /** `owner/name` in lower case. */
+  defaultRepo?: string;
+  concurrency: number;
+  runsPerMinute: number;
+}
+
+/** Reads the environment, then `.env`, then jumpseat.yml. Throws one error that lists every problem, a line each. */
+export function loadSettings({ env, cwd }: { env: NodeJS.ProcessEnv; cwd: string }): Settings {
+  const environment = readEnvironment(env, cwd);
+  const file = readFile(environment, cwd);
+  const problems = [...environment.problems, ...file.problems];
+  if (!environment.value || !file.value || problems.length > 0) {
+    throw new JumpseatError("settings", problems.join("\n"));
+  }
+  return { ...arrange(environment.value, runtimeVariables(environment.all), cwd), ...file.value };
+}
+
+function readFile({ all, sourceOf }: EnvironmentReading, cwd: string): Reading<FileSettings> {
+  const named = all.JUMPSEAT_CONFIG;
+  for (const name of named ? [named] : ["jumpseat.yml", "jumpseat.yaml"]) {
+    const { value, problems } = readText(resolvePath(cwd, name));
+    if (problems.length > 0) return { problems };
+    if (value !== undefined) return parseFile(value, name);
+  }
+  if (!named) return parseFile("", "jumpseat.yml");
+  const fault = `JUMPSEAT_CONFIG names ${resolvePath(cwd, named)}, which does not exist. Correct the path, or unset it.`;
+  return { problems: [`${sourceOf("JUMPSEAT_CONFIG")}: ${fault}`] };
+}
+
+function arrange(
+  env: Environment,
+  runtimeEnv: Record<string, string>,
+  cwd: string,
+): Omit<Settings, keyof FileSettings> {
+  return {
+    host: env.HOST,
+    port: env.PORT,
+    publicUrl: env.PUBLIC_URL,
+    logLevel: env.LOG_LEVEL,
+    dataDir: resolvePath(cwd, env.JUMPSEAT_DATA_DIR ?? envPaths("jumpseat", { suffix: "" }).data),
+    redisUrl: env.REDIS_URL,
+    secretKey: env.JUMPSEAT_SECRET_KEY,
+    slack: env.SLACK_BOT_TOKEN
+      ? {
+          botToken: env.SLACK_BOT_TOKEN,
+          appToken: env.SLACK_APP_TOKEN,
+          signingSecret: env.SLACK_SIGNING_SECRET,
+          apiUrl: `${env.SLACK_API_URL}/`,
+        }
+      : undefined,
+    github: { token: env.GITHUB_TOKEN, ...githubUrls(env.GITHUB_API_URL, env.GITHUB_SERVER_URL) },
+    copilot: {
+      sharedToken: env.COPILOT_GITHUB_TOKEN,
+      provider: env.JUMPSEAT_PROVIDER_URL
+        ? { type: env.JUMPSEAT_PROVIDER_TYPE, url: env.JUMPSEAT_PROVIDER_URL, key: env.JUMPSEAT_PROVIDER_KEY }
+        : undefined,
+      model: env.JUMPSEAT_MODEL,
+      runtimeEnv,
+    },
+    defaultRepo: env.JUMPSEAT_DEFAULT_REPO,
+    concurrency: env.JUMPSEAT_CONCURRENCY,
+    runsPerMinute: env.JUMPSEAT_RUNS_PER_MINUTE,
+  };
+}

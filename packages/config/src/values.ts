@@ -1,0 +1,38 @@
+import { z } from "zod";
+
+/** Text that `read` turns into its clean form. `cure` completes a sentence that starts with the key. */
+export function readWith<T>(read: (text: string) => T | undefined, cure: string): z.ZodType<T, string> {
+  return z.string(cure).transform((text, context) => {
+    const value = read(text.trim());
+    if (value !== undefined) return value;
+    context.addIssue(cure);
+    return z.NEVER;
+  });
+}
+
+export function wholeNumber(least: number, most: number): z.ZodType<number, string> {
+  const read = (text: string): number | undefined =>
+    /^\d+$/.test(text) && Number(text) >= least && Number(text) <= most ? Number(text) : undefined;
+  return readWith(read, `must be a whole number from ${least} to ${most}.`);
+}
+
+export function oneOf<const T extends string>(...choices: T[]): z.ZodType<T, string> {
+  const read = (text: string): T | undefined => choices.find((choice) => choice === text.toLowerCase());
+  return readWith(read, `must be one of ${choices.join(", ")}.`);
+}
+
+export function urlOf(text: string, protocols: RegExp): URL | undefined {
+  const url = URL.canParse(text) ? new URL(text) : undefined;
+  return url?.host && protocols.test(url.protocol) ? url : undefined;
+}
+
+/** An HTTP or HTTPS URL, without its last slash. */
+export function webUrl(example: string): z.ZodType<string, string> {
+  const read = (text: string): string | undefined => urlOf(text, /^https?:$/)?.href.replace(/\/+$/, "");
+  return readWith(read, `must be a URL that starts with https:// or http://, such as ${example}.`);
+}
+
+/** A value that travels in an HTTP header, where a stray character would fail far from its cause. */
+export const credential = z
+  .string()
+  .regex(/^[!-~]+$/, "holds a space or a character that no token has. Copy it again, with nothing around it.");

@@ -1,0 +1,23 @@
+/** The text of a file, in whichever encoding an editor or a shell saved it, without its byte-order mark. */
+export function decodeText(bytes: Uint8Array): string {
+  const wide = utf16Order(bytes);
+  if (wide) return new TextDecoder(wide).decode(bytes);
+  if (bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf) return new TextDecoder().decode(bytes);
+  try {
+    return new TextDecoder("utf-8", { fatal: true }).decode(bytes);
+  } catch {
+    // Without `stream`, some Node releases decode this as Latin-1 and lose curly quotes and the euro sign.
+    return new TextDecoder("windows-1252").decode(bytes, { stream: true });
+  }
+}
+
+/** With no mark, UTF-16 shows itself by the zero half of each ASCII character, always on the same side. */
+function utf16Order(bytes: Uint8Array): "utf-16le" | "utf-16be" | undefined {
+  if (bytes[0] === 0xff && bytes[1] === 0xfe) return "utf-16le";
+  if (bytes[0] === 0xfe && bytes[1] === 0xff) return "utf-16be";
+  const sample = bytes.subarray(0, 4096);
+  const zeros = (side: number): number => sample.filter((byte, at) => byte === 0 && at % 2 === side).length;
+  const lean = zeros(1) - zeros(0);
+  if (Math.abs(lean) <= sample.length / 10) return undefined;
+  return lean > 0 ? "utf-16le" : "utf-16be";
+}
