@@ -39,9 +39,11 @@ function parseYaml(text: string): Reading<unknown> {
  * An integer too long for a number is a Discord id, and a key with no value is unset.
  * An empty list item stays, to be refused: dropping `- #general` would leave a list that allows every channel.
  */
-function revive(this: unknown, _key: unknown, value: unknown): unknown {
+function revive(_key: unknown, value: unknown): unknown {
   if (typeof value === "bigint") return Number.isSafeInteger(Number(value)) ? Number(value) : String(value);
-  return value === null && !Array.isArray(this) ? undefined : value;
+  if (typeof value !== "object" || value === null || Array.isArray(value)) return value;
+  // The key itself stays, so that a misspelt one is still noticed.
+  return Object.fromEntries(Object.entries(value).map(([key, inner]) => [key, inner ?? undefined]));
 }
 
 function describeIssue(issue: z.core.$ZodIssue): string[] {

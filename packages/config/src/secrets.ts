@@ -5,7 +5,7 @@ const MASK = "********";
 /** Secrets are known by their names, so that a new setting is masked from its first day. */
 const SECRET_NAME = /(?:token|key|secret|password|passphrase|credentials?|auth|authorization|headers?)$/i;
 /** A proxy's address may have no scheme. A user name with no password is itself the credential. */
-const URL_PASSWORD = /^((?:[a-z\d+]+:\/\/)?(?:[^:/@]*:(?!\/\/))?)([^/]+)(?=@)/i;
+const URL_PASSWORD = /^((?:[a-z\d+]+:\/\/)?[^:/@]*:(?!\/\/)|[a-z\d+]+:\/\/(?=[^:/]+@))(.+)(?=@)/i;
 const QUERY_SECRET = /([?&][\w-]*(?:token|key|secret|password|sig)=)([^&#]+)/gi;
 
 /** The settings as plain data that is safe to print. */

@@ -1,0 +1,4 @@
+export { clip } from "./graphemes.ts";
+export { codeBlock, escapeMarkdown, inlineCode } from "./literal.ts";
+export { mapProse } from "./prose.ts";
+export { splitMarkdown } from "./split.ts";
