@@ -1,0 +1,11 @@
+/** The one app that is installed in the stand-in's workspace. */
+export const app = {
+  id: "A1",
+  team: "T1",
+  botId: "B1",
+  botUserId: "UBOT",
+  command: "/copilot",
+  botToken: "xoxb-stand-in-bot-token",
+  appToken: "xapp-stand-in-app-token",
+  signingSecret: "stand-in-signing-secret",
+} as const;

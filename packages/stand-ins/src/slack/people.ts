@@ -1,0 +1,121 @@
+import { randomUUID } from "node:crypto";
+import { app } from "./app.ts";
+import type { Acknowledgement, Envelope } from "./envelope.ts";
+import { directChannel, toWire } from "./method.ts";
+import type { Responses } from "./responses.ts";
+import type { Workspace } from "./workspace.ts";
+
+export interface SlackDelivery extends Acknowledgement {
+  /** From sending until the acknowledgement, or until Slack gave up. */
+  ms: number;
+  /** The person's message. A command has none. */
+  ts?: string;
+  channel: string;
+  /** Sends the same payload again, by default as the next retry. */
+  redeliver: (retry?: number) => Promise<SlackDelivery>;
+}
+
+export interface SlackSpeaker {
+  /** Default: U1. */
+  user?: string;
+  /** Default: C1. */
+  channel?: string;
+  thread?: string;
+  /** Marks the message as another app's. */
+  botId?: string;
+}
+
+interface SlackEvent {
+  type: string;
+  channel?: string;
+  ts?: string;
+  [field: string]: unknown;
+}
+
+/** What people do in Slack. Text goes out as given: the caller writes Slack's escapes. */
+export interface People {
+  command: (text: string, from?: Pick<SlackSpeaker, "user" | "channel">) => Promise<SlackDelivery>;
+  mention: (text: string, from?: SlackSpeaker) => Promise<SlackDelivery>;
+  message: (text: string, from?: SlackSpeaker) => Promise<SlackDelivery>;
+  directMessage: (text: string, from?: Pick<SlackSpeaker, "user" | "thread">) => Promise<SlackDelivery>;
+  /** Sends any event, and stores no message. */
+  event: (event: SlackEvent, options?: { eventId?: string; retry?: number }) => Promise<SlackDelivery>;
+}
+
+interface Surroundings {
+  url: string;
+  workspace: Workspace;
+  responses: Responses;
+  send: (envelope: Envelope) => Promise<Acknowledgement>;
+}
+
+export function people({ url, workspace, responses, send }: Surroundings): People {
+  async function deliver(
+    envelope: Envelope,
+    place: { channel: string; ts?: string },
+    onAnswer?: (body: unknown) => void,
+  ): Promise<SlackDelivery> {
+    const start = performance.now();
+    const ack = await send(envelope);
+    const ms = performance.now() - start;
+    if (ack.body !== undefined) onAnswer?.(ack.body);
+    const redeliver = (retry = envelope.retry + 1) => deliver({ ...envelope, retry }, place, onAnswer);
+    return { ...ack, ...place, ms, redeliver };
+  }
+
+  function kindOf(channel: string) {
+    if (channel.startsWith("D")) return { type: "im", name: "directmessage" };
+    if (workspace.channel(channel)?.private) return { type: "group", name: "privategroup" };
+    return { type: "channel", name: channel.toLowerCase() };
+  }
+
+  const command: People["command"] = (text, { user = "U1", channel = "C1" } = {}) => {
+    const payload = {
+      team_id: app.team,
+      api_app_id: app.id,
+      channel_id: channel,
+      channel_name: kindOf(channel).name,
+      user_id: user,
+      user_name: user.toLowerCase(),
+      command: app.command,
+      text,
+      is_enterprise_install: "false",
+      trigger_id: randomUUID(),
+      response_url: responses.newUrl(url, { user, channel }),
+    };
+    return deliver({ type: "slash_commands", payload, retry: 0 }, { channel }, (body) => {
+      responses.show({ user, channel }, body);
+    });
+  };
+
+  const event: People["event"] = (event, { eventId = `Ev${randomUUID()}`, retry = 0 } = {}) => {
+    const { channel = "", ts } = event;
+    const payload = {
+      type: "event_callback",
+      team_id: app.team,
+      api_app_id: app.id,
+      event,
+      event_id: eventId,
+      event_time: Math.floor(Date.now() / 1000),
+      authorizations: [{ team_id: app.team, user_id: app.botUserId, is_bot: true, is_enterprise_install: false }],
+      is_ext_shared_channel: workspace.channel(channel)?.shared ?? false,
+    };
+    return deliver({ type: "events_api", payload, retry }, { channel, ts });
+  };
+
+  function say(type: "message" | "app_mention", text: string, from: SlackSpeaker = {}) {
+    const { user = "U1", channel = "C1", thread, botId } = from;
+    const message = workspace.post({ channel, thread, user, botId }, { text, blocks: [] });
+    const kind = type === "message" && { channel_type: kindOf(channel).type };
+    return event({ ...toWire(message), ...kind, type, channel, event_ts: message.ts });
+  }
+
+  return {
+    command,
+    event,
+    mention: (text, from) => say("app_mention", `<@${app.botUserId}> ${text}`, from),
+    message: (text, from) => say("message", text, from),
+    directMessage: (text, { user = "U1", thread } = {}) =>
+      say("message", text, { user, thread, channel: directChannel(user) }),
+  };
+}

@@ -1,0 +1,136 @@
+import { app } from "./app.ts";
+import { type Block, type Content, pingsIn, render } from "./content.ts";
+
+export interface SlackChannel {
+  id: string;
+  private?: boolean;
+  /** Whether the bot is in the channel. Default: true. */
+  member?: boolean;
+  /** Shared with another organization. */
+  shared?: boolean;
+  archived?: boolean;
+}
+
+export interface SlackMessage {
+  channel: string;
+  ts: string;
+  thread?: string;
+  user: string;
+  /** Written by this app's bot. Another app's message has only a `botId`. */
+  bot: boolean;
+  botId?: string;
+  /** The markdown and section blocks, or the `text` field where there are none. */
+  text: string;
+  /** The `text` field, which notifications show. */
+  fallback: string;
+  footer: string;
+  blocks: Block[];
+  metadata?: Record<string, unknown>;
+  /** Every text that the message has had, with the `performance.now()` of its arrival. */
+  versions: { text: string; at: number }[];
+  deleted: boolean;
+}
+
+export interface EphemeralMessage {
+  user: string;
+  channel: string;
+  text: string;
+}
+
+/** Gets the message that was posted, edited or deleted, and nothing for an ephemeral one. */
+export type ChangeListener = (message?: SlackMessage) => void;
+
+type Origin = Pick<SlackMessage, "channel" | "thread" | "user" | "botId" | "metadata">;
+
+/** The channels and what was said in them. It checks nothing: the API's methods do. */
+export class Workspace {
+  readonly messages: SlackMessage[] = [];
+  readonly ephemeral: EphemeralMessage[] = [];
+  readonly pings: string[] = [];
+  readonly unfurled: string[] = [];
+
+  readonly #channels = new Map<string, SlackChannel>();
+  readonly #byTs = new Map<string, SlackMessage>();
+  /** Replies under their root's ts, and top-level messages under their channel's id. */
+  readonly #byParent = new Map<string, SlackMessage[]>();
+  readonly #listeners = new Set<ChangeListener>();
+  #lastMicrosecond = 0;
+
+  addChannel(channel: SlackChannel): void {
+    this.#channels.set(channel.id, channel);
+  }
+
+  channel(id: string): Required<SlackChannel> | undefined {
+    const channel = this.#channels.get(id) ?? (/^[CD]/.test(id) ? { id } : undefined);
+    return channel && { private: false, member: true, shared: false, archived: false, ...channel };
+  }
+
+  /** Rising, and unique across channels, so that a ts alone names a message. */
+  nextTs(): string {
+    this.#lastMicrosecond = Math.max(this.#lastMicrosecond + 1, Date.now() * 1000);
+    return String(this.#lastMicrosecond).replace(/\d{6}$/, ".$&");
+  }
+
+  find(ts: string): SlackMessage | undefined {
+    const message = this.#byTs.get(ts);
+    return message?.deleted ? undefined : message;
+  }
+
+  /** The live messages of a thread (by its root's ts) or at the top of a channel (by its id), oldest first. */
+  under(parent: string): SlackMessage[] {
+    return this.#byParent.get(parent)?.filter(({ deleted }) => !deleted) ?? [];
+  }
+
+  post(origin: Origin, content: Content): SlackMessage {
+    // Threads do not nest: a reply to a reply joins the root's thread.
+    const thread = origin.thread && (this.#byTs.get(origin.thread)?.thread ?? origin.thread);
+    const message: SlackMessage = {
+      ...origin,
+      thread,
+      ts: this.nextTs(),
+      bot: origin.user === app.botUserId,
+      text: "",
+      fallback: "",
+      footer: "",
+      blocks: [],
+      versions: [],
+      deleted: false,
+    };
+    const parent = thread ?? origin.channel;
+    const siblings = this.#byParent.get(parent) ?? [];
+    siblings.push(message);
+    this.#byParent.set(parent, siblings);
+    this.#byTs.set(message.ts, message);
+    this.messages.push(message);
+    this.write(message, content);
+    return message;
+  }
+
+  write(message: SlackMessage, content: Content): void {
+    Object.assign(message, render(content), { fallback: content.text, blocks: content.blocks });
+    message.versions.push({ text: message.text, at: performance.now() });
+    if (message.bot) this.pings.push(...pingsIn(content));
+    this.#changed(message);
+  }
+
+  delete(ts: string): void {
+    const message = this.find(ts);
+    if (!message) throw new Error(`The Slack stand-in has no message ${ts}.`);
+    message.deleted = true;
+    this.#changed(message);
+  }
+
+  postEphemeral(user: string, channel: string, content: Content): void {
+    this.ephemeral.push({ user, channel, text: render(content).text });
+    this.#changed();
+  }
+
+  onChange(listener: ChangeListener): () => void {
+    this.#listeners.add(listener);
+    return () => void this.#listeners.delete(listener);
+  }
+
+  #changed(message?: SlackMessage): void {
+    for (const listener of this.#listeners) listener(message);
+  }
+}
