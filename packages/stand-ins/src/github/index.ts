@@ -1,0 +1,88 @@
+import { serve } from "../http.ts";
+import type { Call, Reply, StandIn } from "../http.ts";
+import { addRawIssue } from "./raw.ts";
+import { reads } from "./reads.ts";
+import { API_ROOT, notFound, refusal } from "./route.ts";
+import type { Route } from "./route.ts";
+import { SERVICE, World } from "./world.ts";
+import type { Issue, User } from "./world.ts";
+
+export type { ChangedFile, Comment, Issue, IssueChanges, NewComment, NewIssue, NewRepo, Repo } from "./world.ts";
+
+const ROUTES: Route[] = [...reads];
+
+const RATE_LIMIT_RESET_SECONDS = 20 * 60;
+
+type Arranger =
+  "addRepo" | "addIssue" | "editIssue" | "addComment" | "deleteIssue" | "moveIssue" | "renameRepo" | "disableIssues";
+
+export interface GitHubStandIn extends StandIn, Pick<World, Arranger> {
+  serviceToken: string;
+  env: () => { GITHUB_API_URL: string; GITHUB_SERVER_URL: string; GITHUB_TOKEN: string };
+  addUser: (user: User) => void;
+  /** Serves the `issue` or `pull_request` object of a recorded webhook as it is, with no comments or files. */
+  addRawIssue: (repo: string, payload: unknown) => Issue;
+  /** Until `heal`, refuses this token, or without one every caller. */
+  spendRateLimit: (token?: string) => void;
+}
+
+export async function startGitHub(): Promise<GitHubStandIn> {
+  const world = new World();
+  let spent: { token?: string; resetAt: number }[] = [];
+
+  function handle(call: Call): Reply | Promise<Reply> {
+    if (!call.headers["user-agent"]) {
+      const body = "Request forbidden by administrative rules. Please make sure your request has a User-Agent header.";
+      return { status: 403, body };
+    }
+    const user = world.users.find(({ token }) => token === call.token);
+    if (call.token !== undefined && !user) return refusal(401, "Bad credentials");
+    const limit = spent.find(({ token }) => token === undefined || token === call.token);
+    if (limit) return rateLimited(user, limit.resetAt);
+
+    for (const route of ROUTES) {
+      const match = route.method === call.method && route.path.exec(call.path);
+      if (match) return route.handle({ call, world, site, user, params: match.groups ?? {} });
+    }
+    return notFound;
+  }
+
+  const standIn = await serve(handle);
+  const site = { api: standIn.url + API_ROOT, web: standIn.url };
+  const healFaults = standIn.heal;
+
+  return Object.assign(standIn, {
+    serviceToken: SERVICE.token,
+    env: () => ({ GITHUB_API_URL: site.api, GITHUB_SERVER_URL: site.web, GITHUB_TOKEN: SERVICE.token }),
+    addRepo: world.addRepo.bind(world),
+    addIssue: world.addIssue.bind(world),
+    addRawIssue: addRawIssue.bind(undefined, world),
+    editIssue: world.editIssue.bind(world),
+    addComment: world.addComment.bind(world),
+    deleteIssue: world.deleteIssue.bind(world),
+    moveIssue: world.moveIssue.bind(world),
+    renameRepo: world.renameRepo.bind(world),
+    disableIssues: world.disableIssues.bind(world),
+    addUser(user: User) {
+      world.users.push(user);
+    },
+    spendRateLimit(token?: string) {
+      spent.push({ token, resetAt: Math.floor(Date.now() / 1000) + RATE_LIMIT_RESET_SECONDS });
+    },
+    heal() {
+      spent = [];
+      healFaults();
+    },
+  });
+}
+
+function rateLimited(user: User | undefined, resetAt: number): Reply {
+  const limit = user ? 5000 : 60;
+  return refusal(403, `API rate limit exceeded for ${user ? `user ${user.login}` : "127.0.0.1"}.`, {
+    "x-ratelimit-limit": limit,
+    "x-ratelimit-used": limit,
+    "x-ratelimit-remaining": 0,
+    "x-ratelimit-reset": resetAt,
+    "x-ratelimit-resource": "core",
+  });
+}

@@ -1,0 +1,47 @@
+import type { Reply } from "../http.ts";
+import { API_ROOT, moved, notFound, paged, refusal, repoRoute } from "./route.ts";
+import type { Context, Route } from "./route.ts";
+import { commentJson, fileJson, issueJson, pullJson, repoJson, userJson } from "./shapes.ts";
+import { canRead } from "./world.ts";
+import type { Issue, Repo } from "./world.ts";
+
+const MAX_LISTED_FILES = 3000;
+
+type IssueHandler = (context: Context, repo: Repo, issue: Issue) => Reply;
+
+export const reads: Route[] = [
+  {
+    method: "GET",
+    path: new RegExp(`^${API_ROOT}/user$`),
+    handle: ({ site, user }) => (user ? { json: userJson(site, user.login) } : refusal(401, "Requires authentication")),
+  },
+  repoRoute("GET", "", ({ site }, repo) => ({ json: repoJson(site, repo) })),
+  issueRoute("", ({ site }, repo, issue) => ({ json: issueJson(site, repo, issue) })),
+  issueRoute("/comments", (context, repo, issue) =>
+    paged(context, issue.comments, (comment) => commentJson(context.site, repo, issue, comment)),
+  ),
+  pullRoute("", ({ site }, repo, pull) => ({ json: pullJson(site, repo, pull) })),
+  pullRoute("/files", (context, _repo, { files = [] }) => paged(context, files.slice(0, MAX_LISTED_FILES), fileJson)),
+];
+
+function issueRoute(below: string, handle: IssueHandler): Route {
+  return repoRoute("GET", `/issues/(?<number>\\d+)${below}`, (context, repo) => {
+    const number = Number(context.params.number);
+    const issue = repo.issues.get(number);
+    if (!repo.hasIssues && !issue?.files) return refusal(410, "Issues are disabled for this repo");
+    if (issue) return handle(context, repo, issue);
+
+    const fate = repo.departed.get(number);
+    if (fate === "deleted") return refusal(410, "This issue was deleted");
+    // GitHub promises a redirect for the issue itself only, and only to those who can read its new home.
+    if (!fate || below !== "" || !canRead(fate.repo, context.user)) return notFound;
+    return moved(context, fate.repo, `/issues/${fate.number}`);
+  });
+}
+
+function pullRoute(below: string, handle: IssueHandler): Route {
+  return repoRoute("GET", `/pulls/(?<number>\\d+)${below}`, (context, repo) => {
+    const issue = repo.issues.get(Number(context.params.number));
+    return issue?.files ? handle(context, repo, issue) : notFound;
+  });
+}

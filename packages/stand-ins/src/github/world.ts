@@ -1,0 +1,183 @@
+export interface User {
+  login: string;
+  token: string;
+}
+
+export interface Comment {
+  id: number;
+  /** Null for an account that has been deleted. */
+  user: string | null;
+  body: string;
+  createdAt: string;
+  association: string;
+}
+
+export interface ChangedFile {
+  filename: string;
+  status?: string;
+  additions?: number;
+  deletions?: number;
+  patch?: string;
+}
+
+export interface Issue {
+  id: number;
+  number: number;
+  title: string;
+  body: string | null;
+  labels: string[];
+  state: "open" | "closed";
+  user: string | null;
+  association: string;
+  createdAt: string;
+  updatedAt: string;
+  comments: Comment[];
+  /** Present on a pull request only. */
+  files?: ChangedFile[];
+  draft: boolean;
+  merged: boolean;
+  /** Recorded payloads, served in place of the fields above until the issue is changed. */
+  raw?: { issue: object; pull?: object };
+}
+
+export interface Repo {
+  id: number;
+  name: string;
+  formerNames: string[];
+  private: boolean;
+  /** The logins that can read it while it is private. */
+  readers: string[];
+  hasIssues: boolean;
+  issues: Map<number, Issue>;
+  /** What became of each issue that is no longer here. */
+  departed: Map<number, "deleted" | { repo: Repo; number: number }>;
+}
+
+export type NewRepo = Pick<Repo, "name"> & Partial<Pick<Repo, "private" | "readers">>;
+export type NewComment = Pick<Comment, "user" | "body"> & Partial<Pick<Comment, "createdAt" | "association">>;
+export type IssueChanges = Partial<Omit<Issue, "id" | "number" | "comments" | "raw">>;
+export type NewIssue = IssueChanges & Pick<Issue, "number" | "title"> & { comments?: NewComment[] };
+
+export const SERVICE: User = { login: "jumpseat-bot", token: "gho_stand_in_service" };
+
+const LONG_AGO = "2025-01-15T09:00:00Z";
+
+export const sameName = (a: string, b: string): boolean => a.toLowerCase() === b.toLowerCase();
+
+export function canRead(repo: Repo, user: User | undefined): boolean {
+  return !repo.private || (user !== undefined && repo.readers.some((login) => sameName(login, user.login)));
+}
+
+/** All that the stand-in knows. Routes read it; tests arrange it. */
+export class World {
+  readonly users: User[] = [SERVICE];
+  readonly repos: Repo[] = [];
+  #lastId = 1000;
+
+  findRepo(name: string): Repo | undefined {
+    return this.repos.find((repo) => sameName(repo.name, name));
+  }
+
+  /** Creates the repository, public unless told otherwise, or changes the settings of one that exists. */
+  addRepo({ name, ...settings }: NewRepo): Repo {
+    const known = this.findRepo(name);
+    if (known) return Object.assign(known, settings);
+    const repo: Repo = {
+      id: ++this.#lastId,
+      name,
+      formerNames: [],
+      private: settings.private ?? false,
+      readers: settings.readers ?? [SERVICE.login],
+      hasIssues: true,
+      issues: new Map(),
+      departed: new Map(),
+    };
+    this.repos.push(repo);
+    return repo;
+  }
+
+  addIssue(name: string, input: NewIssue): Issue {
+    const createdAt = input.createdAt ?? LONG_AGO;
+    const comments = (input.comments ?? []).map((comment) => this.#comment(comment, createdAt));
+    const issue: Issue = {
+      id: ++this.#lastId,
+      number: input.number,
+      title: input.title,
+      body: input.body ?? null,
+      labels: input.labels ?? [],
+      state: input.state ?? (input.merged ? "closed" : "open"),
+      user: input.user === undefined ? "octocat" : input.user,
+      association: input.association ?? "NONE",
+      createdAt,
+      updatedAt: input.updatedAt ?? comments.at(-1)?.createdAt ?? createdAt,
+      comments,
+      files: input.files,
+      draft: input.draft ?? false,
+      merged: input.merged ?? false,
+    };
+    const repo = this.addRepo({ name });
+    repo.issues.set(issue.number, issue);
+    repo.departed.delete(issue.number);
+    return issue;
+  }
+
+  editIssue(name: string, number: number, changes: IssueChanges): Issue {
+    const issue = this.#issue(name, number);
+    // GitHub's clock counts whole seconds, and a test makes several edits in one.
+    const updatedAt = timestamp(Math.max(Date.now(), Date.parse(issue.updatedAt) + 1000));
+    return Object.assign(issue, { updatedAt, raw: undefined }, changes);
+  }
+
+  addComment(name: string, number: number, input: NewComment): Comment {
+    const issue = this.editIssue(name, number, {});
+    const comment = this.#comment(input, issue.updatedAt);
+    issue.comments.push(comment);
+    return comment;
+  }
+
+  deleteIssue(name: string, number: number): void {
+    this.#issue(name, number);
+    const repo = this.#repo(name);
+    repo.issues.delete(number);
+    repo.departed.set(number, "deleted");
+  }
+
+  moveIssue(name: string, number: number, toName: string, toNumber: number): void {
+    const issue = this.#issue(name, number);
+    const [from, to] = [this.#repo(name), this.addRepo({ name: toName })];
+    from.issues.delete(number);
+    from.departed.set(number, { repo: to, number: toNumber });
+    to.issues.set(toNumber, Object.assign(issue, { number: toNumber, raw: undefined }));
+    to.departed.delete(toNumber);
+  }
+
+  renameRepo(from: string, to: string): void {
+    const repo = this.#repo(from);
+    repo.formerNames.push(repo.name);
+    repo.name = to;
+  }
+
+  disableIssues(name: string): void {
+    this.addRepo({ name }).hasIssues = false;
+  }
+
+  #repo(name: string): Repo {
+    const repo = this.findRepo(name);
+    if (!repo) throw new Error(`The GitHub stand-in has no repository ${name}.`);
+    return repo;
+  }
+
+  #issue(name: string, number: number): Issue {
+    const issue = this.#repo(name).issues.get(number);
+    if (!issue) throw new Error(`The GitHub stand-in has no issue ${name}#${number}.`);
+    return issue;
+  }
+
+  #comment({ user, body, createdAt, association = "NONE" }: NewComment, now: string): Comment {
+    return { id: ++this.#lastId, user, body, createdAt: createdAt ?? now, association };
+  }
+}
+
+function timestamp(ms: number): string {
+  return new Date(ms).toISOString().replace(/\.\d+Z$/, "Z");
+}

@@ -1,0 +1,4 @@
+export type { Call, Fault, Reply, StandIn } from "./http.ts";
+export * from "./github/index.ts";
+export * from "./model/index.ts";
+export * from "./slack/index.ts";

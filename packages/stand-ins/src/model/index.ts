@@ -1,0 +1,127 @@
+import type { ServerResponse } from "node:http";
+import { serve } from "../http.ts";
+import type { Call, Reply, StandIn } from "../http.ts";
+import { apiError, sendAnswer } from "./answer.ts";
+import type { Answer } from "./answer.ts";
+import { DEFAULT_MODEL, MODELS, modelJson, modelsOf, seatJson } from "./catalog.ts";
+import type { Account, Model } from "./catalog.ts";
+import { countTokens, readRequest } from "./request.ts";
+import type { ModelRequest } from "./request.ts";
+
+export type { Account, Answer, ModelRequest };
+
+const SEAT: Account = { token: "gho_stand_in_seat", login: "jumpseat-seat" };
+const PROVIDER_KEY = "sk-stand-in-provider";
+const PROVIDER_ROOT = "/v1";
+
+export interface ModelStandIn extends StandIn {
+  seatToken: string;
+  providerKey: string;
+  /** Every well-formed chat completion from a known caller, refused ones included. */
+  requests: ModelRequest[];
+  script: (request: ModelRequest) => Answer | Promise<Answer>;
+  /** The pause between chunks, for answers that name none. */
+  chunkMs: number;
+  env: (kind: "seat" | "provider") => Record<string, string>;
+  /** Replaces any account with the same token. */
+  addAccount: (account: Account) => void;
+}
+
+/** Copilot's API and a provider refuse the same things in different words. */
+interface Refusals {
+  unknownModel: (id: string) => Reply;
+  tooLong: (tokens: number, limit: number) => Reply;
+}
+
+const COPILOT: Refusals = {
+  unknownModel: () => apiError(400, "The requested model is not supported.", "model_not_supported"),
+  tooLong: (tokens, limit) =>
+    apiError(400, `prompt token count of ${tokens} exceeds the limit of ${limit}`, "model_max_prompt_tokens_exceeded"),
+};
+
+const PROVIDER: Refusals = {
+  unknownModel: (id) =>
+    apiError(404, `The model \`${id}\` does not exist or you do not have access to it.`, "model_not_found"),
+  tooLong: (tokens, limit) =>
+    apiError(
+      400,
+      `This model's maximum context length is ${limit} tokens. However, your messages resulted in ${tokens} tokens.`,
+      "context_length_exceeded",
+    ),
+};
+
+/** Plays Copilot's API at the root, and an OpenAI-style provider under `/v1`. */
+export async function startModel(): Promise<ModelStandIn> {
+  const accounts = new Map([[SEAT.token, SEAT]]);
+
+  function handle(call: Call, response: ServerResponse): Reply | Promise<Reply | undefined> {
+    const route = `${call.method} ${call.path}`;
+    if (call.path.startsWith(`${PROVIDER_ROOT}/`)) {
+      if (call.token !== PROVIDER_KEY) return apiError(401, "Incorrect API key provided.", "invalid_api_key");
+      if (route === "GET /v1/models") return { json: { object: "list", data: MODELS.map(modelJson) } };
+      if (route === "POST /v1/chat/completions") return complete(call, response, MODELS, PROVIDER);
+      return apiError(404, `Invalid URL (${route})`);
+    }
+
+    const account = accounts.get(call.token ?? "");
+    if (!account) return { status: 401, json: { message: "Bad credentials" } };
+    if (account.subscribed === false) return { status: 403, json: { message: "No access to GitHub Copilot." } };
+    switch (route) {
+      case "GET /copilot_internal/user": {
+        const used = standIn.requests.filter(({ token }) => token === account.token).length;
+        return { json: seatJson(account, standIn.url, used) };
+      }
+      case "GET /models":
+        return { json: { object: "list", data: modelsOf(account).map(modelJson) } };
+      case "POST /chat/completions":
+        return complete(call, response, modelsOf(account), COPILOT);
+      default:
+        return { status: 404, json: { message: "Not Found" } };
+    }
+  }
+
+  async function complete(call: Call, response: ServerResponse, models: Model[], refusals: Refusals) {
+    let parsed;
+    try {
+      parsed = readRequest(call);
+    } catch (error) {
+      return apiError(400, `Not a chat completion request: ${String(error)}`);
+    }
+    const { request } = parsed;
+    standIn.requests.push(request);
+    if (response.destroyed) request.state = "aborted";
+    response.once("finish", () => (request.state = "done"));
+    response.once("close", () => (request.state = request.state === "done" ? "done" : "aborted"));
+
+    const model = models.find(({ id }) => id === request.model);
+    if (!model) return refusals.unknownModel(request.model);
+    const tokens = countTokens(request.transcript);
+    if (tokens > model.maxPromptTokens) return refusals.tooLong(tokens, model.maxPromptTokens);
+
+    const answer = await standIn.script(request);
+    const details = typeof answer === "string" ? { text: answer } : answer;
+    return sendAnswer(response, parsed, { chunkMs: standIn.chunkMs, ...details });
+  }
+
+  const server = await serve(handle);
+  const { url } = server;
+  const standIn: ModelStandIn = Object.assign(server, {
+    seatToken: SEAT.token,
+    providerKey: PROVIDER_KEY,
+    requests: [],
+    script: () => "A scripted answer.",
+    chunkMs: 0,
+    env: (kind: "seat" | "provider"): Record<string, string> =>
+      kind === "seat"
+        ? { COPILOT_GITHUB_TOKEN: SEAT.token, COPILOT_API_URL: url, COPILOT_DEBUG_GITHUB_API_URL: url }
+        : {
+            JUMPSEAT_PROVIDER_URL: url + PROVIDER_ROOT,
+            JUMPSEAT_PROVIDER_KEY: PROVIDER_KEY,
+            JUMPSEAT_MODEL: DEFAULT_MODEL,
+          },
+    addAccount(account: Account) {
+      accounts.set(account.token, account);
+    },
+  });
+  return standIn;
+}
