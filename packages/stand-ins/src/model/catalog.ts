@@ -16,6 +16,12 @@ export interface Account {
 
 export const DEFAULT_MODEL = "stand-in";
 
+/**
+ * What the runtime asks for when a session names no model of the account's, and it knows none of those listed.
+ * A real seat lists models that it knows, so here the name stands for the account's first model.
+ */
+export const RUNTIME_FALLBACK = "claude-sonnet-4";
+
 export const MODELS: Model[] = [
   { id: DEFAULT_MODEL, name: "Stand-in", maxPromptTokens: 120_000 },
   { id: "stand-in-large", name: "Stand-in Large", maxPromptTokens: 250_000, efforts: ["low", "medium", "high"] },
@@ -37,6 +43,8 @@ export function modelJson({ id, name, maxPromptTokens, efforts }: Model): object
     name,
     object: "model",
     model_picker_enabled: true,
+    is_chat_default: id === DEFAULT_MODEL,
+    is_chat_fallback: id === DEFAULT_MODEL,
     policy: { state: "enabled" },
     supported_endpoints: ["/chat/completions"],
     capabilities: {
@@ -61,7 +69,11 @@ export function seatJson({ login }: Account, url: string, used: number): object 
   const now = new Date();
   const reset = new Date(Date.UTC(now.getUTCFullYear(), now.getUTCMonth() + 1)).toISOString();
   const remaining = Math.max(0, PREMIUM_REQUESTS - used);
-  const quota = { overage_count: Math.max(0, used - PREMIUM_REQUESTS), overage_permitted: true };
+  const quota = {
+    overage_count: Math.max(0, used - PREMIUM_REQUESTS),
+    overage_permitted: true,
+    timestamp_utc: now.toISOString(),
+  };
   const unlimited = {
     ...quota,
     overage_count: 0,

@@ -3,7 +3,7 @@ import { serve } from "../http.ts";
 import type { Call, Reply, StandIn } from "../http.ts";
 import { apiError, sendAnswer } from "./answer.ts";
 import type { Answer } from "./answer.ts";
-import { DEFAULT_MODEL, MODELS, modelJson, modelsOf, seatJson } from "./catalog.ts";
+import { DEFAULT_MODEL, MODELS, RUNTIME_FALLBACK, modelJson, modelsOf, seatJson } from "./catalog.ts";
 import type { Account, Model } from "./catalog.ts";
 import { countTokens, readRequest } from "./request.ts";
 import type { ModelRequest } from "./request.ts";
@@ -27,19 +27,22 @@ export interface ModelStandIn extends StandIn {
   addAccount: (account: Account) => void;
 }
 
-/** Copilot's API and a provider refuse the same things in different words. */
-interface Refusals {
+/** Where Copilot's API and a provider differ. */
+interface Dialect {
+  /** A name that stands for the first model. */
+  alias?: string;
   unknownModel: (id: string) => Reply;
   tooLong: (tokens: number, limit: number) => Reply;
 }
 
-const COPILOT: Refusals = {
+const COPILOT: Dialect = {
+  alias: RUNTIME_FALLBACK,
   unknownModel: () => apiError(400, "The requested model is not supported.", "model_not_supported"),
   tooLong: (tokens, limit) =>
     apiError(400, `prompt token count of ${tokens} exceeds the limit of ${limit}`, "model_max_prompt_tokens_exceeded"),
 };
 
-const PROVIDER: Refusals = {
+const PROVIDER: Dialect = {
   unknownModel: (id) =>
     apiError(404, `The model \`${id}\` does not exist or you do not have access to it.`, "model_not_found"),
   tooLong: (tokens, limit) =>
@@ -80,7 +83,7 @@ export async function startModel(): Promise<ModelStandIn> {
     }
   }
 
-  async function complete(call: Call, response: ServerResponse, models: Model[], refusals: Refusals) {
+  async function complete(call: Call, response: ServerResponse, models: Model[], dialect: Dialect) {
     let parsed;
     try {
       parsed = readRequest(call);
@@ -93,10 +96,12 @@ export async function startModel(): Promise<ModelStandIn> {
     response.once("finish", () => (request.state = "done"));
     response.once("close", () => (request.state = request.state === "done" ? "done" : "aborted"));
 
-    const model = models.find(({ id }) => id === request.model);
-    if (!model) return refusals.unknownModel(request.model);
+    const model =
+      models.find(({ id }) => id === request.model) ?? (request.model === dialect.alias ? models[0] : undefined);
+    if (!model) return dialect.unknownModel(request.model);
+    request.model = model.id;
     const tokens = countTokens(request.transcript);
-    if (tokens > model.maxPromptTokens) return refusals.tooLong(tokens, model.maxPromptTokens);
+    if (tokens > model.maxPromptTokens) return dialect.tooLong(tokens, model.maxPromptTokens);
 
     const answer = await standIn.script(request);
     const details = typeof answer === "string" ? { text: answer } : answer;

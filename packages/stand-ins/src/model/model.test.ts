@@ -64,6 +64,15 @@ test("a seat streams the script word by word, at the effort that was asked for",
   });
 });
 
+test("a seat answers with its first model when the session names none", async () => {
+  model.script = (request) => request.model;
+  const { session } = await open({ gitHubToken: model.seatToken, model: undefined });
+  const used: string[] = [];
+  session.on("assistant.usage", ({ data }) => used.push(data.model));
+  expect((await session.sendAndWait({ prompt: "Who?" }))?.data.content).toBe("stand-in");
+  expect(used).toEqual(["stand-in"]);
+});
+
 test("a provider calls a tool and sees its result", async () => {
   model.script = ({ toolResults: [result] }) =>
     result ?? { toolCalls: [{ name: "greet", arguments: { name: "Ada" } }] };
