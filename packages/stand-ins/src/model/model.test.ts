@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { CopilotClient } from "@github/copilot-sdk";
 import type { SessionConfig } from "@github/copilot-sdk";
 import { afterAll, beforeAll, expect, test } from "vitest";
+import { RUNTIME_FALLBACK } from "./catalog.ts";
 import { startModel } from "./index.ts";
 import type { ModelStandIn } from "./index.ts";
 
@@ -70,7 +71,8 @@ test("a seat answers with its first model when the session names none", async ()
   const used: string[] = [];
   session.on("assistant.usage", ({ data }) => used.push(data.model));
   expect((await session.sendAndWait({ prompt: "Who?" }))?.data.content).toBe("stand-in");
-  expect(used).toEqual(["stand-in"]);
+  // The runtime reports the name that it asked for, whatever name the answer carries.
+  expect(used).toEqual([RUNTIME_FALLBACK]);
 });
 
 test("a provider calls a tool and sees its result", async () => {
