@@ -1,1 +1,70 @@
-export {};
+#!/usr/bin/env node
+import { loadSettings, maskSettings, type Settings } from "@jumpseat/config";
+import { JumpseatError } from "@jumpseat/core";
+import { Command, CommanderError } from "commander";
+import manifest from "../../../package.json" with { type: "json" };
+import { exitCodeOf } from "./exit-code.ts";
+import type { Role } from "./serve.ts";
+
+const settings = (): Settings => loadSettings({ env: process.env, cwd: process.cwd() });
+
+// Each command imports its own code, so that none waits for the libraries of the others.
+const serve = (roles: Role[]) => async (): Promise<void> => (await import("./serve.ts")).serve(settings(), roles);
+
+const program = new Command("jumpseat")
+  .description(manifest.description)
+  .version(manifest.version)
+  .showHelpAfterError("`jumpseat help` lists the commands.")
+  .exitOverride();
+
+program
+  .command("start")
+  .description("run the gateway and a worker in one process")
+  .action(serve(["gateway", "worker"]));
+program
+  .command("gateway")
+  .description("take requests and queue them")
+  .action(serve(["gateway"]));
+program
+  .command("worker")
+  .description("run queued requests")
+  .action(serve(["worker"]));
+
+program
+  .command("run")
+  .description('run one command, such as "summarize #123", and print its answer')
+  .argument("[command...]", "quote it: a shell takes # for the start of a comment")
+  .option("--json", "print the whole run as JSON")
+  .allowUnknownOption()
+  .action(async (words: string[], { json = false }: { json?: boolean }) => {
+    process.exitCode = await (await import("./run.ts")).run(settings(), words.join(" "), json);
+  });
+
+program
+  .command("demo")
+  .description("try Jumpseat with no account and no network")
+  .option("--exit", "end after the tour")
+  .action(async ({ exit = false }: { exit?: boolean }) => (await import("./demo/index.ts")).demo(exit));
+
+program
+  .command("config")
+  .description("print the settings as JSON, with secrets masked")
+  .action(() => console.log(JSON.stringify(maskSettings(settings()), null, 2)));
+
+// A reader such as `head` may leave before the output ends.
+process.stdout.on("error", () => undefined);
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  if (error instanceof CommanderError) {
+    process.exitCode = error.exitCode === 0 ? 0 : 2;
+  } else if (error instanceof JumpseatError) {
+    console.error(error.message);
+    process.exitCode = exitCodeOf({ status: "failed", error });
+  } else {
+    throw error;
+  }
+}
+// A library's idle socket or timer must not keep a finished program alive, but what it printed must get out first.
+process.stdout.write("", () => process.stderr.write("", () => process.exit()));

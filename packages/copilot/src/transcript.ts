@@ -1,0 +1,64 @@
+import type { SessionEvent } from "@github/copilot-sdk";
+import type { Answer, Emit } from "@jumpseat/core";
+
+/** Turns the runtime's events for one prompt into run events and an answer. */
+export class Transcript {
+  /** The finished messages. One that calls tools is commentary: it is shown, but is no part of the answer. */
+  readonly #messages: { text: string; commentary: boolean }[] = [];
+  #draft?: { id: string; text: string };
+  #model?: string;
+
+  constructor(
+    private readonly reply: number | undefined,
+    private readonly emit: Emit,
+  ) {
+    this.#rewrite();
+  }
+
+  get answer(): Answer {
+    const texts = this.#messages.filter(({ commentary }) => !commentary).map(({ text }) => text);
+    return { text: texts.join("\n\n").trim(), model: this.#model };
+  }
+
+  take(event: SessionEvent): void {
+    switch (event.type) {
+      case "assistant.message_delta":
+        this.#grow(event.data.messageId, event.data.deltaContent);
+        break;
+      case "assistant.message":
+        this.#close(event.data.content, Boolean(event.data.toolRequests?.length));
+        break;
+      case "assistant.usage": {
+        const { model, inputTokens = 0, outputTokens = 0 } = event.data;
+        this.#model = model;
+        this.emit({ type: "usage", requests: 1, inputTokens, outputTokens, model });
+        break;
+      }
+      default:
+    }
+  }
+
+  #grow(id: string, text: string): void {
+    if (!text) return;
+    // The runtime retries a cut stream under a new id, and what came under the old one is void.
+    if (this.#draft && this.#draft.id !== id) {
+      this.#draft = undefined;
+      this.#rewrite();
+    }
+    const gap = !this.#draft && this.#messages.length > 0 ? "\n\n" : "";
+    this.#draft = { id, text: (this.#draft?.text ?? "") + text };
+    if (this.reply !== undefined) this.emit({ type: "text", reply: this.reply, text: gap + text });
+  }
+
+  #close(text: string, commentary: boolean): void {
+    const streamed = this.#draft?.text ?? "";
+    this.#draft = undefined;
+    if (text) this.#messages.push({ text, commentary });
+    if (text !== streamed) this.#rewrite();
+  }
+
+  #rewrite(): void {
+    if (this.reply === undefined) return;
+    this.emit({ type: "reply", reply: this.reply, text: this.#messages.map(({ text }) => text).join("\n\n") });
+  }
+}

@@ -1,0 +1,22 @@
+import picomatch from "picomatch";
+import type { Request } from "./request.ts";
+
+export interface Access {
+  /** Private repositories that anyone in chat may read through the service, as globs. */
+  repos: string[];
+  admins: string[];
+  channels: string[];
+}
+
+export function matchesRepo(repo: string, globs: string[]): boolean {
+  return globs.some((glob) => glob === "*" || picomatch.isMatch(repo, glob, { nocase: true, dot: true }));
+}
+
+/** Why Jumpseat does not answer where this request was made, if it does not. */
+export function channelRefusal({ place, external, requester }: Request, { channels }: Access): string | undefined {
+  if (!place || requester.kind === "operator") return undefined;
+  const name = `${place.platform}:${place.direct ? "dm" : place.channel}`;
+  if (channels.includes(name) || (channels.length === 0 && !external)) return undefined;
+  const cause = external ? "This channel is shared with another organization" : "Jumpseat is not turned on here";
+  return `${cause}, so it does not answer. Its operator can add \`${name}\` to \`access.channels\`.`;
+}

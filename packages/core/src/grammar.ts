@@ -1,0 +1,64 @@
+import { closest } from "./closest.ts";
+import { JumpseatError } from "./errors.ts";
+import { clip, inlineCode } from "./markdown/index.ts";
+import { takeOptions, type Options } from "./options.ts";
+
+export const MAX_COMMAND_LENGTH = 10_000;
+
+export interface Command {
+  name: string;
+  /** What follows the name, without the options. */
+  text: string;
+  options: Options;
+}
+
+/** What the grammar needs to know about a command. */
+export interface Syntax {
+  name: string;
+  aliases?: string[];
+  /**
+   * `prose`: any text may follow the name. Otherwise a test of whether what follows reads as this command's arguments,
+   * right or wrong. Where it does not, as in "help me understand the cache", the whole text is a question.
+   */
+  takes: "prose" | ((text: string) => boolean);
+  /** Throws a usage error for wrong arguments, so that they are refused before anything is queued or posted. */
+  check?: (text: string) => unknown;
+}
+
+const OPENING = /^(?:(?:please|pls|can you|could you)[,\s]+){0,2}([a-z;]+)(?:[:,.!?]*(?:\s+|$)|(?=#))/i;
+
+/** The one grammar, for every door. */
+export function parseCommand(typed: string, table: readonly Syntax[]): Command {
+  if (typed.length > MAX_COMMAND_LENGTH) {
+    const limit = MAX_COMMAND_LENGTH.toLocaleString("en");
+    throw new JumpseatError("too_large", `A command can be ${limit} characters long. Shorten it, or attach a file.`);
+  }
+  const text = typed.trim().replace(/^\/copilot(?:\s+|$)/i, "") || "help";
+  const [opening = "", word = ""] = OPENING.exec(text) ?? [];
+  const rest = text.slice(opening.length);
+
+  const named = table.find(({ name, aliases = [] }) => [name, ...aliases].includes(word.toLowerCase()));
+  if (named && claims(named, rest)) return read(named, rest);
+
+  const strict = table.filter(({ takes }) => takes !== "prose");
+  const meant =
+    !named && word ? strict.find((syntax) => closest(word, [syntax.name]) && claims(syntax, rest)) : undefined;
+  if (meant)
+    throw new JumpseatError("usage", `There is no command ${inlineCode(word)}. Did you mean \`${meant.name}\`?`);
+
+  const ask = table.find(({ name }) => name === "ask");
+  if (ask) return read(ask, text);
+  throw new JumpseatError("usage", `There is no command ${inlineCode(clip(text, 40))}. \`help\` lists the commands.`);
+}
+
+function claims({ takes }: Syntax, rest: string): boolean {
+  if (takes === "prose") return true;
+  // A mistyped option must not turn a command into a question, so options of any spelling are left out of the test.
+  return takes(takeOptions(rest, true).rest.replace(/(?:^|\s)(?:--|[—–])[a-z][^]*/i, ""));
+}
+
+function read(syntax: Syntax, text: string): Command {
+  const { rest, options } = takeOptions(text, syntax.takes === "prose");
+  syntax.check?.(rest);
+  return { name: syntax.name, text: rest, options };
+}

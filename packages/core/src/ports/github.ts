@@ -1,0 +1,48 @@
+import type { Ref } from "../refs.ts";
+
+export interface Repo {
+  /** `owner/name`, in lower case. */
+  name: string;
+  url: string;
+  private: boolean;
+}
+
+export interface Post {
+  author: string;
+  /** GitHub's `author_association`, such as `MEMBER`. It is not a permission. */
+  association: string;
+  createdAt: string;
+  body: string;
+}
+
+export interface Issue extends Ref, Post {
+  kind: "issue" | "pull request";
+  url: string;
+  title: string;
+  state: "open" | "draft" | "closed" | "merged";
+  labels: string[];
+  updatedAt: string;
+  closedAt?: string;
+  commentCount: number;
+}
+
+export interface ChangedFile {
+  path: string;
+  status: string;
+  additions: number;
+  deletions: number;
+}
+
+export interface Discussion {
+  issue: Issue;
+  /** Oldest first. `first` is all of them, unless there are so many that some between it and `newest` were not read. */
+  comments: { first: Post[]; newest?: Post[] };
+  /** For a pull request: its first changed files, and how many there are. */
+  changes?: { files: ChangedFile[]; total: number };
+}
+
+/** GitHub, with the requester's rights. No method gives anything from a repository that they may not read. */
+export interface GitHub {
+  repo: (name: string) => Promise<Repo>;
+  discussion: (ref: Ref) => Promise<Discussion>;
+}

@@ -1,0 +1,19 @@
+/** Names one stored value and fixes its type and life. Declare it once, beside the code that owns the value. */
+export interface Slot<T> {
+  key: string;
+  /** How long the value lasts after it is written. Only what people have set on purpose lasts for ever. */
+  ttlMs: number | "forever";
+  /** Never set: it only carries the type. */
+  type?: T;
+}
+
+/** Encrypted storage that all workers share. */
+export interface Shelf {
+  get: <T>(slot: Slot<T>) => Promise<T | undefined>;
+  set: <T>(slot: Slot<T>, value: T) => Promise<void>;
+  delete: (slot: Slot<unknown>) => Promise<void>;
+  /** Runs `work` while no other worker holds the lock `name`. */
+  exclusively: <T>(name: string, signal: AbortSignal, work: () => Promise<T>) => Promise<T>;
+  /** The stored value, or else `make`'s, which is then stored. Callers at one moment share one `make`. */
+  cached: <T>(slot: Slot<T>, signal: AbortSignal, make: () => Promise<T>) => Promise<T>;
+}

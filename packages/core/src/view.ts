@@ -1,0 +1,126 @@
+import type { ErrorCode } from "./errors.ts";
+
+export const STATUSES = ["queued", "running", "waiting", "succeeded", "degraded", "failed", "stopped"] as const;
+export type Status = (typeof STATUSES)[number];
+
+/** A piece of a footer: plain text, perhaps a link. */
+export interface Note {
+  text: string;
+  url?: string;
+}
+
+/** One answer in the thread. It takes as many messages as its length needs. */
+export interface Reply {
+  /** Markdown, shown above the text once there is text. */
+  title?: string;
+  text: string;
+  footer?: Note[];
+}
+
+export interface Usage {
+  requests: number;
+  inputTokens: number;
+  outputTokens: number;
+  /** The model that really answered last, which need not be the one asked for. */
+  model?: string;
+}
+
+export interface Problem {
+  code: ErrorCode;
+  message: string;
+}
+
+/** All that anyone is shown of a run, on any surface. */
+export interface View {
+  status: Status;
+  replies: Reply[];
+  usage: Usage;
+  data?: unknown;
+  error?: Problem;
+}
+
+export type RunEvent =
+  /** An attempt begins, and whatever an earlier one showed is void. */
+  | { type: "started"; view: View }
+  | { type: "text"; reply: number; text: string }
+  /** Replaces the given fields of a reply. */
+  | ({ type: "reply"; reply: number } & Partial<Reply>)
+  | ({ type: "usage" } & Usage)
+  | { type: "ended"; status: Status; data?: unknown; error?: Problem };
+
+/** How a task speaks. Starting and ending are the worker's to say. */
+export type Emit = (event: Exclude<RunEvent, { type: "started" | "ended" }>) => void;
+
+export const QUEUED: View = { status: "queued", replies: [], usage: { requests: 0, inputTokens: 0, outputTokens: 0 } };
+
+export function fold(view: View, event: RunEvent): View {
+  switch (event.type) {
+    case "started":
+      return { ...event.view, status: "running", error: undefined };
+    case "text":
+      return changeReply(view, event.reply, (reply) => ({ ...reply, text: reply.text + event.text }));
+    case "reply": {
+      const { type, reply: index, ...fields } = event;
+      return changeReply(view, index, (reply) => ({ ...reply, ...fields }));
+    }
+    case "usage":
+      return { ...view, usage: addUsage(view.usage, event) };
+    case "ended":
+      return { ...view, status: event.status, data: event.data, error: event.error };
+  }
+}
+
+function changeReply(view: View, index: number, change: (reply: Reply) => Reply): View {
+  const replies = Array.from({ length: Math.max(view.replies.length, index + 1) }, (_, at) => {
+    const reply = view.replies[at] ?? { text: "" };
+    return at === index ? change(reply) : reply;
+  });
+  return { ...view, replies };
+}
+
+export function addUsage(a: Usage, b: Usage): Usage {
+  return {
+    requests: a.requests + b.requests,
+    inputTokens: a.inputTokens + b.inputTokens,
+    outputTokens: a.outputTokens + b.outputTokens,
+    model: b.model ?? a.model,
+  };
+}
+
+export function hasEnded(status: Status): boolean {
+  return status !== "queued" && status !== "running" && status !== "waiting";
+}
+
+export function markdownOf({ title, text }: Reply): string {
+  return title && text ? `${title}\n\n${text}` : text;
+}
+
+/**
+ * The replies to show. They may be written in parallel, but while the run lasts they appear in order, so that none
+ * has to change places with another.
+ */
+export function visibleReplies({ replies, status }: View): Reply[] {
+  const written = (reply: Reply): boolean => reply.text.trim() !== "";
+  const gap = status === "running" ? replies.findIndex((reply) => !written(reply)) : -1;
+  return gap < 0 ? replies.filter(written) : replies.slice(0, gap);
+}
+
+export function textOf(view: View): string {
+  return visibleReplies(view).map(markdownOf).join("\n\n");
+}
+
+/** A run as scripts see it. */
+export interface RunDescription {
+  id: string;
+  command: string;
+  status: Status;
+  text: string;
+  data: unknown;
+  usage: Usage;
+  error: Problem | null;
+}
+
+export function describeRun(id: string, command: string, view: View): RunDescription {
+  const { status, data = null, usage, error = null } = view;
+  return { id, command, status, text: textOf(view), data, usage, error };
+}

@@ -1,0 +1,33 @@
+import { formatDuration, JumpseatError } from "@jumpseat/core";
+import { RequestError } from "@octokit/request-error";
+
+export function statusOf(error: unknown): number | undefined {
+  return error instanceof RequestError ? error.status : undefined;
+}
+
+/** What to tell the requester about a failed call. `subject` is what was asked for, such as `acme/shop#123`. */
+export function explainFailure(error: unknown, subject: string, anonymous: boolean): unknown {
+  if (!(error instanceof RequestError)) return error;
+  const fail = (code: JumpseatError["code"], message: string): JumpseatError =>
+    new JumpseatError(code, message, { cause: error });
+  const { status, message } = error;
+  const headers = error.response?.headers ?? {};
+
+  if (status === 429 || (status === 403 && (headers["x-ratelimit-remaining"] === "0" || /rate limit/i.test(message)))) {
+    const untilReset =
+      headers["x-ratelimit-remaining"] === "0" && Number(headers["x-ratelimit-reset"]) * 1000 - Date.now();
+    const waitMs = Number(headers["retry-after"]) * 1000 || untilReset || 60_000;
+    const raise = anonymous ? " With GITHUB_TOKEN set, the limit is far higher." : "";
+    return fail("rate_limited", `GitHub's rate limit is spent. Try again in ${formatDuration(waitMs)}.${raise}`);
+  }
+  if (status === 401) return fail("settings", "GitHub refused Jumpseat's token. Its operator must renew GITHUB_TOKEN.");
+  if (status === 403)
+    return fail("forbidden", `GitHub refused access to ${subject}: ${message.split(" - http")[0] ?? ""}`);
+  if (status === 404) return fail("not_found", `${subject} was not found. Check it, and that Jumpseat may read it.`);
+  if (status === 410) {
+    const cause = /disabled/i.test(message) ? "cannot be read: the repository's issues are turned off" : "was deleted";
+    return fail("not_found", `${subject} ${cause}. Check the number and the repository.`);
+  }
+  if (status >= 500) return fail("unavailable", "GitHub is not answering. Try again in a minute.");
+  return fail("internal", `GitHub refused a request about ${subject} (${status}). Jumpseat's log has the details.`);
+}

@@ -1,0 +1,2 @@
+export { connectGitHub } from "./client.ts";
+export type { Identity } from "./gate.ts";

@@ -1,0 +1,73 @@
+import { follow } from "@jumpseat/core";
+import { Octokit } from "@octokit/core";
+import { RequestError } from "@octokit/request-error";
+import pRetry from "p-retry";
+import type { z } from "zod";
+import { statusOf } from "./failures.ts";
+
+const TIMEOUT_MS = 10_000;
+
+/** GitHub answered with a redirect. It is never followed unasked, since it can lead into another repository. */
+export class Moved extends Error {
+  constructor(readonly location: string) {
+    super("Moved");
+  }
+}
+
+export interface Page<T> {
+  data: T;
+  lastPage: number;
+}
+
+/** Typed REST calls with one token. */
+export class Rest {
+  readonly #octokit: Octokit;
+
+  constructor(
+    private readonly apiUrl: string,
+    token: string | undefined,
+    private readonly signal: AbortSignal,
+  ) {
+    this.#octokit = new Octokit({ baseUrl: apiUrl, auth: token, userAgent: "jumpseat" });
+  }
+
+  async get<T>(path: string, schema: z.ZodType<T>): Promise<T> {
+    return (await this.page(path, schema)).data;
+  }
+
+  /** A read is safe to repeat, so it is tried again after a server error or silence. */
+  async page<T>(path: string, schema: z.ZodType<T>): Promise<Page<T>> {
+    const { data, link } = await pRetry(() => this.#call("GET", path), {
+      retries: 2,
+      minTimeout: 250,
+      signal: this.signal,
+      shouldRetry: ({ error }) => (statusOf(error) ?? 0) >= 500,
+    });
+    return { data: schema.parse(data), lastPage: Number(/[?&]page=(\d+)[^>]*>; rel="last"/.exec(link)?.[1] ?? 1) };
+  }
+
+  async #call(method: string, path: string): Promise<{ data: unknown; link: string }> {
+    const call = new AbortController();
+    const unfollow = follow(call, this.signal);
+    const timer = setTimeout(() => {
+      call.abort(new RequestError("No answer", 504, { request: { method: "GET", url: path, headers: {} } }));
+    }, TIMEOUT_MS);
+    try {
+      const response = await this.#octokit.request({
+        method,
+        url: path,
+        request: { signal: call.signal, redirect: "manual" },
+      });
+      // Octokit turns a body that was cut short into an empty one.
+      call.signal.throwIfAborted();
+      const { location, link = "" } = response.headers;
+      if (response.status >= 300 && location?.startsWith(`${this.apiUrl}/`)) throw new Moved(location);
+      return { data: response.data, link };
+    } catch (error) {
+      throw call.signal.aborted ? call.signal.reason : error;
+    } finally {
+      clearTimeout(timer);
+      unfollow();
+    }
+  }
+}

@@ -1,0 +1,48 @@
+import { SurfaceError, type Trouble } from "@jumpseat/core";
+import { WebAPIRateLimitedError } from "@slack/web-api";
+import { refusalOf } from "./client.ts";
+
+const INVITE =
+  "I am not in this channel. Invite me with `/invite @Jumpseat` and try again, or send me a direct message.";
+const BAD_TOKEN = "Slack refused the bot's token. Jumpseat's operator must renew SLACK_BOT_TOKEN.";
+
+const CURES: Record<string, string> = {
+  not_in_channel: INVITE,
+  channel_not_found: INVITE,
+  is_archived: "This channel is archived. Try again in another.",
+  restricted_action: "This channel does not let me post. Try again in another, or in a direct message.",
+  missing_scope:
+    "The Slack app lacks a permission. Jumpseat's operator must update it from the manifest and reinstall it.",
+  invalid_auth: BAD_TOKEN,
+  token_revoked: BAD_TOKEN,
+  account_inactive: BAD_TOKEN,
+};
+
+const PASSING = new Set([
+  "internal_error",
+  "fatal_error",
+  "service_unavailable",
+  "request_timeout",
+  "ratelimited",
+  "rate_limited",
+]);
+
+export function troubleOf(error: unknown): Trouble {
+  if (error instanceof WebAPIRateLimitedError) return { kind: "limited", waitMs: error.retryAfter * 1000 };
+  const refusal = refusalOf(error);
+  if (!refusal || PASSING.has(refusal)) return { kind: "unsure" };
+  if (refusal === "message_not_found") return { kind: "gone" };
+  return {
+    kind: "refused",
+    cure: CURES[refusal] ?? `Slack refused the message (\`${refusal}\`). Try again elsewhere.`,
+  };
+}
+
+/** Makes one call to Slack, and reports a failure in the delivery's terms. */
+export async function call<T>(work: Promise<T>): Promise<T> {
+  try {
+    return await work;
+  } catch (cause) {
+    throw cause instanceof SurfaceError ? cause : new SurfaceError(troubleOf(cause), { cause });
+  }
+}

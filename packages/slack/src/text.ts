@@ -1,0 +1,32 @@
+/** What a person typed, from the form in which Slack sends it. */
+export function fromSlack(text: string): string {
+  return text
+    .replace(/<([^<>|]+)(?:\|([^<>]*))?>/g, (_, target: string, label: string | undefined) => {
+      if (/^[@#!]/.test(target))
+        return `${target.startsWith("#") ? "#" : "@"}${label?.replace(/^@/, "") || target.slice(1)}`;
+      // Slack makes a link of anything like a host name or an address, such as `README.md`.
+      const typed = target.replace(/^(?:https?:\/\/|mailto:|tel:)/, "");
+      return label === typed || /^(?:mailto|tel):/.test(target) ? (label ?? typed) : target;
+    })
+    .replaceAll("&lt;", "<")
+    .replaceAll("&gt;", ">")
+    .replaceAll("&amp;", "&")
+    .replaceAll("\u00a0", " ");
+}
+
+/** Plain text, for the fields that Slack reads as mrkdwn. */
+export function escape(text: string): string {
+  return text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
+}
+
+const ZERO_WIDTH_SPACE = "\u200b";
+
+/**
+ * Breaks Slack's mention syntax with a character that does not show. Markup such as `<!DOCTYPE html>` and `<!-- -->`
+ * is left alone, so that code can still be copied.
+ */
+export function defuse(markdown: string): string {
+  return markdown
+    .replace(/<(?=@|!(?!--|doctype\s|\[CDATA\[))/gi, `<${ZERO_WIDTH_SPACE}`)
+    .replace(/(?<![\w.+-])@(?=(?:here|channel|everyone|group)\b)/gi, `@${ZERO_WIDTH_SPACE}`);
+}

@@ -1,0 +1,110 @@
+import type { Order, RunEvent, View } from "@jumpseat/core";
+import type { Backend } from "./backend.ts";
+import { keys } from "./keys.ts";
+import * as scripts from "./run-scripts.ts";
+
+/** A later attempt has taken the run over. This one may write nothing more. */
+export class Superseded extends Error {
+  override readonly name = "Superseded";
+}
+
+/** The messages that a run has made, so that a later attempt rewrites them. */
+export interface Ledger {
+  thread?: string;
+  messages: string[];
+  /** How many were ever posted. It numbers the next one. */
+  posted: number;
+}
+
+/** A task's result, kept so that a crash during its delivery does not run the task again. */
+export interface Settled {
+  view: View;
+}
+
+export interface Claim {
+  order: Order;
+  number: number;
+  /** This attempt, and the ones just before it that ended in a crash. */
+  tries: number;
+  ledger: Ledger;
+  settled?: Settled;
+}
+
+const BATCH_MS = 40;
+
+/** One worker's hold on a run. Every write is refused once a later attempt has begun. */
+export class Attempt {
+  readonly #fence = new AbortController();
+  #pending: RunEvent[] = [];
+  #batches = 0;
+  #timer?: NodeJS.Timeout;
+
+  constructor(
+    private readonly backend: Backend,
+    readonly claim: Claim,
+  ) {}
+
+  /** Aborted when a write has shown that this attempt is superseded. */
+  get signal(): AbortSignal {
+    return this.#fence.signal;
+  }
+
+  /** Adds to the run's events. They are written in batches, since a model sends a few characters at a time. */
+  emit(event: RunEvent): void {
+    if (this.signal.aborted) return;
+    const last = this.#pending.at(-1);
+    if (event.type === "text" && last?.type === "text" && last.reply === event.reply) last.text += event.text;
+    else this.#pending.push({ ...event });
+    this.#timer ??= setTimeout(() => {
+      scripts.emit(this.backend.redis, ...this.#identity(), ...this.#takeBatch()).then(
+        (held) => held || this.#fence.abort(new Superseded()),
+        (error: unknown) => this.#fence.abort(error),
+      );
+    }, BATCH_MS);
+  }
+
+  /** Throws if this attempt is superseded. It comes before each write to the outside world. */
+  async check(): Promise<void> {
+    await this.#write();
+  }
+
+  async saveLedger(ledger: Ledger): Promise<void> {
+    await this.#write("ledger", this.#seal(ledger));
+  }
+
+  async settle(settled: Settled): Promise<void> {
+    await this.#write("settled", this.#seal(settled));
+  }
+
+  /** Ends the run as `view` shows it, and lets the next in its line go. */
+  async finish({ status, data, error }: View): Promise<void> {
+    this.#pending.push({ type: "ended", status, data, error });
+    const { redis, queues } = this.backend;
+    await queues.send(await scripts.finish(redis, ...this.#identity(), ...this.#takeBatch(), status));
+  }
+
+  async handBack(): Promise<void> {
+    this.#takeBatch();
+    await this.backend.queues.send(await scripts.handBack(this.backend.redis, ...this.#identity()));
+  }
+
+  async #write(...field: string[]): Promise<void> {
+    if (!(await scripts.write(this.backend.redis, ...this.#identity(), ...field))) this.#fence.abort(new Superseded());
+    this.signal.throwIfAborted();
+  }
+
+  /** A batch's id comes from the attempt, so one that the client sends twice is stored once. */
+  #takeBatch(): [id: string, sealed: string] {
+    clearTimeout(this.#timer);
+    this.#timer = undefined;
+    return [`${this.claim.number}-${++this.#batches}`, this.#seal(this.#pending.splice(0))];
+  }
+
+  #identity(): [id: string, attempt: number] {
+    return [this.claim.order.id, this.claim.number];
+  }
+
+  #seal(value: unknown): string {
+    return this.backend.vault.seal(keys.run(this.claim.order.id), value);
+  }
+}

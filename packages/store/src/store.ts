@@ -1,0 +1,60 @@
+import { HOUR, type Log, type Shelf } from "@jumpseat/core";
+import type { Redis } from "ioredis";
+import { connect, whenReady, type Address, type Patience } from "./connection.ts";
+import { EditBudget } from "./edit-budget.ts";
+import { keys } from "./keys.ts";
+import { Notices } from "./notices.ts";
+import { Queues } from "./queues.ts";
+import { Roster } from "./roster.ts";
+import { Runs } from "./runs.ts";
+import { createShelf } from "./shelf.ts";
+import { Vault } from "./vault.ts";
+
+export interface StoreOptions {
+  address: Address;
+  secretKey: string;
+  patience: Patience;
+  log: Log;
+}
+
+/** All that lives in Redis. It connects in the background, and again whenever Redis has been away. */
+export class Store {
+  readonly runs: Runs;
+  readonly queues: Queues;
+  readonly shelf: Shelf;
+  readonly roster: Roster;
+  readonly #redis: Redis;
+  readonly #subscriber: Redis;
+
+  constructor({ address, secretKey, patience, log }: StoreOptions) {
+    const redis = (this.#redis = connect(address, patience, log));
+    this.#subscriber = redis.duplicate({ enableOfflineQueue: true, lazyConnect: true }).on("error", () => undefined);
+    this.queues = new Queues(redis, log);
+    const backend = { redis, vault: new Vault(secretKey), queues: this.queues, notices: new Notices(this.#subscriber) };
+    this.runs = new Runs(backend);
+    this.shelf = createShelf(backend);
+    this.roster = new Roster(redis);
+  }
+
+  get connected(): boolean {
+    return this.#redis.status === "ready";
+  }
+
+  ready(): Promise<void> {
+    return whenReady(this.#redis);
+  }
+
+  editBudget(platform: string, perMinute: number): EditBudget {
+    return new EditBudget(this.#redis, platform, perMinute);
+  }
+
+  /** True for the first caller with this name within an hour, in any process. */
+  async isFirst(name: string): Promise<boolean> {
+    return (await this.#redis.set(keys.once(name), "", "PX", HOUR, "NX")) === "OK";
+  }
+
+  close(): void {
+    this.#redis.disconnect();
+    this.#subscriber.disconnect();
+  }
+}

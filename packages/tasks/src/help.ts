@@ -1,0 +1,44 @@
+import { closest, inlineCode, JumpseatError, OPTIONS, type Task } from "@jumpseat/core";
+import { paragraphs } from "./shared/prompt.ts";
+import { say } from "./shared/say.ts";
+
+const REFS = "A `<ref>` is `#123`, `repo#123`, `owner/repo#123` or a link.";
+
+export const help: Task = {
+  name: "help",
+  forms: [["[command]", "This list, or more about one command"]],
+  lane: "instant",
+  quiet: true,
+  takes: (text) => !/\s/.test(text),
+
+  run(context) {
+    const { tasks, command } = context;
+    const name = command.text.toLowerCase();
+    if (!name || name === "me") return say(context, overview(tasks));
+    const task = tasks.find((candidate) => candidate.name === name || candidate.aliases?.includes(name));
+    if (task) return say(context, details(task));
+    const meant = closest(
+      name,
+      tasks.map((candidate) => candidate.name),
+    );
+    const cure = meant ? `Did you mean \`${meant}\`?` : "`help` lists the commands.";
+    throw new JumpseatError("usage", `There is no command ${inlineCode(name)}. ${cure}`);
+  },
+};
+
+function overview(tasks: readonly Task[]): string {
+  const options = Object.entries(OPTIONS).map(([name, { value }]) => inlineCode(`--${name} ${value ?? ""}`.trim()));
+  return paragraphs("**Jumpseat commands**", tasks.map(forms).join("\n"), `${REFS} Options: ${options.join(", ")}.`);
+}
+
+function details(task: Task): string {
+  return paragraphs(
+    forms(task),
+    task.examples && `For example:\n${task.examples.map((example) => `- ${inlineCode(example)}`).join("\n")}`,
+    task.forms.some(([args]) => args.includes("<ref")) && REFS,
+  );
+}
+
+function forms({ name, forms }: Task): string {
+  return forms.map(([args, summary]) => `- ${inlineCode(`${name} ${args}`.trim())}: ${summary}`).join("\n");
+}

@@ -1,0 +1,31 @@
+import { clip, inlineCode, JumpseatError, parseRepo, wordsOf, type Task } from "@jumpseat/core";
+import { channelRepo, defaultRepo } from "./shared/repos.ts";
+import { say } from "./shared/say.ts";
+
+export const repo: Task = {
+  name: "repo",
+  forms: [["[owner/repo]", "Show or set this channel's default repository; `repo none` unsets it"]],
+  examples: ["repo", "repo acme/shop", "repo none"],
+  lane: "instant",
+  quiet: true,
+  takes: (text) => !/\s/.test(text),
+
+  async run(context) {
+    const { command, shelf, github } = context;
+    const [typed] = wordsOf(command.text);
+    if (typed?.toLowerCase() === "none") await shelf.delete(channelRepo(context));
+    else if (typed) await shelf.set(channelRepo(context), (await github.repo(read(typed))).name);
+
+    const current = await defaultRepo(context);
+    const text = current
+      ? `The default repository here is ${inlineCode(current)}.`
+      : "There is no default repository here. Set one with `repo owner/repo`.";
+    return say(context, text, { repo: current ?? null });
+  },
+};
+
+function read(typed: string): string {
+  const name = parseRepo(typed);
+  if (name) return name;
+  throw new JumpseatError("usage", `${inlineCode(clip(typed, 80))} is not a repository. Try \`repo owner/repo\`.`);
+}

@@ -1,0 +1,15 @@
+import { formatDuration, type Note, type Outcome, type TaskContext } from "@jumpseat/core";
+
+/** Answers with a text that is whole from the start. */
+export function say({ emit }: TaskContext, text: string, data?: unknown): Outcome {
+  emit({ type: "reply", reply: 0, text, footer: [] });
+  return { data };
+}
+
+/** A footer of the given notes, and last the time since the request. */
+export function footer({ createdAt }: TaskContext, ...notes: (Note | string | false | undefined)[]): Note[] {
+  return [...notes, formatDuration(Date.now() - createdAt)].flatMap((note) => {
+    if (!note) return [];
+    return typeof note === "string" ? { text: note } : note;
+  });
+}

@@ -1,0 +1,3 @@
+export function demo(exit: boolean): Promise<void> {
+  throw new Error(String(exit));
+}

@@ -1,0 +1,56 @@
+import { once } from "node:events";
+import type { Settings } from "@jumpseat/config";
+import type { Log } from "@jumpseat/core";
+import type { Gateway } from "@jumpseat/gateway";
+import type { Worker } from "@jumpseat/worker";
+import { createLog } from "./log.ts";
+import { onShutdown } from "./signals.ts";
+import { openStorage } from "./storage.ts";
+
+export type Role = "gateway" | "worker";
+
+export async function startService(settings: Settings, roles: Role[], log: Log): Promise<Gateway> {
+  const storage = await openStorage(settings, log);
+  let worker: Worker | undefined;
+  let gateway: Gateway | undefined;
+
+  /** The doors close first, so that nothing new arrives while the worker drains. */
+  async function stop(): Promise<void> {
+    await gateway?.stop();
+    await worker?.stop();
+    await storage.close();
+  }
+
+  try {
+    if (roles.includes("worker")) {
+      worker = await (await import("@jumpseat/worker")).startWorker(settings, storage.connect("wait"), log);
+    }
+    const { startGateway } = await import("@jumpseat/gateway");
+    gateway = await startGateway({
+      settings,
+      log,
+      store: storage.connect("fail-fast"),
+      doors: roles.includes("gateway"),
+      troubles: () => (worker ? { worker: worker.trouble() } : {}),
+    });
+    return { url: gateway.url, stop };
+  } catch (error) {
+    await stop();
+    throw error;
+  }
+}
+
+/** `jumpseat start`, `gateway` and `worker`. */
+export async function serve(settings: Settings, roles: Role[]): Promise<void> {
+  const log = createLog(settings);
+  const shutdown = onShutdown();
+  process.on("unhandledRejection", (err) => log.error({ err }, "unhandled rejection"));
+  const service = await startService(settings, roles, log);
+  log.info({ url: service.url, roles }, "listening");
+  if (roles.includes("gateway") && !settings.slack) log.warn({}, "no chat platform is set up; see docs/slack.md");
+
+  if (!shutdown.aborted) await once(shutdown, "abort");
+  log.info({}, "draining");
+  await service.stop();
+  log.info({}, "stopped");
+}

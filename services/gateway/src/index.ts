@@ -1,0 +1,2 @@
+export { startGateway, type Gateway } from "./gateway.ts";
+export { createSubmit } from "./submit.ts";

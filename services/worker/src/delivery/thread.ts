@@ -1,0 +1,98 @@
+import { isDeepStrictEqual } from "node:util";
+import { SurfaceError, type Message, type Surface } from "@jumpseat/core";
+import type { Attempt, Ledger } from "@jumpseat/store";
+
+/** A run's messages on a surface. It makes them match a list, with as few calls as it can. */
+export class Thread {
+  readonly #ledger: Ledger;
+  /** What each message is known to show. One that an earlier attempt wrote is not in here, so it is rewritten. */
+  readonly #shown = new Map<string, Message>();
+  /** A post may have got through without its id reaching the ledger. */
+  #unsure: boolean;
+
+  constructor(
+    private readonly surface: Surface,
+    private readonly attempt: Attempt,
+  ) {
+    this.#ledger = attempt.claim.ledger;
+    this.#unsure = attempt.claim.tries > 1;
+  }
+
+  async open(unsure: boolean): Promise<string> {
+    if (this.#ledger.thread) return this.#ledger.thread;
+    const thread = await this.surface.open(this.#key("root"), unsure || this.#unsure);
+    this.#ledger.thread = thread;
+    await this.attempt.saveLedger(this.#ledger);
+    return thread;
+  }
+
+  /** Posts what is new, and edits what has changed as far as `mayEdit` allows. Tells whether all of it is shown. */
+  async write(thread: string, messages: Message[], mayEdit: () => Promise<boolean>): Promise<boolean> {
+    if (this.#unsure) await this.#adoptLostPost(thread);
+    let complete = true;
+    for (const [index, message] of messages.entries()) {
+      const id = this.#ledger.messages[index];
+      if (!id) await this.#post(thread, message);
+      else if (isDeepStrictEqual(this.#shown.get(id), message)) continue;
+      else if (this.#shown.has(id) && !(await mayEdit())) complete = false;
+      // The later messages move up to take a deleted one's place, so the text stays in order.
+      else if (!(await this.#edit(thread, id, message)))
+        return this.write(thread, messages, () => Promise.resolve(true));
+    }
+    return complete;
+  }
+
+  /** Removes all but the first `count` messages, as when a second attempt's answer is shorter than the first's. */
+  async trim(thread: string, count: number): Promise<void> {
+    for (const id of this.#ledger.messages.slice(count)) {
+      await this.attempt.check();
+      await this.surface.remove(thread, id).catch(unlessGone);
+      await this.#forget(id);
+    }
+  }
+
+  async #post(thread: string, message: Message): Promise<void> {
+    await this.attempt.check();
+    const id = await this.surface.post(thread, message, this.#key(this.#ledger.posted)).catch((error: unknown) => {
+      this.#unsure = error instanceof SurfaceError && error.trouble.kind === "unsure";
+      throw error;
+    });
+    this.#shown.set(id, message);
+    await this.#remember(id);
+  }
+
+  async #edit(thread: string, id: string, message: Message): Promise<boolean> {
+    await this.attempt.check();
+    this.#shown.delete(id);
+    const edited = await this.surface.edit(thread, id, message).then(() => true, unlessGone);
+    if (edited) this.#shown.set(id, message);
+    else await this.#forget(id);
+    return edited;
+  }
+
+  async #adoptLostPost(thread: string): Promise<void> {
+    const id = await this.surface.find(thread, this.#key(this.#ledger.posted));
+    this.#unsure = false;
+    if (id) await this.#remember(id);
+  }
+
+  async #remember(id: string): Promise<void> {
+    this.#ledger.messages.push(id);
+    this.#ledger.posted++;
+    await this.attempt.saveLedger(this.#ledger);
+  }
+
+  async #forget(id: string): Promise<void> {
+    this.#ledger.messages = this.#ledger.messages.filter((kept) => kept !== id);
+    await this.attempt.saveLedger(this.#ledger);
+  }
+
+  #key(part: string | number): string {
+    return `${this.attempt.claim.order.id}-${part}`;
+  }
+}
+
+function unlessGone(error: unknown): false {
+  if (error instanceof SurfaceError && error.trouble.kind === "gone") return false;
+  throw error;
+}

@@ -1,0 +1,84 @@
+import { setMaxListeners } from "node:events";
+import type { Settings } from "@jumpseat/config";
+import { Copilot, type Availability } from "@jumpseat/copilot";
+import { LANES, repeat, within, type Log } from "@jumpseat/core";
+import { HEARTBEAT_MS, type Job, type Store } from "@jumpseat/store";
+import { TASKS } from "@jumpseat/tasks";
+import { contextMaker, serviceCredential } from "./context.ts";
+import { Execution, type Workbench } from "./execute.ts";
+import { claimFolder } from "./folder.ts";
+
+export interface Worker {
+  /** Why it cannot take runs just now, if it cannot. A missing model is no such reason: summaries fall back. */
+  trouble: () => string | undefined;
+  /** Lets the runs in hand end. Those that outlast the deadline are handed to another worker. */
+  stop: () => Promise<void>;
+}
+
+const PROBE_EVERY_MS = 30_000;
+const HAND_BACK_MS = 3000;
+
+export async function startWorker(settings: Settings, store: Store, log: Log): Promise<Worker> {
+  const folder = await claimFolder(settings.dataDir);
+  const copilot = new Copilot({ folder: folder.path, env: settings.copilot.runtimeEnv, log });
+  const shutdown = new AbortController();
+  setMaxListeners(0, shutdown.signal);
+  let model: Availability | undefined;
+  let reported = false;
+  let activeRuns = 0;
+
+  async function report(): Promise<void> {
+    if (!model) return;
+    const { liveSessions, restarts: runtimeRestarts } = copilot;
+    await store.roster.report({ id: folder.id, activeRuns, liveSessions, runtimeRestarts, model });
+    reported = true;
+  }
+
+  async function probe(): Promise<void> {
+    const found = await copilot.probe(serviceCredential(settings));
+    if (found.detail !== model?.detail) log[found.available ? "info" : "warn"](found, "model access");
+    model = found;
+    await report();
+  }
+
+  const onError = (err: unknown): void => log.warn({ err }, "housekeeping failed");
+  const chores = [
+    repeat(PROBE_EVERY_MS, probe, onError),
+    repeat(HEARTBEAT_MS, report, onError),
+    repeat(1000, () => store.queues.sweep(), onError),
+  ];
+
+  const bench: Workbench = {
+    store,
+    tasks: TASKS,
+    surfaces: { slack: settings.slack && (await import("@jumpseat/slack")).slackSurfaces(settings.slack, log) },
+    contextFor: contextMaker(settings, store, copilot),
+    shutdown: shutdown.signal,
+    log,
+  };
+
+  async function handle(job: Job): Promise<void> {
+    const attempt = await store.runs.claim(job);
+    if (!attempt) return;
+    activeRuns++;
+    await new Execution(bench, attempt).run().finally(() => activeRuns--);
+  }
+  const consumers = LANES.map((lane) => store.queues.consume(lane, settings.concurrency, handle));
+
+  return {
+    trouble: () => (reported ? undefined : "starting"),
+    async stop() {
+      const drained = Promise.all(consumers.map(({ drain }) => drain()));
+      // Closing a queue hangs while Redis is away, so every wait has a deadline.
+      const deadline = store.connected || activeRuns > 0 ? settings.limits.drainSeconds * 1000 : 0;
+      await within(deadline, drained).catch(async () => {
+        shutdown.abort(new Error("The worker is shutting down"));
+        if (activeRuns > 0) await within(HAND_BACK_MS, drained).catch(onError);
+      });
+      for (const stop of chores) stop();
+      model = undefined;
+      await Promise.allSettled([copilot.close(), within(500, store.roster.leave(folder.id))]);
+      await folder.remove();
+    },
+  };
+}

@@ -1,0 +1,42 @@
+import { afterAll, afterEach, beforeAll, onTestFinished } from "vitest";
+import { World } from "./world.ts";
+
+export const SUMMARY =
+  "Checkout fails for carts with a coupon. The total turns negative.\n\n**Recommended action:** Clamp it.";
+
+export const CHECKOUT_BUG = {
+  number: 123,
+  title: "Checkout fails with a coupon",
+  body: "Paying with a coupon gives a 500. It began on Tuesday.",
+  labels: ["bug", "payments"],
+  user: "ada",
+};
+
+async function stocked(options) {
+  const world = await World.create(options);
+  world.github.addIssue("acme/shop", CHECKOUT_BUG);
+  world.model.script = () => SUMMARY;
+  return world;
+}
+
+/** A world for one test, with nothing started yet. */
+export async function ownWorld(options = {}) {
+  const world = await stocked(options);
+  onTestFinished(() => world.close());
+  return world;
+}
+
+/** One running service for all the tests of a suite. `use` gets the world before they run. */
+export function sharedWorld(options, use) {
+  let world;
+  beforeAll(async () => {
+    world = await stocked(options);
+    await use(world);
+    await world.start();
+  });
+  afterEach(() => {
+    for (const standIn of [world.slack, world.github, world.model]) standIn.heal();
+    world.model.script = () => SUMMARY;
+  });
+  afterAll(() => world.close());
+}

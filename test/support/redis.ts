@@ -1,0 +1,60 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { mkdtempSync, rmSync } from "node:fs";
+import { createServer } from "node:net";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { Redis } from "ioredis";
+
+export async function freePort() {
+  const server = createServer().listen(0, "127.0.0.1");
+  await once(server, "listening");
+  const { port } = server.address();
+  await new Promise((closed) => server.close(closed));
+  return port;
+}
+
+/** A real Redis on a loopback port. It can be killed, and started again on the same port and data. */
+export class TestRedis {
+  readonly folder = mkdtempSync(join(tmpdir(), "jumpseat-redis-"));
+  #child;
+
+  constructor(readonly port: number) {}
+
+  static async reserve() {
+    return new TestRedis(await freePort());
+  }
+
+  get url() {
+    return `redis://127.0.0.1:${this.port}`;
+  }
+
+  async start(...extra: string[]) {
+    const args = ["--bind", "127.0.0.1", "--port", String(this.port), "--dir", this.folder, "--appendonly", "yes"];
+    this.#child = spawn("redis-server", [...args, "--save", "", ...extra], { stdio: ["ignore", "pipe", "inherit"] });
+    let output = "";
+    await new Promise((ready, failed) => {
+      this.#child.stdout.on("data", (chunk) => /Ready to accept/i.test((output += chunk)) && ready(undefined));
+      this.#child.once("error", failed).once("exit", () => failed(new Error(output)));
+    });
+    return this;
+  }
+
+  async kill() {
+    if (this.#child?.kill("SIGKILL")) await once(this.#child, "exit");
+  }
+
+  async close() {
+    await this.kill();
+    rmSync(this.folder, { recursive: true, force: true });
+  }
+}
+
+export async function withRedis(address: string, work) {
+  const redis = new Redis(address);
+  try {
+    return await work(redis);
+  } finally {
+    redis.disconnect();
+  }
+}

@@ -1,0 +1,152 @@
+import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { startGitHub, startModel, startSlack } from "@jumpseat/stand-ins";
+import { stringify } from "yaml";
+import { isAlive } from "./processes.ts";
+import { Program, waitFor } from "./program.ts";
+import { TestRedis, withRedis } from "./redis.ts";
+
+export const SECRET_KEY = "ab".repeat(32);
+
+/** Stand-ins for the outside, a folder to run in, and the settings that join them to the built program. */
+export class World {
+  readonly folder = mkdtempSync(join(tmpdir(), "jumpseat-"));
+  readonly programs: Program[] = [];
+  slack;
+  github;
+  model;
+  /** Only with `sharedRedis`. Otherwise the program runs its private one. */
+  redis?: TestRedis;
+  env;
+
+  static async create({
+    transport = "socket",
+    access = "provider",
+    sharedRedis = false,
+    env = {},
+    config = undefined,
+  } = {}) {
+    const world = new World();
+    [world.slack, world.github, world.model] = await Promise.all([
+      startSlack({ rateLimits: false }),
+      startGitHub(),
+      startModel(),
+    ]);
+    if (sharedRedis) world.redis = await (await TestRedis.reserve()).start();
+    world.env = {
+      ...world.slack.env(transport),
+      ...world.github.env(),
+      ...world.model.env(access),
+      ...(world.redis && { REDIS_URL: world.redis.url, JUMPSEAT_SECRET_KEY: SECRET_KEY }),
+      PORT: "0",
+      HOME: world.folder,
+      JUMPSEAT_DATA_DIR: join(world.folder, "data"),
+      JUMPSEAT_MODEL: "stand-in",
+      JUMPSEAT_DEFAULT_REPO: "acme/shop",
+      JUMPSEAT_RUNS_PER_MINUTE: "100000",
+      ...env,
+    };
+    if (config) world.configure(config);
+    return world;
+  }
+
+  configure(config) {
+    writeFileSync(join(this.folder, "jumpseat.yml"), stringify(config));
+  }
+
+  spawn(args: string[], env = {}) {
+    const program = new Program(args, { cwd: this.folder, env: { ...this.env, ...env } });
+    this.programs.push(program);
+    return program;
+  }
+
+  /** Starts `start`, `gateway` or `worker`, and waits until it is ready. */
+  async start(role = "start", env = {}) {
+    const program = await this.spawn([role], env).ready();
+    if (role !== "worker" && this.env.SLACK_SIGNING_SECRET) this.slack.requestUrl = `${program.url}/slack/events`;
+    return program;
+  }
+
+  /** Runs the program to its end. */
+  async cli(args: string[], env = {}) {
+    const program = this.spawn(args, env);
+    const code = await program.exited;
+    return { code, stdout: program.stdout, stderr: program.stderr };
+  }
+
+  get logs() {
+    return this.programs.flatMap((program) => program.logs);
+  }
+
+  /** How many runs have ended, with their answers delivered. */
+  get ended() {
+    return this.logs.filter(({ msg }) => msg === "run ended").length;
+  }
+
+  /** Waits until every request that was accepted has ended. */
+  async idle() {
+    const ids = (message) => new Set(this.logs.filter(({ msg }) => msg === message).map(({ runId }) => runId));
+    await waitFor(() => {
+      const ended = ids("run ended");
+      return [...ids("request accepted")].every((id) => ended.has(id));
+    });
+  }
+
+  /** Does something that starts one run, and waits for that run's end. */
+  async untilEnded(action) {
+    const before = this.ended;
+    const result = await action();
+    await waitFor(() => this.ended > before);
+    return result;
+  }
+
+  /** Types a slash command, and gives the replies under its root once the run has ended. */
+  async command(text, options = {}) {
+    const { channel } = await this.untilEnded(async () => {
+      const sent = await this.slack.command(text, options);
+      if (sent.body) throw new Error(`Refused: ${JSON.stringify(sent.body)}`);
+      return sent;
+    });
+    const root = this.slack.roots(channel).at(-1);
+    return root ? this.slack.replies(root.ts) : [];
+  }
+
+  /** Types a slash command whose answer, or refusal, only its sender sees. */
+  async whispered(text, options = {}) {
+    const before = this.slack.ephemeral.length;
+    const send = () => this.slack.command(text, options);
+    const ended = this.ended;
+    if (!(await send()).body) await waitFor(() => this.ended > ended);
+    return (await waitFor(() => this.slack.ephemeral[before])).text;
+  }
+
+  inRedis(work) {
+    return withRedis(this.redis?.url ?? join(this.folder, "data/redis/redis.sock"), work);
+  }
+
+  /** The folders of the sessions that exist in any worker's runtime. */
+  sessions() {
+    return readdirSync(this.folder, { recursive: true }).filter((path) => /session-state\/[^/.]+$/.test(path));
+  }
+
+  privateRedisPid() {
+    const file = join(this.folder, "data/redis/redis.pid");
+    return existsSync(file) ? Number(readFileSync(file, "utf8")) : undefined;
+  }
+
+  async close() {
+    await Promise.all(this.programs.map((program) => program.stop("SIGKILL")));
+    const pid = this.privateRedisPid();
+    if (pid && isAlive(pid)) process.kill(pid, "SIGKILL");
+    await Promise.all([this.slack.close(), this.github.close(), this.model.close(), this.redis?.close()]);
+    rmSync(this.folder, { recursive: true, force: true, maxRetries: 10 });
+  }
+}
+
+/** A model's answer that a test writes piece by piece. */
+export function scriptedStream() {
+  let controller;
+  const text = new ReadableStream({ start: (given) => void (controller = given) });
+  return { answer: { text }, write: (piece) => controller.enqueue(piece), end: () => controller.close() };
+}
