@@ -105,7 +105,7 @@ export class World {
   async command(text, options = {}) {
     const { channel } = await this.untilEnded(async () => {
       const sent = await this.slack.command(text, options);
-      if (sent.body) throw new Error(`Refused: ${JSON.stringify(sent.body)}`);
+      if (sent.body?.text) throw new Error(`Refused: ${JSON.stringify(sent.body)}`);
       return sent;
     });
     const root = this.slack.roots(channel).at(-1);
@@ -117,7 +117,7 @@ export class World {
     const before = this.slack.ephemeral.length;
     const send = () => this.slack.command(text, options);
     const ended = this.ended;
-    if (!(await send()).body) await waitFor(() => this.ended > ended);
+    if (!(await send()).body?.text) await waitFor(() => this.ended > ended);
     return (await waitFor(() => this.slack.ephemeral[before])).text;
   }
 
