@@ -1,3 +1,4 @@
+import { setMaxListeners } from "node:events";
 import { mkdir, rm } from "node:fs/promises";
 import { join } from "node:path";
 import type { CopilotClient } from "@github/copilot-sdk";
@@ -79,6 +80,7 @@ export class Runtime {
     }
 
     const death = new AbortController();
+    setMaxListeners(0, death.signal);
     const isAlive = async (): Promise<boolean> => {
       const reason = death.signal.aborted ? undefined : await complaint(client);
       if (reason) await this.#replace({ client, home }, death, reason);

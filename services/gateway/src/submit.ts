@@ -2,6 +2,7 @@ import { createHash } from "node:crypto";
 import type { Settings } from "@jumpseat/config";
 import {
   channelRefusal,
+  count,
   formatDuration,
   JumpseatError,
   parseCommand,
@@ -29,7 +30,7 @@ export function createSubmit(settings: Settings, store: Store, log: Log): Submit
     const wait = formatDuration(Math.ceil(created.waitMs / 1000) * 1000);
     throw new JumpseatError(
       "rate_limited",
-      `You can start ${settings.runsPerMinute} runs a minute. Try again in ${wait}.`,
+      `You can start ${count(settings.runsPerMinute, "run")} a minute. Try again in ${wait}.`,
     );
   }
 

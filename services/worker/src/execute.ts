@@ -1,3 +1,4 @@
+import { setMaxListeners } from "node:events";
 import {
   early,
   explain,
@@ -58,6 +59,7 @@ export class Execution {
     const { command, request, createdAt } = this.#order;
     const unfollow = follow(this.#interrupt, this.bench.shutdown, this.attempt.signal);
     follow(this.#cancel, this.#interrupt.signal);
+    setMaxListeners(0, this.#cancel.signal);
     this.#log.info({ command: command.name, requester: request.requester.id }, "run started");
     try {
       const view = await this.#answer();
