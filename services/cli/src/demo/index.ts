@@ -1,3 +1,69 @@
-export function demo(exit: boolean): Promise<void> {
-  throw new Error(String(exit));
+import { JumpseatError } from "@jumpseat/core";
+import { styled } from "../terminal.ts";
+import { Keyboard } from "./keyboard.ts";
+import { ownProvider } from "./provider.ts";
+import { note, showExchange } from "./screen.ts";
+import { openStage, type Stage } from "./stage.ts";
+import { faultOf, TOUR } from "./tour.ts";
+
+const PROMPT = `${styled(["bold", "cyan"], "/copilot")} `;
+
+/** `jumpseat demo`: the tour, and then the visitor's own commands. */
+export async function demo(exit: boolean): Promise<void> {
+  const stopping = new AbortController();
+  const { signal } = stopping;
+  const stop = (): void => stopping.abort();
+  // A second signal must not cut the cleanup short: under `npm run`, one Ctrl-C arrives twice.
+  for (const name of ["SIGINT", "SIGTERM", "SIGHUP"] as const) process.on(name, stop);
+
+  const provider = ownProvider(process.env, process.cwd());
+  introduce(provider);
+  const stage = await openStage(provider);
+  const keyboard = process.stdin.isTTY && process.stdout.isTTY ? new Keyboard(PROMPT, stop) : undefined;
+  try {
+    await stage.ready(signal);
+    await tour(stage, signal);
+    if (keyboard && !exit) await converse(stage, keyboard, signal);
+  } catch (error) {
+    if (!signal.aborted) throw error;
+    process.exitCode = 130;
+  } finally {
+    keyboard?.close();
+    await stage.close();
+  }
+  note("The demo has ended, and its data is deleted. The README shows how to connect your own Slack workspace.");
+}
+
+function introduce(provider: Record<string, string> | undefined): void {
+  console.log(styled("bold", "Jumpseat demo"));
+  note("The service, its Redis queue and the Copilot runtime are real. Slack and GitHub are local stand-ins.");
+  note(
+    provider
+      ? "The model is real: it is the one that JUMPSEAT_PROVIDER_URL and JUMPSEAT_MODEL name."
+      : "The model is scripted: it pieces its answers together from the prompt. " +
+          "For a real one, set JUMPSEAT_PROVIDER_URL and JUMPSEAT_MODEL.",
+  );
+}
+
+async function tour(stage: Stage, signal: AbortSignal): Promise<void> {
+  for (const [index, step] of TOUR.entries()) {
+    note(`${index + 1}/${TOUR.length}  ${step.caption}`, "bold");
+    console.log(PROMPT + step.command);
+    const fault = faultOf(step, await showExchange(stage.command(step.command, signal)));
+    if (fault) throw new JumpseatError("internal", `The tour stopped at step ${index + 1}: ${fault}`);
+  }
+}
+
+async function converse(stage: Stage, keyboard: Keyboard, signal: AbortSignal): Promise<void> {
+  note(
+    "Your turn. acme/shop has #117 to #125. Try `summarize #119`, or `help`. `exit` or Ctrl-D ends the demo.",
+    "bold",
+  );
+  for (;;) {
+    const line = (await keyboard.read(signal))?.trim();
+    if (line === undefined || /^(?:exit|quit)$/i.test(line)) return;
+    if (!line) continue;
+    await showExchange(stage.command(line.replace(/^\/copilot\b\s*/i, ""), signal));
+    console.log();
+  }
 }

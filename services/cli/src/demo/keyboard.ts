@@ -1,0 +1,55 @@
+import { createInterface, type Interface } from "node:readline";
+import { Writable } from "node:stream";
+import { Bell } from "@jumpseat/core";
+
+/** Reads lines. Keys pressed while an answer streams are kept but not echoed, which would upset its redrawing. */
+export class Keyboard {
+  readonly #lines: string[] = [];
+  readonly #changed = new Bell();
+  readonly #readline: Interface;
+  #echo = false;
+  #closed = false;
+
+  constructor(
+    private readonly prompt: string,
+    onInterrupt: () => void,
+  ) {
+    const output = new Writable({
+      write: (chunk: Buffer, _encoding, done) => {
+        if (this.#echo) process.stdout.write(chunk);
+        done();
+      },
+    });
+    Object.defineProperty(output, "columns", { get: () => process.stdout.columns });
+    this.#readline = createInterface({ input: process.stdin, output, prompt, terminal: true })
+      .on("SIGINT", onInterrupt)
+      .on("error", onInterrupt)
+      .on("line", (line) => {
+        this.#echo = false;
+        this.#lines.push(line);
+        this.#changed.ring();
+      })
+      .on("close", () => {
+        this.#closed = true;
+        this.#changed.ring();
+      });
+  }
+
+  /** The next line, or nothing after Ctrl-D. */
+  async read(signal: AbortSignal): Promise<string | undefined> {
+    const [typedAhead] = this.#lines;
+    if (typedAhead !== undefined) {
+      console.log(this.prompt + typedAhead);
+    } else if (!this.#closed) {
+      this.#echo = true;
+      this.#readline.prompt(true);
+    }
+    while (this.#lines.length === 0 && !this.#closed) await this.#changed.wait(60_000, signal);
+    return this.#lines.shift();
+  }
+
+  close(): void {
+    if (this.#echo) console.log();
+    this.#readline.close();
+  }
+}

@@ -1,0 +1,50 @@
+import { count } from "@jumpseat/core";
+import type { Answer, ModelRequest } from "@jumpseat/stand-ins";
+
+interface Case {
+  when: (request: ModelRequest) => boolean;
+  answer: (request: ModelRequest) => Answer;
+}
+
+/** The scripted model knows nothing but the prompt, so its answers show what the service really sent. */
+const CASES: Case[] = [{ when: ({ system }) => system.includes("You summarize GitHub issues"), answer: summarize }];
+
+export function answer(request: ModelRequest): Answer {
+  const known = CASES.find(({ when }) => when(request));
+  return known?.answer(request) ?? "The demo's scripted model has no answer to this. A real provider would have one.";
+}
+
+/** The first whose pattern matches the issue's facts gives the recommended action. */
+const ACTIONS: [RegExp, string][] = [
+  [/^State: (?:closed|merged)/m, "None. Reopen it if the problem comes back."],
+  [/^Number: .*pull request/m, "Review the change, starting with its tests."],
+  [/^Labels: .*security/m, "Fix it ahead of other work, and find out who was affected."],
+  [/^Labels: .*needs-info/m, "Wait for the reporter's answer, and close it if none comes."],
+  [/^Labels: .*bug/m, "Reproduce it in a failing test, and ship the fix with the next release."],
+  [/^Labels: .*documentation/m, "Correct the docs; it would suit a first-time contributor."],
+];
+
+function summarize({ prompt }: ModelRequest): string {
+  const facts = block(prompt, "facts");
+  const author = /^Author: (\S+)/m.exec(facts)?.[1] ?? "The author";
+  const files = block(prompt, "changed files").match(/^\S+/gm);
+  const [, commenter, comment = ""] =
+    [...block(prompt, "discussion").matchAll(/^(\S+) \(.+\) at \S+:\n(.+)/gm)].at(-1) ?? [];
+  const action = ACTIONS.find(([pattern]) => pattern.test(facts))?.[1] ?? "Decide whether it belongs on the roadmap.";
+  const sentences = [
+    `${author} writes that ${clause(block(prompt, "body"))}`,
+    files && `It changes ${count(files.length, "file")}: ${files.map((file) => `\`${file}\``).join(", ")}.`,
+    commenter && `Most recently, ${commenter} notes that ${clause(comment)}`,
+  ];
+  return `${sentences.filter(Boolean).join(" ")}\n\n**Recommended action:** ${action}`;
+}
+
+function block(prompt: string, name: string): string {
+  return new RegExp(`<data name="${name}">\\n([^]*?)\\n</data>`).exec(prompt)?.[1] ?? "";
+}
+
+/** A text's first sentence, made fit to follow "that". */
+function clause(text: string): string {
+  const [sentence = ""] = text.split(/(?<=[.!?])\s|\n/);
+  return sentence.replace(/^[A-Z](?![A-Z])/, (letter) => letter.toLowerCase());
+}

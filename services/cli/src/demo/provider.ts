@@ -1,0 +1,29 @@
+import { readFileSync, statSync } from "node:fs";
+import { join } from "node:path";
+import { decodeText, JumpseatError, messageOf } from "@jumpseat/core";
+import { parse } from "dotenv";
+
+/** The provider, and what the runtime needs to reach it from a company's network. */
+const FOR_PROVIDER =
+  /^(?:JUMPSEAT_(?:PROVIDER_.+|MODEL)|(?:HTTPS?|ALL|NO)_PROXY|NODE_(?:EXTRA_CA_CERTS|USE_\w+)|SSL_CERT_\w+)$/i;
+
+/**
+ * The variables of the visitor's own model provider, if one is set. They are picked out before any is validated, so that
+ * a half-finished Slack or Redis setting cannot stop the demo.
+ */
+export function ownProvider(env: NodeJS.ProcessEnv, cwd: string): Record<string, string> | undefined {
+  const found: Record<string, string> = {};
+  for (const [name, value] of [...Object.entries(readDotenv(join(cwd, ".env"))), ...Object.entries(env)]) {
+    if (value?.trim() && FOR_PROVIDER.test(name)) found[name] = value;
+  }
+  return (found.JUMPSEAT_PROVIDER_URL ?? found.JUMPSEAT_PROVIDER_KEY) ? found : undefined;
+}
+
+function readDotenv(path: string): Record<string, string> {
+  try {
+    return statSync(path, { throwIfNoEntry: false })?.isFile() ? parse(decodeText(readFileSync(path))) : {};
+  } catch (cause) {
+    const message = `Cannot read ${path} (${messageOf(cause)}). Run the demo in another folder.`;
+    throw new JumpseatError("settings", message, { cause });
+  }
+}

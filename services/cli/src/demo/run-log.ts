@@ -1,0 +1,27 @@
+import type { Log } from "@jumpseat/core";
+import { pino } from "pino";
+import { z } from "zod";
+
+const entrySchema = z.discriminatedUnion("msg", [
+  z.object({ msg: z.literal("request accepted"), runId: z.string() }),
+  z.object({
+    msg: z.literal("run ended"),
+    runId: z.string(),
+    status: z.enum(["succeeded", "degraded", "failed", "stopped"]),
+  }),
+]);
+
+type Ending = Extract<z.output<typeof entrySchema>, { msg: "run ended" }>["status"];
+
+/** Slack never says that an answer is complete, so the demo learns it from the service's log, which it does not print. */
+export class RunLog {
+  readonly accepted: string[] = [];
+  readonly ended = new Map<string, Ending>();
+  readonly log: Log = pino({}, { write: (line) => this.#read(line) });
+
+  #read(line: string): void {
+    const { data: entry } = entrySchema.safeParse(JSON.parse(line));
+    if (entry?.msg === "request accepted") this.accepted.push(entry.runId);
+    if (entry?.msg === "run ended") this.ended.set(entry.runId, entry.status);
+  }
+}

@@ -1,0 +1,108 @@
+import { mkdtemp, rm } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { loadSettings } from "@jumpseat/config";
+import { Bell, JumpseatError, sleep, type View } from "@jumpseat/core";
+import { startGitHub, startModel, startSlack, type SlackMessage, type SlackStandIn } from "@jumpseat/stand-ins";
+import { startService } from "../serve.ts";
+import { answer } from "./model.ts";
+import { RunLog } from "./run-log.ts";
+import { ISSUES, REPO } from "./shop.ts";
+
+export type Outcome = View["status"] | "refused";
+
+/** What Slack shows in answer to one command. */
+export interface Exchange {
+  messages: SlackMessage[];
+  /** The ephemeral messages. */
+  whispers: string[];
+  /** Set once nothing more will come. */
+  outcome?: Outcome;
+}
+
+/** The real service between the stand-ins. */
+export interface Stage {
+  ready: (signal: AbortSignal) => Promise<void>;
+  /** Types a slash command, and gives the exchange each time that it changes, the last time with its outcome. */
+  command: (text: string, signal: AbortSignal) => AsyncGenerator<Exchange>;
+  close: () => Promise<void>;
+}
+
+const READY_MS = 60_000;
+const WORD_MS = 45;
+
+/** Of the visitor's settings, only `provider` reaches the service. */
+export async function openStage(provider: Record<string, string> | undefined): Promise<Stage> {
+  const [slack, github, model] = await Promise.all([startSlack({ rateLimits: false }), startGitHub(), startModel()]);
+  for (const issue of ISSUES) github.addIssue(REPO, issue);
+  model.script = answer;
+  model.chunkMs = WORD_MS;
+
+  const folder = await mkdtemp(join(tmpdir(), "jumpseat-demo-"));
+  async function clear(): Promise<void> {
+    await Promise.all([slack.close(), github.close(), model.close()]);
+    await rm(folder, { recursive: true, force: true, maxRetries: 5 });
+  }
+
+  try {
+    const env = {
+      ...slack.env("socket"),
+      ...github.env(),
+      ...(provider ?? model.env("provider")),
+      PORT: "0",
+      JUMPSEAT_DATA_DIR: folder,
+      JUMPSEAT_DEFAULT_REPO: REPO,
+    };
+    const settings = loadSettings({ env, cwd: folder });
+    settings.limits.drainSeconds = 1;
+    const runs = new RunLog();
+    const service = await startService(settings, ["gateway", "worker"], runs.log);
+    return {
+      ready: (signal) => untilReady(service.url, signal),
+      command: (text, signal) => command(slack, runs, text, signal),
+      close: () => service.stop().finally(clear),
+    };
+  } catch (error) {
+    await clear();
+    throw error;
+  }
+}
+
+async function untilReady(url: string, signal: AbortSignal): Promise<void> {
+  for (const deadline = Date.now() + READY_MS; ; await sleep(25, signal)) {
+    const response = await fetch(`${url}/ready`);
+    const state = await response.text();
+    if (response.ok) return;
+    if (Date.now() > deadline) throw new JumpseatError("unavailable", `The service did not become ready: ${state}`);
+  }
+}
+
+async function* command(
+  slack: SlackStandIn,
+  runs: RunLog,
+  text: string,
+  signal: AbortSignal,
+): AsyncGenerator<Exchange> {
+  const before = { messages: slack.messages.length, whispers: slack.ephemeral.length, runs: runs.accepted.length };
+  const escaped = text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
+  const { acknowledged } = await slack.command(escaped, { user: "YOU" });
+  // A request is logged before it is acknowledged, so one that is not in the log by now was refused.
+  const runId = runs.accepted[before.runs];
+  if (!acknowledged && !runId) throw new JumpseatError("unavailable", "The service did not take the command in time.");
+
+  const changed = new Bell();
+  const stopListening = slack.onChange(changed.ring);
+  try {
+    for (; ; await changed.wait(100, signal)) {
+      const outcome = runId ? runs.ended.get(runId) : "refused";
+      yield {
+        messages: slack.messages.slice(before.messages).filter(({ deleted }) => !deleted),
+        whispers: slack.ephemeral.slice(before.whispers).map((message) => message.text),
+        outcome,
+      };
+      if (outcome) return;
+    }
+  } finally {
+    stopListening();
+  }
+}

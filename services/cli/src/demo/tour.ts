@@ -1,0 +1,44 @@
+import type { Exchange, Outcome } from "./stage.ts";
+
+export interface Step {
+  caption: string;
+  /** What is typed after `/copilot`. */
+  command: string;
+  outcome: Outcome;
+  /** What Slack must show by the end, whichever model answers. */
+  shows: string;
+}
+
+export const TOUR: Step[] = [
+  {
+    caption: "Ask about an issue. The answer streams into a thread.",
+    command: "summarize #123",
+    outcome: "succeeded",
+    shows: "acme/shop#123",
+  },
+  {
+    caption: "Ask again. The issue has not changed, so the answer comes from the cache.",
+    command: "summarize #123",
+    outcome: "succeeded",
+    shows: "cached",
+  },
+  {
+    caption: "Pull requests work too, and one command can name several things.",
+    command: "summarize #125 and #121",
+    outcome: "succeeded",
+    shows: "acme/shop#121",
+  },
+  {
+    caption: "A slip gets a hint that nobody else in the channel sees.",
+    command: "sumarize #123",
+    outcome: "refused",
+    shows: "Did you mean `summarize`?",
+  },
+];
+
+/** How the exchange fell short of the step, if it did. */
+export function faultOf({ command, outcome, shows }: Step, exchange: Exchange): string | undefined {
+  if (exchange.outcome !== outcome) return `\`${command}\` ended as ${String(exchange.outcome)}, not ${outcome}.`;
+  const texts = [...exchange.messages.flatMap(({ text, footer }) => [text, footer]), ...exchange.whispers];
+  return texts.some((text) => text.includes(shows)) ? undefined : `the answer to \`${command}\` lacks "${shows}".`;
+}
