@@ -48,6 +48,8 @@ export function parseCommand(typed: string, table: readonly Syntax[]): Command {
 
   const ask = table.find(({ name }) => name === "ask");
   if (ask) return read(ask, text);
+  // With nobody to ask, the command's own complaint says more than a denial that it exists.
+  if (named?.check) return read(named, rest);
   throw new JumpseatError("usage", `There is no command ${inlineCode(clip(text, 40))}. \`help\` lists the commands.`);
 }
 

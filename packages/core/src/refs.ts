@@ -16,17 +16,18 @@ export interface LooseRef {
 }
 
 const OWNER = String.raw`[a-z\d][\w-]{0,38}`;
-const NAME = String.raw`(?!\.\.?(?:[/#?]|$))[\w.-]{1,100}?`;
+const NAME = String.raw`(?!\.\.?(?:\.git)?(?:[/#?]|$))[\w.-]{1,100}?`;
 const REPO = new RegExp(
   String.raw`^(?:https?://[^/\s]+/|git@[^:\s]+:|(?:www\.)?github\.com/)(${OWNER}/${NAME})(?:\.git)?(?:[/#?]\S*)?$|^(${OWNER}/${NAME})(?:\.git)?/?$`,
   "i",
 );
-const SHORT_REF = new RegExp(String.raw`^(?:((?:${OWNER}/)?${NAME})?#|gh-)?(\d{1,9})$`, "i");
+/** In `PR#7` and `issue#7` the word is not a repository's name. */
+const SHORT_REF = new RegExp(String.raw`^(?:(?:issue|pr)#|((?:${OWNER}/)?${NAME})?#|gh-)?(\d{1,9})$`, "i");
 const LINKED_REF = new RegExp(
   String.raw`^(?:https?://)?(?:www\.)?([^/\s]+)/(${OWNER}/${NAME})/(?:issues|pulls?)/(\d{1,9})(?:[/#?]\S*)?$`,
   "i",
 );
-const FILLER = /^(?:of|for|on|to|the|and|&|issues?|prs?|pull|requests?|please|pls|thanks|#)?$/i;
+const FILLER = /^(?:of|for|on|to|the|this|these|and|&|issues?|prs?|pull|requests?|please|pls|thanks|#)?$/i;
 
 /** `owner/name` from that form, a link or a git address. */
 export function parseRepo(text: string): string | undefined {
@@ -68,7 +69,7 @@ export const NO_REPO =
 
 export function resolveRef({ repo, number, host }: LooseRef, defaultRepo: string | undefined, serverUrl: string): Ref {
   const server = new URL(serverUrl).host;
-  if (host && host !== server) {
+  if (host && host !== server.replace(/^www\./, "")) {
     throw new JumpseatError("usage", `That link is to ${inlineCode(host)}, but Jumpseat is connected to ${server}.`);
   }
   if (repo?.includes("/")) return { repo, number };

@@ -1,4 +1,4 @@
-import { closest, inlineCode, JumpseatError, OPTIONS, type Task } from "@jumpseat/core";
+import { clip, closest, inlineCode, JumpseatError, OPTIONS, type Task } from "@jumpseat/core";
 import { paragraphs } from "./shared/prompt.ts";
 import { say } from "./shared/say.ts";
 
@@ -22,7 +22,7 @@ export const help: Task = {
       tasks.map((candidate) => candidate.name),
     );
     const cure = meant ? `Did you mean \`${meant}\`?` : "`help` lists the commands.";
-    throw new JumpseatError("usage", `There is no command ${inlineCode(name)}. ${cure}`);
+    throw new JumpseatError("usage", `There is no command ${inlineCode(clip(name, 40))}. ${cure}`);
   },
 };
 
