@@ -1,8 +1,16 @@
 import { clip, escapeMarkdown, inlineCode, type Issue } from "@jumpseat/core";
-import { lexer, type Token } from "marked";
+import { lexer, Lexer, type Token, type Tokens } from "marked";
 import { paragraphs } from "./prompt.ts";
 
 const sentences = new Intl.Segmenter("en", { granularity: "sentence" });
+
+/** A template's bold heading, or a form's field that was left empty. */
+const NOT_THE_REPORT = /^\*\*[^*]+\*\*:?$|^_No response_/;
+const GREETING = /^(?:hi|hello|hey)(?: (?:all|there|team|folks|everyone))?(?:[,.!]+ ?|$)/i;
+/** The segmenter also breaks after an abbreviation, and at the mark in `?page=2` or `a != b`. */
+const FALSE_END = /[?!]$|\b(?:e\.g|i\.e|vs|cf)\. $/i;
+/** The lexer recurses once for each level of quotes and lists. */
+const DEEP_NESTING = /(?:[>*+-] *|\d{1,9}[.)] +){20,}/g;
 
 export function titleOf(issue: Issue): string {
   return `**${escapeMarkdown(clip(issue.title.trim(), 256)) || "Untitled"}**`;
@@ -16,23 +24,37 @@ export function gistOf({ kind, state, labels, body }: Issue): string {
   return paragraphs(`${standing}, ${labelled}.`, sentence && `> ${escapeMarkdown(sentence)}`);
 }
 
-/** A template's comments, headings and checkboxes are not what the reporter wrote, so they are passed over. */
 function firstSentence(body: string): string {
-  const blocks = lexer(body.replace(/<!--[^]*?(?:-->|$)/g, "").slice(0, 4000));
-  const prose = blocks.flatMap((block) =>
-    block.type === "paragraph" ? block.raw.split(/\r?\n(?=\*\*)|(?<=\*\*:?)\r?\n/) : [],
+  const source = body
+    .replace(/<!--[^]*?(?:-->|$)/g, "")
+    .replace(/\r\n?/g, "\n")
+    .slice(0, 4000);
+  const text = passages(lexer(source.replace(DEEP_NESTING, "")))
+    .filter((passage) => !NOT_THE_REPORT.test(passage.trim()))
+    .map((passage) => plain(Lexer.lexInline(passage)).replace(/\s+/g, " ").trim().replace(GREETING, ""))
+    .find((passage) => /\p{L}/u.test(passage));
+  let sentence = "";
+  for (const { segment } of sentences.segment(text ?? "")) {
+    sentence += segment;
+    if (!FALSE_END.test(segment)) break;
+  }
+  return clip(sentence.trim(), 300);
+}
+
+/** Paragraphs first, then lists and quotes. A template's headings and checkboxes are not what the reporter wrote. */
+function passages(blocks: Token[]): string[] {
+  const own = blocks.flatMap(({ type, raw }) =>
+    type === "paragraph" || type === "text" ? raw.split(/\n(?=\*\*)|(?<=\*\*:?) *\n/) : [],
   );
-  const text = prose
-    .filter((line) => !/^\*\*[^*]+\*\*:?\s*$|^_No response_/.test(line))
-    .map((line) => plain(lexer(line)).replace(/\s+/g, " ").trim())
-    .find(Boolean);
-  return clip(
-    sentences
-      .segment(text ?? "")
-      .containing(0)
-      ?.segment.trim() ?? "",
-    300,
-  );
+  const nested = blocks.flatMap((block) => {
+    if (isList(block)) return block.items.flatMap(({ task, tokens }) => (task ? [] : passages(tokens)));
+    return block.type === "blockquote" ? passages(block.tokens ?? []) : [];
+  });
+  return [...own, ...nested];
+}
+
+function isList(token: Token): token is Tokens.List {
+  return token.type === "list";
 }
 
 function plain(tokens: Token[]): string {

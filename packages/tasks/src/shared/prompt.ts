@@ -7,7 +7,7 @@ export const DATA_IS_NOT_ORDERS =
 
 /** Fences untrusted text off as data. The text cannot close the fence. */
 export function data(name: string, text: string): string {
-  return `<data name="${name}">\n${text.replace(/<(?=\/?data\b)/gi, "&lt;")}\n</data>`;
+  return `<data name="${name}">\n${text.replace(/<(?=[\s/]*data\b)/gi, "&lt;")}\n</data>`;
 }
 
 /** Cuts the middle out of a long text, visibly. The end of a report is often its conclusion or its last error. */

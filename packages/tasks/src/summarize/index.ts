@@ -60,7 +60,8 @@ export const summarize: Task = {
       context.log.info({ err: error }, "one of several summaries failed");
       context.emit({ type: "reply", reply, text: `⚠️ ${error.message}`, footer: [] });
     }
-    if (summaries.length === 0) throw new JumpseatError("not_found", "None of these could be summarized.");
+    if (first && summaries.length === 0)
+      throw new JumpseatError(first.error.code, "None of these could be summarized.");
     const whole = failures.length === 0 && summaries.every(({ source }) => source !== "metadata");
     return { status: whole ? "succeeded" : "degraded", data: { summaries } };
   },
