@@ -1,4 +1,4 @@
-import { early, JumpseatError, matchesRepo, type Repo } from "@jumpseat/core";
+import { early, hasCode, JumpseatError, matchesRepo, type Repo } from "@jumpseat/core";
 import { explainFailure, statusOf } from "./failures.ts";
 import { Moved, type Rest } from "./rest.ts";
 import { destinationSchema, repoSchema } from "./schemas.ts";
@@ -26,10 +26,10 @@ export class Gate {
   async read<T>(name: string, subject: string, work: () => Promise<T>): Promise<T> {
     const result = early(work());
     try {
-      await this.#admit(name);
-      return await result;
+      await this.#admit(name).catch((error: unknown) => this.#redirect(error, subject, closed(name)));
+      return await result.catch((error: unknown) => this.#redirect(error, subject, movedAway(subject)));
     } catch (error) {
-      throw error instanceof Moved ? await this.#moved(subject, error) : this.#explain(error, subject);
+      throw explainFailure(error, subject, !this.identity.token);
     }
   }
 
@@ -48,21 +48,26 @@ export class Gate {
     if (!repo || repo.private) throw closed(name);
   }
 
-  async #moved(subject: string, { location }: Moved): Promise<JumpseatError> {
+  /** Says where a redirect leads if the requester may read there, and otherwise only `hidden`. */
+  async #redirect(error: unknown, subject: string, hidden: JumpseatError): Promise<never> {
+    if (!(error instanceof Moved)) throw error;
+    let destination;
     try {
-      const { repo, suffix } = await this.rest.get(location, destinationSchema);
-      await this.#admit(repo.toLowerCase());
-      const asked = suffix ? "" : (/#\d+$/.exec(subject)?.[0] ?? "");
-      return new JumpseatError("not_found", `${subject} has moved to ${repo}${suffix}${asked}. Ask for that instead.`);
+      destination = await this.rest.get(error.location, destinationSchema);
+      await this.#admit(destination.repo.toLowerCase());
     } catch (cause) {
-      const message = `${subject} has moved to a place that Jumpseat may not read for you. Look for it on GitHub.`;
-      return new JumpseatError("not_found", message, { cause });
+      // An outage or a spent rate limit says nothing about the new place, and has a cure of its own.
+      const failure = explainFailure(cause, subject, !this.identity.token);
+      throw failure instanceof Moved || hasCode(failure, "forbidden", "not_found") ? hidden : failure;
     }
+    const number = destination.suffix || (/#\d+$/.exec(subject)?.[0] ?? "");
+    throw new JumpseatError("not_found", `${subject} has moved to ${destination.repo}${number}. Ask for that instead.`);
   }
+}
 
-  #explain(error: unknown, subject: string): unknown {
-    return explainFailure(error, subject, !this.identity.token);
-  }
+function movedAway(subject: string): JumpseatError {
+  const message = `${subject} has moved to a place that Jumpseat may not read for you. Look for it on GitHub.`;
+  return new JumpseatError("not_found", message);
 }
 
 /** One text for "private" and "missing", so that it does not give away which private repositories exist. */

@@ -1,4 +1,4 @@
-import { follow } from "@jumpseat/core";
+import { follow, JumpseatError } from "@jumpseat/core";
 import { Octokit } from "@octokit/core";
 import { RequestError } from "@octokit/request-error";
 import pRetry from "p-retry";
@@ -6,6 +6,9 @@ import type { z } from "zod";
 import { statusOf } from "./failures.ts";
 
 const TIMEOUT_MS = 10_000;
+const NOT_THE_API =
+  "GITHUB_API_URL does not answer as GitHub's API does. Jumpseat's operator must check it: " +
+  "it is `https://api.github.com`, or on Enterprise Server ends in `/api/v3`.";
 
 /** GitHub answered with a redirect. It is never followed unasked, since it can lead into another repository. */
 export class Moved extends Error {
@@ -49,19 +52,20 @@ export class Rest {
   async #call(method: string, path: string): Promise<{ data: unknown; link: string }> {
     const call = new AbortController();
     const unfollow = follow(call, this.signal);
-    const timer = setTimeout(() => {
-      call.abort(new RequestError("No answer", 504, { request: { method: "GET", url: path, headers: {} } }));
-    }, TIMEOUT_MS);
+    const noAnswer = (): Error =>
+      new RequestError("No answer", 504, { request: { method: "GET", url: path, headers: {} } });
+    const timer = setTimeout(() => call.abort(noAnswer()), TIMEOUT_MS);
     try {
       const response = await this.#octokit.request({
         method,
         url: path,
         request: { signal: call.signal, redirect: "manual" },
       });
-      // Octokit turns a body that was cut short into an empty one.
-      call.signal.throwIfAborted();
       const { location, link = "" } = response.headers;
       if (response.status >= 300 && location?.startsWith(`${this.apiUrl}/`)) throw new Moved(location);
+      // Octokit turns a body that was cut short into an empty one.
+      if (response.status === 200 && response.data === "") throw noAnswer();
+      if (response.status >= 300 || typeof response.data === "string") throw new JumpseatError("settings", NOT_THE_API);
       return { data: response.data, link };
     } catch (error) {
       throw call.signal.aborted ? call.signal.reason : error;

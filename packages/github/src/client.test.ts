@@ -1,0 +1,146 @@
+import { JumpseatError } from "@jumpseat/core";
+import { startGitHub } from "@jumpseat/stand-ins";
+import { afterEach, beforeEach, describe, expect, it } from "vitest";
+import { connectGitHub } from "./client.ts";
+
+let github;
+beforeEach(async () => {
+  github = await startGitHub();
+  github.addIssue("acme/shop", { number: 1, title: "Checkout fails", user: null });
+  github.addRepo({ name: "acme/payroll", private: true });
+  github.addIssue("acme/payroll", { number: 1, title: "Salaries" });
+});
+afterEach(() => github.close());
+
+function read(repo = "acme/shop", number = 1, identity = {}) {
+  const service = { token: github.serviceToken, lentFor: [], ...identity };
+  return connectGitHub(github.env().GITHUB_API_URL, service, new AbortController().signal).discussion({ repo, number });
+}
+
+async function refusal(...args) {
+  const error = await read(...args).catch((thrown) => thrown);
+  expect(error).toBeInstanceOf(JumpseatError);
+  return `${error.code}: ${error.message}`;
+}
+
+describe("reading", () => {
+  it("reads an issue with no body and a deleted author", async () => {
+    expect((await read()).issue).toMatchObject({ kind: "issue", title: "Checkout fails", body: "", author: "ghost" });
+  });
+
+  it("reads a pull request's first files and their number, even where issues are off", async () => {
+    const files = Array.from({ length: 130 }, (_, index) => ({ filename: `${index}.ts` }));
+    github.addIssue("acme/shop", { number: 2, title: "Fix", files, merged: true });
+    github.disableIssues("acme/shop");
+    const { issue, changes } = await read("acme/shop", 2);
+    expect([issue.kind, issue.state, changes.files.length, changes.total]).toEqual([
+      "pull request",
+      "merged",
+      100,
+      130,
+    ]);
+  });
+
+  it.each([
+    [100, 100, undefined, 1],
+    [101, 101, undefined, 2],
+    [300, 300, undefined, 3],
+    [450, 100, 150, 3],
+  ])("of %i comments reads the first %i and the newest %s, in %i calls", async (total, first, newest, calls) => {
+    const comments = Array.from({ length: total }, (_, index) => ({ user: "bob", body: String(index) }));
+    github.addIssue("acme/shop", { number: 2, title: "Busy", comments });
+    const got = (await read("acme/shop", 2)).comments;
+    const bodies = (posts) => posts?.map(({ body }) => body);
+    expect(bodies(got.first)).toEqual(bodies(comments.slice(0, first)));
+    expect(bodies(got.newest)).toEqual(newest && bodies(comments.slice(-newest)));
+    expect(github.calls.filter(({ path }) => path.endsWith("/comments"))).toHaveLength(calls);
+  });
+});
+
+describe("an issue that is not there", () => {
+  it("is missing, deleted, or in a repository with issues off", async () => {
+    expect(await refusal("acme/shop", 9)).toMatch(/^not_found: acme\/shop#9 was not found/);
+    github.deleteIssue("acme/shop", 1);
+    expect(await refusal()).toMatch(/^not_found: acme\/shop#1 was deleted/);
+    github.disableIssues("acme/shop");
+    expect(await refusal()).toContain("issues are turned off");
+  });
+
+  it("has moved", async () => {
+    github.moveIssue("acme/shop", 1, "acme/api", 7);
+    expect(await refusal()).toContain("acme/shop#1 has moved to acme/api#7.");
+  });
+
+  it("has moved to a private repository, which is named only if it is listed", async () => {
+    github.moveIssue("acme/shop", 1, "acme/payroll", 7);
+    expect(await refusal()).toContain("has moved to a place that Jumpseat may not read");
+    expect(await refusal()).not.toContain("payroll");
+    expect(await refusal("acme/shop", 1, { lentFor: ["acme/*"] })).toContain("acme/payroll#7");
+  });
+
+  it.each([[[]], [["acme/shop"]]])("is in a renamed repository, with %j listed", async (lentFor) => {
+    github.renameRepo("acme/shop", "acme/store");
+    expect(await refusal("acme/shop", 1, { lentFor })).toContain("acme/shop#1 has moved to acme/store#1.");
+  });
+
+  it("is not said to be out of bounds when GitHub fails to say where it went", async () => {
+    github.moveIssue("acme/shop", 1, "acme/api", 7);
+    github.fail({ match: "/repositories/", times: Infinity });
+    expect(await refusal()).toMatch(/^unavailable/);
+  });
+});
+
+describe("access", () => {
+  it("opens a private repository that is listed, or to a token that is the requester's own", async () => {
+    for (const lentFor of [["ACME/pay*"], undefined]) {
+      expect((await read("acme/payroll", 1, { lentFor })).issue.title).toBe("Salaries");
+    }
+  });
+
+  it("says the same of an unlisted private repository as of a missing one, whatever has become of it", async () => {
+    const missing = (await refusal("acme/nothing")).replace("nothing", "payroll");
+    expect(missing).toMatch(/^forbidden: .*access\.repos/);
+    expect(await refusal("acme/payroll")).toBe(missing);
+    github.moveIssue("acme/payroll", 1, "acme/shop", 7);
+    expect(await refusal("acme/payroll")).toBe(missing);
+    github.renameRepo("acme/payroll", "acme/wages");
+    expect(await refusal("acme/payroll")).toBe(missing);
+  });
+
+  it("names the setting when the token is refused", async () => {
+    expect(await refusal("acme/shop", 1, { token: "expired" })).toMatch(/^settings: .*GITHUB_TOKEN/);
+  });
+});
+
+describe("trouble at GitHub", () => {
+  it("says when a spent rate limit ends, and that a token raises it", async () => {
+    github.spendRateLimit();
+    expect(await refusal()).toBe("rate_limited: GitHub's rate limit is spent. Try again in 20 min.");
+    expect(await refusal("acme/shop", 1, { token: undefined })).toContain("With GITHUB_TOKEN set");
+  });
+
+  it("takes the wait of a secondary limit from its header", async () => {
+    const json = { message: "You have exceeded a secondary rate limit." };
+    github.fail({ status: 403, headers: { "retry-after": "45" }, json, times: Infinity });
+    expect(await refusal()).toContain("Try again in 45 s.");
+  });
+
+  it.each([{ status: 502 }, { loseReply: true }, { status: 200 }])(
+    "tries again after %j, then gives up",
+    async (fault) => {
+      github.fail({ match: /issues\/1$/, times: 2, ...fault });
+      expect((await read()).issue.title).toBe("Checkout fails");
+      github.fail({ times: Infinity, ...fault });
+      expect(await refusal()).toMatch(/^unavailable: GitHub is not answering/);
+    },
+  );
+
+  it.each([
+    ["a web page", () => ({ status: 200, headers: { "content-type": "text/html" }, body: "<html>" })],
+    ["a redirect out of the API", () => ({ status: 302, headers: { location: `${github.url}/login` } })],
+  ])("names the setting when it gets %s", async (_, fault) => {
+    github.fail({ times: Infinity, ...fault() });
+    expect(await refusal()).toMatch(/^settings: GITHUB_API_URL/);
+    expect(github.calls.map(({ path }) => path)).not.toContain("/login");
+  });
+});
