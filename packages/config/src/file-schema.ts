@@ -5,9 +5,20 @@ import { readWith } from "./values.ts";
 /** Node's timers overflow at about 24 days, and then fire at once. */
 const WEEK_SECONDS = 604_800;
 
-function seconds(fallback: number): z.ZodDefault<z.ZodNumber> {
+/** A number in quotes is still that number. */
+function numeric(schema: z.ZodNumber, fallback: number): z.ZodType<number> {
+  const unquote = (value: unknown): unknown =>
+    typeof value === "string" && /^[\d.]+$/.test(value) ? Number(value) : value;
+  return z.preprocess(unquote, schema.default(fallback));
+}
+
+function seconds(fallback: number): z.ZodType<number> {
   const cure = `must be a number of seconds above 0 and up to ${WEEK_SECONDS}, with no unit, such as ${fallback}.`;
-  return z.number(cure).positive(cure).max(WEEK_SECONDS, cure).default(fallback);
+  return numeric(z.number(cure).positive(cure).max(WEEK_SECONDS, cure), fallback);
+}
+
+function amount(fallback: number, least = 1): z.ZodType<number> {
+  return numeric(z.int(`must be a whole number from ${least} up.`).min(least), fallback);
 }
 
 function listOf<T>(item: z.ZodType<T>, example: string): z.ZodDefault<z.ZodArray<z.ZodType<T>>> {
@@ -63,11 +74,7 @@ export const fileSchema = section({
     stallSeconds: seconds(30).describe("Seconds that a summary may go without progress."),
     turnSeconds: seconds(600).describe("Seconds that one turn may take in all."),
     drainSeconds: seconds(25).describe("Seconds that running work gets to finish at shutdown."),
-    runsAtOnce: z
-      .int("must be a whole number from 1 up, such as 8.")
-      .positive()
-      .default(8)
-      .describe("Runs at once, for one person."),
+    runsAtOnce: amount(8).describe("Runs at once, for one person."),
   })
     .prefault({})
     .describe("How long work may take, and how much of it one person may have."),

@@ -6,7 +6,7 @@ import type { Reading } from "./reading.ts";
 
 /** Reads the text of jumpseat.yml. `name` is what its problems call it. */
 export function parseFile(text: string, name: string): Reading<FileSettings> {
-  const yaml = parseYaml(text);
+  const yaml = parseYaml(text.replace(/\r\n?/g, "\n").replaceAll("\u00a0", " "));
   const result = yaml.problems.length === 0 ? fileSchema.safeParse(yaml.value ?? {}) : undefined;
   const problems = result?.error?.issues.flatMap(describeIssue) ?? yaml.problems;
   return { value: result?.data, problems: problems.map((problem) => `${name}: ${problem}`) };

@@ -29,6 +29,11 @@ function problems(env: Env, files?: Files): string[] {
 }
 
 describe("settings as people save them", () => {
+  it.each(["limits:\r  stallSeconds: 20\r", "limits:\n  stallSeconds:\u00a020", 'limits:\n  stallSeconds: "20"'])(
+    "reads %j as the clean form",
+    (yaml) => expect(load({}, { "jumpseat.yml": yaml }).limits.stallSeconds).toBe(20),
+  );
+
   it.each(["", "# nothing yet\n", "---\n", "access:\nlimits:\n  stallSeconds:\n"])("has defaults with %j", (yaml) => {
     expect(load({ PORT: "" }, { "jumpseat.yml": yaml })).toMatchObject({
       host: "127.0.0.1",

@@ -94,7 +94,8 @@ export class PrivateRedis {
       const child = spawn(binary, args, { detached: true, stdio: "ignore", env: { PATH: process.env.PATH } });
       if (!(await once(child, "spawn").catch(() => undefined))) continue;
       child.unref();
-      for (const deadline = Date.now() + START_MS; child.exitCode === null && Date.now() < deadline; await sleep(5)) {
+      for (const deadline = Date.now() + START_MS; child.exitCode === null && Date.now() < deadline;) {
+        await sleep(5);
         const socket = await dial(this.socket);
         if (socket) return socket;
       }
@@ -118,10 +119,11 @@ function dial(path: string): Promise<Socket | undefined> {
 
 /** It asks a few times, since Redis may not yet have noticed the connections that this process has just closed. */
 async function isOnlyClient(socket: Socket): Promise<boolean> {
-  for (let tries = 0; tries < 10; tries++, await sleep(30)) {
+  for (let tries = 0; tries < 10; tries++) {
     socket.write("INFO clients\r\n");
     const reply: unknown[] = await within(2000, once(socket, "data"));
     if (/^connected_clients:1\r$/m.test(String(reply[0]))) return true;
+    await sleep(30);
   }
   return false;
 }
