@@ -69,11 +69,13 @@ export async function openStage(provider: Record<string, string> | undefined): P
 }
 
 async function untilReady(url: string, signal: AbortSignal): Promise<void> {
-  for (const deadline = Date.now() + READY_MS; ; await sleep(25, signal)) {
+  const deadline = Date.now() + READY_MS;
+  for (;;) {
     const response = await fetch(`${url}/ready`);
     const state = await response.text();
     if (response.ok) return;
     if (Date.now() > deadline) throw new JumpseatError("unavailable", `The service did not become ready: ${state}`);
+    await sleep(25, signal);
   }
 }
 
@@ -93,7 +95,7 @@ async function* command(
   const changed = new Bell();
   const stopListening = slack.onChange(changed.ring);
   try {
-    for (; ; await changed.wait(100, signal)) {
+    for (;;) {
       const outcome = runId ? runs.ended.get(runId) : "refused";
       yield {
         messages: slack.messages.slice(before.messages).filter(({ deleted }) => !deleted),
@@ -101,6 +103,7 @@ async function* command(
         outcome,
       };
       if (outcome) return;
+      await changed.wait(100, signal);
     }
   } finally {
     stopListening();
