@@ -1,62 +1,17 @@
-import { parseRepo } from "@jumpseat/core";
 import { z } from "zod";
-import { readWith } from "./values.ts";
+import { amount, channel, listOf, login, repo, seconds, section, text, user } from "./file-values.ts";
+import { webUrl } from "./values.ts";
 
-/** Node's timers overflow at about 24 days, and then fire at once. */
-const WEEK_SECONDS = 604_800;
-
-/** A number in quotes is still that number. */
-function numeric(schema: z.ZodNumber, fallback: number): z.ZodType<number> {
-  const unquote = (value: unknown): unknown =>
-    typeof value === "string" && /^[\d.]+$/.test(value) ? Number(value) : value;
-  return z.preprocess(unquote, schema.default(fallback));
-}
-
-function seconds(fallback: number): z.ZodType<number> {
-  const cure = `must be a number of seconds above 0 and up to ${WEEK_SECONDS}, with no unit, such as ${fallback}.`;
-  return numeric(z.number(cure).positive(cure).max(WEEK_SECONDS, cure), fallback);
-}
-
-function amount(fallback: number, least = 1): z.ZodType<number> {
-  return numeric(z.int(`must be a whole number from ${least} up.`).min(least), fallback);
-}
-
-function listOf<T>(item: z.ZodType<T>, example: string): z.ZodDefault<z.ZodArray<z.ZodType<T>>> {
-  return z.array(item, `must be a list, such as [${example}].`).default(() => []);
-}
-
-function section<Shape extends z.ZodRawShape>(shape: Shape): z.ZodObject<Shape, z.core.$strict> {
-  const keys = Object.keys(shape).join(", ");
-  return z.strictObject(shape, `must hold lines of the form "key: value". Its keys are ${keys}.`);
-}
-
-function repoGlob(text: string): string | undefined {
-  if (/^\*\*?$/.test(text)) return "*/*";
-  const bare = text.replace(/^https?:\/\/[^/]+\/|^github\.com\/|(?:\.git)?\/?$/gi, "").toLowerCase();
-  return /[*?{[]/.test(bare) && /^[\w*?{},[\]-]+\/[\w.*?{},[\]-]+$/.test(bare) ? bare : parseRepo(text);
-}
-
-/** `platform:id`. The two platforms' ids look nothing alike, so the prefix can be left out. */
-function chatId(text: string, slackId: RegExp): string | undefined {
-  const slack = text.replace(/^slack: ?/i, "");
-  if (slackId.test(slack)) return `slack:${slack.toUpperCase()}`;
-  const discord = text.replace(/^discord: ?/i, "");
-  return /^\d{17,20}$/.test(discord) ? `discord:${discord}` : undefined;
-}
-
-// In lower case an id must hold a digit, or a name such as "general" would pass for one.
-const SLACK_USER = /^(?:[UW][A-Z\d]+|[uw]\d[a-z\d]+)$/;
-const SLACK_CHANNEL = /^(?:[CGD][A-Z\d]+|[cgd]\d[a-z\d]+)$/;
-
-const repo = readWith(repoGlob, "must be owner/name or a pattern, such as acme/shop or acme/*.");
-const user = readWith(
-  (text) => chatId(text, SLACK_USER),
-  "must be a user's id, not a name: slack:U012AB3CD or discord:<id>, with no space after the colon.",
-);
-const channel = readWith(
-  (text) => (/^(?:slack|discord):dm$/i.test(text) ? text.toLowerCase() : chatId(text, SLACK_CHANNEL)),
-  "must be a channel's id, not a name: slack:C012AB3CD, discord:<id>, slack:dm or discord:dm, with no space after the colon.",
-);
+const mcpServer = section({
+  command: text.optional().describe("The program of a server that runs beside the worker."),
+  args: listOf(text, "--stdio").describe("Its arguments."),
+  env: z.record(z.string(), text).optional().describe("Its environment. It inherits none of Jumpseat's settings."),
+  url: webUrl("https://mcp.example.com/mcp")
+    .optional()
+    .describe("The address of a remote server, in place of command."),
+  headers: z.record(z.string(), text).optional().describe("The headers to send to it."),
+  tools: listOf(text, "search").describe("The tools to offer. Empty means all."),
+}).refine(({ command, url }) => !command !== !url, "needs either a command or a url.");
 
 /** Every key of jumpseat.yml. A new one needs only an entry here to appear in `Settings`. */
 export const fileSchema = section({
@@ -67,17 +22,37 @@ export const fileSchema = section({
       "Where Jumpseat answers: slack:<channel id>, discord:<channel id>, slack:dm or discord:dm. " +
         "Empty means everywhere, except channels shared with another organization.",
     ),
+    githubUsers: listOf(login, "octocat").describe(
+      "The GitHub accounts that may sign in. With githubOrgs empty too, any.",
+    ),
+    githubOrgs: listOf(login, "acme").describe("The GitHub organizations whose members may sign in."),
   })
     .prefault({})
     .describe("Who may use Jumpseat, where, and on what."),
   limits: section({
-    stallSeconds: seconds(30).describe("Seconds that a summary may go without progress."),
+    stallSeconds: seconds(30).describe(
+      "Seconds that a summary may go without progress. Other turns get four times that.",
+    ),
     turnSeconds: seconds(600).describe("Seconds that one turn may take in all."),
     drainSeconds: seconds(25).describe("Seconds that running work gets to finish at shutdown."),
+    answerSeconds: seconds(300).describe("Seconds that an approval or a question waits for its answer."),
+    notifySeconds: seconds(60).describe("A run that takes longer than this notifies its requester when it ends."),
+    repoMegabytes: amount(1000).describe("The largest repository that is checked out."),
+    mirrorMegabytes: amount(5000).describe("The disk that one worker's mirrors of repositories may take."),
     runsAtOnce: amount(8).describe("Runs at once, for one person."),
   })
     .prefault({})
     .describe("How long work may take, and how much of it one person may have."),
+  budgets: section({
+    userTokens: amount(0, 0).describe("Model tokens that one person may use in a day, by UTC. 0 is no limit."),
+    installTokens: amount(0, 0).describe("Model tokens that the whole install may use in a day. 0 is no limit."),
+  })
+    .prefault({})
+    .describe("Daily limits on the model's use."),
+  mcpServers: z
+    .record(z.string().regex(/^[\w-]+$/), mcpServer, "must give each server a name of letters, digits, - and _.")
+    .default({})
+    .describe("MCP servers for conversations, by name. Each use of a tool needs the requester's approval."),
 });
 
 export type FileSettings = z.output<typeof fileSchema>;

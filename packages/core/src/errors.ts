@@ -3,6 +3,8 @@ export const ERROR_CODES = [
   "usage",
   "settings",
   "forbidden",
+  "sign_in",
+  "over_budget",
   "rate_limited",
   "not_found",
   "too_large",

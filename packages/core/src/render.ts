@@ -1,16 +1,37 @@
 import { splitMarkdown } from "./markdown/index.ts";
 import type { Message, Surface } from "./surface.ts";
-import { markdownOf, visibleReplies, type Note, type Reply, type View } from "./view.ts";
+import { markdownOf, visibleReplies, type Button, type Note, type Reply, type View } from "./view.ts";
+
+export const STOP: Button = { label: "Stop", action: "stop", tone: "danger" };
 
 const WORKING: Note = { text: "Working…" };
+const STEPS_SHOWN = 4;
 
 /** The messages that show `view` on a surface, in order. */
 export function render(view: View, { limits, defuse }: Pick<Surface, "limits" | "defuse">): Message[] {
-  return withProblem(view).flatMap((reply) => {
-    const parts = splitMarkdown(defuse(markdownOf(reply)), limits.length);
-    const footer = reply.footer ?? (view.status === "running" ? [WORKING] : []);
-    return parts.map((text, index) => ({ text, footer: index === parts.length - 1 ? footer : [] }));
+  const working = view.status === "running" || view.question !== undefined;
+  const split = (markdown: string, last: Omit<Message, "text">): Message[] =>
+    splitMarkdown(defuse(markdown), limits.length).map((text, index, parts) =>
+      index === parts.length - 1 ? { text, ...last } : { text, footer: [] },
+    );
+
+  const messages = withProblem(view).flatMap((reply) => {
+    const growing = working && !reply.footer;
+    const footer = reply.footer ?? (growing ? [WORKING] : []);
+    return split(markdownOf(reply), {
+      footer,
+      ...(growing && { growing }),
+      ...(reply.buttons && { buttons: reply.buttons }),
+    });
   });
+
+  if (view.stoppable && working) {
+    const last = messages.pop() ?? { text: "", footer: [WORKING], growing: true };
+    messages.push({ ...last, steps: view.steps.slice(-STEPS_SHOWN), buttons: [STOP] });
+  }
+  if (view.question)
+    messages.push(...split(view.question.text, { footer: [], buttons: view.question.buttons, notify: true }));
+  return messages;
 }
 
 /** A run's stated reason goes under whatever it had written, in the same reply. */
@@ -20,5 +41,6 @@ function withProblem(view: View): Reply[] {
   const last = replies.at(-1);
   // Splitting closes a code fence that the text left open, which would otherwise swallow the reason.
   const written = splitMarkdown(last?.text ?? "", Number.MAX_SAFE_INTEGER);
-  return [...replies.slice(0, -1), { ...last, text: [...written, `⚠️ ${view.error.message}`].join("\n\n") }];
+  const reason = `${view.status === "stopped" ? "⏹️" : "⚠️"} ${view.error.message}`;
+  return [...replies.slice(0, -1), { ...last, text: [...written, reason].join("\n\n") }];
 }

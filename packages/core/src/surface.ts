@@ -1,10 +1,29 @@
-import type { PlacedRequest } from "./request.ts";
-import type { Note } from "./view.ts";
+import type { Attachment, PlacedRequest } from "./request.ts";
+import type { Button, Note, Step, TextFile } from "./view.ts";
 
 /** One message on a platform. `text` is Markdown that has been through `defuse` and fits `limits.length`. */
 export interface Message {
+  /** Empty while a run is working and has written nothing; the footer then is not. */
   text: string;
   footer: Note[];
+  /** The last few things that the agent has done. */
+  steps?: Step[];
+  /** A press must come back with the run's id and the button's action. */
+  buttons?: Button[];
+  /** It names the requester, so that the platform notifies them. Nothing else may ever notify anyone. */
+  notify?: boolean;
+  /** More text is expected at its end, so a platform with native streaming may stream it. */
+  growing?: boolean;
+}
+
+/** A message that someone, or the bot, has written in a thread. */
+export interface ChatPost {
+  /** Grows with time: a later post's is greater, as a string. */
+  id: string;
+  author: string;
+  /** The bot itself wrote it. */
+  own: boolean;
+  text: string;
 }
 
 export interface SurfaceLimits {
@@ -33,9 +52,15 @@ export interface Surface {
   remove: (thread: string, id: string) => Promise<void>;
   /** Tells the requester alone. It works, where the platform allows, even when the bot cannot post. */
   whisper: (message: Message) => Promise<void>;
+  /** `again`: an earlier call may have got through. */
+  upload: (thread: string, file: TextFile, again: boolean) => Promise<void>;
+  /** What was said in a thread before this request, oldest first. Of a very long thread, its start and its end. */
+  history: (thread: string) => Promise<ChatPost[]>;
+  download: (attachment: Attachment) => Promise<Uint8Array>;
 }
 
-export type SurfaceFactory = (request: PlacedRequest) => Surface;
+/** With `direct`, `open` gives a thread in the requester's direct messages, wherever the request was made. */
+export type SurfaceFactory = (request: PlacedRequest, run: { id: string; direct: boolean }) => Surface;
 
 export type Trouble =
   /** Rate limited: the call did nothing. */

@@ -1,9 +1,15 @@
 import type { Command, Syntax } from "./grammar.ts";
+import type { Account } from "./ports/account.ts";
 import type { Agent } from "./ports/agent.ts";
+import type { Audit } from "./ports/audit.ts";
+import type { Chat, Inbox } from "./ports/chat.ts";
 import type { GitHub } from "./ports/github.ts";
 import type { Log } from "./ports/log.ts";
+import type { OwnRuns, Spending } from "./ports/runs.ts";
 import type { Shelf } from "./ports/shelf.ts";
-import type { Request } from "./request.ts";
+import type { Workspace } from "./ports/workspace.ts";
+import type { Place, Request, Requester } from "./request.ts";
+import type { Preferences } from "./slots.ts";
 import type { Emit } from "./view.ts";
 
 /** Each lane has a queue and capacity of its own, so short work never waits behind long work. */
@@ -16,34 +22,72 @@ export interface Order {
   request: Request;
   command: Command;
   createdAt: number;
+  /** The id of the requester's conversation in this thread, whether or not it has begun. */
+  conversation: string;
 }
 
+/** What can reach a run after it has started. */
+export type Input =
+  | { type: "press"; action: string; by: Requester; place?: Place }
+  /** The requester's next message in the thread. It has a run of its own, `runId`, which waits behind this one. */
+  | { type: "message"; runId: string; text: string }
+  | { type: "alarm" }
+  | { type: "retry" };
+
 export interface TaskContext extends Order {
+  /** When the work in hand was asked for: by the request, or by the input that woke the run. */
+  askedAt: number;
   agent: Agent;
   github: GitHub;
+  account: Account;
+  workspace: Workspace;
+  /** Absent when the requester follows the run's events and is in no chat. */
+  chat?: Chat;
+  inbox: Inbox;
+  runs: OwnRuns;
+  spending: () => Promise<Spending>;
   shelf: Shelf;
+  audit: Audit;
   emit: Emit;
   signal: AbortSignal;
   log: Log;
   /** The table that this task is in. */
   tasks: readonly Task[];
-  settings: { serverUrl: string; defaultRepo?: string; model?: string };
+  /** The install's defaults, overlaid by the requester's preferences and the command's options. */
+  settings: { serverUrl: string; defaultRepo?: string } & Preferences;
 }
 
-export interface Outcome {
-  /** `succeeded` unless given. A task fails by throwing. */
-  status?: "succeeded" | "degraded";
+export interface Outcome<State = unknown> {
+  /** `succeeded` unless given. A task fails by throwing. A run that is `waiting` holds no worker. */
+  status?: "succeeded" | "degraded" | "waiting";
   data?: unknown;
+  /** Keeps the run open to inputs: the next one goes to `resume`, with this. */
+  state?: State;
+  /** Asks for an `alarm` input after this long, unless another input comes first. */
+  alarmMs?: number;
 }
+
+/** `thread`: for all to see. `requester`: for them alone, once, with no thread. `direct`: in their direct messages. */
+export type Audience = "thread" | "requester" | "direct";
 
 /** A command: how it is typed, how it is described, and what it does. */
-export interface Task extends Syntax {
+export interface Task<State = unknown> extends Syntax {
   /** The forms that `help` lists: what follows the name, and what that does. */
   forms: [args: string, summary: string][];
   examples?: string[];
   lane: Lane;
-  /** The answer is for the requester alone, and starts no thread. */
-  quiet?: boolean;
+  /** `thread` unless given. */
+  audience?: (order: Order) => Audience;
+  /** Its runs are turns of the requester's conversation, so they go one at a time and may take attachments. */
+  conversational?: boolean;
   /** It may run more than once for one request, when a worker dies. Whatever it writes must be safe to repeat. */
-  run: (context: TaskContext) => Promise<Outcome> | Outcome;
+  run(context: TaskContext): Promise<Outcome<State>> | Outcome<State>;
+  resume?(context: TaskContext, state: State, input: Input): Promise<Outcome<State>>;
+}
+
+export const TO_REQUESTER = (): Audience => "requester";
+
+export function audienceOf(task: Task | undefined, order: Order): Audience {
+  const audience = task?.audience?.(order) ?? "thread";
+  return audience === "thread" && order.command.options.private ? "direct" : audience;
 }

@@ -9,12 +9,40 @@ export interface Note {
   url?: string;
 }
 
+export interface Button {
+  label: string;
+  /** At most 64 characters, so that with the run's id it fits every platform. */
+  action: string;
+  tone?: "primary" | "danger";
+}
+
+/** Something that the agent does, such as reading a file. */
+export interface Step {
+  id: string;
+  /** Plain text. */
+  label: string;
+  state: "running" | "done" | "failed";
+}
+
+/** What a run is waiting to hear from its requester. */
+export interface Question {
+  /** Markdown. */
+  text: string;
+  buttons: Button[];
+}
+
+export interface TextFile {
+  name: string;
+  content: string;
+}
+
 /** One answer in the thread. It takes as many messages as its length needs. */
 export interface Reply {
   /** Markdown, shown above the text once there is text. */
   title?: string;
   text: string;
   footer?: Note[];
+  buttons?: Button[];
 }
 
 export interface Usage {
@@ -34,6 +62,11 @@ export interface Problem {
 export interface View {
   status: Status;
   replies: Reply[];
+  steps: Step[];
+  files: TextFile[];
+  /** The run takes a while: it shows that it is working, with a Stop button, even before it has text. */
+  stoppable?: boolean;
+  question?: Question;
   usage: Usage;
   data?: unknown;
   error?: Problem;
@@ -45,13 +78,26 @@ export type RunEvent =
   | { type: "text"; reply: number; text: string }
   /** Replaces the given fields of a reply. */
   | ({ type: "reply"; reply: number } & Partial<Reply>)
+  | { type: "stoppable" }
+  /** Adds a step, or replaces the one with its id. */
+  | ({ type: "step" } & Step)
+  /** With no question, the open one has been answered. */
+  | { type: "question"; question?: Question }
+  | ({ type: "file" } & TextFile)
   | ({ type: "usage" } & Usage)
+  /** The attempt is over. With the status `waiting`, or a live button, the run may start again. */
   | { type: "ended"; status: Status; data?: unknown; error?: Problem };
 
 /** How a task speaks. Starting and ending are the worker's to say. */
 export type Emit = (event: Exclude<RunEvent, { type: "started" | "ended" }>) => void;
 
-export const QUEUED: View = { status: "queued", replies: [], usage: { requests: 0, inputTokens: 0, outputTokens: 0 } };
+export const QUEUED: View = {
+  status: "queued",
+  replies: [],
+  steps: [],
+  files: [],
+  usage: { requests: 0, inputTokens: 0, outputTokens: 0 },
+};
 
 export function fold(view: View, event: RunEvent): View {
   switch (event.type) {
@@ -63,11 +109,29 @@ export function fold(view: View, event: RunEvent): View {
       const { type, reply: index, ...fields } = event;
       return changeReply(view, index, (reply) => ({ ...reply, ...fields }));
     }
+    case "stoppable":
+      return { ...view, stoppable: true };
+    case "step": {
+      const step = { id: event.id, label: event.label, state: event.state };
+      const index = view.steps.findIndex(({ id }) => id === step.id);
+      return { ...view, steps: index < 0 ? [...view.steps, step] : view.steps.with(index, step) };
+    }
+    case "question":
+      return { ...view, question: event.question, status: event.question ? "waiting" : "running" };
+    case "file":
+      return { ...view, files: [...view.files, { name: event.name, content: event.content }] };
     case "usage":
       return { ...view, usage: addUsage(view.usage, event) };
     case "ended":
-      return { ...view, status: event.status, data: event.data, error: event.error };
+      return end(view, event);
   }
+}
+
+/** Nothing that says "in progress" outlasts the attempt, and a run that failed or was stopped keeps no button. */
+function end(view: View, { status, data, error }: Pick<View, "status" | "data" | "error">): View {
+  const steps = view.steps.map((step): Step => (step.state === "running" ? { ...step, state: "failed" } : step));
+  const replies = error ? view.replies.map((reply) => ({ ...reply, buttons: undefined })) : view.replies;
+  return { ...view, status, data, error, steps, replies, question: undefined };
 }
 
 function changeReply(view: View, index: number, change: (reply: Reply) => Reply): View {
@@ -101,7 +165,7 @@ export function markdownOf({ title, text }: Reply): string {
  */
 export function visibleReplies({ replies, status }: View): Reply[] {
   const written = (reply: Reply): boolean => reply.text.trim() !== "";
-  const gap = status === "running" ? replies.findIndex((reply) => !written(reply)) : -1;
+  const gap = hasEnded(status) ? -1 : replies.findIndex((reply) => !written(reply));
   return gap < 0 ? replies.filter(written) : replies.slice(0, gap);
 }
 

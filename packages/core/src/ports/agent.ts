@@ -1,10 +1,43 @@
+import type { z } from "zod";
+
+/** A function that the model may call. If it throws a `JumpseatError`, the model is told the message. */
+export interface Tool<Args = unknown> {
+  name: string;
+  description: string;
+  parameters: z.ZodType<Args>;
+  /** What the requester sees while it runs, in plain text, such as "Reading src/cart.ts". */
+  label(args: Args): string;
+  /** Present on a tool that must be allowed first: what it is about to do, in Markdown. */
+  approval?(args: Args): string;
+  run(args: Args): Promise<string>;
+}
+
+/** Only infers the arguments' type from the schema. */
+export function tool<Args>(definition: Tool<Args>): Tool {
+  return definition;
+}
+
+/** The person behind a session. With one, the agent may also fetch web pages, use MCP servers and ask questions. */
+export interface Supervisor {
+  /** `scope` names what "always" would cover; `what` is Markdown. */
+  allow: (request: { scope: string; what: string }) => Promise<boolean>;
+  answer: (question: string, choices: string[]) => Promise<string | undefined>;
+}
+
 export interface SessionOptions {
-  /** Replaces the runtime's own system prompt. */
+  /** Replaces the runtime's own system prompt. The requester's standing instructions are added to it. */
   system: string;
+  /** A short answer is expected, so silence is taken for failure sooner. */
+  brief?: boolean;
+  tools?: Tool[];
+  supervisor?: Supervisor;
+  /** Goes on from this `Session.snapshot`. */
+  resume?: string;
 }
 
 export interface Prompt {
   text: string;
+  images?: { name: string; mediaType: string; bytes: Uint8Array }[];
   /** The reply that the answer streams into. Without one, nothing is shown. */
   reply?: number;
 }
@@ -16,7 +49,20 @@ export interface Answer {
 }
 
 export interface Session {
+  /** The answer leaves out what the model said while it was calling tools. */
   send: (prompt: Prompt) => Promise<Answer>;
+  /** Adds a message to the `send` in progress. False if there is none, and the message was not taken. */
+  steer: (text: string) => boolean;
+  /** False if there was nothing to resume, or the runtime could not read it and has started afresh. */
+  resumed: () => Promise<boolean>;
+  /** The session's whole state, for any worker to resume. Nothing can be sent after it. */
+  snapshot: () => Promise<string>;
+}
+
+export interface Model {
+  id: string;
+  /** The reasoning efforts that it takes, if any. */
+  efforts: string[];
 }
 
 /** The model, with the requester's credential. */
@@ -26,4 +72,8 @@ export interface Agent {
    * while the session is still being made. If the runtime dies, `work` runs again in a new session.
    */
   turn: <T>(options: SessionOptions, work: (session: Session) => Promise<T>) => Promise<T>;
+  /** Those that the requester's account or the provider has. Undefined where a provider does not tell. */
+  models: () => Promise<Model[] | undefined>;
+  /** What is left of a Copilot seat's premium requests. Undefined for a provider or an unlimited seat. */
+  quota: () => Promise<{ left: number; total: number } | undefined>;
 }

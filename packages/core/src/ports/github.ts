@@ -5,6 +5,9 @@ export interface Repo {
   name: string;
   url: string;
   private: boolean;
+  defaultBranch: string;
+  /** By GitHub's own estimate. */
+  kilobytes: number;
 }
 
 export interface Post {
@@ -33,6 +36,11 @@ export interface ChangedFile {
   deletions: number;
 }
 
+export interface Patch extends ChangedFile {
+  /** Absent for a binary or a very large file. */
+  diff?: string;
+}
+
 export interface Discussion {
   issue: Issue;
   /** Oldest first. `first` is all of them, unless there are so many that some between it and `newest` were not read. */
@@ -45,4 +53,10 @@ export interface Discussion {
 export interface GitHub {
   repo: (name: string) => Promise<Repo>;
   discussion: (ref: Ref) => Promise<Discussion>;
+  /** The best 20 issues and pull requests of this one repository, whatever `query` says. */
+  search: (repo: string, query: string) => Promise<Issue[]>;
+  /** A pull request's changed files with their patches, up to GitHub's 3,000. */
+  patches: (ref: Ref) => Promise<Patch[]>;
+  /** Gives the comment's link. A second call with the same `key` writes nothing. */
+  comment: (ref: Ref, body: string, key: string) => Promise<string>;
 }

@@ -1,0 +1,70 @@
+import { parseRepo } from "@jumpseat/core";
+import { z } from "zod";
+import { readWith } from "./values.ts";
+
+/** Node's timers overflow at about 24 days, and then fire at once. */
+const WEEK_SECONDS = 604_800;
+
+/** A number in quotes is still that number. */
+function numeric(schema: z.ZodNumber, fallback: number): z.ZodType<number> {
+  const unquote = (value: unknown): unknown =>
+    typeof value === "string" && /^[\d.]+$/.test(value) ? Number(value) : value;
+  return z.preprocess(unquote, schema.default(fallback));
+}
+
+export function seconds(fallback: number): z.ZodType<number> {
+  const cure = `must be a number of seconds above 0 and up to ${WEEK_SECONDS}, with no unit, such as ${fallback}.`;
+  return numeric(z.number(cure).positive(cure).max(WEEK_SECONDS, cure), fallback);
+}
+
+export function amount(fallback: number, least = 1): z.ZodType<number> {
+  return numeric(z.int(`must be a whole number from ${least} up.`).min(least), fallback);
+}
+
+export function listOf<T>(item: z.ZodType<T>, example: string): z.ZodDefault<z.ZodArray<z.ZodType<T>>> {
+  return z.array(item, `must be a list, such as [${example}].`).default(() => []);
+}
+
+export function section<Shape extends z.ZodRawShape>(shape: Shape): z.ZodObject<Shape, z.core.$strict> {
+  const keys = Object.keys(shape).join(", ");
+  return z.strictObject(shape, `must hold lines of the form "key: value". Its keys are ${keys}.`);
+}
+
+function repoGlob(text: string): string | undefined {
+  if (/^\*\*?$/.test(text)) return "*/*";
+  const bare = text.replace(/^https?:\/\/[^/]+\/|^github\.com\/|(?:\.git)?\/?$/gi, "").toLowerCase();
+  return /[*?{[]/.test(bare) && /^[\w*?{},[\]-]+\/[\w.*?{},[\]-]+$/.test(bare) ? bare : parseRepo(text);
+}
+
+/** `platform:id`. The two platforms' ids look nothing alike, so the prefix can be left out. */
+function chatId(text: string, slackId: RegExp): string | undefined {
+  const slack = text.replace(/^slack: ?/i, "");
+  if (slackId.test(slack)) return `slack:${slack.toUpperCase()}`;
+  const discord = text.replace(/^discord: ?/i, "");
+  return /^\d{17,20}$/.test(discord) ? `discord:${discord}` : undefined;
+}
+
+// In lower case an id must hold a digit, or a name such as "general" would pass for one.
+const SLACK_USER = /^(?:[UW][A-Z\d]+|[uw]\d[a-z\d]+)$/;
+const SLACK_CHANNEL = /^(?:[CGD][A-Z\d]+|[cgd]\d[a-z\d]+)$/;
+
+export const repo = readWith(repoGlob, "must be owner/name or a pattern, such as acme/shop or acme/*.");
+export const user = readWith(
+  (text) => chatId(text, SLACK_USER),
+  "must be a user's id, not a name: slack:U012AB3CD or discord:<id>, with no space after the colon.",
+);
+export const channel = readWith(
+  (text) => (/^(?:slack|discord):dm$/i.test(text) ? text.toLowerCase() : chatId(text, SLACK_CHANNEL)),
+  "must be a channel's id, not a name: slack:C012AB3CD, discord:<id>, slack:dm or discord:dm, with no space after the colon.",
+);
+
+export const login = readWith(
+  (typed) => /^@?([\w-]{1,39})$/.exec(typed)?.[1]?.toLowerCase(),
+  "must be a name on GitHub, such as octocat.",
+);
+
+/** YAML reads `8080` and `true` as other things than text. */
+export const text = z.preprocess(
+  (value) => (typeof value === "number" || typeof value === "boolean" ? String(value) : value),
+  z.string("must be text."),
+);

@@ -1,0 +1,27 @@
+import type { Order } from "../task.ts";
+import type { Status, View } from "../view.ts";
+
+export interface RunEntry {
+  order: Order;
+  status: Status;
+  /** The thread that it answers in, once that is known. */
+  thread?: string;
+}
+
+/** The requester's own runs. An administrator can also find, and so stop, anyone's. */
+export interface OwnRuns {
+  /** The newest first. */
+  list: () => Promise<RunEntry[]>;
+  find: (id: string) => Promise<(RunEntry & { view: View }) | undefined>;
+  stop: (id: string) => Promise<void>;
+  /** Runs it again, in its own messages. */
+  retry: (id: string) => Promise<void>;
+  /** Stops it, and deletes what was asked and answered. */
+  erase: (id: string) => Promise<void>;
+}
+
+/** Today's, by UTC. A budget of 0 is no limit. */
+export interface Spending {
+  own: { tokens: number; requests: number; budget: number };
+  install: { tokens: number; budget: number };
+}

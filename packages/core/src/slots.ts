@@ -1,0 +1,22 @@
+import { DAY } from "./format.ts";
+import type { Slot } from "./ports/shelf.ts";
+
+// The stored values that tasks write and the services read. A value that only tasks use has its slot beside them.
+
+/** How long conversations and run records are kept after their last use. */
+export const RETENTION_MS = 30 * DAY;
+
+export interface Preferences {
+  model?: string;
+  effort?: string;
+  instructions?: string;
+}
+
+export function preferencesOf(requesterId: string): Slot<Preferences> {
+  return { key: `preferences:${requesterId}`, ttlMs: "forever" };
+}
+
+/** The id of the conversation that someone has going in a thread. */
+export function conversationAt(requesterId: string, thread: string): Slot<string> {
+  return { key: `conversation-at:${requesterId}:${thread}`, ttlMs: RETENTION_MS };
+}
