@@ -12,17 +12,17 @@ const metadataSchema = z.union([
   z.strictObject({}).transform(() => undefined),
 ]);
 
-function parseMetadata(value: unknown = {}): SlackMessage["metadata"] {
+export function parseMetadata(value: unknown = {}): SlackMessage["metadata"] {
   return parseOrRefuse(metadataSchema, fromJson(value, "invalid_metadata_format"), "invalid_metadata_schema");
 }
 
-function writableChannel(workspace: Workspace, id: string): string {
+export function writableChannel(workspace: Workspace, id: string): string {
   const channel = joinedChannel(workspace, id.startsWith("U") ? directChannel(id) : id);
   if (channel.archived) throw new Refusal("is_archived");
   return channel.id;
 }
 
-function existingMessage(workspace: Workspace, { channel, ts }: { channel: string; ts: string }): SlackMessage {
+export function existingMessage(workspace: Workspace, { channel, ts }: { channel: string; ts: string }): SlackMessage {
   visibleChannel(workspace, channel);
   const message = workspace.find(ts);
   if (message?.channel !== channel) throw new Refusal("message_not_found");
@@ -50,6 +50,7 @@ export const update = handler(messageArguments.extend({ ts: z.string() }), (args
   if (!message.bot) throw new Refusal("cant_update_message");
   // This method has its own code for an archived channel.
   if (workspace.channel(message.channel)?.archived) throw new Refusal("is_inactive");
+  if (message.streaming) throw new Refusal("streaming_state_conflict");
   const content = parseContent(args);
   if (Buffer.byteLength(content.text) > MAX_UPDATE_TEXT_BYTES) throw new Refusal("msg_too_long");
   if (args.metadata !== undefined) message.metadata = parseMetadata(args.metadata);

@@ -1,6 +1,6 @@
 /** Something that Slack tells the app, in the terms of Socket Mode. */
 export interface Envelope {
-  type: "events_api" | "slash_commands";
+  type: "events_api" | "slash_commands" | "interactive";
   payload: Record<string, unknown>;
   /** 0 for the first delivery. */
   retry: number;

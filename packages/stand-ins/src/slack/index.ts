@@ -1,5 +1,6 @@
 import { serve, type StandIn } from "../http.ts";
 import { app } from "./app.ts";
+import { Files, type SlackFile } from "./files.ts";
 import { type People, people } from "./people.ts";
 import { RateLimiter } from "./rate-limiter.ts";
 import { Responses } from "./responses.ts";
@@ -14,6 +15,7 @@ import {
   Workspace,
 } from "./workspace.ts";
 
+export type { SlackAttachment, SlackFile } from "./files.ts";
 export type { SlackDelivery, SlackSpeaker } from "./people.ts";
 export type { EphemeralMessage, SlackChannel, SlackMessage } from "./workspace.ts";
 
@@ -26,6 +28,14 @@ export interface SlackStandIn extends StandIn, People {
   /** When set, commands and events go here as signed HTTP, and not over Socket Mode. */
   requestUrl?: string;
   rateLimits: boolean;
+  /** Whether the workspace lets a stream start. Default: true. */
+  streaming: boolean;
+  /** Ends every stream, as Slack does after about five minutes. */
+  expireStreams: () => void;
+  /** Display names by user id. Anyone else is called by their id in lower case. */
+  readonly names: Map<string, string>;
+  /** What the bot has uploaded and shared. */
+  readonly files: SlackFile[];
   /** How many Socket Mode connections are open. */
   readonly connections: number;
   dropSockets: () => void;
@@ -39,7 +49,7 @@ export interface SlackStandIn extends StandIn, People {
   readonly pings: string[];
   /** The ts of each post that left link or media unfurling on. */
   readonly unfurled: string[];
-  /** The bot's live messages in a thread. */
+  /** The bot's live messages in a thread, without those that only share a file. */
   replies: (rootTs: string) => SlackMessage[];
   /** The bot's live messages at the top of a channel. */
   roots: (channel: string) => SlackMessage[];
@@ -54,13 +64,14 @@ export async function startSlack({ rateLimits = true }: { rateLimits?: boolean }
   const limiter = new RateLimiter(rateLimits);
   const sockets = new SocketMode();
   const socketUrl = (): string => sockets.newUrl(http.url);
+  const files: Files = new Files(() => http.url);
   const http = await serve((call) =>
     call.path.startsWith(API_PATH)
-      ? callMethod(call.path.slice(API_PATH.length), call, { workspace, socketUrl }, limiter)
-      : responses.serve(call),
+      ? callMethod(call.path.slice(API_PATH.length), call, { workspace, files, socketUrl }, limiter)
+      : (files.serve(call) ?? responses.serve(call)),
   );
   sockets.listen(http.server);
-  const botMessages = (parent: string) => workspace.under(parent).filter(({ bot }) => bot);
+  const botMessages = (parent: string) => workspace.under(parent).filter(({ bot, files }) => bot && !files);
 
   const slack: SlackStandIn = {
     ...http,
@@ -68,6 +79,7 @@ export async function startSlack({ rateLimits = true }: { rateLimits?: boolean }
       url: http.url,
       workspace,
       responses,
+      files,
       send: (envelope) => (slack.requestUrl ? sendSigned(slack.requestUrl, envelope) : sockets.send(envelope)),
     }),
     get delayMs() {
@@ -82,6 +94,17 @@ export async function startSlack({ rateLimits = true }: { rateLimits?: boolean }
     set rateLimits(enabled) {
       limiter.enabled = enabled;
     },
+    get streaming() {
+      return workspace.streaming;
+    },
+    set streaming(enabled) {
+      workspace.streaming = enabled;
+    },
+    expireStreams: () => {
+      for (const message of workspace.messages) message.streaming = false;
+    },
+    names: workspace.names,
+    files: files.shared,
     get connections() {
       return sockets.connections.length;
     },

@@ -1,11 +1,13 @@
 import type { z } from "zod";
 import { app } from "./app.ts";
+import type { Files } from "./files.ts";
 import type { Rate } from "./rate-limiter.ts";
 import { parseOrRefuse, Refusal } from "./refusal.ts";
 import type { SlackChannel, SlackMessage, Workspace } from "./workspace.ts";
 
 export interface MethodContext {
   workspace: Workspace;
+  files: Files;
   socketUrl: () => string;
 }
 
@@ -48,6 +50,7 @@ export function toWire(message: SlackMessage): Record<string, unknown> {
     app_id: message.bot ? app.id : undefined,
     team: app.team,
     text: message.fallback,
+    files: message.files,
     blocks: message.blocks.length > 0 ? message.blocks : undefined,
   };
 }

@@ -1,9 +1,11 @@
 import { randomUUID } from "node:crypto";
 import { app } from "./app.ts";
+import { buttonsIn } from "./content.ts";
 import type { Acknowledgement, Envelope } from "./envelope.ts";
+import type { Files, SlackAttachment } from "./files.ts";
 import { directChannel, toWire } from "./method.ts";
 import type { Responses } from "./responses.ts";
-import type { Workspace } from "./workspace.ts";
+import type { SlackMessage, Workspace } from "./workspace.ts";
 
 export interface SlackDelivery extends Acknowledgement {
   /** From sending until the acknowledgement, or until Slack gave up. */
@@ -23,6 +25,7 @@ export interface SlackSpeaker {
   thread?: string;
   /** Marks the message as another app's. */
   botId?: string;
+  files?: SlackAttachment[];
 }
 
 interface SlackEvent {
@@ -37,7 +40,9 @@ export interface People {
   command: (text: string, from?: Pick<SlackSpeaker, "user" | "channel">) => Promise<SlackDelivery>;
   mention: (text: string, from?: SlackSpeaker) => Promise<SlackDelivery>;
   message: (text: string, from?: SlackSpeaker) => Promise<SlackDelivery>;
-  directMessage: (text: string, from?: Pick<SlackSpeaker, "user" | "thread">) => Promise<SlackDelivery>;
+  directMessage: (text: string, from?: Pick<SlackSpeaker, "user" | "thread" | "files">) => Promise<SlackDelivery>;
+  /** Throws if the message has no button with that label. */
+  press: (message: SlackMessage, label: string, from?: Pick<SlackSpeaker, "user">) => Promise<SlackDelivery>;
   /** Sends any event, and stores no message. */
   event: (event: SlackEvent, options?: { eventId?: string; retry?: number }) => Promise<SlackDelivery>;
 }
@@ -46,10 +51,11 @@ interface Surroundings {
   url: string;
   workspace: Workspace;
   responses: Responses;
+  files: Files;
   send: (envelope: Envelope) => Promise<Acknowledgement>;
 }
 
-export function people({ url, workspace, responses, send }: Surroundings): People {
+export function people({ url, workspace, responses, files, send }: Surroundings): People {
   async function deliver(
     envelope: Envelope,
     place: { channel: string; ts?: string },
@@ -76,7 +82,7 @@ export function people({ url, workspace, responses, send }: Surroundings): Peopl
       channel_id: channel,
       channel_name: kindOf(channel).name,
       user_id: user,
-      user_name: user.toLowerCase(),
+      user_name: workspace.nameOf(user),
       command: app.command,
       text,
       is_enterprise_install: "false",
@@ -86,6 +92,25 @@ export function people({ url, workspace, responses, send }: Surroundings): Peopl
     return deliver({ type: "slash_commands", payload, retry: 0 }, { channel }, (body) => {
       responses.show({ user, channel }, body);
     });
+  };
+
+  const press: People["press"] = (message, label, { user = "U1" } = {}) => {
+    const { channel, ts, thread } = message;
+    const button = buttonsIn(message.deleted ? [] : message.blocks).find(({ text }) => text.text === label);
+    if (!button) throw new Error(`The message has no button "${label}", only [${message.buttons.join(", ")}].`);
+    const payload = {
+      type: "block_actions",
+      api_app_id: app.id,
+      team: { id: app.team },
+      user: { id: user, username: workspace.nameOf(user), team_id: app.team },
+      channel: { id: channel, name: kindOf(channel).name },
+      container: { type: "message", channel_id: channel, message_ts: ts, thread_ts: thread, is_ephemeral: false },
+      message: toWire(message),
+      actions: [{ ...button, action_ts: workspace.nextTs() }],
+      trigger_id: randomUUID(),
+      response_url: responses.newUrl(url, { user, channel }),
+    };
+    return deliver({ type: "interactive", payload, retry: 0 }, { channel });
   };
 
   const event: People["event"] = (event, { eventId = `Ev${randomUUID()}`, retry = 0 } = {}) => {
@@ -105,17 +130,19 @@ export function people({ url, workspace, responses, send }: Surroundings): Peopl
 
   function say(type: "message" | "app_mention", text: string, from: SlackSpeaker = {}) {
     const { user = "U1", channel = "C1", thread, botId } = from;
-    const message = workspace.post({ channel, thread, user, botId }, { text, blocks: [] });
-    const kind = type === "message" && { channel_type: kindOf(channel).type };
+    const attached = from.files?.map((file) => files.host(file));
+    const message = workspace.post({ channel, thread, user, botId, files: attached }, { text, blocks: [] });
+    const kind = type === "message" && { channel_type: kindOf(channel).type, subtype: attached && "file_share" };
     return event({ ...toWire(message), ...kind, type, channel, event_ts: message.ts });
   }
 
   return {
     command,
     event,
+    press,
     mention: (text, from) => say("app_mention", `<@${app.botUserId}> ${text}`, from),
     message: (text, from) => say("message", text, from),
-    directMessage: (text, { user = "U1", thread } = {}) =>
-      say("message", text, { user, thread, channel: directChannel(user) }),
+    directMessage: (text, { user = "U1", ...from } = {}) =>
+      say("message", text, { ...from, user, channel: directChannel(user) }),
   };
 }

@@ -5,7 +5,8 @@ import { ACK_TIMEOUT_MS, type Acknowledgement, type Envelope } from "./envelope.
 function encode({ type, payload }: Envelope): { contentType: string; body: string } {
   if (type === "events_api") return { contentType: "application/json", body: JSON.stringify(payload) };
   const form = new URLSearchParams();
-  for (const [name, value] of Object.entries(payload)) form.set(name, String(value));
+  if (type === "interactive") form.set("payload", JSON.stringify(payload));
+  else for (const [name, value] of Object.entries(payload)) form.set(name, String(value));
   return { contentType: "application/x-www-form-urlencoded", body: form.toString() };
 }
 

@@ -3,10 +3,14 @@ import type { Call, Reply } from "../http.ts";
 import { app } from "./app.ts";
 import * as chat from "./chat.ts";
 import * as conversations from "./conversations.ts";
+import { completeUpload, getUploadUrl } from "./files.ts";
 import type { Method, MethodContext } from "./method.ts";
 import type { Rate, RateLimiter } from "./rate-limiter.ts";
 import { fromJson, parseOrRefuse, Refusal } from "./refusal.ts";
+import * as streams from "./streams.ts";
+import * as users from "./users.ts";
 
+const tier2: Rate = { perMinute: 20, burst: 20 };
 const tier3: Rate = { perMinute: 50, burst: 50 };
 const tier4: Rate = { perMinute: 100, burst: 100 };
 
@@ -19,6 +23,12 @@ const methods = new Map<string, Method>([
   ["chat.update", { run: chat.update, rate: tier3 }],
   ["chat.delete", { run: chat.remove, rate: tier3 }],
   ["chat.postEphemeral", { run: chat.postEphemeral, rate: tier4 }],
+  ["chat.startStream", { run: streams.start, rate: tier2 }],
+  ["chat.appendStream", { run: streams.append, rate: tier4 }],
+  ["chat.stopStream", { run: streams.stop, rate: tier2 }],
+  ["files.getUploadURLExternal", { run: getUploadUrl, rate: tier4 }],
+  ["files.completeUploadExternal", { run: completeUpload, rate: tier4 }],
+  ["users.info", { run: users.info, rate: tier4 }],
   ["conversations.info", { run: conversations.info, rate: tier3 }],
   ["conversations.open", { run: conversations.open, rate: tier3 }],
   ["conversations.replies", { run: conversations.replies, rate: tier3 }],

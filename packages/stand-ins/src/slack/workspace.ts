@@ -24,6 +24,13 @@ export interface SlackMessage {
   /** The `text` field, which notifications show. */
   fallback: string;
   footer: string;
+  /** The step lines, or a stream's task titles, one to a line. */
+  steps: string;
+  /** The labels. */
+  buttons: string[];
+  streaming: boolean;
+  /** The files, as the API describes them. */
+  files?: Record<string, unknown>[];
   blocks: Block[];
   metadata?: Record<string, unknown>;
   /** Every text that the message has had, with the `performance.now()` of its arrival. */
@@ -40,7 +47,9 @@ export interface EphemeralMessage {
 /** Gets the message that was posted, edited or deleted, and nothing for an ephemeral one. */
 export type ChangeListener = (message?: SlackMessage) => void;
 
-type Origin = Pick<SlackMessage, "channel" | "thread" | "user" | "botId" | "metadata">;
+type Origin = Pick<SlackMessage, "channel" | "thread" | "user" | "botId" | "metadata" | "files"> & {
+  streaming?: boolean;
+};
 
 /** The channels and what was said in them. It checks nothing: the API's methods do. */
 export class Workspace {
@@ -48,6 +57,11 @@ export class Workspace {
   readonly ephemeral: EphemeralMessage[] = [];
   readonly pings: string[] = [];
   readonly unfurled: string[] = [];
+
+  /** Display names by user id. */
+  readonly names = new Map<string, string>();
+  /** Whether a stream may start. */
+  streaming = true;
 
   readonly #channels = new Map<string, SlackChannel>();
   readonly #byTs = new Map<string, SlackMessage>();
@@ -85,6 +99,7 @@ export class Workspace {
     // Threads do not nest: a reply to a reply joins the root's thread.
     const thread = origin.thread && (this.#byTs.get(origin.thread)?.thread ?? origin.thread);
     const message: SlackMessage = {
+      streaming: false,
       ...origin,
       thread,
       ts: this.nextTs(),
@@ -92,6 +107,8 @@ export class Workspace {
       text: "",
       fallback: "",
       footer: "",
+      steps: "",
+      buttons: [],
       blocks: [],
       versions: [],
       deleted: false,
@@ -111,6 +128,10 @@ export class Workspace {
     message.versions.push({ text: message.text, at: performance.now() });
     if (message.bot) this.pings.push(...pingsIn(content));
     this.#changed(message);
+  }
+
+  nameOf(user: string): string {
+    return this.names.get(user) ?? user.toLowerCase();
   }
 
   delete(ts: string): void {

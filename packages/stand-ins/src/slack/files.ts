@@ -1,0 +1,97 @@
+import { z } from "zod";
+import type { Call, Reply } from "../http.ts";
+import { app } from "./app.ts";
+import { handler, joinedChannel } from "./method.ts";
+import { fromJson, parseOrRefuse, Refusal } from "./refusal.ts";
+
+/** A file that a person attaches. */
+export interface SlackAttachment {
+  name: string;
+  mediaType: string;
+  content: Buffer | string;
+}
+
+/** A file that the bot has shared. */
+export interface SlackFile {
+  channel: string;
+  thread?: string;
+  name: string;
+  content: string;
+}
+
+const LOGIN_PAGE: Reply = { headers: { "content-type": "text/html" }, body: "<!DOCTYPE html><title>Slack</title>" };
+
+/** Slack's file host. */
+export class Files {
+  readonly shared: SlackFile[] = [];
+  readonly #hosted = new Map<string, SlackAttachment>();
+  readonly #uploads = new Map<string, { name: string; content?: Buffer }>();
+  #count = 0;
+
+  constructor(private readonly baseUrl: () => string) {}
+
+  /** Stores a file, and describes it as a message does. */
+  host(file: SlackAttachment, id = `F${++this.#count}`): Record<string, unknown> {
+    this.#hosted.set(id, file);
+    const url_private = `${this.baseUrl()}/files-pri/${id}/${encodeURIComponent(file.name)}`;
+    return { id, name: file.name, mimetype: file.mediaType, size: Buffer.byteLength(file.content), url_private };
+  }
+
+  expect(name: string): { file_id: string; upload_url: string } {
+    const id = `F${++this.#count}`;
+    this.#uploads.set(id, { name });
+    return { file_id: id, upload_url: `${this.baseUrl()}/upload/${id}` };
+  }
+
+  /** An upload can be completed once, after its content has come. */
+  complete(id: string): SlackAttachment {
+    const { name, content } = this.#uploads.get(id) ?? {};
+    if (!name || !content) throw new Refusal("file_not_found");
+    this.#uploads.delete(id);
+    return { name, mediaType: "text/plain", content };
+  }
+
+  serve(call: Call): Reply | undefined {
+    const [, kind, id = ""] = call.path.split("/");
+    if (kind === "upload") {
+      const upload = this.#uploads.get(id);
+      if (!upload || call.method !== "POST") return { status: 404 };
+      upload.content = contentOf(call);
+      return { body: `OK - ${upload.content.length}` };
+    }
+    if (kind !== "files-pri") return undefined;
+    // Without the right token Slack answers 200 all the same.
+    if (call.token !== app.botToken) return LOGIN_PAGE;
+    const file = this.#hosted.get(id);
+    return file ? { headers: { "content-type": file.mediaType }, body: file.content } : { status: 404 };
+  }
+}
+
+/** Raw bytes, or a form with one part. */
+function contentOf({ headers, body }: Call): Buffer {
+  if (!headers["content-type"]?.startsWith("multipart/form-data")) return body;
+  return body.subarray(body.indexOf("\r\n\r\n") + 4, body.lastIndexOf("\r\n--"));
+}
+
+export const getUploadUrl = handler(
+  z.object({ filename: z.string().min(1), length: z.coerce.number().int().positive() }),
+  ({ filename }, { files }) => files.expect(filename),
+);
+
+const uploadsSchema = z.array(z.object({ id: z.string() })).min(1);
+
+export const completeUpload = handler(
+  z.object({ files: z.unknown(), channel_id: z.string().optional(), thread_ts: z.string().optional() }),
+  ({ channel_id: channel, thread_ts: thread, ...args }, { workspace, files }) => {
+    const uploads = parseOrRefuse(uploadsSchema, fromJson(args.files, "invalid_arguments"), "invalid_arguments");
+    if (channel) joinedChannel(workspace, channel);
+    const described = uploads.map(({ id }) => {
+      const file = files.complete(id);
+      if (channel) files.shared.push({ channel, thread, name: file.name, content: file.content.toString() });
+      return files.host(file, id);
+    });
+    const author = { user: app.botUserId, botId: app.botId };
+    if (channel) workspace.post({ ...author, channel, thread, files: described }, { text: "", blocks: [] });
+    return { files: described };
+  },
+);
