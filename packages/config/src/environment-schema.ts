@@ -1,6 +1,6 @@
 import { parseRepo } from "@jumpseat/core";
 import { z } from "zod";
-import { credential, oneOf, readWith, urlOf, webUrl, wholeNumber } from "./values.ts";
+import { credential, oneOf, privateKey, readWith, urlOf, webUrl, wholeNumber } from "./values.ts";
 
 const SLACK_TOKENS = {
   SLACK_BOT_TOKEN: { prefix: "xoxb-", page: "OAuth & Permissions" },
@@ -52,6 +52,14 @@ export const environmentSchema = z.object({
     .describe("The base URL of Slack's Web API."),
 
   GITHUB_TOKEN: credential.optional().describe("The service's GitHub identity. Without it, requests are anonymous."),
+  GITHUB_APP_ID: z
+    .string()
+    .regex(/^(?:\d+|Iv[\w.]+)$/, "must be the App ID from the GitHub App's settings, such as 123456.")
+    .optional()
+    .describe("A GitHub App as the service's identity. GITHUB_TOKEN then serves only where it is not installed."),
+  GITHUB_APP_PRIVATE_KEY: privateKey.optional().describe("The text of the App's .pem file. Line ends may be `\\n`."),
+  GITHUB_CLIENT_ID: credential.optional().describe("The client ID of a GitHub App or OAuth app. It turns on `login`."),
+  GITHUB_CLIENT_SECRET: credential.optional().describe("That app's secret. With it, `logout` revokes the token too."),
   GITHUB_API_URL: webUrl("https://github.example.com/api/v3")
     .optional()
     .describe("Where REST calls go, for GitHub Enterprise. Follows from GITHUB_SERVER_URL when unset."),
@@ -113,6 +121,9 @@ export const COMPANIONS: { given: Name[]; needs: Name[]; cure: string }[] = [
     needs: ["SLACK_BOT_TOKEN"],
     cure: `Copy it from your Slack app's settings, under ${SLACK_TOKENS.SLACK_BOT_TOKEN.page}.`,
   },
+  { given: ["GITHUB_APP_ID"], needs: ["GITHUB_APP_PRIVATE_KEY"], cure: "Generate one in the GitHub App's settings." },
+  { given: ["GITHUB_APP_PRIVATE_KEY"], needs: ["GITHUB_APP_ID"], cure: "Copy it from the GitHub App's settings." },
+  { given: ["GITHUB_CLIENT_SECRET"], needs: ["GITHUB_CLIENT_ID"], cure: "Copy it from the app's settings on GitHub." },
   { given: ["JUMPSEAT_PROVIDER_URL"], needs: ["JUMPSEAT_MODEL"], cure: "Name a model that the provider serves." },
   { given: ["JUMPSEAT_PROVIDER_KEY"], needs: ["JUMPSEAT_PROVIDER_URL"], cure: "Set it to the provider's base URL." },
 ];

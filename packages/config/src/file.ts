@@ -4,6 +4,9 @@ import { z } from "zod";
 import { fileSchema, type FileSettings } from "./file-schema.ts";
 import type { Reading } from "./reading.ts";
 
+/** In a path of keys, any name in a record or place in a list. */
+const ANY = "<name>";
+
 /** Reads the text of jumpseat.yml. `name` is what its problems call it. */
 export function parseFile(text: string, name: string): Reading<FileSettings> {
   const yaml = parseYaml(text.replace(/\r\n?/g, "\n").replaceAll("\u00a0", " "));
@@ -48,13 +51,12 @@ function revive(_key: unknown, value: unknown): unknown {
 
 function describeIssue(issue: z.core.$ZodIssue): string[] {
   if (issue.code !== "unrecognized_keys") return [`${z.core.toDotPath(issue.path) || "the file"} ${issue.message}`];
-  const parent = issue.path.map(String);
   const known = keyPaths(fileSchema);
-  const siblings = known
-    .filter((path) => path.slice(0, -1).join(".") === parent.join("."))
-    .flatMap((path) => path.slice(-1));
+  const isSibling = (path: string[]): boolean =>
+    path.length === issue.path.length + 1 && issue.path.every((step, at) => path[at] === step || path[at] === ANY);
+  const siblings = known.filter(isSibling).flatMap((path) => path.slice(-1));
   return issue.keys.map((key) => {
-    const fault = `${[...parent, key].join(".")} is not a setting.`;
+    const fault = `${z.core.toDotPath([...issue.path, key])} is not a setting.`;
     const meant = closest(key, siblings);
     if (meant) return `${fault} Did you mean ${meant}?`;
     const home = known.find((path) => path.length > 1 && path.at(-1) === key);
@@ -64,7 +66,11 @@ function describeIssue(issue: z.core.$ZodIssue): string[] {
 }
 
 function keyPaths(schema: unknown): string[][] {
-  if (schema instanceof z.ZodPrefault) return keyPaths(schema.unwrap());
+  if (schema instanceof z.ZodPrefault || schema instanceof z.ZodDefault || schema instanceof z.ZodOptional) {
+    return keyPaths(schema.unwrap());
+  }
+  if (schema instanceof z.ZodRecord) return keyPaths(schema.valueType).map((path) => [ANY, ...path]);
+  if (schema instanceof z.ZodArray) return keyPaths(schema.element).map((path) => [ANY, ...path]);
   if (!(schema instanceof z.ZodObject)) return [];
   return Object.entries(schema.shape).flatMap(([key, inner]) => [
     [key],

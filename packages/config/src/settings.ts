@@ -18,7 +18,13 @@ export interface Settings extends FileSettings {
   redisUrl?: string;
   secretKey?: string;
   slack?: { botToken: string; appToken?: string; signingSecret?: string; apiUrl: string };
-  github: { token?: string; apiUrl: string; serverUrl: string };
+  github: {
+    token?: string;
+    app?: { id: string; privateKey: string };
+    signIn?: { clientId: string; clientSecret?: string };
+    apiUrl: string;
+    serverUrl: string;
+  };
   copilot: {
     sharedToken?: string;
     provider?: { type: Environment["JUMPSEAT_PROVIDER_TYPE"]; url: string; key?: string };
@@ -75,7 +81,17 @@ function arrange(
           apiUrl: `${env.SLACK_API_URL}/`,
         }
       : undefined,
-    github: { token: env.GITHUB_TOKEN, ...githubUrls(env.GITHUB_API_URL, env.GITHUB_SERVER_URL) },
+    github: {
+      token: env.GITHUB_TOKEN,
+      app:
+        env.GITHUB_APP_ID && env.GITHUB_APP_PRIVATE_KEY
+          ? { id: env.GITHUB_APP_ID, privateKey: env.GITHUB_APP_PRIVATE_KEY }
+          : undefined,
+      signIn: env.GITHUB_CLIENT_ID
+        ? { clientId: env.GITHUB_CLIENT_ID, clientSecret: env.GITHUB_CLIENT_SECRET }
+        : undefined,
+      ...githubUrls(env.GITHUB_API_URL, env.GITHUB_SERVER_URL),
+    },
     copilot: {
       sharedToken: env.COPILOT_GITHUB_TOKEN,
       provider: env.JUMPSEAT_PROVIDER_URL

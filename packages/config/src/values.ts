@@ -1,3 +1,4 @@
+import { createPrivateKey } from "node:crypto";
 import { z } from "zod";
 
 /** Text that `read` turns into its clean form. `cure` completes a sentence that starts with the key. */
@@ -31,6 +32,19 @@ export function webUrl(example: string): z.ZodType<string, string> {
   const read = (text: string): string | undefined => urlOf(text, /^https?:$/)?.href.replace(/\/+$/, "");
   return readWith(read, `must be a URL that starts with https:// or http://, such as ${example}.`);
 }
+
+/** An RSA key in PEM, whatever has become of its line ends on the way into a variable. */
+export const privateKey = readWith((text) => {
+  const [, label, body = ""] = /-----BEGIN ([A-Z ]+)-----([^-]+)-----END/.exec(text) ?? [];
+  try {
+    const key = createPrivateKey(
+      `-----BEGIN ${label ?? ""}-----\n${body.replace(/\\+[nr]|\s/g, "")}\n-----END ${label ?? ""}-----`,
+    );
+    return key.asymmetricKeyType === "rsa" ? String(key.export({ type: "pkcs8", format: "pem" })) : undefined;
+  } catch {
+    return undefined;
+  }
+}, "must be the whole text of the App's .pem file, not its path. Put it in double quotes, or write \\n for each line end.");
 
 /** A value that travels in an HTTP header, where a stray character would fail far from its cause. */
 export const credential = z

@@ -13,8 +13,13 @@ beforeEach(async () => {
 afterEach(() => github.close());
 
 function read(repo = "acme/shop", number = 1, identity = {}) {
-  const service = { token: github.serviceToken, lentFor: [], ...identity };
-  return connectGitHub(github.env().GITHUB_API_URL, service, new AbortController().signal).discussion({ repo, number });
+  return connect(identity).discussion({ repo, number });
+}
+
+function connect(identity = {}, audit = async () => {}) {
+  const { token, ...limits } = { token: github.serviceToken, lentFor: [], ...identity };
+  const whoNow = async () => ({ token: async () => token, ...limits });
+  return connectGitHub(github.env().GITHUB_API_URL, whoNow, { signal: new AbortController().signal, audit });
 }
 
 async function refusal(...args) {

@@ -1,14 +1,68 @@
-import { formatRef, type GitHub } from "@jumpseat/core";
-import { readDiscussion } from "./discussion.ts";
-import { Gate, type Identity } from "./gate.ts";
+import { formatRef, JumpseatError, type Audit, type GitHub } from "@jumpseat/core";
+import { commenting } from "./comment.ts";
+import { readDiscussion, readPatches } from "./discussion.ts";
+import { explainFailure, statusOf } from "./failures.ts";
+import { Gate } from "./gate.ts";
+import type { Identity } from "./identity.ts";
 import { Rest } from "./rest.ts";
+import { searchIssues } from "./search.ts";
+import { writeOnce, type Write } from "./write.ts";
 
-/** GitHub for one run. */
-export function connectGitHub(apiUrl: string, identity: Identity, signal: AbortSignal): GitHub {
-  const rest = new Rest(apiUrl, identity.token, signal);
-  const gate = new Gate(rest, identity);
+type Work<T> = (rest: Rest, gate: Gate) => Promise<T>;
+
+/** GitHub for one run. `whoNow` is asked at each call, since a token can come, go or be renewed meanwhile. */
+export function connectGitHub(
+  apiUrl: string,
+  whoNow: () => Promise<Identity>,
+  { signal, audit }: { signal: AbortSignal; audit: Audit },
+): GitHub {
+  const gates = new Map<string | undefined, Gate>();
+
+  async function act<T>(identity: Identity, repo: string, subject: string, work: Work<T>): Promise<T> {
+    const { renew } = identity;
+    const attempt = async (mayRenew: boolean): Promise<T> => {
+      const token = await identity.token(repo);
+      const gate = gates.get(token) ?? new Gate(new Rest(apiUrl, token, signal), identity);
+      gates.set(token, gate);
+      try {
+        return await work(gate.rest, gate);
+      } catch (error) {
+        if (statusOf(error) !== 401 || !token || !renew || !mayRenew) throw explainFailure(error, subject, !token);
+        gates.delete(token);
+        await renew(token, repo);
+        return attempt(false);
+      }
+    };
+    return attempt(true);
+  }
+
+  async function read<T>(repo: string, subject: string, work: Work<T>): Promise<T> {
+    return act(await whoNow(), repo, subject, (rest, gate) => gate.read(repo, subject, () => work(rest, gate)));
+  }
+
+  async function write<T>(change: Write<T>): Promise<T> {
+    const { repo, subject } = change;
+    const identity = await whoNow();
+    if (identity.readOnly) {
+      await audit({ kind: "refusal", what: `may not write to ${subject} as the service` });
+      throw readOnly(identity);
+    }
+    return act(identity, repo, subject, (rest, gate) =>
+      gate.write(repo, subject, () => writeOnce(rest, change, audit)),
+    );
+  }
+
   return {
-    repo: (name) => gate.read(name, name, () => gate.repo(name)),
-    discussion: (ref) => gate.read(ref.repo, formatRef(ref), () => readDiscussion(rest, ref)),
+    repo: (name) => read(name, name, (_rest, gate) => gate.repo(name)),
+    discussion: (ref) => read(ref.repo, formatRef(ref), (rest) => readDiscussion(rest, ref)),
+    patches: (ref) => read(ref.repo, formatRef(ref), (rest) => readPatches(rest, ref)),
+    search: (repo, query) => read(repo, repo, (rest) => searchIssues(rest, repo, query)),
+    comment: (ref, body, key) => write(commenting(ref, body, key)),
   };
+}
+
+function readOnly({ canSignIn }: Identity): JumpseatError {
+  if (canSignIn) return new JumpseatError("sign_in", "To write to GitHub, sign in with `login`.");
+  const message = "Only Jumpseat's administrators may write to GitHub. Its operator can add you to `access.admins`.";
+  return new JumpseatError("forbidden", message);
 }

@@ -1,6 +1,6 @@
-import { early, type Discussion, type Ref } from "@jumpseat/core";
+import { early, type Discussion, type Patch, type Ref } from "@jumpseat/core";
 import type { Rest } from "./rest.ts";
-import { commentsSchema, filesSchema, issueSchema, pullSchema } from "./schemas.ts";
+import { commentsSchema, filesSchema, issueSchema, patchSchema, pullSchema } from "./schemas.ts";
 
 export async function readDiscussion(rest: Rest, { repo, number }: Ref): Promise<Discussion> {
   const path = `/repos/${repo}/issues/${number}`;
@@ -8,6 +8,10 @@ export async function readDiscussion(rest: Rest, { repo, number }: Ref): Promise
   const issue = { ...(await rest.get(path, issueSchema)), repo };
   const changes = issue.kind === "pull request" ? await readChanges(rest, `/repos/${repo}/pulls/${number}`) : undefined;
   return { issue, comments: await comments, changes };
+}
+
+export function readPatches(rest: Rest, { repo, number }: Ref): Promise<Patch[]> {
+  return rest.all(`/repos/${repo}/pulls/${number}/files`, patchSchema);
 }
 
 /** No prompt holds more than the first page and the last two, so the pages between them are not read. */

@@ -1,21 +1,15 @@
 import { early, hasCode, JumpseatError, matchesRepo, type Repo } from "@jumpseat/core";
 import { explainFailure, statusOf } from "./failures.ts";
+import type { Identity } from "./identity.ts";
 import { Moved, type Rest } from "./rest.ts";
 import { destinationSchema, repoSchema } from "./schemas.ts";
-
-/** Who a client acts as. */
-export interface Identity {
-  token?: string;
-  /** The private repositories that the token is lent for, as globs. Without it, the token's own rights decide. */
-  lentFor?: string[];
-}
 
 /** Stands between a token and the requester, who may have fewer rights than the token has. */
 export class Gate {
   readonly #repos = new Map<string, Promise<Repo>>();
 
   constructor(
-    private readonly rest: Rest,
+    readonly rest: Rest,
     private readonly identity: Identity,
   ) {}
 
@@ -25,12 +19,13 @@ export class Gate {
    */
   async read<T>(name: string, subject: string, work: () => Promise<T>): Promise<T> {
     const result = early(work());
-    try {
-      await this.#admit(name).catch((error: unknown) => this.#redirect(error, subject, closed(name)));
-      return await result.catch((error: unknown) => this.#redirect(error, subject, movedAway(subject)));
-    } catch (error) {
-      throw explainFailure(error, subject, !this.identity.token);
-    }
+    return this.write(name, subject, () => result);
+  }
+
+  /** Starts `work` only after the check. */
+  async write<T>(name: string, subject: string, work: () => Promise<T>): Promise<T> {
+    await this.#admit(name).catch((error: unknown) => this.#redirect(error, subject, closed(name, this.identity)));
+    return work().catch((error: unknown) => this.#redirect(error, subject, movedAway(subject)));
   }
 
   repo(name: string): Promise<Repo> {
@@ -45,7 +40,7 @@ export class Gate {
     const repo = await this.repo(name).catch((error: unknown) => {
       if (statusOf(error) !== 404) throw error;
     });
-    if (!repo || repo.private) throw closed(name);
+    if (!repo || repo.private) throw closed(name, this.identity);
   }
 
   /** Says where a redirect leads if the requester may read there, and otherwise only `hidden`. */
@@ -57,8 +52,8 @@ export class Gate {
       await this.#admit(destination.repo.toLowerCase());
     } catch (cause) {
       // An outage or a spent rate limit says nothing about the new place, and has a cure of its own.
-      const failure = explainFailure(cause, subject, !this.identity.token);
-      throw failure instanceof Moved || hasCode(failure, "forbidden", "not_found") ? hidden : failure;
+      const failure = explainFailure(cause, subject, this.rest.anonymous);
+      throw failure instanceof Moved || hasCode(failure, "forbidden", "sign_in", "not_found") ? hidden : cause;
     }
     const number = destination.suffix || (/#\d+$/.exec(subject)?.[0] ?? "");
     throw new JumpseatError("not_found", `${subject} has moved to ${destination.repo}${number}. Ask for that instead.`);
@@ -71,7 +66,13 @@ function movedAway(subject: string): JumpseatError {
 }
 
 /** One text for "private" and "missing", so that it does not give away which private repositories exist. */
-function closed(name: string): JumpseatError {
+function closed(name: string, { canSignIn }: Identity): JumpseatError {
+  if (canSignIn) {
+    return new JumpseatError(
+      "sign_in",
+      `${name} does not exist, or it is private. To read it, sign in with \`login\`.`,
+    );
+  }
   return new JumpseatError(
     "forbidden",
     `${name} does not exist, or it is private and not listed for Jumpseat. ` +

@@ -1,2 +1,5 @@
 export { connectGitHub } from "./client.ts";
-export type { Identity } from "./gate.ts";
+export type { Identity } from "./identity.ts";
+export { serviceIdentity } from "./service.ts";
+export { accountOf, noAccount } from "./sign-in/account.ts";
+export { requesterOf, Session } from "./sign-in/session.ts";

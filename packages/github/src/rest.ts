@@ -2,10 +2,10 @@ import { follow, JumpseatError } from "@jumpseat/core";
 import { Octokit } from "@octokit/core";
 import { RequestError } from "@octokit/request-error";
 import pRetry from "p-retry";
-import type { z } from "zod";
+import { z } from "zod";
 import { statusOf } from "./failures.ts";
 
-const TIMEOUT_MS = 10_000;
+export const TIMEOUT_MS = 10_000;
 const NOT_THE_API =
   "GITHUB_API_URL does not answer as GitHub's API does. Jumpseat's operator must check it: " +
   "it is `https://api.github.com`, or on Enterprise Server ends in `/api/v3`.";
@@ -24,6 +24,7 @@ export interface Page<T> {
 
 /** Typed REST calls with one token. */
 export class Rest {
+  readonly anonymous: boolean;
   readonly #octokit: Octokit;
 
   constructor(
@@ -31,6 +32,7 @@ export class Rest {
     token: string | undefined,
     private readonly signal: AbortSignal,
   ) {
+    this.anonymous = !token;
     this.#octokit = new Octokit({ baseUrl: apiUrl, auth: token, userAgent: "jumpseat" });
   }
 
@@ -49,7 +51,26 @@ export class Rest {
     return { data: schema.parse(data), lastPage: Number(/[?&]page=(\d+)[^>]*>; rel="last"/.exec(link)?.[1] ?? 1) };
   }
 
-  async #call(method: string, path: string): Promise<{ data: unknown; link: string }> {
+  /** Every item of a list. */
+  async all<T>(path: string, item: z.ZodType<T>): Promise<T[]> {
+    const pageOf = (number: number): Promise<Page<T[]>> =>
+      this.page(`${path}?per_page=100&page=${number}`, z.array(item));
+    const { data: items, lastPage } = await pageOf(1);
+    for (let number = 2; number <= lastPage; number++) items.push(...(await pageOf(number)).data);
+    return items;
+  }
+
+  /** A write is sent once. */
+  async send<T>(
+    method: "POST" | "PATCH" | "PUT" | "DELETE",
+    path: string,
+    body: object,
+    schema: z.ZodType<T>,
+  ): Promise<T> {
+    return schema.parse((await this.#call(method, path, body)).data);
+  }
+
+  async #call(method: string, path: string, body?: object): Promise<{ data: unknown; link: string }> {
     const call = new AbortController();
     const unfollow = follow(call, this.signal);
     const noAnswer = (): Error =>
@@ -59,12 +80,14 @@ export class Rest {
       const response = await this.#octokit.request({
         method,
         url: path,
+        ...(body && { data: body }),
         request: { signal: call.signal, redirect: "manual" },
       });
       const { location, link = "" } = response.headers;
       if (response.status >= 300 && location?.startsWith(`${this.apiUrl}/`)) throw new Moved(location);
+      if (response.status === 204) return { data: undefined, link };
       // Octokit turns a body that was cut short into an empty one.
-      if (response.status === 200 && response.data === "") throw noAnswer();
+      if (response.status < 300 && response.data === "") throw noAnswer();
       if (response.status >= 300 || typeof response.data === "string") throw new JumpseatError("settings", NOT_THE_API);
       return { data: response.data, link };
     } catch (error) {

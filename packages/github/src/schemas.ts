@@ -1,9 +1,21 @@
-import type { ChangedFile, Issue, Post, Repo } from "@jumpseat/core";
+import type { ChangedFile, Issue, Patch, Post, Repo } from "@jumpseat/core";
 import { z } from "zod";
 
 export const repoSchema = z
-  .object({ full_name: z.string(), html_url: z.string(), private: z.boolean() })
-  .transform((repo): Repo => ({ name: repo.full_name.toLowerCase(), url: repo.html_url, private: repo.private }));
+  .object({
+    full_name: z.string(),
+    html_url: z.string(),
+    private: z.boolean(),
+    default_branch: z.string(),
+    size: z.number().default(0),
+  })
+  .transform((repo): Repo => ({
+    name: repo.full_name.toLowerCase(),
+    url: repo.html_url,
+    private: repo.private,
+    defaultBranch: repo.default_branch,
+    kilobytes: repo.size,
+  }));
 
 const post = z.object({
   user: z.object({ login: z.string() }).nullish(),
@@ -55,11 +67,15 @@ export const issueSchema = post
 
 export const pullSchema = z.object({ changed_files: z.number().default(0) });
 
+const file = z.object({ filename: z.string(), status: z.string(), additions: z.number(), deletions: z.number() });
+
 export const filesSchema = z.array(
-  z
-    .object({ filename: z.string(), status: z.string(), additions: z.number(), deletions: z.number() })
-    .transform(({ filename, ...change }): ChangedFile => ({ path: filename, ...change })),
+  file.transform(({ filename, ...change }): ChangedFile => ({ path: filename, ...change })),
 );
+
+export const patchSchema = file
+  .extend({ patch: z.string().optional() })
+  .transform(({ filename, patch, ...change }): Patch => ({ path: filename, diff: patch, ...change }));
 
 /** Where a redirect leads: a repository, or an issue in one. */
 export const destinationSchema = z.union([

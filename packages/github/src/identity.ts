@@ -1,0 +1,12 @@
+/** Who a client acts as, and what the requester may do with that. */
+export interface Identity {
+  /** Undefined is anonymous. */
+  token: (repo: string) => Promise<string | undefined>;
+  /** Called when GitHub refuses a token. It returns once `token` has a better one, and throws if there is none. */
+  renew?: (refused: string, repo: string) => Promise<unknown>;
+  /** The private repositories that the token is lent for, as globs. Without it, the token's own rights decide. */
+  lentFor?: string[];
+  readOnly?: boolean;
+  /** What the two limits above refuse, the requester could do by signing in. */
+  canSignIn?: boolean;
+}

@@ -1,0 +1,179 @@
+import { DAY, hasCode, JumpseatError, MINUTE, type Audit, type Log, type Shelf, type Slot } from "@jumpseat/core";
+import type { Identity } from "../identity.ts";
+import { admit, notAllowed, type Admission, type Rules } from "./admission.ts";
+import { misconfigured, OAuth, type Grant, type OAuthSettings } from "./oauth.ts";
+
+/** How long a revoked token or a lost membership can go unnoticed. */
+const RECHECK_MS = 10 * MINUTE;
+/** A token is refreshed this long before its end, so that it outlasts the turn that it is given to. */
+const MARGIN_MS = 30 * MINUTE;
+/** A sign-in that is not used is forgotten about when GitHub's refresh token expires. */
+const IDLE_MS = 180 * DAY;
+
+export type SignInSettings = OAuthSettings & Rules;
+
+export interface Surroundings {
+  shelf: Shelf;
+  signal: AbortSignal;
+  audit: Audit;
+  log: Log;
+}
+
+export interface SignedIn extends Grant {
+  login: string;
+  /** When the token last passed, and under which rules. */
+  checked: { at: number; rules: string };
+}
+
+/** The id of the requester who last signed in with this GitHub account. */
+export function requesterOf(login: string): Slot<string> {
+  return { key: `requester-of:${login.toLowerCase()}`, ttlMs: IDLE_MS };
+}
+
+/** One person's token, from the sign-in to its end. Every change to it is made under one lock. */
+export class Session {
+  readonly oauth: OAuth;
+  /** The person on GitHub. If the sign-in ends under a call, that call fails, and never goes on as someone else. */
+  readonly identity: Identity = {
+    token: async () => {
+      const signedIn = await this.run.shelf.get(this.#slot);
+      if (!signedIn) throw signInAgain();
+      return signedIn.token;
+    },
+    // A refused token may only have expired, or been replaced by another worker.
+    renew: (refused) => this.#change(async (stored) => (stored.token === refused ? this.#refresh(stored) : stored)),
+  };
+  readonly #slot: Slot<SignedIn>;
+  readonly #rules: string;
+
+  constructor(
+    private readonly settings: SignInSettings,
+    readonly requesterId: string,
+    private readonly run: Surroundings,
+  ) {
+    this.oauth = new OAuth(settings);
+    this.#slot = { key: `sign-in:${requesterId}`, ttlMs: IDLE_MS };
+    this.#rules = JSON.stringify([settings.githubUsers, settings.githubOrgs]);
+  }
+
+  /** The sign-in, refreshed and checked if that is due. */
+  async current(): Promise<SignedIn | undefined> {
+    const seen = await this.run.shelf.get(this.#slot);
+    if (!seen || !(isExpiring(seen) || this.#isDue(seen))) return seen;
+    return this.#change(async (stored) => {
+      const fresh = isExpiring(stored) ? await this.#refresh(stored).catch(this.#keep(stored)) : stored;
+      // After the rules have changed, an outage must not let in someone whom they may now exclude.
+      if (fresh.checked.rules !== this.#rules) return this.#check(fresh);
+      return this.#isDue(fresh) ? this.#check(fresh).catch(this.#keep()) : fresh;
+    });
+  }
+
+  /** Asks GitHub now whether the token still stands. */
+  async verify(): Promise<SignedIn | undefined> {
+    if (!(await this.run.shelf.get(this.#slot))) return undefined;
+    return this.#change((stored) => this.#check(stored).catch(this.#keep()));
+  }
+
+  /** Keeps a new grant, if the rules let its owner in. */
+  async open(grant: Grant): Promise<Admission | undefined> {
+    const admission = await this.#admit(grant);
+    if (!admission) return undefined;
+    const { login, allowed } = admission;
+    await (allowed ? this.#locked(() => this.#pass(grant, login)) : this.#revoke(grant));
+    await this.run.audit(
+      allowed
+        ? { kind: "sign-in", what: `signed in as ${login}` }
+        : { kind: "refusal", what: `may not sign in as ${login}` },
+    );
+    return admission;
+  }
+
+  close(): Promise<void> {
+    return this.#locked(async () => {
+      const stored = await this.run.shelf.get(this.#slot);
+      if (!stored) return;
+      await this.#drop(stored, "signed out");
+      await this.#revoke(stored);
+    });
+  }
+
+  async #refresh(stored: SignedIn): Promise<SignedIn> {
+    const answer = stored.refresh && (await this.oauth.refresh(stored.refresh.token));
+    if (answer && !("error" in answer)) {
+      const refreshed = { ...stored, ...answer };
+      await this.run.shelf.set(this.#slot, refreshed);
+      return refreshed;
+    }
+    if (answer && answer.error !== "bad_refresh_token") throw misconfigured(answer);
+    await this.#drop(stored, "GitHub refused the token");
+    throw signInAgain();
+  }
+
+  async #check(stored: SignedIn, mayRefresh = true): Promise<SignedIn> {
+    const admission = await this.#admit(stored);
+    if (admission?.allowed) return this.#pass(stored, admission.login);
+    if (!admission && mayRefresh) return this.#check(await this.#refresh(stored), false);
+    await this.#drop(stored, admission ? "no longer allowed" : "GitHub refused the token");
+    if (!admission) throw signInAgain();
+    await this.#revoke(stored);
+    throw new JumpseatError("forbidden", notAllowed(admission.login));
+  }
+
+  /** Rides out a failure that says nothing about the token. One that has surely expired is of no use meanwhile. */
+  #keep(expiring?: SignedIn): (error: unknown) => Promise<SignedIn> {
+    return async (error) => {
+      const stored = await this.run.shelf.get(this.#slot);
+      const expired = expiring && isExpiring(expiring, 0);
+      if (!stored || expired || !hasCode(error, "unavailable", "rate_limited")) throw error;
+      this.run.log.warn({ err: error }, "sign-in not checked");
+      return stored;
+    };
+  }
+
+  async #pass(grant: Grant, login: string): Promise<SignedIn> {
+    const signedIn = { ...grant, login, checked: { at: Date.now(), rules: this.#rules } };
+    await this.run.shelf.set(this.#slot, signedIn);
+    await this.run.shelf.set(requesterOf(login), this.requesterId);
+    return signedIn;
+  }
+
+  async #drop({ login }: SignedIn, why: string): Promise<void> {
+    const { shelf, audit } = this.run;
+    await shelf.delete(this.#slot);
+    if ((await shelf.get(requesterOf(login))) === this.requesterId) await shelf.delete(requesterOf(login));
+    await audit({ kind: "sign-out", what: `${login}: ${why}` });
+  }
+
+  async #revoke({ token }: Grant): Promise<void> {
+    await this.oauth.revoke(token).catch((err: unknown) => this.run.log.warn({ err }, "token not revoked"));
+  }
+
+  #admit({ token }: Grant): Promise<Admission | undefined> {
+    return admit(this.settings.apiUrl, token, this.settings, this.run.signal);
+  }
+
+  #isDue({ checked }: SignedIn): boolean {
+    return checked.rules !== this.#rules || Date.now() - checked.at > RECHECK_MS;
+  }
+
+  /** Reads again under the lock, since whoever held it before may have done the work. */
+  #change(work: (stored: SignedIn) => Promise<SignedIn>): Promise<SignedIn> {
+    return this.#locked(async () => {
+      const stored = await this.run.shelf.get(this.#slot);
+      if (!stored) throw signInAgain();
+      return work(stored);
+    });
+  }
+
+  #locked<T>(work: () => Promise<T>): Promise<T> {
+    return this.run.shelf.exclusively(this.#slot.key, this.run.signal, work);
+  }
+}
+
+function isExpiring({ refresh }: Grant, marginMs = MARGIN_MS): boolean {
+  return refresh !== undefined && refresh.accessExpiresAt - Date.now() < marginMs;
+}
+
+function signInAgain(): JumpseatError {
+  return new JumpseatError("sign_in", "Your GitHub sign-in was revoked or has expired. Sign in again with `login`.");
+}

@@ -1,0 +1,32 @@
+import { JumpseatError, type Audit } from "@jumpseat/core";
+import { statusOf } from "./failures.ts";
+import type { Rest } from "./rest.ts";
+
+/** One change to GitHub. Access, repeats and the audit log are seen to for it. */
+export interface Write<T> {
+  repo: string;
+  /** What is changed, such as `acme/shop#7`. */
+  subject: string;
+  /** For the audit log, where the subject follows it: "commented on". */
+  verb: string;
+  /** The result, if the change has been made already. */
+  find: (rest: Rest) => Promise<T | undefined>;
+  send: (rest: Rest) => Promise<T>;
+}
+
+/** A write with no clear answer may have taken effect, so it is looked for, and never sent again. */
+export async function writeOnce<T>(rest: Rest, { subject, verb, find, send }: Write<T>, audit: Audit): Promise<T> {
+  if (rest.anonymous) {
+    const cure = "Its operator must set GITHUB_TOKEN, or install the GitHub App there.";
+    throw new JumpseatError("settings", `Jumpseat has no identity that can write to ${subject}. ${cure}`);
+  }
+  const earlier = await find(rest);
+  if (earlier !== undefined) return earlier;
+  const result = await send(rest).catch(async (error: unknown) => {
+    const found = (statusOf(error) ?? 0) >= 500 ? await find(rest) : undefined;
+    if (found === undefined) throw error;
+    return found;
+  });
+  await audit({ kind: "write", what: `${verb} ${subject}` });
+  return result;
+}
