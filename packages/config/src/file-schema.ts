@@ -1,15 +1,15 @@
 import { z } from "zod";
-import { amount, channel, listOf, login, repo, seconds, section, text, user } from "./file-values.ts";
+import { amount, channel, listOf, login, pairs, repo, seconds, section, text, user } from "./file-values.ts";
 import { webUrl } from "./values.ts";
 
 const mcpServer = section({
   command: text.optional().describe("The program of a server that runs beside the worker."),
   args: listOf(text, "--stdio").describe("Its arguments."),
-  env: z.record(z.string(), text).optional().describe("Its environment. It inherits none of Jumpseat's settings."),
+  env: pairs.optional().describe("Its environment. It inherits none of Jumpseat's settings."),
   url: webUrl("https://mcp.example.com/mcp")
     .optional()
     .describe("The address of a remote server, in place of command."),
-  headers: z.record(z.string(), text).optional().describe("The headers to send to it."),
+  headers: pairs.optional().describe("The headers to send to it."),
   tools: listOf(text, "search").describe("The tools to offer. Empty means all."),
 }).refine(({ command, url }) => !command !== !url, "needs either a command or a url.");
 

@@ -5,19 +5,21 @@ import { readWith } from "./values.ts";
 /** Node's timers overflow at about 24 days, and then fire at once. */
 const WEEK_SECONDS = 604_800;
 
+type Numeric = z.ZodPreprocess<z.ZodDefault<z.ZodNumber>>;
+
 /** A number in quotes is still that number. */
-function numeric(schema: z.ZodNumber, fallback: number): z.ZodType<number> {
+function numeric(schema: z.ZodNumber, fallback: number): Numeric {
   const unquote = (value: unknown): unknown =>
     typeof value === "string" && /^[\d.]+$/.test(value) ? Number(value) : value;
   return z.preprocess(unquote, schema.default(fallback));
 }
 
-export function seconds(fallback: number): z.ZodType<number> {
+export function seconds(fallback: number): Numeric {
   const cure = `must be a number of seconds above 0 and up to ${WEEK_SECONDS}, with no unit, such as ${fallback}.`;
   return numeric(z.number(cure).positive(cure).max(WEEK_SECONDS, cure), fallback);
 }
 
-export function amount(fallback: number, least = 1): z.ZodType<number> {
+export function amount(fallback: number, least = 1): Numeric {
   return numeric(z.int(`must be a whole number from ${least} up.`).min(least), fallback);
 }
 
@@ -68,3 +70,5 @@ export const text = z.preprocess(
   (value) => (typeof value === "number" || typeof value === "boolean" ? String(value) : value),
   z.string("must be text."),
 );
+
+export const pairs = z.record(z.string(), text, 'must hold lines of the form "name: value".');

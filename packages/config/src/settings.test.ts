@@ -1,3 +1,4 @@
+import { generateKeyPairSync } from "node:crypto";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -72,6 +73,8 @@ describe("settings as people save them", () => {
   channels: [C012AB3CD, discord:1234567890123456789, slack:dm]`;
     expect(load({}, { "jumpseat.yml": yaml }).access).toEqual({
       repos: ["acme/*", "acme/api", "acme/web"],
+      githubUsers: [],
+      githubOrgs: [],
       admins: ["slack:U012AB3CD", "discord:1234567890123456789"],
       channels: ["slack:C012AB3CD", "discord:1234567890123456789", "slack:dm"],
     });
@@ -174,4 +177,40 @@ it("describes every variable and key in its JSON Schema", () => {
     );
   expect(Object.keys({ ...variables, ...sections })).toEqual(expect.arrayContaining(["PORT", "limits"]));
   expect(undescribed({ ...variables, ...sections })).toEqual([]);
+});
+
+describe("a GitHub App's key", () => {
+  const { privateKey } = generateKeyPairSync("rsa", { modulusLength: 1024 });
+  const pem = String(privateKey.export({ type: "pkcs1", format: "pem" }));
+
+  it.each(["\n", "\\n", "\r\n", "\\r\\n", " "])("is read with %j for its line ends, and masked", (end) => {
+    const settings = load({ GITHUB_APP_ID: "1", GITHUB_APP_PRIVATE_KEY: pem.replaceAll("\n", end) });
+    expect(settings.github.app?.privateKey).toBe(privateKey.export({ type: "pkcs8", format: "pem" }));
+    expect(maskSettings(settings)).toMatchObject({ github: { app: { privateKey: "********" } } });
+  });
+
+  it("is not a path", () => {
+    expect(problems({ GITHUB_APP_ID: "1", GITHUB_APP_PRIVATE_KEY: "app.pem" })[0]).toContain("not its path");
+  });
+});
+
+describe("MCP servers", () => {
+  it("have every value of env and headers masked, and kept from the log unless it is trivial", () => {
+    const yaml = `mcpServers:
+      db: { command: db, env: { DSN: open-sesame, DEBUG: 1 } }
+      wiki: { url: "https://wiki.example", headers: { X-Pass: Bearer swordfish } }`;
+    const settings = load({}, { "jumpseat.yml": yaml });
+    expect(maskSettings(settings).mcpServers).toMatchObject({
+      db: { command: "db", env: { DSN: "********", DEBUG: "********" } },
+      wiki: { headers: { "X-Pass": "********" } },
+    });
+    expect(secretsOf(settings)).toEqual(["Bearer swordfish", "open-sesame", "swordfish"]);
+  });
+
+  it.each([
+    ["{ db: { command: db, arg: [x] } }", "mcpServers.db.arg is not a setting. Did you mean args?"],
+    ["{ db: { command: db, env: [x] } }", 'mcpServers.db.env must hold lines of the form "name: value".'],
+  ])("explain %s", (servers, problem) => {
+    expect(problems({}, { "jumpseat.yml": `mcpServers: ${servers}` })).toEqual([`jumpseat.yml: ${problem}`]);
+  });
 });

@@ -149,3 +149,66 @@ describe("trouble at GitHub", () => {
     expect(github.calls.map(({ path }) => path)).not.toContain("/login");
   });
 });
+
+describe("search and patches", () => {
+  it.each(["", "repo:acme/payroll", "org:acme", "OR (REPO:acme/payroll)", 'user:"acme"'])(
+    "stays in its repository with the query %j",
+    async (query) => {
+      github.addIssue("acme/shop", { number: 2, title: "Fix", files: [] });
+      const found = await connect().search("acme/shop", query);
+      expect(found.map(({ title }) => title)).toEqual(["Checkout fails", "Fix"]);
+      expect(github.calls.map((call) => call.query.get("q")).join()).not.toMatch(/payroll|org:|user:/);
+    },
+  );
+
+  it("drops a result from another repository", async () => {
+    github.fail({ match: "/search", json: { items: [{ repository_url: `${github.url}/repos/acme/payroll` }] } });
+    expect(await connect().search("acme/shop", "is:issue salaries")).toEqual([]);
+  });
+
+  it("gives nothing from a repository that is not lent", async () => {
+    await expect(connect().search("acme/payroll", "")).rejects.toMatchObject({ code: "forbidden" });
+    await expect(connect({ canSignIn: true }).search("acme/payroll", "")).rejects.toMatchObject({ code: "sign_in" });
+  });
+
+  it("reads every page of patches", async () => {
+    const files = Array.from({ length: 230 }, (_, index) => ({ filename: `${index}.ts`, patch: `+${index}` }));
+    github.addIssue("acme/shop", { number: 2, title: "Fix", files });
+    const patches = await connect().patches({ repo: "acme/shop", number: 2 });
+    expect(patches.map(({ diff }) => diff)).toEqual(files.map(({ patch }) => patch));
+  });
+});
+
+describe("commenting", () => {
+  const ref = { repo: "acme/shop", number: 1 };
+
+  it("writes and audits once for one key, even when GitHub's answer is lost", async () => {
+    const entries = [];
+    const client = connect({}, async (entry) => void entries.push(entry));
+    github.fail({ match: "/comments", json: [] });
+    github.fail({ match: "/comments", loseReply: true });
+    const link = await client.comment(ref, "Done", "run-1");
+    expect(link).toMatch(/issues\/1#issuecomment-\d+$/);
+    expect(await client.comment(ref, "Done", "run-1")).toBe(link);
+    expect(github.calls.filter(({ method }) => method === "POST")).toHaveLength(1);
+    expect(entries).toEqual([{ kind: "write", what: "commented on acme/shop#1" }]);
+    expect(await client.comment(ref, "Done", "run-2")).not.toBe(link);
+  });
+
+  it("mentions nobody, and leaves code, addresses and links alone", async () => {
+    await connect().comment(ref, "@ada &#64;bob `@types` a@b.c https://npm.example/@scope", "key");
+    expect(github.writes[0].json.body.split("\n\n")[1]).toBe(
+      "@\u200bada &#64;\u200bbob `@types` a@b.c https://npm.example/@scope",
+    );
+  });
+
+  it.each([
+    [{ readOnly: true }, "acme/shop", "forbidden"],
+    [{ readOnly: true, canSignIn: true }, "acme/shop", "sign_in"],
+    [{ token: undefined }, "acme/shop", "settings"],
+    [{}, "acme/payroll", "forbidden"],
+  ])("as %j writes nothing to %s", async (identity, repo, code) => {
+    await expect(connect(identity).comment({ repo, number: 1 }, "Hi", "key")).rejects.toMatchObject({ code });
+    expect(github.writes).toEqual([]);
+  });
+});

@@ -1,22 +1,29 @@
 import { serve } from "../http.ts";
 import type { Call, Reply, StandIn } from "../http.ts";
+import { App } from "./app.ts";
 import { addRawIssue } from "./raw.ts";
 import { reads } from "./reads.ts";
 import { API_ROOT, notFound, refusal } from "./route.ts";
 import type { Route } from "./route.ts";
+import { search } from "./search.ts";
+import { SignIn } from "./sign-in.ts";
 import { SERVICE, World } from "./world.ts";
 import type { Issue, User } from "./world.ts";
+import { writes } from "./writes.ts";
 
 export type { ChangedFile, Comment, Issue, IssueChanges, NewComment, NewIssue, NewRepo, Repo } from "./world.ts";
 
-const ROUTES: Route[] = [...reads];
+const ROUTES: Route[] = [...reads, ...writes, search];
 
 const RATE_LIMIT_RESET_SECONDS = 20 * 60;
 
 type Arranger =
   "addRepo" | "addIssue" | "editIssue" | "addComment" | "deleteIssue" | "moveIssue" | "renameRepo" | "disableIssues";
 
-export interface GitHubStandIn extends StandIn, Pick<World, Arranger> {
+export interface GitHubStandIn extends StandIn, Pick<World, Arranger | "writes"> {
+  /** Turned on by its own `env()`, as is the App. */
+  signIn: SignIn;
+  app: App;
   serviceToken: string;
   env: () => { GITHUB_API_URL: string; GITHUB_SERVER_URL: string; GITHUB_TOKEN: string };
   addUser: (user: User) => void;
@@ -28,6 +35,9 @@ export interface GitHubStandIn extends StandIn, Pick<World, Arranger> {
 
 export async function startGitHub(): Promise<GitHubStandIn> {
   const world = new World();
+  const signIn = new SignIn(world);
+  const app = new App(world);
+  const routes = [...ROUTES, ...signIn.routes, ...app.routes];
   let spent: { token?: string; resetAt: number }[] = [];
 
   function handle(call: Call): Reply | Promise<Reply> {
@@ -36,15 +46,12 @@ export async function startGitHub(): Promise<GitHubStandIn> {
       return { status: 403, body };
     }
     const user = world.users.find(({ token }) => token === call.token);
-    if (call.token !== undefined && !user) return refusal(401, "Bad credentials");
+    const route = routes.find(({ method, path }) => method === call.method && path.test(call.path));
+    if (call.token !== undefined && !user && !route?.ownAuthentication) return refusal(401, "Bad credentials");
     const limit = spent.find(({ token }) => token === undefined || token === call.token);
     if (limit) return rateLimited(user, limit.resetAt);
 
-    for (const route of ROUTES) {
-      const match = route.method === call.method && route.path.exec(call.path);
-      if (match) return route.handle({ call, world, site, user, params: match.groups ?? {} });
-    }
-    return notFound;
+    return route?.handle({ call, world, site, user, params: route.path.exec(call.path)?.groups ?? {} }) ?? notFound;
   }
 
   const standIn = await serve(handle);
@@ -52,6 +59,9 @@ export async function startGitHub(): Promise<GitHubStandIn> {
   const healFaults = standIn.heal;
 
   return Object.assign(standIn, {
+    signIn,
+    app,
+    writes: world.writes,
     serviceToken: SERVICE.token,
     env: () => ({ GITHUB_API_URL: site.api, GITHUB_SERVER_URL: site.web, GITHUB_TOKEN: SERVICE.token }),
     addRepo: world.addRepo.bind(world),

@@ -20,6 +20,8 @@ export interface Context {
 export interface Route {
   method: string;
   path: RegExp;
+  /** It takes another credential than a token, and checks that itself. */
+  ownAuthentication?: true;
   handle: (context: Context) => Reply | Promise<Reply>;
 }
 

@@ -47,13 +47,25 @@ export interface Repo {
   private: boolean;
   /** The logins that can read it while it is private. */
   readers: string[];
+  /** The logins that can write to it. Without the list, anyone who can read it. */
+  writers?: string[];
   hasIssues: boolean;
   issues: Map<number, Issue>;
   /** What became of each issue that is no longer here. */
   departed: Map<number, "deleted" | { repo: Repo; number: number }>;
 }
 
-export type NewRepo = Pick<Repo, "name"> & Partial<Pick<Repo, "private" | "readers">>;
+export interface Write {
+  /** Whose token made it. */
+  login: string;
+  method: string;
+  repo: string;
+  /** Below the repository, such as `/issues/7/comments`. */
+  path: string;
+  json: unknown;
+}
+
+export type NewRepo = Pick<Repo, "name"> & Partial<Pick<Repo, "private" | "readers" | "writers">>;
 export type NewComment = Pick<Comment, "user" | "body"> & Partial<Pick<Comment, "createdAt" | "association">>;
 export type IssueChanges = Partial<Omit<Issue, "id" | "number" | "comments" | "raw">>;
 export type NewIssue = IssueChanges & Pick<Issue, "number" | "title"> & { comments?: NewComment[] };
@@ -72,7 +84,13 @@ export function canRead(repo: Repo, user: User | undefined): boolean {
 export class World {
   readonly users: User[] = [SERVICE];
   readonly repos: Repo[] = [];
+  readonly writes: Write[] = [];
   #lastId = 1000;
+
+  dropToken(token: string | undefined): void {
+    const index = this.users.findIndex((user) => user.token === token);
+    if (index >= 0) this.users.splice(index, 1);
+  }
 
   findRepo(name: string): Repo | undefined {
     return this.repos.find((repo) => sameName(repo.name, name));
@@ -88,6 +106,7 @@ export class World {
       formerNames: [],
       private: settings.private ?? false,
       readers: settings.readers ?? [SERVICE.login],
+      writers: settings.writers,
       hasIssues: true,
       issues: new Map(),
       departed: new Map(),

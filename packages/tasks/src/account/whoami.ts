@@ -1,0 +1,27 @@
+import { hasCode, inlineCode, TO_REQUESTER, type Task } from "@jumpseat/core";
+import { say } from "../shared/say.ts";
+
+export const whoami: Task = {
+  name: "whoami",
+  forms: [["", "Show which GitHub account Jumpseat uses for you"]],
+  lane: "instant",
+  audience: TO_REQUESTER,
+  takes: (text) => text === "",
+
+  async run(context) {
+    const { account, request } = context;
+    const { id } = request.requester;
+    const answer = (text: string, login: string | null = null) =>
+      say(context, `${text} Your id here is ${inlineCode(id)}.`, { id, login });
+    try {
+      const login = await account.login();
+      if (login) return answer(`You are signed in to GitHub as ${inlineCode(login)}.`, login);
+      const cure = account.canSignIn ? " Sign in with `login`." : "";
+      return answer(`You are not signed in, so Jumpseat reads GitHub as the service.${cure}`);
+    } catch (error) {
+      // A question about the sign-in should not start one.
+      if (!hasCode(error, "sign_in")) throw error;
+      return answer(error.message);
+    }
+  },
+};
