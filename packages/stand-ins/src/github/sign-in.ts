@@ -2,7 +2,7 @@ import { randomBytes } from "node:crypto";
 import { z } from "zod";
 import type { Call, Reply } from "../http.ts";
 import { API_ROOT, notFound, refusal } from "./route.ts";
-import type { Route } from "./route.ts";
+import type { Context, Route } from "./route.ts";
 import { sameName } from "./world.ts";
 import type { User, World } from "./world.ts";
 
@@ -68,7 +68,7 @@ export class SignIn {
       method: "DELETE",
       path: new RegExp(`^${API_ROOT}/applications/${CLIENT.id}/token$`),
       ownAuthentication: true,
-      handle: ({ call }) => {
+      handle: ({ call }: Context): Reply => {
         if (call.token !== btoa(`${CLIENT.id}:${CLIENT.secret}`)) return notFound;
         this.world.dropToken(fields(call).access_token);
         return { status: 204 };
@@ -77,7 +77,7 @@ export class SignIn {
     {
       method: "GET",
       path: new RegExp(`^${API_ROOT}/user/memberships/orgs/(?<org>[^/]+)$`),
-      handle: ({ user, params: { org = "" } }) => {
+      handle: ({ user, params: { org = "" } }: Context): Reply => {
         if (!user) return refusal(401, "Requires authentication");
         const member = this.#members.get(org.toLowerCase())?.some((login) => sameName(login, user.login));
         return member ? { json: { state: "active", role: "member" } } : notFound;
