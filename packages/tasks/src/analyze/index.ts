@@ -1,0 +1,43 @@
+import { count, escapeMarkdown, type Task } from "@jumpseat/core";
+import { fileTools } from "../shared/file-tools.ts";
+import { footer } from "../shared/say.ts";
+import { analysisPrompt, SYSTEM } from "./prompt.ts";
+import { findSubject } from "./subject.ts";
+import { looksLikeTarget, readTargets } from "./target.ts";
+
+export const analyze: Task = {
+  name: "analyze",
+  aliases: ["analyse"],
+  forms: [["[owner/repo] [path]", "A report on a repository, or on a path in it"]],
+  examples: ["analyze", "analyze src/api", "analyze acme/api src/ --branch next"],
+  lane: "long",
+  takes: looksLikeTarget,
+  check: readTargets,
+
+  async run(context) {
+    const { agent, emit } = context;
+    emit({ type: "stoppable" });
+    const subject = await findSubject(context);
+    const { repo, checkout, path, files } = subject;
+    const { branch, commit } = checkout;
+    const name = path ? `${repo.name}/${path}` : repo.name;
+    const heading = `Analysis of ${escapeMarkdown(name)}`;
+    emit({ type: "reply", reply: 0, title: `**${heading}**` });
+
+    const tools = fileTools(() => Promise.resolve(checkout));
+    const { text, model } = await agent.turn({ system: SYSTEM, tools }, (session) =>
+      session.send({ text: analysisPrompt(subject), reply: 0 }),
+    );
+
+    const version = `${branch} at ${commit.slice(0, 7)}`;
+    const url = [repo.url, "tree", commit, ...path.split("/").filter(Boolean).map(encodeURIComponent)].join("/");
+    const notes = footer(context, { text: version, url }, count(files.length, "file"), model);
+    emit({ type: "reply", reply: 0, text, footer: notes });
+    emit({
+      type: "file",
+      name: `${name.replace(/[^\w.]+/g, "-").slice(0, 100)}-analysis.md`,
+      content: `# ${heading}\n\n[${escapeMarkdown(version)}](<${url}>)\n\n${text.trim()}\n`,
+    });
+    return { data: { repo: repo.name, branch, commit, path, files: files.length, report: text, model } };
+  },
+};

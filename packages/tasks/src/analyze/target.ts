@@ -1,0 +1,61 @@
+import { clip, inlineCode, JumpseatError, parseRepo } from "@jumpseat/core";
+
+/** One way to read what was typed. With no `repo`, it means the default repository. */
+export interface Target {
+  repo?: string;
+  branch?: string;
+  path: string;
+  /** The host, when it was a link. */
+  host?: string;
+}
+
+const FILLER = /^(?:the|this|our|my|in|repo|repository|codebase|please|pls)?$/i;
+const LINK = /^(?:https?:\/\/(?:www\.)?|(?:www\.)?(?=github\.com\/)|git@)([^/:]+(?::\d+(?=\/))?)[/:]([^?#]*)/i;
+
+function wordsIn(text: string): string[] {
+  // Dots are kept, since they mean something in a path.
+  const words = text.split(/\s+/).map((word) => word.replace(/^[<`"'“‘]{1,4}|[>`"'”’,!?]{1,4}$/g, ""));
+  return words.filter((word) => !FILLER.test(word));
+}
+
+export function looksLikeTarget(text: string): boolean {
+  const [first = "", second, ...more] = wordsIn(text);
+  return second === undefined || (more.length === 0 && parseRepo(first) !== undefined);
+}
+
+/** What the text may mean, the likeliest first. */
+export function readTargets(text: string): Target[] {
+  const [first = "", second = "", ...more] = wordsIn(text);
+  const repo = parseRepo(first);
+  const [, host, address = ""] = LINK.exec(first) ?? [];
+  if (more.length > 0 || (!repo && (host || second))) {
+    const shown = inlineCode(clip(text, 80));
+    throw new JumpseatError("usage", `${shown} is not a repository or a path. Try \`analyze owner/repo src/\`.`);
+  }
+  if (!repo) return [{ path: pathOf(first) }];
+  if (!host) return second ? [{ repo, path: pathOf(second) }] : [{ path: pathOf(first) }, { repo, path: "" }];
+
+  const [kind, ...names] = address.split("/").filter(Boolean).slice(2).map(unescaped);
+  const linked = { repo, host: host.toLowerCase() };
+  if ((kind !== "tree" && kind !== "blob") || names.length === 0) return [{ ...linked, path: pathOf(second) }];
+  // A branch's name may have slashes, so the link does not say where the path begins.
+  return names.slice(0, 5).map((_, last) => ({
+    ...linked,
+    branch: names.slice(0, last + 1).join("/"),
+    path: pathOf([...names.slice(last + 1), second].join("/")),
+  }));
+}
+
+function pathOf(typed: string): string {
+  const names = typed.split("/").filter((name) => name !== "" && name !== ".");
+  if (!names.includes("..")) return names.join("/");
+  throw new JumpseatError("usage", "Give the path from the top of the repository, without `..`.");
+}
+
+function unescaped(name: string): string {
+  try {
+    return decodeURIComponent(name);
+  } catch {
+    return name;
+  }
+}

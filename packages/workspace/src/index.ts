@@ -1,0 +1,1 @@
+export { Workspaces, type WorkspacesOptions } from "./workspaces.ts";
