@@ -24,6 +24,8 @@ oauth_config:
       - files:read
       - files:write
       - im:write
+      # To name the people in a thread
+      - users:read
       # To tell whether a channel is shared with another organization
       - channels:read
       - groups:read

@@ -1,10 +1,10 @@
-import { messageOf, repeat, type Adapter, type Log, type Submit } from "@jumpseat/core";
+import { messageOf, repeat, type Adapter, type Desk, type Log } from "@jumpseat/core";
 import { createClient, refusalOf, type SlackOptions } from "./client.ts";
 import { createDispatch } from "./dispatch.ts";
 import { httpHook } from "./http.ts";
 import { socketTransport } from "./socket.ts";
 
-export function slackAdapter(options: SlackOptions, submit: Submit, log: Log): Adapter {
+export function slackAdapter(options: SlackOptions, desk: Desk, log: Log): Adapter {
   const client = createClient(options, log);
   let identity: Promise<string> | undefined;
   let tokenTrouble: string | undefined = "connecting";
@@ -29,7 +29,7 @@ export function slackAdapter(options: SlackOptions, submit: Submit, log: Log): A
   }
 
   const { appToken, signingSecret } = options;
-  const dispatch = createDispatch(client, botUserId, submit, log);
+  const dispatch = createDispatch(client, botUserId, desk, log);
   const socket = appToken ? socketTransport({ ...options, appToken }, dispatch, log) : undefined;
   return {
     platform: "slack",

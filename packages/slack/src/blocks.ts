@@ -1,5 +1,6 @@
-import { clip, splitMarkdown, type Message, type Note } from "@jumpseat/core";
-import type { KnownBlock } from "@slack/web-api";
+import { clip, splitMarkdown, type Button, type Message, type Note, type Step } from "@jumpseat/core";
+import type { ActionsBlock, ContextBlock, KnownBlock } from "@slack/web-api";
+import { refusalOf } from "./client.ts";
 import { defuse, escape } from "./text.ts";
 
 export interface Content {
@@ -8,28 +9,84 @@ export interface Content {
   blocks: KnownBlock[];
 }
 
-export function contentOf(message: Message): Content {
-  return frame(message, [{ type: "markdown", text: message.text }]);
+/** Whose message it is: the run that its buttons belong to, and the user that `notify` names. */
+export interface Owner {
+  runId?: string;
+  user?: string;
+}
+
+export const STEPS_BLOCK = "steps";
+const MARKS: Record<Step["state"], string> = { running: "◌", done: "✓", failed: "✗" };
+const TOO_COMPLEX = new Set(["invalid_blocks", "msg_blocks_too_long", "msg_blocks_too_many", "msg_too_long"]);
+
+export function contentOf(message: Message, owner: Owner = {}): Content {
+  return frame(message, owner, message.text ? [{ type: "markdown", text: message.text }] : []);
 }
 
 /** Slack turns Markdown into blocks of its own and refuses the message if they are too many. Plain text always fits. */
-export function plainContentOf(message: Message): Content {
-  const sections = splitMarkdown(message.text, 3000).map((text): KnownBlock => ({
-    type: "section",
-    text: { type: "plain_text", text },
-  }));
-  return frame(message, sections);
+export function withContent<T>(message: Message, owner: Owner, send: (content: Content) => Promise<T>): Promise<T> {
+  return send(contentOf(message, owner)).catch((error: unknown) => {
+    if (!TOO_COMPLEX.has(refusalOf(error) ?? "")) throw error;
+    const sections = splitMarkdown(message.text, 3000).map((text): KnownBlock => ({
+      type: "section",
+      text: { type: "plain_text", text },
+    }));
+    return send(frame(message, owner, sections));
+  });
 }
 
-function frame({ text, footer }: Message, body: KnownBlock[]): Content {
-  const context: KnownBlock = {
-    type: "context",
-    elements: [{ type: "mrkdwn", verbatim: true, text: footer.map(mrkdwn).join(" · ") }],
+function frame({ text, footer, steps = [], buttons = [], notify }: Message, owner: Owner, body: KnownBlock[]): Content {
+  const mention = notify && owner.user ? [`<@${owner.user}>`] : [];
+  const notes = [...mention, ...footer.map(mrkdwn)];
+  const summary = text ? escape(clip(text, 600)) : footer.map((note) => plain(note.text)).join(" · ");
+  const blocks = [...body];
+  if (steps.length > 0) blocks.push(stepsBlock(steps));
+  if (notes.length > 0) blocks.push(context(notes));
+  if (buttons.length > 0) blocks.push(buttonsBlock(buttons, owner));
+  return { text: [...mention, summary].join(" "), blocks };
+}
+
+export function footerBlock(footer: Note[]): ContextBlock {
+  return context(footer.map(mrkdwn));
+}
+
+export function buttonsBlock(buttons: Button[], { runId = "" }: Owner): ActionsBlock {
+  return {
+    type: "actions",
+    elements: buttons.map(({ label, action, tone }, index) => ({
+      type: "button",
+      text: { type: "plain_text", text: clip(label, 75) },
+      action_id: `press_${index}`,
+      value: `${runId} ${action}`,
+      style: tone,
+    })),
   };
-  return { text: escape(clip(text, 600)), blocks: footer.length > 0 ? [...body, context] : body };
+}
+
+/** The reverse of a button's `value`. */
+export function pressedIn(value: string): { runId: string; action: string } | undefined {
+  const [, runId, action] = /^(\S+) (.+)$/s.exec(value) ?? [];
+  return runId && action ? { runId, action } : undefined;
+}
+
+export function stepTitle({ label }: Step): string {
+  return clip(defuse(label.replace(/\s+/g, " ").trim()), 200) || "…";
+}
+
+/** Plain text, since a label may hold a pattern such as `*.ts`. */
+function stepsBlock(steps: Step[]): ContextBlock {
+  const text = steps.map((step) => `${MARKS[step.state]} ${stepTitle(step)}`).join("\n");
+  return { type: "context", block_id: STEPS_BLOCK, elements: [{ type: "plain_text", emoji: false, text }] };
+}
+
+function context(notes: string[]): ContextBlock {
+  return { type: "context", elements: [{ type: "mrkdwn", verbatim: true, text: notes.join(" · ") }] };
 }
 
 function mrkdwn({ text, url }: Note): string {
-  const label = escape(defuse(clip(text, 200)));
-  return url ? `<${escape(url).replaceAll("|", "%7C")}|${label}>` : label;
+  return url ? `<${escape(url).replaceAll("|", "%7C")}|${plain(text)}>` : plain(text);
+}
+
+function plain(text: string): string {
+  return escape(defuse(clip(text, 200)));
 }

@@ -1,121 +1,113 @@
-import { clip, inlineCode, SurfaceError, type Message, type PlacedRequest, type Surface } from "@jumpseat/core";
+import { clip, inlineCode, SurfaceError } from "@jumpseat/core";
+import type { Attachment, ChatPost, Log, Message, PlacedRequest, Surface, TextFile } from "@jumpseat/core";
 import type { WebClient } from "@slack/web-api";
-import { contentOf, plainContentOf, type Content } from "./blocks.ts";
-import { refusalOf, TIMEOUT_MS } from "./client.ts";
+import { withContent, type Owner } from "./blocks.ts";
+import type { SlackOptions } from "./client.ts";
+import type { Directory } from "./directory.ts";
 import { call } from "./failures.ts";
+import { download, upload, wasUploaded } from "./files.ts";
+import { history } from "./history.ts";
+import { spotOf, threadId, userOf } from "./ids.ts";
+import { find, post } from "./posts.ts";
+import { Streams, type StreamPause } from "./streams.ts";
 import { defuse } from "./text.ts";
+import { whisper } from "./whisper.ts";
 
-const METADATA_TYPE = "jumpseat_message";
-const TOO_COMPLEX = new Set(["invalid_blocks", "msg_blocks_too_long", "msg_blocks_too_many", "msg_too_long"]);
+/** What all of a worker's surfaces share. */
+export interface Installation {
+  options: SlackOptions;
+  client: WebClient;
+  directory: Directory;
+  streamPause: StreamPause;
+  log: Log;
+}
 
 export class SlackSurface implements Surface {
   /** `chat.update` allows 50 a minute for the whole workspace; the rest is left for final texts. */
   readonly limits = { length: 11_500, editIntervalMs: 800, editsPerMinute: 30 };
   readonly defuse = defuse;
-  readonly #channel: string;
+  readonly #client: WebClient;
+  readonly #owner: Owner;
+  readonly #streams: Streams;
 
   constructor(
-    private readonly client: WebClient,
+    private readonly slack: Installation,
     private readonly request: PlacedRequest,
+    private readonly run: { id: string; direct: boolean },
   ) {
-    this.#channel = request.place.channel;
+    this.#client = slack.client;
+    this.#owner = { runId: run.id, user: userOf(request.requester) };
+    this.#streams = new Streams(slack.client, slack.streamPause, { ...this.#owner, team: request.place.details?.team });
   }
 
-  /** A slash command has no message of its own, so it gets a root that says who asked for what. */
   async open(key: string, again: boolean): Promise<string> {
-    const { place, requester, text } = this.request;
-    const found = place.thread ?? (again ? await this.find(undefined, key) : undefined);
-    const asked = inlineCode(clip(text.replace(/\s+/g, " "), 300));
-    return (
-      found ??
-      this.post(
-        undefined,
-        { text: defuse(asked), footer: [{ text: `Asked by ${requester.name ?? requester.id}` }] },
-        key,
-      )
+    const { place } = this.request;
+    const { user } = this.#owner;
+    if (!this.run.direct || place.direct || !user) return place.thread ?? this.#root(place.channel, key, again);
+
+    const { channel } = await call(this.#client.conversations.open({ users: user }));
+    if (!channel?.id) throw new SurfaceError({ kind: "unsure" });
+    const thread = await this.#root(channel.id, key, again);
+    await this.whisper({ text: "I am answering in your direct messages.", footer: [] }).catch((err: unknown) =>
+      this.slack.log.warn({ err }, "could not say where the answer is"),
     );
+    return thread;
   }
 
-  async post(thread: string | undefined, message: Message, key: string): Promise<string> {
-    const { ts } = await withContent(message, (content) =>
-      this.client.chat.postMessage({
-        ...content,
-        channel: this.#channel,
-        thread_ts: thread,
-        unfurl_links: false,
-        unfurl_media: false,
-        metadata: { event_type: METADATA_TYPE, event_payload: { key } },
-      }),
-    );
-    if (!ts) throw new SurfaceError({ kind: "unsure" });
-    return ts;
+  async post(thread: string, message: Message, key: string): Promise<string> {
+    const spot = spotOf(thread);
+    return (await this.#streams.start(spot, message, key)) ?? post(this.#client, spot, message, this.#owner, key);
   }
 
-  /** Slack has no idempotency key, so each post carries its key as metadata. */
-  async find(thread: string | undefined, key: string): Promise<string | undefined> {
-    const { conversations } = this.client;
-    const query = { channel: this.#channel, include_all_metadata: true, limit: 200 };
-    let cursor: string | undefined;
-    do {
-      const reading = thread ? conversations.replies({ ...query, ts: thread, cursor }) : conversations.history(query);
-      // Where the bot may post but not read, a message too many is better than no answer.
-      const page = await call(reading).catch(unlessRefused);
-      const found = page?.messages?.find(
-        ({ metadata }) => JSON.stringify(metadata?.event_payload) === JSON.stringify({ key }),
-      );
-      if (found) return found.ts;
-      cursor = thread && page?.response_metadata?.next_cursor;
-    } while (cursor);
-    return undefined;
+  find(thread: string, key: string): Promise<string | undefined> {
+    return find(this.#client, spotOf(thread), key);
   }
 
-  async edit(_thread: string, ts: string, message: Message): Promise<void> {
-    await withContent(message, (content) => this.client.chat.update({ ...content, channel: this.#channel, ts }));
+  async edit(thread: string, ts: string, message: Message): Promise<void> {
+    const { channel } = spotOf(thread);
+    if (await this.#streams.append(channel, ts, message)) return;
+    const update = (): Promise<unknown> =>
+      withContent(message, this.#owner, (content) => this.#client.chat.update({ ...content, channel, ts }));
+    await call(this.#streams.whenStopped(channel, ts, update));
   }
 
-  async remove(_thread: string, ts: string): Promise<void> {
-    await call(this.client.chat.delete({ channel: this.#channel, ts }));
+  remove(thread: string, ts: string): Promise<void> {
+    const { channel } = spotOf(thread);
+    return call(this.#streams.whenStopped(channel, ts, () => this.#client.chat.delete({ channel, ts })));
   }
 
-  async whisper(message: Message): Promise<void> {
-    const { place, requester } = this.request;
-    const responseUrl = place.details?.responseUrl;
-    if (responseUrl && (await call(respond(responseUrl, contentOf(message))))) return;
-    if (place.direct && place.thread) {
-      await this.post(place.thread, message, "whisper");
-      return;
-    }
-    const user = requester.id.replace("slack:", "");
-    // An ephemeral reply shows only in a thread that is already open.
-    const thread_ts = place.details?.inThread ? place.thread : undefined;
-    await withContent(message, (content) =>
-      this.client.chat.postEphemeral({ ...content, channel: this.#channel, user, thread_ts }),
-    );
+  whisper(message: Message): Promise<void> {
+    return whisper(this.#client, this.request, message, this.run.id);
   }
-}
 
-function withContent<T>(message: Message, send: (content: Content) => Promise<T>): Promise<T> {
-  return call(
-    send(contentOf(message)).catch((error: unknown) => {
-      if (!TOO_COMPLEX.has(refusalOf(error) ?? "")) throw error;
-      return send(plainContentOf(message));
-    }),
-  );
-}
+  async upload(thread: string, file: TextFile, again: boolean): Promise<void> {
+    const spot = spotOf(thread);
+    if (again && (await wasUploaded(this.#client, spot, file, this.request.place.details?.post))) return;
+    await upload(this.#client, spot, file);
+  }
 
-/** False when the URL is used up or has expired. */
-async function respond(url: string, content: Content): Promise<boolean> {
-  const { ok, status, body } = await fetch(url, {
-    method: "POST",
-    headers: { "content-type": "application/json" },
-    body: JSON.stringify({ ...content, response_type: "ephemeral", replace_original: false }),
-    signal: AbortSignal.timeout(TIMEOUT_MS),
-  });
-  await body?.cancel();
-  if (status >= 500 || status === 429) throw new SurfaceError({ kind: "unsure" });
-  return ok;
-}
+  async history(thread: string): Promise<ChatPost[]> {
+    const { place } = this.request;
+    const spot = spotOf(thread);
+    const before = place.details?.post;
+    // Nothing comes before a request that began its thread, or that had a root posted for it.
+    if (thread !== place.thread || spot.ts === before) return [];
+    return history(this.#client, this.slack.directory, spot, before);
+  }
 
-function unlessRefused(error: unknown): undefined {
-  if (!(error instanceof SurfaceError) || error.trouble.kind !== "refused") throw error;
+  download(attachment: Attachment): Promise<Uint8Array> {
+    return call(download(this.slack.options, attachment));
+  }
+
+  /** A request with no message of its own in the channel gets a root that says who asked for what. */
+  async #root(channel: string, key: string, again: boolean): Promise<string> {
+    const found = again ? await find(this.#client, { channel }, key) : undefined;
+    if (found) return threadId(channel, found);
+    const { requester, text } = this.request;
+    const { user } = this.#owner;
+    const name = requester.name ?? (user ? await this.slack.directory.nameOf(user) : requester.id);
+    const asked = defuse(inlineCode(clip(text.replace(/\s+/g, " "), 300)));
+    const root = { text: asked, footer: [{ text: `Asked by ${name}` }] };
+    return threadId(channel, await post(this.#client, { channel }, root, this.#owner, key));
+  }
 }
