@@ -54,7 +54,7 @@ describe("signing in", () => {
     const codes = world.slack.ephemeral.map(({ text }) => /`(\w{4}-\w{4})`/.exec(text)[1]);
     expect(codes).toEqual([codes[0], codes[0]]);
 
-    world.github.signIn.approve(codes[0], "ada");
+    world.model.addAccount(world.github.signIn.approve(codes[0], "ada"));
     for (const thread of threads) await expect.poll(thread).toBe(`**Rotate the keys**\n\n${SUMMARY}`);
     const [{ token, refreshToken }] = world.github.signIn.issued;
     expect(tokensFor(world, "/vault/issues/1").at(-1)).toBe(token);

@@ -11,12 +11,13 @@ const CLIENT = { id: "Iv23standin", secret: "stand-in-client-secret" };
 interface Code {
   device: string;
   user: string;
-  /** The login that approved it, or the error that a poll gets. */
-  fate: { login: string } | { error: string };
+  /** Who approved it, or the error that a poll gets. */
+  fate: User | { error: string };
 }
 
 const fields = (call: Call) => z.record(z.string(), z.string()).parse(JSON.parse(String(call.body)));
 const random = (bytes: number): string => randomBytes(bytes).toString("hex");
+const newUser = (login: string): User => ({ login, token: `ghu_${random(18)}` });
 /** GitHub's OAuth routes refuse with status 200. */
 const failure = (error: string): Reply => ({ json: { error } });
 
@@ -38,9 +39,11 @@ export class SignIn {
     return { GITHUB_CLIENT_ID: CLIENT.id, GITHUB_CLIENT_SECRET: CLIENT.secret };
   }
 
-  /** `shown` is the code, or any text that holds it. */
-  approve(shown: string, login: string): void {
-    this.#code(shown).fate = { login };
+  /** `shown` is the code, or any text that holds it. Gives the token to come, so that a test can give it a seat. */
+  approve(shown: string, login: string): User {
+    const user = newUser(login);
+    this.#code(shown).fate = user;
+    return user;
   }
 
   refuse(shown: string, error: "access_denied" | "expired_token"): void {
@@ -103,18 +106,17 @@ export class SignIn {
       if (!user) return failure("bad_refresh_token");
       this.#refreshable.delete(refresh_token);
       this.world.dropToken(user.token);
-      return this.#grant(user.login);
+      return this.#grant(newUser(user.login));
     }
     const code = this.#codes.find(({ device }) => device === device_code);
     if (!code) return failure("incorrect_device_code");
     const { fate } = code;
     if ("error" in fate) return failure(fate.error);
     code.fate = { error: "incorrect_device_code" };
-    return this.#grant(fate.login);
+    return this.#grant(fate);
   }
 
-  #grant(login: string): Reply {
-    const user = { login, token: `ghu_${random(18)}` };
+  #grant(user: User): Reply {
     const refreshToken = this.tokenSeconds === undefined ? undefined : `ghr_${random(38)}`;
     this.world.users.push(user);
     this.issued.push({ ...user, refreshToken });
