@@ -1,10 +1,12 @@
-import { spawn } from "node:child_process";
+import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
 import { mkdtempSync, rmSync } from "node:fs";
 import { createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { Redis } from "ioredis";
+
+const BINARY = spawnSync("redis-server", ["--version"]).error ? "valkey-server" : "redis-server";
 
 export async function freePort() {
   const server = createServer().listen(0, "127.0.0.1");
@@ -31,7 +33,7 @@ export class TestRedis {
 
   async start(...extra: string[]) {
     const args = ["--bind", "127.0.0.1", "--port", String(this.port), "--dir", this.folder, "--appendonly", "yes"];
-    this.#child = spawn("redis-server", [...args, "--save", "", ...extra], { stdio: ["ignore", "pipe", "inherit"] });
+    this.#child = spawn(BINARY, [...args, "--save", "", ...extra], { stdio: ["ignore", "pipe", "inherit"] });
     let output = "";
     await new Promise((ready, failed) => {
       this.#child.stdout.on("data", (chunk) => /Ready to accept/i.test((output += chunk)) && ready(undefined));

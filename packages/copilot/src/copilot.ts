@@ -1,8 +1,11 @@
-import { explain, JumpseatError, messageOf, within, type Agent } from "@jumpseat/core";
-import type { Credential, Provider } from "./credential.ts";
-import { explainFailure, NO_CREDENTIAL, SessionFailure } from "./failures.ts";
+import type { CopilotClient } from "@github/copilot-sdk";
+import { explain, JumpseatError, messageOf, type Agent } from "@jumpseat/core";
+import { listModels, readQuota } from "./catalog.ts";
+import type { Credential } from "./credential.ts";
+import { explainFailure, NO_CREDENTIAL } from "./failures.ts";
 import { Runtime, RuntimeDied, type RuntimeOptions } from "./runtime.ts";
-import { Turn, type TurnContext } from "./turn.ts";
+import type { TurnContext } from "./turn-context.ts";
+import { Turn } from "./turn.ts";
 
 export interface Availability {
   available: boolean;
@@ -10,7 +13,6 @@ export interface Availability {
 }
 
 const RUNTIME_TRIES = 3;
-const PROBE_MS = 10_000;
 
 /** A worker's model: one runtime, and a session in it for each turn. */
 export class Copilot {
@@ -27,6 +29,8 @@ export class Copilot {
 
   agent(context: TurnContext): Agent {
     return {
+      models: async () => this.#query(await context.credential(), listModels),
+      quota: async () => this.#query(await context.credential(), readQuota),
       turn: async (options, work) => {
         for (let tries = 1; ; tries++) {
           const turn = new Turn(this.#runtime, options, context);
@@ -47,44 +51,30 @@ export class Copilot {
     };
   }
 
-  /** Starts the runtime if need be, and tries the credential without spending a model request. */
-  async probe(credential: Credential | undefined): Promise<Availability> {
+  /** Starts the runtime if need be, and tries the credential. `ownSeats`: people can bring their own. */
+  async probe(credential: Credential | undefined, ownSeats: boolean): Promise<Availability> {
     try {
-      const { client } = await this.#runtime.get();
-      if (!credential) throw NO_CREDENTIAL;
-      const check =
-        credential.kind === "provider"
-          ? reach(credential.provider)
-          : client.rpc.models.list({ gitHubToken: credential.token });
-      await within<unknown>(PROBE_MS, check);
-      return { available: true, detail: credential.kind };
+      await this.#runtime.get();
     } catch (error) {
-      const { message, cause } = credential ? explainFailure(error, credential) : explain(error);
-      const startFailed = error instanceof JumpseatError && cause !== undefined;
-      return {
-        available: false,
-        detail: startFailed ? `The Copilot runtime could not start: ${messageOf(cause)}` : message,
-      };
+      return { available: false, detail: `The Copilot runtime could not start: ${messageOf(explain(error).cause)}` };
     }
+    if (!credential)
+      return { available: ownSeats, detail: ownSeats ? "each person's own seat" : NO_CREDENTIAL.message };
+    return this.#query(credential, listModels).then(
+      () => ({ available: true, detail: credential.kind }),
+      (error: unknown) => ({ available: false, detail: messageOf(error) }),
+    );
   }
 
   close(): Promise<void> {
     return this.#runtime.close();
   }
-}
 
-/** Providers share no route but this one, and some lack even that, so only a refusal or a server error counts. */
-async function reach({ type, url, key = "" }: Provider): Promise<void> {
-  const headers = {
-    openai: { authorization: `Bearer ${key}` },
-    azure: { "api-key": key },
-    anthropic: { "x-api-key": key },
-  };
-  const { status, body } = await fetch(`${url}/models`, {
-    headers: headers[type],
-    redirect: "manual",
-    signal: AbortSignal.timeout(PROBE_MS),
-  });
-  await body?.cancel();
-  if (status === 401 || status >= 500) throw new SessionFailure("The provider refused", "probe", status);
+  async #query<T>(
+    credential: Credential,
+    read: (client: CopilotClient, credential: Credential) => Promise<T>,
+  ): Promise<T> {
+    const { client } = await this.#runtime.get();
+    return read(client, credential).catch((error: unknown) => Promise.reject(explainFailure(error, credential)));
+  }
 }

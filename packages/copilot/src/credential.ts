@@ -7,7 +7,7 @@ export interface Provider {
 }
 
 /** Whose model a session uses. */
-export type Credential = { kind: "provider"; provider: Provider } | { kind: "shared seat"; token: string };
+export type Credential = { kind: "provider"; provider: Provider } | { kind: "shared seat" | "own seat"; token: string };
 
 export function authenticate(credential: Credential): Pick<SessionConfig, "provider" | "gitHubToken"> {
   if (credential.kind !== "provider") return { gitHubToken: credential.token };

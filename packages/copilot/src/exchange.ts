@@ -1,39 +1,137 @@
 import type { CopilotSession, SessionEvent } from "@github/copilot-sdk";
-import { JumpseatError, until, type Answer, type Emit, type Prompt } from "@jumpseat/core";
+import { JumpseatError, until, type Answer, type Prompt, type Tool, type Usage } from "@jumpseat/core";
+import type { StallClock } from "./clock.ts";
 import { SessionFailure } from "./failures.ts";
+import { labelOf } from "./tools.ts";
 import { Transcript } from "./transcript.ts";
+import type { TurnContext } from "./turn-context.ts";
 
-/** The events that show the model at work. Retries and other housekeeping do not count. */
-const PROGRESS = new Set<SessionEvent["type"]>([
-  "assistant.message_delta",
-  "assistant.reasoning_delta",
-  "assistant.tool_call_delta",
-  "assistant.message",
-]);
+const CHARACTERS_PER_TOKEN = 4;
 
-export interface ExchangeOptions {
-  emit: Emit;
-  signal: AbortSignal;
-  onProgress: () => void;
-}
+/** One prompt, with whatever is added to it on the way, until the session is idle again. */
+export class Exchange {
+  readonly #transcript: Transcript;
+  readonly #labels = new Map<string, string>();
+  /** Messages that were sent and that the runtime has not yet taken up. Until it has, "idle" is not the end. */
+  #unread = 0;
+  /** Of the model request in progress. The runtime reports usage only when one ends in order. */
+  #unreported = { input: 0, output: 0 };
+  #tokensLeft = Infinity;
+  #resolve?: () => void;
+  #reject: (error: unknown) => void = () => undefined;
 
-/** Sends one prompt and follows the session until it is idle. Aborting only ends the waiting; cleanup ends the request. */
-export async function exchange(session: CopilotSession, prompt: Prompt, options: ExchangeOptions): Promise<Answer> {
-  const { emit, signal, onProgress } = options;
-  const transcript = new Transcript(prompt.reply, emit);
-  let unsubscribe = (): void => undefined;
-  const idle = new Promise<void>((resolve, reject) => {
-    unsubscribe = session.on((event) => {
-      if (PROGRESS.has(event.type)) onProgress();
-      transcript.take(event);
-      if (event.type === "session.idle") resolve();
-      if (event.type === "session.error") {
-        reject(new SessionFailure(event.data.message, event.data.errorType, event.data.statusCode));
-      }
+  constructor(
+    private readonly session: CopilotSession,
+    private readonly prompt: Prompt,
+    private readonly tools: Tool[],
+    private readonly clock: StallClock,
+    private readonly context: TurnContext,
+  ) {
+    this.#transcript = new Transcript(prompt.reply, context.emit);
+  }
+
+  /** Aborting only ends the waiting. The turn's cleanup ends the request. */
+  async run(tokensLeft: number, signal: AbortSignal): Promise<Answer> {
+    const { text, images = [] } = this.prompt;
+    const idle = new Promise<void>((resolve, reject) => ([this.#resolve, this.#reject] = [resolve, reject]));
+    const unsubscribe = this.session.on((event) => this.#take(event));
+    this.#tokensLeft = tokensLeft;
+    this.#unreported.input = text.length;
+    this.#send({
+      prompt: text,
+      attachments: images.map(({ name, mediaType, bytes }) => ({
+        type: "blob",
+        displayName: name,
+        mimeType: mediaType,
+        data: Buffer.from(bytes).toString("base64"),
+      })),
     });
-    session.send({ prompt: prompt.text }).catch(reject);
-  });
-  await until(idle, signal).finally(unsubscribe);
-  if (!transcript.answer.text) throw new JumpseatError("model_failed", "The model's answer was empty. Try again.");
-  return transcript.answer;
+    try {
+      await until(idle, signal);
+    } finally {
+      unsubscribe();
+      this.#resolve = undefined;
+      if (this.#unreported.output > 0) this.#spend(this.#estimate());
+    }
+    const { answer } = this.#transcript;
+    if (!answer.text) throw new JumpseatError("model_failed", "The model's answer was empty. Try again.");
+    return answer;
+  }
+
+  steer(prompt: string): boolean {
+    if (this.#resolve) this.#send({ prompt, mode: "immediate" });
+    return this.#resolve !== undefined;
+  }
+
+  #send(message: Parameters<CopilotSession["send"]>[0]): void {
+    this.#unread++;
+    this.session.send(message).catch(this.#reject);
+  }
+
+  #take(event: SessionEvent): void {
+    this.#transcript.take(event);
+    switch (event.type) {
+      case "user.message":
+        this.#unread--;
+        break;
+      case "assistant.message_delta":
+        this.#streamed(event.data.deltaContent.length);
+        break;
+      case "assistant.reasoning_delta":
+      case "assistant.tool_call_delta":
+        this.clock.progress();
+        break;
+      case "assistant.usage": {
+        const { model, inputTokens = 0, outputTokens = 0 } = event.data;
+        this.#spend({ requests: 1, inputTokens, outputTokens, model });
+        break;
+      }
+      case "tool.execution_start":
+        this.#labels.set(event.data.toolCallId, labelOf(this.tools, event.data.toolName, event.data.arguments));
+        this.clock.hold(event.data.toolCallId);
+        this.#step(event.data.toolCallId, "running");
+        break;
+      case "tool.execution_complete":
+        this.clock.release(event.data.toolCallId);
+        this.#step(event.data.toolCallId, event.data.success ? "done" : "failed");
+        break;
+      case "session.idle":
+        if (this.#unread > 0) break;
+        this.#resolve?.();
+        this.#resolve = undefined;
+        break;
+      case "session.error":
+        this.#reject(new SessionFailure(event.data.message, event.data.errorType, event.data.statusCode));
+        break;
+      default:
+    }
+  }
+
+  /** One endless answer must not run past the budget, so it is weighed as it streams. */
+  #streamed(characters: number): void {
+    this.clock.progress();
+    this.#unreported.output += characters;
+    if (this.#unreported.output / CHARACTERS_PER_TOKEN <= this.#tokensLeft) return;
+    this.#spend(this.#estimate());
+    this.#tokensLeft = Infinity;
+    this.context.budget.left().then((left) => (this.#tokensLeft = left), this.#reject);
+  }
+
+  #estimate(): Usage {
+    const tokens = (characters: number): number => Math.ceil(characters / CHARACTERS_PER_TOKEN);
+    return { requests: 1, inputTokens: tokens(this.#unreported.input), outputTokens: tokens(this.#unreported.output) };
+  }
+
+  #spend(usage: Usage): void {
+    this.clock.progress();
+    this.#unreported = { input: 0, output: 0 };
+    this.#tokensLeft -= usage.inputTokens + usage.outputTokens;
+    this.context.emit({ type: "usage", ...usage });
+    this.context.budget.spend(usage);
+  }
+
+  #step(id: string, state: "running" | "done" | "failed"): void {
+    const label = this.#labels.get(id);
+    if (label) this.context.emit({ type: "step", id, label, state });
+  }
 }

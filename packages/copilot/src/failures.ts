@@ -6,6 +6,20 @@ export const NO_CREDENTIAL = new JumpseatError(
   "No model is set up. Jumpseat's operator can set COPILOT_GITHUB_TOKEN or JUMPSEAT_PROVIDER_URL.",
 );
 
+const REFUSED = {
+  "own seat": "Copilot refused your sign-in. Use `logout`, and then `login`.",
+  "shared seat": "GitHub refused the shared Copilot token. Jumpseat's operator must renew COPILOT_GITHUB_TOKEN.",
+};
+
+const NO_SUBSCRIPTION = {
+  "own seat":
+    "Your GitHub account has no GitHub Copilot subscription. Get one at https://github.com/settings/copilot, " +
+    "or ask your organization for a seat.",
+  "shared seat":
+    "The shared account has no GitHub Copilot subscription. Jumpseat's operator can get one at " +
+    "https://github.com/settings/copilot, or set JUMPSEAT_PROVIDER_URL to use another model.",
+};
+
 /** What the runtime reported in a `session.error` event. */
 export class SessionFailure extends Error {
   override readonly name = "SessionFailure";
@@ -38,16 +52,9 @@ export function explainFailure(cause: unknown, credential: Credential): Jumpseat
       return fail("model_failed", "The provider has no such model. Check its name, and JUMPSEAT_PROVIDER_URL.");
     }
   } else if (status === 401) {
-    return fail(
-      "no_model",
-      "GitHub refused the shared Copilot token. Jumpseat's operator must renew COPILOT_GITHUB_TOKEN.",
-    );
+    return fail("no_model", REFUSED[credential.kind]);
   } else if (status === 403 || (status === 404 && /Copilot user info/.test(messageOf(cause)))) {
-    return fail(
-      "no_subscription",
-      "The shared account has no GitHub Copilot subscription. Jumpseat's operator can get one at " +
-        "https://github.com/settings/copilot, or set JUMPSEAT_PROVIDER_URL to use another model.",
-    );
+    return fail("no_subscription", NO_SUBSCRIPTION[credential.kind]);
   }
   if (status === 402 || reported?.errorType === "quota") {
     return fail("model_failed", "The model's quota is spent. Try again when it renews, or with another `--model`.");

@@ -1,3 +1,4 @@
 export { Copilot, type Availability } from "./copilot.ts";
 export type { Credential } from "./credential.ts";
 export { NO_CREDENTIAL } from "./failures.ts";
+export type { Budget } from "./turn-context.ts";

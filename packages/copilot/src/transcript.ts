@@ -1,7 +1,7 @@
 import type { SessionEvent } from "@github/copilot-sdk";
 import type { Answer, Emit } from "@jumpseat/core";
 
-/** Turns the runtime's events for one prompt into run events and an answer. */
+/** Turns the runtime's events for one prompt into the text of a reply, and an answer. */
 export class Transcript {
   /** The finished messages. One that calls tools is commentary: it is shown, but is no part of the answer. */
   readonly #messages: { text: string; commentary: boolean }[] = [];
@@ -28,12 +28,9 @@ export class Transcript {
       case "assistant.message":
         this.#close(event.data.content, Boolean(event.data.toolRequests?.length));
         break;
-      case "assistant.usage": {
-        const { model, inputTokens = 0, outputTokens = 0 } = event.data;
-        this.#model = model;
-        this.emit({ type: "usage", requests: 1, inputTokens, outputTokens, model });
+      case "assistant.usage":
+        this.#model = event.data.model;
         break;
-      }
       default:
     }
   }

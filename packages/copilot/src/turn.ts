@@ -1,52 +1,45 @@
 import { randomUUID } from "node:crypto";
-import { rm } from "node:fs/promises";
-import { join } from "node:path";
 import type { CopilotSession } from "@github/copilot-sdk";
 import {
   early,
   follow,
   formatDuration,
+  hasCode,
   JumpseatError,
   until,
   within,
   type Answer,
-  type Emit,
-  type Log,
   type Prompt,
   type Session,
   type SessionOptions,
 } from "@jumpseat/core";
-import { authenticate, type Credential } from "./credential.ts";
-import { exchange } from "./exchange.ts";
+import { StallClock } from "./clock.ts";
+import { Exchange } from "./exchange.ts";
 import { explainFailure } from "./failures.ts";
 import type { Process, Runtime } from "./runtime.ts";
-
-/** What all turns of one run share. */
-export interface TurnContext {
-  /** Rejects with the reason, where the requester has no model. */
-  credential: () => Promise<Credential>;
-  model?: string;
-  limits: { stallMs: number; turnMs: number };
-  emit: Emit;
-  signal: AbortSignal;
-  log: Log;
-}
+import { sessionConfig } from "./session-config.ts";
+import { SessionFiles } from "./snapshot.ts";
+import type { TurnContext } from "./turn-context.ts";
 
 interface Opened {
   process: Process;
   session: CopilotSession;
+  resumed: boolean;
 }
 
 const CLEANUP_MS = 5000;
+/** A model may think for a long time before a long answer. */
+const PATIENCE_FOR_LONG_ANSWERS = 4;
 
 /** One session, from its creation to its deletion. Nothing else creates or deletes one. */
 export class Turn implements Session {
-  readonly #id = randomUUID();
+  #id = randomUUID();
   readonly #abort = new AbortController();
   readonly #releases: (() => void)[] = [];
   readonly #opening: Promise<Opened>;
   #process?: Process;
-  #busy = false;
+  /** Set while the model may be at work. */
+  #exchange?: Exchange;
 
   constructor(
     runtime: Runtime,
@@ -54,46 +47,79 @@ export class Turn implements Session {
     private readonly context: TurnContext,
   ) {
     const { turnMs } = context.limits;
-    const deadline = this.#giveUpAfter(turnMs, `The model took longer than ${formatDuration(turnMs)}.`);
+    const deadline = setTimeout(() => {
+      this.#fail(
+        new JumpseatError("timeout", `The turn took longer than ${formatDuration(turnMs)}. Ask for less at once.`),
+      );
+    }, turnMs);
     this.#releases.push(() => clearTimeout(deadline), follow(this.#abort, context.signal));
     this.#opening = early(this.#open(runtime));
   }
 
   async send(prompt: Prompt): Promise<Answer> {
-    const { emit, limits, credential } = this.context;
-    const { signal } = this.#abort;
-    const stall = this.#giveUpAfter(
-      limits.stallMs,
-      `The model made no progress for ${formatDuration(limits.stallMs)}.`,
-    );
+    const { limits, budget } = this.context;
+    const clock = new StallClock(limits.stallMs * (this.options.brief ? 1 : PATIENCE_FOR_LONG_ANSWERS), this.#fail);
     try {
-      const { session } = await until(this.#opening, signal);
-      this.#busy = true;
-      const answer = await exchange(session, prompt, { emit, signal, onProgress: () => stall.refresh() });
-      this.#busy = false;
-      return answer;
-    } catch (error) {
-      // A call can fail of the runtime's death before the watchdog has noticed it.
-      if (!signal.aborted) await this.#process?.isAlive();
-      signal.throwIfAborted();
-      throw error instanceof JumpseatError ? error : explainFailure(error, await credential());
+      return await this.#using(async ({ session }) => {
+        const tokensLeft = await budget.left();
+        this.#abort.signal.throwIfAborted();
+        this.#exchange = new Exchange(session, prompt, this.options.tools ?? [], clock, this.context);
+        const answer = await this.#exchange.run(tokensLeft, this.#abort.signal);
+        this.#exchange = undefined;
+        return answer;
+      });
     } finally {
-      clearTimeout(stall);
+      clock.stop();
     }
+  }
+
+  steer(text: string): boolean {
+    return this.#exchange?.steer(text) ?? false;
+  }
+
+  resumed(): Promise<boolean> {
+    return this.#using(({ resumed }) => Promise.resolve(resumed));
+  }
+
+  snapshot(): Promise<string> {
+    return this.#using(async ({ process, session }) => {
+      // Only then is all of the session on disk.
+      await until(session.disconnect(), this.#abort.signal);
+      return new SessionFiles(process.home, this.#id).pack();
+    });
   }
 
   /** Never throws, so that trouble here cannot hide what ended the turn. */
   async end(): Promise<void> {
-    this.#abort.abort(new Error("The turn has ended"));
+    this.#fail(new Error("The turn has ended"));
     // A session that is still being made is deleted when it arrives, even if that is after the wait below.
-    const cleanup = this.#opening.then(
-      (opened) => this.#delete(opened),
-      () => this.#removeFiles(),
-    );
+    const cleanup = this.#opening
+      .then(
+        (opened) => this.#delete(opened),
+        () => undefined,
+      )
+      .then(() => this.#process && new SessionFiles(this.#process.home, this.#id).remove());
     await within(CLEANUP_MS, cleanup).catch((err: unknown) =>
       this.context.log.warn({ err }, "could not end a session"),
     );
     for (const release of this.#releases) release();
+  }
+
+  /** Whatever goes wrong comes out as the turn's own reason for ending, or else as words for the requester. */
+  async #using<T>(work: (opened: Opened) => Promise<T>): Promise<T> {
+    const { signal } = this.#abort;
+    try {
+      return await work(await until(this.#opening, signal));
+    } catch (error) {
+      // A call can fail of the runtime's death before the watchdog has noticed it.
+      if (!signal.aborted) await this.#process?.isAlive();
+      signal.throwIfAborted();
+      if (error instanceof JumpseatError) throw error;
+      const credential = await this.context.credential();
+      const failure = explainFailure(error, credential);
+      if (credential.kind === "own seat" && hasCode(failure, "no_model")) await this.context.onSeatRefused();
+      throw failure;
+    }
   }
 
   async #open(runtime: Runtime): Promise<Opened> {
@@ -101,22 +127,30 @@ export class Turn implements Session {
     const process = (this.#process = await runtime.get());
     this.#abort.signal.throwIfAborted();
     this.#releases.push(follow(this.#abort, process.died));
-    const creating = process.client.createSession({
-      ...authenticate(credential),
-      sessionId: this.#id,
-      model: this.context.model,
-      streaming: true,
-      systemMessage: { mode: "replace", content: this.options.system },
-      availableTools: [],
-      disabledMcpServers: ["github-mcp-server"],
-      onPermissionRequest: () => ({ kind: "reject" }),
-    });
-    return { process, session: await until(creating, process.died) };
+    const { client, home, died } = process;
+    const config = { ...sessionConfig(this.options, this.context, credential, this.#fail), workingDirectory: home };
+
+    if (this.options.resume) {
+      const files = new SessionFiles(home, this.#id);
+      try {
+        await files.unpack(this.options.resume);
+        return { process, session: await until(client.resumeSession(this.#id, config), died), resumed: true };
+      } catch (err) {
+        this.context.log.warn({ err }, "could not resume a session");
+        await files.remove();
+        this.#id = randomUUID();
+      }
+    }
+    return {
+      process,
+      session: await until(client.createSession({ ...config, sessionId: this.#id }), died),
+      resumed: false,
+    };
   }
 
   async #delete({ process, session }: Opened): Promise<void> {
     const steps = [
-      ...(this.#busy ? [() => session.abort()] : []),
+      ...(this.#exchange ? [() => session.abort()] : []),
       () => session.disconnect(),
       () => process.client.deleteSession(this.#id),
     ];
@@ -126,15 +160,7 @@ export class Turn implements Session {
         this.context.log.debug({ err }, "a step of a session's cleanup failed"),
       );
     }
-    await this.#removeFiles();
   }
 
-  /** The runtime leaves the folder of a session that failed to open, or that never got a message. */
-  async #removeFiles(): Promise<void> {
-    if (this.#process) await rm(join(this.#process.home, "session-state", this.#id), { recursive: true, force: true });
-  }
-
-  #giveUpAfter(ms: number, cause: string): NodeJS.Timeout {
-    return setTimeout(() => this.#abort.abort(new JumpseatError("timeout", `${cause} Try again.`)), ms);
-  }
+  readonly #fail = (reason: unknown): void => this.#abort.abort(reason);
 }

@@ -1,5 +1,7 @@
 import picomatch from "picomatch";
-import type { Request } from "./request.ts";
+import { JumpseatError } from "./errors.ts";
+import { count, formatDuration, SECOND } from "./format.ts";
+import type { Request, Requester } from "./request.ts";
 
 export interface Access {
   /** Private repositories that anyone in chat may read through the service, as globs. */
@@ -19,4 +21,13 @@ export function channelRefusal({ place, external, requester }: Request, { channe
   if (channels.includes(name) || (channels.length === 0 && !external)) return undefined;
   const cause = external ? "This channel is shared with another organization" : "Jumpseat is not turned on here";
   return `${cause}, so it does not answer. Its operator can add \`${name}\` to \`access.channels\`.`;
+}
+
+export function isAdmin({ id, kind }: Requester, { admins }: Access): boolean {
+  return kind === "operator" || admins.includes(id);
+}
+
+export function rateLimited(perMinute: number, waitMs: number): JumpseatError {
+  const wait = formatDuration(Math.ceil(waitMs / SECOND) * SECOND);
+  return new JumpseatError("rate_limited", `You can start ${count(perMinute, "run")} a minute. Try again in ${wait}.`);
 }

@@ -1,6 +1,6 @@
 import { closest } from "./closest.ts";
 import { JumpseatError } from "./errors.ts";
-import { clip, inlineCode } from "./markdown/index.ts";
+import { inlineCode } from "./markdown/index.ts";
 import { takeOptions, type Options } from "./options.ts";
 
 export const MAX_COMMAND_LENGTH = 10_000;
@@ -46,11 +46,7 @@ export function parseCommand(typed: string, table: readonly Syntax[]): Command {
   if (meant)
     throw new JumpseatError("usage", `There is no command ${inlineCode(word)}. Did you mean \`${meant.name}\`?`);
 
-  const ask = table.find(({ name }) => name === "ask");
-  if (ask) return read(ask, text);
-  // With nobody to ask, the command's own complaint says more than a denial that it exists.
-  if (named?.check) return read(named, rest);
-  throw new JumpseatError("usage", `There is no command ${inlineCode(clip(text, 40))}. \`help\` lists the commands.`);
+  return read({ name: "ask", takes: "prose" }, text);
 }
 
 function claims({ takes }: Syntax, rest: string): boolean {

@@ -1,11 +1,16 @@
 import { splitMarkdown } from "./markdown/index.ts";
 import type { Message, Surface } from "./surface.ts";
-import { markdownOf, visibleReplies, type Button, type Note, type Reply, type View } from "./view.ts";
+import { markdownOf, visibleReplies, type Button, type Note, type Reply, type Status, type View } from "./view.ts";
 
 export const STOP: Button = { label: "Stop", action: "stop", tone: "danger" };
 
 const WORKING: Note = { text: "Working…" };
 const STEPS_SHOWN = 4;
+const ENDINGS: Partial<Record<Status, string>> = {
+  succeeded: "This is done.",
+  degraded: "This is done, in part.",
+  waiting: "This needs your answer.",
+};
 
 /** The messages that show `view` on a surface, in order. */
 export function render(view: View, { limits, defuse }: Pick<Surface, "limits" | "defuse">): Message[] {
@@ -31,6 +36,7 @@ export function render(view: View, { limits, defuse }: Pick<Surface, "limits" | 
   }
   if (view.question)
     messages.push(...split(view.question.text, { footer: [], buttons: view.question.buttons, notify: true }));
+  if (view.notify) messages.push({ text: ENDINGS[view.status] ?? "This has failed.", footer: [], notify: true });
   return messages;
 }
 

@@ -67,6 +67,8 @@ export interface View {
   /** The run takes a while: it shows that it is working, with a Stop button, even before it has text. */
   stoppable?: boolean;
   question?: Question;
+  /** It took long enough for its requester to have turned away, so its end notifies them. */
+  notify?: boolean;
   usage: Usage;
   data?: unknown;
   error?: Problem;
@@ -102,7 +104,7 @@ export const QUEUED: View = {
 export function fold(view: View, event: RunEvent): View {
   switch (event.type) {
     case "started":
-      return { ...event.view, status: "running", error: undefined };
+      return { ...event.view, status: "running", error: undefined, notify: undefined, stoppable: undefined };
     case "text":
       return changeReply(view, event.reply, (reply) => ({ ...reply, text: reply.text + event.text }));
     case "reply": {

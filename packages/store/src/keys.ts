@@ -1,15 +1,16 @@
-import { DAY } from "@jumpseat/core";
-
 export const PREFIX = "jumpseat:";
 export const QUEUE_PREFIX = `${PREFIX}queue`;
 
-/** How long a run's record and events are kept after its last use. */
-export const RETENTION_MS = 30 * DAY;
-
-/** Every key that Jumpseat itself makes. The scripts in `run-scripts.ts` build some of the same names. */
+/** Every key that Jumpseat itself makes. The scripts in `runs/` build some of the same names. */
 export const keys = {
   run: (id: string): string => `${PREFIX}run:${id}`,
   events: (id: string): string => `${PREFIX}run:${id}:events`,
+  inbox: (id: string): string => `${PREFIX}run:${id}:inbox`,
+  /** All runs, or one requester's, by age. */
+  runs: (requester?: string): string => (requester ? `${PREFIX}runs:${requester}` : `${PREFIX}runs`),
+  alarms: `${PREFIX}alarms`,
+  audit: `${PREFIX}audit`,
+  usage: (day: string): string => `${PREFIX}usage:${day}`,
   outbox: `${PREFIX}outbox`,
   workers: `${PREFIX}workers`,
   shelf: (key: string): string => `${PREFIX}shelf:${key}`,

@@ -2,7 +2,7 @@ import { LANES, type Lane, type Log } from "@jumpseat/core";
 import { Queue, Worker } from "bullmq";
 import type { Redis } from "ioredis";
 import { keys, QUEUE_PREFIX } from "./keys.ts";
-import { overdueTickets } from "./run-scripts.ts";
+import { overdueTickets } from "./runs/scripts.ts";
 
 export interface Job {
   runId: string;
@@ -35,6 +35,7 @@ export class Queues {
     await Promise.all(tickets.map((ticket) => this.#add(ticket).catch(this.#note)));
   }
 
+  /** Sends what others have left in the outbox, and rings the alarms that are due. */
   async sweep(): Promise<void> {
     await this.send(await overdueTickets(this.redis, 1000));
   }
@@ -57,6 +58,7 @@ export class Queues {
 
   async #add(entry: string): Promise<void> {
     const [runId = "", ticket = "", lane = "", priority] = entry.split("/");
+    // A pinned run has no queue: the process that made it claims it.
     await this.#queues.get(lane)?.add(
       "run",
       { runId, ticket },

@@ -1,12 +1,14 @@
 import { HOUR, type Log, type Shelf } from "@jumpseat/core";
 import type { Redis } from "ioredis";
+import { AuditLog } from "./audit.ts";
 import { connect, whenReady, type Address, type Patience } from "./connection.ts";
 import { EditBudget } from "./edit-budget.ts";
 import { keys } from "./keys.ts";
+import { Meter } from "./meter.ts";
 import { Notices } from "./notices.ts";
 import { Queues } from "./queues.ts";
 import { Roster } from "./roster.ts";
-import { Runs } from "./runs.ts";
+import { Runs } from "./runs/runs.ts";
 import { createShelf } from "./shelf.ts";
 import { Vault } from "./vault.ts";
 
@@ -23,6 +25,8 @@ export class Store {
   readonly queues: Queues;
   readonly shelf: Shelf;
   readonly roster: Roster;
+  readonly audit: AuditLog;
+  readonly meter: Meter;
   readonly #redis: Redis;
   readonly #subscriber: Redis;
 
@@ -34,6 +38,8 @@ export class Store {
     this.runs = new Runs(backend);
     this.shelf = createShelf(backend);
     this.roster = new Roster(redis);
+    this.audit = new AuditLog(backend);
+    this.meter = new Meter(redis);
   }
 
   get connected(): boolean {

@@ -1,4 +1,4 @@
-import { clip, closest, inlineCode, JumpseatError, OPTIONS, type Task } from "@jumpseat/core";
+import { clip, closest, inlineCode, JumpseatError, OPTIONS, TO_REQUESTER, type Task } from "@jumpseat/core";
 import { paragraphs } from "./shared/prompt.ts";
 import { say } from "./shared/say.ts";
 
@@ -8,7 +8,7 @@ export const help: Task = {
   name: "help",
   forms: [["[command]", "This list, or more about one command"]],
   lane: "instant",
-  quiet: true,
+  audience: TO_REQUESTER,
   takes: (text) => !/\s/.test(text),
 
   run(context) {

@@ -1,7 +1,45 @@
 import type { Task } from "@jumpseat/core";
+import { login, whoami, withSignIn } from "./account/index.ts";
+import { analyze } from "./analyze/index.ts";
+import { ask } from "./ask/index.ts";
+import { clear } from "./conversations/clear.ts";
+import { exportConversation } from "./conversations/export.ts";
+import { logout } from "./conversations/logout.ts";
+import { sessions } from "./conversations/sessions.ts";
 import { help } from "./help.ts";
+import { instructions } from "./instructions.ts";
+import { model } from "./model.ts";
 import { repo } from "./repo.ts";
+import { retry } from "./runs/retry.ts";
+import { stop } from "./runs/stop.ts";
+import { tasks } from "./runs/tasks.ts";
 import { summarize } from "./summarize/index.ts";
+import { usage } from "./usage.ts";
 
 /** Every command, in the order that `help` lists them. */
-export const TASKS: readonly Task[] = [summarize, repo, help];
+export const TASKS: readonly Task[] = [
+  summarize,
+  ask,
+  analyze,
+  tasks,
+  stop,
+  retry,
+  sessions,
+  clear,
+  exportConversation,
+  instructions,
+  model,
+  usage,
+  repo,
+  login,
+  logout,
+  whoami,
+  help,
+].map(withSignIn);
+
+/** The task of a command that the grammar has read from this table. */
+export function taskNamed(name: string): Task {
+  const task = TASKS.find((candidate) => candidate.name === name);
+  if (!task) throw new Error(`No task is named ${name}`);
+  return task;
+}

@@ -1,4 +1,4 @@
-import { clip, inlineCode, JumpseatError, parseRepo, wordsOf, type Task } from "@jumpseat/core";
+import { clip, inlineCode, JumpseatError, parseRepo, TO_REQUESTER, wordsOf, type Task } from "@jumpseat/core";
 import { channelRepo, defaultRepo } from "./shared/repos.ts";
 import { say } from "./shared/say.ts";
 
@@ -7,7 +7,7 @@ export const repo: Task = {
   forms: [["[owner/repo]", "Show or set this channel's default repository; `repo none` unsets it"]],
   examples: ["repo", "repo acme/shop", "repo none"],
   lane: "instant",
-  quiet: true,
+  audience: TO_REQUESTER,
   takes: (text) => !/\s/.test(text),
 
   async run(context) {

@@ -1,61 +1,96 @@
 import { randomUUID } from "node:crypto";
 import type { Settings } from "@jumpseat/config";
-import { fold, JumpseatError, QUEUED, repeat, within, type Request, type View } from "@jumpseat/core";
-import { createSubmit } from "@jumpseat/gateway";
+import {
+  fold,
+  JumpseatError,
+  QUEUED,
+  repeat,
+  within,
+  type Log,
+  type Request,
+  type Requester,
+  type Submission,
+  type View,
+} from "@jumpseat/core";
+import { createDesk } from "@jumpseat/gateway";
+import type { Store } from "@jumpseat/store";
 import type { Worker } from "@jumpseat/worker";
 import { createLog } from "./log.ts";
-import { openStorage } from "./storage.ts";
+import { openStorage, type Storage } from "./storage.ts";
 
 /** The service as the terminal uses it. */
 export interface LocalService {
-  /** Queues a command and gives its view each time that it changes, the last time as it has ended. */
-  run: (request: Pick<Request, "text">, signal: AbortSignal) => AsyncGenerator<{ id: string; view: View }>;
+  /** Gives the run's id. */
+  submit: (request: Pick<Request, "text" | "conversation">) => Promise<string>;
+  /** The run's view each time that it changes, the last time as it has ended. */
+  watch: (runId: string, signal: AbortSignal) => AsyncGenerator<View>;
+  press: (runId: string, action: string) => Promise<void>;
+  /** Answers the question that a run is asking. */
+  reply: (runId: string, text: string) => Promise<void>;
   close: () => Promise<void>;
 }
 
+const TERMINAL: Requester = { id: "cli", kind: "operator" };
 const REDIS_WAIT_MS = 2000;
 
-/** Joins the service that has these settings. Whenever that has no worker, one runs in this process. */
-export async function joinService(settings: Settings): Promise<LocalService> {
+export async function connectBriefly(settings: Settings): Promise<{ storage: Storage; store: Store; log: Log }> {
   // The terminal shows the answer and any error itself, so the log speaks only when it is asked to.
   const log = createLog(settings, settings.logLevel === "info" ? "error" : settings.logLevel);
   const storage = await openStorage(settings, log);
   const store = storage.connect("fail-fast");
   await within(settings.redisUrl ? REDIS_WAIT_MS : 30_000, store.ready()).catch(async (cause: unknown) => {
     await storage.close();
-    const message = "Redis is not answering. Try again in a minute, or check REDIS_URL.";
-    throw new JumpseatError("unavailable", message, { cause });
+    throw new JumpseatError("unavailable", "Redis is not answering. Try again in a minute, or check REDIS_URL.", {
+      cause,
+    });
   });
+  return { storage, store, log };
+}
+
+/**
+ * Joins the service that has these settings. Whenever that has no worker, one runs in this process. With a `folder`,
+ * every run is made in this process, since no other may be able to read it.
+ */
+export async function joinService(settings: Settings, folder?: string): Promise<LocalService> {
+  const { storage, store, log } = await connectBriefly(settings);
+  const desk = createDesk(settings, store, log);
+  const onError = (err: unknown): void => log.error({ err }, "the local worker failed");
 
   let worker: Promise<Worker> | undefined;
   const ensureWorker = async (): Promise<void> => {
-    if (worker || (await store.roster.list()).length > 0) return;
+    if (worker || (!folder && (await store.roster.list()).length > 0)) return;
     const brief = { ...settings, limits: { ...settings.limits, drainSeconds: 1 } };
-    worker = import("@jumpseat/worker").then(({ startWorker }) => startWorker(brief, storage.connect("wait"), log));
+    worker = import("@jumpseat/worker").then(({ startWorker }) =>
+      startWorker(brief, storage.connect("wait"), log, folder ? [] : undefined),
+    );
     await worker;
   };
-  const stopWatching = repeat(1000, ensureWorker, (err) => log.error({ err }, "could not start a worker"));
-  const submit = createSubmit(settings, store, log);
+  const stopWatching = repeat(1000, ensureWorker, onError);
 
   return {
-    async *run(request, signal) {
-      const submission = await submit({
-        ...request,
-        key: `cli:${randomUUID()}`,
-        requester: { id: "cli", kind: "operator" },
-      });
-      if (submission.outcome === "refused") throw new JumpseatError(submission.code, submission.message);
-      if (submission.outcome === "ignored") return;
-      let view = QUEUED;
-      for await (const { event } of store.runs.follow(submission.runId, signal)) {
-        view = fold(view, event);
-        yield { id: submission.runId, view };
-      }
+    async submit(request) {
+      const runId = accepted(await desk.submit({ ...request, folder, key: randomUUID(), requester: TERMINAL }));
+      if (folder) (await worker)?.handle({ runId, ticket: "1" }).catch(onError);
+      return runId;
     },
+    async *watch(runId, signal) {
+      let view = QUEUED;
+      for await (const { event } of store.runs.events.follow(runId, signal)) yield (view = fold(view, event));
+    },
+    press: async (runId, action) =>
+      void accepted(await desk.press({ key: randomUUID(), runId, action, requester: TERMINAL })),
+    reply: async (runId, text) =>
+      void (await store.runs.send(runId, randomUUID(), { type: "message", runId: "", text })),
     async close() {
       stopWatching();
       await (await worker)?.stop();
       await storage.close();
     },
   };
+}
+
+function accepted(submission: Submission): string {
+  if (submission.outcome === "refused") throw new JumpseatError(submission.code, submission.message);
+  if (submission.outcome === "ignored") throw new Error("A request with a new key was ignored");
+  return submission.runId;
 }

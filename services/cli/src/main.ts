@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import { loadSettings, maskSettings, type Settings } from "@jumpseat/config";
 import { JumpseatError } from "@jumpseat/core";
-import { Command, CommanderError } from "commander";
+import { Command, CommanderError, InvalidArgumentError } from "commander";
 import manifest from "../../../package.json" with { type: "json" };
 import { exitCodeOf } from "./exit-code.ts";
 import type { Role } from "./serve.ts";
@@ -10,6 +10,11 @@ const settings = (): Settings => loadSettings({ env: process.env, cwd: process.c
 
 // Each command imports its own code, so that none waits for the libraries of the others.
 const serve = (roles: Role[]) => async (): Promise<void> => (await import("./serve.ts")).serve(settings(), roles);
+
+function wholeNumber(text: string): number {
+  if (/^[1-9]\d{0,8}$/.test(text)) return Number(text);
+  throw new InvalidArgumentError("It must be a whole number from 1 up.");
+}
 
 const program = new Command("jumpseat")
   .description(manifest.description)
@@ -39,6 +44,17 @@ program
   .action(async (words: string[], { json = false }: { json?: boolean }) => {
     process.exitCode = await (await import("./run.ts")).run(settings(), words.join(" "), json);
   });
+
+program
+  .command("chat")
+  .description("a conversation in the terminal, which can read the files of this folder")
+  .action(async () => (await import("./chat.ts")).chat(settings()));
+
+program
+  .command("audit")
+  .description("print the audit log, one JSON object a line")
+  .option("--last <count>", "how many of the newest entries", wholeNumber, 1000)
+  .action(async ({ last }: { last: number }) => (await import("./audit.ts")).audit(settings(), last));
 
 program
   .command("demo")

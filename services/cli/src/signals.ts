@@ -1,8 +1,15 @@
+/** npm passes on a Ctrl-C that the process has already had from the terminal. */
+const ECHO_MS = 500;
+
 /** Aborted by the first SIGTERM or SIGINT. A second one ends the process at once. */
 export function onShutdown(): AbortSignal {
   const controller = new AbortController();
+  let firstAt: number | undefined;
   for (const name of ["SIGTERM", "SIGINT"] as const) {
-    process.on(name, () => (controller.signal.aborted ? process.exit(1) : controller.abort(new Error(name))));
+    process.on(name, () => {
+      if (Date.now() - (firstAt ??= Date.now()) > ECHO_MS) process.exit(1);
+      controller.abort(new Error(name));
+    });
   }
   return controller.signal;
 }

@@ -3,7 +3,7 @@ import type { Adapter, Log } from "@jumpseat/core";
 import type { Store } from "@jumpseat/store";
 import { healthRoutes, type Troubles } from "./health.ts";
 import { createServer, listen, mountHook } from "./server.ts";
-import { createSubmit } from "./submit.ts";
+import { createDesk } from "./desk.ts";
 
 export interface GatewayOptions {
   settings: Settings;
@@ -41,8 +41,8 @@ export async function startGateway({ settings, store, log, doors, troubles }: Ga
 
 /** A platform's libraries are loaded only where it is set up. */
 async function loadAdapters(settings: Settings, store: Store, log: Log): Promise<Adapter[]> {
-  const submit = createSubmit(settings, store, log);
+  const desk = createDesk(settings, store, log);
   const { slack } = settings;
-  const adapters = [slack && (await (await import("@jumpseat/slack")).loadSlackAdapter(slack, submit, log))];
+  const adapters = [slack && (await (await import("@jumpseat/slack")).loadSlackAdapter(slack, desk, log))];
   return adapters.filter((adapter) => adapter !== undefined);
 }

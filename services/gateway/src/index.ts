@@ -1,2 +1,2 @@
 export { startGateway, type Gateway } from "./gateway.ts";
-export { createSubmit } from "./submit.ts";
+export { createDesk } from "./desk.ts";

@@ -1,37 +1,61 @@
 import type { Settings } from "@jumpseat/config";
-import { NO_CREDENTIAL, type Copilot, type Credential } from "@jumpseat/copilot";
-import { connectGitHub } from "@jumpseat/github";
-import type { Store } from "@jumpseat/store";
+import type { Copilot } from "@jumpseat/copilot";
+import { preferencesOf, SECOND, type Audit, type Preferences, type TaskContext } from "@jumpseat/core";
+import type { Claim, Store } from "@jumpseat/store";
 import { TASKS } from "@jumpseat/tasks";
-import type { Workbench } from "./execute.ts";
+import type { Workspaces } from "@jumpseat/workspace";
+import { budgetOf } from "./budget.ts";
+import { createIdentities } from "./identity.ts";
+import { ownRuns } from "./own-runs.ts";
 
-export function serviceCredential({ copilot: { provider, sharedToken } }: Settings): Credential | undefined {
-  if (provider) return { kind: "provider", provider };
-  return sharedToken ? { kind: "shared seat", token: sharedToken } : undefined;
-}
+/** Lends `work` the context of one attempt, and removes what it has put on disk, however it ends. */
+export type ContextMaker = <T>(
+  claim: Claim,
+  run: Pick<TaskContext, "askedAt" | "emit" | "signal" | "log" | "inbox" | "chat">,
+  work: (context: TaskContext) => Promise<T>,
+) => Promise<T>;
 
-/** Decides who a run acts as, and gives its task nothing but that identity's GitHub and model. */
-export function contextMaker(settings: Settings, store: Store, copilot: Copilot): Workbench["contextFor"] {
-  const { github, access, defaultRepo, limits } = settings;
-  const listed = defaultRepo ? [...access.repos, defaultRepo] : access.repos;
-  const credential = serviceCredential(settings);
+export function contextMaker(settings: Settings, store: Store, copilot: Copilot, workspaces: Workspaces): ContextMaker {
+  const { limits, budgets, mcpServers, defaultRepo } = settings;
+  const identify = createIdentities(settings, store.shelf);
 
-  return (order, run) => {
-    const model = order.command.options.model ?? settings.copilot.model;
-    const lentFor = order.request.requester.kind === "person" ? listed : undefined;
-    return {
-      ...order,
-      ...run,
-      github: connectGitHub(github.apiUrl, { token: github.token, lentFor }, run.signal),
-      agent: copilot.agent({
-        ...run,
-        credential: () => (credential ? Promise.resolve(credential) : Promise.reject(NO_CREDENTIAL)),
-        model,
-        limits: { stallMs: limits.stallSeconds * 1000, turnMs: limits.turnSeconds * 1000 },
-      }),
-      shelf: store.shelf,
-      tasks: TASKS,
-      settings: { serverUrl: github.serverUrl, defaultRepo, model },
+  return async ({ order, arrival }, run, work) => {
+    const { signal, log } = run;
+    // What a press sets off is done with the rights, and at the cost, of the one who pressed.
+    const actor = arrival?.input.type === "press" ? arrival.input.by : order.request.requester;
+    const audit: Audit = async (entry) => {
+      log.info({ audit: entry.kind, who: actor.id }, entry.what);
+      await store.audit.add({ ...entry, who: actor.id, runId: order.id });
     };
+    const { github, account, gitToken, ...model } = identify(actor, { signal, audit, log });
+    const budget = budgetOf(actor, budgets, store.meter, log);
+    const chosen = await store.shelf.get(preferencesOf(actor.id));
+    const asked = order.command.options.model;
+    // An effort was chosen for one model, and another may not take it.
+    const preferences: Preferences = {
+      model: settings.copilot.model,
+      ...chosen,
+      ...(asked && { model: asked, effort: undefined }),
+    };
+    const turnLimits = { stallMs: limits.stallSeconds * SECOND, turnMs: limits.turnSeconds * SECOND };
+    const workspace = workspaces.open({ gitToken, folder: order.request.folder, signal });
+    try {
+      return await work({
+        ...order,
+        ...run,
+        github,
+        account,
+        workspace,
+        audit,
+        agent: copilot.agent({ ...run, ...model, preferences, mcpServers, budget, limits: turnLimits }),
+        runs: ownRuns(store, order, settings),
+        spending: budget.spending,
+        shelf: store.shelf,
+        tasks: TASKS,
+        settings: { serverUrl: settings.github.serverUrl, defaultRepo, ...preferences },
+      });
+    } finally {
+      await workspace.close().catch((err: unknown) => log.warn({ err }, "could not remove a checkout"));
+    }
   };
 }

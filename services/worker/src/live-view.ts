@@ -4,29 +4,40 @@ import { Bell, DAY, fold, type RunEvent, type View } from "@jumpseat/core";
 export class LiveView {
   /** The view is final. */
   settled = false;
+  /** Counts the changes that must be shown at once: the first text, a question or its answer, and the end. */
+  milestones = 0;
+  #written = false;
   readonly #change = new Bell();
-  readonly #urgency = new Bell();
+  readonly #milestone = new Bell();
 
   constructor(public view: View) {}
 
   apply(event: RunEvent): void {
-    this.view = fold(this.view, event);
-    this.#change.ring();
+    const firstText =
+      !this.#written && (event.type === "text" || event.type === "reply") && Boolean(event.text?.trim());
+    this.#written ||= firstText;
+    this.#show(fold(this.view, event), firstText || event.type === "question");
   }
 
   settle(view: View): void {
-    this.view = view;
     this.settled = true;
-    this.#change.ring();
-    this.#urgency.ring();
+    this.#show(view, true);
   }
 
   changed(signal: AbortSignal): Promise<void> {
     return this.#change.wait(DAY, signal);
   }
 
-  /** Waits `ms`, or less if something happens that must be shown at once. */
-  pause(ms: number, signal: AbortSignal): Promise<void> {
-    return this.#urgency.wait(ms, signal);
+  /** Waits `ms`, or until there is a milestone after the one given. */
+  async pause(milestone: number, ms: number, signal: AbortSignal): Promise<void> {
+    const end = Date.now() + ms;
+    while (this.milestones === milestone && Date.now() < end) await this.#milestone.wait(end - Date.now(), signal);
+  }
+
+  #show(view: View, isMilestone: boolean): void {
+    this.view = view;
+    if (isMilestone) this.milestones++;
+    if (isMilestone) this.#milestone.ring();
+    this.#change.ring();
   }
 }

@@ -1,14 +1,18 @@
 import { setMaxListeners } from "node:events";
+import { join } from "node:path";
 import type { Settings } from "@jumpseat/config";
 import { Copilot, type Availability } from "@jumpseat/copilot";
-import { LANES, repeat, within, type Log } from "@jumpseat/core";
+import { LANES, repeat, within, type Lane, type Log } from "@jumpseat/core";
 import { HEARTBEAT_MS, type Job, type Store } from "@jumpseat/store";
 import { TASKS } from "@jumpseat/tasks";
-import { contextMaker, serviceCredential } from "./context.ts";
-import { Execution, type Workbench } from "./execute.ts";
+import { Workspaces } from "@jumpseat/workspace";
+import { contextMaker } from "./context.ts";
+import { Execution, type Workbench } from "./execution.ts";
 import { claimFolder } from "./folder.ts";
+import { serviceCredential } from "./identity.ts";
 
 export interface Worker {
+  handle: (job: Job) => Promise<void>;
   /** Why it cannot take runs just now, if it cannot. A missing model is no such reason: summaries fall back. */
   trouble: () => string | undefined;
   /** Lets the runs in hand end. Those that outlast the deadline are handed to another worker. */
@@ -18,9 +22,22 @@ export interface Worker {
 const PROBE_EVERY_MS = 30_000;
 const HAND_BACK_MS = 3000;
 
-export async function startWorker(settings: Settings, store: Store, log: Log): Promise<Worker> {
+/** With no `lanes` it takes nothing from the queues, and runs only what `handle` is given. */
+export async function startWorker(
+  settings: Settings,
+  store: Store,
+  log: Log,
+  lanes: readonly Lane[] = LANES,
+): Promise<Worker> {
   const folder = await claimFolder(settings.dataDir);
   const copilot = new Copilot({ folder: folder.path, env: settings.copilot.runtimeEnv, log });
+  const workspaces = new Workspaces({
+    ...settings.limits,
+    mirrors: join(settings.dataDir, "mirrors"),
+    scratch: folder.path,
+    serverUrl: settings.github.serverUrl,
+    log,
+  });
   const shutdown = new AbortController();
   setMaxListeners(0, shutdown.signal);
   let model: Availability | undefined;
@@ -28,14 +45,14 @@ export async function startWorker(settings: Settings, store: Store, log: Log): P
   let activeRuns = 0;
 
   async function report(): Promise<void> {
-    if (!model) return;
+    if (!model || lanes.length === 0) return;
     const { liveSessions, restarts: runtimeRestarts } = copilot;
     await store.roster.report({ id: folder.id, activeRuns, liveSessions, runtimeRestarts, model });
     reported = true;
   }
 
   async function probe(): Promise<void> {
-    const found = await copilot.probe(serviceCredential(settings));
+    const found = await copilot.probe(serviceCredential(settings), settings.github.signIn !== undefined);
     if (found.detail !== model?.detail) log[found.available ? "info" : "warn"](found, "model access");
     model = found;
     await report();
@@ -52,7 +69,8 @@ export async function startWorker(settings: Settings, store: Store, log: Log): P
     store,
     tasks: TASKS,
     surfaces: { slack: settings.slack && (await import("@jumpseat/slack")).slackSurfaces(settings.slack, log) },
-    contextFor: contextMaker(settings, store, copilot),
+    contextFor: contextMaker(settings, store, copilot, workspaces),
+    limits: settings.limits,
     shutdown: shutdown.signal,
     log,
   };
@@ -63,9 +81,10 @@ export async function startWorker(settings: Settings, store: Store, log: Log): P
     activeRuns++;
     await new Execution(bench, attempt).run().finally(() => activeRuns--);
   }
-  const consumers = LANES.map((lane) => store.queues.consume(lane, settings.concurrency, handle));
+  const consumers = lanes.map((lane) => store.queues.consume(lane, settings.concurrency, handle));
 
   return {
+    handle,
     trouble: () => (reported ? undefined : "starting"),
     async stop() {
       const drained = Promise.all(consumers.map(({ drain }) => drain()));

@@ -11,7 +11,7 @@ export interface RunEntry {
 /** The requester's own runs. An administrator can also find, and so stop, anyone's. */
 export interface OwnRuns {
   /** The newest first. */
-  list: () => Promise<RunEntry[]>;
+  list: (limit: number) => Promise<RunEntry[]>;
   find: (id: string) => Promise<(RunEntry & { view: View }) | undefined>;
   stop: (id: string) => Promise<void>;
   /** Runs it again, in its own messages. */

@@ -38,7 +38,10 @@ export async function showFile(files: Files, path: string, first: number, last: 
 
 /** A cut in the middle of a character would make UTF-8 look like some other encoding. */
 function withoutLastCharacter(bytes: Uint8Array): Uint8Array {
-  return bytes.subarray(0, bytes.findLastIndex((byte) => byte >> 6 !== 0b10));
+  return bytes.subarray(
+    0,
+    bytes.findLastIndex((byte) => byte >> 6 !== 0b10),
+  );
 }
 
 /** Undefined for a binary. */

@@ -7,8 +7,8 @@ export function say({ emit }: TaskContext, text: string, data?: unknown): Outcom
 }
 
 /** A footer of the given notes, and last the time since the request. */
-export function footer({ createdAt }: TaskContext, ...notes: (Note | string | false | undefined)[]): Note[] {
-  return [...notes, formatDuration(Date.now() - createdAt)].flatMap((note) => {
+export function footer({ askedAt }: TaskContext, ...notes: (Note | string | false | undefined)[]): Note[] {
+  return [...notes, formatDuration(Date.now() - askedAt)].flatMap((note) => {
     if (!note) return [];
     return typeof note === "string" ? { text: note } : note;
   });

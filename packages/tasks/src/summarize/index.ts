@@ -1,69 +1,39 @@
-import { createHash } from "node:crypto";
 import {
-  DAY,
-  early,
   explain,
   formatRef,
-  hasCode,
   JumpseatError,
   looksLikeRefs,
   parseRefs,
-  type Answer,
-  type Discussion,
   type LooseRef,
+  type Outcome,
   type Ref,
-  type Session,
-  type Slot,
   type Task,
   type TaskContext,
 } from "@jumpseat/core";
-import { gistOf, titleOf } from "../shared/gist.ts";
 import { resolve } from "../shared/repos.ts";
-import { footer } from "../shared/say.ts";
-import { summaryPrompt, SYSTEM } from "./prompt.ts";
+import { rememberSubjects } from "../shared/subjects.ts";
+import { summarizeIssue, type Summary } from "./issue.ts";
+import { summarizeThread } from "./thread.ts";
 
 const MAX_REFS = 10;
-
-interface Summary extends Ref {
-  title: string;
-  url: string;
-  text: string;
-  source: "model" | "cache" | "metadata";
-  model?: string;
-}
+const THREAD = /^(?:of\s+)?(?:th(?:is|e)\s+)?(?:thread|conversation)[.!?]?$/i;
 
 export const summarize: Task = {
   name: "summarize",
   aliases: ["summarise", "summary", "tldr", "tl;dr"],
-  forms: [["<ref>…", "An issue or pull request in two or three sentences, and a recommended action"]],
+  forms: [
+    ["<ref>…", "An issue or pull request in two or three sentences, and a recommended action"],
+    ["thread", "The chat thread that it is said in"],
+  ],
   examples: ["summarize #123", "summarize #1, #2 and acme/api#7", "summarize #123 --fresh"],
   lane: "short",
-  takes: looksLikeRefs,
-  check: readRefs,
+  takes: (text) => THREAD.test(text) || looksLikeRefs(text),
+  check: (text) => THREAD.test(text) || readRefs(text),
 
   async run(context) {
+    if (THREAD.test(context.command.text)) return summarizeThread(context);
     const resolved = await Promise.all(readRefs(context.command.text).map((ref) => resolve(context, ref)));
-    const refs = [...new Map(resolved.map((ref) => [formatRef(ref), ref])).values()];
-    const results = await Promise.allSettled(refs.map((ref, reply) => summarizeOne(context, ref, reply)));
-    context.signal.throwIfAborted();
-
-    const summaries = results.flatMap((result) => (result.status === "fulfilled" ? [result.value] : []));
-    const failures = results.flatMap((result, reply) =>
-      result.status === "rejected" ? [{ reply, error: explain(result.reason) }] : [],
-    );
-    // One cause is said once, however many references it stopped.
-    const [first] = failures;
-    if (first && summaries.length === 0 && failures.every(({ error }) => error.message === first.error.message)) {
-      throw first.error;
-    }
-    for (const { reply, error } of failures) {
-      context.log.info({ err: error }, "one of several summaries failed");
-      context.emit({ type: "reply", reply, text: `⚠️ ${error.message}`, footer: [] });
-    }
-    if (first && summaries.length === 0)
-      throw new JumpseatError(first.error.code, "None of these could be summarized.");
-    const whole = failures.length === 0 && summaries.every(({ source }) => source !== "metadata");
-    return { status: whole ? "succeeded" : "degraded", data: { summaries } };
+    return summarizeAll(context, [...new Map(resolved.map((ref) => [formatRef(ref), ref])).values()]);
   },
 };
 
@@ -73,46 +43,37 @@ function readRefs(text: string): LooseRef[] {
   throw new JumpseatError("too_large", `One command can summarize ${MAX_REFS} at most. Split the list.`);
 }
 
-async function summarizeOne(context: TaskContext, ref: Ref, reply: number): Promise<Summary> {
-  const reading = early(context.github.discussion(ref));
+/** Each reference gets its own reply, and one that fails does not hold up the others. */
+async function summarizeAll(context: TaskContext, refs: Ref[]): Promise<Outcome> {
+  const say = (reply: number, text: string): void =>
+    context.emit({ type: "reply", reply, text, footer: text ? [] : undefined });
+  const failures: JumpseatError[] = [];
+  const results = await Promise.all(
+    refs.map((ref, reply) =>
+      summarizeIssue(context, ref, reply).catch((error: unknown) => {
+        const failure = explain(error);
+        failures.push(failure);
+        if (refs.length === 1 || context.signal.aborted) return undefined;
+        context.log.info({ err: failure }, "one of several summaries failed");
+        say(reply, `⚠️ ${failure.message}`);
+        return undefined;
+      }),
+    ),
+  );
+  context.signal.throwIfAborted();
 
-  const show = async (result: Pick<Summary, "text" | "source" | "model">): Promise<Summary> => {
-    const { issue } = await reading;
-    const origin = { model: undefined, cache: "cached", metadata: "no model" }[result.source];
-    const notes = footer(context, { text: formatRef(ref), url: issue.url }, result.model, origin);
-    context.emit({ type: "reply", reply, title: titleOf(issue), text: result.text, footer: notes });
-    return { ...ref, title: issue.title, url: issue.url, ...result };
-  };
-
-  try {
-    return await context.agent.turn({ system: SYSTEM }, async (session) =>
-      show(await askOnce(context, session, await reading, reply)),
-    );
-  } catch (error) {
-    if (!hasCode(error, "model_failed", "no_model", "timeout")) throw error;
-    context.log.warn({ err: error }, "summarizing from metadata");
-    const text = `${gistOf((await reading).issue)}\n\n⚠️ Made from metadata, not by the model. ${error.message}`;
-    return show({ text, source: "metadata" });
+  const summaries = results.filter((result): result is Summary => result !== undefined);
+  const [first] = failures;
+  // One cause is said once, however many references it stopped. A sign-in cures all that need one.
+  const sameForAll = summaries.length === 0 && failures.every(({ message }) => message === first?.message);
+  const common = failures.find(({ code }) => code === "sign_in") ?? (sameForAll ? first : undefined);
+  if (common) {
+    for (const reply of refs.keys()) say(reply, "");
+    throw common;
   }
-}
+  if (first && summaries.length === 0) throw new JumpseatError(first.code, "None of these could be summarized.");
 
-/** The cache is keyed by the prompt, which holds only what this requester has just read for themselves. */
-async function askOnce(
-  { shelf, signal, emit, command, settings }: TaskContext,
-  session: Session,
-  discussion: Discussion,
-  reply: number,
-): Promise<Answer & Pick<Summary, "source">> {
-  const text = summaryPrompt(discussion);
-  const hash = createHash("sha256").update(JSON.stringify([SYSTEM, text, settings.model]));
-  const slot: Slot<Answer> = { key: `summary:${hash.digest("hex")}`, ttlMs: 7 * DAY };
-  let source: Summary["source"] = "cache";
-  const ask = (): Promise<Answer> => {
-    source = "model";
-    emit({ type: "reply", reply, title: titleOf(discussion.issue) });
-    return session.send({ text, reply });
-  };
-  const answer = command.options.fresh ? await ask() : await shelf.cached(slot, signal, ask);
-  if (command.options.fresh) await shelf.set(slot, answer);
-  return { ...answer, source };
+  await rememberSubjects(context, summaries);
+  const whole = !first && summaries.every(({ source }) => source !== "metadata");
+  return { status: whole ? "succeeded" : "degraded", data: { summaries } };
 }

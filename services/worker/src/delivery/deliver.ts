@@ -10,33 +10,38 @@ export interface Delivery {
   budget: EditBudget;
   live: LiveView;
   signal: AbortSignal;
+  onOpen: (thread: string) => void;
 }
 
 const ALWAYS = (): Promise<boolean> => Promise.resolve(true);
 
 /**
- * The one streaming loop, for every surface. A new message and the final text go at once; the edits between them are
+ * The one streaming loop, for every surface. A new message and a milestone go at once; the edits between them are
  * paced and rationed. Each try shows the newest view, so a slow platform gets fewer edits and never a backlog.
  */
-export async function deliver({ surface, attempt, budget, live, signal }: Delivery): Promise<void> {
+export async function deliver({ surface, attempt, budget, live, signal, onOpen }: Delivery): Promise<void> {
   const messages = new Thread(surface, attempt);
   const thread = await patiently(signal, (unsure) => messages.open(unsure));
+  onOpen(thread);
+  let milestone = 0;
 
   const show = async (): Promise<"nothing" | "part" | "all" | "final"> => {
-    const { view, settled } = live;
+    const { view, settled, milestones } = live;
     const wanted = render(view, surface);
-    const complete = await messages.write(thread, wanted, settled ? ALWAYS : () => budget.take());
-    if (settled) await messages.trim(thread, wanted.length);
+    const complete = await messages.write(thread, wanted, milestones > milestone ? ALWAYS : () => budget.take());
+    if (settled || wanted.length > 0) await messages.trim(thread, wanted.length);
+    milestone = milestones;
     if (settled) return "final";
     return wanted.length === 0 ? "nothing" : complete ? "all" : "part";
   };
 
   for (;;) {
     const shown = await patiently(signal, show, (waitMs) => budget.pause(waitMs));
-    if (shown === "final") return;
-    if (shown !== "nothing") await live.pause(surface.limits.editIntervalMs, signal);
+    if (shown === "final") break;
+    if (shown !== "nothing") await live.pause(milestone, surface.limits.editIntervalMs, signal);
     if (shown !== "part") await live.changed(signal);
   }
+  for (const file of live.view.files) await patiently(signal, (unsure) => messages.upload(thread, file, unsure));
 }
 
 /** Shows a view to the requester alone, once. */

@@ -1,5 +1,6 @@
+import { createHash } from "node:crypto";
 import { isDeepStrictEqual } from "node:util";
-import { SurfaceError, type Message, type Surface } from "@jumpseat/core";
+import { render, SurfaceError, type Message, type Surface, type TextFile } from "@jumpseat/core";
 import type { Attempt, Ledger } from "@jumpseat/store";
 
 /** A run's messages on a surface. It makes them match a list, with as few calls as it can. */
@@ -9,13 +10,18 @@ export class Thread {
   readonly #shown = new Map<string, Message>();
   /** A post may have got through without its id reaching the ledger. */
   #unsure: boolean;
+  readonly #interrupted: boolean;
 
   constructor(
     private readonly surface: Surface,
     private readonly attempt: Attempt,
   ) {
-    this.#ledger = attempt.claim.ledger;
-    this.#unsure = attempt.claim.tries > 1;
+    const { ledger, number, rested, saved } = attempt.claim;
+    this.#ledger = ledger;
+    this.#unsure = number > 1 && !rested;
+    this.#interrupted = this.#unsure;
+    const left = rested && saved ? render(saved.view, surface) : [];
+    for (const [index, id] of ledger.messages.entries()) if (left[index]) this.#shown.set(id, left[index]);
   }
 
   async open(unsure: boolean): Promise<string> {
@@ -49,6 +55,15 @@ export class Thread {
       await this.surface.remove(thread, id).catch(unlessGone);
       await this.#forget(id);
     }
+  }
+
+  async upload(thread: string, file: TextFile, unsure: boolean): Promise<void> {
+    const digest = createHash("sha256").update(`${file.name}\n${file.content}`).digest("hex");
+    if (this.#ledger.files.includes(digest)) return;
+    await this.attempt.check();
+    await this.surface.upload(thread, file, unsure || this.#interrupted);
+    this.#ledger.files.push(digest);
+    await this.attempt.saveLedger(this.#ledger);
   }
 
   async #post(thread: string, message: Message): Promise<void> {

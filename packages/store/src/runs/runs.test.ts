@@ -1,6 +1,6 @@
 import { QUEUED, textOf } from "@jumpseat/core";
 import { expect, it, onTestFinished } from "vitest";
-import { useStore } from "../../../test/support/store.ts";
+import { useStore } from "../../../../test/support/store.ts";
 import { Superseded } from "./attempt.ts";
 
 const fresh = useStore();
@@ -10,6 +10,7 @@ const ADMISSION = { lane: "short", line: "ada", width: 8, perMinute: 0 };
 const order = (id, user = "slack:U1") => ({
   id,
   createdAt: 0,
+  conversation: id,
   request: { key: id, text: "a private question", requester: { id: user, kind: "person" } },
   command: { name: "help", text: "", options: {} },
 });
@@ -37,7 +38,7 @@ it("lets a line's runs go in order, as many at once as it is wide", async () => 
   for (const id of ["a", "b", "c"]) await store.runs.create(order(id), { ...ADMISSION, width: 1 });
   await store.runs.create(order("other"), { ...ADMISSION, line: "bob" });
   await expect.poll(ids).toEqual(["a", "other"]);
-  await attempts[0].finish(DONE);
+  await attempts[0].finish({ view: DONE });
   await expect.poll(ids).toEqual(["a", "other", "b"]);
 });
 
@@ -65,10 +66,10 @@ it("refuses every write of an attempt once a later one has begun", async () => {
   const [old, current] = [await store.runs.claim(job), await store.runs.claim(job)];
 
   old.emit({ type: "text", reply: 0, text: "stale" });
-  await old.finish({ ...QUEUED, status: "failed" });
+  await old.finish({ view: { ...QUEUED, status: "failed" } });
   await expect(old.check()).rejects.toBeInstanceOf(Superseded);
   current.emit({ type: "text", reply: 0, text: "current" });
-  await current.finish(DONE);
+  await current.finish({ view: DONE });
 
   const { view } = await store.runs.read("a");
   expect([view.status, textOf(view)]).toEqual(["succeeded", "current"]);
@@ -80,10 +81,11 @@ it("gives the events after any one of them", async () => {
   await store.runs.create(order("a"), ADMISSION);
   const attempt = await store.runs.claim({ runId: "a", ticket: "1" });
   for (const reply of [0, 1]) attempt.emit({ type: "text", reply, text: "x" });
-  await attempt.finish(DONE);
-  const all = await store.runs.events("a");
+  await attempt.finish({ view: DONE });
+  const all = await store.runs.events.read("a");
   expect(all).toHaveLength(3);
-  for (const [index, { id }] of all.entries()) expect(await store.runs.events("a", id)).toEqual(all.slice(index + 1));
+  for (const [index, { id }] of all.entries())
+    expect(await store.runs.events.read("a", id)).toEqual(all.slice(index + 1));
 });
 
 it("stores a request encrypted, and names the setting when the key is another", async () => {

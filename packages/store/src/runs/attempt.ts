@@ -1,33 +1,18 @@
-import type { Order, RunEvent, View } from "@jumpseat/core";
-import type { Backend } from "./backend.ts";
-import { keys } from "./keys.ts";
-import * as scripts from "./run-scripts.ts";
+import type { Input, RunEvent } from "@jumpseat/core";
+import type { Backend } from "../backend.ts";
+import { keys } from "../keys.ts";
+import type { Arrival, Claim, Ledger, Result } from "./record.ts";
+import * as scripts from "./scripts.ts";
 
 /** A later attempt has taken the run over. This one may write nothing more. */
 export class Superseded extends Error {
   override readonly name = "Superseded";
 }
 
-/** The messages that a run has made, so that a later attempt rewrites them. */
-export interface Ledger {
-  thread?: string;
-  messages: string[];
-  /** How many were ever posted. It numbers the next one. */
-  posted: number;
-}
-
-/** A task's result, kept so that a crash during its delivery does not run the task again. */
-export interface Settled {
-  view: View;
-}
-
-export interface Claim {
-  order: Order;
-  number: number;
-  /** This attempt, and the ones just before it that ended in a crash. */
-  tries: number;
-  ledger: Ledger;
-  settled?: Settled;
+export interface Mail {
+  stopped: boolean;
+  /** An input stays in the inbox until it is taken. */
+  inputs: { input: Input; take: () => Promise<unknown> }[];
 }
 
 const BATCH_MS = 40;
@@ -72,15 +57,35 @@ export class Attempt {
     await this.#write("ledger", this.#seal(ledger));
   }
 
-  async settle(settled: Settled): Promise<void> {
-    await this.#write("settled", this.#seal(settled));
+  async settle(result: Result): Promise<void> {
+    await this.#write("settled", this.#seal(result));
   }
 
-  /** Ends the run as `view` shows it, and lets the next in its line go. */
-  async finish({ status, data, error }: View): Promise<void> {
-    this.#pending.push({ type: "ended", status, data, error });
+  /** Calls `listener` when there may be new mail, until the returned function is called. */
+  onMail(listener: () => void): () => void {
+    return this.backend.notices.listen(keys.inbox(this.claim.order.id), listener);
+  }
+
+  async mail(): Promise<Mail> {
+    const { redis, vault } = this.backend;
+    const [run, inbox] = [keys.run(this.claim.order.id), keys.inbox(this.claim.order.id)];
+    const [stop, entries] = await Promise.all([redis.hget(run, "stop"), redis.lrange(inbox, 0, -1), this.check()]);
+    const inputs = entries.map((sealed) => ({
+      input: vault.open<Arrival>(run, sealed).input,
+      take: () => redis.lrem(inbox, 1, sealed),
+    }));
+    return { stopped: stop !== null, inputs };
+  }
+
+  /** Brings the run to rest with this result, and lets the next in its line go. */
+  async finish(result: Result): Promise<void> {
     const { redis, queues } = this.backend;
-    await queues.send(await scripts.finish(redis, ...this.#identity(), ...this.#takeBatch(), status));
+    const { status, data, error } = result.view;
+    this.#pending.push({ type: "ended", status, data, error });
+    const saved = result.state === undefined ? "" : this.#seal(result);
+    await queues.send(
+      await scripts.finish(redis, ...this.#identity(), ...this.#takeBatch(), status, saved, result.alarmMs ?? ""),
+    );
   }
 
   async handBack(): Promise<void> {

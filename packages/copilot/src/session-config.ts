@@ -1,0 +1,39 @@
+import type { ResumeSessionConfig } from "@github/copilot-sdk";
+import type { SessionOptions } from "@jumpseat/core";
+import { authenticate, type Credential } from "./credential.ts";
+import { toolConfig } from "./tools.ts";
+import type { TurnContext } from "./turn-context.ts";
+
+const EFFORTS = ["low", "medium", "high", "xhigh", "max"] as const;
+
+/** The same for a new session and a resumed one: nothing of a stored session's own settings is trusted. */
+export function sessionConfig(
+  options: SessionOptions,
+  context: TurnContext,
+  credential: Credential,
+  failed: (error: unknown) => void,
+): ResumeSessionConfig {
+  const { model, effort, instructions } = context.preferences;
+  const standing = instructions ? `\n\nThe person who is asking has these standing instructions:\n${instructions}` : "";
+  // Each tool call leads to another model request, so this is where a run in progress meets its budget.
+  const checkBudget = (): Promise<{ permissionDecision: "deny" } | undefined> =>
+    context.budget.left().then(
+      () => undefined,
+      (error: unknown) => {
+        failed(error);
+        return { permissionDecision: "deny" };
+      },
+    );
+  return {
+    ...authenticate(credential),
+    ...toolConfig(options, context, failed),
+    model,
+    reasoningEffort: EFFORTS.find((known) => known === effort),
+    streaming: true,
+    systemMessage: { mode: "replace", content: options.system + standing },
+    disabledMcpServers: ["github-mcp-server"],
+    // Otherwise a long tool result is swapped for the path of a file that the session has no tool to read.
+    largeOutput: { enabled: false },
+    hooks: options.tools ? { onPreToolUse: checkBudget } : undefined,
+  };
+}

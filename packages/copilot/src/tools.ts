@@ -1,0 +1,102 @@
+import type { MCPServerConfig, PermissionRequest, SessionConfig, Tool as RuntimeTool } from "@github/copilot-sdk";
+import { clip, codeBlock, explain, inlineCode, type SessionOptions, type Supervisor, type Tool } from "@jumpseat/core";
+import { z } from "zod";
+import type { McpServer, TurnContext } from "./turn-context.ts";
+
+const DENIED = "The user did not allow this. Go on without it, and do not try to get the same done in another way.";
+
+/** What is allowed must be shown whole, so a call that is too long to show is refused. */
+const MAX_SHOWN = 6000;
+
+type ToolConfig = Pick<
+  SessionConfig,
+  "tools" | "availableTools" | "mcpServers" | "onPermissionRequest" | "onUserInputRequest"
+>;
+
+/**
+ * A session's tools. `failed` gets what must end the turn and is no business of the model's, such as a revoked
+ * sign-in.
+ */
+export function toolConfig(
+  { tools = [], supervisor }: SessionOptions,
+  context: TurnContext,
+  failed: (error: Error) => void,
+): ToolConfig {
+  const own = {
+    tools: tools.map((tool) => adapt(tool, supervisor, context, failed)),
+    availableTools: tools.map(({ name }) => `custom:${name}`),
+  };
+  if (!supervisor) return { ...own, onPermissionRequest: () => ({ kind: "reject" }) };
+  return {
+    ...own,
+    availableTools: [...own.availableTools, "builtin:web_fetch", "builtin:ask_user", "mcp:*"],
+    mcpServers: Object.fromEntries(
+      Object.entries(context.mcpServers).map(([name, server]) => [name, mcpConfig(server)]),
+    ),
+    async onPermissionRequest(request) {
+      const asked = describe(request);
+      const allowed = asked && asked.what.length <= MAX_SHOWN && (await supervisor.allow(asked));
+      return allowed ? { kind: "approve-once" } : { kind: "reject", feedback: DENIED };
+    },
+    async onUserInputRequest({ question, choices = [] }) {
+      const answer = await supervisor.answer(question, choices);
+      return {
+        answer: answer ?? "The user has not answered. Go on as well as you can.",
+        wasFreeform: !choices.includes(answer ?? ""),
+      };
+    },
+  };
+}
+
+/** What the requester sees while a tool runs. */
+export function labelOf(tools: Tool[], name: string, args: unknown): string {
+  const tool = tools.find((candidate) => candidate.name === name);
+  const parsed = tool?.parameters.safeParse(args);
+  const builtIn = { web_fetch: "Fetching a web page", ask_user: "Asking you" }[name];
+  return clip((parsed?.success ? tool?.label(parsed.data) : builtIn) ?? `Using ${name}`, 120).replace(/\s+/g, " ");
+}
+
+function adapt(
+  tool: Tool,
+  supervisor: Supervisor | undefined,
+  { log }: TurnContext,
+  failed: (error: Error) => void,
+): RuntimeTool {
+  const refuse = (text: string): object => ({ resultType: "failure", textResultForLlm: text, error: text });
+  return {
+    name: tool.name,
+    description: tool.description,
+    parameters: z.toJSONSchema(tool.parameters, { io: "input" }),
+    skipPermission: true,
+    overridesBuiltInTool: true,
+    defer: "never",
+    async handler(raw) {
+      const args = tool.parameters.safeParse(raw);
+      if (!args.success) return refuse(z.prettifyError(args.error));
+      try {
+        const what = tool.approval?.(args.data);
+        if (what && !(await supervisor?.allow({ scope: tool.name, what }))) return refuse(DENIED);
+        return await tool.run(args.data);
+      } catch (error) {
+        const explained = explain(error);
+        if (explained.code === "sign_in") failed(explained);
+        if (explained.code === "internal") log.warn({ err: error, tool: tool.name }, "a tool failed");
+        return refuse(explained.message);
+      }
+    },
+  };
+}
+
+function describe(request: PermissionRequest): Parameters<Supervisor["allow"]>[0] | undefined {
+  if (request.kind === "url" && URL.canParse(request.url)) {
+    return { scope: `web_fetch:${new URL(request.url).origin}`, what: `fetch ${inlineCode(request.url)}` };
+  }
+  if (request.kind !== "mcp") return undefined;
+  const args = codeBlock(JSON.stringify(request.args ?? {}, null, 2), "json");
+  return { scope: `mcp:${request.toolName}`, what: `use ${inlineCode(request.toolName)} with:\n${args}` };
+}
+
+function mcpConfig({ command, args, env, url = "", headers, tools }: McpServer): MCPServerConfig {
+  const offered = tools.length > 0 ? tools : ["*"];
+  return command ? { command, args, env, tools: offered } : { type: "http", url, headers, tools: offered };
+}

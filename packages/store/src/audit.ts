@@ -1,0 +1,33 @@
+import { DAY, type AuditEntry } from "@jumpseat/core";
+import type { Backend } from "./backend.ts";
+import { keys } from "./keys.ts";
+
+export interface AuditRecord extends AuditEntry {
+  at: string;
+  /** The requester's id. */
+  who: string;
+  runId?: string;
+}
+
+const KEPT_MS = 400 * DAY;
+const MAX_ENTRIES = 200_000;
+
+export class AuditLog {
+  constructor(private readonly backend: Backend) {}
+
+  async add(entry: Omit<AuditRecord, "at">): Promise<void> {
+    const { redis, vault } = this.backend;
+    const sealed = vault.seal(keys.audit, { at: new Date().toISOString(), ...entry });
+    await Promise.all([
+      redis.xadd(keys.audit, "MAXLEN", "~", MAX_ENTRIES, "*", "entry", sealed),
+      redis.xtrim(keys.audit, "MINID", "~", Date.now() - KEPT_MS),
+      redis.pexpire(keys.audit, KEPT_MS),
+    ]);
+  }
+
+  /** The newest first. */
+  async list(limit: number): Promise<AuditRecord[]> {
+    const entries = await this.backend.redis.xrevrange(keys.audit, "+", "-", "COUNT", limit);
+    return entries.map(([, [, sealed = ""]]) => this.backend.vault.open<AuditRecord>(keys.audit, sealed));
+  }
+}

@@ -1,0 +1,47 @@
+import { Bell, hasEnded, type RunEvent } from "@jumpseat/core";
+import type { Backend } from "../backend.ts";
+import { keys } from "../keys.ts";
+
+export interface StoredEvent {
+  /** Give it to `read` or `follow` to go on after this event. */
+  id: string;
+  event: RunEvent;
+}
+
+/** Reads the events of runs. Only an attempt writes them. */
+export class Events {
+  constructor(private readonly backend: Backend) {}
+
+  /** An event's id is its batch's id in the stream, a dot, and its place in the batch. */
+  async read(id: string, after = "0-0.0"): Promise<StoredEvent[]> {
+    const [from = "-", seen] = after.split(".");
+    const batches = await this.backend.redis.xrange(keys.events(id), from, "+");
+    return batches.flatMap(([batch, [, sealed = ""]]) =>
+      this.backend.vault
+        .open<RunEvent[]>(keys.run(id), sealed)
+        .map((event, index) => ({ id: `${batch}.${index}`, event }))
+        .slice(batch === from ? Number(seen) + 1 : 0),
+    );
+  }
+
+  /** The run's events as they come, until it ends. It outlasts a Redis that is away for a while. */
+  async *follow(id: string, signal: AbortSignal, after?: string): AsyncGenerator<StoredEvent> {
+    const bell = new Bell();
+    const stopListening = this.backend.notices.listen(keys.run(id), bell.ring);
+    try {
+      for (;;) {
+        const fresh = await this.read(id, after).catch((error: unknown) => {
+          if (this.backend.redis.status === "ready") throw error;
+          return [];
+        });
+        yield* fresh;
+        const last = fresh.at(-1);
+        if (last?.event.type === "ended" && hasEnded(last.event.status)) return;
+        after = last?.id ?? after;
+        await bell.wait(1000, signal);
+      }
+    } finally {
+      stopListening();
+    }
+  }
+}

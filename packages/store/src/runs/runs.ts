@@ -1,0 +1,127 @@
+import { fold, QUEUED, STATUSES, type Input, type Lane, type Order, type RunEntry, type View } from "@jumpseat/core";
+import type { Backend } from "../backend.ts";
+import { keys } from "../keys.ts";
+import type { Job } from "../queues.ts";
+import { Attempt } from "./attempt.ts";
+import { Events } from "./events.ts";
+import { readClaim, type Arrival, type Ledger } from "./record.ts";
+import * as scripts from "./scripts.ts";
+
+export interface Admission {
+  /** A pinned run goes on no queue. The process that made it claims it, with the ticket 1. */
+  lane: Lane | "pinned";
+  /** The runs of one line start in order, `width` at a time; with 0, all at once. */
+  line: string;
+  width: number;
+  /** How many runs the requester may start in a minute; 0 for any number. */
+  perMinute: number;
+}
+
+export interface Limited {
+  outcome: "limited";
+  waitMs: number;
+}
+
+export type Creation =
+  /** `position` counts from 1. `working` is the run at the head of the line, if it is at work. */
+  { outcome: "accepted"; position: number; working?: string } | { outcome: "duplicate" } | Limited;
+
+/** The records of runs. */
+export class Runs {
+  readonly events: Events;
+
+  constructor(private readonly backend: Backend) {
+    this.events = new Events(backend);
+  }
+
+  async create(order: Order, { lane, line, width, perMinute }: Admission): Promise<Creation> {
+    const { redis, vault, queues } = this.backend;
+    const sealed = vault.seal(keys.run(order.id), order);
+    const result = await scripts.create(
+      redis,
+      order.id,
+      sealed,
+      order.request.requester.id,
+      lane,
+      line,
+      width,
+      perMinute,
+    );
+    if (result[0] === "limited") return { outcome: "limited", waitMs: result[1] };
+    if (result[0] === "duplicate") return { outcome: "duplicate" };
+    // The run is safe from here on, so the acknowledgement need not wait for the queue.
+    void queues.send(result[1]);
+    return { outcome: "accepted", position: result[2], working: result[3] ?? undefined };
+  }
+
+  /** Inputs with one `key` count once. `closed`: the run takes no such input, or is gone. */
+  async send(
+    id: string,
+    key: string,
+    input: Input,
+    rate = { requester: "", perMinute: 0 },
+  ): Promise<{ outcome: "accepted" | "duplicate" | "closed" } | Limited> {
+    const { redis, vault, queues } = this.backend;
+    const sealed = vault.seal(keys.run(id), { input, at: Date.now() } satisfies Arrival);
+    const isRetry = Number(input.type === "retry");
+    const result = await scripts.send(
+      redis,
+      id,
+      sealed,
+      keys.once(`input:${key}`),
+      isRetry,
+      rate.requester,
+      rate.perMinute,
+    );
+    if (result[0] === "limited") return { outcome: "limited", waitMs: result[1] };
+    if (result[0] === "accepted") void queues.send(result[1]);
+    return { outcome: result[0] };
+  }
+
+  /** Asks a run to stop, wherever it is. It does nothing to one that has ended. */
+  async stop(id: string): Promise<void> {
+    await this.backend.queues.send(await scripts.stop(this.backend.redis, id));
+  }
+
+  /** Stops a run, and deletes its record once it has ended. */
+  async erase(id: string): Promise<void> {
+    await this.backend.queues.send(await scripts.stop(this.backend.redis, id, "erase"));
+  }
+
+  /** Begins an attempt, unless the job is stale. */
+  async claim({ runId, ticket }: Job): Promise<Attempt | undefined> {
+    const fields = await scripts.claim(this.backend.redis, runId, ticket);
+    return fields ? new Attempt(this.backend, readClaim(this.backend.vault, runId, fields)) : undefined;
+  }
+
+  async entry(id: string): Promise<RunEntry | undefined> {
+    const { redis, vault } = this.backend;
+    const [sealed, status, ledger] = await redis.hmget(keys.run(id), "order", "status", "ledger");
+    if (!sealed) return undefined;
+    const order = vault.open<Order>(keys.run(id), sealed);
+    const thread = ledger ? vault.open<Ledger>(keys.run(id), ledger).thread : order.request.place?.thread;
+    return { order, thread, status: STATUSES.find((known) => known === status) ?? "queued" };
+  }
+
+  async read(id: string): Promise<(RunEntry & { view: View }) | undefined> {
+    const [entry, events] = await Promise.all([this.entry(id), this.events.read(id)]);
+    if (!entry) return undefined;
+    const view = events.map(({ event }) => event).reduce(fold, QUEUED);
+    return { ...entry, view: entry.status === "queued" ? { ...view, status: "queued" } : view };
+  }
+
+  /** Everyone's runs, or one requester's, the newest first. */
+  async list({
+    requester,
+    offset = 0,
+    limit,
+  }: {
+    requester?: string;
+    offset?: number;
+    limit: number;
+  }): Promise<RunEntry[]> {
+    const ids = await this.backend.redis.zrevrange(keys.runs(requester), offset, offset + limit - 1);
+    const entries = await Promise.all(ids.map((id) => this.entry(id)));
+    return entries.filter((entry) => entry !== undefined);
+  }
+}

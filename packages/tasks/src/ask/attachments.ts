@@ -1,0 +1,26 @@
+import { decodeText, inlineCode, JumpseatError, type Prompt, type TaskContext } from "@jumpseat/core";
+import { data, excerpt } from "../shared/prompt.ts";
+
+const IMAGE = /^image\/(?:png|jpeg|gif|webp)$/;
+/** In characters, for all text files of one message together. */
+const TEXT_LIMIT = 120_000;
+
+export async function readAttachments({
+  request,
+  chat,
+}: TaskContext): Promise<{ texts: string[]; images: Prompt["images"] }> {
+  const attachments = chat ? (request.attachments ?? []) : [];
+  const files = await Promise.all(
+    attachments.map(async (file) => ({ ...file, bytes: (await chat?.download(file)) ?? new Uint8Array() })),
+  );
+  const others = files.filter(({ mediaType }) => !IMAGE.test(mediaType));
+  const texts = others.map(({ name, mediaType, bytes }) => {
+    const text = decodeText(bytes);
+    if (mediaType === "application/pdf" || text.includes("\0")) {
+      const cure = "I can read text files, and PNG, JPEG, GIF and WebP images.";
+      throw new JumpseatError("usage", `I cannot read ${inlineCode(name)}. ${cure}`);
+    }
+    return data("attached file", `Name: ${name}\n\n${excerpt(text, TEXT_LIMIT / others.length)}`);
+  });
+  return { texts, images: files.filter(({ mediaType }) => IMAGE.test(mediaType)) };
+}

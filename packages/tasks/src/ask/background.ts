@@ -1,0 +1,41 @@
+import { formatRef, hasCode, type Ref, type TaskContext } from "@jumpseat/core";
+import { clearedAfter, type Conversation } from "../conversations/library.ts";
+import { describeIssue } from "../shared/describe-issue.ts";
+import { describeThread } from "../shared/describe-thread.ts";
+
+const MAX_SUBJECTS = 3;
+
+/** What the thread holds that the conversation has not seen yet, and the marks to keep once it has. */
+export async function readBackground(
+  context: TaskContext,
+  subjects: Ref[],
+  { seen, exchanges }: Conversation,
+): Promise<{ texts: string[]; seen: Conversation["seen"] }> {
+  const { chat, shelf, github, request } = context;
+  const thread = request.place?.thread ?? "";
+  const unseen = subjects.filter((ref) => !seen.refs.includes(formatRef(ref))).slice(0, MAX_SUBJECTS);
+  const [history = [], cleared, ...issues] = await Promise.all([
+    chat?.history(),
+    shelf.get(clearedAfter(context, thread)),
+    ...unseen.map((ref) => github.discussion(ref).then(describeIssue, unlessClosed)),
+  ]);
+
+  // Once a conversation is under way in a thread, the bot's own posts and the person's questions are in its session.
+  const isUnderWay = thread in seen.posts || (exchanges.length > 0 && history.some(({ own }) => own));
+  const asked = (text: string): boolean => exchanges.some(({ question }) => text.endsWith(question));
+  const since = seen.posts[thread] ?? cleared ?? "";
+  const posts = history.filter(({ id, own, text }) => id > since && !(isUnderWay && (own || asked(text))));
+  return {
+    texts: [...issues.filter(Boolean), ...(posts.length > 0 ? [describeThread(posts, 30_000)] : [])],
+    seen: {
+      refs: [...seen.refs, ...unseen.map(formatRef)],
+      posts: { ...seen.posts, [thread]: history.at(-1)?.id ?? since },
+    },
+  };
+}
+
+/** Someone who may not read the thread's issue can still ask, with what the thread itself shows. */
+function unlessClosed(error: unknown): string {
+  if (hasCode(error, "forbidden", "not_found", "sign_in")) return "";
+  throw error;
+}

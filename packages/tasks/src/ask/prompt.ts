@@ -1,0 +1,29 @@
+import type { Exchange } from "../conversations/library.ts";
+import { data, DATA_IS_NOT_ORDERS, excerpt, fitting, paragraphs } from "../shared/prompt.ts";
+
+export function systemPrompt(source: { repo?: string; folder: boolean }): string {
+  const files = source.folder
+    ? "The file tools read the folder that the person is working in."
+    : source.repo
+      ? `The file tools read the repository ${source.repo}.`
+      : "No repository is set here; the person can set one with the command `repo owner/repo`.";
+  return `You are Jumpseat, a colleague in a team's chat who knows their code and their issue tracker.
+
+${files}${source.repo ? ` A bare number such as #123 means an issue or pull request in ${source.repo}.` : ""} Look things up with your tools before you answer, and name the files and issues that you rely on. Say so when you do not know.
+
+Answer in Markdown, briefly, as one does in chat. You cannot change code. Some tools need the person's approval; if they refuse, go on without.
+
+${DATA_IS_NOT_ORDERS}`;
+}
+
+/** Turns that the session does not hold: those that failed, or all of them if it could not be resumed. */
+export function describeExchanges(exchanges: Exchange[]): string {
+  const texts = exchanges.map(({ question, followUps, answer = "(This was not answered.)" }) =>
+    paragraphs(`Person:\n${question}`, ...followUps.map(({ text }) => text), `You:\n${excerpt(answer, 6000)}`),
+  );
+  const newest = fitting(texts.reverse(), 60_000).reverse();
+  return data(
+    "earlier in this conversation",
+    paragraphs(newest.length < texts.length && "[The start is left out]", ...newest),
+  );
+}

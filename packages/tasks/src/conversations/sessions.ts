@@ -1,0 +1,58 @@
+import {
+  count,
+  formatDuration,
+  inlineCode,
+  JumpseatError,
+  type Outcome,
+  type Task,
+  type TaskContext,
+} from "@jumpseat/core";
+import { paragraphs } from "../shared/prompt.ts";
+import { say } from "../shared/say.ts";
+import { Library, type Listing } from "./library.ts";
+
+const SHOWN = 20;
+
+export const sessions: Task = {
+  name: "sessions",
+  forms: [
+    ["", "List your conversations"],
+    ["resume <number>", "Go on with one of them in this thread"],
+  ],
+  lane: "instant",
+  audience: ({ command }) => (command.text ? "thread" : "requester"),
+  takes: (text) => /^(?:resume\b\s*)?\S*$/i.test(text),
+
+  async run(context) {
+    const library = new Library(context);
+    const all = await library.list();
+    if (!context.command.text) return list(context, all);
+
+    const wanted = context.command.text.replace(/^resume\b\s*#?/i, "");
+    const chosen = all.find(({ id }) => id === wanted) ?? all[Number(wanted) - 1];
+    if (!chosen)
+      throw new JumpseatError("usage", "Which conversation? `sessions` lists them; then try `sessions resume 1`.");
+    await library.bindThread(chosen.id);
+    // Its title is not shown: the conversation may have been private, and this thread may not be.
+    return say(context, `Your conversation of ${count(chosen.turns, "turn")} goes on here.`, { resumed: chosen.id });
+  },
+};
+
+function list(context: TaskContext, all: Listing[]): Outcome {
+  const data = {
+    sessions: all.map(({ id, title, turns, usedAt }) => ({ id, title, turns, usedAt: new Date(usedAt).toISOString() })),
+  };
+  if (all.length === 0) return say(context, "You have no conversations. Start one with `ask`.", data);
+  const lines = all
+    .slice(0, SHOWN)
+    .map(
+      ({ title, turns, usedAt }, index) =>
+        `${index + 1}. ${inlineCode(title)}: ${count(turns, "turn")}, ${formatDuration(Date.now() - usedAt)} ago`,
+    );
+  const older = all.length > SHOWN && `And ${count(all.length - SHOWN, "older one")}.`;
+  return say(
+    context,
+    paragraphs(lines.join("\n"), older, "To go on with one, say `sessions resume 1` where you want it."),
+    data,
+  );
+}

@@ -1,0 +1,31 @@
+import { codeBlock, JumpseatError, TO_REQUESTER, type Task } from "@jumpseat/core";
+import { changePreferences } from "./shared/preferences.ts";
+import { say } from "./shared/say.ts";
+
+const MAX_LENGTH = 2000;
+
+export const instructions: Task = {
+  name: "instructions",
+  forms: [["[text]", "Show or set what the model is told in all your runs; `instructions none` unsets it"]],
+  examples: ["instructions Answer in German, and keep it short."],
+  lane: "instant",
+  audience: TO_REQUESTER,
+  takes: "prose",
+  check(text) {
+    if (text.length <= MAX_LENGTH) return;
+    throw new JumpseatError(
+      "too_large",
+      `Instructions can be ${MAX_LENGTH.toLocaleString("en")} characters long. Shorten them.`,
+    );
+  },
+
+  async run(context) {
+    const { text } = context.command;
+    const current = /^(?:none|clear|reset|off)$/i.test(text) ? undefined : text || context.settings.instructions;
+    if (text) await changePreferences(context, { instructions: current });
+    const answer = current
+      ? `Your standing instructions:\n${codeBlock(current)}`
+      : "You have no standing instructions. Set some with `instructions <text>`.";
+    return say(context, answer, { instructions: current ?? null });
+  },
+};

@@ -1,0 +1,74 @@
+import {
+  clip,
+  closest,
+  inlineCode,
+  JumpseatError,
+  TO_REQUESTER,
+  type Model,
+  type Outcome,
+  type Task,
+  type TaskContext,
+} from "@jumpseat/core";
+import { changePreferences } from "./shared/preferences.ts";
+import { paragraphs } from "./shared/prompt.ts";
+import { say } from "./shared/say.ts";
+
+const EFFORTS = ["low", "medium", "high", "xhigh", "max"];
+
+export const model: Task = {
+  name: "model",
+  aliases: ["models"],
+  forms: [["[name] [effort]", "List your models, or choose one and its reasoning effort; `model default` undoes that"]],
+  lane: "instant",
+  audience: TO_REQUESTER,
+  takes: (text) => /^\S*(?:\s+\w+)?$/.test(text),
+
+  async run(context) {
+    const [typed, effort] = context.command.text.replaceAll("`", "").split(/\s+/);
+    if (typed?.toLowerCase() === "default") {
+      await changePreferences(context, { model: undefined, effort: undefined });
+      return say(context, "You are back on the default model.", { model: null, effort: null });
+    }
+    const models = await context.agent.models();
+    if (!typed) return list(context, models);
+
+    // Copilot would silently swap a model that the account lacks for another, so the name is checked here.
+    const chosen = models ? find(models, typed) : { id: typed, efforts: EFFORTS };
+    const choice = { model: chosen.id, effort: effort?.toLowerCase() };
+    if (choice.effort && !chosen.efforts.includes(choice.effort)) {
+      const takes =
+        chosen.efforts.length > 0 ? `takes the efforts ${chosen.efforts.join(", ")}` : "takes no reasoning effort";
+      throw new JumpseatError("usage", `${inlineCode(chosen.id)} ${takes}.`);
+    }
+    await changePreferences(context, choice);
+    return say(context, `Your runs now use ${describe(choice)}.`, choice);
+  },
+};
+
+function find(models: Model[], typed: string): Model {
+  const found = models.find(({ id }) => id.toLowerCase() === typed.toLowerCase());
+  if (found) return found;
+  const meant = closest(
+    typed,
+    models.map(({ id }) => id),
+  );
+  const cure = meant ? `Did you mean ${inlineCode(meant)}?` : "`model` lists those that you have.";
+  throw new JumpseatError("usage", `You have no model ${inlineCode(clip(typed, 60))}. ${cure}`);
+}
+
+function list(context: TaskContext, models: Model[] | undefined): Outcome {
+  const { model, effort } = context.settings;
+  const lines = models?.map(
+    ({ id, efforts }) => `- ${inlineCode(id)}${efforts.length > 0 ? `: ${efforts.join(", ")}` : ""}`,
+  );
+  const text = paragraphs(
+    `You use ${describe({ model, effort })}.`,
+    lines?.join("\n"),
+    "Choose with `model <name> [effort]`.",
+  );
+  return say(context, text, { model: model ?? null, effort: effort ?? null, models: models ?? [] });
+}
+
+function describe({ model, effort }: { model?: string; effort?: string }): string {
+  return `${model ? inlineCode(model) : "Copilot's default model"}${effort ? `, with ${effort} effort` : ""}`;
+}

@@ -1,0 +1,30 @@
+import { JumpseatError, TO_REQUESTER, type RunEntry, type Task } from "@jumpseat/core";
+import { say } from "../shared/say.ts";
+import { isRunId, nameOf, nearest, recentRuns, runById } from "./choose.ts";
+
+const fellShort = ({ status }: RunEntry): boolean =>
+  status === "failed" || status === "degraded" || status === "stopped";
+
+export const retry: Task = {
+  name: "retry",
+  forms: [["[id]", "Run again what failed, fell short or was stopped, in its own thread"]],
+  lane: "instant",
+  audience: TO_REQUESTER,
+  takes: isRunId,
+
+  async run(context) {
+    const { command, request, runs } = context;
+    const isNamed = !/^(?:it|that|this|please)?$/i.test(command.text);
+    const [run] = isNamed
+      ? [await runById(context, command.text)]
+      : nearest(context, (await recentRuns(context)).filter(fellShort));
+    if (!run) throw new JumpseatError("not_found", "None of your recent runs has failed. `tasks` lists them.");
+    if (run.order.request.requester.id !== request.requester.id) {
+      throw new JumpseatError("forbidden", "A run acts as the one who asked for it, so only they can retry it.");
+    }
+    if (!fellShort(run))
+      throw new JumpseatError("usage", `${nameOf(run)} has not failed. To repeat it, give its command again.`);
+    await runs.retry(run.order.id);
+    return say(context, `Running ${nameOf(run)} again, in its own thread.`, { retried: run.order.id });
+  },
+};

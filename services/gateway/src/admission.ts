@@ -1,0 +1,37 @@
+import { createHash } from "node:crypto";
+import type { Settings } from "@jumpseat/config";
+import { JumpseatError, type Order, type Request, type Task } from "@jumpseat/core";
+import type { Admission } from "@jumpseat/store";
+
+const MAX_ATTACHMENTS = 5;
+const MAX_ATTACHMENT_MEGABYTES = 10;
+
+/** Short enough to type. */
+export function idOf(...identity: string[]): string {
+  return createHash("sha256").update(identity.join("\n")).digest().readBigUInt64BE().toString(36).padStart(13, "0");
+}
+
+/**
+ * A conversation's turns go one at a time. A person's other runs take turns too, so that one burst cannot fill a
+ * worker. The operator's own doors are not limited.
+ */
+export function admissionOf({ request, conversation }: Order, task: Task, settings: Settings): Admission {
+  const { requester, folder } = request;
+  const limited = requester.kind === "person" && task.lane !== "instant";
+  const perMinute = limited ? settings.runsPerMinute : 0;
+  // Only the process that was started in a folder can read it.
+  const lane = folder ? "pinned" : task.lane;
+  if (task.conversational && !folder)
+    return { lane, perMinute, line: `conversation:${requester.id}:${conversation}`, width: 1 };
+  return { lane, perMinute, line: `${lane}:${requester.id}`, width: limited ? settings.limits.runsAtOnce : 0 };
+}
+
+export function checkAttachments({ attachments = [] }: Request): void {
+  if (
+    attachments.length <= MAX_ATTACHMENTS &&
+    attachments.every(({ bytes }) => bytes <= MAX_ATTACHMENT_MEGABYTES * 2 ** 20)
+  )
+    return;
+  const limit = `${MAX_ATTACHMENTS} attachments of ${MAX_ATTACHMENT_MEGABYTES} MB each`;
+  throw new JumpseatError("too_large", `A message can have ${limit}. Send fewer or smaller files.`);
+}

@@ -1,0 +1,111 @@
+import type { Settings } from "@jumpseat/config";
+import {
+  channelRefusal,
+  conversationAt,
+  hasCode,
+  isAdmin,
+  JumpseatError,
+  parseCommand,
+  rateLimited,
+  STOP,
+  type Desk,
+  type Log,
+  type Order,
+  type Press,
+  type Request,
+  type Submission,
+} from "@jumpseat/core";
+import type { Store } from "@jumpseat/store";
+import { TASKS, taskNamed } from "@jumpseat/tasks";
+import { admissionOf, checkAttachments, idOf } from "./admission.ts";
+
+/** The only way in: access, grammar, duplicate check, rate limit, enqueue. */
+export function createDesk(settings: Settings, store: Store, log: Log): Desk {
+  async function submit(request: Request, id: string): Promise<Submission> {
+    const { requester, place, attachments = [] } = request;
+    const ongoing = place?.thread && (await store.shelf.get(conversationAt(requester.id, place.thread)));
+    if (request.overheard && !ongoing) return { outcome: "ignored" };
+    const closed = channelRefusal(request, settings.access);
+    if (closed) throw new JumpseatError("forbidden", closed);
+
+    const text = request.text.trim() || (attachments.length > 0 ? "ask What is in this?" : "");
+    const command = parseCommand(text, TASKS);
+    const task = taskNamed(command.name);
+    if (task.conversational) checkAttachments(request);
+    // A private answer starts a thread of its own, as a slash command does, and so a conversation of its own.
+    const here = command.options.private ? undefined : place?.thread;
+    const conversation = request.conversation ?? ((here && ongoing) || idOf(requester.id, here ?? id));
+
+    const order = { id, request, command, conversation, createdAt: Date.now() };
+    const created = await store.runs.create(order, admissionOf(order, task, settings));
+    if (created.outcome === "limited") throw rateLimited(settings.runsPerMinute, created.waitMs);
+    const isBehind = created.outcome === "accepted" && task.conversational && created.position > 1;
+    return { outcome: created.outcome, runId: id, notice: isBehind ? await steer(order, created.working) : undefined };
+  }
+
+  /** The message keeps its own run, which answers it if the turn in progress does not. So this may fail freely. */
+  async function steer({ id, request, command }: Order, working: string | undefined): Promise<string> {
+    const isPlain = !request.attachments?.length && Object.keys(command.options).length === 0;
+    const input = { type: "message", runId: id, text: command.text } as const;
+    const sent = working && isPlain ? await store.runs.send(working, id, input).catch(() => undefined) : undefined;
+    return sent?.outcome === "accepted"
+      ? "I have passed this on to the answer in progress."
+      : "This waits its turn. I will answer it after the one in progress.";
+  }
+
+  async function press({ key, runId, action, requester, place }: Press): Promise<Submission> {
+    const run = await store.runs.entry(runId);
+    const dead = new JumpseatError("not_found", "That button is no longer live. Run the command again.");
+    if (!run) throw dead;
+    const isOwn = run.order.request.requester.id === requester.id;
+    if (!isOwn && !(action === STOP.action && isAdmin(requester, settings.access))) {
+      throw new JumpseatError("forbidden", "Only the person who asked can use that button.");
+    }
+    if (action === STOP.action) {
+      await store.runs.stop(runId);
+      return { outcome: "accepted", runId };
+    }
+    const { outcome } = await store.runs.send(runId, key, { type: "press", action, by: requester, place });
+    if (outcome === "accepted" || outcome === "duplicate") return { outcome, runId };
+    throw dead;
+  }
+
+  /** Logs the outcome, and turns any failure into a refusal that is given once for each event. */
+  async function attend(
+    noun: string,
+    event: Request | Press,
+    runId: string,
+    work: Promise<Submission>,
+  ): Promise<Submission> {
+    const fields = { runId, requester: event.requester.id };
+    try {
+      const submission = await work;
+      log[submission.outcome === "ignored" ? "debug" : "info"](fields, `${noun} ${submission.outcome}`);
+      return submission;
+    } catch (err) {
+      if (!(err instanceof JumpseatError)) {
+        log.warn({ ...fields, err }, `could not queue a ${noun}`);
+        const message = "Jumpseat cannot reach its queue (Redis) just now. Try again in a minute.";
+        return { outcome: "refused", code: "unavailable", message };
+      }
+      if (!(await store.isFirst(`refusal:${idOf(event.key)}`).catch(() => true))) return { outcome: "ignored" };
+      const { code, message } = err;
+      log.info({ ...fields, code }, `${noun} refused`);
+      if (hasCode(err, "forbidden", "rate_limited")) {
+        await store.audit
+          .add({ kind: "refusal", what: message, who: event.requester.id, runId })
+          .catch(() => undefined);
+      }
+      return { outcome: "refused", code, message };
+    }
+  }
+
+  return {
+    submit(request) {
+      // The id comes from the event, so a repeated event finds its run already there.
+      const id = idOf(request.key);
+      return attend("request", request, id, submit(request, id));
+    },
+    press: (event) => attend("press", event, event.runId, press(event)),
+  };
+}
