@@ -134,7 +134,7 @@ describe("summarize", () => {
     });
 
     it("posts neither root nor reply twice when Slack's answer to a post is lost", async () => {
-      slack.fail({ match: "chat.postMessage", times: 2, loseReply: true });
+      slack.fail({ match: /chat\.(postMessage|startStream)/, times: 2, loseReply: true });
       const replies = await world.command(`summarize #${newIssue()}`, { channel: "C30" });
       expect(slack.roots("C30")).toHaveLength(1);
       expect(replies.map(({ text }) => text)).toEqual([expect.stringContaining(SUMMARY)]);

@@ -35,7 +35,9 @@ export function slackAdapter(options: SlackOptions, desk: Desk, log: Log): Adapt
     platform: "slack",
     hook: signingSecret ? httpHook(signingSecret, dispatch, log) : undefined,
     start() {
-      const check = async (): Promise<void> => void (await botUserId());
+      const check = async (): Promise<void> => {
+        await botUserId();
+      };
       stopChecking = repeat(5000, check, (error) => log.error({}, messageOf(error)));
       socket?.start();
     },

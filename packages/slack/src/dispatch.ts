@@ -50,8 +50,10 @@ export function createDispatch(client: WebClient, botUserId: () => Promise<strin
     const request = postRequest(body, await botUserId());
     if (!request) return;
     const submission = await desk.submit(request);
-    if (submission.outcome !== "refused" || submission.code !== "unavailable")
-      return tell(request, remarkOn(submission));
+    if (submission.outcome !== "refused" || submission.code !== "unavailable") {
+      tell(request, remarkOn(submission));
+      return;
+    }
     // What was overheard was most likely not meant for the bot.
     if (!context.retryNum && !request.overheard)
       tell(request, `${submission.message} Slack will also pass this message on again by itself.`);

@@ -95,7 +95,7 @@ function textsOf(block: Block): { type: string; text: string }[] {
   }
 }
 
-export function buttonsIn(blocks: Block[]) {
+export function buttonsIn(blocks: Block[]): z.infer<typeof buttonSchema>[] {
   return blocks.flatMap((block) =>
     block.type === "actions" ? block.elements.map((button) => ({ ...button, block_id: block.block_id })) : [],
   );
