@@ -1,6 +1,7 @@
 import { serve } from "../http.ts";
 import type { Call, Reply, StandIn } from "../http.ts";
 import { App } from "./app.ts";
+import { GitHost, gitToken, isGitCall } from "./git.ts";
 import { addRawIssue } from "./raw.ts";
 import { reads } from "./reads.ts";
 import { API_ROOT, notFound, refusal } from "./route.ts";
@@ -20,7 +21,8 @@ const RATE_LIMIT_RESET_SECONDS = 20 * 60;
 type Arranger =
   "addRepo" | "addIssue" | "editIssue" | "addComment" | "deleteIssue" | "moveIssue" | "renameRepo" | "disableIssues";
 
-export interface GitHubStandIn extends StandIn, Pick<World, Arranger | "writes"> {
+export interface GitHubStandIn
+  extends StandIn, Pick<World, Arranger | "writes">, Pick<GitHost, "commit" | "gitDir" | "serveGit"> {
   /** Turned on by its own `env()`, as is the App. */
   signIn: SignIn;
   app: App;
@@ -35,6 +37,7 @@ export interface GitHubStandIn extends StandIn, Pick<World, Arranger | "writes">
 
 export async function startGitHub(): Promise<GitHubStandIn> {
   const world = new World();
+  const git = new GitHost(world);
   const signIn = new SignIn(world);
   const app = new App(world);
   const routes = [...ROUTES, ...signIn.routes, ...app.routes];
@@ -45,7 +48,9 @@ export async function startGitHub(): Promise<GitHubStandIn> {
       const body = "Request forbidden by administrative rules. Please make sure your request has a User-Agent header.";
       return { status: 403, body };
     }
+    if (isGitCall(call)) call.token = gitToken(call);
     const user = world.users.find(({ token }) => token === call.token);
+    if (isGitCall(call)) return git.handle(call, user);
     const route = routes.find(({ method, path }) => method === call.method && path.test(call.path));
     if (call.token !== undefined && !user && !route?.ownAuthentication) return refusal(401, "Bad credentials");
     const limit = spent.find(({ token }) => token === undefined || token === call.token);
@@ -57,6 +62,7 @@ export async function startGitHub(): Promise<GitHubStandIn> {
   const standIn = await serve(handle);
   const site = { api: standIn.url + API_ROOT, web: standIn.url };
   const healFaults = standIn.heal;
+  standIn.server.once("close", () => git.close());
 
   return Object.assign(standIn, {
     signIn,
@@ -64,6 +70,9 @@ export async function startGitHub(): Promise<GitHubStandIn> {
     writes: world.writes,
     serviceToken: SERVICE.token,
     env: () => ({ GITHUB_API_URL: site.api, GITHUB_SERVER_URL: site.web, GITHUB_TOKEN: SERVICE.token }),
+    commit: git.commit,
+    gitDir: git.gitDir,
+    serveGit: git.serveGit,
     addRepo: world.addRepo.bind(world),
     addIssue: world.addIssue.bind(world),
     addRawIssue: addRawIssue.bind(undefined, world),

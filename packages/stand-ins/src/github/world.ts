@@ -49,6 +49,9 @@ export interface Repo {
   readers: string[];
   /** The logins that can write to it. Without the list, anyone who can read it. */
   writers?: string[];
+  /** `main` unless given. */
+  defaultBranch?: string;
+  kilobytes?: number;
   hasIssues: boolean;
   issues: Map<number, Issue>;
   /** What became of each issue that is no longer here. */
@@ -65,7 +68,8 @@ export interface Write {
   json: unknown;
 }
 
-export type NewRepo = Pick<Repo, "name"> & Partial<Pick<Repo, "private" | "readers" | "writers">>;
+export type NewRepo = Pick<Repo, "name"> &
+  Partial<Pick<Repo, "private" | "readers" | "defaultBranch" | "kilobytes" | "writers">>;
 export type NewComment = Pick<Comment, "user" | "body"> & Partial<Pick<Comment, "createdAt" | "association">>;
 export type IssueChanges = Partial<Omit<Issue, "id" | "number" | "comments" | "raw">>;
 export type NewIssue = IssueChanges & Pick<Issue, "number" | "title"> & { comments?: NewComment[] };
@@ -107,6 +111,8 @@ export class World {
       private: settings.private ?? false,
       readers: settings.readers ?? [SERVICE.login],
       writers: settings.writers,
+      defaultBranch: settings.defaultBranch,
+      kilobytes: settings.kilobytes,
       hasIssues: true,
       issues: new Map(),
       departed: new Map(),
