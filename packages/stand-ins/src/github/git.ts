@@ -4,7 +4,7 @@ import { devNull, tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { buffer } from "node:stream/consumers";
 import type { Call, Reply } from "../http.ts";
-import { canRead } from "./world.ts";
+import { canRead, sameName } from "./world.ts";
 import type { Repo, User, World } from "./world.ts";
 
 /** By path: a file's content, a symbolic link, or null to delete. */
@@ -82,14 +82,15 @@ export class GitHost {
     return tip(branch);
   };
 
-  /** Like GitHub, it asks a stranger to sign in whether or not the repository exists. `readers` may also push. */
+  /** Like GitHub, it asks a stranger to sign in whether or not the repository exists. `writers` may push, or else `readers`. */
   async handle(call: Call, user: User | undefined): Promise<Reply> {
     const [, name = "", rest = ""] = GIT_PATH.exec(call.path) ?? [];
     const repo = this.world.findRepo(name);
     const pushing = rest === "/git-receive-pack" || call.query.get("service") === "git-receive-pack";
     if (!user && (call.token !== undefined || pushing || !repo || repo.private)) return CHALLENGE;
     if (!repo || !canRead(repo, user)) return { status: 404, body: "Repository not found." };
-    if (pushing && (this.#borrowed.has(repo) || !canRead({ ...repo, private: true }, user))) {
+    const writer = (repo.writers ?? repo.readers).some((login) => sameName(login, user?.login ?? ""));
+    if (pushing && (!writer || this.#borrowed.has(repo))) {
       return { status: 403, body: `Permission to ${repo.name}.git denied.` };
     }
     return backend(call, { GIT_PROJECT_ROOT: this.gitDir(name), PATH_INFO: rest, REMOTE_USER: user?.login });
