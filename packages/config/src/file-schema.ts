@@ -38,7 +38,7 @@ export const fileSchema = section({
     answerSeconds: seconds(300).describe("Seconds that an approval or a question waits for its answer."),
     notifySeconds: seconds(60).describe("A run that takes longer than this notifies its requester when it ends."),
     repoMegabytes: amount(1000).describe("The largest repository that is checked out."),
-    mirrorMegabytes: amount(5000).describe("The disk that one worker's mirrors of repositories may take."),
+    mirrorMegabytes: amount(5000).describe("The disk that the mirrors of repositories may take in one data directory."),
     runsAtOnce: amount(8).describe("Runs at once, for one person."),
   })
     .prefault({})

@@ -55,7 +55,7 @@ export function socketTransport(
   }
 
   async function stayConnected(): Promise<void> {
-    for (let failures = 0; ; await sleep(Math.min(100 * 2 ** failures, 30_000), stopping.signal)) {
+    for (let failures = 0; ;) {
       try {
         await connect();
         failures = 0;
@@ -65,6 +65,7 @@ export function socketTransport(
         trouble = refusal ? `Slack refused SLACK_APP_TOKEN (${refusal})` : `cannot reach Slack: ${messageOf(error)}`;
         log.error({ failures: ++failures }, trouble);
       }
+      await sleep(Math.min(100 * 2 ** failures, 30_000), stopping.signal);
     }
   }
 

@@ -1,6 +1,6 @@
 import type { Settings } from "@jumpseat/config";
 import type { Copilot } from "@jumpseat/copilot";
-import { preferencesOf, SECOND, type Audit, type Preferences, type TaskContext } from "@jumpseat/core";
+import { hasCode, preferencesOf, SECOND, type Audit, type Preferences, type TaskContext } from "@jumpseat/core";
 import type { Claim, Store } from "@jumpseat/store";
 import { TASKS } from "@jumpseat/tasks";
 import type { Workspaces } from "@jumpseat/workspace";
@@ -54,6 +54,9 @@ export function contextMaker(settings: Settings, store: Store, copilot: Copilot,
         tasks: TASKS,
         settings: { serverUrl: settings.github.serverUrl, defaultRepo, ...preferences },
       });
+    } catch (error) {
+      if (hasCode(error, "forbidden", "over_budget")) await audit({ kind: "refusal", what: error.message });
+      throw error;
     } finally {
       await workspace.close().catch((err: unknown) => log.warn({ err }, "could not remove a checkout"));
     }

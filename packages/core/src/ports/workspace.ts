@@ -2,7 +2,7 @@ import type { Repo } from "./github.ts";
 
 /** A folder that can only be read. Paths are relative to it, and none leads out of it or into `.git`. */
 export interface Files {
-  /** Every file and link below `directory`, sorted, as paths from the top. */
+  /** Every file and link below `directory`, sorted, as paths from the top. A folder too big to walk ends in `/`. */
   list: (directory?: string) => Promise<string[]>;
   /** The first `limit` bytes of a file, and its whole size. */
   read: (path: string, limit: number) => Promise<{ bytes: Uint8Array; size: number }>;

@@ -7,7 +7,11 @@ interface Case {
 }
 
 /** The scripted model knows nothing but the prompt, so its answers show what the service really sent. */
-const CASES: Case[] = [{ when: ({ system }) => system.includes("You summarize GitHub issues"), answer: summarize }];
+const CASES: Case[] = [
+  { when: ({ system }) => system.includes("You summarize GitHub issues"), answer: summarize },
+  { when: ({ system }) => system.includes("Project Overview"), answer: report },
+  { when: ({ system }) => system.includes("a colleague in a team's chat"), answer: converse },
+];
 
 export function answer(request: ModelRequest): Answer {
   const known = CASES.find(({ when }) => when(request));
@@ -37,6 +41,37 @@ function summarize({ prompt }: ModelRequest): string {
     commenter && `Most recently, ${commenter} notes that ${clause(comment)}`,
   ];
   return `${sentences.filter(Boolean).join(" ")}\n\n**Recommended action:** ${action}`;
+}
+
+/** Looks for the question's longest word in the repository. */
+function converse({ prompt, toolResults: [found] }: ModelRequest): Answer {
+  const words =
+    prompt
+      .split("\n")
+      .at(-1)
+      ?.match(/[a-z]+/gi) ?? [];
+  const word = words.filter((each) => !each.endsWith("ed")).sort((a, b) => b.length - a.length)[0] ?? "shop";
+  if (found === undefined) return { toolCalls: [{ name: "count_usage", arguments: { pattern: word } }] };
+  const files = pathsIn(found);
+  return files ? `"${word}" comes up most in ${files}.` : `I searched the repository for "${word}", and found nothing.`;
+}
+
+function report({ toolResults: [listing] }: ModelRequest): Answer {
+  if (listing === undefined) return { toolCalls: [{ name: "find_files", arguments: { pattern: "**/*.js" } }] };
+  const sections = {
+    "Project Overview": "A small web shop.",
+    "Architecture & Structure": `Its code is in ${pathsIn(listing)}.`,
+    "Technologies & Dependencies": "JavaScript on Node.",
+    "Code Patterns & Practices": "Small modules of plain functions.",
+    "Observations & Recommendations": "A real model would have more to say.",
+  };
+  return Object.entries(sections)
+    .map(([title, text]) => `## ${title}\n${text}`)
+    .join("\n\n");
+}
+
+function pathsIn(text: string): string {
+  return (text.match(/[\w/-]+\.(?:js|md)\b/g) ?? []).map((path) => `\`${path}\``).join(", ");
 }
 
 function block(prompt: string, name: string): string {

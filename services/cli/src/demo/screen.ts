@@ -46,12 +46,19 @@ function draw({ messages, whispers }: Exchange): string[] {
 /** The lines that more text will not change: the root, and the first reply but for its last line. */
 function drawSettled({ messages: [root, reply] }: Exchange): string[] {
   if (!root) return [];
-  if (!reply) return draw({ messages: [root], whispers: [] });
-  return draw({ messages: [root, { ...reply, footer: "" }], whispers: [] }).slice(0, -1);
+  if (!reply?.text) return draw({ messages: [root], whispers: [] });
+  return draw({ messages: [root, { ...reply, footer: "", steps: "", buttons: [] }], whispers: [] }).slice(0, -1);
 }
 
-function drawMessage({ thread, text, footer }: SlackMessage): string[] {
-  return bubble(thread ? "    │ " : "  ┃ ", fromMarkdown(text), paint("dim", fromMrkdwn(footer)));
+function drawMessage({ thread, text, steps, buttons, footer }: SlackMessage): string[] {
+  const controls = paint("cyan", buttons.map((label) => `[${printable(label)}]`).join(" "));
+  return bubble(
+    thread ? "    │ " : "  ┃ ",
+    fromMarkdown(text),
+    paint("dim", fromMrkdwn(steps)),
+    controls,
+    paint("dim", fromMrkdwn(footer)),
+  );
 }
 
 function bubble(margin: string, ...parts: string[]): string[] {

@@ -5,6 +5,7 @@ import { loadSettings } from "@jumpseat/config";
 import { Bell, JumpseatError, sleep, type View } from "@jumpseat/core";
 import { startGitHub, startModel, startSlack, type SlackMessage, type SlackStandIn } from "@jumpseat/stand-ins";
 import { startService } from "../serve.ts";
+import { FILES } from "./files.ts";
 import { answer } from "./model.ts";
 import { RunLog } from "./run-log.ts";
 import { ISSUES, REPO } from "./shop.ts";
@@ -35,6 +36,7 @@ const WORD_MS = 45;
 export async function openStage(provider: Record<string, string> | undefined): Promise<Stage> {
   const [slack, github, model] = await Promise.all([startSlack({ rateLimits: false }), startGitHub(), startModel()]);
   for (const issue of ISSUES) github.addIssue(REPO, issue);
+  github.commit(REPO, FILES);
   model.script = answer;
   model.chunkMs = WORD_MS;
 

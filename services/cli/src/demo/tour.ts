@@ -29,6 +29,18 @@ export const TOUR: Step[] = [
     shows: "acme/shop#121",
   },
   {
+    caption: "Any other text starts a conversation, whose agent can read the repository.",
+    command: "where is the coupon applied?",
+    outcome: "succeeded",
+    shows: "coupon",
+  },
+  {
+    caption: "A report on the whole repository, from a checkout.",
+    command: "analyze",
+    outcome: "succeeded",
+    shows: "acme/shop",
+  },
+  {
     caption: "A slip gets a hint that nobody else in the channel sees.",
     command: "sumarize #123",
     outcome: "refused",
