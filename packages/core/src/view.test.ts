@@ -38,7 +38,7 @@ describe("render", () => {
   const FAILED = { type: "ended", status: "failed", error: { code: "timeout", message: "Too slow." } };
 
   it("marks a reply as working only while the run lasts", () => {
-    expect(show(after(text(0, "Hi")))).toEqual([{ text: "Hi", footer: [{ text: "Working…" }] }]);
+    expect(show(after(text(0, "Hi")))).toEqual([{ text: "Hi", footer: [{ text: "Working…" }], growing: true }]);
     expect(show(after(text(0, "Hi"), { type: "ended", status: "stopped" }))).toEqual([{ text: "Hi", footer: [] }]);
   });
 

@@ -50,8 +50,8 @@ describe("commands as people type them in Slack", () => {
     expect(() => refsOf("summarize #123", "")).toThrow(/owner\/repo#123.*`repo owner\/repo`/);
   });
 
-  it("does not deny that a command exists when only its arguments are wrong", () => {
-    expect(() => parse("summarize the coupon bug", TASKS)).toThrow("`coupon` is not an issue or pull request");
+  it("takes a sentence after a command's name for a question", () => {
+    expect(parse("summarize the coupon bug", TASKS)).toMatchObject({ name: "ask", text: "summarize the coupon bug" });
   });
 
   it.each(["", "  ", "help", "Help!", "/copilot"])("reads %j as the help", (raw) => {

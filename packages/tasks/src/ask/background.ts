@@ -22,9 +22,12 @@ export async function readBackground(
 
   // Once a conversation is under way in a thread, the bot's own posts and the person's questions are in its session.
   const isUnderWay = thread in seen.posts || (exchanges.length > 0 && history.some(({ own }) => own));
-  const asked = (text: string): boolean => exchanges.some(({ question }) => text.endsWith(question));
   const since = seen.posts[thread] ?? cleared ?? "";
-  const posts = history.filter(({ id, own, text }) => id > since && !(isUnderWay && (own || asked(text))));
+  const fresh = history.filter(({ id }) => id > since);
+  const previous = exchanges.at(-1);
+  const said = previous ? [previous.question, ...previous.followUps.map(({ text }) => text)] : [];
+  const echoes = said.map((words) => fresh.find(({ own, text }) => !own && text.includes(words)));
+  const posts = fresh.filter((post) => !(isUnderWay && (post.own || echoes.includes(post))));
   return {
     texts: [...issues.filter(Boolean), ...(posts.length > 0 ? [describeThread(posts, 30_000)] : [])],
     seen: {

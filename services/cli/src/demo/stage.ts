@@ -36,7 +36,6 @@ const WORD_MS = 45;
 export async function openStage(provider: Record<string, string> | undefined): Promise<Stage> {
   const [slack, github, model] = await Promise.all([startSlack({ rateLimits: false }), startGitHub(), startModel()]);
   for (const issue of ISSUES) github.addIssue(REPO, issue);
-  github.commit(REPO, FILES);
   model.script = answer;
   model.chunkMs = WORD_MS;
 
@@ -60,7 +59,10 @@ export async function openStage(provider: Record<string, string> | undefined): P
     const runs = new RunLog();
     const service = await startService(settings, ["gateway", "worker"], runs.log);
     return {
-      ready: (signal) => untilReady(service.url, signal),
+      ready(signal) {
+        github.commit(REPO, FILES);
+        return untilReady(service.url, signal);
+      },
       command: (text, signal) => command(slack, runs, text, signal),
       close: () => service.stop().finally(clear),
     };
