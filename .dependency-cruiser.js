@@ -36,6 +36,7 @@ export default {
       to: { path: "^packages/stand-ins/" },
     },
     onlyImporter("copilot", "@github/copilot-sdk"),
+    onlyImporter("discord", "discord\\.js/|@discordjs/|discord-api-types/"),
     onlyImporter("github", "@octokit/"),
     onlyImporter("slack", "@slack/"),
     onlyImporter("store", "bullmq/|ioredis/"),

@@ -2,7 +2,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { environmentSchema, fileSchema } from "@jumpseat/config";
 import { OPTIONS } from "@jumpseat/core";
-import { TASKS } from "@jumpseat/tasks";
+import { COMMANDS } from "@jumpseat/tasks";
 import { format, resolveConfig } from "prettier";
 import { z } from "zod";
 
@@ -31,7 +31,7 @@ const settings = (schema) =>
 const TABLES = {
   commands: table(
     ["Command", "Result"],
-    TASKS.flatMap(({ name, forms }) => forms.map(([args, summary]) => [code(`${name} ${args}`.trim()), summary])),
+    COMMANDS.flatMap(({ name, forms }) => forms.map(([args, summary]) => [code(`${name} ${args}`.trim()), summary])),
   ),
   options: table(
     ["Option", "Meaning"],

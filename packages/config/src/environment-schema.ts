@@ -51,6 +51,15 @@ export const environmentSchema = z.object({
     .prefault("https://slack.com/api/")
     .describe("The base URL of Slack's Web API."),
 
+  DISCORD_TOKEN: credential.optional().describe("The Discord bot's token. Commands are registered at start."),
+  DISCORD_API_URL: webUrl("https://discord.com/api")
+    .prefault("https://discord.com/api")
+    .describe("The base URL of Discord's API."),
+
+  GITHUB_WEBHOOK_SECRET: z
+    .string()
+    .optional()
+    .describe("The secret of GitHub's webhook. It turns on the webhook route."),
   GITHUB_TOKEN: credential.optional().describe("The service's GitHub identity. Without it, requests are anonymous."),
   GITHUB_APP_ID: z
     .string()
@@ -92,6 +101,7 @@ export const environmentSchema = z.object({
     .toLowerCase()
     .optional()
     .describe("64 hex digits that encrypt what is stored. Required with REDIS_URL."),
+  JUMPSEAT_API_TOKEN: credential.optional().describe("Turns on the HTTP API, for a bearer of this token."),
   JUMPSEAT_DATA_DIR: z
     .string()
     .optional()

@@ -1,5 +1,18 @@
+import { messageOf, nextTimes, readTimeZone } from "@jumpseat/core";
 import { z } from "zod";
-import { amount, channel, listOf, login, pairs, repo, seconds, section, text, user } from "./file-values.ts";
+import {
+  amount,
+  channel,
+  destination,
+  listOf,
+  login,
+  pairs,
+  repo,
+  seconds,
+  section,
+  text,
+  user,
+} from "./file-values.ts";
 import { webUrl } from "./values.ts";
 
 const mcpServer = section({
@@ -12,6 +25,19 @@ const mcpServer = section({
   headers: pairs.optional().describe("The headers to send to it."),
   tools: listOf(text, "search").describe("The tools to offer. Empty means all."),
 }).refine(({ command, url }) => !command !== !url, "needs either a command or a url.");
+
+const schedule = section({
+  cron: text.describe("When it runs: minute, hour, day of the month, month, day of the week."),
+  timezone: text.default("UTC").describe("The time zone of the cron line, such as Europe/Berlin."),
+  run: text.describe("The command."),
+  to: destination.describe("Where the answer goes: slack:<channel id> or discord:<channel id>."),
+}).superRefine(({ cron, timezone }, context) => {
+  try {
+    nextTimes(cron, readTimeZone(timezone), 1);
+  } catch (error) {
+    context.addIssue({ code: "custom", message: `is wrong. ${messageOf(error)}` });
+  }
+});
 
 /** Every key of jumpseat.yml. A new one needs only an entry here to appear in `Settings`. */
 export const fileSchema = section({
@@ -49,6 +75,9 @@ export const fileSchema = section({
   })
     .prefault({})
     .describe("Daily limits on the model's use."),
+  schedules: listOf(schedule, '{ cron: "0 9 * * 1-5", run: triage acme/shop, to: "slack:C012AB3CD" }').describe(
+    "Recurring runs.",
+  ),
   mcpServers: z
     .record(z.string().regex(/^[\w-]+$/), mcpServer, "must give each server a name of letters, digits, - and _.")
     .default({})

@@ -72,3 +72,8 @@ export const text = z.preprocess(
 );
 
 export const pairs = z.record(z.string(), text, 'must hold lines of the form "name: value".');
+
+export const destination = readWith(
+  (typed) => chatId(typed, SLACK_CHANNEL),
+  "must be a channel's id, not a name: slack:C012AB3CD or discord:<id>, with no space after the colon.",
+);

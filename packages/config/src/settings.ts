@@ -18,6 +18,9 @@ export interface Settings extends FileSettings {
   redisUrl?: string;
   secretKey?: string;
   slack?: { botToken: string; appToken?: string; signingSecret?: string; apiUrl: string };
+  discord?: { token: string; apiUrl: string };
+  apiToken?: string;
+  webhookSecret?: string;
   github: {
     token?: string;
     app?: { id: string; privateKey: string };
@@ -73,6 +76,9 @@ function arrange(
     dataDir: resolvePath(cwd, env.JUMPSEAT_DATA_DIR ?? envPaths("jumpseat", { suffix: "" }).data),
     redisUrl: env.REDIS_URL,
     secretKey: env.JUMPSEAT_SECRET_KEY,
+    apiToken: env.JUMPSEAT_API_TOKEN,
+    webhookSecret: env.GITHUB_WEBHOOK_SECRET,
+    discord: env.DISCORD_TOKEN ? { token: env.DISCORD_TOKEN, apiUrl: env.DISCORD_API_URL } : undefined,
     slack: env.SLACK_BOT_TOKEN
       ? {
           botToken: env.SLACK_BOT_TOKEN,

@@ -1,6 +1,6 @@
 import picomatch from "picomatch";
 import { JumpseatError } from "./errors.ts";
-import { count, formatDuration, SECOND } from "./format.ts";
+import { count, formatDuration, HOUR, SECOND } from "./format.ts";
 import type { Request, Requester } from "./request.ts";
 
 export interface Access {
@@ -10,13 +10,21 @@ export interface Access {
   channels: string[];
 }
 
+export interface Rate {
+  runs: number;
+  perMs: number;
+}
+
 export function matchesRepo(repo: string, globs: string[]): boolean {
   return globs.some((glob) => glob === "*" || picomatch.isMatch(repo, glob, { nocase: true, dot: true }));
 }
 
 /** Why Jumpseat does not answer where this request was made, if it does not. */
-export function channelRefusal({ place, external, requester }: Request, { channels }: Access): string | undefined {
-  if (!place || requester.kind === "operator") return undefined;
+export function channelRefusal(
+  { place, external, requester }: Pick<Request, "place" | "external" | "requester">,
+  { channels }: Access,
+): string | undefined {
+  if (!place || place.platform === "github" || requester.kind === "operator") return undefined;
   const name = `${place.platform}:${place.direct ? "dm" : place.channel}`;
   if (channels.includes(name) || (channels.length === 0 && !external)) return undefined;
   const cause = external ? "This channel is shared with another organization" : "Jumpseat is not turned on here";
@@ -27,7 +35,10 @@ export function isAdmin({ id, kind }: Requester, { admins }: Access): boolean {
   return kind === "operator" || admins.includes(id);
 }
 
-export function rateLimited(perMinute: number, waitMs: number): JumpseatError {
+export function rateLimited({ runs, perMs }: Rate, waitMs: number): JumpseatError {
   const wait = formatDuration(Math.ceil(waitMs / SECOND) * SECOND);
-  return new JumpseatError("rate_limited", `You can start ${count(perMinute, "run")} a minute. Try again in ${wait}.`);
+  return new JumpseatError(
+    "rate_limited",
+    `You can start ${count(runs, "run")} ${perMs === HOUR ? "an hour" : "a minute"}. Try again in ${wait}.`,
+  );
 }

@@ -2,6 +2,7 @@ import { closest } from "./closest.ts";
 import { JumpseatError } from "./errors.ts";
 import { inlineCode } from "./markdown/index.ts";
 import { takeOptions, type Options } from "./options.ts";
+import { formatRef, type Ref } from "./refs.ts";
 
 export const MAX_COMMAND_LENGTH = 10_000;
 
@@ -23,12 +24,14 @@ export interface Syntax {
   takes: "prose" | ((text: string) => boolean);
   /** Throws a usage error for wrong arguments, so that they are refused before anything is queued or posted. */
   check?: (text: string) => unknown;
+  /** With nothing after its name, it means the issue that the request came from. */
+  takesSubject?: boolean;
 }
 
 const OPENING = /^(?:(?:please|pls|can you|could you)[,\s]+){0,2}([a-z;]+)(?:[:,.!?]*(?:\s+|$)|(?=#))/i;
 
 /** The one grammar, for every door. */
-export function parseCommand(typed: string, table: readonly Syntax[]): Command {
+export function parseCommand(typed: string, table: readonly Syntax[], subject?: Ref): Command {
   if (typed.length > MAX_COMMAND_LENGTH) {
     const limit = MAX_COMMAND_LENGTH.toLocaleString("en");
     throw new JumpseatError("too_large", `A command can be ${limit} characters long. Shorten it, or attach a file.`);
@@ -38,7 +41,7 @@ export function parseCommand(typed: string, table: readonly Syntax[]): Command {
   const rest = text.slice(opening.length);
 
   const named = table.find(({ name, aliases = [] }) => [name, ...aliases].includes(word.toLowerCase()));
-  if (named && claims(named, rest)) return read(named, rest);
+  if (named && claims(named, rest)) return read(named, rest, subject);
 
   const strict = table.filter(({ takes }) => takes !== "prose");
   const meant =
@@ -55,8 +58,10 @@ function claims({ takes }: Syntax, rest: string): boolean {
   return takes(takeOptions(rest, true).rest.replace(/(?:^|\s)(?:--|[—–])[a-z][^]*/i, ""));
 }
 
-function read(syntax: Syntax, text: string): Command {
-  const { rest, options } = takeOptions(text, syntax.takes === "prose");
-  syntax.check?.(rest);
-  return { name: syntax.name, text: rest, options };
+function read(syntax: Syntax, typed: string, subject?: Ref): Command {
+  const { rest, options } = takeOptions(typed, syntax.takes === "prose");
+  const meansSubject = subject && syntax.takesSubject && /^(?:this(?: issue| pr| pull request)?|it)?[.!]?$/i.test(rest);
+  const text = meansSubject ? formatRef(subject) : rest;
+  syntax.check?.(text);
+  return { name: syntax.name, text, options };
 }

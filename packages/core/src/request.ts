@@ -1,9 +1,13 @@
 import type { ErrorCode } from "./errors.ts";
+import type { Ref } from "./refs.ts";
+
+/** `thread`: for all to see. `requester`: for them alone, once, with no thread. `direct`: in their direct messages. */
+export type Audience = "thread" | "requester" | "direct";
 
 export type Platform = "slack" | "discord" | "github";
 
 export interface Requester {
-  /** `slack:U012AB3CD` for a person; `cli` and the like for the operator's own doors. */
+  /** `slack:U012AB3CD` or `github:octocat` for a person; `cli`, `api`, `rule:<n>` and `schedule` for the operator's own doors. */
   id: string;
   kind: "person" | "operator";
   name?: string;
@@ -12,6 +16,7 @@ export interface Requester {
 /** Where an answer goes. */
 export interface Place {
   platform: Platform;
+  /** On GitHub, the repository. */
   channel: string;
   /** Unique on its platform. Absent when the request has no message of its own to answer under. */
   thread?: string;
@@ -38,6 +43,14 @@ export interface Request {
   conversation?: string;
   /** The folder that a terminal chat was started in. */
   folder?: string;
+  /** The issue that the request came from or is about. It is the default reference. */
+  subject?: Ref;
+  /** Nobody is there to answer a question or to sign in, as with a rule or a schedule. */
+  unattended?: boolean;
+  /** For a rule. Requests with one `burst` within `foldMs` of the first make one run, which starts after that time. */
+  pace?: { burst: string; foldMs: number; perHour: number };
+  /** Stands in for the place's channel where there is no place. */
+  scope?: string;
 }
 
 export interface Attachment {
@@ -63,18 +76,39 @@ export type PlacedRequest = Request & { place: Place };
 
 export type Submission =
   /** A `notice` is for the requester alone, such as that their message waits its turn. */
-  | { outcome: "accepted" | "duplicate"; runId: string; notice?: string }
+  | { outcome: "accepted" | "duplicate"; runId: string; notice?: string; audience?: Audience }
   /** Nothing is to be said or done, as when an event that was refused comes again. */
   | { outcome: "ignored" }
   | { outcome: "refused"; code: ErrorCode; message: string };
+
+export interface Typing extends Pick<Request, "requester" | "external"> {
+  kind: "repo" | "ref" | "model";
+  text: string;
+  /** The `--repo` option, if it has been given. */
+  repo?: string;
+  place: Place;
+}
+
+export interface Suggestion {
+  label: string;
+  value: string;
+}
 
 /** The only way in. Each method resolves as `accepted` only once Redis has the request, and never rejects. */
 export interface Desk {
   submit: (request: Request) => Promise<Submission>;
   press: (press: Press) => Promise<Submission>;
+  /** Completions for what is being typed, found with the requester's rights. Empty if they are not found in 2 s. */
+  suggest: (typing: Typing) => Promise<Suggestion[]>;
 }
 
 /** What a channel's settings, such as its default repository, are filed under. */
-export function scopeOf({ place, requester }: Request): string {
-  return place ? `${place.platform}:${place.channel}` : requester.id;
+export function scopeOf({ place, scope, requester }: Request): string {
+  return place ? `${place.platform}:${place.channel}` : (scope ?? requester.id);
+}
+
+/** The place that `slack:C012AB3CD` or `discord:<channel id>` names. */
+export function placeNamed(destination: string): Place | undefined {
+  const [platform, channel] = destination.split(":");
+  return channel && (platform === "slack" || platform === "discord") ? { platform, channel } : undefined;
 }

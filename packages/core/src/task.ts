@@ -1,4 +1,5 @@
 import type { Command, Syntax } from "./grammar.ts";
+import type { Options } from "./options.ts";
 import type { Account } from "./ports/account.ts";
 import type { Agent } from "./ports/agent.ts";
 import type { Audit } from "./ports/audit.ts";
@@ -6,9 +7,10 @@ import type { Chat, Inbox } from "./ports/chat.ts";
 import type { GitHub } from "./ports/github.ts";
 import type { Log } from "./ports/log.ts";
 import type { OwnRuns, Spending } from "./ports/runs.ts";
+import type { Schedules } from "./ports/schedules.ts";
 import type { Shelf } from "./ports/shelf.ts";
 import type { Workspace } from "./ports/workspace.ts";
-import type { Place, Request, Requester } from "./request.ts";
+import type { Audience, Place, Request, Requester } from "./request.ts";
 import type { Preferences } from "./slots.ts";
 import type { Emit } from "./view.ts";
 
@@ -45,6 +47,7 @@ export interface TaskContext extends Order {
   chat?: Chat;
   inbox: Inbox;
   runs: OwnRuns;
+  schedules: Schedules;
   spending: () => Promise<Spending>;
   shelf: Shelf;
   audit: Audit;
@@ -54,7 +57,7 @@ export interface TaskContext extends Order {
   /** The table that this task is in. */
   tasks: readonly Task[];
   /** The install's defaults, overlaid by the requester's preferences and the command's options. */
-  settings: { serverUrl: string; defaultRepo?: string } & Preferences;
+  settings: { serverUrl: string; defaultRepo?: string; listedRepos: string[] } & Preferences;
 }
 
 export interface Outcome<State = unknown> {
@@ -67,14 +70,17 @@ export interface Outcome<State = unknown> {
   alarmMs?: number;
 }
 
-/** `thread`: for all to see. `requester`: for them alone, once, with no thread. `direct`: in their direct messages. */
-export type Audience = "thread" | "requester" | "direct";
-
 /** A command: how it is typed, how it is described, and what it does. */
 export interface Task<State = unknown> extends Syntax {
   /** The forms that `help` lists: what follows the name, and what that does. */
   forms: [args: string, summary: string][];
   examples?: string[];
+  /** The options that it heeds. */
+  options?: (keyof Options)[];
+  /** It may be given in a comment on GitHub, where anyone can read the answer. */
+  public?: boolean;
+  /** Only Jumpseat itself asks for it. */
+  hidden?: boolean;
   lane: Lane;
   /** `thread` unless given. */
   audience?: (order: Order) => Audience;

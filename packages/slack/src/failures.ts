@@ -8,7 +8,8 @@ const BAD_TOKEN = "Slack refused the bot's token. Jumpseat's operator must renew
 
 const CURES: Record<string, string> = {
   not_in_channel: INVITE,
-  channel_not_found: INVITE,
+  channel_not_found:
+    "I am not in this channel, or it no longer exists. Invite me with `/invite @Jumpseat`, or send me a direct message.",
   is_archived: "This channel is archived. Try again in another.",
   restricted_action: "This channel does not let me post. Try again in another, or in a direct message.",
   missing_scope:

@@ -10,6 +10,7 @@ import { Queues } from "./queues.ts";
 import { Roster } from "./roster.ts";
 import { Runs } from "./runs/runs.ts";
 import { createShelf } from "./shelf.ts";
+import { Timetable } from "./timetable.ts";
 import { Vault } from "./vault.ts";
 
 export interface StoreOptions {
@@ -27,6 +28,7 @@ export class Store {
   readonly roster: Roster;
   readonly audit: AuditLog;
   readonly meter: Meter;
+  readonly timetable: Timetable;
   readonly #redis: Redis;
   readonly #subscriber: Redis;
 
@@ -40,6 +42,7 @@ export class Store {
     this.roster = new Roster(redis);
     this.audit = new AuditLog(backend);
     this.meter = new Meter(redis);
+    this.timetable = new Timetable(backend, log);
   }
 
   get connected(): boolean {

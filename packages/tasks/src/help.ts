@@ -8,11 +8,13 @@ export const help: Task = {
   name: "help",
   forms: [["[command]", "This list, or more about one command"]],
   lane: "instant",
+  public: true,
   audience: TO_REQUESTER,
   takes: (text) => !/\s/.test(text),
 
   run(context) {
-    const { tasks, command } = context;
+    const { command, request } = context;
+    const tasks = context.tasks.filter((task) => task.public === true || request.place?.platform !== "github");
     const name = command.text.toLowerCase();
     if (!name || name === "me") return say(context, overview(tasks));
     const task = tasks.find((candidate) => candidate.name === name || candidate.aliases?.includes(name));

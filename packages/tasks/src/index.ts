@@ -13,10 +13,12 @@ import { repo } from "./repo.ts";
 import { retry } from "./runs/retry.ts";
 import { stop } from "./runs/stop.ts";
 import { tasks } from "./runs/tasks.ts";
+import { schedule } from "./schedule/index.ts";
+import { suggest } from "./suggest.ts";
 import { summarize } from "./summarize/index.ts";
 import { usage } from "./usage.ts";
 
-/** Every command, in the order that `help` lists them. */
+/** Every task, in the order that `help` lists them. */
 export const TASKS: readonly Task[] = [
   summarize,
   ask,
@@ -34,8 +36,13 @@ export const TASKS: readonly Task[] = [
   login,
   logout,
   whoami,
+  schedule,
   help,
+  suggest,
 ].map(withSignIn);
+
+/** The tasks that people can ask for. */
+export const COMMANDS = TASKS.filter(({ hidden }) => !hidden);
 
 /** The task of a command that the grammar has read from this table. */
 export function taskNamed(name: string): Task {

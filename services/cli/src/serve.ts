@@ -29,7 +29,7 @@ export async function startService(settings: Settings, roles: Role[], log: Log):
     gateway = await startGateway({
       settings,
       log,
-      store: storage.connect("fail-fast"),
+      connect: storage.connect,
       doors: roles.includes("gateway"),
       troubles: () => (worker ? { worker: worker.trouble() } : {}),
     });
@@ -47,7 +47,7 @@ export async function serve(settings: Settings, roles: Role[]): Promise<void> {
   process.on("unhandledRejection", (err) => log.error({ err }, "unhandled rejection"));
   const service = await startService(settings, roles, log);
   log.info({ url: service.url, roles }, "listening");
-  if (roles.includes("gateway") && !settings.slack) log.warn({}, "no chat platform is set up; see docs/slack.md");
+  if (roles.includes("gateway") && !settings.slack && !settings.discord) log.warn({}, "no chat platform is set up");
 
   if (!shutdown.aborted) await once(shutdown, "abort");
   log.info({}, "draining");

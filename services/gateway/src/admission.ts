@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import type { Settings } from "@jumpseat/config";
-import { JumpseatError, type Order, type Request, type Task } from "@jumpseat/core";
+import { HOUR, JumpseatError, MINUTE, type Command, type Order, type Request, type Task } from "@jumpseat/core";
 import type { Admission } from "@jumpseat/store";
 
 const MAX_ATTACHMENTS = 5;
@@ -16,14 +16,15 @@ export function idOf(...identity: string[]): string {
  * worker. The operator's own doors are not limited.
  */
 export function admissionOf({ request, conversation }: Order, task: Task, settings: Settings): Admission {
-  const { requester, folder } = request;
+  const { requester, folder, pace } = request;
   const limited = requester.kind === "person" && task.lane !== "instant";
-  const perMinute = limited ? settings.runsPerMinute : 0;
+  const personal = limited ? { runs: settings.runsPerMinute, perMs: MINUTE } : undefined;
+  const rate = pace ? { runs: pace.perHour, perMs: HOUR } : personal;
   // Only the process that was started in a folder can read it.
   const lane = folder ? "pinned" : task.lane;
   if (task.conversational && !folder)
-    return { lane, perMinute, line: `conversation:${requester.id}:${conversation}`, width: 1 };
-  return { lane, perMinute, line: `${lane}:${requester.id}`, width: limited ? settings.limits.runsAtOnce : 0 };
+    return { lane, rate, line: `conversation:${requester.id}:${conversation}`, width: 1 };
+  return { lane, rate, line: `${lane}:${requester.id}`, width: limited ? settings.limits.runsAtOnce : 0 };
 }
 
 export function checkAttachments({ attachments = [] }: Request): void {
@@ -34,4 +35,13 @@ export function checkAttachments({ attachments = [] }: Request): void {
     return;
   const limit = `${MAX_ATTACHMENTS} attachments of ${MAX_ATTACHMENT_MEGABYTES} MB each`;
   throw new JumpseatError("too_large", `A message can have ${limit}. Send fewer or smaller files.`);
+}
+
+/** Everyone who can read the repository reads an answer on GitHub, so nothing personal is offered there. */
+export function checkPlace({ place }: Request, { name, options }: Command, task: Task): void {
+  if (place?.platform !== "github" || (task.public && !options.private)) return;
+  throw new JumpseatError(
+    "usage",
+    `\`${task.public ? "--private" : name}\` is not offered in comments on GitHub. Use it in chat.`,
+  );
 }

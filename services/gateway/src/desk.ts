@@ -1,5 +1,6 @@
 import type { Settings } from "@jumpseat/config";
 import {
+  audienceOf,
   channelRefusal,
   conversationAt,
   hasCode,
@@ -16,8 +17,9 @@ import {
   type Submission,
 } from "@jumpseat/core";
 import type { Store } from "@jumpseat/store";
-import { TASKS, taskNamed } from "@jumpseat/tasks";
-import { admissionOf, checkAttachments, idOf } from "./admission.ts";
+import { COMMANDS, taskNamed } from "@jumpseat/tasks";
+import { admissionOf, checkAttachments, checkPlace, idOf } from "./admission.ts";
+import { suggest } from "./suggest.ts";
 
 /** The only way in: access, grammar, duplicate check, rate limit, enqueue. */
 export function createDesk(settings: Settings, store: Store, log: Log): Desk {
@@ -29,8 +31,9 @@ export function createDesk(settings: Settings, store: Store, log: Log): Desk {
     if (closed) throw new JumpseatError("forbidden", closed);
 
     const text = request.text.trim() || (attachments.length > 0 ? "ask What is in this?" : "");
-    const command = parseCommand(text, TASKS);
+    const command = parseCommand(text, COMMANDS, request.subject);
     const task = taskNamed(command.name);
+    checkPlace(request, command, task);
     if (task.conversational) checkAttachments(request);
     // A private answer starts a thread of its own, as a slash command does, and so a conversation of its own.
     const here = command.options.private ? undefined : place?.thread;
@@ -38,9 +41,10 @@ export function createDesk(settings: Settings, store: Store, log: Log): Desk {
 
     const order = { id, request, command, conversation, createdAt: Date.now() };
     const created = await store.runs.create(order, admissionOf(order, task, settings));
-    if (created.outcome === "limited") throw rateLimited(settings.runsPerMinute, created.waitMs);
+    if (created.outcome === "limited") throw rateLimited(created.rate, created.waitMs);
     const isBehind = created.outcome === "accepted" && task.conversational && created.position > 1;
-    return { outcome: created.outcome, runId: id, notice: isBehind ? await steer(order, created.working) : undefined };
+    const notice = isBehind ? await steer(order, created.working) : undefined;
+    return { outcome: created.outcome, runId: id, notice, audience: audienceOf(task, order) };
   }
 
   /** The message keeps its own run, which answers it if the turn in progress does not. So this may fail freely. */
@@ -106,6 +110,7 @@ export function createDesk(settings: Settings, store: Store, log: Log): Desk {
       const id = idOf(request.key);
       return attend("request", request, id, submit(request, id));
     },
+    suggest: (typing) => (channelRefusal(typing, settings.access) ? Promise.resolve([]) : suggest(store, typing)),
     press: (event) => attend("press", event, event.runId, press(event)),
   };
 }

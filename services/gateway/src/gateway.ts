@@ -1,13 +1,15 @@
 import type { Settings } from "@jumpseat/config";
-import type { Adapter, Log } from "@jumpseat/core";
-import type { Store } from "@jumpseat/store";
-import { healthRoutes, type Troubles } from "./health.ts";
-import { createServer, listen, mountHook } from "./server.ts";
+import type { Log } from "@jumpseat/core";
+import type { Patience, Store } from "@jumpseat/store";
+import { loadAdapters } from "./adapters.ts";
 import { createDesk } from "./desk.ts";
+import { healthRoutes, type Troubles } from "./health.ts";
+import { startSchedules } from "./schedules.ts";
+import { createServer, listen, mountHook } from "./server.ts";
 
 export interface GatewayOptions {
   settings: Settings;
-  store: Store;
+  connect: (patience: Patience) => Store;
   log: Log;
   /** Without doors it serves only the health routes, which is what a worker's process needs. */
   doors: boolean;
@@ -20,9 +22,11 @@ export interface Gateway {
   stop: () => Promise<void>;
 }
 
-export async function startGateway({ settings, store, log, doors, troubles }: GatewayOptions): Promise<Gateway> {
+export async function startGateway({ settings, connect, log, doors, troubles }: GatewayOptions): Promise<Gateway> {
+  const store = connect("fail-fast");
+  const desk = createDesk(settings, store, log);
   const server = createServer(log);
-  const adapters = doors ? await loadAdapters(settings, store, log) : [];
+  const adapters = doors ? await loadAdapters(settings, store, desk, log) : [];
   for (const { hook } of adapters) if (hook) await mountHook(server, hook);
   healthRoutes(server, store, () => ({
     ...troubles(),
@@ -31,18 +35,11 @@ export async function startGateway({ settings, store, log, doors, troubles }: Ga
 
   const url = await listen(server, settings.host, settings.port);
   for (const adapter of adapters) adapter.start();
+  const stopSchedules = doors ? startSchedules(settings, connect("wait"), desk, log) : undefined;
   return {
     url,
     async stop() {
-      await Promise.all([server.close(), ...adapters.map((adapter) => adapter.stop())]);
+      await Promise.all([server.close(), stopSchedules?.(), ...adapters.map((adapter) => adapter.stop())]);
     },
   };
-}
-
-/** A platform's libraries are loaded only where it is set up. */
-async function loadAdapters(settings: Settings, store: Store, log: Log): Promise<Adapter[]> {
-  const desk = createDesk(settings, store, log);
-  const { slack } = settings;
-  const adapters = [slack && (await (await import("@jumpseat/slack")).loadSlackAdapter(slack, desk, log))];
-  return adapters.filter((adapter) => adapter !== undefined);
 }

@@ -2,11 +2,11 @@ import type { Settings } from "@jumpseat/config";
 import type { Copilot } from "@jumpseat/copilot";
 import { hasCode, preferencesOf, SECOND, type Audit, type Preferences, type TaskContext } from "@jumpseat/core";
 import type { Claim, Store } from "@jumpseat/store";
-import { TASKS } from "@jumpseat/tasks";
+import { COMMANDS } from "@jumpseat/tasks";
 import type { Workspaces } from "@jumpseat/workspace";
 import { budgetOf } from "./budget.ts";
 import { createIdentities } from "./identity.ts";
-import { ownRuns } from "./own-runs.ts";
+import { ownRuns, ownSchedules } from "./own.ts";
 
 /** Lends `work` the context of one attempt, and removes what it has put on disk, however it ends. */
 export type ContextMaker = <T>(
@@ -49,10 +49,16 @@ export function contextMaker(settings: Settings, store: Store, copilot: Copilot,
         audit,
         agent: copilot.agent({ ...run, ...model, preferences, mcpServers, budget, limits: turnLimits }),
         runs: ownRuns(store, order, settings),
+        schedules: ownSchedules(store, order, settings),
         spending: budget.spending,
         shelf: store.shelf,
-        tasks: TASKS,
-        settings: { serverUrl: settings.github.serverUrl, defaultRepo, ...preferences },
+        tasks: COMMANDS,
+        settings: {
+          serverUrl: settings.github.serverUrl,
+          defaultRepo,
+          listedRepos: settings.access.repos,
+          ...preferences,
+        },
       });
     } catch (error) {
       if (hasCode(error, "forbidden", "over_budget")) await audit({ kind: "refusal", what: error.message });

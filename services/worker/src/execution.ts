@@ -9,6 +9,7 @@ import {
   hasCode,
   JumpseatError,
   QUEUED,
+  scopeOf,
   SECOND,
   type Audience,
   type Log,
@@ -118,6 +119,7 @@ export class Execution {
     } catch (error) {
       signal.throwIfAborted();
       const view = this.#failed(result.view, error);
+      await this.#tellOperator(view);
       const reason = { ...QUEUED, status: view.status, error: view.error };
       if (surface) await whisper(surface, reason, signal).catch(() => signal.throwIfAborted());
       return { view };
@@ -185,10 +187,19 @@ export class Execution {
     return surface;
   }
 
+  /** An answer that cannot be delivered may have nobody to whisper to either. */
+  async #tellOperator({ error }: View): Promise<void> {
+    const { id, request } = this.#order;
+    const what = `could not answer in ${scopeOf(request)}: ${error?.message ?? ""}`;
+    this.#log.error({}, what);
+    await this.bench.store.audit.add({ kind: "failure", what, who: request.requester.id, runId: id });
+  }
+
   #deservesNotice({ status, replies, error }: View): boolean {
     const isLong = Date.now() - this.#askedAt > this.bench.limits.notifySeconds * SECOND;
     const hasNews = status !== "stopped" && (replies.length > 0 || error !== undefined);
-    return isLong && hasNews && this.#audience !== "requester" && this.#order.request.requester.kind === "person";
+    const { requester, unattended } = this.#order.request;
+    return isLong && hasNews && this.#audience !== "requester" && requester.kind === "person" && !unattended;
   }
 
   #failed(view: View, error: unknown): View {

@@ -10,6 +10,7 @@ import { contextMaker } from "./context.ts";
 import { Execution, type Workbench } from "./execution.ts";
 import { claimFolder } from "./folder.ts";
 import { serviceCredential } from "./identity.ts";
+import { loadSurfaces } from "./surfaces.ts";
 
 export interface Worker {
   handle: (job: Job) => Promise<void>;
@@ -68,7 +69,7 @@ export async function startWorker(
   const bench: Workbench = {
     store,
     tasks: TASKS,
-    surfaces: { slack: settings.slack && (await import("@jumpseat/slack")).slackSurfaces(settings.slack, log) },
+    surfaces: await loadSurfaces(settings, store.shelf, log),
     contextFor: contextMaker(settings, store, copilot, workspaces),
     limits: settings.limits,
     shutdown: shutdown.signal,

@@ -1,5 +1,5 @@
 export interface AuditEntry {
-  kind: "sign-in" | "sign-out" | "refusal" | "approval" | "write";
+  kind: "sign-in" | "sign-out" | "refusal" | "approval" | "write" | "failure";
   /** What happened, in a few words, such as "commented on acme/shop#7". It never holds a secret. */
   what: string;
 }

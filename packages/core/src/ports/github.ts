@@ -49,10 +49,24 @@ export interface Discussion {
   changes?: { files: ChangedFile[]; total: number };
 }
 
+export interface IssueQuery {
+  state: "open" | "all";
+  page?: number;
+  sort?: "created" | "updated";
+  direction?: "asc" | "desc";
+  /** Only those updated at this time or later. */
+  since?: string;
+  labels?: string[];
+}
+
 /** GitHub, with the requester's rights. No method gives anything from a repository that they may not read. */
 export interface GitHub {
   repo: (name: string) => Promise<Repo>;
   discussion: (ref: Ref) => Promise<Discussion>;
+  /** One page of 100, the most recently updated first unless the query says otherwise. Pull requests are in it too. */
+  issues: (repo: string, query: IssueQuery) => Promise<{ issues: Issue[]; lastPage: number }>;
+  /** The names of the repositories that a signed-in requester has pushed to lately. For anyone else, none. */
+  ownRepos: () => Promise<string[]>;
   /** The best 20 issues and pull requests of this one repository, whatever `query` says. */
   search: (repo: string, query: string) => Promise<Issue[]>;
   /** A pull request's changed files with their patches, up to GitHub's 3,000. */

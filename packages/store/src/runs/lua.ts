@@ -76,21 +76,32 @@ export const SHARED = `
   end
 
   -- Counts one start, or gives the milliseconds until the requester may have another.
-  local function throttle(requester, perMinute, name)
-    if perMinute == '0' then return nil end
+  local function throttle(requester, runs, perMs, name)
+    if runs == '0' then return nil end
     local recent = '${PREFIX}rate:' .. requester
-    redis.call('ZREMRANGEBYSCORE', recent, 0, now - 60000)
-    if redis.call('ZCARD', recent) >= tonumber(perMinute) then
-      return redis.call('ZRANGE', recent, 0, 0, 'WITHSCORES')[2] + 60000 - now
+    redis.call('ZREMRANGEBYSCORE', recent, 0, now - perMs)
+    if redis.call('ZCARD', recent) >= tonumber(runs) then
+      return redis.call('ZRANGE', recent, 0, 0, 'WITHSCORES')[2] + perMs - now
     end
     redis.call('ZADD', recent, now, name)
-    redis.call('PEXPIRE', recent, 60000)
+    redis.call('PEXPIRE', recent, perMs)
   end
 
-  -- An empty record stays for an hour, so that a repeat of the run's event is still known as one.
+  local function setAlarm(id, ms)
+    redis.call('ZADD', '${keys.alarms}', now + ms, id)
+    keep('${keys.alarms}')
+  end
+
+  -- An empty record, by which a repeat of the event is still known as one.
+  local function mark(id, ms)
+    set(id, 'empty', 1)
+    redis.call('PEXPIRE', record(id), ms)
+  end
+
   local function erase(id)
+    redis.call('ZREM', '${keys.runs()}', id)
+    redis.call('ZREM', '${keys.runs()}:' .. get(id, 'requester'), id)
     redis.call('DEL', record(id), record(id) .. ':events', record(id) .. ':inbox')
-    set(id, 'erased', 1)
-    redis.call('PEXPIRE', record(id), 3600000)
+    mark(id, 3600000)
   end
 `;

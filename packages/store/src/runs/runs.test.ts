@@ -5,7 +5,7 @@ import { Superseded } from "./attempt.ts";
 
 const fresh = useStore();
 const DONE = { ...QUEUED, status: "succeeded" };
-const ADMISSION = { lane: "short", line: "ada", width: 8, perMinute: 0 };
+const ADMISSION = { lane: "short", line: "ada", width: 8 };
 
 const order = (id, user = "slack:U1") => ({
   id,
@@ -27,7 +27,7 @@ it("makes one run of one id, and does not count a repeat against the rate limit"
   const { store } = await fresh();
   const outcomes = [];
   for (const id of ["a", "a", "b", "c"]) {
-    outcomes.push((await store.runs.create(order(id), { ...ADMISSION, perMinute: 2 })).outcome);
+    outcomes.push((await store.runs.create(order(id), { ...ADMISSION, rate: { runs: 2, perMs: 60_000 } })).outcome);
   }
   expect(outcomes).toEqual(["accepted", "duplicate", "accepted", "limited"]);
 });

@@ -1,4 +1,14 @@
-import { fold, QUEUED, STATUSES, type Input, type Lane, type Order, type RunEntry, type View } from "@jumpseat/core";
+import {
+  fold,
+  QUEUED,
+  STATUSES,
+  type Input,
+  type Lane,
+  type Order,
+  type Rate,
+  type RunEntry,
+  type View,
+} from "@jumpseat/core";
 import type { Backend } from "../backend.ts";
 import { keys } from "../keys.ts";
 import type { Job } from "../queues.ts";
@@ -13,18 +23,21 @@ export interface Admission {
   /** The runs of one line start in order, `width` at a time; with 0, all at once. */
   line: string;
   width: number;
-  /** How many runs the requester may start in a minute; 0 for any number. */
-  perMinute: number;
+  /** How many runs the requester may start. Without it, any number. */
+  rate?: Rate;
 }
 
 export interface Limited {
   outcome: "limited";
+  rate: Rate;
   waitMs: number;
 }
 
 export type Creation =
   /** `position` counts from 1. `working` is the run at the head of the line, if it is at work. */
   { outcome: "accepted"; position: number; working?: string } | { outcome: "duplicate" } | Limited;
+
+const ANY: Rate = { runs: 0, perMs: 0 };
 
 /** The records of runs. */
 export class Runs {
@@ -34,20 +47,24 @@ export class Runs {
     this.events = new Events(backend);
   }
 
-  async create(order: Order, { lane, line, width, perMinute }: Admission): Promise<Creation> {
+  async create(order: Order, { lane, line, width, rate = ANY }: Admission): Promise<Creation> {
     const { redis, vault, queues } = this.backend;
+    const { requester, pace } = order.request;
     const sealed = vault.seal(keys.run(order.id), order);
+    const burst = pace && pace.foldMs > 0 ? [keys.once(`burst:${pace.burst}`), Math.ceil(pace.foldMs)] : [];
     const result = await scripts.create(
       redis,
       order.id,
       sealed,
-      order.request.requester.id,
+      requester.id,
       lane,
       line,
       width,
-      perMinute,
+      rate.runs,
+      rate.perMs,
+      ...burst,
     );
-    if (result[0] === "limited") return { outcome: "limited", waitMs: result[1] };
+    if (result[0] === "limited") return { outcome: "limited", rate, waitMs: result[1] };
     if (result[0] === "duplicate") return { outcome: "duplicate" };
     // The run is safe from here on, so the acknowledgement need not wait for the queue.
     void queues.send(result[1]);
@@ -59,7 +76,7 @@ export class Runs {
     id: string,
     key: string,
     input: Input,
-    rate = { requester: "", perMinute: 0 },
+    { requester = "", rate = ANY }: { requester?: string; rate?: Rate } = {},
   ): Promise<{ outcome: "accepted" | "duplicate" | "closed" } | Limited> {
     const { redis, vault, queues } = this.backend;
     const sealed = vault.seal(keys.run(id), { input, at: Date.now() } satisfies Arrival);
@@ -70,10 +87,11 @@ export class Runs {
       sealed,
       keys.once(`input:${key}`),
       isRetry,
-      rate.requester,
-      rate.perMinute,
+      requester,
+      rate.runs,
+      rate.perMs,
     );
-    if (result[0] === "limited") return { outcome: "limited", waitMs: result[1] };
+    if (result[0] === "limited") return { outcome: "limited", rate, waitMs: result[1] };
     if (result[0] === "accepted") void queues.send(result[1]);
     return { outcome: result[0] };
   }

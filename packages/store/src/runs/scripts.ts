@@ -8,19 +8,29 @@ export const ALARM = "alarm";
 
 /** Of an accepted run it also tells the place in its line, and which run is at work at the head of that line. */
 export const create = script<["accepted", string[], number, string | null] | ["duplicate"] | ["limited", number]>(
-  "id, order, requester, lane, line, width, perMinute",
+  "id, order, requester, lane, line, width, runs, perMs, burst, foldMs",
   `${SHARED}
   if redis.call('EXISTS', record(id)) == 1 then return { 'duplicate' } end
-  local waitMs = throttle(requester, perMinute, id)
+  if burst and redis.call('EXISTS', burst) == 1 then
+    mark(id, ${RETENTION_MS})
+    return { 'duplicate' }
+  end
+  local waitMs = throttle(requester, runs, perMs, id)
   if waitMs then return { 'limited', waitMs } end
 
   line = '${PREFIX}line:' .. line
-  set(id, 'order', order, 'status', 'queued', 'lane', lane, 'line', line, 'width', width)
+  set(id, 'order', order, 'requester', requester, 'status', 'queued', 'lane', lane, 'line', line, 'width', width)
   keep(record(id))
   for _, index in ipairs({ '${keys.runs()}', '${keys.runs()}:' .. requester }) do
     redis.call('ZREMRANGEBYSCORE', index, 0, now - ${RETENTION_MS})
     redis.call('ZADD', index, now, id)
     keep(index)
+  end
+  if burst then
+    redis.call('SET', burst, '', 'PX', foldMs)
+    set(id, 'phase', 'resting', 'priority', 1)
+    setAlarm(id, foldMs)
+    return { 'accepted', tickets, 1, false }
   end
   local position = join(id)
   local head = redis.call('LINDEX', line, 0)
@@ -90,16 +100,13 @@ export const finish = script<string[]>(
   if erasing then erase(id)
   elseif saved == '' then redis.call('DEL', inbox)
   elseif redis.call('EXISTS', inbox) == 1 then wake(id, redis.call('LPOP', inbox))
-  elseif alarmMs ~= '' then
-    redis.call('ZADD', '${keys.alarms}', now + alarmMs, id)
-    keep('${keys.alarms}')
-  end
+  elseif alarmMs ~= '' then setAlarm(id, alarmMs) end
   return tickets`,
 );
 
 /** An input wakes a resting run, and waits in the inbox of any other. A retry wakes even one that saved no state. */
 export const send = script<["accepted", string[]] | ["duplicate" | "closed"] | ["limited", number]>(
-  "id, input, once, isRetry, requester, perMinute",
+  "id, input, once, isRetry, requester, runs, perMs",
   `${SHARED}
   if redis.call('EXISTS', once) == 1 then return { 'duplicate' } end
   local phase, saved = get(id, 'phase', 'saved')
@@ -107,7 +114,7 @@ export const send = script<["accepted", string[]] | ["duplicate" | "closed"] | [
   if not phase or (isRetry == '1' and not resting) or (isRetry == '0' and resting and saved == '') then
     return { 'closed' }
   end
-  local waitMs = throttle(requester, perMinute, once)
+  local waitMs = throttle(requester, runs, perMs, once)
   if waitMs then return { 'limited', waitMs } end
 
   redis.call('SET', once, '', 'PX', 3600000)
@@ -126,7 +133,7 @@ export const stop = script<string[]>(
   `${SHARED}
   local phase, status, stopping = get(id, 'phase', 'status', 'stop')
   if not phase then return tickets end
-  if phase == 'resting' and status ~= 'waiting' then
+  if phase == 'resting' and status ~= 'waiting' and status ~= 'queued' then
     if erasing then erase(id) end
     return tickets
   end

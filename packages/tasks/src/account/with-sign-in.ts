@@ -33,6 +33,7 @@ export function withSignIn(task: Task): Task<State> {
     } catch (error) {
       const { account, chat } = context;
       if (!mayHold || !hasCode(error, "sign_in") || !account.canSignIn || !chat) throw error;
+      if (context.request.unattended && input?.type !== "press") throw error;
       // The step will be repeated, and would add to what it has written.
       for (let reply = before.replies; reply < replies; reply++) clear(context, reply);
       if (isBystander(context, input)) {

@@ -10,7 +10,9 @@ export const analyze: Task = {
   aliases: ["analyse"],
   forms: [["[owner/repo] [path]", "A report on a repository, or on a path in it"]],
   examples: ["analyze", "analyze src/api", "analyze acme/api src/ --branch next"],
+  options: ["repo", "branch", "model", "private"],
   lane: "long",
+  public: true,
   takes: looksLikeTarget,
   check: readTargets,
 

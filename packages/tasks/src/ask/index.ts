@@ -24,7 +24,9 @@ export const ask: Task = {
   name: "ask",
   forms: [["<text>", "A turn in your conversation in this thread. Any text that is no other command is this one"]],
   examples: ["ask why does #123 fail only with a coupon?", "where is the cart's total worked out?"],
+  options: ["repo", "branch", "model", "private"],
   lane: "long",
+  public: true,
   conversational: true,
   takes: "prose",
   check(text) {
@@ -71,14 +73,17 @@ async function takeTurn(
   earlier: Conversation,
 ): Promise<{ answer: Answer; conversation: Conversation }> {
   const { id, command, agent, inbox, workspace } = context;
+  const { unattended } = context.request;
   const subjects = await subjectsHere(context);
   const repo = command.options.repo ?? subjects[0]?.repo ?? (await defaultRepo(context));
   const reading = early(Promise.all([readBackground(context, subjects, earlier), readAttachments(context)]));
   const followUps: FollowUp[] = [];
   const options = {
     system: systemPrompt({ repo, folder: workspace.folder !== undefined }),
-    tools: [...filesOf(context, repo), ...issueTools(context, repo)],
-    supervisor: supervise(context, earlier.allowed, followUps),
+    tools: [...filesOf(context, repo), ...issueTools(context, repo)].filter(
+      (tool) => !(unattended && "approval" in tool),
+    ),
+    supervisor: unattended ? undefined : supervise(context, earlier.allowed, followUps),
     resume: earlier.snapshot?.state,
   };
 

@@ -8,7 +8,7 @@ export function isRunId(text: string): boolean {
 /** The requester's recent runs, without the instant ones, such as the command that is asking. */
 export async function recentRuns({ runs, tasks }: TaskContext): Promise<RunEntry[]> {
   const isWork = ({ order }: RunEntry): boolean =>
-    tasks.find(({ name }) => name === order.command.name)?.lane !== "instant";
+    tasks.some(({ name, lane }) => name === order.command.name && lane !== "instant");
   return (await runs.list(300)).filter(isWork);
 }
 

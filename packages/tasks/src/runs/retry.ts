@@ -9,6 +9,7 @@ export const retry: Task = {
   name: "retry",
   forms: [["[id]", "Run again what failed, fell short or was stopped, in its own thread"]],
   lane: "instant",
+  public: true,
   audience: TO_REQUESTER,
   takes: isRunId,
 

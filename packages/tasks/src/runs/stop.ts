@@ -7,6 +7,7 @@ export const stop: Task = {
   aliases: ["cancel"],
   forms: [["[id|all]", "Stop your runs in this thread, elsewhere your newest; or one by its id; or all"]],
   lane: "instant",
+  public: true,
   audience: TO_REQUESTER,
   takes: isRunId,
 

@@ -4,10 +4,11 @@ export function channelRepo({ request }: TaskContext): Slot<string> {
   return { key: `repo:${scopeOf(request)}`, ttlMs: "forever" };
 }
 
-/** The repository that a command means when it names none: by its option, its channel, or the install. */
+/** The repository that a command means when it names none: by its option, its subject, its channel, or the install. */
 export async function defaultRepo(context: TaskContext): Promise<string | undefined> {
+  const { command, request, shelf, settings } = context;
   return (
-    context.command.options.repo ?? (await context.shelf.get(channelRepo(context))) ?? context.settings.defaultRepo
+    command.options.repo ?? request.subject?.repo ?? (await shelf.get(channelRepo(context))) ?? settings.defaultRepo
   );
 }
 

@@ -13,5 +13,6 @@ export async function rememberSubjects({ chat, shelf, conversation }: TaskContex
 }
 
 export async function subjectsHere({ request, shelf, conversation }: TaskContext): Promise<Ref[]> {
+  if (request.subject) return [request.subject];
   return (await shelf.get(subjectsOf(request.place?.thread ?? conversation))) ?? [];
 }

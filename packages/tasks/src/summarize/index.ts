@@ -26,7 +26,10 @@ export const summarize: Task = {
     ["thread", "The chat thread that it is said in"],
   ],
   examples: ["summarize #123", "summarize #1, #2 and acme/api#7", "summarize #123 --fresh"],
+  options: ["repo", "model", "private", "fresh"],
   lane: "short",
+  public: true,
+  takesSubject: true,
   takes: (text) => THREAD.test(text) || looksLikeRefs(text),
   check: (text) => THREAD.test(text) || readRefs(text),
 

@@ -1,0 +1,43 @@
+import { MINUTE, type Suggestion, type Task, type TaskContext } from "@jumpseat/core";
+import { defaultRepo } from "./shared/repos.ts";
+
+const MOST = 25;
+
+const plain = (value: string): Suggestion => ({ label: value, value });
+
+const SOURCES: Record<string, (context: TaskContext, repo?: string) => Promise<Suggestion[]>> = {
+  async repo({ github, settings }, repo) {
+    const listed = settings.listedRepos.filter((name) => !/[*?{[]/.test(name));
+    return [...new Set([...(repo ? [repo] : []), ...(await github.ownRepos()), ...listed])].map(plain);
+  },
+  async ref({ github }, repo) {
+    const { issues } = repo ? await github.issues(repo, { state: "open" }) : { issues: [] };
+    return issues.map(({ number, title }) => ({ label: `#${number} ${title}`, value: `#${number}` }));
+  },
+  model: async ({ agent }) => ((await agent.models()) ?? []).map(({ id }) => plain(id)),
+};
+
+/** Completions for a platform's autocomplete. Its text is the kind of thing wanted, and then what has been typed. */
+export const suggest: Task = {
+  name: "suggest",
+  forms: [],
+  lane: "instant",
+  hidden: true,
+  takes: "prose",
+
+  async run(context) {
+    const { command, request, shelf, signal } = context;
+    const [kind = "", ...words] = command.text.toLowerCase().split(/\s+/);
+    const repo = await defaultRepo(context);
+    // One list serves all the keystrokes of one person.
+    const slot = { key: `suggestions:${request.requester.id}:${kind}:${repo ?? ""}`, ttlMs: MINUTE };
+    const all = await shelf.cached<Suggestion[]>(
+      slot,
+      signal,
+      async () => (await SOURCES[kind]?.(context, repo)) ?? [],
+    );
+    return {
+      data: all.filter(({ label }) => words.every((word) => label.toLowerCase().includes(word))).slice(0, MOST),
+    };
+  },
+};

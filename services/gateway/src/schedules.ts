@@ -1,0 +1,34 @@
+import type { Settings } from "@jumpseat/config";
+import { placeNamed, readTimeZone, within, type Desk, type Log, type Schedule } from "@jumpseat/core";
+import type { Store } from "@jumpseat/store";
+import { idOf } from "./admission.ts";
+
+const FROM_FILE = "file-";
+
+/** Makes the stored schedules match jumpseat.yml, and submits their ticks and those of the schedules made in chat. */
+export function startSchedules(settings: Settings, { timetable }: Store, desk: Desk, log: Log): () => Promise<void> {
+  const wanted = settings.schedules.map(({ cron, timezone, run, to }): Schedule => ({
+    id: FROM_FILE + idOf(cron, timezone, run, to),
+    cron,
+    timezone: readTimeZone(timezone),
+    request: { requester: { id: "schedule", kind: "operator", name: "a schedule" }, text: run, place: placeNamed(to) },
+  }));
+
+  async function sync(): Promise<void> {
+    const dropped = (await timetable.list()).filter(
+      ({ id }) => id.startsWith(FROM_FILE) && !wanted.some((each) => each.id === id),
+    );
+    for (const { id } of dropped) await timetable.remove(id);
+    for (const schedule of wanted) await timetable.add(schedule);
+  }
+  sync().catch((err: unknown) => log.error({ err }, "could not store the schedules"));
+
+  const { drain } = timetable.consume(async ({ id, request }, tick) => {
+    const submission = await desk.submit({ ...request, key: `schedule:${tick}`, unattended: true });
+    if (submission.outcome !== "refused") return;
+    if (submission.code === "unavailable") throw new Error(submission.message);
+    log.error({ schedule: id, reason: submission.message }, "a schedule's command was refused");
+  });
+  // Closing hangs while Redis is away. A tick that is cut short is handled again.
+  return () => within(1000, drain()).catch(() => undefined);
+}
