@@ -4,6 +4,7 @@ import { readDiscussion, readPatches } from "./discussion.ts";
 import { explainFailure, statusOf } from "./failures.ts";
 import { Gate } from "./gate.ts";
 import type { Identity } from "./identity.ts";
+import { listIssues, listOwnRepos } from "./lists.ts";
 import { Rest } from "./rest.ts";
 import { searchIssues } from "./search.ts";
 import { writeOnce, type Write } from "./write.ts";
@@ -43,7 +44,7 @@ export function connectGitHub(
   async function write<T>(change: Write<T>): Promise<T> {
     const { repo, subject } = change;
     const identity = await whoNow();
-    if (identity.readOnly) {
+    if (identity.readOnly || (identity.confinedTo ?? repo) !== repo) {
       await audit({ kind: "refusal", what: `may not write to ${subject} as the service` });
       throw readOnly(identity);
     }
@@ -55,13 +56,20 @@ export function connectGitHub(
   return {
     repo: (name) => read(name, name, (_rest, gate) => gate.repo(name)),
     discussion: (ref) => read(ref.repo, formatRef(ref), (rest) => readDiscussion(rest, ref)),
+    issues: (repo, query) => read(repo, repo, (rest) => listIssues(rest, repo, query)),
+    async ownRepos() {
+      const identity = await whoNow();
+      return identity.personal ? act(identity, "", "your repositories", listOwnRepos) : [];
+    },
     patches: (ref) => read(ref.repo, formatRef(ref), (rest) => readPatches(rest, ref)),
     search: (repo, query) => read(repo, repo, (rest) => searchIssues(rest, repo, query)),
     comment: (ref, body, key) => write(commenting(ref, body, key)),
   };
 }
 
-function readOnly({ canSignIn }: Identity): JumpseatError {
+function readOnly({ canSignIn, confinedTo }: Identity): JumpseatError {
+  if (confinedTo)
+    return new JumpseatError("forbidden", `From here, Jumpseat writes only to ${confinedTo}. Ask in chat instead.`);
   if (canSignIn) return new JumpseatError("sign_in", "To write to GitHub, sign in with `login`.");
   const message = "Only Jumpseat's administrators may write to GitHub. Its operator can add you to `access.admins`.";
   return new JumpseatError("forbidden", message);

@@ -1,10 +1,11 @@
 import { early, type Discussion, type Patch, type Ref } from "@jumpseat/core";
+import type { z } from "zod";
 import type { Rest } from "./rest.ts";
 import { commentsSchema, filesSchema, issueSchema, patchSchema, pullSchema } from "./schemas.ts";
 
 export async function readDiscussion(rest: Rest, { repo, number }: Ref): Promise<Discussion> {
   const path = `/repos/${repo}/issues/${number}`;
-  const comments = early(readComments(rest, path));
+  const comments = early(readEnds(rest, path, commentsSchema));
   const issue = { ...(await rest.get(path, issueSchema)), repo };
   const changes = issue.kind === "pull request" ? await readChanges(rest, `/repos/${repo}/pulls/${number}`) : undefined;
   return { issue, comments: await comments, changes };
@@ -14,12 +15,16 @@ export function readPatches(rest: Rest, { repo, number }: Ref): Promise<Patch[]>
   return rest.all(`/repos/${repo}/pulls/${number}/files`, patchSchema);
 }
 
-/** No prompt holds more than the first page and the last two, so the pages between them are not read. */
-async function readComments(rest: Rest, issuePath: string): Promise<Discussion["comments"]> {
+/** No prompt holds more than the first page of comments and the last two, so the pages between them are not read. */
+export async function readEnds<T>(
+  rest: Rest,
+  issuePath: string,
+  schema: z.ZodType<T[]>,
+): Promise<{ first: T[]; newest?: T[] }> {
   const path = `${issuePath}/comments?per_page=100`;
-  const { data, lastPage } = await rest.page(path, commentsSchema);
+  const { data, lastPage } = await rest.page(path, schema);
   const pages = [lastPage - 1, lastPage].filter((page) => page > 1);
-  const later = (await Promise.all(pages.map((page) => rest.get(`${path}&page=${page}`, commentsSchema)))).flat();
+  const later = (await Promise.all(pages.map((page) => rest.get(`${path}&page=${page}`, schema)))).flat();
   return lastPage > 3 ? { first: data, newest: later } : { first: [...data, ...later] };
 }
 

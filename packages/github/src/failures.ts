@@ -5,18 +5,26 @@ export function statusOf(error: unknown): number | undefined {
   return error instanceof RequestError ? error.status : undefined;
 }
 
+/** How long to wait, if this is a rate limit's refusal. */
+export function rateLimitWait(error: unknown): number | undefined {
+  if (!(error instanceof RequestError)) return undefined;
+  const { status, message } = error;
+  const headers = error.response?.headers ?? {};
+  const isSpent = headers["x-ratelimit-remaining"] === "0";
+  if (status !== 429 && !(status === 403 && (isSpent || /rate limit/i.test(message)))) return undefined;
+  const untilReset = isSpent && Number(headers["x-ratelimit-reset"]) * 1000 - Date.now();
+  return Math.max(1000, Number(headers["retry-after"]) * 1000 || untilReset || 60_000);
+}
+
 /** What to tell the requester about a failed call. `subject` is what was asked for, such as `acme/shop#123`. */
 export function explainFailure(error: unknown, subject: string, anonymous: boolean): unknown {
   if (!(error instanceof RequestError)) return error;
   const fail = (code: JumpseatError["code"], message: string): JumpseatError =>
     new JumpseatError(code, message, { cause: error });
   const { status, message } = error;
-  const headers = error.response?.headers ?? {};
 
-  if (status === 429 || (status === 403 && (headers["x-ratelimit-remaining"] === "0" || /rate limit/i.test(message)))) {
-    const untilReset =
-      headers["x-ratelimit-remaining"] === "0" && Number(headers["x-ratelimit-reset"]) * 1000 - Date.now();
-    const waitMs = Number(headers["retry-after"]) * 1000 || untilReset || 60_000;
+  const waitMs = rateLimitWait(error);
+  if (waitMs !== undefined) {
     const raise = anonymous ? " With GITHUB_TOKEN set, the limit is far higher." : "";
     return fail("rate_limited", `GitHub's rate limit is spent. Try again in ${formatDuration(waitMs)}.${raise}`);
   }

@@ -35,7 +35,8 @@ export class Gate {
   }
 
   async #admit(name: string): Promise<void> {
-    const { lentFor } = this.identity;
+    const { confinedTo } = this.identity;
+    const lentFor = confinedTo ? [confinedTo] : this.identity.lentFor;
     if (!lentFor || matchesRepo(name, lentFor)) return;
     const repo = await this.repo(name).catch((error: unknown) => {
       if (statusOf(error) !== 404) throw error;
@@ -66,7 +67,11 @@ function movedAway(subject: string): JumpseatError {
 }
 
 /** One text for "private" and "missing", so that it does not give away which private repositories exist. */
-function closed(name: string, { canSignIn }: Identity): JumpseatError {
+function closed(name: string, { canSignIn, confinedTo }: Identity): JumpseatError {
+  if (confinedTo) {
+    const rule = `An answer on GitHub draws only on ${confinedTo} and public repositories.`;
+    return new JumpseatError("forbidden", `${name} does not exist, or it is private. ${rule} Ask in chat instead.`);
+  }
   if (canSignIn) {
     return new JumpseatError(
       "sign_in",

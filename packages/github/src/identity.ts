@@ -6,7 +6,11 @@ export interface Identity {
   renew?: (refused: string, repo: string) => Promise<unknown>;
   /** The private repositories that the token is lent for, as globs. Without it, the token's own rights decide. */
   lentFor?: string[];
+  /** The token is a person's own. */
+  personal?: boolean;
+  /** The answer is posted in this repository. It is the only private one to read, and the only one to write to. */
+  confinedTo?: string;
   readOnly?: boolean;
-  /** What the two limits above refuse, the requester could do by signing in. */
+  /** What `lentFor` and `readOnly` refuse, the requester could do by signing in. */
   canSignIn?: boolean;
 }

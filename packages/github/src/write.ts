@@ -14,12 +14,14 @@ export interface Write<T> {
   send: (rest: Rest) => Promise<T>;
 }
 
+export function noWriter(subject: string): JumpseatError {
+  const cure = "Its operator must set GITHUB_TOKEN, or install the GitHub App there.";
+  return new JumpseatError("settings", `Jumpseat has no identity that can write to ${subject}. ${cure}`);
+}
+
 /** A write with no clear answer may have taken effect, so it is looked for, and never sent again. */
 export async function writeOnce<T>(rest: Rest, { subject, verb, find, send }: Write<T>, audit: Audit): Promise<T> {
-  if (rest.anonymous) {
-    const cure = "Its operator must set GITHUB_TOKEN, or install the GitHub App there.";
-    throw new JumpseatError("settings", `Jumpseat has no identity that can write to ${subject}. ${cure}`);
-  }
+  if (rest.anonymous) throw noWriter(subject);
   const earlier = await find(rest);
   if (earlier !== undefined) return earlier;
   const result = await send(rest).catch(async (error: unknown) => {

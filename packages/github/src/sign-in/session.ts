@@ -35,6 +35,7 @@ export class Session {
   readonly oauth: OAuth;
   /** The person on GitHub. If the sign-in ends under a call, that call fails, and never goes on as someone else. */
   readonly identity: Identity = {
+    personal: true,
     token: async () => {
       const signedIn = await this.run.shelf.get(this.#slot);
       if (!signedIn) throw signInAgain();

@@ -27,6 +27,7 @@ export class App {
   }
 
   readonly routes: Route[] = [
+    this.#route("GET", "/app", () => ({ json: { slug: LOGIN.replace("[bot]", "") } })),
     this.#route("GET", "/repos/(?<name>[^/]+/[^/]+)/installation", ({ params: { name = "" } }) =>
       this.#installed.some((each) => sameName(each, name)) ? { json: { id: INSTALLATION } } : notFound,
     ),

@@ -1,6 +1,8 @@
 import { serve } from "../http.ts";
 import type { Call, Reply, StandIn } from "../http.ts";
 import { App } from "./app.ts";
+import { botComments } from "./comments.ts";
+import type { BotComment } from "./comments.ts";
 import { GitHost, gitToken, isGitCall } from "./git.ts";
 import { addRawIssue } from "./raw.ts";
 import { reads } from "./reads.ts";
@@ -8,6 +10,8 @@ import { API_ROOT, notFound, refusal } from "./route.ts";
 import type { Route } from "./route.ts";
 import { search } from "./search.ts";
 import { SignIn } from "./sign-in.ts";
+import { commented, deliver, WEBHOOK_SECRET } from "./webhooks.ts";
+import type { Delivered, DeliveryOptions } from "./webhooks.ts";
 import { SERVICE, World } from "./world.ts";
 import type { Issue, User } from "./world.ts";
 import { writes } from "./writes.ts";
@@ -19,15 +23,35 @@ const ROUTES: Route[] = [...reads, ...writes, search];
 const RATE_LIMIT_RESET_SECONDS = 20 * 60;
 
 type Arranger =
-  "addRepo" | "addIssue" | "editIssue" | "addComment" | "deleteIssue" | "moveIssue" | "renameRepo" | "disableIssues";
+  | "addRepo"
+  | "addIssue"
+  | "editIssue"
+  | "addComment"
+  | "deleteComment"
+  | "deleteIssue"
+  | "moveIssue"
+  | "renameRepo"
+  | "disableIssues";
 
 export interface GitHubStandIn
-  extends StandIn, Pick<World, Arranger | "writes">, Pick<GitHost, "commit" | "gitDir" | "serveGit"> {
+  extends StandIn, Pick<World, Arranger | "writes" | "pings">, Pick<GitHost, "commit" | "gitDir" | "serveGit"> {
   /** Turned on by its own `env()`, as is the App. */
   signIn: SignIn;
   app: App;
   serviceToken: string;
   env: () => { GITHUB_API_URL: string; GITHUB_SERVER_URL: string; GITHUB_TOKEN: string };
+  webhookEnv: () => { GITHUB_WEBHOOK_SECRET: string };
+  /** Where `deliver` and `say` send: the gateway's URL and `/webhooks/github`. */
+  webhookUrl?: string;
+  deliver: (event: string, payload: unknown, options?: DeliveryOptions) => Promise<Delivered>;
+  /** Comments as a person, `octocat` unless given, and delivers the event. */
+  say: (
+    repo: string,
+    number: number,
+    text: string,
+    options?: DeliveryOptions & { user?: string },
+  ) => Promise<Delivered & { redeliver: () => Promise<Delivered> }>;
+  botComments: (repo: string, number: number) => BotComment[];
   addUser: (user: User) => void;
   /** Serves the `issue` or `pull_request` object of a recorded webhook as it is, with no comments or files. */
   addRawIssue: (repo: string, payload: unknown) => Issue;
@@ -64,10 +88,20 @@ export async function startGitHub(): Promise<GitHubStandIn> {
   const healFaults = standIn.heal;
   standIn.server.once("close", () => git.close());
 
-  return Object.assign(standIn, {
+  const github: GitHubStandIn = Object.assign(standIn, {
     signIn,
     app,
     writes: world.writes,
+    pings: world.pings,
+    webhookEnv: () => ({ GITHUB_WEBHOOK_SECRET: WEBHOOK_SECRET }),
+    deliver: (event, payload, options) => deliver(github.webhookUrl, event, payload, options),
+    async say(repo, number, text, { user = "octocat", ...options } = {}) {
+      const payload = commented(world, site, repo, number, text, user);
+      const sent = await github.deliver("issue_comment", payload, options);
+      return { ...sent, redeliver: () => github.deliver("issue_comment", payload, { ...options, id: sent.id }) };
+    },
+    botComments: (repo, number) => botComments(world.issue(repo, number)),
+    deleteComment: world.deleteComment.bind(world),
     serviceToken: SERVICE.token,
     env: () => ({ GITHUB_API_URL: site.api, GITHUB_SERVER_URL: site.web, GITHUB_TOKEN: SERVICE.token }),
     commit: git.commit,
@@ -92,7 +126,8 @@ export async function startGitHub(): Promise<GitHubStandIn> {
       spent = [];
       healFaults();
     },
-  });
+  } satisfies Partial<GitHubStandIn>);
+  return github;
 }
 
 function rateLimited(user: User | undefined, resetAt: number): Reply {

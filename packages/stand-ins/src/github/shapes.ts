@@ -97,7 +97,7 @@ function sharedJson(site: Site, repo: Repo, issue: Issue): object {
     title: issue.title,
     body: issue.body,
     state: issue.state,
-    locked: false,
+    locked: issue.locked ?? false,
     user: userJson(site, issue.user),
     author_association: issue.association,
     labels: issue.labels.map((name) => ({ id: idOf(name), name, color: "ededed", default: false, description: null })),

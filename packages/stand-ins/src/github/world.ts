@@ -8,6 +8,8 @@ export interface Comment {
   /** Null for an account that has been deleted. */
   user: string | null;
   body: string;
+  /** The bodies that edits have replaced. */
+  earlier?: string[];
   createdAt: string;
   association: string;
 }
@@ -36,6 +38,7 @@ export interface Issue {
   files?: ChangedFile[];
   draft: boolean;
   merged: boolean;
+  locked?: boolean;
   /** Recorded payloads, served in place of the fields above until the issue is changed. */
   raw?: { issue: object; pull?: object };
 }
@@ -84,11 +87,17 @@ export function canRead(repo: Repo, user: User | undefined): boolean {
   return !repo.private || (user !== undefined && repo.readers.some((login) => sameName(login, user.login)));
 }
 
+export function canWrite(repo: Repo, login: string): boolean {
+  return (repo.writers ?? (repo.private ? repo.readers : [login])).some((writer) => sameName(writer, login));
+}
+
 /** All that the stand-in knows. Routes read it; tests arrange it. */
 export class World {
   readonly users: User[] = [SERVICE];
   readonly repos: Repo[] = [];
   readonly writes: Write[] = [];
+  /** Each mention in a comment that was written through the API. */
+  readonly pings: string[] = [];
   #lastId = 1000;
 
   dropToken(token: string | undefined): void {
@@ -139,6 +148,7 @@ export class World {
       files: input.files,
       draft: input.draft ?? false,
       merged: input.merged ?? false,
+      locked: input.locked,
     };
     const repo = this.addRepo({ name });
     repo.issues.set(issue.number, issue);
@@ -147,7 +157,7 @@ export class World {
   }
 
   editIssue(name: string, number: number, changes: IssueChanges): Issue {
-    const issue = this.#issue(name, number);
+    const issue = this.issue(name, number);
     // GitHub's clock counts whole seconds, and a test makes several edits in one.
     const updatedAt = timestamp(Math.max(Date.now(), Date.parse(issue.updatedAt) + 1000));
     return Object.assign(issue, { updatedAt, raw: undefined }, changes);
@@ -160,16 +170,21 @@ export class World {
     return comment;
   }
 
+  deleteComment(id: number): void {
+    for (const issue of this.repos.flatMap(({ issues }) => [...issues.values()]))
+      issue.comments = issue.comments.filter((comment) => comment.id !== id);
+  }
+
   deleteIssue(name: string, number: number): void {
-    this.#issue(name, number);
-    const repo = this.#repo(name);
+    this.issue(name, number);
+    const repo = this.repo(name);
     repo.issues.delete(number);
     repo.departed.set(number, "deleted");
   }
 
   moveIssue(name: string, number: number, toName: string, toNumber: number): void {
-    const issue = this.#issue(name, number);
-    const [from, to] = [this.#repo(name), this.addRepo({ name: toName })];
+    const issue = this.issue(name, number);
+    const [from, to] = [this.repo(name), this.addRepo({ name: toName })];
     from.issues.delete(number);
     from.departed.set(number, { repo: to, number: toNumber });
     to.issues.set(toNumber, Object.assign(issue, { number: toNumber, raw: undefined }));
@@ -177,7 +192,7 @@ export class World {
   }
 
   renameRepo(from: string, to: string): void {
-    const repo = this.#repo(from);
+    const repo = this.repo(from);
     repo.formerNames.push(repo.name);
     repo.name = to;
   }
@@ -186,14 +201,14 @@ export class World {
     this.addRepo({ name }).hasIssues = false;
   }
 
-  #repo(name: string): Repo {
+  repo(name: string): Repo {
     const repo = this.findRepo(name);
     if (!repo) throw new Error(`The GitHub stand-in has no repository ${name}.`);
     return repo;
   }
 
-  #issue(name: string, number: number): Issue {
-    const issue = this.#repo(name).issues.get(number);
+  issue(name: string, number: number): Issue {
+    const issue = this.repo(name).issues.get(number);
     if (!issue) throw new Error(`The GitHub stand-in has no issue ${name}#${number}.`);
     return issue;
   }

@@ -1,0 +1,139 @@
+import { codeBlock, formatRef, MINUTE, splitMarkdown, SurfaceError } from "@jumpseat/core";
+import type { Audit, ChatPost, Message, Ref, Surface, TextFile } from "@jumpseat/core";
+import { z } from "zod";
+import { readEnds } from "../discussion.ts";
+import { statusOf } from "../failures.ts";
+import type { Identity } from "../identity.ts";
+import { Rest } from "../rest.ts";
+import { noWriter } from "../write.ts";
+import { bodyOf, defuse, markerIn, markerOf, textOf } from "./text.ts";
+import { surfaceError } from "./trouble.ts";
+
+const commentSchema = z.object({
+  id: z.number(),
+  user: z.object({ login: z.string() }).nullish(),
+  body: z.string().default(""),
+});
+
+export interface CommentOptions {
+  apiUrl: string;
+  service: (signal: AbortSignal) => Identity;
+  audit: Audit;
+  runId: string;
+  /** The id of the comment that asked, if one did. */
+  askedIn?: number;
+}
+
+/** The comments of one issue or pull request, written as the service. */
+export class CommentSurface implements Surface {
+  /** GitHub allows 500 writes an hour. Progress takes at most 300, which leaves room for new comments and final texts. */
+  readonly limits = { length: 60_000, editIntervalMs: 3000, editsPerMinute: 5 };
+  readonly defuse = (markdown: string): string => defuse(markdown, this.ref.repo);
+  /** The comments that this attempt has written, by id. */
+  readonly #written = new Map<string, { marker: string; text: string }>();
+  readonly #subject: string;
+  readonly #issue: string;
+
+  constructor(
+    private readonly ref: Ref,
+    private readonly options: CommentOptions,
+  ) {
+    this.#subject = formatRef(ref);
+    this.#issue = `/repos/${ref.repo}/issues/${ref.number}`;
+  }
+
+  open(): Promise<string> {
+    return Promise.resolve(this.#subject);
+  }
+
+  async post(_thread: string, message: Message, key: string): Promise<string> {
+    const marker = markerOf(key);
+    const body = bodyOf(marker, message, this.ref.repo);
+    const { id } = await this.#call((rest) => rest.send("POST", `${this.#issue}/comments`, { body }, commentSchema));
+    this.#written.set(String(id), { marker, text: message.text });
+    await this.options.audit({ kind: "write", what: `commented on ${this.#subject}` });
+    return String(id);
+  }
+
+  async find(_thread: string, key: string): Promise<string | undefined> {
+    const comments = await this.#call((rest) => rest.all(`${this.#issue}/comments`, commentSchema));
+    return comments.find(({ body }) => markerIn(body) === markerOf(key))?.id.toString();
+  }
+
+  edit(_thread: string, id: string, message: Message): Promise<void> {
+    return this.#onComment(id, async (rest, path) => {
+      const known = this.#written.get(id)?.marker ?? markerIn((await rest.get(path, commentSchema)).body);
+      const marker = known ?? markerOf(id);
+      await rest.send("PATCH", path, { body: bodyOf(marker, message, this.ref.repo) }, commentSchema);
+      this.#written.set(id, { marker, text: message.text });
+    });
+  }
+
+  async remove(_thread: string, id: string): Promise<void> {
+    await this.#onComment(id, (rest, path) => rest.send("DELETE", path, {}, z.undefined()));
+    this.#written.delete(id);
+    await this.options.audit({ kind: "write", what: `deleted its own comment on ${this.#subject}` });
+  }
+
+  /** Nothing on GitHub is for one reader alone. */
+  async whisper(message: Message): Promise<void> {
+    const key = `${this.options.runId}-${message.text}`;
+    if (!(await this.find(this.#subject, key))) await this.post(this.#subject, message, key);
+  }
+
+  /** The API takes no attachments, so a file becomes collapsed sections. */
+  async upload(_thread: string, { name, content }: TextFile): Promise<void> {
+    const markdown = name.endsWith(".md") ? this.defuse(content) : codeBlock(content);
+    const shown = [...this.#written.values()].map(({ text }) => text).join("\n");
+    if (markdown.split("\n").every((line) => shown.includes(line.trim()))) return;
+    const summary = `<summary><code>${name.replace(/[^\w.-]/g, "_")}</code></summary>`;
+    for (const part of splitMarkdown(markdown, this.limits.length))
+      await this.whisper({ text: `<details>${summary}\n\n${part}\n\n</details>`, footer: [] });
+  }
+
+  async history(): Promise<ChatPost[]> {
+    const { askedIn = Infinity } = this.options;
+    const { first, newest = [] } = await this.#call((rest) => readEnds(rest, this.#issue, z.array(commentSchema)));
+    return [...first, ...newest]
+      .filter(({ id, body }) => id < askedIn && textOf(body) !== "")
+      .map(({ id, user, body }) => ({
+        id: String(id).padStart(16, "0"),
+        author: user?.login ?? "ghost",
+        own: markerIn(body) !== undefined,
+        text: textOf(body),
+      }));
+  }
+
+  download(): Promise<Uint8Array> {
+    return Promise.reject(new SurfaceError({ kind: "refused", cure: "Comments carry no attachments. Ask in chat." }));
+  }
+
+  async #onComment(id: string, work: (rest: Rest, path: string) => Promise<unknown>): Promise<void> {
+    await this.#call((rest) =>
+      work(rest, `/repos/${this.ref.repo}/issues/comments/${id}`).catch((cause: unknown) => {
+        throw statusOf(cause) === 404 ? new SurfaceError({ kind: "gone" }, { cause }) : cause;
+      }),
+    );
+  }
+
+  async #call<T>(work: (rest: Rest) => Promise<T>): Promise<T> {
+    const { apiUrl, service } = this.options;
+    const signal = AbortSignal.timeout(5 * MINUTE);
+    const { token, renew } = service(signal);
+    const attempt = async (mayRenew: boolean): Promise<T> => {
+      const current = await token(this.ref.repo);
+      if (!current) throw noWriter(this.#subject);
+      const rest = new Rest(apiUrl, current, signal);
+      return work(rest).catch(async (error: unknown) => {
+        // Only the issue's own route says whether it was deleted or moved.
+        if (statusOf(error) === 404) await rest.get(this.#issue, z.unknown());
+        if (statusOf(error) !== 401 || !renew || !mayRenew) throw error;
+        await renew(current, this.ref.repo);
+        return attempt(false);
+      });
+    };
+    return attempt(true).catch((cause: unknown) => {
+      throw surfaceError(cause, this.#subject);
+    });
+  }
+}

@@ -1,0 +1,49 @@
+import { createHash } from "node:crypto";
+import { escapeMarkdown, mapProse, type Message, type Note } from "@jumpseat/core";
+
+const MARKER = /^<!-- jumpseat:[\da-f]{32} -->\s*/;
+const FOOTER = /(?:^|\n\n)<sub>.*<\/sub>$/;
+/** A link, which stays whole, or an at sign in any spelling that could start a mention. */
+const LINK_OR_AT = /(\bhttps?:\/\/[^\s<>()[\]]+)|(?<![a-z\d])(?:@|&#0*64;|&#x0*40;|&commat;)(?!\u200b)/gi;
+const LINK_OR_REF = /\bhttps?:\/\/[^\s<>()[\]]+|(?<![\w-])([\w-]{1,39}\/[\w.-]{1,100})#(?=\d)/g;
+const ISSUE_LINK = /^https?:\/\/(?:www\.)?github\.com\/(?=([^/]+\/[^/]+)\/(?:issues|pull|discussions)\/\d)/i;
+
+/** It goes first in a comment, where no open code fence can make it visible. */
+export function markerOf(key: string): string {
+  return `<!-- jumpseat:${createHash("sha256").update(key).digest("hex").slice(0, 32)} -->`;
+}
+
+/** The marker that says that Jumpseat wrote this. */
+export function markerIn(body: string): string | undefined {
+  return MARKER.exec(body)?.[0].trim();
+}
+
+/**
+ * Makes Markdown safe to post in `repo`. A zero-width space keeps a name readable and notifies nobody. A reference to
+ * another repository would leave a note in that issue's timeline; a link by way of redirect.github.com leaves none.
+ */
+export function defuse(markdown: string, repo: string): string {
+  const isForeign = (name?: string): boolean => name !== undefined && name.toLowerCase() !== repo;
+  const unlink = (found: string, name?: string): string => {
+    if (isForeign(name)) return `${found}\u200b`;
+    return isForeign(ISSUE_LINK.exec(found)?.[1]) ? found.replace(ISSUE_LINK, "https://redirect.github.com/") : found;
+  };
+  return mapProse(markdown, (prose) =>
+    prose.replace(LINK_OR_AT, (at, link?: string) => link ?? `${at}\u200b`).replace(LINK_OR_REF, unlink),
+  );
+}
+
+export function bodyOf(marker: string, { text, footer }: Message, repo: string): string {
+  const notes = defuse(footer.map(noteOf).join(" · "), repo);
+  return [marker, text, notes && `<sub>${notes}</sub>`].filter(Boolean).join("\n\n");
+}
+
+/** What `bodyOf` was given as text. */
+export function textOf(body: string): string {
+  return markerIn(body) ? body.replace(MARKER, "").replace(FOOTER, "") : body;
+}
+
+function noteOf({ text, url }: Note): string {
+  const label = escapeMarkdown(text.replace(/\s+/g, " "));
+  return url ? `[${label}](${url})` : label;
+}

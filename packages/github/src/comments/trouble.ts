@@ -1,0 +1,19 @@
+import { hasCode, messageOf, SurfaceError, type Trouble } from "@jumpseat/core";
+import { explainFailure, rateLimitWait, statusOf } from "../failures.ts";
+import { Moved } from "../rest.ts";
+
+/** What a failed call about the comments of `subject` means for a delivery. */
+export function surfaceError(cause: unknown, subject: string): SurfaceError {
+  return cause instanceof SurfaceError ? cause : new SurfaceError(troubleOf(cause, subject), { cause });
+}
+
+function troubleOf(cause: unknown, subject: string): Trouble {
+  const refused = (cure: string): Trouble => ({ kind: "refused", cure });
+  if (cause instanceof Moved) return refused(`${subject} has moved, so it takes no comments. Ask in its new place.`);
+  const waitMs = rateLimitWait(cause instanceof Error && hasCode(cause, "rate_limited") ? cause.cause : cause);
+  if (waitMs !== undefined) return { kind: "limited", waitMs };
+  if (statusOf(cause) === 403 && /\blocked/i.test(messageOf(cause)))
+    return refused(`${subject} is locked, so Jumpseat cannot comment. Unlock it, and ask again.`);
+  const failure = explainFailure(cause, subject, false);
+  return hasCode(failure, "unavailable") ? { kind: "unsure" } : refused(messageOf(failure));
+}
