@@ -1,7 +1,7 @@
 import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { startGitHub, startModel, startSlack } from "@jumpseat/stand-ins";
+import { startDiscord, startGitHub, startModel, startSlack } from "@jumpseat/stand-ins";
 import { stringify } from "yaml";
 import { isAlive } from "./processes.ts";
 import { Program, waitFor } from "./program.ts";
@@ -14,6 +14,8 @@ export class World {
   readonly folder = mkdtempSync(join(tmpdir(), "jumpseat-"));
   readonly programs: Program[] = [];
   slack;
+  /** Only with `discord`. */
+  discord;
   github;
   model;
   /** Only with `sharedRedis`. Otherwise the program runs its private one. */
@@ -24,6 +26,7 @@ export class World {
     transport = "socket",
     access = "provider",
     sharedRedis = false,
+    discord = false,
     env = {},
     config = undefined,
   } = {}) {
@@ -33,9 +36,11 @@ export class World {
       startGitHub(),
       startModel(),
     ]);
+    if (discord) world.discord = await startDiscord({ rateLimits: false });
     if (sharedRedis) world.redis = await (await TestRedis.reserve()).start();
     world.env = {
       ...world.slack.env(transport),
+      ...world.discord?.env(),
       ...world.github.env(),
       ...world.model.env(access),
       ...(world.redis && { REDIS_URL: world.redis.url, JUMPSEAT_SECRET_KEY: SECRET_KEY }),
@@ -139,7 +144,13 @@ export class World {
     await Promise.all(this.programs.map((program) => program.stop("SIGKILL")));
     const pid = this.privateRedisPid();
     if (pid && isAlive(pid)) process.kill(pid, "SIGKILL");
-    await Promise.all([this.slack.close(), this.github.close(), this.model.close(), this.redis?.close()]);
+    await Promise.all([
+      this.slack.close(),
+      this.discord?.close(),
+      this.github.close(),
+      this.model.close(),
+      this.redis?.close(),
+    ]);
     rmSync(this.folder, { recursive: true, force: true, maxRetries: 10 });
   }
 }

@@ -1,0 +1,26 @@
+import { createHash } from "node:crypto";
+
+export const app = {
+  /** A bot's user has its application's id. */
+  id: "900000000000000001",
+  guild: "900000000000000002",
+  /** The role that Discord makes for the bot, under the bot's name. */
+  role: "900000000000000003",
+  token: "stand-in.discord.token",
+};
+
+const EPOCH = 1_420_070_400_000n;
+let last = 0n;
+
+/** A rising snowflake, which holds the time. */
+export function nextId(): string {
+  const now = (BigInt(Date.now()) - EPOCH) << 22n;
+  last = now > last ? now : last + 1n;
+  return String(last);
+}
+
+/** The id that a name such as `U2` or `C10` stands for. An id stands for itself. */
+export function idOf(name: string): string {
+  if (/^\d+$/.test(name)) return name;
+  return String(10n ** 17n + BigInt(createHash("sha256").update(name).digest().readUIntBE(0, 6)));
+}
