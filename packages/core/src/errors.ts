@@ -2,7 +2,9 @@
 export const ERROR_CODES = [
   "usage",
   "settings",
+  "unauthorized",
   "forbidden",
+  "conflict",
   "sign_in",
   "over_budget",
   "rate_limited",

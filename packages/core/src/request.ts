@@ -1,4 +1,4 @@
-import type { ErrorCode } from "./errors.ts";
+import { JumpseatError, type ErrorCode } from "./errors.ts";
 import type { Ref } from "./refs.ts";
 
 /** `thread`: for all to see. `requester`: for them alone, once, with no thread. `direct`: in their direct messages. */
@@ -77,8 +77,8 @@ export type PlacedRequest = Request & { place: Place };
 export type Submission =
   /** A `notice` is for the requester alone, such as that their message waits its turn. */
   | { outcome: "accepted" | "duplicate"; runId: string; notice?: string; audience?: Audience }
-  /** Nothing is to be said or done, as when an event that was refused comes again. */
-  | { outcome: "ignored" }
+  /** Nothing is to be said or done. For an event that was refused and has come again, `refusal` is that refusal. */
+  | { outcome: "ignored"; refusal?: JumpseatError }
   | { outcome: "refused"; code: ErrorCode; message: string };
 
 export interface Typing extends Pick<Request, "requester" | "external"> {
@@ -98,8 +98,17 @@ export interface Suggestion {
 export interface Desk {
   submit: (request: Request) => Promise<Submission>;
   press: (press: Press) => Promise<Submission>;
+  /** Answers the question that a run is asking, from a door with no thread to write in. */
+  reply: (reply: Pick<Press, "key" | "runId" | "requester"> & { text: string }) => Promise<Submission>;
   /** Completions for what is being typed, found with the requester's rights. Empty if they are not found in 2 s. */
   suggest: (typing: Typing) => Promise<Suggestion[]>;
+}
+
+/** For a door that answers every call: the run's id, or else the refusal as an error. */
+export function runIdOf(submission: Submission): string {
+  if (submission.outcome === "refused") throw new JumpseatError(submission.code, submission.message);
+  if (submission.outcome === "ignored") throw submission.refusal ?? new Error("A request was ignored");
+  return submission.runId;
 }
 
 /** What a channel's settings, such as its default repository, are filed under. */

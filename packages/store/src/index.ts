@@ -9,3 +9,4 @@ export type { Claim, Ledger, Result } from "./runs/record.ts";
 export type { Admission, Limited } from "./runs/runs.ts";
 export { localSecretKey } from "./secret-key.ts";
 export { Store } from "./store.ts";
+export type { StoredEvent } from "./runs/events.ts";

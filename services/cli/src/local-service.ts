@@ -5,11 +5,11 @@ import {
   JumpseatError,
   QUEUED,
   repeat,
+  runIdOf,
   within,
   type Log,
   type Request,
   type Requester,
-  type Submission,
   type View,
 } from "@jumpseat/core";
 import { createDesk } from "@jumpseat/gateway";
@@ -69,7 +69,7 @@ export async function joinService(settings: Settings, folder?: string): Promise<
 
   return {
     async submit(request) {
-      const runId = accepted(await desk.submit({ ...request, folder, key: randomUUID(), requester: TERMINAL }));
+      const runId = runIdOf(await desk.submit({ ...request, folder, key: randomUUID(), requester: TERMINAL }));
       if (folder) (await worker)?.handle({ runId, ticket: "1" }).catch(onError);
       return runId;
     },
@@ -78,19 +78,13 @@ export async function joinService(settings: Settings, folder?: string): Promise<
       for await (const { event } of store.runs.events.follow(runId, signal)) yield (view = fold(view, event));
     },
     press: async (runId, action) =>
-      void accepted(await desk.press({ key: randomUUID(), runId, action, requester: TERMINAL })),
+      void runIdOf(await desk.press({ key: randomUUID(), runId, action, requester: TERMINAL })),
     reply: async (runId, text) =>
-      void (await store.runs.send(runId, randomUUID(), { type: "message", runId: "", text })),
+      void runIdOf(await desk.reply({ key: randomUUID(), runId, text, requester: TERMINAL })),
     async close() {
       stopWatching();
       await (await worker)?.stop();
       await storage.close();
     },
   };
-}
-
-function accepted(submission: Submission): string {
-  if (submission.outcome === "refused") throw new JumpseatError(submission.code, submission.message);
-  if (submission.outcome === "ignored") throw new Error("A request with a new key was ignored");
-  return submission.runId;
 }

@@ -4,25 +4,30 @@ import {
   channelRefusal,
   conversationAt,
   hasCode,
-  isAdmin,
   JumpseatError,
   parseCommand,
   rateLimited,
-  STOP,
   type Desk,
   type Log,
   type Order,
-  type Press,
   type Request,
   type Submission,
 } from "@jumpseat/core";
 import type { Store } from "@jumpseat/store";
 import { COMMANDS, taskNamed } from "@jumpseat/tasks";
 import { admissionOf, checkAttachments, checkPlace, idOf } from "./admission.ts";
+import { createInputs } from "./inputs.ts";
 import { suggest } from "./suggest.ts";
+
+export const REDIS_AWAY = new JumpseatError(
+  "unavailable",
+  "Jumpseat cannot reach its queue (Redis) just now. Try again in a minute.",
+);
 
 /** The only way in: access, grammar, duplicate check, rate limit, enqueue. */
 export function createDesk(settings: Settings, store: Store, log: Log): Desk {
+  const { press, reply } = createInputs(settings, store);
+
   async function submit(request: Request, id: string): Promise<Submission> {
     const { requester, place, attachments = [] } = request;
     const ongoing = place?.thread && (await store.shelf.get(conversationAt(requester.id, place.thread)));
@@ -40,11 +45,15 @@ export function createDesk(settings: Settings, store: Store, log: Log): Desk {
     const conversation = request.conversation ?? ((here && ongoing) || idOf(requester.id, here ?? id));
 
     const order = { id, request, command, conversation, createdAt: Date.now() };
+    const audience = audienceOf(task, order);
+    if (place && place.platform !== "github" && requester.kind === "operator" && audience !== "thread") {
+      throw new JumpseatError("usage", "That command answers one person, so it cannot be sent to a channel.");
+    }
     const created = await store.runs.create(order, admissionOf(order, task, settings));
     if (created.outcome === "limited") throw rateLimited(created.rate, created.waitMs);
     const isBehind = created.outcome === "accepted" && task.conversational && created.position > 1;
     const notice = isBehind ? await steer(order, created.working) : undefined;
-    return { outcome: created.outcome, runId: id, notice, audience: audienceOf(task, order) };
+    return { outcome: created.outcome, runId: id, notice, audience };
   }
 
   /** The message keeps its own run, which answers it if the turn in progress does not. So this may fail freely. */
@@ -57,27 +66,10 @@ export function createDesk(settings: Settings, store: Store, log: Log): Desk {
       : "This waits its turn. I will answer it after the one in progress.";
   }
 
-  async function press({ key, runId, action, requester, place }: Press): Promise<Submission> {
-    const run = await store.runs.entry(runId);
-    const dead = new JumpseatError("not_found", "That button is no longer live. Run the command again.");
-    if (!run) throw dead;
-    const isOwn = run.order.request.requester.id === requester.id;
-    if (!isOwn && !(action === STOP.action && isAdmin(requester, settings.access))) {
-      throw new JumpseatError("forbidden", "Only the person who asked can use that button.");
-    }
-    if (action === STOP.action) {
-      await store.runs.stop(runId);
-      return { outcome: "accepted", runId };
-    }
-    const { outcome } = await store.runs.send(runId, key, { type: "press", action, by: requester, place });
-    if (outcome === "accepted" || outcome === "duplicate") return { outcome, runId };
-    throw dead;
-  }
-
   /** Logs the outcome, and turns any failure into a refusal that is given once for each event. */
   async function attend(
     noun: string,
-    event: Request | Press,
+    event: Pick<Request, "key" | "requester">,
     runId: string,
     work: Promise<Submission>,
   ): Promise<Submission> {
@@ -89,10 +81,10 @@ export function createDesk(settings: Settings, store: Store, log: Log): Desk {
     } catch (err) {
       if (!(err instanceof JumpseatError)) {
         log.warn({ ...fields, err }, `could not queue a ${noun}`);
-        const message = "Jumpseat cannot reach its queue (Redis) just now. Try again in a minute.";
-        return { outcome: "refused", code: "unavailable", message };
+        return { outcome: "refused", code: REDIS_AWAY.code, message: REDIS_AWAY.message };
       }
-      if (!(await store.isFirst(`refusal:${idOf(event.key)}`).catch(() => true))) return { outcome: "ignored" };
+      if (!(await store.isFirst(`refusal:${idOf(event.key)}`).catch(() => true)))
+        return { outcome: "ignored", refusal: err };
       const { code, message } = err;
       log.info({ ...fields, code }, `${noun} refused`);
       if (hasCode(err, "forbidden", "rate_limited")) {
@@ -112,5 +104,6 @@ export function createDesk(settings: Settings, store: Store, log: Log): Desk {
     },
     suggest: (typing) => (channelRefusal(typing, settings.access) ? Promise.resolve([]) : suggest(store, typing)),
     press: (event) => attend("press", event, event.runId, press(event)),
+    reply: (event) => attend("reply", event, event.runId, reply(event)),
   };
 }

@@ -2,6 +2,7 @@ import type { Settings } from "@jumpseat/config";
 import type { Log } from "@jumpseat/core";
 import type { Patience, Store } from "@jumpseat/store";
 import { loadAdapters } from "./adapters.ts";
+import { byBearer } from "./api/viewer.ts";
 import { createDesk } from "./desk.ts";
 import { healthRoutes, type Troubles } from "./health.ts";
 import { startSchedules } from "./schedules.ts";
@@ -25,9 +26,11 @@ export interface Gateway {
 export async function startGateway({ settings, connect, log, doors, troubles }: GatewayOptions): Promise<Gateway> {
   const store = connect("fail-fast");
   const desk = createDesk(settings, store, log);
-  const server = createServer(log);
+  const server = createServer(store, log);
   const adapters = doors ? await loadAdapters(settings, store, desk, log) : [];
   for (const { hook } of adapters) if (hook) await mountHook(server, hook);
+  if (doors)
+    await (await import("./api/index.ts")).mountApi(server, byBearer(settings.apiToken), { settings, store, desk });
   healthRoutes(server, store, () => ({
     ...troubles(),
     ...Object.fromEntries(adapters.map(({ platform, trouble }) => [platform, trouble()])),

@@ -1,18 +1,36 @@
 import { explain, JumpseatError, messageOf, type ErrorCode, type Hook, type Log } from "@jumpseat/core";
-import Fastify, { type FastifyError, type FastifyInstance } from "fastify";
+import type { Store } from "@jumpseat/store";
+import Fastify, { type FastifyInstance, type FastifyReply } from "fastify";
+import { REDIS_AWAY } from "./desk.ts";
+
+const STATUS: Partial<Record<ErrorCode, number>> = {
+  usage: 400,
+  unauthorized: 401,
+  forbidden: 403,
+  not_found: 404,
+  conflict: 409,
+  too_large: 413,
+  rate_limited: 429,
+  unavailable: 503,
+};
 
 /** A server whose every error has one shape: `{ error: { code, message } }`. */
-export function createServer(log: Log): FastifyInstance {
-  const server = Fastify({ forceCloseConnections: "idle" });
-  server.setNotFoundHandler((_, reply) => reply.code(404).send(problem("not_found", "There is no such route.")));
-  server.setErrorHandler((error: FastifyError, _, reply) => {
-    const { statusCode = 500, message } = error;
-    if (statusCode < 500)
-      return reply.code(statusCode).send(problem(statusCode === 413 ? "too_large" : "usage", message));
-    log.error({ err: error }, "a request failed");
-    return reply.code(500).send(problem("internal", explain(error).message));
-  });
-  return server;
+export function createServer(store: Store, log: Log): FastifyInstance {
+  function answer(error: Error & { statusCode?: number }, _request: unknown, reply: FastifyReply): void {
+    const { statusCode = 500 } = error;
+    if (statusCode < 500) {
+      reply.code(statusCode).send(problem(statusCode === 413 ? "too_large" : "usage", error.message));
+      return;
+    }
+    const { code, message } = error instanceof JumpseatError || store.connected ? explain(error) : REDIS_AWAY;
+    if (code === "internal") log.error({ err: error }, "a request failed");
+    if (code === "unauthorized") reply.header("www-authenticate", "Bearer");
+    reply.code(STATUS[code] ?? 500).send(problem(code, message));
+  }
+
+  return Fastify({ forceCloseConnections: "idle", frameworkErrors: answer, return503OnClosing: false })
+    .setNotFoundHandler((_, reply) => reply.code(404).send(problem("not_found", "There is no such route.")))
+    .setErrorHandler(answer);
 }
 
 function problem(code: ErrorCode, message: string): object {

@@ -36,12 +36,22 @@ export class Events {
         });
         yield* fresh;
         const last = fresh.at(-1);
-        if (last?.event.type === "ended" && hasEnded(last.event.status)) return;
+        if (last?.event.type === "ended" && hasEnded(last.event.status) && (await this.#isOver(id))) return;
+        if (!last && (await this.#isErased(id))) return;
         after = last?.id ?? after;
         await bell.wait(1000, signal);
       }
     } finally {
       stopListening();
     }
+  }
+
+  /** A run that has ended may have been woken again since. */
+  async #isOver(id: string): Promise<boolean> {
+    return (await this.backend.redis.hget(keys.run(id), "status").catch(() => null)) !== "queued";
+  }
+
+  async #isErased(id: string): Promise<boolean> {
+    return (await this.backend.redis.hexists(keys.run(id), "order").catch(() => 1)) === 0;
   }
 }

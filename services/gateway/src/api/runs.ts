@@ -1,0 +1,182 @@
+import { randomUUID } from "node:crypto";
+import { setMaxListeners } from "node:events";
+import type { Settings } from "@jumpseat/config";
+import {
+  describeRun,
+  hasEnded,
+  JumpseatError,
+  placeNamed,
+  runIdOf,
+  type Desk,
+  type RunEntry,
+  type View,
+} from "@jumpseat/core";
+import type { Store } from "@jumpseat/store";
+import type { FastifyRequest } from "fastify";
+import type { FastifyPluginCallbackZod } from "fastify-type-provider-zod";
+import { z } from "zod";
+import { streamEvents } from "./event-stream.ts";
+import * as schemas from "./schemas.ts";
+import type { Viewer } from "./viewer.ts";
+
+export interface ApiOptions {
+  settings: Settings;
+  store: Store;
+  desk: Desk;
+  viewerOf: (request: FastifyRequest) => Viewer;
+}
+
+type Run = RunEntry & { view: View };
+
+const { failure, run: runSchema, runId: params } = schemas;
+
+export const runRoutes: FastifyPluginCallbackZod<ApiOptions> = (
+  api,
+  { settings, store: { runs }, desk, viewerOf },
+  done,
+) => {
+  const closing = new AbortController();
+  setMaxListeners(0, closing.signal);
+  api.addHook("preClose", (next) => [closing.abort(), next()]);
+
+  /** Someone else's run is as good as none. */
+  async function find(request: FastifyRequest, id: string): Promise<Run> {
+    const { requester, admin } = viewerOf(request);
+    const run = await runs.read(id);
+    if (run && (admin || run.order.request.requester.id === requester.id)) return run;
+    throw new JumpseatError("not_found", "There is no such run. Runs are kept for 30 days.");
+  }
+
+  api.post(
+    "/runs",
+    {
+      schema: {
+        operationId: "startRun",
+        summary: "Start a run",
+        headers: schemas.idempotency,
+        body: schemas.newRun,
+        response: { 202: runSchema, default: failure },
+      },
+    },
+    async (request, reply) => {
+      const { command: text, to, conversation } = request.body;
+      const { requester, admin } = viewerOf(request);
+      const place = to ? placeNamed(to) : undefined;
+      if (place && !admin) throw new JumpseatError("forbidden", "Only the API token can answer in a channel.");
+      if (place && place.platform !== "github" && !settings[place.platform]) {
+        throw new JumpseatError("usage", `This install is not connected to ${place.platform}. Leave out \`to\`.`);
+      }
+      const key = `api:${requester.id}:${request.headers["idempotency-key"] ?? randomUUID()}`;
+      const id = runIdOf(
+        await desk.submit({ key, requester, text, place, conversation, unattended: place !== undefined }),
+      );
+      const run = await find(request, id);
+      if (run.order.request.text !== text || run.order.request.place?.channel !== place?.channel) {
+        throw new JumpseatError("conflict", "That Idempotency-Key was used for another request. Use a new one.");
+      }
+      return reply.code(202).header("location", `/api/runs/${id}`).send(describe(run));
+    },
+  );
+
+  api.get(
+    "/runs",
+    {
+      schema: {
+        operationId: "listRuns",
+        summary: "List runs, the newest first",
+        querystring: schemas.listing,
+        response: { 200: z.object({ runs: z.array(runSchema) }), default: failure },
+      },
+    },
+    async (request) => {
+      const { requester, admin } = viewerOf(request);
+      const entries = await runs.list({ ...request.query, requester: admin ? undefined : requester.id });
+      const found = await Promise.all(entries.map(({ order }) => runs.read(order.id)));
+      return { runs: found.filter((run) => run !== undefined).map(describe) };
+    },
+  );
+
+  api.get(
+    "/runs/:id",
+    {
+      schema: { operationId: "getRun", summary: "Read a run", params, response: { 200: runSchema, default: failure } },
+    },
+    async (request) => describe(await find(request, request.params.id)),
+  );
+
+  api.delete(
+    "/runs/:id",
+    {
+      schema: {
+        operationId: "stopRun",
+        summary: "Ask a run to stop. One that has ended stays as it is",
+        params,
+        response: { 202: runSchema, default: failure },
+      },
+    },
+    async (request, reply) => {
+      const run = await find(request, request.params.id);
+      await runs.stop(run.order.id);
+      return reply.code(202).send(describe(run));
+    },
+  );
+
+  api.post(
+    "/runs/:id/inputs",
+    {
+      schema: {
+        operationId: "answerRun",
+        summary: "Press a run's button, or answer its question",
+        params,
+        body: schemas.input,
+        response: { 202: runSchema, default: failure },
+      },
+    },
+    async (request, reply) => {
+      const { body } = request;
+      const run = await find(request, request.params.id);
+      const from = { key: randomUUID(), runId: run.order.id, requester: viewerOf(request).requester };
+      runIdOf(await ("action" in body ? desk.press({ ...from, ...body }) : desk.reply({ ...from, ...body })));
+      return reply.code(202).send(describe(await find(request, run.order.id)));
+    },
+  );
+
+  const events = {
+    description: "One event for each change.",
+    content: { "text/event-stream": { schema: z.string() } },
+  };
+  api.get(
+    "/runs/:id/events",
+    {
+      schema: {
+        operationId: "followRun",
+        summary: "Follow a run's events until it ends",
+        params,
+        headers: schemas.resumption,
+        response: {
+          200: events,
+          204: z.undefined().describe("The run has ended, and there is nothing after that event."),
+          default: failure,
+        },
+      },
+    },
+    async (request, reply) => {
+      const { order, status } = await find(request, request.params.id);
+      const after = request.headers["last-event-id"] === "" ? undefined : request.headers["last-event-id"];
+      // 204 is how an EventSource is told not to connect again.
+      if (hasEnded(status) && (await runs.events.read(order.id, after)).length === 0) return reply.code(204).send();
+      await streamEvents(reply.hijack().raw, closing.signal, (signal) => runs.events.follow(order.id, signal, after));
+    },
+  );
+  done();
+};
+
+function describe({ order, view }: Run): z.infer<typeof runSchema> {
+  return {
+    ...describeRun(order.id, order.request.text, view),
+    requester: order.request.requester.id,
+    createdAt: new Date(order.createdAt).toISOString(),
+    question: view.question?.text ?? null,
+    buttons: view.question?.buttons ?? view.replies.flatMap(({ buttons = [] }) => buttons),
+  };
+}
