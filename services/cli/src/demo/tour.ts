@@ -41,6 +41,12 @@ export const TOUR: Step[] = [
     shows: "acme/shop",
   },
   {
+    caption: "Any of this can run on a schedule, as it can from Discord, a webhook or the API.",
+    command: 'schedule add "0 9 * * 1-5" Europe/Berlin analyze',
+    outcome: "succeeded",
+    shows: "Next:",
+  },
+  {
     caption: "A slip gets a hint that nobody else in the channel sees.",
     command: "sumarize #123",
     outcome: "refused",
