@@ -13,6 +13,7 @@ import {
   text,
   user,
 } from "./file-values.ts";
+import { rule } from "./rule-schema.ts";
 import { webUrl } from "./values.ts";
 
 const mcpServer = section({
@@ -75,6 +76,9 @@ export const fileSchema = section({
   })
     .prefault({})
     .describe("Daily limits on the model's use."),
+  rules: listOf(rule, "{ on: issues.opened, run: summarize, to: github }").describe(
+    "Runs that GitHub's webhooks start.",
+  ),
   schedules: listOf(schedule, '{ cron: "0 9 * * 1-5", run: triage acme/shop, to: "slack:C012AB3CD" }').describe(
     "Recurring runs.",
   ),

@@ -7,6 +7,7 @@ import { createDesk } from "./desk.ts";
 import { healthRoutes, type Troubles } from "./health.ts";
 import { startSchedules } from "./schedules.ts";
 import { createServer, listen, mountHook } from "./server.ts";
+import { checkStandingOrders } from "./standing-orders.ts";
 
 export interface GatewayOptions {
   settings: Settings;
@@ -24,6 +25,7 @@ export interface Gateway {
 }
 
 export async function startGateway({ settings, connect, log, doors, troubles }: GatewayOptions): Promise<Gateway> {
+  if (doors) checkStandingOrders(settings);
   const store = connect("fail-fast");
   const desk = createDesk(settings, store, log);
   const server = createServer(store, log);

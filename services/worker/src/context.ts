@@ -16,7 +16,7 @@ export type ContextMaker = <T>(
 ) => Promise<T>;
 
 export function contextMaker(settings: Settings, store: Store, copilot: Copilot, workspaces: Workspaces): ContextMaker {
-  const { limits, budgets, mcpServers, defaultRepo } = settings;
+  const { limits, budgets, defaultRepo } = settings;
   const identify = createIdentities(settings, store.shelf);
 
   return async ({ order, arrival }, run, work) => {
@@ -27,7 +27,7 @@ export function contextMaker(settings: Settings, store: Store, copilot: Copilot,
       log.info({ audit: entry.kind, who: actor.id }, entry.what);
       await store.audit.add({ ...entry, who: actor.id, runId: order.id });
     };
-    const { github, account, gitToken, ...model } = identify(actor, { signal, audit, log });
+    const { github, account, gitToken, ...model } = identify(actor, order.request.place, { signal, audit, log });
     const budget = budgetOf(actor, budgets, store.meter, log);
     const chosen = await store.shelf.get(preferencesOf(actor.id));
     const asked = order.command.options.model;
@@ -37,6 +37,8 @@ export function contextMaker(settings: Settings, store: Store, copilot: Copilot,
       ...chosen,
       ...(asked && { model: asked, effort: undefined }),
     };
+    // An MCP server has credentials of its own, so what it reads cannot be confined to the comment's repository.
+    const mcpServers = order.request.place?.platform === "github" ? {} : settings.mcpServers;
     const turnLimits = { stallMs: limits.stallSeconds * SECOND, turnMs: limits.turnSeconds * SECOND };
     const workspace = workspaces.open({ gitToken, folder: order.request.folder, signal });
     try {

@@ -1,15 +1,25 @@
 import type { Settings } from "@jumpseat/config";
 import { NO_CREDENTIAL, type Credential } from "@jumpseat/copilot";
 import {
+  hasCode,
   JumpseatError,
   type Account,
   type Audit,
   type GitHub,
   type Log,
+  type Place,
   type Requester,
   type Shelf,
 } from "@jumpseat/core";
-import { accountOf, connectGitHub, noAccount, serviceIdentity, Session, type Identity } from "@jumpseat/github";
+import {
+  accountOf,
+  connectGitHub,
+  noAccount,
+  requesterOf,
+  serviceIdentity,
+  Session,
+  type Identity,
+} from "@jumpseat/github";
 
 /** All that a run does in someone's name. Each use looks afresh at who that is, since a run may sign in and go on. */
 export interface Acting {
@@ -22,10 +32,17 @@ export interface Acting {
   onSeatRefused: () => Promise<void>;
 }
 
-export type Identities = (requester: Requester, run: { signal: AbortSignal; audit: Audit; log: Log }) => Acting;
+interface Run {
+  signal: AbortSignal;
+  audit: Audit;
+  log: Log;
+}
+
+export type Identities = (requester: Requester, place: Place | undefined, run: Run) => Acting;
 
 const SIGN_IN_IS_OFF = "Sign-in is not turned on here. Jumpseat's operator can turn it on with GITHUB_CLIENT_ID.";
 const ONLY_IN_CHAT = "Only people in chat sign in. From here, Jumpseat acts as the service.";
+const SEAT_LOST = new JumpseatError("forbidden", "Your GitHub sign-in was revoked or has expired. Renew it in chat.");
 
 export function serviceCredential({ copilot: { provider, sharedToken } }: Settings): Credential | undefined {
   if (provider) return { kind: "provider", provider };
@@ -40,6 +57,8 @@ export function serviceCredential({ copilot: { provider, sharedToken } }: Settin
  * | A person, signed in | themselves                     | the provider, else their seat   | what GitHub lets them |
  * | A person who is not | the service: public and listed | the provider or the shared seat | only an administrator |
  * | The operator        | the service                    | the provider or the shared seat | yes                   |
+ *
+ * Where the answer is a comment on GitHub, everyone acts as the service, confined to that repository.
  */
 export function createIdentities(settings: Settings, shelf: Shelf): Identities {
   const { access, defaultRepo } = settings;
@@ -48,11 +67,54 @@ export function createIdentities(settings: Settings, shelf: Shelf): Identities {
   const serviceFor = serviceIdentity(settings.github, shelf);
   const shared = serviceCredential(settings);
 
-  return (requester, { signal, audit, log }) => {
+  const sessionOf = (id: string, run: Run): Session | undefined =>
+    signIn && new Session({ ...signIn, ...access, apiUrl, serverUrl }, id, { ...run, shelf });
+
+  function acting(onGitHub: () => Promise<Identity>, run: Run): Pick<Acting, "github" | "gitToken"> {
+    const github = connectGitHub(apiUrl, onGitHub, run);
+    return {
+      github,
+      async gitToken(repo) {
+        await github.repo(repo);
+        return (await onGitHub()).token(repo);
+      },
+    };
+  }
+
+  /** Everyone who can read `repo` reads the answer. A commenter's sign-in from chat lends its seat and no rights. */
+  function inComments({ id, kind }: Requester, repo: string, run: Run): Acting {
+    const login = id.replace(/^github:/, "");
+    async function seat(): Promise<{ session: Session; token: string } | undefined> {
+      const chatId = kind === "person" ? await shelf.get(requesterOf(login)) : undefined;
+      const session = chatId === undefined ? undefined : sessionOf(chatId, run);
+      const signedIn = await session?.current().catch((error: unknown) => {
+        if (!hasCode(error, "sign_in")) throw error;
+      });
+      // They may have signed in with another account since.
+      return session && signedIn?.login.toLowerCase() === login ? { session, token: signedIn.token } : undefined;
+    }
+    return {
+      ...acting(() => Promise.resolve({ ...serviceFor(run.signal), confinedTo: repo }), run),
+      account: noAccount(ONLY_IN_CHAT),
+      async credential() {
+        const own = shared?.kind === "provider" ? undefined : await seat();
+        if (own) return { kind: "own seat", token: own.token };
+        if (!shared) throw NO_CREDENTIAL;
+        return shared;
+      },
+      async onSeatRefused() {
+        await (await seat())?.session.verify().catch((error: unknown) => {
+          throw hasCode(error, "sign_in") ? SEAT_LOST : error;
+        });
+      },
+    };
+  }
+
+  return (requester, place, { signal, audit, log }) => {
     const run = { shelf, signal, audit, log };
+    if (place?.platform === "github") return inComments(requester, place.channel, run);
     const isPerson = requester.kind === "person";
-    const session =
-      isPerson && signIn ? new Session({ ...signIn, ...access, apiUrl, serverUrl }, requester.id, run) : undefined;
+    const session = isPerson ? sessionOf(requester.id, run) : undefined;
 
     async function onGitHub(): Promise<Identity> {
       const service = serviceFor(signal);
@@ -69,15 +131,10 @@ export function createIdentities(settings: Settings, shelf: Shelf): Identities {
       throw session ? new JumpseatError("sign_in", "To use your Copilot seat, sign in with `login`.") : NO_CREDENTIAL;
     }
 
-    const github = connectGitHub(apiUrl, onGitHub, run);
     return {
-      github,
+      ...acting(onGitHub, run),
       account: session ? accountOf(session, run) : noAccount(isPerson ? SIGN_IN_IS_OFF : ONLY_IN_CHAT),
       credential,
-      async gitToken(repo) {
-        await github.repo(repo);
-        return (await onGitHub()).token(repo);
-      },
       async onSeatRefused() {
         await session?.verify();
       },

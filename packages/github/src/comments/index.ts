@@ -1,5 +1,5 @@
 import { formatRef, parseRef } from "@jumpseat/core";
-import type { Audit, Place, Ref, Shelf, SurfaceFactory } from "@jumpseat/core";
+import type { Audit, Log, Place, Ref, Shelf, SurfaceFactory } from "@jumpseat/core";
 import { serviceIdentity, type ServiceSettings } from "../service.ts";
 import { CommentSurface } from "./surface.ts";
 
@@ -11,12 +11,21 @@ export function placeOf(ref: Ref, askedIn?: number): Place {
   return { platform: "github", channel: ref.repo, thread: formatRef(ref), details };
 }
 
-export function commentSurfaces(settings: ServiceSettings, shelf: Shelf, record: Recorder): SurfaceFactory {
+export function commentSurfaces(
+  settings: ServiceSettings,
+  shelf: Shelf,
+  log: Log,
+  auditLog?: { add: Recorder },
+): SurfaceFactory {
   const service = serviceIdentity(settings, shelf);
   return ({ place, requester }, { id: runId }) => {
     const number = parseRef(place.thread ?? "")?.number;
     if (!number) throw new Error(`A place in ${place.channel} names no issue`);
-    const audit: Audit = async (entry) => void (await record({ ...entry, who: requester.id, runId }));
+    const audit: Audit = async (entry) => {
+      const by = { who: requester.id, runId };
+      log.info({ audit: entry.kind, ...by }, entry.what);
+      await auditLog?.add({ ...entry, ...by });
+    };
     const askedIn = Number(place.details?.post) || undefined;
     return new CommentSurface(
       { repo: place.channel, number },

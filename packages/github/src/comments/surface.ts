@@ -1,5 +1,5 @@
 import { codeBlock, formatRef, MINUTE, splitMarkdown, SurfaceError } from "@jumpseat/core";
-import type { Audit, ChatPost, Message, Ref, Surface, TextFile } from "@jumpseat/core";
+import type { Audit, ChatPost, Message, Ref, Surface, TextFile, Trouble } from "@jumpseat/core";
 import { z } from "zod";
 import { readEnds } from "../discussion.ts";
 import { statusOf } from "../failures.ts";
@@ -14,6 +14,9 @@ const commentSchema = z.object({
   user: z.object({ login: z.string() }).nullish(),
   body: z.string().default(""),
 });
+
+/** The heading and the source link of a report, which an answer has as its title and its footer. */
+const PREAMBLE = /^# .*\n+(?:\[.*\)\n)?/;
 
 export interface CommentOptions {
   apiUrl: string;
@@ -85,7 +88,8 @@ export class CommentSurface implements Surface {
   async upload(_thread: string, { name, content }: TextFile): Promise<void> {
     const markdown = name.endsWith(".md") ? this.defuse(content) : codeBlock(content);
     const shown = [...this.#written.values()].map(({ text }) => text).join("\n");
-    if (markdown.split("\n").every((line) => shown.includes(line.trim()))) return;
+    const lines = markdown.replace(PREAMBLE, "").split("\n");
+    if (lines.every((line) => shown.includes(line.trim()))) return;
     const summary = `<summary><code>${name.replace(/[^\w.-]/g, "_")}</code></summary>`;
     for (const part of splitMarkdown(markdown, this.limits.length))
       await this.whisper({ text: `<details>${summary}\n\n${part}\n\n</details>`, footer: [] });
@@ -109,14 +113,11 @@ export class CommentSurface implements Surface {
   }
 
   async #onComment(id: string, work: (rest: Rest, path: string) => Promise<unknown>): Promise<void> {
-    await this.#call((rest) =>
-      work(rest, `/repos/${this.ref.repo}/issues/comments/${id}`).catch((cause: unknown) => {
-        throw statusOf(cause) === 404 ? new SurfaceError({ kind: "gone" }, { cause }) : cause;
-      }),
-    );
+    await this.#call((rest) => work(rest, `/repos/${this.ref.repo}/issues/comments/${id}`), { kind: "gone" });
   }
 
-  async #call<T>(work: (rest: Rest) => Promise<T>): Promise<T> {
+  /** `missing` is what a 404 means while the issue itself is still there. */
+  async #call<T>(work: (rest: Rest) => Promise<T>, missing?: Trouble): Promise<T> {
     const { apiUrl, service } = this.options;
     const signal = AbortSignal.timeout(5 * MINUTE);
     const { token, renew } = service(signal);
@@ -125,8 +126,11 @@ export class CommentSurface implements Surface {
       if (!current) throw noWriter(this.#subject);
       const rest = new Rest(apiUrl, current, signal);
       return work(rest).catch(async (error: unknown) => {
-        // Only the issue's own route says whether it was deleted or moved.
-        if (statusOf(error) === 404) await rest.get(this.#issue, z.unknown());
+        if (statusOf(error) === 404) {
+          // Only the issue's own route says whether it was deleted or moved.
+          await rest.get(this.#issue, z.unknown());
+          if (missing) throw new SurfaceError(missing, { cause: error });
+        }
         if (statusOf(error) !== 401 || !renew || !mayRenew) throw error;
         await renew(current, this.ref.repo);
         return attempt(false);

@@ -1,0 +1,51 @@
+import { explain, type ErrorCode, type Hook, type Log, type Submission } from "@jumpseat/core";
+import { verify } from "@octokit/webhooks-methods";
+import { readEvent, type WebhookEvent } from "./event.ts";
+
+/** What became of one command or rule. GitHub shows it among the webhook's recent deliveries. */
+export type Result = Submission | { outcome: "ignored"; message: string };
+
+export type Dispatch = (event: WebhookEvent, delivery: string) => Promise<Result[]>;
+
+export function webhookHook(secret: string, dispatch: Dispatch, log: Log): Hook {
+  return {
+    path: "/webhooks/github",
+    bodyLimit: 25 * 2 ** 20,
+    async handle(request) {
+      const header = (name: string): string => String(request.headers[name] ?? "");
+      // It throws for an empty body or signature.
+      const signed = await verify(secret, request.body.toString(), header("x-hub-signature-256")).catch(() => false);
+      if (!signed) return problem(401, "unauthorized", "The signature does not match GITHUB_WEBHOOK_SECRET.");
+
+      const [name, delivery] = [header("x-github-event"), header("x-github-delivery")];
+      if (!name || !delivery) return problem(400, "usage", "X-GitHub-Event or X-GitHub-Delivery is missing.");
+      const event = readEvent(name, request);
+      if (!event) return problem(400, "usage", "The body is not a JSON object, or a form with one in `payload`.");
+
+      try {
+        const results = await dispatch(event, delivery);
+        const outage = results.find((result) => result.outcome === "refused" && result.code === "unavailable");
+        if (outage)
+          return problem(503, "unavailable", "Jumpseat cannot reach its queue (Redis). Redeliver this later.");
+        return {
+          status: results.some((result) => "runId" in result) ? 202 : 200,
+          body: { results: results.map(shown) },
+        };
+      } catch (err) {
+        log.warn({ err, delivery }, "could not handle a webhook");
+        const { code, message } = explain(err);
+        const cause = code === "internal" ? "Jumpseat cannot reach GitHub or Redis." : message;
+        return problem(503, "unavailable", `${cause} Redeliver this later.`);
+      }
+    },
+  };
+}
+
+/** An error's message is not among the fields that JSON keeps. */
+function shown(result: Result): Result {
+  return "refusal" in result && result.refusal ? { outcome: "ignored", message: result.refusal.message } : result;
+}
+
+function problem(status: number, code: ErrorCode, message: string): { status: number; body: object } {
+  return { status, body: { error: { code, message } } };
+}

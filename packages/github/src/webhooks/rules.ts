@@ -1,0 +1,58 @@
+import { createHash } from "node:crypto";
+import { formatRef, matchesRepo, placeNamed, SECOND, takeOptions, type Request } from "@jumpseat/core";
+import picomatch from "picomatch";
+import { placeOf } from "../comments/index.ts";
+import type { WebhookEvent } from "./event.ts";
+
+export interface Rule {
+  /** Each is `event` or `event.action`. */
+  on: string[];
+  repos?: string[];
+  labels?: string[];
+  authors?: string[];
+  branches?: string[];
+  draft?: boolean;
+  run: string;
+  to: string;
+  foldSeconds: number;
+  perHour: number;
+}
+
+/** Every filter that is given must hold. One that the event has no value for does not. */
+export function matches({ on, repos, labels, authors, branches, draft, to }: Rule, event: WebhookEvent): boolean {
+  const { name, action = "", repo, author, branch } = event;
+  return (
+    (on.includes(name) || on.includes(`${name}.${action}`)) &&
+    (!repos || (repo !== undefined && matchesRepo(repo, repos))) &&
+    (!labels || labels.some((label) => event.labels.includes(label.toLowerCase()))) &&
+    (!authors || (author !== undefined && authors.includes(author))) &&
+    (!branches || (branch !== undefined && picomatch.isMatch(branch, branches))) &&
+    (draft === undefined || draft === event.draft) &&
+    (to !== "github" || event.subject !== undefined)
+  );
+}
+
+/** Of the event, only the repository's name and the issue's number go into the request. */
+export function ruleRequest(rule: Rule, { repo, subject }: WebhookEvent, delivery: string): Request {
+  const id = `rule:${nameOf(rule)}`;
+  const needsRepo = repo && !subject && !takeOptions(rule.run, true).options.repo;
+  return {
+    key: `github:${delivery}:${id}`,
+    requester: { id, kind: "operator", name: `the rule on ${rule.on.join(", ")}` },
+    text: needsRepo ? `${rule.run} --repo ${repo}` : rule.run,
+    place: rule.to === "github" && subject ? placeOf(subject) : placeNamed(rule.to),
+    subject,
+    unattended: true,
+    pace: {
+      burst: `${id}:${subject ? formatRef(subject) : (repo ?? "")}`,
+      foldMs: rule.foldSeconds * SECOND,
+      perHour: rule.perHour,
+    },
+  };
+}
+
+/** It comes from what the rule does, so a rule keeps its name and its hourly count when others come and go. */
+function nameOf({ on, repos, labels, authors, branches, draft, run, to }: Rule): string {
+  const digest = createHash("sha256").update(JSON.stringify([on, repos, labels, authors, branches, draft, run, to]));
+  return `${on[0] ?? ""}-${digest.digest("hex").slice(0, 8)}`;
+}
