@@ -1,11 +1,19 @@
 import type { Settings } from "@jumpseat/config";
-import type { Log, Shelf } from "@jumpseat/core";
+import type { Log } from "@jumpseat/core";
+import { commentSurfaces } from "@jumpseat/github";
+import type { Store } from "@jumpseat/store";
 import type { Workbench } from "./execution.ts";
 
 /** A platform's libraries are loaded only where it is set up. */
-export async function loadSurfaces(settings: Settings, shelf: Shelf, log: Log): Promise<Workbench["surfaces"]> {
-  const { slack } = settings;
+export async function loadSurfaces(
+  settings: Settings,
+  { shelf, audit }: Store,
+  log: Log,
+): Promise<Workbench["surfaces"]> {
+  const { slack, discord } = settings;
   return {
+    discord: discord && (await import("@jumpseat/discord")).discordSurfaces(discord),
     slack: slack && (await import("@jumpseat/slack")).slackSurfaces(slack, log),
+    github: commentSurfaces(settings.github, shelf, log, audit),
   };
 }

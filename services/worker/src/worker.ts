@@ -69,7 +69,7 @@ export async function startWorker(
   const bench: Workbench = {
     store,
     tasks: TASKS,
-    surfaces: await loadSurfaces(settings, store.shelf, log),
+    surfaces: await loadSurfaces(settings, store, log),
     contextFor: contextMaker(settings, store, copilot, workspaces),
     limits: settings.limits,
     shutdown: shutdown.signal,
