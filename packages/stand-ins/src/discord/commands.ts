@@ -71,7 +71,7 @@ export interface Filled {
  * Fills in `/copilot` as a person would who means `typed`: options at its end go to their fields, and the rest to the
  * first. It throws where Discord's client would not let them. `focus` names the field that they are still typing in.
  */
-export function fillIn(commands: DiscordCommand[], typed: string, focus?: string, attaches = false) {
+export function fillIn(commands: DiscordCommand[], typed: string, focus?: string, attaches = false): object {
   const [, name, after = ""] = /^(\S*)(.*)$/s.exec(typed.replace(/\n/g, " ")) ?? [];
   const chosen = commands.find((command) => command.name === "copilot")?.options.find((one) => one.name === name);
   if (!chosen) throw new Error(`/copilot ${name} is not registered.`);

@@ -36,7 +36,7 @@ export class RateLimiter {
 function tooMany(seconds: number, headers: Record<string, string>, global: boolean): Reply {
   return {
     status: 429,
-    headers: { ...headers, "retry-after": Math.ceil(seconds), "x-ratelimit-scope": global ? "global" : "user" },
+    headers: { ...headers, "retry-after": String(Math.ceil(seconds)), "x-ratelimit-scope": global ? "global" : "user" },
     json: { message: "You are being rate limited.", retry_after: seconds, global },
   };
 }

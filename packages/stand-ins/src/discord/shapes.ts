@@ -1,18 +1,18 @@
 import { app } from "./app.ts";
 import { CHANNEL, type Channel, type DiscordFile, type DiscordMessage, type Guild } from "./guild.ts";
 
-export function userShape(guild: Guild, id: string) {
+export function userShape(guild: Guild, id: string): object {
   const username = guild.names.get(id) ?? `user${id.slice(-4)}`;
   return { id, username, global_name: null, discriminator: "0", avatar: null, ...(id === app.id && { bot: true }) };
 }
 
-export function channelShape(guild: Guild, { id, type, name, parent, recipient, archived = false }: Channel) {
+export function channelShape(guild: Guild, { id, type, name, parent, recipient, archived = false }: Channel): object {
   if (recipient) return { id, type, recipients: [userShape(guild, recipient)] };
   const thread = type === CHANNEL.thread && { thread_metadata: { archived, locked: false } };
   return { id, type, name, guild_id: app.guild, parent_id: parent ?? null, ...thread };
 }
 
-export function guildShape(guild: Guild) {
+export function guildShape(guild: Guild): object {
   const live = (type: Channel["type"]) =>
     [...guild.channels.values()]
       .filter((channel) => channel.type === type && !channel.deleted && !channel.archived)
@@ -32,12 +32,12 @@ export function guildShape(guild: Guild) {
   };
 }
 
-export function attachmentShape({ name, mediaType, content, url }: DiscordFile, index: number) {
+export function attachmentShape({ name, mediaType, content, url }: DiscordFile, index: number): object {
   return { id: String(index + 1), filename: name, content_type: mediaType, size: content.length, url };
 }
 
 /** Without the Message Content intent, a bot reads only its own messages, direct ones, and those that name its user. */
-export function messageShape(guild: Guild, message: DiscordMessage, hasIntent: boolean) {
+export function messageShape(guild: Guild, message: DiscordMessage, hasIntent: boolean): object {
   const idsOf = (pattern: RegExp) => [...message.content.matchAll(pattern)].map(([, id = ""]) => id);
   const users = idsOf(/<@!?(\d+)>/g);
   const direct = guild.channels.get(message.channel)?.type === CHANNEL.direct;

@@ -1,0 +1,93 @@
+import { clip, escapeMarkdown, inlineCode } from "@jumpseat/core";
+import type { Button, Message, Note, Request, Step } from "@jumpseat/core";
+import { ButtonStyle, ComponentType, MessageFlags } from "discord-api-types/v10";
+
+/** Whose message it is: the run that its buttons belong to, and the user that `notify` names. */
+export interface Owner {
+  runId?: string;
+  user?: string;
+}
+
+interface Row {
+  type: ComponentType;
+  components: { type: ComponentType; style: ButtonStyle; label: string; custom_id: string }[];
+}
+
+export interface Content {
+  content: string;
+  components: Row[];
+  allowed_mentions: { parse: []; users: string[] };
+  flags: MessageFlags;
+}
+
+const MAX_LENGTH = 2000;
+const PER_ROW = 5;
+const MAX_ROWS = 5;
+const MARKS: Record<Step["state"], string> = { running: "◌", done: "✓", failed: "✗" };
+const STYLES = { primary: ButtonStyle.Primary, danger: ButtonStyle.Danger, plain: ButtonStyle.Secondary };
+
+/** The body of a post or an edit. An edit forgets `allowed_mentions`, and keeps buttons that it does not replace. */
+export function contentOf(message: Message, { runId = "", user }: Owner = {}): Content {
+  const notified = message.notify && user ? [user] : [];
+  return {
+    content: compose(message, notified),
+    components: rowsOf(message.buttons ?? [], runId),
+    allowed_mentions: { parse: [], users: notified },
+    flags: MessageFlags.SuppressEmbeds,
+  };
+}
+
+export function plainly(text: string): Message {
+  return { text: clip(text, MAX_LENGTH), footer: [] };
+}
+
+/** Says who asked for what, where a request has no message of its own. */
+export function echoOf({ text, requester }: Request): Message {
+  return { text: inlineCode(headline(text, 300)), footer: [{ text: `Asked by ${requester.name ?? requester.id}` }] };
+}
+
+export function headline(text: string, limit: number): string {
+  return clip(text.replace(/\s+/g, " ").trim(), limit) || "help";
+}
+
+/** The text is never cut. Where the rest does not fit, the oldest steps go, then the footer's links, then its end. */
+function compose({ text, footer, steps = [] }: Message, notified: string[]): string {
+  const mentions = notified.map((user) => `<@${user}>`);
+  const join = (shown: Step[], notes: string[]): string => {
+    const small = [...shown.map(stepLine), [...mentions, ...notes].join(" · ")].filter(Boolean);
+    return [text, ...small.map((line) => `-# ${line}`)].filter(Boolean).join("\n");
+  };
+  const linked = footer.map(noteOf);
+  const tries = [...steps.map((_, oldest) => join(steps.slice(oldest), linked)), join([], linked)];
+  const bare = footer.map((note) => noteOf({ text: note.text }));
+  return tries.find(({ length }) => length <= MAX_LENGTH) ?? clip(join([], bare), MAX_LENGTH);
+}
+
+function stepLine({ state, label }: Step): string {
+  return `${MARKS[state]} ${escapeMarkdown(clip(label, 100)) || "…"}`;
+}
+
+function noteOf({ text, url }: Note): string {
+  const label = escapeMarkdown(clip(text, 200));
+  return url ? `[${label}](<${url.replace(/[<>\s]/g, encodeURIComponent)}>)` : label;
+}
+
+function rowsOf(buttons: Button[], runId: string): Row[] {
+  const all = buttons.slice(0, PER_ROW * MAX_ROWS).map(({ label, action, tone }, index) => ({
+    type: ComponentType.Button,
+    style: STYLES[tone ?? "plain"],
+    label: clip(label.trim(), 80) || "…",
+    // Discord wants each of a message's ids to differ.
+    custom_id: `${index} ${runId} ${action}`,
+  }));
+  return Array.from({ length: Math.ceil(all.length / PER_ROW) }, (_, row) => ({
+    type: ComponentType.ActionRow,
+    components: all.slice(row * PER_ROW, (row + 1) * PER_ROW),
+  }));
+}
+
+/** The reverse of a button's `custom_id`. */
+export function pressedIn(customId: string): { runId: string; action: string } | undefined {
+  const [, runId, action] = /^\d+ (\S+) (.+)$/s.exec(customId) ?? [];
+  return runId && action ? { runId, action } : undefined;
+}

@@ -1,0 +1,68 @@
+import { DiscordAPIError, RateLimitError } from "@discordjs/rest";
+import { messageOf, SurfaceError, type Trouble } from "@jumpseat/core";
+import { RESTJSONErrorCodes as Code } from "discord-api-types/v10";
+
+export type Permission =
+  | "View Channel"
+  | "Send Messages"
+  | "Send Messages in Threads"
+  | "Create Public Threads"
+  | "Attach Files"
+  | "Read Message History";
+
+const CLOSED = "I cannot send you a direct message. Allow them in this server's privacy settings, and try again.";
+
+const CURES: Partial<Record<number, string>> = {
+  [Code.UnknownChannel]: "This channel no longer exists, or I am not in its server. Try again in another.",
+  [Code.CannotSendMessagesToThisUser]: CLOSED,
+  [Code.CannotSendMessagesInNonTextChannel]: "This channel takes no messages. Use a text channel or a thread.",
+  [Code.ThreadLocked]: "This thread is locked. Try again in another.",
+};
+
+/** Stands in for the library's error, which holds the call's body and address, and so sign-in codes and tokens. */
+class Cause extends Error {
+  constructor(
+    message: string,
+    readonly code?: number,
+  ) {
+    super(message);
+  }
+}
+
+export function failureOf(error: unknown, needs: Permission[]): SurfaceError {
+  const code = error instanceof DiscordAPIError ? Number(error.code) : undefined;
+  return new SurfaceError(troubleOf(error, needs), { cause: new Cause(messageOf(error), code) });
+}
+
+function troubleOf(error: unknown, needs: Permission[]): Trouble {
+  if (error instanceof RateLimitError)
+    return { kind: "limited", waitMs: Math.max(error.retryAfter, error.timeToReset) };
+  if (!(error instanceof DiscordAPIError)) return { kind: "unsure" };
+  if (error.code === Code.UnknownMessage) return { kind: "gone" };
+  return { kind: "refused", cure: cureOf(error, needs) };
+}
+
+function cureOf({ status, code, message }: DiscordAPIError, needs: Permission[]): string {
+  if (code === Code.MissingAccess) return lacking(["View Channel", ...needs]);
+  if (code === Code.MissingPermissions && needs.length > 0) return lacking(needs);
+  if (status === 401) return "Discord refused the bot's token. Jumpseat's operator must renew DISCORD_TOKEN.";
+  return CURES[Number(code)] ?? `Discord refused this (${code}: ${message.split("\n", 1).join()}).`;
+}
+
+function lacking(needs: Permission[]): string {
+  const names = new Intl.ListFormat("en").format(needs.map((need) => `**${need}**`));
+  return `I lack a permission in this channel. Ask a server administrator to give me ${names}.`;
+}
+
+/** Whether Discord refused a call with one of these codes. */
+export function refusedWith(error: unknown, ...codes: Code[]): boolean {
+  const cause = error instanceof SurfaceError ? error.cause : undefined;
+  return cause instanceof Cause && codes.some((code: number) => code === cause.code);
+}
+
+/** For `catch`: these refusals are an answer, and anything else is still a failure. */
+export function allowing(...codes: Code[]): (error: unknown) => undefined {
+  return (error) => {
+    if (!refusedWith(error, ...codes)) throw error;
+  };
+}
