@@ -36,6 +36,7 @@ export const rule = section({
   draft: z.boolean("must be true or false.").optional().describe("Only drafts, or only what is not a draft."),
   run: text.describe("The command. The event's issue is its reference."),
   to: to.describe("Where the answer goes: slack:<channel id>, discord:<channel id>, or github for a comment."),
+  applyLabels: oneOrMore(text).optional().describe("The labels that triage may apply by itself. It never closes."),
   foldSeconds: z
     .number("must be a number of seconds from 0 to 3600, with no unit.")
     .min(0)

@@ -49,6 +49,8 @@ export interface Request {
   unattended?: boolean;
   /** For a rule. Requests with one `burst` within `foldMs` of the first make one run, which starts after that time. */
   pace?: { burst: string; foldMs: number; perHour: number };
+  /** For a rule: the labels that `triage` may apply with nobody's press. */
+  applyLabels?: string[];
   /** Stands in for the place's channel where there is no place. */
   scope?: string;
 }

@@ -86,6 +86,11 @@ export interface Task<State = unknown> extends Syntax {
   audience?: (order: Order) => Audience;
   /** Its runs are turns of the requester's conversation, so they go one at a time and may take attachments. */
   conversational?: boolean;
+  /**
+   * Anyone who sees its buttons may press them, and `resume` then acts as that person. A press that fails leaves the run
+   * as it was, and only the one who pressed is told why.
+   */
+  sharedButtons?: boolean;
   /** It may run more than once for one request, when a worker dies. Whatever it writes must be safe to repeat. */
   run(context: TaskContext): Promise<Outcome<State>> | Outcome<State>;
   resume?(context: TaskContext, state: State, input: Input): Promise<Outcome<State>>;

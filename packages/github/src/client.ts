@@ -1,10 +1,12 @@
 import { formatRef, JumpseatError, type Audit, type GitHub } from "@jumpseat/core";
-import { commenting } from "./comment.ts";
-import { readDiscussion, readPatches } from "./discussion.ts";
+import { commenting, reviewing, uncommenting } from "./comment.ts";
+import { readFile, readHead } from "./contents.ts";
+import { readDiscussion, readIssue, readPatches } from "./discussion.ts";
 import { explainFailure, statusOf } from "./failures.ts";
 import { Gate } from "./gate.ts";
 import type { Identity } from "./identity.ts";
-import { listIssues, listOwnRepos } from "./lists.ts";
+import { closing, labelling, reopening, unlabelling } from "./issue-writes.ts";
+import { listIssues, listLabels, listOwnRepos } from "./lists.ts";
 import { Rest } from "./rest.ts";
 import { searchIssues } from "./search.ts";
 import { writeOnce, type Write } from "./write.ts";
@@ -55,6 +57,10 @@ export function connectGitHub(
 
   return {
     repo: (name) => read(name, name, (_rest, gate) => gate.repo(name)),
+    issue: (ref) => read(ref.repo, formatRef(ref), (rest) => readIssue(rest, ref)),
+    labels: (repo) => read(repo, repo, (rest) => listLabels(rest, repo)),
+    head: (ref) => read(ref.repo, formatRef(ref), (rest) => readHead(rest, ref)),
+    file: (repo, path, commit) => read(repo, repo, (rest) => readFile(rest, repo, path, commit)),
     discussion: (ref) => read(ref.repo, formatRef(ref), (rest) => readDiscussion(rest, ref)),
     issues: (repo, query) => read(repo, repo, (rest) => listIssues(rest, repo, query)),
     async ownRepos() {
@@ -64,6 +70,12 @@ export function connectGitHub(
     patches: (ref) => read(ref.repo, formatRef(ref), (rest) => readPatches(rest, ref)),
     search: (repo, query) => read(repo, repo, (rest) => searchIssues(rest, repo, query)),
     comment: (ref, body, key) => write(commenting(ref, body, key)),
+    uncomment: async (ref, key) => void (await write(uncommenting(ref, key))),
+    addLabels: async (ref, labels) => void (await write(labelling(ref, labels))),
+    removeLabel: async (ref, label) => void (await write(unlabelling(ref, label))),
+    close: async (ref, reason) => void (await write(closing(ref, reason))),
+    reopen: async (ref) => void (await write(reopening(ref))),
+    review: (ref, review, key) => write(reviewing(ref, review, key)),
   };
 }
 

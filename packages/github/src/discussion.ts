@@ -1,12 +1,16 @@
-import { early, type Discussion, type Patch, type Ref } from "@jumpseat/core";
+import { early, type Discussion, type Issue, type Patch, type Ref } from "@jumpseat/core";
 import type { z } from "zod";
 import type { Rest } from "./rest.ts";
 import { commentsSchema, filesSchema, issueSchema, patchSchema, pullSchema } from "./schemas.ts";
 
+export async function readIssue(rest: Rest, { repo, number }: Ref): Promise<Issue> {
+  return { ...(await rest.get(`/repos/${repo}/issues/${number}`, issueSchema)), repo };
+}
+
 export async function readDiscussion(rest: Rest, { repo, number }: Ref): Promise<Discussion> {
   const path = `/repos/${repo}/issues/${number}`;
   const comments = early(readEnds(rest, path, commentsSchema));
-  const issue = { ...(await rest.get(path, issueSchema)), repo };
+  const issue = await readIssue(rest, { repo, number });
   const changes = issue.kind === "pull request" ? await readChanges(rest, `/repos/${repo}/pulls/${number}`) : undefined;
   return { issue, comments: await comments, changes };
 }

@@ -1,4 +1,4 @@
-import type { Issue, IssueQuery } from "@jumpseat/core";
+import type { Issue, IssueQuery, Label } from "@jumpseat/core";
 import { z } from "zod";
 import type { Rest } from "./rest.ts";
 import { issueSchema, repoSchema } from "./schemas.ts";
@@ -18,4 +18,12 @@ export async function listIssues(
 
 export async function listOwnRepos(rest: Rest): Promise<string[]> {
   return (await rest.get("/user/repos?sort=pushed&per_page=100", z.array(repoSchema))).map(({ name }) => name);
+}
+
+export async function listLabels(rest: Rest, repo: string): Promise<Label[]> {
+  const labels = await rest.all(
+    `/repos/${repo}/labels`,
+    z.object({ name: z.string(), description: z.string().nullish() }),
+  );
+  return labels.map(({ name, description }) => ({ name, description: description ?? undefined }));
 }

@@ -1,6 +1,7 @@
 import type { Settings } from "@jumpseat/config";
 import { isAdmin, JumpseatError, STOP, type Desk, type Input, type Order, type Submission } from "@jumpseat/core";
 import type { Store } from "@jumpseat/store";
+import { taskNamed } from "@jumpseat/tasks";
 
 const DEAD = new JumpseatError("not_found", "That button is no longer live. Run the command again.");
 
@@ -20,9 +21,10 @@ export function createInputs({ access }: Settings, { runs }: Store): Pick<Desk, 
 
   return {
     async press({ key, runId, action, requester, place }) {
-      const { request } = await orderOf(runId);
+      const { request, command } = await orderOf(runId);
       const isStop = action === STOP.action;
-      if (request.requester.id !== requester.id && !(isStop && isAdmin(requester, access))) {
+      const isOpen = isStop ? isAdmin(requester, access) : taskNamed(command.name).sharedButtons;
+      if (request.requester.id !== requester.id && !isOpen) {
         throw new JumpseatError("forbidden", "Only the person who asked can use that button.");
       }
       if (!isStop) return send(runId, key, { type: "press", action, by: requester, place });

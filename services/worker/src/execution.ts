@@ -12,6 +12,7 @@ import {
   scopeOf,
   SECOND,
   type Audience,
+  type Chat,
   type Log,
   type Order,
   type Outcome,
@@ -130,7 +131,7 @@ export class Execution {
     const { attempt, bench } = this;
     const { signal } = this.#cancel;
     const inbox = new Mailbox(attempt, this.#emit, this.#cancel, bench.limits.answerSeconds * SECOND);
-    const chat = surface && chatOf(surface, this.#order.request, thread, signal);
+    const chat = surface && chatOf(surface, this.#order.request, thread, signal, this.#presserSurface() ?? surface);
     let result: Result;
     try {
       if (attempt.claim.stopped) throw STOPPED;
@@ -142,7 +143,8 @@ export class Execution {
       result = { view: fold(this.#live.view, { type: "ended", status, data }), state, alarmMs };
     } catch (error) {
       this.#interrupt.signal.throwIfAborted();
-      result = { view: this.#failed(this.#live.view, signal.aborted ? signal.reason : error) };
+      const view = this.#failed(this.#live.view, signal.aborted ? signal.reason : error);
+      result = (await this.#undonePress(view, chat)) ?? { view };
     } finally {
       inbox.close();
     }
@@ -156,6 +158,26 @@ export class Execution {
     if (!this.#task) throw UNKNOWN_COMMAND;
     if (!this.#task.resume || !saved || !arrival || arrival.input.type === "retry") return this.#task.run(context);
     return this.#task.resume(context, saved.state, arrival.input);
+  }
+
+  /** One person's failed press must not take the buttons away from everyone. */
+  async #undonePress({ error, usage }: View, chat?: Chat): Promise<Result | undefined> {
+    const { saved, arrival } = this.attempt.claim;
+    if (!this.#task?.sharedButtons || !saved || arrival?.input.type !== "press") return undefined;
+    this.#emit({ type: "started", view: { ...saved.view, usage } });
+    await chat
+      ?.whisper(`⚠️ ${error?.message ?? ""}`)
+      .catch((err: unknown) => this.#log.warn({ err }, "whisper failed"));
+    // Whoever pressed through the API has no chat to be told in, and finds the reason in the run's data.
+    const data = chat ? saved.view.data : Object.assign({}, saved.view.data, { pressError: error });
+    return { ...saved, view: { ...saved.view, usage, data, notify: undefined } };
+  }
+
+  #presserSurface(): Surface | undefined {
+    const input = this.attempt.claim.arrival?.input;
+    if (input?.type !== "press" || !input.place) return undefined;
+    const request = { ...this.#order.request, requester: input.by, place: input.place };
+    return this.bench.surfaces[input.place.platform]?.(request, { id: this.#order.id, direct: false });
   }
 
   /** Nobody would see the answer of a run that cannot be delivered, so its task ends too. */

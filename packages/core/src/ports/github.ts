@@ -59,9 +59,30 @@ export interface IssueQuery {
   labels?: string[];
 }
 
+export interface Label {
+  name: string;
+  description?: string;
+}
+
+export type Closing = "completed" | "not_planned" | "duplicate";
+
+export interface Review {
+  /** The head commit that the lines were read at. */
+  commit: string;
+  body: string;
+  /** `line` is in the new version of the file, and in the diff. */
+  comments: { path: string; line: number; body: string }[];
+}
+
 /** GitHub, with the requester's rights. No method gives anything from a repository that they may not read. */
 export interface GitHub {
   repo: (name: string) => Promise<Repo>;
+  issue: (ref: Ref) => Promise<Issue>;
+  labels: (repo: string) => Promise<Label[]>;
+  /** The newest commit of a pull request. */
+  head: (ref: Ref) => Promise<string>;
+  /** A text file of up to 1 MB. Undefined if the commit has no such file. */
+  file: (repo: string, path: string, commit: string) => Promise<string | undefined>;
   discussion: (ref: Ref) => Promise<Discussion>;
   /** One page of 100, the most recently updated first unless the query says otherwise. Pull requests are in it too. */
   issues: (repo: string, query: IssueQuery) => Promise<{ issues: Issue[]; lastPage: number }>;
@@ -73,4 +94,13 @@ export interface GitHub {
   patches: (ref: Ref) => Promise<Patch[]>;
   /** Gives the comment's link. A second call with the same `key` writes nothing. */
   comment: (ref: Ref, body: string, key: string) => Promise<string>;
+  /** Deletes the comment that was made with `key`, if it is there. */
+  uncomment: (ref: Ref, key: string) => Promise<void>;
+  // Each of these writes nothing where the issue is already as it is asked to be.
+  addLabels: (ref: Ref, labels: string[]) => Promise<void>;
+  removeLabel: (ref: Ref, label: string) => Promise<void>;
+  close: (ref: Ref, reason: Closing) => Promise<void>;
+  reopen: (ref: Ref) => Promise<void>;
+  /** Posts a review that only comments, and gives its link. A second call with the same `key` writes nothing. */
+  review: (ref: Ref, review: Review, key: string) => Promise<string>;
 }

@@ -14,6 +14,7 @@ export interface Rule {
   draft?: boolean;
   run: string;
   to: string;
+  applyLabels?: string[];
   foldSeconds: number;
   perHour: number;
 }
@@ -43,6 +44,7 @@ export function ruleRequest(rule: Rule, { repo, subject }: WebhookEvent, deliver
     place: rule.to === "github" && subject ? placeOf(subject) : placeNamed(rule.to),
     subject,
     unattended: true,
+    applyLabels: rule.applyLabels,
     pace: {
       burst: `${id}:${subject ? formatRef(subject) : (repo ?? "")}`,
       foldMs: rule.foldSeconds * SECOND,

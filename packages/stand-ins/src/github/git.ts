@@ -1,4 +1,4 @@
-import { execFileSync, spawn } from "node:child_process";
+import { execFileSync, spawn, spawnSync } from "node:child_process";
 import { mkdtempSync, rmSync } from "node:fs";
 import { devNull, tmpdir } from "node:os";
 import { join, resolve } from "node:path";
@@ -59,7 +59,7 @@ export class GitHost {
     const gitDir = this.gitDir(name);
     const base = repo.defaultBranch ?? "main";
     const { branch = base, message = "Change files" } = options;
-    const tip = (of: string): string => git(gitDir, ["branch", "--list", "--format=%(objectname)", "--", of]);
+    const tip = (of: string): string => this.tip(repo, of);
     const parent = tip(branch) || tip(base);
     const script = [
       `commit refs/heads/${branch}\ncommitter Octocat <octocat@example.com> now\n`,
@@ -81,6 +81,18 @@ export class GitHost {
     );
     return tip(branch);
   };
+
+  /** Empty if there is no such branch. */
+  tip(repo: Repo, branch: string): string {
+    const gitDir = this.#gitDirs.get(repo);
+    return gitDir ? git(gitDir, ["branch", "--list", "--format=%(objectname)", "--", branch]) : "";
+  }
+
+  file(repo: Repo, commit: string, path: string): Buffer | undefined {
+    const env = { ...ENV, GIT_DIR: this.#gitDirs.get(repo) ?? devNull };
+    const { status, stdout } = spawnSync("git", ["cat-file", "blob", `${commit}:${path}`], { env });
+    return status === 0 ? stdout : undefined;
+  }
 
   /** Like GitHub, it asks a stranger to sign in whether or not the repository exists. `writers` may push, or else `readers`. */
   async handle(call: Call, user: User | undefined): Promise<Reply> {

@@ -4,12 +4,14 @@ import { App } from "./app.ts";
 import { botComments } from "./comments.ts";
 import type { BotComment } from "./comments.ts";
 import { GitHost, gitToken, isGitCall } from "./git.ts";
+import { pulls } from "./pulls.ts";
 import { addRawIssue } from "./raw.ts";
 import { reads } from "./reads.ts";
 import { API_ROOT, notFound, refusal } from "./route.ts";
 import type { Route } from "./route.ts";
 import { search } from "./search.ts";
 import { SignIn } from "./sign-in.ts";
+import { triage } from "./triage.ts";
 import { commented, deliver, WEBHOOK_SECRET } from "./webhooks.ts";
 import type { Delivered, DeliveryOptions } from "./webhooks.ts";
 import { SERVICE, World } from "./world.ts";
@@ -18,7 +20,7 @@ import { writes } from "./writes.ts";
 
 export type { ChangedFile, Comment, Issue, IssueChanges, NewComment, NewIssue, NewRepo, Repo } from "./world.ts";
 
-const ROUTES: Route[] = [...reads, ...writes, search];
+const ROUTES: Route[] = [...reads, ...writes, ...triage, ...pulls, search];
 
 const RATE_LIMIT_RESET_SECONDS = 20 * 60;
 
@@ -80,7 +82,9 @@ export async function startGitHub(): Promise<GitHubStandIn> {
     const limit = spent.find(({ token }) => token === undefined || token === call.token);
     if (limit) return rateLimited(user, limit.resetAt);
 
-    return route?.handle({ call, world, site, user, params: route.path.exec(call.path)?.groups ?? {} }) ?? notFound;
+    return (
+      route?.handle({ call, world, site, git, user, params: route.path.exec(call.path)?.groups ?? {} }) ?? notFound
+    );
   }
 
   const standIn = await serve(handle);

@@ -2,11 +2,9 @@ import type { Reply } from "../http.ts";
 import { findComment } from "./comments.ts";
 import { API_ROOT, moved, notFound, paged, refusal, repoRoute } from "./route.ts";
 import type { Context, Route } from "./route.ts";
-import { commentJson, fileJson, issueJson, pullJson, repoJson, userJson } from "./shapes.ts";
+import { commentJson, issueJson, repoJson, userJson } from "./shapes.ts";
 import { canRead, canWrite } from "./world.ts";
 import type { Issue, Repo } from "./world.ts";
-
-const MAX_LISTED_FILES = 3000;
 
 type IssueHandler = (context: Context, repo: Repo, issue: Issue) => Reply;
 
@@ -42,8 +40,6 @@ export const reads: Route[] = [
   issueRoute("/comments", (context, repo, issue) =>
     paged(context, issue.comments, (comment) => commentJson(context.site, repo, issue, comment)),
   ),
-  pullRoute("", ({ site }, repo, pull) => ({ json: pullJson(site, repo, pull) })),
-  pullRoute("/files", (context, _repo, { files = [] }) => paged(context, files.slice(0, MAX_LISTED_FILES), fileJson)),
 ];
 
 function listIssues(context: Context, repo: Repo): Reply {
@@ -70,12 +66,5 @@ function issueRoute(below: string, handle: IssueHandler): Route {
     // GitHub promises a redirect for the issue itself only, and only to those who can read its new home.
     if (!fate || below !== "" || !canRead(fate.repo, context.user)) return notFound;
     return moved(context, fate.repo, `/issues/${fate.number}`);
-  });
-}
-
-function pullRoute(below: string, handle: IssueHandler): Route {
-  return repoRoute("GET", `/pulls/(?<number>\\d+)${below}`, (context, repo) => {
-    const issue = repo.issues.get(Number(context.params.number));
-    return issue?.files ? handle(context, repo, issue) : notFound;
   });
 }

@@ -1,4 +1,5 @@
 import type { Call, Reply } from "../http.ts";
+import type { GitHost } from "./git.ts";
 import type { Site } from "./shapes.ts";
 import { canRead, sameName } from "./world.ts";
 import type { Repo, User, World } from "./world.ts";
@@ -11,6 +12,7 @@ export interface Context {
   call: Call;
   world: World;
   site: Site;
+  git: GitHost;
   /** Absent when the call is anonymous. */
   user?: User;
   /** The named groups of the route's path. */

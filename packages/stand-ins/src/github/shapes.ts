@@ -50,10 +50,14 @@ export function issueJson(site: Site, repo: Repo, issue: Issue): object {
   };
 }
 
-export function pullJson(site: Site, repo: Repo, issue: Issue): object {
+export function pullJson(site: Site, repo: Repo, issue: Issue, tipOf: (branch: string) => string = () => ""): object {
   if (issue.raw?.pull) return issue.raw.pull;
   const files = issue.files ?? [];
-  const branch = (ref: string): object => ({ ref, sha: sha(`${repo.id}:${ref}`), repo: repoJson(site, repo) });
+  const branch = (ref: string): object => ({
+    ref,
+    sha: tipOf(ref) || sha(`${repo.id}:${ref}`),
+    repo: repoJson(site, repo),
+  });
   return {
     ...sharedJson(site, repo, issue),
     ...pullLinks(site, repo, issue),

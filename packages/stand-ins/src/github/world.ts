@@ -36,6 +36,7 @@ export interface Issue {
   comments: Comment[];
   /** Present on a pull request only. */
   files?: ChangedFile[];
+  reviews?: { id: number; user: string; body: string }[];
   draft: boolean;
   merged: boolean;
   locked?: boolean;
@@ -55,6 +56,8 @@ export interface Repo {
   /** `main` unless given. */
   defaultBranch?: string;
   kilobytes?: number;
+  /** Beside those that its issues carry. */
+  labels?: string[];
   hasIssues: boolean;
   issues: Map<number, Issue>;
   /** What became of each issue that is no longer here. */
@@ -72,7 +75,7 @@ export interface Write {
 }
 
 export type NewRepo = Pick<Repo, "name"> &
-  Partial<Pick<Repo, "private" | "readers" | "defaultBranch" | "kilobytes" | "writers">>;
+  Partial<Pick<Repo, "private" | "readers" | "defaultBranch" | "kilobytes" | "writers" | "labels">>;
 export type NewComment = Pick<Comment, "user" | "body"> & Partial<Pick<Comment, "createdAt" | "association">>;
 export type IssueChanges = Partial<Omit<Issue, "id" | "number" | "comments" | "raw">>;
 export type NewIssue = IssueChanges & Pick<Issue, "number" | "title"> & { comments?: NewComment[] };
@@ -122,6 +125,7 @@ export class World {
       writers: settings.writers,
       defaultBranch: settings.defaultBranch,
       kilobytes: settings.kilobytes,
+      labels: settings.labels,
       hasIssues: true,
       issues: new Map(),
       departed: new Map(),

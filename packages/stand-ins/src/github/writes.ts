@@ -44,7 +44,7 @@ function commentRoute(
 }
 
 /** A route that changes a repository. Each call that succeeds is added to the world's `writes`. */
-function writeRoute(
+export function writeRoute(
   method: string,
   below: string,
   handle: (context: Context, repo: Repo, login: string, json: unknown) => Reply,
