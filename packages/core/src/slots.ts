@@ -20,3 +20,8 @@ export function preferencesOf(requesterId: string): Slot<Preferences> {
 export function conversationAt(requesterId: string, thread: string): Slot<string> {
   return { key: `conversation-at:${requesterId}:${thread}`, ttlMs: RETENTION_MS };
 }
+
+/** The issues that were deleted from a repository or moved out of it. Each is noted for as long as an index can last. */
+export function departuresFrom(repo: string): Slot<{ number: number; at: number }[]> {
+  return { key: `departures:${repo}`, ttlMs: RETENTION_MS };
+}

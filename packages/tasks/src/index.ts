@@ -10,10 +10,12 @@ import { help } from "./help.ts";
 import { instructions } from "./instructions.ts";
 import { model } from "./model.ts";
 import { repo } from "./repo.ts";
+import { review } from "./review/index.ts";
 import { retry } from "./runs/retry.ts";
 import { stop } from "./runs/stop.ts";
 import { tasks } from "./runs/tasks.ts";
 import { schedule } from "./schedule/index.ts";
+import { similar } from "./similar/index.ts";
 import { suggest } from "./suggest.ts";
 import { summarize } from "./summarize/index.ts";
 import { usage } from "./usage.ts";
@@ -21,6 +23,8 @@ import { usage } from "./usage.ts";
 /** Every task, in the order that `help` lists them. */
 export const TASKS: readonly Task[] = [
   summarize,
+  similar,
+  review,
   ask,
   analyze,
   tasks,

@@ -3,6 +3,7 @@ import { commentSurfaces, type Recorder } from "../comments/index.ts";
 import { defuse } from "../comments/text.ts";
 import type { ServiceSettings } from "../service.ts";
 import { commandIn, type CommentCommand } from "./command.ts";
+import { noteDeparture } from "./departures.ts";
 import type { WebhookEvent } from "./event.ts";
 import { webhookHook, type Result } from "./hook.ts";
 import { People } from "./people.ts";
@@ -57,7 +58,12 @@ export function webhookAdapter(
   async function dispatch(event: WebhookEvent, delivery: string): Promise<Result[]> {
     if (event.marked) return [OWN];
     const command = commandIn(event);
-    return (await Promise.all([command ? obey(command) : [], applyRules(event, delivery)])).flat();
+    const [obeyed, ruled] = await Promise.all([
+      command ? obey(command) : [],
+      applyRules(event, delivery),
+      noteDeparture(event, shelf),
+    ]);
+    return [obeyed, ruled].flat();
   }
 
   return {

@@ -1,0 +1,62 @@
+import {
+  clip,
+  count,
+  escapeMarkdown,
+  formatRef,
+  JumpseatError,
+  looksLikeRefs,
+  parseRefs,
+  type LooseRef,
+  type Task,
+} from "@jumpseat/core";
+import { titleOf } from "../shared/gist.ts";
+import { resolve } from "../shared/repos.ts";
+import { footer } from "../shared/say.ts";
+import { rememberSubjects } from "../shared/subjects.ts";
+import { searchSimilar, type Match, type Search } from "./find.ts";
+
+const SHOWN = 5;
+
+export const similar: Task = {
+  name: "similar",
+  forms: [["<ref>", "Likely duplicates among open and closed issues, with no model request"]],
+  examples: ["similar #123", "similar acme/api#7"],
+  options: ["repo", "private"],
+  lane: "short",
+  public: true,
+  takesSubject: true,
+  takes: looksLikeRefs,
+  check: readRef,
+
+  async run(context) {
+    const issue = await context.github.issue(await resolve(context, readRef(context.command.text)));
+    const search = await searchSimilar(context, issue);
+    const notes = footer(context, { text: formatRef(issue), url: issue.url }, count(search.indexed, "issue"));
+    context.emit({ type: "reply", reply: 0, title: titleOf(issue), text: describe(search), footer: notes });
+    await rememberSubjects(context, [issue]);
+    return {
+      status: search.shortfall ? "degraded" : "succeeded",
+      data: { similar: search.matches.map(({ number, title, score }) => ({ number, title, score })) },
+    };
+  },
+};
+
+function readRef(text: string): LooseRef {
+  const [ref, ...others] = parseRefs(text, "similar #123");
+  if (others.length === 0) return ref;
+  throw new JumpseatError("usage", "`similar` takes one issue at a time. Try `similar #123`.");
+}
+
+function describe({ matches, indexed, shortfall }: Search): string {
+  const likely = matches.filter((match) => match.likely).slice(0, SHOWN);
+  const verdict =
+    likely.length > 0
+      ? `Likely duplicates:\n\n${likely.map(lineOf).join("\n")}`
+      : "Nothing is close: no other issue looks like a duplicate of this one.";
+  if (!shortfall) return verdict;
+  return `${verdict}\n\n⚠️ The index is incomplete: this is from the ${count(indexed, "issue")} read so far. ${shortfall.message}`;
+}
+
+function lineOf({ number, title, url, state, score }: Match): string {
+  return `- [#${number}](${url}) ${escapeMarkdown(clip(title, 150))} · ${state} · ${score.toFixed(2)}`;
+}
