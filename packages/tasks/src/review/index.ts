@@ -1,0 +1,84 @@
+import { createHash } from "node:crypto";
+import {
+  formatRef,
+  JumpseatError,
+  looksLikeRefs,
+  parseRefs,
+  type Button,
+  type LooseRef,
+  type Outcome,
+  type Task,
+  type TaskContext,
+} from "@jumpseat/core";
+import { titleOf } from "../shared/gist.ts";
+import { paragraphs } from "../shared/prompt.ts";
+import { resolve } from "../shared/repos.ts";
+import { footer } from "../shared/say.ts";
+import { rememberSubjects } from "../shared/subjects.ts";
+import { readChange } from "./change.ts";
+import { examine, type Report } from "./examine.ts";
+import { fullList, isPartial, reportText, reviewOf, short } from "./text.ts";
+
+const POST: Button = { label: "Post as review", action: "post", tone: "primary" };
+
+export const review: Task<Report> = {
+  name: "review",
+  forms: [["<ref>", "Findings on a pull request, by file and line"]],
+  examples: ["review #123", "review acme/api#7 --private"],
+  options: ["repo", "model", "private"],
+  lane: "long",
+  public: true,
+  takesSubject: true,
+  sharedButtons: true,
+  takes: looksLikeRefs,
+  check: readRef,
+
+  async run(context) {
+    const { emit, github, command, request } = context;
+    emit({ type: "stoppable" });
+    const change = await readChange(github, await resolve(context, readRef(command.text)));
+    const report = await examine(context, change);
+
+    const notes = footer(context, { text: formatRef(report), url: report.url }, short(report.commit));
+    emit({ type: "reply", reply: 0, title: titleOf(change.pull), footer: notes });
+    const content = fullList(report);
+    if (content) emit({ type: "file", name: "not-read.md", content });
+    const canPost = report.findings.length > 0 && request.place?.platform !== "github";
+    const outcome = show(context, report, canPost ? [POST] : []);
+    await rememberSubjects(context, [report]);
+    return canPost ? outcome : { ...outcome, state: undefined };
+  },
+
+  async resume(context, report, input) {
+    if (input.type !== "press" || report.posted) return standing(report);
+    const { github, id } = context;
+    const head = await github.head(report);
+    // The action names the head that was warned of, so neither a double press nor a further push slips through.
+    const anyway: Button = { label: "Post anyway", action: `post:${short(head)}` };
+    if (head !== report.commit && input.action !== anyway.action) {
+      const warning =
+        `⚠️ Not posted: the pull request has moved from ${short(report.commit)} to ${short(head)} since it was read. ` +
+        `Post these findings on the older commit, or ask for \`review ${formatRef(report)}\` again.`;
+      return show(context, { ...report, movedTo: head }, [anyway], warning);
+    }
+    const draft = reviewOf(report);
+    const key = `${id}-${createHash("sha256").update(JSON.stringify(draft)).digest("hex").slice(0, 12)}`;
+    const posted = await github.review(report, draft, key);
+    return show(context, { ...report, posted }, [], `✅ [Posted as a review](${posted}).`);
+  },
+};
+
+function readRef(text: string): LooseRef {
+  const [ref, ...others] = parseRefs(text, "review #123");
+  if (others.length > 0) throw new JumpseatError("usage", "`review` takes one pull request. Ask for each by itself.");
+  return ref;
+}
+
+function show({ emit }: TaskContext, report: Report, buttons: Button[], note?: string): Outcome<Report> {
+  emit({ type: "reply", reply: 0, text: paragraphs(reportText(report), note), buttons });
+  return standing(report);
+}
+
+function standing(report: Report): Outcome<Report> {
+  return { status: isPartial(report) ? "degraded" : "succeeded", data: report, state: report };
+}
