@@ -57,6 +57,15 @@ program
   .action(async ({ last }: { last: number }) => (await import("./audit.ts")).audit(settings(), last));
 
 program
+  .command("evaluate")
+  .description("measure how well duplicates are found, and types judged, in a file of issues")
+  .argument("<file>", "one JSON object a line: number, title, body, created_at, duplicate_of, type")
+  .option("--sample <count>", "how many issues the model is asked about, at most", wholeNumber, 200)
+  .action(async (file: string, { sample }: { sample: number }) =>
+    (await import("./evaluate.ts")).evaluate(settings(), file, sample),
+  );
+
+program
   .command("demo")
   .description("try Jumpseat with no account and no network")
   .option("--exit", "end after the tour")

@@ -1,0 +1,29 @@
+import { table } from "./table.ts";
+
+/** `given` is absent where the model gave no valid answer, which counts as a miss. */
+export interface Outcome {
+  expected: string;
+  given?: string;
+}
+
+/** Precision, recall and F1 for each type that the file has, and the mean of the F1s. */
+export function f1Table(outcomes: Outcome[]): string {
+  const types = [...new Set(outcomes.map(({ expected }) => expected))].sort();
+  const scores = types.map((type) => {
+    const real = outcomes.filter(({ expected }) => expected === type);
+    const claimed = outcomes.filter(({ given }) => given === type).length;
+    const right = real.filter(({ given }) => given === type).length;
+    const f1 = (2 * right) / (real.length + claimed);
+    return { type, issues: real.length, precision: claimed && right / claimed, recall: right / real.length, f1 };
+  });
+  const macro = scores.reduce((sum, { f1 }) => sum + f1, 0) / scores.length;
+  return table([
+    ["Type", "Issues", "Precision", "Recall", "F1"],
+    ...scores.map(({ type, issues, precision, recall, f1 }) => [
+      type,
+      String(issues),
+      ...[precision, recall, f1].map((share) => share.toFixed(3)),
+    ]),
+    ["Macro F1", String(outcomes.length), "", "", macro.toFixed(3)],
+  ]);
+}

@@ -1,0 +1,3 @@
+export { evaluateRecall } from "./recall.ts";
+export { parseReports } from "./reports.ts";
+export { evaluateTypes } from "./types.ts";

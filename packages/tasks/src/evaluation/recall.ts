@@ -1,0 +1,34 @@
+import { Ranking } from "../similar/ranking/index.ts";
+import { plainTfIdf } from "./baseline.ts";
+import { digestOfReport, type Report } from "./reports.ts";
+import { table } from "./table.ts";
+
+const DEPTHS = [1, 5, 10];
+
+/** Queries with each marked duplicate against all other issues. A hit is any of its originals among the first k. */
+export function evaluateRecall(reports: Report[]): string {
+  const known = new Set(reports.map(({ number }) => number));
+  const marked = reports.filter(({ duplicateOf }) => duplicateOf.length > 0);
+  const queries = marked.filter(({ number, duplicateOf }) => duplicateOf.some((to) => to !== number && known.has(to)));
+  const orphans = marked.length - queries.length;
+  const heading =
+    `Issues: ${reports.length}. Marked duplicates: ${queries.length}.` +
+    (orphans > 0 ? ` Left out, as their original is not in the file: ${orphans}.` : "");
+  if (queries.length === 0) return `${heading}\nRecall needs issues with a \`duplicate_of\`.`;
+
+  function row(name: string, nearest: (query: Report, k: number) => number[]): string[] {
+    const places = queries.map((query) =>
+      nearest(query, Math.max(...DEPTHS)).findIndex((number) => query.duplicateOf.includes(number)),
+    );
+    const recall = (k: number): number => places.filter((place) => place >= 0 && place < k).length / queries.length;
+    return [name, ...DEPTHS.map((k) => recall(k).toFixed(3))];
+  }
+
+  const ranking = new Ranking();
+  for (const report of reports) ranking.put(digestOfReport(report));
+  return `${heading}\n\n${table([
+    ["Ranking", ...DEPTHS.map((k) => `Recall@${k}`)],
+    row("Jumpseat", (query, k) => ranking.nearest(digestOfReport(query), k).map(({ number }) => number)),
+    row("Plain TF-IDF", plainTfIdf(reports)),
+  ])}`;
+}

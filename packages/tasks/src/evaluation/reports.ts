@@ -1,0 +1,77 @@
+import { JumpseatError, messageOf } from "@jumpseat/core";
+import { z } from "zod";
+import { digestOf, type Digest } from "../similar/ranking/index.ts";
+
+/** One issue of an evaluation set, with the answers that it is known to have. */
+export interface Report {
+  number: number;
+  title: string;
+  body: string;
+  createdAt: string;
+  labels: string[];
+  duplicateOf: number[];
+  type?: string;
+}
+
+const NO_DATE = new Date(0).toISOString();
+
+const issueNumber = z.int().nonnegative();
+const reportSchema = z
+  .object({
+    number: issueNumber,
+    title: z.string(),
+    body: z.string().nullish(),
+    created_at: z
+      .string()
+      .refine((text) => !Number.isNaN(Date.parse(text)), "expected a date such as 2025-01-15T09:00:00Z")
+      .nullish(),
+    labels: z.array(z.string()).nullish(),
+    duplicate_of: z.union([z.array(issueNumber), issueNumber], "expected a list of issue numbers").nullish(),
+    type: z.string().nullish(),
+  })
+  .transform((line): Report => ({
+    number: line.number,
+    title: line.title,
+    body: line.body ?? "",
+    createdAt: line.created_at ?? NO_DATE,
+    labels: line.labels ?? [],
+    duplicateOf: [line.duplicate_of ?? []].flat(),
+    type: line.type?.trim().toLowerCase(),
+  }));
+
+/** Reads JSON lines. `name` is the file's, for errors. */
+export function parseReports(text: string, name: string): Report[] {
+  const reports: Report[] = [];
+  const lineOf = new Map<number, number>();
+  for (const [index, line] of text.split("\n").entries()) {
+    // Trimming takes a byte order mark and a carriage return too.
+    const json = line.trim();
+    if (!json) continue;
+    const refuse = (reason: string): never => {
+      throw new JumpseatError("usage", `${name}, line ${index + 1}: ${reason}. Correct or remove that line.`);
+    };
+    const report = parseLine(json, refuse);
+    const first = lineOf.get(report.number);
+    if (first) refuse(`number ${report.number} is already on line ${first}`);
+    lineOf.set(report.number, index + 1);
+    reports.push(report);
+  }
+  if (reports.length > 0) return reports;
+  throw new JumpseatError("usage", `${name} has no issues. Give one JSON object a line, with a number and a title.`);
+}
+
+function parseLine(json: string, refuse: (reason: string) => never): Report {
+  let value: unknown;
+  try {
+    value = JSON.parse(json);
+  } catch (error) {
+    refuse(`not JSON (${messageOf(error).replace(/\p{Cc}/gu, "?")})`);
+  }
+  const { data, error } = reportSchema.safeParse(value);
+  return data ?? refuse(error.issues.map(({ path, message }) => [...path, message].join(": ")).join("; "));
+}
+
+/** What the product would store of it. The answers stay out. */
+export function digestOfReport({ number, title, body, createdAt, labels }: Report): Digest {
+  return digestOf({ number, title, body, createdAt, labels, updatedAt: createdAt, state: "open" });
+}

@@ -1,0 +1,55 @@
+import type { Issue } from "@jumpseat/core";
+import { termsOf } from "./terms.ts";
+
+type Facts = Pick<Issue, "number" | "title" | "state" | "labels" | "createdAt" | "updatedAt">;
+
+/** All that ranking needs of one issue. It depends on no other issue, so it can be stored. */
+export interface Digest extends Facts {
+  /** For each distinct line of the body that counts, its terms with spaces between. */
+  lines: string[];
+}
+
+// These bound the time and the memory that one issue can take.
+const MAX_CHARACTERS = 65_536;
+const MAX_LINE_CHARACTERS = 2000;
+const MAX_LINES_READ = 2000;
+const MAX_TERMS = 500;
+export const MAX_LINES = 200;
+
+/** A frame of a stack trace: the JVM, JavaScript and .NET; Python; gdb and PHP; Rust; Go and Ruby. */
+const FRAME =
+  /^(?:at \S.*(?:\)|:\d+|:line \d+|\])$|at [\w$.]+\(|File ".*", line \d|#\d+ +(?:0x|\/)|\d+: +(?:0x|\S+::)|(?:from )?\S+\.(?:go|rb):\d)/;
+/** The lines kept at each end of a trace. Languages differ in which end holds the fault; the middle is the framework. */
+const END_LINES = 3;
+/** A template's comments and unticked options. An unclosed comment matches too, which keeps the search linear. */
+const UNSAID = /<!--[^]*?(?:-->|$(?![^]))|^[ \t]*[-*] \[ \].*/gm;
+
+export function digestOf(issue: Facts & Pick<Issue, "body">): Digest {
+  const { number, title, state, labels, createdAt, updatedAt, body } = issue;
+  const lines = new Set<string>();
+  let room = MAX_TERMS;
+  for (const line of linesOf(body)) {
+    const terms = termsOf(line).slice(0, room);
+    const joined = terms.join(" ");
+    if (!joined || lines.has(joined)) continue;
+    lines.add(joined);
+    room -= terms.length;
+    if (room === 0 || lines.size === MAX_LINES) break;
+  }
+  return { number, title, state, labels, createdAt, updatedAt, lines: [...lines] };
+}
+
+function linesOf(body: string): string[] {
+  const lines = body
+    .slice(0, MAX_CHARACTERS)
+    .replace(UNSAID, (found) => (found.startsWith("<!--") && !found.endsWith("-->") ? found : ""))
+    .split(/[\r\n]+/, MAX_LINES_READ)
+    .map((line) => line.trim().slice(0, MAX_LINE_CHARACTERS))
+    .filter(Boolean);
+  const frames = lines.map((line) => FRAME.test(line));
+  // Python and Go give each frame a second line.
+  const traced = frames.map((frame, at) => frame || (frames[at - 1] && frames[at + 1]));
+  const isDeep = (at: number): boolean =>
+    at >= END_LINES && at + END_LINES < lines.length && traced.slice(at - END_LINES, at + END_LINES + 1).every(Boolean);
+  return lines.filter((_, at) => !isDeep(at));
+}

@@ -1,0 +1,41 @@
+import { stemmer } from "stemmer";
+
+const UNSPACED = String.raw`\p{scx=Han}\p{scx=Hiragana}\p{scx=Katakana}\p{sc=Hangul}\p{sc=Thai}\p{sc=Lao}\p{sc=Khmer}\p{sc=Myanmar}`;
+const UNSPACED_RUN = new RegExp(String.raw`(?:(?=[\p{L}\p{M}])[${UNSPACED}])+`, "gu");
+/** A word, or several joined as in `fs.read_file`, `CVE-2021-44228` and `2.17.1`. */
+const TOKEN = /[\p{L}\p{M}\p{N}]+(?:[._-]+[\p{L}\p{M}\p{N}]+)*/gu;
+const JOINT = /[._-]+/;
+const HUMP = /(?<=[\p{Ll}\p{N}])(?=\p{Lu})|(?<=\p{Lu})(?=\p{Lu}\p{Ll}{2})/u;
+/** Anything longer is encoded data. */
+const LONGEST_TOKEN = 120;
+
+/** What a text is matched by. No term holds a space. */
+export function termsOf(text: string): string[] {
+  const pairs: string[] = [];
+  const spaced = text.normalize("NFKC").replace(UNSPACED_RUN, (run) => {
+    pairs.push(...pairsOf(run));
+    return " ";
+  });
+  const tokens = spaced.match(TOKEN) ?? [];
+  return [...tokens.filter(({ length }) => length <= LONGEST_TOKEN).flatMap(withParts), ...pairs];
+}
+
+/** Overlapping pairs of characters find the shared words of a script without spaces, and need no dictionary. */
+function pairsOf(run: string): string[] {
+  const characters = Array.from(run);
+  return characters.length === 1 ? characters : characters.slice(1).map((second, at) => `${characters[at]}${second}`);
+}
+
+/** An identifier matches itself best, and also the prose that names its parts. */
+function withParts(token: string): string[] {
+  const names = token.split(JOINT);
+  const terms = names.length > 1 ? [token.toLowerCase()] : [];
+  for (const name of names) {
+    // The 17 of 2.17.1 means nothing alone.
+    if (names.length > 1 && /^\d{1,3}$/.test(name)) continue;
+    const words = name.split(HUMP);
+    if (words.length > 1) terms.push(stemmer(name));
+    terms.push(...words.map((word) => stemmer(word)));
+  }
+  return terms;
+}

@@ -1,0 +1,38 @@
+import type { Settings } from "@jumpseat/config";
+import { Copilot } from "@jumpseat/copilot";
+import { SECOND, type Agent, type Log } from "@jumpseat/core";
+import { claimFolder } from "./folder.ts";
+import { serviceCredential } from "./identity.ts";
+
+/**
+ * Lends `work` the service's model outside any run: no Redis, so no budget. Undefined, and `work` is not called, if the
+ * service has no model.
+ */
+export async function withServiceAgent<T>(
+  settings: Settings,
+  { log, signal }: { log: Log; signal: AbortSignal },
+  work: (agent: Agent) => Promise<T>,
+): Promise<T | undefined> {
+  const credential = serviceCredential(settings);
+  if (!credential) return undefined;
+  const { limits } = settings;
+  const folder = await claimFolder(settings.dataDir);
+  const copilot = new Copilot({ folder: folder.path, env: settings.copilot.runtimeEnv, log });
+  try {
+    return await work(
+      copilot.agent({
+        credential: () => Promise.resolve(credential),
+        onSeatRefused: () => Promise.resolve(),
+        preferences: { model: settings.copilot.model },
+        mcpServers: {},
+        budget: { left: () => Promise.resolve(Infinity), spend: () => undefined },
+        limits: { stallMs: limits.stallSeconds * SECOND, turnMs: limits.turnSeconds * SECOND },
+        emit: () => undefined,
+        signal,
+        log,
+      }),
+    );
+  } finally {
+    await copilot.close().finally(folder.remove);
+  }
+}
