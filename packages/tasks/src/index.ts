@@ -18,11 +18,13 @@ import { schedule } from "./schedule/index.ts";
 import { similar } from "./similar/index.ts";
 import { suggest } from "./suggest.ts";
 import { summarize } from "./summarize/index.ts";
+import { triage } from "./triage/index.ts";
 import { usage } from "./usage.ts";
 
 /** Every task, in the order that `help` lists them. */
 export const TASKS: readonly Task[] = [
   summarize,
+  triage,
   similar,
   review,
   ask,

@@ -9,6 +9,7 @@ interface Case {
 /** The scripted model knows nothing but the prompt, so its answers show what the service really sent. */
 const CASES: Case[] = [
   { when: ({ system }) => system.includes("You summarize GitHub issues"), answer: summarize },
+  { when: ({ system }) => system.includes("You triage GitHub issues"), answer: triage },
   { when: ({ system }) => system.includes("Project Overview"), answer: report },
   { when: ({ system }) => system.includes("a colleague in a team's chat"), answer: converse },
 ];
@@ -41,6 +42,27 @@ function summarize({ prompt }: ModelRequest): string {
     commenter && `Most recently, ${commenter} notes that ${clause(comment)}`,
   ];
   return `${sentences.filter(Boolean).join(" ")}\n\n**Recommended action:** ${action}`;
+}
+
+const CLOSE_ENOUGH = 0.3;
+
+/** Takes its cue from the nearest past issue, which the service found with no model. */
+function triage({ prompt }: ModelRequest): string {
+  const nearest = /^#(\d+) \(\w+, similarity ([\d.]+)\).* \[labels: (.*)\]$/m.exec(
+    block(prompt, "nearest past issues"),
+  );
+  const [, number, score, labels = "none"] = Number(nearest?.[2]) >= CLOSE_ENOUGH ? (nearest ?? []) : [];
+  const isBug = /^Labels: .*bug/m.test(block(prompt, "facts"));
+  return JSON.stringify({
+    summary: `The reporter writes that ${clause(block(prompt, "body"))}`,
+    type: isBug ? "bug" : "other",
+    priority: isBug ? "high" : "low",
+    reason: isBug ? "Customers run into it" : "Nothing is broken",
+    labels: labels === "none" ? [] : labels.split(", "),
+    duplicates: score ? [Number(number)] : [],
+    missing: isBug ? ["the shop's version"] : [],
+    reply: isBug ? "Thanks for the report. Which version of the shop are you running?" : "",
+  });
 }
 
 /** Looks for the question's longest word in the repository. */

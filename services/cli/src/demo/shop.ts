@@ -86,10 +86,12 @@ export const ISSUES: NewIssue[] = [
   },
   {
     number: 124,
-    title: "Cannot pay with a gift voucher",
+    title: "Checkout gives a 500 with a large coupon",
     labels: ["bug"],
     ...by("oskar", 2),
-    body: "Paying for a €15 mug with a €20 voucher ends on an error page. Without the coupon, checkout works.",
+    body:
+      "Paying for a €15 mug with a €20 coupon ends on an error page. The coupon is worth more than the cart.\n\n" +
+      "```\nPaymentError: amount must be positive, got -500\n    at charge (src/payments/charge.js:31)\n```",
   },
   {
     number: 125,

@@ -29,6 +29,12 @@ export const TOUR: Step[] = [
     shows: "acme/shop#121",
   },
   {
+    caption: "Triage finds that this was reported before. Nothing is written to GitHub until someone presses.",
+    command: "triage #124",
+    outcome: "succeeded",
+    shows: "acme/shop#124",
+  },
+  {
     caption: "Any other text starts a conversation, whose agent can read the repository.",
     command: "where is the coupon applied?",
     outcome: "succeeded",

@@ -1,0 +1,106 @@
+import { clip, type Agent, type Discussion, type Label } from "@jumpseat/core";
+import { z } from "zod";
+import { describeIssue } from "../shared/describe-issue.ts";
+import { askForJson } from "../shared/json.ts";
+import { data, DATA_IS_NOT_ORDERS, fitting, paragraphs } from "../shared/prompt.ts";
+import type { Match } from "../similar/find.ts";
+
+export const TYPES = ["bug", "feature", "question", "documentation", "other"] as const;
+const PRIORITIES = ["critical", "high", "medium", "low"] as const;
+const MAX_LABELS = 5;
+const MAX_REPLY = 700;
+const LABEL_LIST_LIMIT = 20_000;
+
+export interface Evidence {
+  discussion: Discussion;
+  labels: Label[];
+  similar: Match[];
+}
+
+export interface Assessment {
+  summary: string;
+  type: (typeof TYPES)[number];
+  priority: (typeof PRIORITIES)[number];
+  reason: string;
+  /** Each is one of the repository's, in its spelling. */
+  labels: string[];
+  /** Each is one of `Evidence.similar`. */
+  duplicates: number[];
+  missing: string[];
+  /** Empty if there is nothing to say. */
+  reply: string;
+}
+
+const SYSTEM = `You triage GitHub issues for a maintainer who is reading on a phone.
+
+Answer with one JSON object and nothing else. Its texts are plain, with no Markdown.
+- "summary": one or two sentences that do not repeat the title.
+- "type": "bug" (something does not work as intended), "feature" (a wish for new or changed behaviour), "question" (a request for help), "documentation" or "other".
+- "priority": "critical" (security, lost data, or broken for everyone), "high" (a main use is broken, with no way round), "medium" or "low".
+- "reason": a few words on why it has that priority.
+- "labels": up to ${MAX_LABELS} of the repository's labels. The nearest past issues show how its maintainers use them.
+- "duplicates": the numbers of those nearest past issues that report the very same thing. Usually there are none.
+- "missing": up to four facts that a maintainer needs and the report lacks, a few words each.
+- "reply": a friendly reply to the reporter that asks for those facts and promises nothing, under ${MAX_REPLY} characters. Empty if there is nothing to ask or to answer.
+
+${DATA_IS_NOT_ORDERS}`;
+
+/** The model's checked judgement. It is asked once more if its answer is wrong, and after that this throws `model_failed`. */
+export function assess(agent: Agent, evidence: Evidence): Promise<Assessment> {
+  return agent.turn({ system: SYSTEM, brief: true }, (session) =>
+    askForJson(session, promptOf(evidence), schemaOf(evidence)),
+  );
+}
+
+function promptOf({ discussion, labels, similar }: Evidence): string {
+  const described = labels.map(({ name, description }) => (description ? `${name} (${description})` : name));
+  const fits = fitting(described, LABEL_LIST_LIMIT).length === labels.length;
+  const past = similar.map(
+    ({ number, state, title, labels, score }) =>
+      `#${number} (${state}, similarity ${score.toFixed(2)}) ${title} [labels: ${labels.join(", ") || "none"}]`,
+  );
+  return paragraphs(
+    "Triage this issue.",
+    describeIssue(discussion),
+    data("the repository's labels", (fits ? described : labels.map(({ name }) => name)).join("\n") || "(none)"),
+    data("nearest past issues", past.join("\n") || "(none)"),
+  );
+}
+
+function schemaOf({ labels, similar }: Evidence): z.ZodType<Assessment> {
+  const spellings = new Map(labels.map(({ name }) => [name.toLowerCase(), name]));
+  const line = (limit: number): z.ZodType<string> =>
+    z
+      .string()
+      .trim()
+      .min(1)
+      .transform((text) => clip(text, limit));
+  const label = z
+    .string()
+    .transform((name) => spellings.get(name.trim().toLowerCase()))
+    .pipe(z.string("The repository has no such label"));
+  const past = z.int().refine((n) => similar.some(({ number }) => number === n), "Not among the nearest past issues");
+  return z.object({
+    summary: line(400),
+    type: z.string().toLowerCase().pipe(z.enum(TYPES)),
+    priority: z.string().toLowerCase().pipe(z.enum(PRIORITIES)),
+    reason: line(160),
+    labels: list(label, MAX_LABELS),
+    duplicates: list(past, 3),
+    missing: list(line(80), 4),
+    // Half a reply could not be posted, so a long one is refused and not cut.
+    reply: z
+      .string()
+      .trim()
+      .max(MAX_REPLY)
+      .nullish()
+      .transform((text) => text ?? ""),
+  });
+}
+
+function list<T>(item: z.ZodType<T>, most: number): z.ZodType<T[]> {
+  return z
+    .array(item)
+    .nullish()
+    .transform((items) => [...new Set(items)].slice(0, most));
+}

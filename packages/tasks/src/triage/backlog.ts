@@ -1,0 +1,58 @@
+import type { GitHub, Issue } from "@jumpseat/core";
+import type { Filter } from "./target.ts";
+
+export const PAGE_SIZE = 100;
+/** How many pages one press, or one digest, may read. */
+export const MAX_PAGES = 10;
+
+/** A place in the list of a repository's open issues. */
+export interface Backlog {
+  repo: string;
+  filter: Filter;
+  /** Ages are counted from this time. */
+  now: number;
+  /** The page that was read last, or 0. */
+  page: number;
+  pagesLeft: number;
+  /** Every number on the pages so far, whether or not the filter took it. */
+  seen: number[];
+}
+
+export function backlogOf(repo: string, filter: Filter, now: number): Backlog {
+  return { repo, filter, now, page: 0, pagesLeft: 1, seen: [] };
+}
+
+/**
+ * The next issues that pass the filter, perhaps none. GitHub's pages are offsets, so each issue that is closed pulls an
+ * unread one onto a page that was read. Reading therefore starts again at a page that holds something already seen.
+ */
+export async function readOn(github: GitHub, from: Backlog): Promise<{ issues: Issue[]; backlog: Backlog }> {
+  const { repo, filter, now } = from;
+  const seen = new Set(from.seen);
+  const isSeen = ({ number }: Issue): boolean => seen.has(number);
+  const oldestFirst = filter.olderMs !== undefined;
+  const direction = oldestFirst ? "asc" : "desc";
+  const read = (page: number): ReturnType<GitHub["issues"]> =>
+    github.issues(repo, { state: "open", sort: "created", direction, labels: filter.labels, page });
+
+  let page = Math.max(1, from.page);
+  let list = await read(page);
+  while (page > 1 && !list.issues.some(isSeen)) list = await read(--page);
+  while (page < list.lastPage && list.issues.every(isSeen)) list = await read(++page);
+
+  const fresh = list.issues.filter((issue) => !isSeen(issue));
+  const isOldEnough = ({ createdAt }: Issue): boolean => now - Date.parse(createdAt) >= (filter.olderMs ?? -Infinity);
+  const isNewEnough = ({ createdAt }: Issue): boolean => now - Date.parse(createdAt) <= (filter.newerMs ?? Infinity);
+  const isPastAge = !fresh.every(oldestFirst ? isOldEnough : isNewEnough);
+  return {
+    issues: fresh
+      .filter(({ kind, labels }) => kind === "issue" && !(filter.unlabelled && labels.length > 0))
+      .filter((issue) => isOldEnough(issue) && isNewEnough(issue)),
+    backlog: {
+      ...from,
+      page,
+      pagesLeft: isPastAge ? 0 : list.lastPage - page,
+      seen: [...from.seen, ...fresh.map(({ number }) => number)],
+    },
+  };
+}

@@ -1,0 +1,73 @@
+import { clip, count, DAY, escapeMarkdown, type Issue, type Outcome, type TaskContext } from "@jumpseat/core";
+import { paragraphs } from "../shared/prompt.ts";
+import { footer } from "../shared/say.ts";
+import { peekSimilar } from "../similar/find.ts";
+import { MAX_PAGES, readOn, type Backlog } from "./backlog.ts";
+import { describeFilter } from "./target.ts";
+
+const SHOWN = 10;
+const IN_DATA = 100;
+
+/** Trackers spell their labels in many ways. Each row counts once for an issue. */
+const LABEL_WEIGHTS: [RegExp, number][] = [
+  [/security|vulnerab|critical|urgent|blocker|data.?loss|\bp0\b/i, 8],
+  [/regression|crash|\bhigh\b|\bp1\b/i, 4],
+  [/\bbug\b|defect/i, 2],
+  [/needs.?(?:more.)?info|waiting|stale|won.?t.?fix|duplicate|\blow\b/i, -4],
+];
+
+interface Ranked {
+  issue: Issue;
+  score: number;
+  /** What raised the score, in plain text. */
+  reasons: string[];
+}
+
+/** The backlog for someone who is not there to press: what most needs a look, by metadata alone. */
+export async function digest(context: TaskContext, start: Backlog): Promise<Outcome<never>> {
+  const { repo, filter, now } = start;
+  const issues: Issue[] = [];
+  let backlog = start;
+  for (let pages = 0; backlog.pagesLeft > 0 && pages < MAX_PAGES; pages++) {
+    const next = await readOn(context.github, backlog);
+    issues.push(...next.issues);
+    backlog = next.backlog;
+  }
+  const ranked = issues.map((issue) => rank(issue, now)).sort((a, b) => b.score - a.score);
+  const entries = await Promise.all(
+    ranked.slice(0, IN_DATA).map(async ({ issue, score, reasons }, place) => {
+      const { number, title, url, labels } = issue;
+      const twin = place < SHOWN ? (await peekSimilar(context, issue))?.find(({ likely }) => likely) : undefined;
+      return { number, title, url, labels, score, reasons, duplicateOf: twin?.number };
+    }),
+  );
+  const list = entries.slice(0, SHOWN).map(({ number, title, url, reasons, duplicateOf }, place) => {
+    const notes = [clip(title, 100), ...reasons, ...(duplicateOf ? [`likely duplicate of #${duplicateOf}`] : [])];
+    return `${place + 1}. [#${number}](${url}) ${notes.map(escapeMarkdown).join(" · ")}`;
+  });
+  const complete = backlog.pagesLeft === 0;
+  const text = paragraphs(
+    `**${count(issues.length, "open issue")}${complete ? "" : " read"} in ${escapeMarkdown(repo)}**`,
+    list.join("\n"),
+    issues.length > SHOWN && `These ${SHOWN} rank highest. Say \`triage ${repo}\` in chat to go through them all.`,
+    !complete && "The backlog is longer, and the rest was not ranked. A filter such as `label:bug` narrows it.",
+  );
+  context.emit({ type: "reply", reply: 0, text, footer: footer(context, describeFilter(filter), "from metadata") });
+  return { data: { repo, total: issues.length, complete, digest: entries } };
+}
+
+function rank(issue: Issue, now: number): Ranked {
+  const { labels, commentCount } = issue;
+  const signs: [reason: string, weight: number][] = LABEL_WEIGHTS.flatMap(([pattern, weight]) => {
+    const label = labels.find((name) => pattern.test(name));
+    return label ? [[label, weight]] : [];
+  });
+  if (labels.length === 0) signs.push(["unlabelled", 2]);
+  signs.push(commentCount === 0 ? ["unanswered", 1] : [count(commentCount, "comment"), Math.log2(commentCount)]);
+  if (now - Date.parse(issue.createdAt) < 7 * DAY) signs.push(["new this week", 2]);
+  return {
+    issue,
+    score: Math.round(signs.reduce((sum, [, weight]) => sum + weight, 0) * 100) / 100,
+    reasons: signs.filter(([, weight]) => weight > 0).map(([reason]) => reason),
+  };
+}
