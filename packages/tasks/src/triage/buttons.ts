@@ -20,7 +20,7 @@ export function buttonsOf(deck: Deck): (Button & { move: Move })[] {
   ];
   return offers
     .filter((offer) => offer !== false)
-    .map((offer) => ({ ...offer, action: [deck.step, ...Object.values(offer.move)].join(":") }));
+    .map((offer) => ({ ...offer, action: [deck.step, ...Object.values<string | number>(offer.move)].join(":") }));
 }
 
 /** Keep and Close come first, so that they stay under the thumb from one card to the next. */
