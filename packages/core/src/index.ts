@@ -15,6 +15,7 @@ export type * from "./ports/audit.ts";
 export type * from "./ports/chat.ts";
 export type * from "./ports/github.ts";
 export type * from "./ports/log.ts";
+export type * from "./ports/recipe.ts";
 export type * from "./ports/runs.ts";
 export type * from "./ports/schedules.ts";
 export type * from "./ports/shelf.ts";

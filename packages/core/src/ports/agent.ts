@@ -1,4 +1,5 @@
 import type { z } from "zod";
+import type { Worktree } from "./workspace.ts";
 
 /** A function that the model may call. If it throws a `JumpseatError`, the model is told the message. */
 export interface Tool<Args = unknown> {
@@ -24,6 +25,17 @@ export interface Supervisor {
   answer: (question: string, choices: string[]) => Promise<string | undefined>;
 }
 
+export const CODING_TOOLS = ["view", "create", "edit", "grep", "glob", "bash"] as const;
+export type CodingTool = (typeof CODING_TOOLS)[number];
+
+/** The runtime's file tools, held to a worktree by real path, and `bash` in its sandbox. */
+export interface Coding {
+  worktree: Pick<Worktree, "root" | "run">;
+  tools: CodingTool[];
+  /** Why `create` and `edit` may not write this real path, given from the top, if they may not. */
+  objection: (path: string) => string | undefined;
+}
+
 export interface SessionOptions {
   /** Replaces the runtime's own system prompt. The requester's standing instructions are added to it. */
   system: string;
@@ -31,6 +43,9 @@ export interface SessionOptions {
   brief?: boolean;
   tools?: Tool[];
   supervisor?: Supervisor;
+  coding?: Coding;
+  /** In place of the requester's choice. */
+  model?: string;
   /** Goes on from this `Session.snapshot`. */
   resume?: string;
 }

@@ -74,6 +74,14 @@ export interface Review {
   comments: { path: string; line: number; body: string }[];
 }
 
+export interface Proposal {
+  repo: string;
+  head: string;
+  base: string;
+  title: string;
+  body: string;
+}
+
 /** GitHub, with the requester's rights. No method gives anything from a repository that they may not read. */
 export interface GitHub {
   repo: (name: string) => Promise<Repo>;
@@ -101,6 +109,8 @@ export interface GitHub {
   removeLabel: (ref: Ref, label: string) => Promise<void>;
   close: (ref: Ref, reason: Closing) => Promise<void>;
   reopen: (ref: Ref) => Promise<void>;
+  /** Opens a draft pull request from `head`, or gives the one that is there, with this body. */
+  propose: (proposal: Proposal) => Promise<Pick<Issue, "number" | "url" | "state">>;
   /** Posts a review that only comments, and gives its link. A second call with the same `key` writes nothing. */
   review: (ref: Ref, review: Review, key: string) => Promise<string>;
 }
