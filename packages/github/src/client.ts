@@ -1,4 +1,4 @@
-import { formatRef, JumpseatError, type Audit, type GitHub } from "@jumpseat/core";
+import { formatRef, type Audit, type GitHub } from "@jumpseat/core";
 import { commenting, reviewing, uncommenting } from "./comment.ts";
 import { readFile, readHead } from "./contents.ts";
 import { readDiscussion, readIssue, readPatches } from "./discussion.ts";
@@ -7,9 +7,10 @@ import { Gate } from "./gate.ts";
 import type { Identity } from "./identity.ts";
 import { closing, labelling, reopening, unlabelling } from "./issue-writes.ts";
 import { listIssues, listLabels, listOwnRepos } from "./lists.ts";
+import { proposing } from "./proposal.ts";
 import { Rest } from "./rest.ts";
 import { searchIssues } from "./search.ts";
-import { writeOnce, type Write } from "./write.ts";
+import { checkWriter, writeOnce, type Write } from "./write.ts";
 
 type Work<T> = (rest: Rest, gate: Gate) => Promise<T>;
 
@@ -46,10 +47,7 @@ export function connectGitHub(
   async function write<T>(change: Write<T>): Promise<T> {
     const { repo, subject } = change;
     const identity = await whoNow();
-    if (identity.readOnly || (identity.confinedTo ?? repo) !== repo) {
-      await audit({ kind: "refusal", what: `may not write to ${subject} as the service` });
-      throw readOnly(identity);
-    }
+    await checkWriter(identity, repo, subject, audit);
     return act(identity, repo, subject, (rest, gate) =>
       gate.write(repo, subject, () => writeOnce(rest, change, audit)),
     );
@@ -75,14 +73,7 @@ export function connectGitHub(
     removeLabel: async (ref, label) => void (await write(unlabelling(ref, label))),
     close: async (ref, reason) => void (await write(closing(ref, reason))),
     reopen: async (ref) => void (await write(reopening(ref))),
+    propose: (proposal) => write(proposing(proposal)),
     review: (ref, review, key) => write(reviewing(ref, review, key)),
   };
-}
-
-function readOnly({ canSignIn, confinedTo }: Identity): JumpseatError {
-  if (confinedTo)
-    return new JumpseatError("forbidden", `From here, Jumpseat writes only to ${confinedTo}. Ask in chat instead.`);
-  if (canSignIn) return new JumpseatError("sign_in", "To write to GitHub, sign in with `login`.");
-  const message = "Only Jumpseat's administrators may write to GitHub. Its operator can add you to `access.admins`.";
-  return new JumpseatError("forbidden", message);
 }

@@ -5,3 +5,4 @@ export { accountOf, noAccount } from "./sign-in/account.ts";
 export { requesterOf, Session } from "./sign-in/session.ts";
 export { commentSurfaces } from "./comments/index.ts";
 export { webhookAdapter } from "./webhooks/adapter.ts";
+export { pushToken } from "./write.ts";

@@ -1,5 +1,6 @@
 import { JumpseatError, type Audit } from "@jumpseat/core";
 import { statusOf } from "./failures.ts";
+import type { Identity } from "./identity.ts";
 import type { Rest } from "./rest.ts";
 
 /** One change to GitHub. Access, repeats and the audit log are seen to for it. */
@@ -19,6 +20,21 @@ export function noWriter(subject: string): JumpseatError {
   return new JumpseatError("settings", `Jumpseat has no identity that can write to ${subject}. ${cure}`);
 }
 
+/** The rule for every write, by the API or by git. GitHub then applies the token's own rights. */
+export async function checkWriter(identity: Identity, repo: string, subject: string, audit: Audit): Promise<void> {
+  if (identity.readOnly || (identity.confinedTo ?? repo) !== repo) {
+    await audit({ kind: "refusal", what: `may not write to ${subject} as the service` });
+    throw readOnly(identity);
+  }
+}
+
+export async function pushToken(identity: Identity, repo: string, audit: Audit): Promise<string> {
+  await checkWriter(identity, repo, repo, audit);
+  const token = await identity.token(repo);
+  if (!token) throw noWriter(repo);
+  return token;
+}
+
 /** A write with no clear answer may have taken effect, so it is looked for, and never sent again. */
 export async function writeOnce<T>(rest: Rest, { subject, verb, find, send }: Write<T>, audit: Audit): Promise<T> {
   if (rest.anonymous) throw noWriter(subject);
@@ -31,4 +47,12 @@ export async function writeOnce<T>(rest: Rest, { subject, verb, find, send }: Wr
   });
   await audit({ kind: "write", what: `${verb} ${subject}` });
   return result;
+}
+
+function readOnly({ canSignIn, confinedTo }: Identity): JumpseatError {
+  if (confinedTo)
+    return new JumpseatError("forbidden", `From here, Jumpseat writes only to ${confinedTo}. Ask in chat instead.`);
+  if (canSignIn) return new JumpseatError("sign_in", "To write to GitHub, sign in with `login`.");
+  const message = "Only Jumpseat's administrators may write to GitHub. Its operator can add you to `access.admins`.";
+  return new JumpseatError("forbidden", message);
 }

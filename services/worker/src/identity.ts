@@ -15,6 +15,7 @@ import {
   accountOf,
   connectGitHub,
   noAccount,
+  pushToken,
   requesterOf,
   serviceIdentity,
   Session,
@@ -28,6 +29,8 @@ export interface Acting {
   credential: () => Promise<Credential>;
   /** Refuses a repository that the requester may not read. */
   gitToken: (repo: string) => Promise<string | undefined>;
+  /** Refuses whoever may not write to the repository through Jumpseat. */
+  pushToken: (repo: string) => Promise<string>;
   /** Copilot has answered 401 to the requester's own seat. Throws `sign_in` if their token was revoked. */
   onSeatRefused: () => Promise<void>;
 }
@@ -70,13 +73,18 @@ export function createIdentities(settings: Settings, shelf: Shelf): Identities {
   const sessionOf = (id: string, run: Run): Session | undefined =>
     signIn && new Session({ ...signIn, ...access, apiUrl, serverUrl }, id, { ...run, shelf });
 
-  function acting(onGitHub: () => Promise<Identity>, run: Run): Pick<Acting, "github" | "gitToken"> {
+  function acting(onGitHub: () => Promise<Identity>, run: Run): Pick<Acting, "github" | "gitToken" | "pushToken"> {
     const github = connectGitHub(apiUrl, onGitHub, run);
     return {
       github,
       async gitToken(repo) {
         await github.repo(repo);
         return (await onGitHub()).token(repo);
+      },
+      async pushToken(repo) {
+        // The read comes first: it refuses a repository that is not lent, and renews a token that has expired.
+        await github.repo(repo);
+        return pushToken(await onGitHub(), repo, run.audit);
       },
     };
   }

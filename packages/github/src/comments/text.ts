@@ -7,6 +7,10 @@ const FOOTER = /(?:^|\n\n)<sub>.*<\/sub>$/;
 const LINK_OR_AT = /(\bhttps?:\/\/[^\s<>()[\]]+)|(?<![a-z\d])(?:@|&#0*64;|&#x0*40;|&commat;)(?!\u200b)/gi;
 const LINK_OR_REF = /\bhttps?:\/\/[^\s<>()[\]]+|(?<![\w-])([\w-]{1,39}\/[\w.-]{1,100})#(?=\d)/g;
 const ISSUE_LINK = /^https?:\/\/(?:www\.)?github\.com\/(?=([^/]+\/[^/]+)\/(?:issues|pull|discussions)\/\d)/i;
+/** A closing keyword before a reference, with any markup between them. */
+const CLOSING =
+  /(?<![a-z\d])(?:close[sd]?|fix(?:e[sd])?|resolve[sd]?)(?=(?:[^a-z\d<&]|<[^<>]{0,200}>|&#?\w{1,8};){0,100}?(?:#|&num;|gh-\d|https?:|www\.|[\w.-]{1,100}(?:\/[\w.-]{1,100})?#))/gi;
+const ENTITY = /&#(x[\da-f]{1,6}|\d{1,7});/gi;
 
 /** It goes first in a comment, where no open code fence can make it visible. */
 export function markerOf(key: string): string {
@@ -31,6 +35,15 @@ export function defuse(markdown: string, repo: string): string {
   return mapProse(markdown, (prose) =>
     prose.replace(LINK_OR_AT, (at, link?: string) => link ?? `${at}\u200b`).replace(LINK_OR_REF, unlink),
   );
+}
+
+/** Keeps text from closing issues. Code is not spared: a squash merge makes all of it a plain commit message. */
+export function disarm(text: string): string {
+  const spelledOut = text.replace(ENTITY, (entity, code: string) => {
+    const character = String.fromCharCode(Number(`0${code}`));
+    return /[a-z]/i.test(character) ? character : entity;
+  });
+  return spelledOut.replace(CLOSING, (word) => `${word.slice(0, 1)}\u200b${word.slice(1)}`);
 }
 
 export function bodyOf(marker: string, { text, footer }: Message, repo: string): string {

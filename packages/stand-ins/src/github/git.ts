@@ -4,8 +4,8 @@ import { devNull, tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { buffer } from "node:stream/consumers";
 import type { Call, Reply } from "../http.ts";
-import { canRead, sameName } from "./world.ts";
-import type { Repo, User, World } from "./world.ts";
+import { canRead, canWrite } from "./world.ts";
+import type { ChangedFile, Repo, User, World } from "./world.ts";
 
 /** By path: a file's content, a symbolic link, or null to delete. */
 export type FileChanges = Record<string, string | Buffer | { link: string } | null>;
@@ -88,20 +88,29 @@ export class GitHost {
     return gitDir ? git(gitDir, ["branch", "--list", "--format=%(objectname)", "--", branch]) : "";
   }
 
+  isAhead(repo: Repo, head: string, base: string): boolean {
+    return git(this.gitDir(repo.name), ["rev-list", "-1", `refs/heads/${base}..refs/heads/${head}`]) !== "";
+  }
+
+  changedFiles(repo: Repo, head: string, base: string): ChangedFile[] {
+    const names = git(this.gitDir(repo.name), ["diff", "--name-only", "-z", `refs/heads/${base}...refs/heads/${head}`]);
+    return names.split("\0").flatMap((filename) => (filename ? [{ filename }] : []));
+  }
+
   file(repo: Repo, commit: string, path: string): Buffer | undefined {
     const env = { ...ENV, GIT_DIR: this.#gitDirs.get(repo) ?? devNull };
     const { status, stdout } = spawnSync("git", ["cat-file", "blob", `${commit}:${path}`], { env });
     return status === 0 ? stdout : undefined;
   }
 
-  /** Like GitHub, it asks a stranger to sign in whether or not the repository exists. `writers` may push, or else `readers`. */
+  /** Like GitHub, it asks a stranger to sign in whether or not the repository exists. */
   async handle(call: Call, user: User | undefined): Promise<Reply> {
     const [, name = "", rest = ""] = GIT_PATH.exec(call.path) ?? [];
     const repo = this.world.findRepo(name);
     const pushing = rest === "/git-receive-pack" || call.query.get("service") === "git-receive-pack";
     if (!user && (call.token !== undefined || pushing || !repo || repo.private)) return CHALLENGE;
     if (!repo || !canRead(repo, user)) return { status: 404, body: "Repository not found." };
-    const writer = (repo.writers ?? repo.readers).some((login) => sameName(login, user?.login ?? ""));
+    const writer = user && canWrite(repo, user.login);
     if (pushing && (!writer || this.#borrowed.has(repo))) {
       return { status: 403, body: `Permission to ${repo.name}.git denied.` };
     }

@@ -4,6 +4,7 @@ import { App } from "./app.ts";
 import { botComments } from "./comments.ts";
 import type { BotComment } from "./comments.ts";
 import { GitHost, gitToken, isGitCall } from "./git.ts";
+import { proposals, pullsOf, type Pull } from "./proposals.ts";
 import { pulls } from "./pulls.ts";
 import { addRawIssue } from "./raw.ts";
 import { reads } from "./reads.ts";
@@ -20,7 +21,7 @@ import { writes } from "./writes.ts";
 
 export type { ChangedFile, Comment, Issue, IssueChanges, NewComment, NewIssue, NewRepo, Repo } from "./world.ts";
 
-const ROUTES: Route[] = [...reads, ...writes, ...triage, ...pulls, search];
+const ROUTES: Route[] = [...reads, ...writes, ...triage, ...pulls, ...proposals, search];
 
 const RATE_LIMIT_RESET_SECONDS = 20 * 60;
 
@@ -54,6 +55,8 @@ export interface GitHubStandIn
     options?: DeliveryOptions & { user?: string },
   ) => Promise<Delivered & { redeliver: () => Promise<Delivered> }>;
   botComments: (repo: string, number: number) => BotComment[];
+  /** Oldest first. */
+  pulls: (repo: string) => Pull[];
   addUser: (user: User) => void;
   /** Serves the `issue` or `pull_request` object of a recorded webhook as it is, with no comments or files. */
   addRawIssue: (repo: string, payload: unknown) => Issue;
@@ -105,6 +108,7 @@ export async function startGitHub(): Promise<GitHubStandIn> {
       return { ...sent, redeliver: () => github.deliver("issue_comment", payload, { ...options, id: sent.id }) };
     },
     botComments: (repo, number) => botComments(world.issue(repo, number)),
+    pulls: (repo) => pullsOf(world.repo(repo)),
     deleteComment: world.deleteComment.bind(world),
     serviceToken: SERVICE.token,
     env: () => ({ GITHUB_API_URL: site.api, GITHUB_SERVER_URL: site.web, GITHUB_TOKEN: SERVICE.token }),

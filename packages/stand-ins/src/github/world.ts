@@ -36,6 +36,9 @@ export interface Issue {
   comments: Comment[];
   /** Present on a pull request only. */
   files?: ChangedFile[];
+  /** A pull request's branches: `change-<number>` and `main` unless given. */
+  head?: string;
+  base?: string;
   reviews?: { id: number; user: string; body: string }[];
   draft: boolean;
   merged: boolean;
@@ -58,6 +61,8 @@ export interface Repo {
   kilobytes?: number;
   /** Beside those that its issues carry. */
   labels?: string[];
+  /** False where the plan has no draft pull requests. */
+  drafts?: boolean;
   hasIssues: boolean;
   issues: Map<number, Issue>;
   /** What became of each issue that is no longer here. */
@@ -75,7 +80,7 @@ export interface Write {
 }
 
 export type NewRepo = Pick<Repo, "name"> &
-  Partial<Pick<Repo, "private" | "readers" | "defaultBranch" | "kilobytes" | "writers" | "labels">>;
+  Partial<Pick<Repo, "private" | "readers" | "defaultBranch" | "kilobytes" | "writers" | "labels" | "drafts">>;
 export type NewComment = Pick<Comment, "user" | "body"> & Partial<Pick<Comment, "createdAt" | "association">>;
 export type IssueChanges = Partial<Omit<Issue, "id" | "number" | "comments" | "raw">>;
 export type NewIssue = IssueChanges & Pick<Issue, "number" | "title"> & { comments?: NewComment[] };
@@ -126,6 +131,7 @@ export class World {
       defaultBranch: settings.defaultBranch,
       kilobytes: settings.kilobytes,
       labels: settings.labels,
+      drafts: settings.drafts,
       hasIssues: true,
       issues: new Map(),
       departed: new Map(),
@@ -150,6 +156,8 @@ export class World {
       updatedAt: input.updatedAt ?? comments.at(-1)?.createdAt ?? createdAt,
       comments,
       files: input.files,
+      head: input.head,
+      base: input.base,
       draft: input.draft ?? false,
       merged: input.merged ?? false,
       locked: input.locked,
