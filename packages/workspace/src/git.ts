@@ -1,6 +1,6 @@
-import { spawn } from "node:child_process";
 import { devNull } from "node:os";
 import { JumpseatError } from "@jumpseat/core";
+import { tethered } from "./tether.ts";
 
 const MAX_OUTPUT_BYTES = 32 * 1024 * 1024;
 const COMMAND_NOT_FOUND = 127;
@@ -19,17 +19,6 @@ const CONFIG = {
   "http.lowSpeedTime": "60",
 };
 
-/**
- * Runs git, and kills its whole process group if standard input closes first. The kernel closes that pipe when the
- * worker dies, so git and its helpers cannot outlive even a `kill -9`.
- */
-const TETHER = `exec 3<&0 </dev/null
-{ read -r _ <&3; kill -s KILL 0; } >/dev/null 2>&1 &
-git "$@" 3<&-
-status=$?
-{ kill $!; wait $!; } 2>/dev/null
-exit $status`;
-
 export interface GitOptions {
   signal: AbortSignal;
   /** Git never searches for a repository, so it cannot pick up the configuration of one that it happens to be in. */
@@ -37,6 +26,13 @@ export interface GitOptions {
   workTree?: string;
   /** Passed in the environment, so it may hold a secret. */
   config?: Record<string, string>;
+  env?: Record<string, string>;
+  /** A file for git's standard input. */
+  input?: string;
+  /** Of the output. Latin-1 keeps every byte. */
+  encoding?: "utf8" | "latin1";
+  /** What to throw if there is too much output. */
+  tooLarge?: JumpseatError;
 }
 
 export class GitFailure extends Error {
@@ -50,13 +46,9 @@ export class GitFailure extends Error {
 
 /** Gives git's output. However it ends, git's processes are gone by then. */
 export async function git(args: string[], options: GitOptions): Promise<string> {
-  const { signal, workTree } = options;
+  const { signal, workTree, input, encoding, tooLarge } = options;
   signal.throwIfAborted();
-  const child = spawn("/bin/sh", ["-c", TETHER, "git", ...args], {
-    cwd: workTree,
-    env: environment(options),
-    detached: true,
-  });
+  const child = tethered({ argv: ["git", ...args], cwd: workTree, env: environment(options), input });
   const end = (): void => void child.stdin.destroy();
   const output: Buffer[] = [];
   let room = MAX_OUTPUT_BYTES;
@@ -69,20 +61,22 @@ export async function git(args: string[], options: GitOptions): Promise<string> 
   }).finally(() => signal.removeEventListener("abort", end));
 
   signal.throwIfAborted();
-  if (room < 0) throw new JumpseatError("too_large", "That repository has more files than Jumpseat can work with.");
+  if (room < 0)
+    throw tooLarge ?? new JumpseatError("too_large", "That repository has more files than Jumpseat can work with.");
   if (exitCode === COMMAND_NOT_FOUND) {
     throw new JumpseatError("settings", "This needs git, which is not installed where Jumpseat runs. Install git.");
   }
   if (exitCode !== 0) throw new GitFailure(exitCode, stderr.trim());
-  return Buffer.concat(output).toString();
+  return Buffer.concat(output).toString(encoding);
 }
 
-function environment({ gitDir = devNull, workTree, config }: GitOptions): NodeJS.ProcessEnv {
+function environment({ gitDir = devNull, workTree, config, env }: GitOptions): NodeJS.ProcessEnv {
   const settings = Object.entries({ ...CONFIG, ...config });
   return {
     ...Object.fromEntries(Object.entries(process.env).filter(([name]) => INHERITED.test(name))),
     ...Object.fromEntries(settings.map(([key], at) => [`GIT_CONFIG_KEY_${at}`, key])),
     ...Object.fromEntries(settings.map(([, value], at) => [`GIT_CONFIG_VALUE_${at}`, value])),
+    ...env,
     GIT_CONFIG_COUNT: String(settings.length),
     GIT_CONFIG_NOSYSTEM: "1",
     GIT_ATTR_NOSYSTEM: "1",

@@ -1,1 +1,3 @@
+export { removeTree } from "./disk.ts";
+export { sandboxTrouble } from "./sandbox.ts";
 export { Workspaces, type WorkspacesOptions } from "./workspaces.ts";

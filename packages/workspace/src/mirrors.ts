@@ -107,6 +107,6 @@ function entriesOf(folder: string): Promise<string[]> {
   return readdir(folder, { recursive: true }).catch(() => []);
 }
 
-export function remove(path: string): Promise<void> {
+function remove(path: string): Promise<void> {
   return rm(path, { recursive: true, force: true, maxRetries: 3 });
 }

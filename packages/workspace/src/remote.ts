@@ -33,10 +33,19 @@ export async function fetchBranch(remote: Remote, branch: string, options: GitOp
   return (await git(["rev-parse", "--verify", `${kept}^{commit}`], options)).trim();
 }
 
-async function isRefName(name: string, { signal }: GitOptions): Promise<boolean> {
-  if (name.includes("\0")) return false;
+/** A commit that `gitDir` does not have is nobody's ancestor. */
+export async function isAncestor(commit: string, of: string, options: GitOptions): Promise<boolean> {
+  if (commit === of) return true;
+  return /^[\da-f]{40,64}$/.test(commit) && succeeds(["merge-base", "--is-ancestor", commit, of], options);
+}
+
+export async function isRefName(name: string, { signal }: GitOptions): Promise<boolean> {
+  return !name.includes("\0") && succeeds(["check-ref-format", name], { signal });
+}
+
+async function succeeds(args: string[], options: GitOptions): Promise<boolean> {
   try {
-    await git(["check-ref-format", name], { signal });
+    await git(args, options);
     return true;
   } catch (error) {
     if (error instanceof GitFailure) return false;
