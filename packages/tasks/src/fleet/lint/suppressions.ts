@@ -1,0 +1,51 @@
+import { tally } from "./problems.ts";
+
+/** Each matches a whole directive, so that adding a rule to an old one makes it a new one. */
+const DIRECTIVES = [
+  /\/\*\s*(?:(?:es|ox|style)lint(?:-disable[\w-]*|-env)?|globals?|exported|js[hl]int)(?=\s|\*\/)[^]{0,5000}?\*\//g,
+  /(?:\/\/|<!--|#)\s*(?:(?:es|ox|style|markdown)lint-disable|jshint\b).*/g,
+  /@ts-(?:ignore|nocheck|expect-error)|\$Flow(?:FixMe|Ignore|ExpectedError)|@noflow|@generated\b|Code generated .* DO NOT EDIT/g,
+  /\b(?:(?:biome|prettier|deno-lint|svelte)-ignore|(?:tslint|swiftlint|rubocop|standard) ?: ?(?:disable|todo)|phpcs:(?:ignore|disable)).*/g,
+  /(?:#|\/\/|\/\*|--)\s*(?:(?:ruff|flake8) ?[:=] ?)?(?:noqa|nolint|nosec|nosonar|nosemgrep|noinspection|lint:(?:file-)?ignore).*/gi,
+  /#\s*(?:(?:type|pyright|ty): ?ignore|(?:mypy|pyright|ruff):|pylint ?: ?(?:disable|skip-file)|(?:shellcheck|yamllint|hadolint) (?:disable|ignore)|(?:fmt|isort): ?(?:off|skip)).*/g,
+  /#!?\[(?:cfg_attr\(.*)?(?:allow|expect)\([^)]*\)|@Suppress\w*\([^)]*\)|@(?:phpstan-ignore|psalm-suppress).*/g,
+  /#\s*pragma\s+(?:warning\W+disable|\w+ diagnostic ignored).*|\/\/\s*(?:go:build|\+build|ignore_for_file:).*/g,
+];
+const OPENS = /(?:lint-|(?:rubocop|lint): ?)disable(?![\w:-]).*/;
+const CLOSES = /(?:lint-|(?:rubocop|lint): ?)enable/;
+
+/** The suppressions that `after` has and `before` has not, or that reach code which they did not. */
+export function addedSuppressions(before: string, after: string): string[] {
+  const had = new Map(tally(directives(before)));
+  const added = tally(directives(after)).filter(([directive, times]) => times > (had.get(directive) ?? 0));
+  return added.length > 0 ? added.map(([directive]) => directive) : widened(before, after);
+}
+
+function directives(text: string): string[] {
+  return DIRECTIVES.flatMap((pattern) => text.match(pattern) ?? []).map((found) => found.replace(/\s+/g, " ").trim());
+}
+
+/** Moving a `disable` up or dropping its `enable` adds no comment, yet silences more lines. */
+function widened(before: string, after: string): string[] {
+  const was = regions(before);
+  const reaching = [...regions(after)].flatMap(([line, open]) => {
+    const old = was.get(line);
+    return old ? open.filter((directive) => !old.includes(directive)) : [];
+  });
+  return [...new Set(reaching)];
+}
+
+/** For each line that occurs once, and so can be told in another version, the regions that are open at it. */
+function regions(text: string): Map<string, string[]> {
+  const lines = text.split("\n").map((line) => line.trim());
+  const times = new Map(tally(lines));
+  const found = new Map<string, string[]>();
+  let open: string[] = [];
+  for (const line of lines) {
+    const opened = /^(?:\/[/*]|#|<!--)/.test(line) && OPENS.test(line);
+    if (opened) open = [...new Set([...open, line])];
+    else if (CLOSES.test(line)) open = [];
+    else if (times.get(line) === 1 && /\w/.test(line)) found.set(line, open);
+  }
+  return found;
+}
