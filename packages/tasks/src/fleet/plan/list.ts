@@ -1,0 +1,73 @@
+import { paragraphs } from "../../shared/prompt.ts";
+import type { Plan, Track } from "../types.ts";
+import { checkPlan, checkSize, noSuchTrack } from "./check.ts";
+import { readDependencies, type Dependencies } from "./dependencies.ts";
+import { splitList, type Item } from "./items.ts";
+import { namedPaths } from "./named-paths.ts";
+import { awaitedBy } from "./order.ts";
+
+/** In backticks only a name with a hyphen is an agent, since `@Injectable` is code. */
+const AGENT = /(?<![^\s([])(?:@([a-z][\w-]{0,63})(?![\w/(-]|\.\w)|`@([a-z]\w{0,30}-[\w-]{1,32})`)/gi;
+const TAG = /^(?:ts-.*|param|returns?|throws|deprecated|override|media|import|font-face|example|todo)$/i;
+
+interface Draft extends Dependencies {
+  label?: number;
+  paths: string[];
+}
+
+/** The plan in a list whose every item names a path, checked. Undefined where the planner must decide. */
+export function readList(text: string): Plan | undefined {
+  const list = splitList(text);
+  if (!list) return undefined;
+  const drafts = list.items.map(draftOf);
+  if (!drafts.every((draft) => draft !== undefined)) return undefined;
+  checkSize(drafts.length);
+  const tracks = drafts.map((draft, at) => trackOf(draft, at + 1, drafts));
+  const awaitsOthers = ({ number }: Track): boolean => drafts[number - 1]?.groups.includes("others") ?? false;
+  for (const track of tracks.filter(awaitsOthers)) {
+    // "The others" are not those that say the same, nor those that wait for this one.
+    const others = tracks.filter((other) => !awaitsOthers(other) && !awaitedBy(other, tracks).has(track.number));
+    track.after.push(...others.map(({ number }) => number));
+  }
+  const objective = paragraphs(list.before.trim().replace(/:$/, ""), list.after.trim());
+  return checkPlan(objective || tracks.map(({ title }) => title).join("; "), tracks);
+}
+
+function draftOf({ label, text }: Item): Draft | undefined {
+  const dependencies = readDependencies(text.trim());
+  const paths = namedPaths(dependencies?.rest ?? "");
+  return dependencies && paths.length > 0 ? { ...dependencies, label, paths } : undefined;
+}
+
+function trackOf({ rest, paths, numbers, groups }: Draft, number: number, drafts: Draft[]): Track {
+  // Markdown lets every item be "1.", and then a number means a position.
+  const labelled = new Set(drafts.map(({ label }) => label)).size === drafts.length;
+  const after = numbers.map((wanted) => {
+    const at = drafts.findIndex(({ label }, at) => (labelled ? (label ?? at + 1) : at + 1) === wanted);
+    if (at < 0) throw noSuchTrack(number, wanted);
+    return at + 1;
+  });
+  const above = drafts.slice(0, number - 1).map((_, at) => at + 1);
+  if (groups.includes("above")) after.push(...above);
+  if (groups.includes("previous")) after.push(...above.slice(-1));
+  const agent = [...rest.matchAll(AGENT)]
+    .map(([, plain, quoted]) => plain ?? quoted)
+    .find((name) => !TAG.test(name ?? ""));
+  const objective = rest.replace(/[,;]$/, "");
+  return {
+    number,
+    title: titleOf(objective, agent),
+    objective,
+    paths,
+    after,
+    ...(agent && { agent: agent.toLowerCase() }),
+  };
+}
+
+function titleOf(objective: string, agent: string | undefined): string {
+  const line = (objective.split("\n")[0] ?? "").replaceAll("`", "");
+  const mention =
+    agent &&
+    new RegExp(` ?\\((?:\\w{1,5} )?@${agent}\\)|^@${agent}[:,]? |,? (?:(?:with|by|using|use|as) )?@${agent}\\.?$`);
+  return (mention ? line.replace(mention, "") : line).trim().replace(/(?<!\.)[.:]$/, "");
+}
