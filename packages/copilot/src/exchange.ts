@@ -1,5 +1,5 @@
 import type { CopilotSession, SessionEvent } from "@github/copilot-sdk";
-import { JumpseatError, until, type Answer, type Prompt, type Tool, type Usage } from "@jumpseat/core";
+import { until, type Answer, type Prompt, type Tool, type Usage } from "@jumpseat/core";
 import type { StallClock } from "./clock.ts";
 import { SessionFailure } from "./failures.ts";
 import { labelOf } from "./tools.ts";
@@ -53,9 +53,7 @@ export class Exchange {
       this.#resolve = undefined;
       if (this.#unreported.output > 0) this.#spend(this.#estimate());
     }
-    const { answer } = this.#transcript;
-    if (!answer.text) throw new JumpseatError("model_failed", "The model's answer was empty. Try again.");
-    return answer;
+    return this.#transcript.answer;
   }
 
   steer(prompt: string): boolean {

@@ -27,8 +27,9 @@ export function sessionConfig(
   return {
     ...authenticate(credential),
     ...toolConfig(options, context, failed),
-    model,
-    reasoningEffort: EFFORTS.find((known) => known === effort),
+    model: options.model ?? model,
+    // The effort was chosen for the requester's model, and another may refuse it.
+    reasoningEffort: (options.model ?? model) === model ? EFFORTS.find((known) => known === effort) : undefined,
     streaming: true,
     systemMessage: { mode: "replace", content: options.system + standing },
     disabledMcpServers: ["github-mcp-server"],

@@ -12,8 +12,11 @@ import {
   type Prompt,
   type Session,
   type SessionOptions,
+  type Tool,
 } from "@jumpseat/core";
 import { StallClock } from "./clock.ts";
+import { FileTools } from "./coding/file-tools.ts";
+import { codingTools } from "./coding/tools.ts";
 import { Exchange } from "./exchange.ts";
 import { explainFailure } from "./failures.ts";
 import type { Process, Runtime } from "./runtime.ts";
@@ -24,6 +27,7 @@ import type { TurnContext } from "./turn-context.ts";
 interface Opened {
   process: Process;
   session: CopilotSession;
+  tools?: Tool[];
   resumed: boolean;
 }
 
@@ -31,13 +35,14 @@ const CLEANUP_MS = 5000;
 /** A model may think for a long time before a long answer. */
 const PATIENCE_FOR_LONG_ANSWERS = 4;
 
-/** One session, from its creation to its deletion. Nothing else creates or deletes one. */
+/** One session, from its creation to its deletion. It also deletes the one that its file tools open. */
 export class Turn implements Session {
   #id = randomUUID();
   readonly #abort = new AbortController();
   readonly #releases: (() => void)[] = [];
   readonly #opening: Promise<Opened>;
   #process?: Process;
+  #fileTools?: FileTools;
   /** Set while the model may be at work. */
   #exchange?: Exchange;
 
@@ -60,13 +65,15 @@ export class Turn implements Session {
     const { limits, budget } = this.context;
     const clock = new StallClock(limits.stallMs * (this.options.brief ? 1 : PATIENCE_FOR_LONG_ANSWERS), this.#fail);
     try {
-      return await this.#using(async ({ session }) => {
+      return await this.#using(async ({ session, tools = [] }) => {
         const tokensLeft = await budget.left();
         this.#abort.signal.throwIfAborted();
-        this.#exchange = new Exchange(session, prompt, this.options.tools ?? [], clock, this.context);
+        this.#exchange = new Exchange(session, prompt, tools, clock, this.context);
         const answer = await this.#exchange.run(tokensLeft, this.#abort.signal);
         this.#exchange = undefined;
-        return answer;
+        // A coding agent's work is in its files.
+        if (answer.text || this.options.coding) return answer;
+        throw new JumpseatError("model_failed", "The model's answer was empty. Try again.");
       });
     } finally {
       clock.stop();
@@ -95,7 +102,8 @@ export class Turn implements Session {
     // A session that is still being made is deleted when it arrives, even if that is after the wait below.
     const cleanup = this.#opening
       .then(
-        (opened) => this.#delete(opened),
+        ({ process, session }) =>
+          Promise.all([this.#delete(process, session, !!this.#exchange), this.#deleteFileTools(process)]),
         () => undefined,
       )
       .then(() => this.#process && new SessionFiles(this.#process.home, this.#id).remove());
@@ -128,13 +136,17 @@ export class Turn implements Session {
     this.#abort.signal.throwIfAborted();
     this.#releases.push(follow(this.#abort, process.died));
     const { client, home, died } = process;
-    const config = { ...sessionConfig(this.options, this.context, credential, this.#fail), workingDirectory: home };
+    const tools = this.#tools(process);
+    const config = {
+      ...sessionConfig({ ...this.options, tools }, this.context, credential, this.#fail),
+      workingDirectory: home,
+    };
 
     if (this.options.resume) {
       const files = new SessionFiles(home, this.#id);
       try {
         await files.unpack(this.options.resume);
-        return { process, session: await until(client.resumeSession(this.#id, config), died), resumed: true };
+        return { process, tools, session: await until(client.resumeSession(this.#id, config), died), resumed: true };
       } catch (err) {
         this.context.log.warn({ err }, "could not resume a session");
         await files.remove();
@@ -143,16 +155,31 @@ export class Turn implements Session {
     }
     return {
       process,
+      tools,
       session: await until(client.createSession({ ...config, sessionId: this.#id }), died),
       resumed: false,
     };
   }
 
-  async #delete({ process, session }: Opened): Promise<void> {
+  #tools(process: Process): Tool[] | undefined {
+    const { tools, coding } = this.options;
+    if (!coding) return tools;
+    const files = (this.#fileTools = new FileTools(process, this.#abort.signal));
+    return [...(tools ?? []), ...codingTools(coding, (name, args) => files.execute(name, args), this.#abort.signal)];
+  }
+
+  async #deleteFileTools(process: Process): Promise<void> {
+    if (!this.#fileTools?.opening) return;
+    const session = await this.#fileTools.opening.catch(() => undefined);
+    if (session) await this.#delete(process, session, false);
+    await new SessionFiles(process.home, this.#fileTools.id).remove();
+  }
+
+  async #delete(process: Process, session: CopilotSession, isAtWork: boolean): Promise<void> {
     const steps = [
-      ...(this.#exchange ? [() => session.abort()] : []),
+      ...(isAtWork ? [() => session.abort()] : []),
       () => session.disconnect(),
-      () => process.client.deleteSession(this.#id),
+      () => process.client.deleteSession(session.sessionId),
     ];
     for (const step of steps) {
       if (process.died.aborted) return;

@@ -1,0 +1,52 @@
+import { randomUUID } from "node:crypto";
+import type { CopilotSession } from "@github/copilot-sdk";
+import { JumpseatError, until, type CodingTool } from "@jumpseat/core";
+import type { Process } from "../runtime.ts";
+
+export type FileTool = Exclude<CodingTool, "bash">;
+export type FileArgs = Record<string, string | number | boolean | number[] | undefined>;
+
+const NAMES: FileTool[] = ["view", "create", "edit", "grep", "glob"];
+
+/**
+ * The runtime's own file tools, in a second session that has no model and no credential. The model's session reaches
+ * them only through our handlers, which can hold a lock from a path's check to the end of its use; the runtime's hooks
+ * cannot. Neither session has the worktree as its working directory, so the runtime loads nothing from it and runs no
+ * git there.
+ */
+export class FileTools {
+  readonly id = randomUUID();
+  /** Set from the first call on. The turn deletes the session. */
+  opening?: Promise<CopilotSession>;
+
+  constructor(
+    private readonly process: Process,
+    private readonly signal: AbortSignal,
+  ) {}
+
+  async execute(name: FileTool, args: FileArgs): Promise<{ ok: boolean; text: string }> {
+    this.signal.throwIfAborted();
+    const isFirst = !this.opening;
+    const { rpc } = await until((this.opening ??= this.#open()), this.signal);
+    if (isFirst) await until(rpc.tools.initializeAndValidate(), this.signal);
+    const given = Object.entries(args).flatMap(([key, value]) => (value === undefined ? [] : [[key, value] as const]));
+    // Not ended by the turn's signal: the lock must be held for as long as the runtime may touch the path.
+    const result = await until(rpc.tools.execute({ name, arguments: Object.fromEntries(given) }), this.process.died);
+    if (typeof result === "string") return { ok: true, text: result };
+    if (result.binaryResultsForLlm?.length) throw new JumpseatError("usage", "Only text files can be viewed.");
+    return { ok: result.resultType === "success", text: result.textResultForLlm };
+  }
+
+  #open(): Promise<CopilotSession> {
+    const { client, home, died } = this.process;
+    const session = client.createSession({
+      sessionId: this.id,
+      workingDirectory: home,
+      availableTools: NAMES.map((name) => `builtin:${name}`),
+      disabledMcpServers: ["github-mcp-server"],
+      largeOutput: { enabled: false },
+      onPermissionRequest: ({ kind }) => ({ kind: kind === "read" || kind === "write" ? "approve-once" : "reject" }),
+    });
+    return until(session, died);
+  }
+}
