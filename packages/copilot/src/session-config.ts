@@ -1,5 +1,6 @@
 import type { ResumeSessionConfig } from "@github/copilot-sdk";
 import type { SessionOptions } from "@jumpseat/core";
+import { inOrder } from "./coding/order.ts";
 import { authenticate, type Credential } from "./credential.ts";
 import { toolConfig } from "./tools.ts";
 import type { TurnContext } from "./turn-context.ts";
@@ -24,9 +25,11 @@ export function sessionConfig(
         return { permissionDecision: "deny" };
       },
     );
+  const tools = toolConfig(options, context, failed);
   return {
     ...authenticate(credential),
-    ...toolConfig(options, context, failed),
+    ...tools,
+    ...(options.coding && inOrder(tools.tools)),
     model: options.model ?? model,
     // The effort was chosen for the requester's model, and another may refuse it.
     reasoningEffort: (options.model ?? model) === model ? EFFORTS.find((known) => known === effort) : undefined,

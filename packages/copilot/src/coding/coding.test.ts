@@ -118,6 +118,42 @@ it("refuses every way out of the worktree, and all that is not a file", async ()
   expect(wide.results.join()).not.toMatch(/secret|config/i);
 });
 
+it("takes an odd path letter for letter", async () => {
+  fs.symlinkSync(join(top, "outside/secret"), join(root, "src/link"));
+  const odd = [
+    "src/link ",
+    "src/link\n",
+    'src/link"',
+    "src/link:1",
+    "src/%6cink",
+    "src\\link",
+    "src/..\\..\\outside\\secret",
+  ];
+  fs.mkdirSync(join(root, `docs ${top}/outside`), { recursive: true });
+  const joined = [" ", ",", ";", ":", "\n"].map((gap) => `src${gap}${top}/outside`);
+  const { results } = await use(
+    [...odd, ...joined, `docs ${top}/outside`].flatMap((path) => [
+      ["view", { path }],
+      ["grep", { pattern: "needle", paths: path, output_mode: "content" }],
+      ["edit", { path, old_str: "needle", new_str: "x" }],
+      ["create", { path, file_text: "x" }],
+    ]),
+  );
+  expect(results.join("\n")).not.toContain("SECRET");
+  expect(read("../outside/secret")).toBe("needle SECRET");
+});
+
+it("makes the calls of one message in their order, past those that are malformed", async () => {
+  const edits = Array.from({ length: 30 }, (_, n) => ["edit", { path: "src/n", old_str: `${n}`, new_str: `${n + 1}` }]);
+  const malformed = [
+    ["view", "src"],
+    ["view", { path: 7 }],
+    ["sql", {}],
+  ];
+  await use([["create", { path: "src/n", file_text: "0" }], ...malformed, ...edits]);
+  expect(read("src/n")).toBe("30");
+});
+
 it("does not search where an ignore file is a pipe", async () => {
   execFileSync("mkfifo", [join(root, "src/.ignore")]);
   expect((await use([["grep", { pattern: "needle" }]])).results[0]).toContain("src/.ignore is neither");

@@ -4,7 +4,7 @@ import { JumpseatError, until, type CodingTool } from "@jumpseat/core";
 import type { Process } from "../runtime.ts";
 
 export type FileTool = Exclude<CodingTool, "bash">;
-export type FileArgs = Record<string, string | number | boolean | number[] | undefined>;
+export type FileArgs = Record<string, string | number | boolean | number[] | string[] | undefined>;
 
 const NAMES: FileTool[] = ["view", "create", "edit", "grep", "glob"];
 

@@ -56,8 +56,9 @@ export async function checkSearchable(root: string, folder = root): Promise<void
   await Promise.all(
     entries.map(async (entry) => {
       const path = join(folder, entry.name);
+      const isOpened = SEARCH_SETTINGS.has(entry.name) || path.endsWith("/.git/info");
       if (entry.isDirectory()) await checkSearchable(root, path);
-      else if (!entry.isFile() && SEARCH_SETTINGS.has(entry.name)) await locate(root, relative(root, path));
+      else if (!entry.isFile() && isOpened) await locate(root, relative(root, path));
     }),
   );
 }

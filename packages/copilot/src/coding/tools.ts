@@ -74,8 +74,10 @@ function define({ worktree, objection }: Coding, execute: FileTools["execute"]):
     await checkSearchable(root);
     const results = [];
     for (const path of [where].flat()) {
-      const { real } = await locate(root, path);
-      results.push(await call(name, { ...args(real), paths: real }));
+      const { real, stats } = await locate(root, path);
+      // The runtime splits a path that does not exist at its spaces, and searches the pieces wherever they are.
+      if (!stats) throw new JumpseatError("not_found", `${path} does not exist.`);
+      results.push(await call(name, { ...args(real), paths: [real] }));
     }
     return cut(results.join("\n"));
   }
