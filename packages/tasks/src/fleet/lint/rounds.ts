@@ -4,7 +4,7 @@ import { MAX_TRACKS, type Plan, type Track } from "../types.ts";
 import { filesOf, makeBatches } from "./batches.ts";
 import { sharedCause } from "./cause.ts";
 import { runLinter, type Findings, type Lint } from "./linter.ts";
-import { byRule, total, type Problem, type Tally } from "./problems.ts";
+import { byRule, groupBy, total, type Problem, type Tally } from "./problems.ts";
 import { batchObjective, sharedNote } from "./prompt.ts";
 import { isLinterSetting } from "./settings.ts";
 
@@ -100,11 +100,10 @@ function handOut(
 ): { state: LintState; tracks: Track[] } {
   const open = new Set([...present].filter((file) => !isLinterSetting(file, lint)));
   const tried = new Set(state.batches.flatMap(({ files }) => files));
-  const isRetry = (batch: Problem[]): number => Number(batch.every(({ file }) => tried.has(file)));
-  // Batches that keep failing must not crowd out the files that have had no turn.
-  const batches = makeBatches(problems.filter(({ file }) => open.has(file)))
-    .sort((a, b) => isRetry(a) - isRetry(b))
-    .slice(0, MAX_BATCHES);
+  const fresh = problems.filter(({ file }) => open.has(file) && !tried.has(file));
+  const again = problems.filter(({ file }) => open.has(file) && tried.has(file));
+  // A file that has had a turn goes last and alone, so that a stubborn one neither crowds out others nor sinks them twice.
+  const batches = [...makeBatches(fresh), ...groupBy(again, ({ file }) => file).values()].slice(0, MAX_BATCHES);
   if (batches.length === 0)
     return { state: { ...state, end: problems.length > 0 ? "out of reach" : "clean" }, tracks: [] };
 

@@ -1,6 +1,6 @@
 import { tally } from "./problems.ts";
 
-/** Each matches a whole directive, so that adding a rule to an old one makes it a new one. */
+/** Each matches a whole directive, since a rule can be added to an old one. */
 const DIRECTIVES = [
   /\/\*\s*(?:(?:es|ox|style)lint(?:-disable[\w-]*|-env)?|globals?|exported|js[hl]int)(?=\s|\*\/)[^]{0,5000}?\*\//g,
   /(?:\/\/|<!--|#)\s*(?:(?:es|ox|style|markdown)lint-disable|jshint\b).*/g,
@@ -11,6 +11,7 @@ const DIRECTIVES = [
   /#!?\[(?:cfg_attr\(.*)?(?:allow|expect)\([^)]*\)|@Suppress\w*\([^)]*\)|@(?:phpstan-ignore|psalm-suppress).*/g,
   /#\s*pragma\s+(?:warning\W+disable|\w+ diagnostic ignored).*|\/\/\s*(?:go:build|\+build|ignore_for_file:).*/g,
 ];
+const RULE_LIST = /^(.*?(?:disable[\w-]*[ =]|globals? |noqa: ?|nolint:))(.+)$/;
 const OPENS = /(?:lint-|(?:rubocop|lint): ?)disable(?![\w:-]).*/;
 const CLOSES = /(?:lint-|(?:rubocop|lint): ?)enable/;
 
@@ -21,8 +22,16 @@ export function addedSuppressions(before: string, after: string): string[] {
   return added.length > 0 ? added.map(([directive]) => directive) : widened(before, after);
 }
 
+/** One for each rule that is named, so that dropping a rule from a list adds nothing. */
 function directives(text: string): string[] {
-  return DIRECTIVES.flatMap((pattern) => text.match(pattern) ?? []).map((found) => found.replace(/\s+/g, " ").trim());
+  return DIRECTIVES.flatMap((pattern) => text.match(pattern) ?? []).flatMap((found) => {
+    const directive = found
+      .replace(/\s+/g, " ")
+      .replace(/(?: -- .*| ?\*\/)$/, "")
+      .trim();
+    const [, head, rules] = RULE_LIST.exec(directive) ?? [];
+    return head && rules ? rules.split(",").map((rule) => head + rule.trim()) : [directive];
+  });
 }
 
 /** Moving a `disable` up or dropping its `enable` adds no comment, yet silences more lines. */
@@ -43,7 +52,7 @@ function regions(text: string): Map<string, string[]> {
   let open: string[] = [];
   for (const line of lines) {
     const opened = /^(?:\/[/*]|#|<!--)/.test(line) && OPENS.test(line);
-    if (opened) open = [...new Set([...open, line])];
+    if (opened) open = [...new Set([...open, ...directives(line)])];
     else if (CLOSES.test(line)) open = [];
     else if (times.get(line) === 1 && /\w/.test(line)) found.set(line, open);
   }
