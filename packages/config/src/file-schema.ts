@@ -13,6 +13,7 @@ import {
   text,
   user,
 } from "./file-values.ts";
+import { recipes } from "./recipe-schema.ts";
 import { rule } from "./rule-schema.ts";
 import { webUrl } from "./values.ts";
 
@@ -66,6 +67,9 @@ export const fileSchema = section({
     notifySeconds: seconds(60).describe("A run that takes longer than this notifies its requester when it ends."),
     repoMegabytes: amount(1000).describe("The largest repository that is checked out."),
     mirrorMegabytes: amount(5000).describe("The disk that the mirrors of repositories may take in one data directory."),
+    fleetSeconds: seconds(3600).describe("Seconds that a fleet's tracks may take in all."),
+    commandSeconds: seconds(600).describe("Seconds that one command in the sandbox may take."),
+    tracksAtOnce: amount(4).describe("Tracks at once, for one fleet."),
     runsAtOnce: amount(8).describe("Runs at once, for one person."),
   })
     .prefault({})
@@ -76,6 +80,16 @@ export const fileSchema = section({
   })
     .prefault({})
     .describe("Daily limits on the model's use."),
+  repos: recipes.describe(
+    "The commands that fleets run, by repository. The first name or pattern that matches counts.",
+  ),
+  sandbox: section({
+    paths: listOf(text.pipe(z.string().startsWith("/", "must be an absolute path.")), "/opt/go").describe(
+      "More folders of the host that the sandbox may read, such as a toolchain.",
+    ),
+  })
+    .prefault({})
+    .describe("Where repository code runs."),
   rules: listOf(rule, "{ on: issues.opened, run: summarize, to: github }").describe(
     "Runs that GitHub's webhooks start.",
   ),

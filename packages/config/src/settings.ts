@@ -36,6 +36,8 @@ export interface Settings extends FileSettings {
   };
   /** `owner/name` in lower case. */
   defaultRepo?: string;
+  /** False where the operator lets repository code run on the host itself. */
+  sandboxed: boolean;
   concurrency: number;
   runsPerMinute: number;
 }
@@ -107,6 +109,7 @@ function arrange(
       runtimeEnv,
     },
     defaultRepo: env.JUMPSEAT_DEFAULT_REPO,
+    sandboxed: env.JUMPSEAT_SANDBOX === "on",
     concurrency: env.JUMPSEAT_CONCURRENCY,
     runsPerMinute: env.JUMPSEAT_RUNS_PER_MINUTE,
   };

@@ -1,5 +1,6 @@
 import { splitMarkdown } from "./markdown/index.ts";
 import type { Message, Surface } from "./surface.ts";
+import { describeTrack } from "./tracks.ts";
 import { markdownOf, visibleReplies, type Button, type Note, type Reply, type Status, type View } from "./view.ts";
 
 export const STOP: Button = { label: "Stop", action: "stop", tone: "danger" };
@@ -42,11 +43,15 @@ export function render(view: View, { limits, defuse }: Pick<Surface, "limits" | 
 
 /** A run's stated reason goes under whatever it had written, in the same reply. */
 function withProblem(view: View): Reply[] {
-  const replies = visibleReplies(view);
+  const replies = visibleReplies(view).map(withBoard);
   if (!view.error) return replies;
   const last = replies.at(-1);
   // Splitting closes a code fence that the text left open, which would otherwise swallow the reason.
   const written = splitMarkdown(last?.text ?? "", Number.MAX_SAFE_INTEGER);
   const reason = `${view.status === "stopped" ? "⏹️" : "⚠️"} ${view.error.message}`;
   return [...replies.slice(0, -1), { ...last, text: [...written, reason].join("\n\n") }];
+}
+
+function withBoard({ tracks, ...reply }: Reply): Reply {
+  return tracks ? { ...reply, text: `${reply.text}\n\n${tracks.map(describeTrack).join("\n")}` } : reply;
 }

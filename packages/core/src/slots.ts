@@ -25,3 +25,8 @@ export function conversationAt(requesterId: string, thread: string): Slot<string
 export function departuresFrom(repo: string): Slot<{ number: number; at: number }[]> {
   return { key: `departures:${repo}`, ttlMs: RETENTION_MS };
 }
+
+/** The id of a run that takes someone's replies in a thread for as long as it is open to inputs, as a fleet does. */
+export function listenerAt(requesterId: string, thread: string): Slot<string> {
+  return { key: `listener-at:${requesterId}:${thread}`, ttlMs: RETENTION_MS };
+}

@@ -4,8 +4,10 @@ import type { Account } from "./ports/account.ts";
 import type { Agent } from "./ports/agent.ts";
 import type { Audit } from "./ports/audit.ts";
 import type { Chat, Inbox } from "./ports/chat.ts";
+import type { Crew } from "./ports/crew.ts";
 import type { GitHub } from "./ports/github.ts";
 import type { Log } from "./ports/log.ts";
+import type { Recipe } from "./ports/recipe.ts";
 import type { OwnRuns, Spending } from "./ports/runs.ts";
 import type { Schedules } from "./ports/schedules.ts";
 import type { Shelf } from "./ports/shelf.ts";
@@ -15,7 +17,7 @@ import type { Preferences } from "./slots.ts";
 import type { Emit } from "./view.ts";
 
 /** Each lane has a queue and capacity of its own, so short work never waits behind long work. */
-export const LANES = ["instant", "short", "long"] as const;
+export const LANES = ["instant", "short", "long", "tracks"] as const;
 export type Lane = (typeof LANES)[number];
 
 /** What a run is asked to do. It never changes. */
@@ -26,12 +28,14 @@ export interface Order {
   createdAt: number;
   /** The id of the requester's conversation in this thread, whether or not it has begun. */
   conversation: string;
+  /** The run that started this one. It has that run's request, and so its rights, but shows nothing in its place. */
+  parent?: string;
 }
 
 /** What can reach a run after it has started. */
 export type Input =
   | { type: "press"; action: string; by: Requester; place?: Place }
-  /** The requester's next message in the thread. It has a run of its own, `runId`, which waits behind this one. */
+  /** The requester's next message in the thread. In a conversation it has a run of its own, `runId`, which waits behind this one. */
   | { type: "message"; runId: string; text: string }
   | { type: "alarm" }
   | { type: "retry" };
@@ -46,6 +50,7 @@ export interface TaskContext extends Order {
   /** Absent when the requester follows the run's events and is in no chat. */
   chat?: Chat;
   inbox: Inbox;
+  crew: Crew;
   runs: OwnRuns;
   schedules: Schedules;
   spending: () => Promise<Spending>;
@@ -57,7 +62,13 @@ export interface TaskContext extends Order {
   /** The table that this task is in. */
   tasks: readonly Task[];
   /** The install's defaults, overlaid by the requester's preferences and the command's options. */
-  settings: { serverUrl: string; defaultRepo?: string; listedRepos: string[] } & Preferences;
+  settings: Preferences & {
+    serverUrl: string;
+    defaultRepo?: string;
+    listedRepos: string[];
+    recipeOf: (repo: string) => Recipe;
+    fleet: { limitMs: number; tracksAtOnce: number };
+  };
 }
 
 export interface Outcome<State = unknown> {

@@ -1,4 +1,5 @@
 import type { ErrorCode } from "./errors.ts";
+import type { TrackView } from "./tracks.ts";
 
 export const STATUSES = ["queued", "running", "waiting", "succeeded", "degraded", "failed", "stopped"] as const;
 export type Status = (typeof STATUSES)[number];
@@ -43,6 +44,8 @@ export interface Reply {
   text: string;
   footer?: Note[];
   buttons?: Button[];
+  /** A fleet's board, shown under the text. */
+  tracks?: TrackView[];
 }
 
 export interface Usage {
@@ -80,6 +83,8 @@ export type RunEvent =
   | { type: "text"; reply: number; text: string }
   /** Replaces the given fields of a reply. */
   | ({ type: "reply"; reply: number } & Partial<Reply>)
+  /** Adds a track to a reply, or replaces the one with its number. */
+  | { type: "track"; reply: number; track: TrackView }
   | { type: "stoppable" }
   /** Adds a step, or replaces the one with its id. */
   | ({ type: "step" } & Step)
@@ -111,6 +116,11 @@ export function fold(view: View, event: RunEvent): View {
       const { type, reply: index, ...fields } = event;
       return changeReply(view, index, (reply) => ({ ...reply, ...fields }));
     }
+    case "track":
+      return changeReply(view, event.reply, ({ tracks = [], ...reply }) => {
+        const others = tracks.filter(({ number }) => number !== event.track.number);
+        return { ...reply, tracks: [...others, event.track].sort((a, b) => a.number - b.number) };
+      });
     case "stoppable":
       return { ...view, stoppable: true };
     case "step": {
@@ -132,7 +142,10 @@ export function fold(view: View, event: RunEvent): View {
 /** Nothing that says "in progress" outlasts the attempt, and a run that failed or was stopped keeps no button. */
 function end(view: View, { status, data, error }: Pick<View, "status" | "data" | "error">): View {
   const steps = view.steps.map((step): Step => (step.state === "running" ? { ...step, state: "failed" } : step));
-  const replies = error ? view.replies.map((reply) => ({ ...reply, buttons: undefined })) : view.replies;
+  const halted = (track: TrackView): TrackView =>
+    ["waiting", "queued", "running"].includes(track.state) ? { ...track, state: "stopped", detail: undefined } : track;
+  const closed = (reply: Reply): Reply => ({ ...reply, buttons: undefined, tracks: reply.tracks?.map(halted) });
+  const replies = error ? view.replies.map(closed) : view.replies;
   return { ...view, status, data, error, steps, replies, question: undefined };
 }
 
@@ -169,6 +182,11 @@ export function visibleReplies({ replies, status }: View): Reply[] {
   const written = (reply: Reply): boolean => reply.text.trim() !== "";
   const gap = hasEnded(status) ? -1 : replies.findIndex((reply) => !written(reply));
   return gap < 0 ? replies.filter(written) : replies.slice(0, gap);
+}
+
+/** The newest board's. */
+export function tracksOf({ replies }: View): TrackView[] {
+  return replies.findLast(({ tracks }) => tracks)?.tracks ?? [];
 }
 
 export function textOf(view: View): string {

@@ -6,6 +6,9 @@ import { clear } from "./conversations/clear.ts";
 import { exportConversation } from "./conversations/export.ts";
 import { logout } from "./conversations/logout.ts";
 import { sessions } from "./conversations/sessions.ts";
+import { fix } from "./fleet/fix.ts";
+import { fleet } from "./fleet/fleet.ts";
+import { track } from "./fleet/track.ts";
 import { help } from "./help.ts";
 import { instructions } from "./instructions.ts";
 import { model } from "./model.ts";
@@ -29,6 +32,8 @@ export const TASKS: readonly Task[] = [
   review,
   ask,
   analyze,
+  fix,
+  fleet,
   tasks,
   stop,
   retry,
@@ -45,6 +50,7 @@ export const TASKS: readonly Task[] = [
   schedule,
   help,
   suggest,
+  track,
 ].map(withSignIn);
 
 /** The tasks that people can ask for. */

@@ -1,4 +1,4 @@
-import { STOP, textOf, type Question, type Step, type View } from "@jumpseat/core";
+import { STOP, textOf, tracksOf, type Question, type Step, type View } from "@jumpseat/core";
 import type { LocalService } from "./local-service.ts";
 import { GrowingText, printable, styled } from "./terminal.ts";
 
@@ -21,7 +21,7 @@ export async function followRun(
   { stop, read, silent }: Following,
 ): Promise<View | undefined> {
   const output = new GrowingText();
-  const announced = new Set<Step["id"] | Question>();
+  const announced = new Set<Step["id"] | Question["buttons"]>();
   const leave = new AbortController();
   let giveUp: NodeJS.Timeout | undefined;
   const onStop = (): void => {
@@ -51,11 +51,17 @@ export async function followRun(
         announced.add(id);
         output.note(styled("dim", `· ${printable(label)}`, process.stderr));
       }
-      if (!last.question) asking.abort();
-      else if (!announced.has(last.question)) {
-        announced.add(last.question);
+      for (const { number, title, state } of silent ? [] : tracksOf(last)) {
+        const line = `· Track ${number}, ${state}: ${printable(title)}`;
+        if (!announced.has(line)) output.note(styled("dim", line, process.stderr));
+        announced.add(line);
+      }
+      const question = questionOf(last);
+      if (!question) asking.abort();
+      else if (!announced.has(question.buttons)) {
+        announced.add(question.buttons);
         asking = new AbortController();
-        answer(last.question, asking.signal).catch(() => undefined);
+        answer(question, asking.signal).catch(() => undefined);
       }
     }
   } catch (error) {
@@ -68,6 +74,12 @@ export async function followRun(
   }
   if (last && !silent) printFooters(last);
   return last;
+}
+
+/** A plan that waits for approval asks with the buttons of its reply. */
+function questionOf({ question, status, replies }: View): Question | undefined {
+  const buttons = replies.at(-1)?.buttons;
+  return question ?? (status === "waiting" && buttons?.length ? { text: "", buttons } : undefined);
 }
 
 function printFooters({ replies }: View): void {

@@ -1,15 +1,9 @@
-import { createHash } from "node:crypto";
 import type { Settings } from "@jumpseat/config";
 import { HOUR, JumpseatError, MINUTE, type Command, type Order, type Request, type Task } from "@jumpseat/core";
 import type { Admission } from "@jumpseat/store";
 
 const MAX_ATTACHMENTS = 5;
 const MAX_ATTACHMENT_MEGABYTES = 10;
-
-/** Short enough to type. */
-export function idOf(...identity: string[]): string {
-  return createHash("sha256").update(identity.join("\n")).digest().readBigUInt64BE().toString(36).padStart(13, "0");
-}
 
 /**
  * A conversation's turns go one at a time. A person's other runs take turns too, so that one burst cannot fill a

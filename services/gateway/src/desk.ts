@@ -4,7 +4,9 @@ import {
   channelRefusal,
   conversationAt,
   hasCode,
+  idOf,
   JumpseatError,
+  listenerAt,
   parseCommand,
   rateLimited,
   type Desk,
@@ -15,7 +17,7 @@ import {
 } from "@jumpseat/core";
 import type { Store } from "@jumpseat/store";
 import { COMMANDS, taskNamed } from "@jumpseat/tasks";
-import { admissionOf, checkAttachments, checkPlace, idOf } from "./admission.ts";
+import { admissionOf, checkAttachments, checkPlace } from "./admission.ts";
 import { createInputs } from "./inputs.ts";
 import { suggest } from "./suggest.ts";
 
@@ -26,12 +28,14 @@ export const REDIS_AWAY = new JumpseatError(
 
 /** The only way in: access, grammar, duplicate check, rate limit, enqueue. */
 export function createDesk(settings: Settings, store: Store, log: Log): Desk {
-  const { press, reply } = createInputs(settings, store);
+  const { press, reply, pass } = createInputs(settings, store);
 
   async function submit(request: Request, id: string): Promise<Submission> {
     const { requester, place, attachments = [] } = request;
-    const ongoing = place?.thread && (await store.shelf.get(conversationAt(requester.id, place.thread)));
-    if (request.overheard && !ongoing) return { outcome: "ignored" };
+    const { thread } = place ?? {};
+    const slots = thread ? [conversationAt(requester.id, thread), listenerAt(requester.id, thread)] : [];
+    const [ongoing, listener] = await Promise.all(slots.map((slot) => store.shelf.get(slot)));
+    if (request.overheard && !ongoing && !listener) return { outcome: "ignored" };
     const closed = channelRefusal(request, settings.access);
     if (closed) throw new JumpseatError("forbidden", closed);
 
@@ -39,6 +43,9 @@ export function createDesk(settings: Settings, store: Store, log: Log): Desk {
     const command = parseCommand(text, COMMANDS, request.subject);
     const task = taskNamed(command.name);
     checkPlace(request, command, task);
+    const passed = listener ? await pass(listener, request, command) : undefined;
+    if (passed) return passed;
+    if (request.overheard && !ongoing && task.takes === "prose") return { outcome: "ignored" };
     if (task.conversational) checkAttachments(request);
     // A private answer starts a thread of its own, as a slash command does, and so a conversation of its own.
     const here = command.options.private ? undefined : place?.thread;
@@ -76,7 +83,12 @@ export function createDesk(settings: Settings, store: Store, log: Log): Desk {
     const fields = { runId, requester: event.requester.id };
     try {
       const submission = await work;
-      log[submission.outcome === "ignored" ? "debug" : "info"](fields, `${noun} ${submission.outcome}`);
+      if (submission.outcome === "ignored") log.debug(fields, `${noun} ignored`);
+      else
+        log.info(
+          { ...fields, ...("runId" in submission && { runId: submission.runId }) },
+          `${noun} ${submission.outcome}`,
+        );
       return submission;
     } catch (err) {
       if (!(err instanceof JumpseatError)) {

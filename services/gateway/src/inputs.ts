@@ -1,12 +1,37 @@
 import type { Settings } from "@jumpseat/config";
-import { isAdmin, JumpseatError, STOP, type Desk, type Input, type Order, type Submission } from "@jumpseat/core";
+import {
+  isAdmin,
+  JumpseatError,
+  looksLikeRefs,
+  MINUTE,
+  rateLimited,
+  STOP,
+  type Command,
+  type Desk,
+  type Input,
+  type Order,
+  type Request,
+  type Submission,
+} from "@jumpseat/core";
 import type { Store } from "@jumpseat/store";
 import { taskNamed } from "@jumpseat/tasks";
 
 const DEAD = new JumpseatError("not_found", "That button is no longer live. Run the command again.");
 
+interface Inputs extends Pick<Desk, "press" | "reply"> {
+  /** Gives a message to the run that listens in its thread. Undefined if it is a command, or the run has closed. */
+  pass: (runId: string, request: Request, command: Command) => Promise<Submission | undefined>;
+}
+
+/** "Fix the title too" reads as a command, but under a fleet it is a reply. `ask …` reaches the conversation. */
+function isReply({ text, attachments = [] }: Request, command: Command): boolean {
+  if (attachments.length > 0) return false;
+  if (command.name === "fix") return !/\d/.test(command.text) || !looksLikeRefs(command.text);
+  return command.name === "ask" && !/^(?:\/copilot\s+)?ask\b/i.test(text.trim());
+}
+
 /** What people send to a run that exists. These throw a refusal; the desk turns it into a submission. */
-export function createInputs({ access }: Settings, { runs }: Store): Pick<Desk, "press" | "reply"> {
+export function createInputs({ access, runsPerMinute }: Settings, { runs }: Store): Inputs {
   async function orderOf(runId: string): Promise<Order> {
     const run = await runs.entry(runId);
     if (!run) throw DEAD;
@@ -30,6 +55,14 @@ export function createInputs({ access }: Settings, { runs }: Store): Pick<Desk, 
       if (!isStop) return send(runId, key, { type: "press", action, by: requester, place });
       await runs.stop(runId);
       return { outcome: "accepted", runId };
+    },
+
+    async pass(runId, request, command) {
+      if (!isReply(request, command)) return undefined;
+      const limit = { requester: request.requester.id, rate: { runs: runsPerMinute, perMs: MINUTE } };
+      const sent = await runs.send(runId, request.key, { type: "message", runId: "", text: request.text }, limit);
+      if (sent.outcome === "limited") throw rateLimited(sent.rate, sent.waitMs);
+      return sent.outcome === "closed" ? undefined : { outcome: sent.outcome, runId };
     },
 
     async reply({ key, runId, text, requester }) {

@@ -1,7 +1,6 @@
 import type { Settings } from "@jumpseat/config";
-import { placeNamed, readTimeZone, within, type Desk, type Log, type Schedule } from "@jumpseat/core";
+import { idOf, placeNamed, readTimeZone, within, type Desk, type Log, type Schedule } from "@jumpseat/core";
 import type { Store } from "@jumpseat/store";
-import { idOf } from "./admission.ts";
 
 const FROM_FILE = "file-";
 

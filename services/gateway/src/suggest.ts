@@ -1,8 +1,7 @@
 import { randomUUID } from "node:crypto";
-import type { Suggestion, Typing } from "@jumpseat/core";
+import { idOf, type Suggestion, type Typing } from "@jumpseat/core";
 import type { Store } from "@jumpseat/store";
 import { z } from "zod";
-import { idOf } from "./admission.ts";
 
 const WAIT_MS = 2000;
 

@@ -1,16 +1,26 @@
 import type { Settings } from "@jumpseat/config";
 import type { Copilot } from "@jumpseat/copilot";
-import { hasCode, preferencesOf, SECOND, type Audit, type Preferences, type TaskContext } from "@jumpseat/core";
-import type { Claim, Store } from "@jumpseat/store";
+import {
+  hasCode,
+  hasEnded,
+  matchesRepo,
+  preferencesOf,
+  SECOND,
+  type Audit,
+  type Preferences,
+  type TaskContext,
+} from "@jumpseat/core";
+import type { Attempt, Store } from "@jumpseat/store";
 import { COMMANDS } from "@jumpseat/tasks";
 import type { Workspaces } from "@jumpseat/workspace";
 import { budgetOf } from "./budget.ts";
+import { crewOf } from "./crew.ts";
 import { createIdentities } from "./identity.ts";
 import { ownRuns, ownSchedules } from "./own.ts";
 
 /** Lends `work` the context of one attempt, and removes what it has put on disk, however it ends. */
 export type ContextMaker = <T>(
-  claim: Claim,
+  attempt: Attempt,
   run: Pick<TaskContext, "askedAt" | "emit" | "signal" | "log" | "inbox" | "chat">,
   work: (context: TaskContext) => Promise<T>,
 ) => Promise<T>;
@@ -19,7 +29,8 @@ export function contextMaker(settings: Settings, store: Store, copilot: Copilot,
   const { limits, budgets, defaultRepo } = settings;
   const identify = createIdentities(settings, store.shelf);
 
-  return async ({ order, arrival }, run, work) => {
+  return async (attempt, run, work) => {
+    const { order, arrival } = attempt.claim;
     const { signal, log } = run;
     // What a press sets off is done with the rights, and at the cost, of the one who pressed.
     const actor = arrival?.input.type === "press" ? arrival.input.by : order.request.requester;
@@ -27,7 +38,11 @@ export function contextMaker(settings: Settings, store: Store, copilot: Copilot,
       log.info({ audit: entry.kind, who: actor.id }, entry.what);
       await store.audit.add({ ...entry, who: actor.id, runId: order.id });
     };
-    const { github, account, gitToken, ...model } = identify(actor, order.request.place, { signal, audit, log });
+    const { github, account, gitToken, pushToken, ...model } = identify(actor, order.request.place, {
+      signal,
+      audit,
+      log,
+    });
     const budget = budgetOf(actor, budgets, store.meter, log);
     const chosen = await store.shelf.get(preferencesOf(actor.id));
     const asked = order.command.options.model;
@@ -40,7 +55,10 @@ export function contextMaker(settings: Settings, store: Store, copilot: Copilot,
     // An MCP server has credentials of its own, so what it reads cannot be confined to the comment's repository.
     const mcpServers = order.request.place?.platform === "github" ? {} : settings.mcpServers;
     const turnLimits = { stallMs: limits.stallSeconds * SECOND, turnMs: limits.turnSeconds * SECOND };
-    const workspace = workspaces.open({ gitToken, folder: order.request.folder, signal });
+    const head = order.parent ?? order.id;
+    const family = { id: head, isOver: async () => hasEnded((await store.runs.entry(head))?.status ?? "stopped") };
+    const { folder } = order.request;
+    const workspace = workspaces.open({ gitToken, pushToken, family, heads: !order.parent, folder, signal });
     try {
       return await work({
         ...order,
@@ -50,6 +68,7 @@ export function contextMaker(settings: Settings, store: Store, copilot: Copilot,
         workspace,
         audit,
         agent: copilot.agent({ ...run, ...model, preferences, mcpServers, budget, limits: turnLimits }),
+        crew: crewOf(store, attempt, signal),
         runs: ownRuns(store, order, settings),
         schedules: ownSchedules(store, order, settings),
         spending: budget.spending,
@@ -59,6 +78,8 @@ export function contextMaker(settings: Settings, store: Store, copilot: Copilot,
           serverUrl: settings.github.serverUrl,
           defaultRepo,
           listedRepos: settings.access.repos,
+          recipeOf: (repo) => Object.entries(settings.repos).find(([glob]) => matchesRepo(repo, [glob]))?.[1] ?? {},
+          fleet: { limitMs: limits.fleetSeconds * SECOND, tracksAtOnce: limits.tracksAtOnce },
           ...preferences,
         },
       });

@@ -138,7 +138,7 @@ export class Execution {
       if (attempt.claim.tries > MAX_CRASHES) throw SET_ASIDE;
       signal.throwIfAborted();
       const run = { askedAt: this.#askedAt, emit: this.#emit, log: this.#log, signal, inbox, chat };
-      const outcome = await bench.contextFor(attempt.claim, run, (context) => this.#call(context));
+      const outcome = await bench.contextFor(attempt, run, (context) => this.#call(context));
       const { status = "succeeded", data, state, alarmMs } = outcome;
       result = { view: fold(this.#live.view, { type: "ended", status, data }), state, alarmMs };
     } catch (error) {
@@ -197,9 +197,9 @@ export class Execution {
   }
 
   #surface(): Surface | undefined {
-    const { id, request } = this.#order;
+    const { id, request, parent } = this.#order;
     const { place } = request;
-    if (!place) return undefined;
+    if (!place || parent) return undefined;
     const surface = this.bench.surfaces[place.platform]?.(
       { ...request, place },
       { id, direct: this.#audience === "direct" },

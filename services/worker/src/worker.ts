@@ -37,6 +37,8 @@ export async function startWorker(
     mirrors: join(settings.dataDir, "mirrors"),
     scratch: folder.path,
     serverUrl: settings.github.serverUrl,
+    sandbox: settings.sandboxed,
+    sandboxPaths: settings.sandbox.paths,
     log,
   });
   const shutdown = new AbortController();
@@ -97,7 +99,7 @@ export async function startWorker(
       });
       for (const stop of chores) stop();
       model = undefined;
-      await Promise.allSettled([copilot.close(), within(500, store.roster.leave(folder.id))]);
+      await Promise.allSettled([copilot.close(), workspaces.close(), within(500, store.roster.leave(folder.id))]);
       await folder.remove();
     },
   };

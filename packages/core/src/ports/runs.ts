@@ -14,6 +14,8 @@ export interface OwnRuns {
   list: (limit: number) => Promise<RunEntry[]>;
   find: (id: string) => Promise<(RunEntry & { view: View }) | undefined>;
   stop: (id: string) => Promise<void>;
+  /** Sends a message to its inbox. */
+  tell: (id: string, text: string) => Promise<void>;
   /** Runs it again, in its own messages. */
   retry: (id: string) => Promise<void>;
   /** Stops it, and deletes what was asked and answered. */

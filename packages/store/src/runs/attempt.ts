@@ -1,4 +1,4 @@
-import type { Input, RunEvent } from "@jumpseat/core";
+import type { Input, Lane, Order, RunEvent } from "@jumpseat/core";
 import type { Backend } from "../backend.ts";
 import { keys } from "../keys.ts";
 import type { Arrival, Claim, Ledger, Result } from "./record.ts";
@@ -59,6 +59,16 @@ export class Attempt {
 
   async settle(result: Result): Promise<void> {
     await this.#write("settled", this.#seal(result));
+  }
+
+  /** Starts a run that is stopped when this one comes to rest. `width` of them go at once. */
+  async createChild(order: Order, lane: Lane, width: number): Promise<void> {
+    const { redis, vault, queues } = this.backend;
+    const child = [order.id, vault.seal(keys.run(order.id), order), order.request.requester.id];
+    const tickets = await scripts.createChild(redis, ...this.#identity(), ...child, lane, width);
+    if (tickets) await queues.send(tickets);
+    else this.#fence.abort(new Superseded());
+    this.signal.throwIfAborted();
   }
 
   /** Calls `listener` when there may be new mail, until the returned function is called. */

@@ -104,4 +104,18 @@ export const SHARED = `
     redis.call('DEL', record(id), record(id) .. ':events', record(id) .. ':inbox')
     mark(id, 3600000)
   end
+
+  local function halt(id, erasing)
+    local phase, status, stopping = get(id, 'phase', 'status', 'stop')
+    if not phase then return end
+    if phase == 'resting' and status ~= 'waiting' and status ~= 'queued' then
+      if erasing then erase(id) end
+      return
+    end
+    if erasing then set(id, 'erasing', 1) end
+    if stopping then return end
+    set(id, 'stop', 1)
+    redis.call('ZREM', '${keys.alarms}', id)
+    if phase == 'active' then redis.call('PUBLISH', record(id) .. ':inbox', '') else release(id) end
+  end
 `;

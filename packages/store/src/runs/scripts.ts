@@ -37,6 +37,21 @@ export const create = script<["accepted", string[], number, string | null] | ["d
   return { 'accepted', tickets, position, get(head, 'phase') == 'active' and head }`,
 );
 
+/** A child is in no index, since it is found through its parent. Only the parent's current attempt can make one. */
+export const createChild = script<string[] | null>(
+  "parent, attempt, id, order, requester, lane, width",
+  `${SHARED}
+  if not holds(parent, attempt) then return nil end
+  if redis.call('EXISTS', record(id)) == 1 then return tickets end
+  local line, children = '${PREFIX}line:children:' .. parent, record(parent) .. ':children'
+  set(id, 'order', order, 'requester', requester, 'status', 'queued', 'lane', lane, 'line', line, 'width', width)
+  redis.call('SADD', children, id)
+  keep(record(id))
+  keep(children)
+  join(id)
+  return tickets`,
+);
+
 /** Starts a new attempt, which fences off every earlier one. `tries` counts those that have not ended in order. */
 export const claim = script<string[] | null>(
   "id, ticket",
@@ -89,6 +104,8 @@ export const finish = script<string[]>(
   redis.call('HDEL', record(id), 'settled', 'input')
   keep(record(id))
   leave(id)
+  for _, child in ipairs(redis.call('SMEMBERS', record(id) .. ':children')) do halt(child) end
+  redis.call('DEL', record(id) .. ':children')
 
   local stop, erasing = get(id, 'stop', 'erasing')
   if stop and status == 'waiting' then
@@ -131,17 +148,7 @@ export const send = script<["accepted", string[]] | ["duplicate" | "closed"] | [
 export const stop = script<string[]>(
   "id, erasing",
   `${SHARED}
-  local phase, status, stopping = get(id, 'phase', 'status', 'stop')
-  if not phase then return tickets end
-  if phase == 'resting' and status ~= 'waiting' and status ~= 'queued' then
-    if erasing then erase(id) end
-    return tickets
-  end
-  if erasing then set(id, 'erasing', 1) end
-  if stopping then return tickets end
-  set(id, 'stop', 1)
-  redis.call('ZREM', '${keys.alarms}', id)
-  if phase == 'active' then redis.call('PUBLISH', record(id) .. ':inbox', '') else release(id) end
+  halt(id, erasing)
   return tickets`,
 );
 

@@ -1,4 +1,4 @@
-import type { Origin, Recipe, Usage } from "@jumpseat/core";
+import type { Origin, Recipe } from "@jumpseat/core";
 
 export const MAX_TRACKS = 50;
 
@@ -42,5 +42,4 @@ export interface Work {
   /** The shelf's key for its patch. Absent if it changed nothing. */
   patch?: string;
   verdict: Verdict;
-  usage?: Usage;
 }

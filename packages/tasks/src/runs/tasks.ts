@@ -1,4 +1,13 @@
-import { formatDuration, hasEnded, TO_REQUESTER, type RunEntry, type Task, type TaskContext } from "@jumpseat/core";
+import {
+  describeTrack,
+  formatDuration,
+  hasEnded,
+  TO_REQUESTER,
+  tracksOf,
+  type RunEntry,
+  type Task,
+  type TaskContext,
+} from "@jumpseat/core";
 import { say } from "../shared/say.ts";
 import { nameOf, recentRuns } from "./choose.ts";
 
@@ -24,5 +33,6 @@ export const tasks: Task = {
 async function describe({ runs }: TaskContext, run: RunEntry): Promise<string> {
   const view = hasEnded(run.status) ? undefined : (await runs.find(run.order.id))?.view;
   const status = view?.question ? "waiting for your answer" : run.status;
-  return `- ${nameOf(run)}: ${status}, asked ${formatDuration(Date.now() - run.order.createdAt)} ago`;
+  const tracks = view ? tracksOf(view).map((track) => `\n  - ${describeTrack(track)}`) : [];
+  return `- ${nameOf(run)}: ${status}, asked ${formatDuration(Date.now() - run.order.createdAt)} ago${tracks.join("")}`;
 }

@@ -1,0 +1,6 @@
+import { createHash } from "node:crypto";
+
+/** The same identity always gives the same id, which is short enough to type. */
+export function idOf(...identity: string[]): string {
+  return createHash("sha256").update(identity.join("\n")).digest().readBigUInt64BE().toString(36).padStart(13, "0");
+}

@@ -1,0 +1,31 @@
+import { JumpseatError, type TaskContext, type Worktree } from "@jumpseat/core";
+import { patchAt, type Landed } from "./progress.ts";
+import type { Site } from "./types.ts";
+
+export function readPatches({ shelf }: TaskContext, landed: Landed[]): Promise<string[]> {
+  return Promise.all(
+    landed.map(async ({ patch }) => {
+      const stored = await shelf.get(patchAt(patch));
+      if (stored) return stored;
+      throw new JumpseatError("not_found", "The work of this fleet's tracks has expired. Give its command again.");
+    }),
+  );
+}
+
+/** Lends `work` a fresh worktree with these patches, marked after them. */
+export async function withWorktree<T>(
+  { workspace, log }: TaskContext,
+  { origin, recipe }: Site,
+  patches: string[],
+  work: (worktree: Worktree) => Promise<T>,
+): Promise<T> {
+  const worktree = await workspace.worktree(origin, recipe.setup);
+  try {
+    for (const patch of patches) await worktree.apply(patch);
+    if (patches.length > 0) await worktree.mark();
+    return await work(worktree);
+  } finally {
+    // The end of the run waits for it, and tries again.
+    worktree.remove().catch((err: unknown) => log.warn({ err }, "could not remove a worktree"));
+  }
+}

@@ -1,0 +1,80 @@
+import {
+  DAY,
+  RETENTION_MS,
+  type Origin,
+  type Slot,
+  type TaskContext,
+  type TrackState,
+  type Usage,
+} from "@jumpseat/core";
+import type { LintState } from "./lint/index.ts";
+import { inOrder } from "./plan/order.ts";
+import type { Plan, Site, Track, Verdict, Work } from "./types.ts";
+
+export interface Result {
+  state: Extract<TrackState, "passed" | "failed" | "skipped" | "stopped">;
+  /** Why it fell short, in Markdown. The first line stands alone. */
+  reason?: string;
+  work?: Work;
+  runId?: string;
+  startedAt?: number;
+  ms?: number;
+  usage?: Usage;
+  /** Its commit is on the branch. */
+  pushed?: boolean;
+}
+
+/**
+ * All that a fleet has decided and achieved. The fleet's run writes it and the tracks read it. It outlives a crash, a
+ * stop and a failure, so that going on, or `retry`, does only what is left.
+ */
+export interface Progress {
+  title: string;
+  /** Once something is pushed, this is the fleet's own branch. */
+  origin: Origin;
+  /** The branch that the pull request is for. */
+  target: string;
+  /** The issue that it fixes. */
+  closes?: number;
+  plan: Plan;
+  approved: boolean;
+  /** The first track of the present round. Each starts with what passed in earlier rounds. */
+  from: number;
+  results: Partial<Record<number, Result>>;
+  /** What the requester has said on the way, to all tracks or to one. */
+  notes: { text: string; track?: number }[];
+  /** When the latest follow-up to a fix was asked for. */
+  followedUpAt?: number;
+  lint?: LintState;
+  /** Of all that is pushed. */
+  verdict?: Verdict;
+  pull?: { number: number; url: string };
+}
+
+export const progressOf = (runId: string): Slot<Progress> => ({ key: `fleet:${runId}`, ttlMs: RETENTION_MS });
+export const workOf = (runId: string): Slot<Work> => ({ key: `work:${runId}`, ttlMs: DAY });
+export const patchAt = (key: string): Slot<string> => ({ key: `patch:${key}`, ttlMs: RETENTION_MS });
+
+export function save({ shelf, id }: TaskContext, progress: Progress): Promise<void> {
+  return shelf.set(progressOf(id), progress);
+}
+
+/** The commands are read anew each time, so that a `retry` gets the operator's correction. */
+export function siteOf({ settings }: TaskContext, { origin }: Progress): Site {
+  return { origin, recipe: settings.recipeOf(origin.repo.name) };
+}
+
+/** A change that has passed its gate and is not on the branch yet. */
+export interface Landed {
+  track: Track;
+  work: Work;
+  patch: string;
+}
+
+/** In the order in which they apply. */
+export function landedOf({ plan, results }: Progress): Landed[] {
+  return inOrder(plan.tracks).flatMap((track) => {
+    const { work, pushed } = results[track.number] ?? {};
+    return work?.patch && !pushed ? { track, work, patch: work.patch } : [];
+  });
+}
