@@ -27,9 +27,10 @@ export function findProgram(name: string): string | undefined {
 
 /** A private folder that lies within a readable one is covered. A readable one within a private one is still seen. */
 export function toolchain(extra: string[], reserved: string[]): Toolchain {
-  const hidden = [homedir(), process.cwd(), ...reserved].filter((path) => existsSync(path)).map(real);
-  const node = nodePaths(hidden);
   const java = readdirSync("/etc").filter((name) => /^java(?:-|$)/.test(name));
+  const passwords = java.map((name) => join("/etc", name, "management"));
+  const hidden = [homedir(), process.cwd(), ...reserved, ...passwords].filter((path) => existsSync(path)).map(real);
+  const node = nodePaths(hidden);
   const etc = [...ETC, ...java].map((name) => join("/etc", name));
   const shown = [...SYSTEM, ...etc, ...node, ...extra.map((path) => resolve(path))].filter((path) => existsSync(path));
   const covers = shown.flatMap((path) => {

@@ -196,13 +196,14 @@ describe("a mirror", () => {
 
 it("pushes for those who may, and for nobody else", async () => {
   const { commit } = await open().checkout(repo());
-  github.addUser({ login: "bob", token: "gho_bob" });
+  github.addRepo({ name: "acme/shop", writers: ["ada"] });
+  for (const login of ["ada", "bob"]) github.addUser({ login, token: `gho_${login}` });
   const push = (token) => {
     const { url, config } = remoteOf(github.url, "acme/shop", token);
     const signal = new AbortController().signal;
     return git(["push", url, `${commit}:refs/heads/copy`], { gitDir: mirror(), config, signal });
   };
   await expect(push("gho_bob")).rejects.toThrow("403");
-  await push(github.serviceToken);
+  await push("gho_ada");
   expect((await open().checkout(repo(), "copy")).commit).toBe(commit);
 });
