@@ -14,8 +14,11 @@ const CLAUSE = new RegExp(
   String.raw`\b${LEAD}:? ${TARGET}${DONE}(?= ?(?:$|[()\];@\n]|[.:,](?! ?\d+[^\d.)]|\d)|[-–—] ))`,
   "gi",
 );
-const UNREAD =
-  /\b(?:depends? (?:up)?on|blocked by)\b|\((?:after|needs|requires) |\bafter (?:tracks?|steps?|#\d|\d{1,2} (?:and|&) \d)/i;
+const UNIT = String.raw`(?:m?s|sec|second|min|minute|hour|day|week|attempt|failure|trie|retrie|time)s?\b`;
+const UNREAD = new RegExp(
+  String.raw`\b(?:depends? (?:up)?on|blocked by)\b|\((?:after|needs|requires) |\b(?:after|once) (?:${NOUN}\b|#?\d{1,2}\b(?! ${UNIT}))`,
+  "i",
+);
 
 export interface Dependencies {
   /** As typed. */

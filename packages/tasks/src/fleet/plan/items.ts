@@ -13,6 +13,8 @@ export interface List {
 const NUMBERED = /^([ \t]*)\(?(\d{1,4})(?:[.):](?:[ \t]+|(?=[\p{L}`]))|\uFE0F?\u20E3[ \t]*)/u;
 const BULLETED = /^([ \t]*)(?:[-*+–—][ \t]+|[•◦▪‣●○·][\uFE0E\uFE0F]?[ \t]*)(?:\[[ xX]\] )?/u;
 const RULES = /\b(?:constraints?|rules?|notes?|requirements?|guidelines?|remember)\b/i;
+/** A heading over a list that names paths and yet is no plan. */
+const NOT_WORK = /(?:(?:^|\n|\. )[#*_ ]*(?:constraints?|rules?|notes?|guidelines?)|to reproduce)[*_:]*$/i;
 
 /** The one list in a message, with the text around it. */
 export function splitList(message: string): List | undefined {
@@ -21,7 +23,8 @@ export function splitList(message: string): List | undefined {
   const numbered = byLines(lines, NUMBERED);
   const bulleted = byLines(lines, BULLETED);
   const lists = [numbered, byNumbers(text), bulleted, byBullets(text)];
-  return lists.find((list) => list && list.items.length > 1) ?? numbered ?? bulleted;
+  const list = lists.find((list) => list && list.items.length > 1) ?? numbered ?? bulleted;
+  return NOT_WORK.test(list?.before.trim().slice(-100) ?? "") ? undefined : list;
 }
 
 function byLines(lines: string[], marker: RegExp): List | undefined {

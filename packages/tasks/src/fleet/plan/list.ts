@@ -53,10 +53,10 @@ function trackOf({ rest, paths, numbers, groups }: Draft, number: number, drafts
   const agent = [...rest.matchAll(AGENT)]
     .map(([, plain, quoted]) => plain ?? quoted)
     .find((name) => !TAG.test(name ?? ""));
-  const objective = rest.replace(/[,;]$/, "");
+  const objective = (agent ? withoutMention(rest, agent) : rest).replace(/[,;]$/, "");
   return {
     number,
-    title: titleOf(objective, agent),
+    title: titleOf(objective),
     objective,
     paths,
     after,
@@ -64,10 +64,19 @@ function trackOf({ rest, paths, numbers, groups }: Draft, number: number, drafts
   };
 }
 
-function titleOf(objective: string, agent: string | undefined): string {
-  const line = (objective.split("\n")[0] ?? "").replaceAll("`", "");
-  const mention =
-    agent &&
-    new RegExp(` ?\\((?:\\w{1,5} )?@${agent}\\)|^@${agent}[:,]? |,? (?:(?:with|by|using|use|as) )?@${agent}\\.?$`);
-  return (mention ? line.replace(mention, "") : line).trim().replace(/(?<!\.)[.:]$/, "");
+/** Only where the mention stands apart. In the middle of a sentence it is one of its words. */
+function withoutMention(text: string, agent: string): string {
+  const name = `\`?@${agent}\`?`;
+  const apart = new RegExp(
+    ` ?\\((?:\\w{1,5} )?${name}\\)|^${name}[:,]? |,? (?:(?:with|by|using|use|as) )?${name}\\.?$`,
+  );
+  return text.replace(apart, "").trim();
+}
+
+function titleOf(objective: string): string {
+  const [line = ""] = objective.split("\n");
+  return line
+    .replaceAll("`", "")
+    .trim()
+    .replace(/(?<!\.)[.:]$/, "");
 }
