@@ -1,6 +1,7 @@
-import { mkdir, readdir, rm } from "node:fs/promises";
+import { mkdir, readdir } from "node:fs/promises";
 import { hostname } from "node:os";
 import { join } from "node:path";
+import { removeTree } from "@jumpseat/workspace";
 
 export interface WorkerFolder {
   /** The worker's name: its host and process id. */
@@ -13,8 +14,7 @@ export interface WorkerFolder {
 export async function claimFolder(dataDir: string): Promise<WorkerFolder> {
   const parent = join(dataDir, "workers");
   await mkdir(parent, { recursive: true, mode: 0o700 });
-  const remove = (name: string): Promise<void> =>
-    rm(join(parent, name), { recursive: true, force: true, maxRetries: 3 });
+  const remove = (name: string): Promise<void> => removeTree(join(parent, name));
 
   for (const name of await readdir(parent)) {
     const [, host, pid] = /^(.*)-(\d+)$/.exec(name) ?? [];

@@ -48,7 +48,8 @@ export class Events {
 
   /** A run that has ended may have been woken again since. */
   async #isOver(id: string): Promise<boolean> {
-    return (await this.backend.redis.hget(keys.run(id), "status").catch(() => null)) !== "queued";
+    const status = await this.backend.redis.hget(keys.run(id), "status").catch(() => null);
+    return status !== "queued" && status !== "running";
   }
 
   async #isErased(id: string): Promise<boolean> {

@@ -125,7 +125,9 @@ export class Runs {
     const [entry, events] = await Promise.all([this.entry(id), this.events.read(id)]);
     if (!entry) return undefined;
     const view = events.map(({ event }) => event).reduce(fold, QUEUED);
-    return { ...entry, view: entry.status === "queued" ? { ...view, status: "queued" } : view };
+    // A run that has been woken still has its last ending as its newest event.
+    const isWoken = entry.status === "queued" || (entry.status === "running" && !view.question);
+    return { ...entry, view: isWoken ? { ...view, status: entry.status } : view };
   }
 
   /** Everyone's runs, or one requester's, the newest first. */

@@ -33,7 +33,7 @@ export async function passGate(
 ): Promise<{ changes: Changes; verdict: Verdict } | { complaint: string }> {
   const { site, track, ground } = gate;
   const changes = await worktree.changes().catch((error: unknown) => {
-    if (hasCode(error, "too_large", "forbidden", "usage")) return error;
+    if (hasCode(error, "too_large", "conflict")) return error;
     throw error;
   });
   if (changes instanceof Error) return { complaint: changes.message };

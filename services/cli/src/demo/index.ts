@@ -4,7 +4,7 @@ import { Keyboard } from "./keyboard.ts";
 import { ownProvider } from "./provider.ts";
 import { note, showExchange } from "./screen.ts";
 import { openStage, type Stage } from "./stage.ts";
-import { faultOf, TOUR } from "./tour.ts";
+import { faultOf, TOUR, type Step } from "./tour.ts";
 
 const PROMPT = `${styled(["bold", "cyan"], "/copilot")} `;
 
@@ -22,7 +22,7 @@ export async function demo(exit: boolean): Promise<void> {
   const keyboard = process.stdin.isTTY && process.stdout.isTTY ? new Keyboard(PROMPT, stop) : undefined;
   try {
     await stage.ready(signal);
-    await tour(stage, signal);
+    await tour(stage, provider ? TOUR.filter(({ scriptedOnly }) => !scriptedOnly) : TOUR, signal);
     if (keyboard && !exit) await converse(stage, keyboard, signal);
   } catch (error) {
     if (!signal.aborted) throw error;
@@ -45,9 +45,9 @@ function introduce(provider: Record<string, string> | undefined): void {
   );
 }
 
-async function tour(stage: Stage, signal: AbortSignal): Promise<void> {
-  for (const [index, step] of TOUR.entries()) {
-    note(`${index + 1}/${TOUR.length}  ${step.caption}`, "bold");
+async function tour(stage: Stage, steps: Step[], signal: AbortSignal): Promise<void> {
+  for (const [index, step] of steps.entries()) {
+    note(`${index + 1}/${steps.length}  ${step.caption}`, "bold");
     console.log(PROMPT + step.command);
     const fault = faultOf(step, await showExchange(stage.command(step.command, signal)));
     if (fault) throw new JumpseatError("internal", `The tour stopped at step ${index + 1}: ${fault}`);

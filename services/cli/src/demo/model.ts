@@ -1,5 +1,6 @@
 import { count } from "@jumpseat/core";
 import type { Answer, ModelRequest } from "@jumpseat/stand-ins";
+import { code } from "./coder.ts";
 
 interface Case {
   when: (request: ModelRequest) => boolean;
@@ -10,6 +11,7 @@ interface Case {
 const CASES: Case[] = [
   { when: ({ system }) => system.includes("You summarize GitHub issues"), answer: summarize },
   { when: ({ system }) => system.includes("You triage GitHub issues"), answer: triage },
+  { when: ({ system }) => system.includes("one track of a larger change"), answer: code },
   { when: ({ system }) => system.includes("Project Overview"), answer: report },
   { when: ({ system }) => system.includes("a colleague in a team's chat"), answer: converse },
 ];

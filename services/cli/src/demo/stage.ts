@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { loadSettings } from "@jumpseat/config";
 import { Bell, JumpseatError, sleep, type View } from "@jumpseat/core";
 import { startGitHub, startModel, startSlack, type SlackMessage, type SlackStandIn } from "@jumpseat/stand-ins";
+import { sandboxTrouble } from "@jumpseat/workspace";
 import { startService } from "../serve.ts";
 import { FILES } from "./files.ts";
 import { answer } from "./model.ts";
@@ -56,6 +57,10 @@ export async function openStage(provider: Record<string, string> | undefined): P
     };
     const settings = loadSettings({ env, cwd: folder });
     settings.limits.drainSeconds = 1;
+    settings.access.admins = ["slack:YOU"];
+    settings.repos = { [REPO]: { verify: "node --test" } };
+    // The scripted model runs only what is written in this folder, so it may do without a sandbox where there is none.
+    settings.sandboxed = provider !== undefined || !(await sandboxTrouble());
     const runs = new RunLog();
     const service = await startService(settings, ["gateway", "worker"], runs.log);
     return {

@@ -7,6 +7,8 @@ export interface Step {
   outcome: Outcome;
   /** What Slack must show by the end, whichever model answers. */
   shows: string;
+  /** Its outcome cannot be promised of a real model. */
+  scriptedOnly?: boolean;
 }
 
 export const TOUR: Step[] = [
@@ -45,6 +47,15 @@ export const TOUR: Step[] = [
     command: "analyze",
     outcome: "succeeded",
     shows: "acme/shop",
+  },
+  {
+    caption: "A fleet: three agents, each held to its own paths, and real tests before one draft pull request.",
+    command:
+      "fleet Keep totals from going negative: 1. Clamp in src/checkout.js 2. Explain in docs/coupons.md " +
+      "3. Cover it in test/ (depends on 1) --yes",
+    outcome: "succeeded",
+    shows: "Draft pull request",
+    scriptedOnly: true,
   },
   {
     caption: "Any of this can run on a schedule, as it can from Discord, a webhook or the API.",
