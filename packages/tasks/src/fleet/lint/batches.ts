@@ -1,8 +1,11 @@
 import { posix } from "node:path";
 import { byRule, groupBy, type Problem } from "./problems.ts";
 
-/** Effort is counted in edits of a kind that the agent has just made. Reading a file or meeting a rule costs more. */
-const FILE_EFFORT = 4;
+/**
+ * Effort is counted in edits of a kind that the agent has just made. A file costs much more, since it must be read, and
+ * since a single one that is not clean fails the whole batch.
+ */
+const FILE_EFFORT = 12;
 const RULE_EFFORT = 2;
 const BATCH_EFFORT = 80;
 /** Rules that are met by restructuring code, and not by an edit on the spot. */

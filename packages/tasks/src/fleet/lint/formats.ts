@@ -114,7 +114,7 @@ function parsed(text: string): unknown {
   }
 }
 
-const TEXT_LINE = /^((?:file:)?[^\s:][^:]*):(\d+)(?::\d+(?::| -)?|:) +(\S.*)$/;
+const TEXT_LINE = /^((?:file:)?[^\s:][^:]*):(\d+)(?::\d+(?::| -| )|:)\s*(\S.*)$/;
 /** Where linters put the rule: ESLint's `unix`; RuboCop; flake8, Ruff and Pylint; mypy and ShellCheck; golangci-lint. */
 const RULE_PLACES = [
   /\[(?:Error|Warning)\/([^\]\s]+)\]$/,

@@ -68,6 +68,7 @@ describe("reading a linter", () => {
     ["a.py:4: error: Wrong type  [arg-type]\na.py:4: note: See here", "a.py:4 arg-type"],
     ["a.rb:2:1: C: [Correctable] Style/StringLiterals: Prefer single quotes.", "a.rb:2 Style/StringLiterals"],
     ["\x1b[1ma.go:9:2\x1b[0m: Error is not checked (errcheck)\r", "a.go:9 errcheck"],
+    ["src/a.js:7:a == b", "src/a.js:7 (no rule)"],
     ["12:30:01 starting\nsrc/a b.js:7: too long", "src/a b.js:7 (no rule)"],
   ])("reads the text %j", async (text, problem) => {
     expect(await found(BANNER + text)).toEqual([problem]);

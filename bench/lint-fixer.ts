@@ -1,0 +1,90 @@
+// What the scripted model of bench/lint.ts runs in the sandbox: fixes that keep the code's meaning, and no others.
+// Usage: node lint-fixer.mjs <file>...
+import { readFileSync, writeFileSync } from "node:fs";
+import { pathToFileURL } from "node:url";
+import { Linter } from "eslint";
+
+const { default: settings } = await import(pathToFileURL("eslint.config.mjs").href);
+const linter = new Linter();
+const PASSES = 10;
+
+const isPlain = (node) =>
+  ["Identifier", "ThisExpression", "Literal"].includes(node.type) ||
+  (node.type === "MemberExpression" && isPlain(node.object) && isPlain(node.property));
+const holds = (outer, inner) => outer.range[0] <= inner.range[0] && inner.range[1] <= outer.range[1];
+
+/** A rule that rewrites the nodes on which the project's own rules have reported. */
+function mender(problems) {
+  return {
+    meta: { fixable: "code" },
+    create({ sourceCode, report }) {
+      const text = (node) => sourceCode.getText(node);
+      const replace = (node, by, range = node.range) =>
+        report({ node, message: "Mend", fix: (fixer) => fixer.replaceTextRange(range, by) });
+      const flagged = (rule, node) =>
+        problems.some(({ ruleId, line, column }) => {
+          const at = ruleId === rule && sourceCode.getIndexFromLoc({ line, column: column - 1 });
+          return at !== false && holds(node, { range: [at, at] });
+        });
+
+      return {
+        'BinaryExpression[operator=/^[!=]=$/][right.raw="null"]'(node) {
+          if (!flagged("eqeqeq", node) || !isPlain(node.left)) return;
+          const [is, joint] = node.operator === "==" ? ["===", "||"] : ["!==", "&&"];
+          replace(node, `(${text(node.left)} ${is} null ${joint} ${text(node.left)} ${is} undefined)`);
+        },
+        "AssignmentExpression.test"(node) {
+          if (flagged("no-cond-assign", node)) replace(node, `(${text(node)})`);
+        },
+        'CatchClause[param.type="Identifier"]'(node) {
+          if (flagged("no-unused-vars", node.param)) replace(node, "catch ", [node.range[0], node.body.range[0]]);
+        },
+        'VariableDeclarator[init.type="Literal"]'(node) {
+          if (flagged("no-useless-assignment", node.id)) replace(node, text(node.id));
+        },
+        'UpdateExpression[prefix=false][argument.type="Identifier"]'(node) {
+          if (flagged("no-useless-assignment", node)) replace(node, text(node.argument));
+        },
+        // Once each name has its own statement, ESLint can fix it.
+        ":matches(Program, BlockStatement) > VariableDeclaration[declarations.length>1]"(node) {
+          const names = node.declarations;
+          if (!names.some(({ id }) => flagged("prefer-const", id)) || sourceCode.getCommentsInside(node).length > 0)
+            return;
+          const indent = " ".repeat(node.loc.start.column);
+          replace(node, names.map((each) => `${node.kind} ${text(each)};`).join(`\n${indent}`));
+        },
+        'ForStatement > VariableDeclaration.init[kind="var"]'(node) {
+          const isLocal = ({ defs, references, scope }) =>
+            defs.length === 1 &&
+            references.every(({ identifier, from }) => holds(node.parent, identifier) && from.variableScope === scope);
+          // In an outer loop, a `var` with no initial value keeps its last one.
+          const isNested = sourceCode.getAncestors(node.parent).some(({ type }) => /^(?:For|While|DoWhile)/.test(type));
+          if (flagged("no-var", node) && !isNested && sourceCode.getDeclaredVariables(node).every(isLocal))
+            replace(node, text(node).replace("var", "let"));
+        },
+      };
+    },
+  };
+}
+
+function mend(code, file) {
+  const rule = mender(linter.verify(code, settings, file));
+  const own = { plugins: { bench: { rules: { mend: rule } } }, rules: { "bench/mend": 2 } };
+  // One fix at a time would be slow, and two that overlap would clash, so they go from the end and skip overlaps.
+  const fixes = linter
+    .verify(code, [...settings, own], file)
+    .flatMap(({ ruleId, fix }) => (ruleId === "bench/mend" ? fix : []));
+  let edge = Infinity;
+  for (const { range, text } of fixes.sort((a, b) => b.range[0] - a.range[0])) {
+    if (range[1] > edge) continue;
+    code = code.slice(0, range[0]) + text + code.slice(range[1]);
+    edge = range[0];
+  }
+  return linter.verifyAndFix(code, settings, file).output;
+}
+
+for (const file of process.argv.slice(2)) {
+  let code = readFileSync(file, "utf8");
+  for (let pass = 0, last; pass < PASSES && code !== last; pass++) [last, code] = [code, mend(code, file)];
+  writeFileSync(file, code);
+}
