@@ -53,6 +53,10 @@ export function connectGitHub(
     );
   }
 
+  async function change(made: Write<true>): Promise<void> {
+    await write(made);
+  }
+
   return {
     repo: (name) => read(name, name, (_rest, gate) => gate.repo(name)),
     issue: (ref) => read(ref.repo, formatRef(ref), (rest) => readIssue(rest, ref)),
@@ -68,11 +72,11 @@ export function connectGitHub(
     patches: (ref) => read(ref.repo, formatRef(ref), (rest) => readPatches(rest, ref)),
     search: (repo, query) => read(repo, repo, (rest) => searchIssues(rest, repo, query)),
     comment: (ref, body, key) => write(commenting(ref, body, key)),
-    uncomment: async (ref, key) => void (await write(uncommenting(ref, key))),
-    addLabels: async (ref, labels) => void (await write(labelling(ref, labels))),
-    removeLabel: async (ref, label) => void (await write(unlabelling(ref, label))),
-    close: async (ref, reason) => void (await write(closing(ref, reason))),
-    reopen: async (ref) => void (await write(reopening(ref))),
+    uncomment: (ref, key) => change(uncommenting(ref, key)),
+    addLabels: (ref, labels) => change(labelling(ref, labels)),
+    removeLabel: (ref, label) => change(unlabelling(ref, label)),
+    close: (ref, reason) => change(closing(ref, reason)),
+    reopen: (ref) => change(reopening(ref)),
     propose: (proposal) => write(proposing(proposal)),
     review: (ref, review, key) => write(reviewing(ref, review, key)),
   };

@@ -21,7 +21,10 @@ export async function chat(settings: Settings): Promise<void> {
   let conversation: string = randomUUID();
   let turn: AbortController | undefined;
   keyboard.onInterrupt(() => (turn ? turn.abort() : keyboard.close()));
-  process.on("SIGTERM", () => [turn?.abort(), keyboard.close()]);
+  process.on("SIGTERM", () => {
+    turn?.abort();
+    keyboard.close();
+  });
   console.error(styled("dim", "Jumpseat. /help for help, /exit to leave.", process.stderr));
 
   try {
@@ -59,8 +62,14 @@ function openKeyboard(): Keyboard {
   const bell = new Bell();
   let closed = false;
   terminal
-    .on("line", (line) => [lines.push(line.trim()), bell.ring()])
-    .on("close", () => [(closed = true), bell.ring()]);
+    .on("line", (line) => {
+      lines.push(line.trim());
+      bell.ring();
+    })
+    .on("close", () => {
+      closed = true;
+      bell.ring();
+    });
   return {
     async read(prompt, signal) {
       terminal.setPrompt(prompt);

@@ -24,7 +24,9 @@ export function crewOf({ runs }: Store, attempt: Attempt, signal: AbortSignal): 
         for await (const { event } of runs.events.follow(id, signal)) onChange((view = fold(view, event)));
         return view;
       },
-      tell: async (text) => void (await runs.send(id, randomUUID(), { type: "message", runId: "", text })),
+      async tell(text) {
+        await runs.send(id, randomUUID(), { type: "message", runId: "", text });
+      },
       stop: () => runs.stop(id),
     };
   };

@@ -26,7 +26,9 @@ export function ownRuns({ runs }: Store, order: Order, { access, runsPerMinute }
         : undefined;
     },
     stop: (id) => runs.stop(id),
-    tell: async (id, text) => void (await runs.send(id, order.id, { type: "message", runId: "", text })),
+    async tell(id, text) {
+      await runs.send(id, order.id, { type: "message", runId: "", text });
+    },
     erase: (id) => runs.erase(id),
     async retry(id) {
       const rate = requester.kind === "person" ? { runs: runsPerMinute, perMs: MINUTE } : undefined;

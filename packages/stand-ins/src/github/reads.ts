@@ -18,7 +18,7 @@ export const reads: Route[] = [
   {
     method: "GET",
     path: new RegExp(`^${API_ROOT}/user/repos$`),
-    handle(context) {
+    handle(context: Context): Reply {
       const { world, site, user } = context;
       if (!user) return refusal(401, "Requires authentication");
       const own = world.repos.filter(({ readers, writers = [] }) => [...readers, ...writers].includes(user.login));

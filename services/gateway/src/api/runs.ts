@@ -37,7 +37,10 @@ export const runRoutes: FastifyPluginCallbackZod<ApiOptions> = (
 ) => {
   const closing = new AbortController();
   setMaxListeners(0, closing.signal);
-  api.addHook("preClose", (next) => [closing.abort(), next()]);
+  api.addHook("preClose", (next) => {
+    closing.abort();
+    next();
+  });
 
   /** Someone else's run is as good as none. */
   async function find(request: FastifyRequest, id: string): Promise<Run> {
