@@ -39,7 +39,7 @@ function mender(problems) {
         'CatchClause[param.type="Identifier"]'(node) {
           if (flagged("no-unused-vars", node.param)) replace(node, "catch ", [node.range[0], node.body.range[0]]);
         },
-        'VariableDeclarator[init.type="Literal"]'(node) {
+        'VariableDeclarator:matches([init.type="Literal"], [init.properties.length=0])'(node) {
           if (flagged("no-useless-assignment", node.id)) replace(node, text(node.id));
         },
         'UpdateExpression[prefix=false][argument.type="Identifier"]'(node) {
@@ -53,14 +53,27 @@ function mender(problems) {
           const indent = " ".repeat(node.loc.start.column);
           replace(node, names.map((each) => `${node.kind} ${text(each)};`).join(`\n${indent}`));
         },
-        'ForStatement > VariableDeclaration.init[kind="var"]'(node) {
-          const isLocal = ({ defs, references, scope }) =>
-            defs.length === 1 &&
-            references.every(({ identifier, from }) => holds(node.parent, identifier) && from.variableScope === scope);
-          // In an outer loop, a `var` with no initial value keeps its last one.
-          const isNested = sourceCode.getAncestors(node.parent).some(({ type }) => /^(?:For|While|DoWhile)/.test(type));
-          if (flagged("no-var", node) && !isNested && sourceCode.getDeclaredVariables(node).every(isLocal))
-            replace(node, text(node).replace("var", "let"));
+        // A `var` is a `let` at the top of its function, and assignments where it stood.
+        ":function > BlockStatement"(body) {
+          const variables = sourceCode
+            .getScope(body)
+            .variables.filter(({ defs }) => defs.length > 0 && defs.every(({ parent }) => parent?.kind === "var"));
+          const nodes = [...new Set(variables.flatMap(({ defs }) => defs.map(({ parent }) => parent)))];
+          const isSimple = (node) =>
+            node.parent.left !== node &&
+            node.declarations.every(({ id }) => variables.some(({ name }) => name === id.name));
+          if (nodes.length === 0 || !nodes.every(isSimple)) return;
+          const assignments = (node) => {
+            const list = node.declarations.flatMap((each) => (each.init ? text(each) : [])).join(", ");
+            return node.parent.init === node ? list : `${list};`;
+          };
+          const first = body.body.find(({ directive }) => !directive);
+          const top = `let ${variables.map(({ name }) => name).join(", ")};\n${" ".repeat(first.loc.start.column)}`;
+          const fix = (fixer) => [
+            fixer.insertTextBefore(first, top),
+            ...nodes.map((node) => fixer.replaceText(node, assignments(node))),
+          ];
+          report({ node: body, message: "Mend", fix });
         },
       };
     },
@@ -70,7 +83,7 @@ function mender(problems) {
 function mend(code, file) {
   const rule = mender(linter.verify(code, settings, file));
   const own = { plugins: { bench: { rules: { mend: rule } } }, rules: { "bench/mend": 2 } };
-  // One fix at a time would be slow, and two that overlap would clash, so they go from the end and skip overlaps.
+  // Applied from the end, so that positions hold. One that overlaps another waits for the next pass.
   const fixes = linter
     .verify(code, [...settings, own], file)
     .flatMap(({ ruleId, fix }) => (ruleId === "bench/mend" ? fix : []));

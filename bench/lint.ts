@@ -64,7 +64,8 @@ try {
   if (error) throw new Error(error.message);
 
   console.log(text.slice(text.indexOf("**Lint:**")), "\n");
-  for (const { number, state, title } of data.tracks) console.log(`${number}. ${title}: ${state}`);
+  for (const { number, state, title, reason = "" } of data.tracks)
+    console.log(`${number}. ${title}: ${state}. ${reason.split("\n")[0]}`);
   const diff = [
     "--git-dir",
     world.github.gitDir(REPO),
