@@ -55,7 +55,10 @@ export function conclude(context: TaskContext, progress: Progress, reply: number
   if (lint) context.emit({ type: "file", ...lint.tracker });
   const again = "`retry` runs only what is left.";
   if (!pull && left.length > 0)
-    throw new JumpseatError("model_failed", paragraphs("There is no pull request.", explain(progress, left), again));
+    throw new JumpseatError(
+      "model_failed",
+      paragraphs("There is no pull request.", explain(progress, left), lint?.markdown, again),
+    );
 
   const link = pull && `[${escapeMarkdown(origin.repo.name)}#${pull.number}](${pull.url})`;
   const isNews = plan.tracks.some(({ number }) => number >= progress.from && results[number]?.work?.patch);
