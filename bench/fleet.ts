@@ -3,7 +3,7 @@ import { API_TOKEN, apiOf } from "../test/support/api.ts";
 import { agents, create, RECIPE, SHOP } from "../test/support/fleet.ts";
 import { World } from "../test/support/world.ts";
 
-const MODEL_MS = Number(process.argv[2] ?? 4000);
+const MODEL_MS = Number(process.argv[2] ?? 10_000);
 const REQUESTS_PER_TRACK = 2;
 const DEPTH = 3;
 const PLAN =

@@ -12,7 +12,7 @@ export function readPatches({ shelf }: TaskContext, landed: Landed[]): Promise<s
   );
 }
 
-/** Lends `work` a fresh worktree with these patches, marked after them. */
+/** Lends `work` a fresh worktree with these patches. */
 export async function withWorktree<T>(
   { workspace, log }: TaskContext,
   { origin, recipe }: Site,
@@ -22,7 +22,6 @@ export async function withWorktree<T>(
   const worktree = await workspace.worktree(origin, recipe.setup);
   try {
     for (const patch of patches) await worktree.apply(patch);
-    if (patches.length > 0) await worktree.mark();
     return await work(worktree);
   } finally {
     // The end of the run waits for it, and tries again.

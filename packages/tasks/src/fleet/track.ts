@@ -45,7 +45,8 @@ export const track: Task = {
 };
 
 async function work(context: TaskContext, progress: Progress, gate: Gate, worktree: Worktree): Promise<Outcome> {
-  const { track, site } = gate;
+  const { track, site, ground } = gate;
+  if (ground.length > 0) await worktree.mark();
   const notes = progress.notes.filter((note) => (note.track ?? track.number) === track.number).map(({ text }) => text);
   const upstream = ancestorsOf(track, progress.plan.tracks).flatMap((ancestor) => {
     const { work } = progress.results[ancestor.number] ?? {};
