@@ -66,6 +66,30 @@ describe("a run outlives", () => {
     expect(JSON.stringify(replies())).not.toContain("stale");
   });
 
+  it("a frozen worker whose edit arrives after the final answer, which it then puts right", async () => {
+    const world = await ownWorld({ sharedRedis: true, discord: true });
+    const { discord, model } = world;
+    const [, frozen] = await Promise.all([world.start("gateway"), world.start("worker")]);
+    const stream = scriptedStream();
+    model.script = () => stream.answer;
+    const { ts } = await discord.mention("summarize #123");
+    const text = () => discord.replies(ts).at(-1)?.text;
+    stream.write("The first words");
+    await expect.poll(text).toContain("first words");
+
+    let arrive;
+    discord.fail({ match: /messages\/\d+$/, heldUntil: new Promise((resolve) => (arrive = resolve)) });
+    stream.write(" of a stale attempt.");
+    await expect.poll(() => discord.calls.some(({ body }) => String(body).includes("stale"))).toBe(true);
+    frozen.child.kill("SIGSTOP");
+    model.script = () => SUMMARY;
+    await world.untilEnded(() => world.start("worker"));
+    arrive();
+    await expect.poll(text).toContain("stale");
+    frozen.child.kill("SIGCONT");
+    await expect.poll(() => discord.replies(ts)).toEqual(finalSummary);
+  });
+
   it("the private Redis, which is started again with its data", async () => {
     const world = await ownWorld();
     await world.start();
@@ -191,3 +215,15 @@ it("leaves no session, process or key without an expiry after 200 mixed runs, an
   }
   expect(service.stderr.split("\n").filter((line) => line && !line.startsWith("{"))).toEqual([]);
 }, 120_000);
+
+it("a full queue refuses at once, names its limit, still takes `stop`, and has room again once a worker comes", async () => {
+  const world = await ownWorld({ sharedRedis: true, config: { limits: { waitingRuns: 2 } } });
+  await world.start("gateway");
+  const refusalOf = async (text) => (await world.slack.command(text)).body?.text;
+  for (const user of ["U2", "U3"]) await world.slack.command("summarize #123", { user });
+  expect(await refusalOf("summarize #123")).toMatch(/queue is full, with 2 requests waiting/);
+  expect(await refusalOf("stop")).toBeUndefined();
+  await world.start("worker");
+  await world.idle();
+  expect(await world.command("summarize #123")).toEqual(finalSummary);
+});

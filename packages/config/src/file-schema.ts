@@ -70,6 +70,7 @@ export const fileSchema = section({
     fleetSeconds: seconds(3600).describe("Seconds that a fleet's tracks may take in all."),
     commandSeconds: seconds(600).describe("Seconds that one command in the sandbox may take."),
     tracksAtOnce: amount(4).describe("Tracks at once, for one fleet."),
+    waitingRuns: amount(10_000).describe("Runs that may wait in the queue. Past that, a request is refused."),
     runsAtOnce: amount(8).describe("Runs at once, for one person."),
   })
     .prefault({})

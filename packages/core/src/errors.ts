@@ -11,6 +11,7 @@ export const ERROR_CODES = [
   "not_found",
   "too_large",
   "unavailable",
+  "queue_full",
   "no_subscription",
   "no_model",
   "model_failed",

@@ -18,7 +18,7 @@ type Work<T> = (rest: Rest, gate: Gate) => Promise<T>;
 export function connectGitHub(
   apiUrl: string,
   whoNow: () => Promise<Identity>,
-  { signal, audit }: { signal: AbortSignal; audit: Audit },
+  { signal, audit, fence }: { signal: AbortSignal; audit: Audit; fence?: () => Promise<void> },
 ): GitHub {
   const gates = new Map<string | undefined, Gate>();
 
@@ -49,7 +49,7 @@ export function connectGitHub(
     const identity = await whoNow();
     await checkWriter(identity, repo, subject, audit);
     return act(identity, repo, subject, (rest, gate) =>
-      gate.write(repo, subject, () => writeOnce(rest, change, audit)),
+      gate.write(repo, subject, () => writeOnce(rest, change, audit, fence)),
     );
   }
 

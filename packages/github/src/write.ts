@@ -36,10 +36,16 @@ export async function pushToken(identity: Identity, repo: string, audit: Audit):
 }
 
 /** A write with no clear answer may have taken effect, so it is looked for, and never sent again. */
-export async function writeOnce<T>(rest: Rest, { subject, verb, find, send }: Write<T>, audit: Audit): Promise<T> {
+export async function writeOnce<T>(
+  rest: Rest,
+  { subject, verb, find, send }: Write<T>,
+  audit: Audit,
+  fence?: () => Promise<void>,
+): Promise<T> {
   if (rest.anonymous) throw noWriter(subject);
   const earlier = await find(rest);
   if (earlier !== undefined) return earlier;
+  await fence?.();
   const result = await send(rest).catch(async (error: unknown) => {
     const found = (statusOf(error) ?? 0) >= 500 ? await find(rest) : undefined;
     if (found === undefined) throw error;

@@ -36,6 +36,8 @@ export interface Fault {
   json?: unknown;
   /** The call is neither handled nor answered. */
   hang?: true;
+  /** The call takes effect only once this has resolved, as if it had been stuck on its way. */
+  heldUntil?: Promise<unknown>;
   /** The call takes effect, but the socket is cut in place of the reply. */
   loseReply?: true;
 }
@@ -60,8 +62,10 @@ export async function serve(handler: Handler): Promise<StandIn & { server: Serve
   async function answer(request: IncomingMessage, response: ServerResponse): Promise<void> {
     const call = await readCall(request);
     standIn.calls.push(call);
-    const fault = faults.find(({ match, times }) => times > 0 && matches(call.path, match));
-    if (fault) fault.times -= 1;
+    const struck = faults.find(({ match, times }) => times > 0 && matches(call.path, match));
+    if (struck) struck.times -= 1;
+    await struck?.heldUntil;
+    const fault = struck?.heldUntil ? undefined : struck;
     if (fault?.hang) return;
     if (standIn.delayMs > 0) await sleep(standIn.delayMs);
 

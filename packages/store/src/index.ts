@@ -10,3 +10,4 @@ export type { Admission, Limited } from "./runs/runs.ts";
 export { localSecretKey } from "./secret-key.ts";
 export { Store } from "./store.ts";
 export type { StoredEvent } from "./runs/events.ts";
+export type { Runs } from "./runs/runs.ts";

@@ -8,6 +8,9 @@ export const keys = {
   inbox: (id: string): string => `${PREFIX}run:${id}:inbox`,
   /** All runs, or one requester's, by age. */
   runs: (requester?: string): string => (requester ? `${PREFIX}runs:${requester}` : `${PREFIX}runs`),
+  /** The runs that wait for a worker or for their turn, by when they began to. */
+  waiting: `${PREFIX}waiting`,
+  setAside: `${PREFIX}set-aside`,
   alarms: `${PREFIX}alarms`,
   audit: `${PREFIX}audit`,
   usage: (day: string): string => `${PREFIX}usage:${day}`,

@@ -14,11 +14,13 @@ export function admissionOf({ request, conversation }: Order, task: Task, settin
   const limited = requester.kind === "person" && task.lane !== "instant";
   const personal = limited ? { runs: settings.runsPerMinute, perMs: MINUTE } : undefined;
   const rate = pace ? { runs: pace.perHour, perMs: HOUR } : personal;
+  // `stop` must get through a full queue, since it can empty one.
+  const room = task.lane === "instant" ? undefined : settings.limits.waitingRuns;
   // Only the process that was started in a folder can read it.
   const lane = folder ? "pinned" : task.lane;
   if (task.conversational && !folder)
-    return { lane, rate, line: `conversation:${requester.id}:${conversation}`, width: 1 };
-  return { lane, rate, line: `${lane}:${requester.id}`, width: limited ? settings.limits.runsAtOnce : 0 };
+    return { lane, rate, room, line: `conversation:${requester.id}:${conversation}`, width: 1 };
+  return { lane, rate, room, line: `${lane}:${requester.id}`, width: limited ? settings.limits.runsAtOnce : 0 };
 }
 
 export function checkAttachments({ attachments = [] }: Request): void {

@@ -3,6 +3,7 @@ import {
   audienceOf,
   channelRefusal,
   conversationAt,
+  count,
   hasCode,
   idOf,
   JumpseatError,
@@ -58,6 +59,13 @@ export function createDesk(settings: Settings, store: Store, log: Log): Desk {
     }
     const created = await store.runs.create(order, admissionOf(order, task, settings));
     if (created.outcome === "limited") throw rateLimited(created.rate, created.waitMs);
+    if (created.outcome === "full") {
+      const limit = count(settings.limits.waitingRuns, "request");
+      throw new JumpseatError(
+        "queue_full",
+        `Jumpseat's queue is full, with ${limit} waiting. Try again in a few minutes.`,
+      );
+    }
     const isBehind = created.outcome === "accepted" && task.conversational && created.position > 1;
     const notice = isBehind ? await steer(order, created.working) : undefined;
     return { outcome: created.outcome, runId: id, notice, audience };
@@ -86,7 +94,7 @@ export function createDesk(settings: Settings, store: Store, log: Log): Desk {
       if (submission.outcome === "ignored") log.debug(fields, `${noun} ignored`);
       else
         log.info(
-          { ...fields, ...("runId" in submission && { runId: submission.runId }) },
+          { ...fields, runId: "runId" in submission ? submission.runId : runId },
           `${noun} ${submission.outcome}`,
         );
       return submission;

@@ -12,6 +12,7 @@ const STATUS: Partial<Record<ErrorCode, number>> = {
   too_large: 413,
   rate_limited: 429,
   unavailable: 503,
+  queue_full: 503,
 };
 
 /** A server whose every error has one shape: `{ error: { code, message } }`. */

@@ -8,6 +8,7 @@ import {
   SECOND,
   type Audit,
   type Preferences,
+  type Shelf,
   type TaskContext,
 } from "@jumpseat/core";
 import type { Attempt, Store } from "@jumpseat/store";
@@ -34,6 +35,7 @@ export function contextMaker(settings: Settings, store: Store, copilot: Copilot,
     const { signal, log } = run;
     // What a press sets off is done with the rights, and at the cost, of the one who pressed.
     const actor = arrival?.input.type === "press" ? arrival.input.by : order.request.requester;
+    const fence = (): Promise<void> => attempt.check();
     const audit: Audit = async (entry) => {
       log.info({ audit: entry.kind, who: actor.id }, entry.what);
       await store.audit.add({ ...entry, who: actor.id, runId: order.id });
@@ -42,6 +44,7 @@ export function contextMaker(settings: Settings, store: Store, copilot: Copilot,
       signal,
       audit,
       log,
+      fence,
     });
     const budget = budgetOf(actor, budgets, store.meter, log);
     const chosen = await store.shelf.get(preferencesOf(actor.id));
@@ -72,7 +75,7 @@ export function contextMaker(settings: Settings, store: Store, copilot: Copilot,
         runs: ownRuns(store, order, settings),
         schedules: ownSchedules(store, order, settings),
         spending: budget.spending,
-        shelf: store.shelf,
+        shelf: fenced(store.shelf, fence),
         tasks: COMMANDS,
         settings: {
           serverUrl: settings.github.serverUrl,
@@ -89,5 +92,13 @@ export function contextMaker(settings: Settings, store: Store, copilot: Copilot,
     } finally {
       await workspace.close().catch((err: unknown) => log.warn({ err }, "could not remove a checkout"));
     }
+  };
+}
+
+function fenced(shelf: Shelf, fence: () => Promise<void>): Shelf {
+  return {
+    ...shelf,
+    set: (slot, value) => fence().then(() => shelf.set(slot, value)),
+    delete: (slot) => fence().then(() => shelf.delete(slot)),
   };
 }

@@ -2,7 +2,6 @@ import { setMaxListeners } from "node:events";
 import type { Settings } from "@jumpseat/config";
 import {
   audienceOf,
-  early,
   explain,
   fold,
   follow,
@@ -16,38 +15,35 @@ import {
   type Log,
   type Order,
   type Outcome,
-  type Platform,
   type RunEvent,
-  type Surface,
-  type SurfaceFactory,
   type Task,
   type TaskContext,
   type View,
 } from "@jumpseat/core";
 import type { Attempt, Result, Store } from "@jumpseat/store";
-import { chatOf } from "./chat.ts";
 import type { ContextMaker } from "./context.ts";
-import { deliver, whisper } from "./delivery/deliver.ts";
+import { Venue, type Surfaces } from "./delivery/venue.ts";
 import { LiveView } from "./live-view.ts";
 import { Mailbox, STOPPED } from "./mailbox.ts";
+import type { Gauges } from "./metrics.ts";
+import type { Probation } from "./probation.ts";
 
 export interface Workbench {
   store: Store;
   tasks: readonly Task[];
-  surfaces: Partial<Record<Platform, SurfaceFactory>>;
+  surfaces: Surfaces;
   contextFor: ContextMaker;
+  probation: Probation;
+  gauges: Gauges;
   limits: Settings["limits"];
   /** Aborted when the worker can wait no longer for its runs to end. */
   shutdown: AbortSignal;
   log: Log;
 }
 
-/** How many crashes a run may be present at before it is taken for their cause. */
-const MAX_CRASHES = 3;
-
 const SET_ASIDE = new JumpseatError(
   "set_aside",
-  `This request was set aside, because its worker stopped ${MAX_CRASHES} times while running it. Tell Jumpseat's operator.`,
+  "This request was set aside, because its worker kept stopping while running it. Tell Jumpseat's operator.",
 );
 const UNKNOWN_COMMAND = new JumpseatError("usage", "This worker does not know that command. It may need an upgrade.");
 
@@ -62,6 +58,7 @@ export class Execution {
   readonly #order: Order;
   readonly #task?: Task;
   readonly #audience: Audience;
+  readonly #venue: Venue;
   readonly #askedAt: number;
 
   constructor(
@@ -72,24 +69,28 @@ export class Execution {
     this.#order = order;
     this.#task = bench.tasks.find(({ name }) => name === order.command.name);
     this.#audience = audienceOf(this.#task, order);
+    this.#venue = new Venue(bench.surfaces, bench.store, attempt, this.#audience);
     this.#askedAt = arrival?.at ?? order.createdAt;
     this.#log = bench.log.child({ runId: order.id, attempt: number });
   }
 
   async run(): Promise<void> {
     const { command, request } = this.#order;
-    const unfollow = follow(this.#interrupt, this.bench.shutdown, this.attempt.signal);
+    const { probation, gauges, shutdown } = this.bench;
+    if (this.#task && this.attempt.claim.tries === 1) gauges.waited(this.#task.lane, Date.now() - this.#askedAt);
+    const unfollow = follow(this.#interrupt, shutdown, this.attempt.signal);
     follow(this.#cancel, this.#interrupt.signal);
     setMaxListeners(0, this.#cancel.signal);
     this.#log.info({ command: command.name, requester: request.requester.id }, "run started");
     try {
-      const result = await this.#answer();
+      const result = await probation.admit(this.attempt, this.#interrupt.signal, (isCulprit) =>
+        this.#answer(isCulprit),
+      );
       await this.attempt.finish(result);
       const { status, error } = result.view;
-      this.#log.info(
-        { status, code: error?.code, ms: Date.now() - this.#askedAt },
-        status === "waiting" ? "run waits" : "run ended",
-      );
+      const ms = Date.now() - this.#askedAt;
+      if (status !== "waiting") gauges.ended(command.name, status, ms);
+      this.#log.info({ status, code: error?.code, ms }, status === "waiting" ? "run waits" : "run ended");
     } catch (error) {
       if (!this.#interrupt.signal.aborted) throw error;
       this.#log.warn(
@@ -97,45 +98,50 @@ export class Execution {
         "run left to another attempt",
       );
       await this.attempt.handBack();
+      // It may wait for a long run's end, and must not hold a place on the worker meanwhile.
+      if (this.attempt.signal.aborted)
+        this.#venue.makeAmends(shutdown).catch((err: unknown) => this.#log.warn({ err }, "could not check a message"));
     } finally {
       unfollow();
     }
   }
 
-  async #answer(): Promise<Result> {
+  async #answer(isCulprit: boolean): Promise<Result> {
     const { signal } = this.#interrupt;
-    const { settled, saved, arrival } = this.attempt.claim;
+    const { saved, arrival } = this.attempt.claim;
+    // Showing its result may be the very thing that kills a worker.
+    const settled = isCulprit ? undefined : this.attempt.claim.settled;
     // What was whispered cannot be edited, so each step of such a run says only what is new.
     const goesOn = arrival?.input.type !== "retry" && this.#audience !== "requester";
     this.#emit({ type: "started", view: settled?.view ?? (goesOn ? saved?.view : undefined) ?? QUEUED });
     if (settled) this.#live.settle(settled.view);
 
-    const surface = this.#surface();
-    const { thread, done } = surface && this.#audience !== "requester" ? this.#stream(surface) : {};
-    const result = settled ?? (await this.#perform(surface, thread));
+    this.#venue.open(this.#live, signal, (error) => this.#cancel.abort(error));
+    const result = settled ?? (await this.#perform(isCulprit));
     this.#live.settle(result.view);
     try {
-      await (done ?? (surface && whisper(surface, result.view, signal)));
+      await this.#venue.close(result.view, signal);
       return result;
     } catch (error) {
       signal.throwIfAborted();
       const view = this.#failed(result.view, error);
       await this.#tellOperator(view);
       const reason = { ...QUEUED, status: view.status, error: view.error };
-      if (surface) await whisper(surface, reason, signal).catch(() => signal.throwIfAborted());
+      await this.#venue.whisper(reason, signal).catch(() => signal.throwIfAborted());
       return { view };
     }
   }
 
-  async #perform(surface?: Surface, thread?: Promise<string>): Promise<Result> {
+  async #perform(isCulprit: boolean): Promise<Result> {
     const { attempt, bench } = this;
     const { signal } = this.#cancel;
     const inbox = new Mailbox(attempt, this.#emit, this.#cancel, bench.limits.answerSeconds * SECOND);
-    const chat = surface && chatOf(surface, this.#order.request, thread, signal, this.#presserSurface() ?? surface);
+    const chat = this.#venue.chat(signal);
     let result: Result;
     try {
       if (attempt.claim.stopped) throw STOPPED;
-      if (attempt.claim.tries > MAX_CRASHES) throw SET_ASIDE;
+      if (isCulprit) await bench.store.runs.setAside(this.#order.id);
+      if (isCulprit) throw SET_ASIDE;
       signal.throwIfAborted();
       const run = { askedAt: this.#askedAt, emit: this.#emit, log: this.#log, signal, inbox, chat };
       const outcome = await bench.contextFor(attempt, run, (context) => this.#call(context));
@@ -173,42 +179,6 @@ export class Execution {
     return { ...saved, view: { ...saved.view, usage, data, notify: undefined } };
   }
 
-  #presserSurface(): Surface | undefined {
-    const input = this.attempt.claim.arrival?.input;
-    if (input?.type !== "press" || !input.place) return undefined;
-    const request = { ...this.#order.request, requester: input.by, place: input.place };
-    return this.bench.surfaces[input.place.platform]?.(request, { id: this.#order.id, direct: false });
-  }
-
-  /** Nobody would see the answer of a run that cannot be delivered, so its task ends too. */
-  #stream(surface: Surface): { thread?: Promise<string>; done?: Promise<void> } {
-    const budget = this.bench.store.editBudget(
-      this.#order.request.place?.platform ?? "",
-      surface.limits.editsPerMinute,
-    );
-    const { attempt } = this;
-    let done: Promise<void> | undefined;
-    const thread = new Promise<string>((onOpen, reject) => {
-      done = deliver({ surface, budget, attempt, onOpen, live: this.#live, signal: this.#interrupt.signal });
-      done.catch(reject);
-      done.catch((error: unknown) => this.#cancel.abort(error));
-    });
-    return { thread: early(thread), done };
-  }
-
-  #surface(): Surface | undefined {
-    const { id, request, parent } = this.#order;
-    const { place } = request;
-    if (!place || parent) return undefined;
-    const surface = this.bench.surfaces[place.platform]?.(
-      { ...request, place },
-      { id, direct: this.#audience === "direct" },
-    );
-    const message = `This worker has no settings for ${place.platform}. Give every process the same settings.`;
-    if (!surface) this.#cancel.abort(new JumpseatError("undeliverable", message));
-    return surface;
-  }
-
   /** An answer that cannot be delivered may have nobody to whisper to either. */
   async #tellOperator({ error }: View): Promise<void> {
     const { id, request } = this.#order;
@@ -237,7 +207,11 @@ export class Execution {
 
   readonly #emit = (event: RunEvent): void => {
     if (this.#live.settled) return;
+    const { hasText } = this.#live;
     this.#live.apply(event);
+    if (event.type === "usage" && !this.#order.parent) this.bench.gauges.spent(event);
+    if (this.#live.hasText && !hasText)
+      this.bench.gauges.firstText(this.#order.command.name, Date.now() - this.#askedAt);
     this.attempt.emit(event);
   };
 }

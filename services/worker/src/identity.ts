@@ -36,6 +36,8 @@ export interface Acting {
 }
 
 interface Run {
+  /** Throws if the attempt is superseded. */
+  fence: () => Promise<void>;
   signal: AbortSignal;
   audit: Audit;
   log: Log;
@@ -84,6 +86,7 @@ export function createIdentities(settings: Settings, shelf: Shelf): Identities {
       async pushToken(repo) {
         // The read comes first: it refuses a repository that is not lent, and renews a token that has expired.
         await github.repo(repo);
+        await run.fence();
         return pushToken(await onGitHub(), repo, run.audit);
       },
     };
@@ -118,14 +121,14 @@ export function createIdentities(settings: Settings, shelf: Shelf): Identities {
     };
   }
 
-  return (requester, place, { signal, audit, log }) => {
-    const run = { shelf, signal, audit, log };
+  return (requester, place, given) => {
+    const run = { ...given, shelf };
     if (place?.platform === "github") return inComments(requester, place.channel, run);
     const isPerson = requester.kind === "person";
     const session = isPerson ? sessionOf(requester.id, run) : undefined;
 
     async function onGitHub(): Promise<Identity> {
-      const service = serviceFor(signal);
+      const service = serviceFor(run.signal);
       if (!isPerson) return service;
       if (session && (await session.current())) return session.identity;
       return { ...service, lentFor: listed, readOnly: !access.admins.includes(requester.id), canSignIn: !!session };

@@ -6,16 +6,15 @@ export class LiveView {
   settled = false;
   /** Counts the changes that must be shown at once: the first text, a question or its answer, and the end. */
   milestones = 0;
-  #written = false;
+  hasText = false;
   readonly #change = new Bell();
   readonly #milestone = new Bell();
 
   constructor(public view: View) {}
 
   apply(event: RunEvent): void {
-    const firstText =
-      !this.#written && (event.type === "text" || event.type === "reply") && Boolean(event.text?.trim());
-    this.#written ||= firstText;
+    const firstText = !this.hasText && (event.type === "text" || event.type === "reply") && Boolean(event.text?.trim());
+    this.hasText ||= firstText;
     this.#show(fold(this.view, event), firstText || event.type === "question");
   }
 

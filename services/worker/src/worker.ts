@@ -10,6 +10,7 @@ import { contextMaker } from "./context.ts";
 import { Execution, type Workbench } from "./execution.ts";
 import { claimFolder } from "./folder.ts";
 import { serviceCredential } from "./identity.ts";
+import { Probation } from "./probation.ts";
 import { loadSurfaces } from "./surfaces.ts";
 
 export interface Worker {
@@ -73,6 +74,8 @@ export async function startWorker(
     tasks: TASKS,
     surfaces: await loadSurfaces(settings, store, log),
     contextFor: contextMaker(settings, store, copilot, workspaces),
+    gauges: { waited() {}, firstText() {}, ended() {}, spent() {} },
+    probation: new Probation(),
     limits: settings.limits,
     shutdown: shutdown.signal,
     log,

@@ -24,6 +24,8 @@ export function webhookHook(secret: string, dispatch: Dispatch, log: Log): Hook 
 
       try {
         const results = await dispatch(event, delivery);
+        const full = results.find((result) => result.outcome === "refused" && result.code === "queue_full");
+        if (full) return problem(503, "queue_full", "Jumpseat's queue is full. Redeliver this later.");
         const outage = results.find((result) => result.outcome === "refused" && result.code === "unavailable");
         if (outage)
           return problem(503, "unavailable", "Jumpseat cannot reach its queue (Redis). Redeliver this later.");

@@ -16,6 +16,7 @@ export interface Mail {
 }
 
 const BATCH_MS = 40;
+const FRESH_MS = 2000;
 
 /** One worker's hold on a run. Every write is refused once a later attempt has begun. */
 export class Attempt {
@@ -50,7 +51,14 @@ export class Attempt {
 
   /** Throws if this attempt is superseded. It comes before each write to the outside world. */
   async check(): Promise<void> {
+    const askedAt = performance.now();
     await this.#write();
+    // The worker may have been frozen with the answer on its way.
+    if (performance.now() - askedAt > FRESH_MS) await this.check();
+  }
+
+  async setStrikes(strikes: number): Promise<void> {
+    await this.#write("strikes", String(strikes));
   }
 
   async saveLedger(ledger: Ledger): Promise<void> {

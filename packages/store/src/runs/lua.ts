@@ -46,6 +46,8 @@ export const SHARED = `
     local line, width = get(id, 'line', 'width')
     local position = redis.call('RPUSH', line, id)
     keep(line)
+    redis.call('ZADD', '${keys.waiting}', now, id)
+    keep('${keys.waiting}')
     set(id, 'phase', 'lined', 'priority', math.min(position, 1000))
     if width == '0' or position <= tonumber(width) then release(id) end
     return position

@@ -31,6 +31,8 @@ export interface Claim {
   number: number;
   /** This attempt, and the ones just before it that ended in a crash. */
   tries: number;
+  /** How many of those crashes it is blamed for. */
+  strikes: number;
   ledger: Ledger;
   /** The result of an attempt that crashed while delivering it. The task need not run again. */
   settled?: Result;
@@ -52,6 +54,7 @@ export function readClaim(vault: Vault, id: string, pairs: string[]): Claim {
     order: vault.open<Order>(keys.run(id), fields.get("order") ?? ""),
     number: Number(fields.get("attempt")),
     tries: Number(fields.get("tries")),
+    strikes: Number(fields.get("strikes") ?? 0),
     ledger: open<Ledger>("ledger", { messages: [], posted: 0, files: [] }),
     settled: open<Result | undefined>("settled", undefined),
     saved: open<Result | undefined>("saved", undefined),

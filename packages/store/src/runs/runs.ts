@@ -25,6 +25,8 @@ export interface Admission {
   width: number;
   /** How many runs the requester may start. Without it, any number. */
   rate?: Rate;
+  /** How many runs may be waiting, in all lines together. Without it, any number. */
+  room?: number;
 }
 
 export interface Limited {
@@ -35,7 +37,7 @@ export interface Limited {
 
 export type Creation =
   /** `position` counts from 1. `working` is the run at the head of the line, if it is at work. */
-  { outcome: "accepted"; position: number; working?: string } | { outcome: "duplicate" } | Limited;
+  { outcome: "accepted"; position: number; working?: string } | { outcome: "duplicate" | "full" } | Limited;
 
 const ANY: Rate = { runs: 0, perMs: 0 };
 
@@ -47,7 +49,7 @@ export class Runs {
     this.events = new Events(backend);
   }
 
-  async create(order: Order, { lane, line, width, rate = ANY }: Admission): Promise<Creation> {
+  async create(order: Order, { lane, line, width, rate = ANY, room = 0 }: Admission): Promise<Creation> {
     const { redis, vault, queues } = this.backend;
     const { requester, pace } = order.request;
     const sealed = vault.seal(keys.run(order.id), order);
@@ -62,10 +64,11 @@ export class Runs {
       width,
       rate.runs,
       rate.perMs,
+      room,
       ...burst,
     );
     if (result[0] === "limited") return { outcome: "limited", rate, waitMs: result[1] };
-    if (result[0] === "duplicate") return { outcome: "duplicate" };
+    if (result[0] !== "accepted") return { outcome: result[0] };
     // The run is safe from here on, so the acknowledgement need not wait for the queue.
     void queues.send(result[1]);
     return { outcome: "accepted", position: result[2], working: result[3] ?? undefined };
@@ -128,6 +131,25 @@ export class Runs {
     // A run that has been woken still has its last ending as its newest event.
     const isWoken = entry.status === "queued" || (entry.status === "running" && !view.question);
     return { ...entry, view: isWoken ? { ...view, status: entry.status } : view };
+  }
+
+  /** What a run's messages are meant to show. */
+  async shown(id: string): Promise<{ view: View; ledger: Ledger } | "not at rest" | undefined> {
+    const { redis, vault } = this.backend;
+    const [[phase, ledger], run] = await Promise.all([redis.hmget(keys.run(id), "phase", "ledger"), this.read(id)]);
+    if (!run || !ledger) return undefined;
+    return phase === "resting" ? { view: run.view, ledger: vault.open<Ledger>(keys.run(id), ledger) } : "not at rest";
+  }
+
+  async setAside(id: string): Promise<void> {
+    await scripts.setAside(this.backend.redis, id);
+  }
+
+  /** Those that were set aside and have not been retried with success, the newest first. */
+  async listSetAside(limit: number): Promise<RunEntry[]> {
+    const ids = await this.backend.redis.zrevrange(keys.setAside, 0, limit - 1);
+    const entries = await Promise.all(ids.map((id) => this.entry(id)));
+    return entries.flatMap((entry) => (entry?.status === "failed" ? entry : []));
   }
 
   /** Everyone's runs, or one requester's, the newest first. */

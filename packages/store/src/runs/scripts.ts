@@ -7,14 +7,18 @@ import { SHARED } from "./lua.ts";
 export const ALARM = "alarm";
 
 /** Of an accepted run it also tells the place in its line, and which run is at work at the head of that line. */
-export const create = script<["accepted", string[], number, string | null] | ["duplicate"] | ["limited", number]>(
-  "id, order, requester, lane, line, width, runs, perMs, burst, foldMs",
+export const create = script<
+  ["accepted", string[], number, string | null] | ["duplicate" | "full"] | ["limited", number]
+>(
+  "id, order, requester, lane, line, width, runs, perMs, room, burst, foldMs",
   `${SHARED}
   if redis.call('EXISTS', record(id)) == 1 then return { 'duplicate' } end
   if burst and redis.call('EXISTS', burst) == 1 then
     mark(id, ${RETENTION_MS})
     return { 'duplicate' }
   end
+  redis.call('ZREMRANGEBYSCORE', '${keys.waiting}', 0, now - ${RETENTION_MS})
+  if room ~= '0' and redis.call('ZCARD', '${keys.waiting}') >= tonumber(room) then return { 'full' } end
   local waitMs = throttle(requester, runs, perMs, id)
   if waitMs then return { 'limited', waitMs } end
 
@@ -59,6 +63,7 @@ export const claim = script<string[] | null>(
   local phase, current = get(id, 'phase', 'ticket')
   if current ~= ticket or (phase ~= 'due' and phase ~= 'active') then return nil end
   set(id, 'phase', 'active', 'status', 'running')
+  redis.call('ZREM', '${keys.waiting}', id)
   redis.call('HINCRBY', record(id), 'attempt', 1)
   redis.call('HINCRBY', record(id), 'tries', 1)
   local fields = redis.call('HGETALL', record(id))
@@ -89,6 +94,7 @@ export const handBack = script<string[]>(
   `${SHARED}
   if holds(id, attempt) then
     redis.call('HINCRBY', record(id), 'tries', -1)
+    redis.call('HDEL', record(id), 'strikes')
     release(id)
   end
   return tickets`,
@@ -101,7 +107,7 @@ export const finish = script<string[]>(
   if not holds(id, attempt) then return tickets end
   append(id, eventId, events)
   set(id, 'phase', 'resting', 'status', status, 'tries', 0, 'rested', 1, 'saved', saved)
-  redis.call('HDEL', record(id), 'settled', 'input')
+  redis.call('HDEL', record(id), 'settled', 'input', 'strikes')
   keep(record(id))
   leave(id)
   for _, child in ipairs(redis.call('SMEMBERS', record(id) .. ':children')) do halt(child) end
@@ -150,6 +156,14 @@ export const stop = script<string[]>(
   `${SHARED}
   halt(id, erasing)
   return tickets`,
+);
+
+export const setAside = script<null>(
+  "id",
+  `${SHARED}
+  redis.call('ZREMRANGEBYSCORE', '${keys.setAside}', 0, now - ${RETENTION_MS})
+  redis.call('ZADD', '${keys.setAside}', now, id)
+  keep('${keys.setAside}')`,
 );
 
 export const overdueTickets = script<string[]>(

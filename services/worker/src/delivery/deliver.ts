@@ -1,12 +1,12 @@
 import { render, type Surface, type View } from "@jumpseat/core";
-import type { Attempt, EditBudget } from "@jumpseat/store";
+import type { EditBudget } from "@jumpseat/store";
 import type { LiveView } from "../live-view.ts";
 import { patiently } from "./patience.ts";
-import { Thread } from "./thread.ts";
+import type { Thread } from "./thread.ts";
 
 export interface Delivery {
   surface: Surface;
-  attempt: Attempt;
+  messages: Thread;
   budget: EditBudget;
   live: LiveView;
   signal: AbortSignal;
@@ -19,8 +19,7 @@ const ALWAYS = (): Promise<boolean> => Promise.resolve(true);
  * The one streaming loop, for every surface. A new message and a milestone go at once; the edits between them are
  * paced and rationed. Each try shows the newest view, so a slow platform gets fewer edits and never a backlog.
  */
-export async function deliver({ surface, attempt, budget, live, signal, onOpen }: Delivery): Promise<void> {
-  const messages = new Thread(surface, attempt);
+export async function deliver({ surface, messages, budget, live, signal, onOpen }: Delivery): Promise<void> {
   const thread = await patiently(signal, (unsure) => messages.open(unsure));
   onOpen(thread);
   let milestone = 0;

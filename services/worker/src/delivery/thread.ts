@@ -2,9 +2,12 @@ import { createHash } from "node:crypto";
 import { isDeepStrictEqual } from "node:util";
 import { render, SurfaceError, type Message, type Surface, type TextFile } from "@jumpseat/core";
 import type { Attempt, Ledger } from "@jumpseat/store";
+import type { Written } from "./amends.ts";
 
 /** A run's messages on a surface. It makes them match a list, with as few calls as it can. */
 export class Thread {
+  /** The message that was written last, or was being written. */
+  last?: Written;
   readonly #ledger: Ledger;
   /** What each message is known to show. One that an earlier attempt wrote is not in here, so it is rewritten. */
   readonly #shown = new Map<string, Message>();
@@ -72,12 +75,14 @@ export class Thread {
       this.#unsure = error instanceof SurfaceError && error.trouble.kind === "unsure";
       throw error;
     });
+    this.last = { thread, id };
     this.#shown.set(id, message);
     await this.#remember(id);
   }
 
   async #edit(thread: string, id: string, message: Message): Promise<boolean> {
     await this.attempt.check();
+    this.last = { thread, id };
     this.#shown.delete(id);
     const edited = await this.surface.edit(thread, id, message).then(() => true, unlessGone);
     if (edited) this.#shown.set(id, message);
