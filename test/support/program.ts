@@ -14,8 +14,8 @@ export class Program {
   logs = [];
   url?: string;
 
-  constructor(args: string[], { env = {}, cwd }) {
-    this.child = spawn(process.execPath, [program(), ...args], { cwd, env: { PATH: process.env.PATH, ...env } });
+  constructor(args: string[], { env = {}, cwd, path = program() }) {
+    this.child = spawn(process.execPath, [path, ...args], { cwd, env: { PATH: process.env.PATH, ...env } });
     this.child.stdout.setEncoding("utf8").on("data", (text) => (this.stdout += text));
     createInterface(this.child.stderr).on("line", (line) => {
       this.stderr += `${line}\n`;
