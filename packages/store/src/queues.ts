@@ -40,6 +40,21 @@ export class Queues {
     await this.send(await overdueTickets(this.redis, 1000));
   }
 
+  async depths(): Promise<{ lane: string; waiting: number; active: number }[]> {
+    // BullMQ would wait for a Redis that is away.
+    await this.redis.ping();
+    return Promise.all(
+      [...this.#queues].map(async ([lane, queue]) => {
+        const {
+          prioritized = 0,
+          waiting = 0,
+          active = 0,
+        } = await queue.getJobCounts("prioritized", "waiting", "active");
+        return { lane, waiting: prioritized + waiting, active };
+      }),
+    );
+  }
+
   consume(lane: Lane, concurrency: number, handle: (job: Job) => Promise<void>): Consumer {
     const worker = new Worker<Job>(lane, ({ data }) => handle(data), {
       connection: this.redis,

@@ -31,6 +31,7 @@ export async function startService(settings: Settings, roles: Role[], log: Log):
       log,
       connect: storage.connect,
       doors: roles.includes("gateway"),
+      metrics: worker?.metrics,
       troubles: () => (worker ? { worker: worker.trouble() } : {}),
     });
     return { url: gateway.url, stop };

@@ -1,10 +1,12 @@
 import type { Settings } from "@jumpseat/config";
 import type { Log } from "@jumpseat/core";
 import type { Patience, Store } from "@jumpseat/store";
+import type { Registry } from "prom-client";
 import { loadAdapters } from "./adapters.ts";
 import { byBearer } from "./api/viewer.ts";
 import { createDesk } from "./desk.ts";
 import { healthRoutes, type Troubles } from "./health.ts";
+import { metricsRoute } from "./metrics.ts";
 import { startSchedules } from "./schedules.ts";
 import { createServer, listen, mountHook } from "./server.ts";
 import { checkStandingOrders } from "./standing-orders.ts";
@@ -13,10 +15,12 @@ export interface GatewayOptions {
   settings: Settings;
   connect: (patience: Patience) => Store;
   log: Log;
-  /** Without doors it serves only the health routes, which is what a worker's process needs. */
+  /** Without doors it serves only health and metrics, which is what a worker's process needs. */
   doors: boolean;
   /** The state of the process's other parts. */
   troubles: Troubles;
+  /** The figures of the process's worker. */
+  metrics?: Registry;
 }
 
 export interface Gateway {
@@ -24,7 +28,8 @@ export interface Gateway {
   stop: () => Promise<void>;
 }
 
-export async function startGateway({ settings, connect, log, doors, troubles }: GatewayOptions): Promise<Gateway> {
+export async function startGateway(options: GatewayOptions): Promise<Gateway> {
+  const { settings, connect, log, doors } = options;
   if (doors) checkStandingOrders(settings);
   const store = connect("fail-fast");
   const desk = createDesk(settings, store, log);
@@ -33,10 +38,13 @@ export async function startGateway({ settings, connect, log, doors, troubles }: 
   for (const { hook } of adapters) if (hook) await mountHook(server, hook);
   if (doors)
     await (await import("./api/index.ts")).mountApi(server, byBearer(settings.apiToken), { settings, store, desk });
-  healthRoutes(server, store, () => ({
-    ...troubles(),
+  const troubles: Troubles = () => ({
+    redis: store.connected ? undefined : "unreachable",
+    ...options.troubles(),
     ...Object.fromEntries(adapters.map(({ platform, trouble }) => [platform, trouble()])),
-  }));
+  });
+  healthRoutes(server, store, troubles);
+  metricsRoute(server, store, troubles, options.metrics);
 
   const url = await listen(server, settings.host, settings.port);
   for (const adapter of adapters) adapter.start();

@@ -7,7 +7,7 @@ export type Troubles = () => Record<string, string | undefined>;
 /** `/health` answers 200 while the process lives, so that it is not restarted for another's fault; `/ready` does not. */
 export function healthRoutes(server: FastifyInstance, store: Store, troubles: Troubles): void {
   function parts(): { ready: boolean; states: Record<string, string> } {
-    const all = Object.entries({ redis: store.connected ? undefined : "unreachable", ...troubles() });
+    const all = Object.entries(troubles());
     return {
       ready: all.every(([, trouble]) => !trouble),
       states: Object.fromEntries(all.map(([part, trouble]) => [part, trouble ?? "ok"])),

@@ -3,13 +3,15 @@ import { join } from "node:path";
 import type { Settings } from "@jumpseat/config";
 import { Copilot, type Availability } from "@jumpseat/copilot";
 import { LANES, repeat, within, type Lane, type Log } from "@jumpseat/core";
-import { HEARTBEAT_MS, type Job, type Store } from "@jumpseat/store";
+import { HEARTBEAT_MS, type Job, type Store, type WorkerState } from "@jumpseat/store";
 import { TASKS } from "@jumpseat/tasks";
 import { Workspaces } from "@jumpseat/workspace";
+import type { Registry } from "prom-client";
 import { contextMaker } from "./context.ts";
 import { Execution, type Workbench } from "./execution.ts";
 import { claimFolder } from "./folder.ts";
 import { serviceCredential } from "./identity.ts";
+import { createMetrics } from "./metrics.ts";
 import { Probation } from "./probation.ts";
 import { loadSurfaces } from "./surfaces.ts";
 
@@ -17,6 +19,7 @@ export interface Worker {
   handle: (job: Job) => Promise<void>;
   /** Why it cannot take runs just now, if it cannot. A missing model is no such reason: summaries fall back. */
   trouble: () => string | undefined;
+  metrics: Registry;
   /** Lets the runs in hand end. Those that outlast the deadline are handed to another worker. */
   stop: () => Promise<void>;
 }
@@ -48,10 +51,18 @@ export async function startWorker(
   let reported = false;
   let activeRuns = 0;
 
+  const state = (): WorkerState => ({
+    id: folder.id,
+    activeRuns,
+    liveSessions: copilot.liveSessions,
+    runtimeRestarts: copilot.restarts,
+    model: model ?? { available: false, detail: "The worker is starting or stopping." },
+  });
+  const { gauges, registry } = createMetrics(state);
+
   async function report(): Promise<void> {
     if (!model || lanes.length === 0) return;
-    const { liveSessions, restarts: runtimeRestarts } = copilot;
-    await store.roster.report({ id: folder.id, activeRuns, liveSessions, runtimeRestarts, model });
+    await store.roster.report(state());
     reported = true;
   }
 
@@ -74,7 +85,7 @@ export async function startWorker(
     tasks: TASKS,
     surfaces: await loadSurfaces(settings, store, log),
     contextFor: contextMaker(settings, store, copilot, workspaces),
-    gauges: { waited() {}, firstText() {}, ended() {}, spent() {} },
+    gauges,
     probation: new Probation(),
     limits: settings.limits,
     shutdown: shutdown.signal,
@@ -91,6 +102,7 @@ export async function startWorker(
 
   return {
     handle,
+    metrics: registry,
     trouble: () => (reported ? undefined : "starting"),
     async stop() {
       const drained = Promise.all(consumers.map(({ drain }) => drain()));

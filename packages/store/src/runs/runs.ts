@@ -141,6 +141,16 @@ export class Runs {
     return phase === "resting" ? { view: run.view, ledger: vault.open<Ledger>(keys.run(id), ledger) } : "not at rest";
   }
 
+  /** The runs that wait for a worker or for their turn. */
+  async backlog(): Promise<{ waiting: number; oldestMs: number }> {
+    const { redis } = this.backend;
+    const [waiting, [, since]] = await Promise.all([
+      redis.zcard(keys.waiting),
+      redis.zrange(keys.waiting, 0, "0", "WITHSCORES"),
+    ]);
+    return { waiting, oldestMs: since ? Math.max(0, Date.now() - Number(since)) : 0 };
+  }
+
   async setAside(id: string): Promise<void> {
     await scripts.setAside(this.backend.redis, id);
   }
