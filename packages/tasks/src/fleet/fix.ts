@@ -53,7 +53,7 @@ export const fix: Task<State> = {
       return outcome.status === "waiting" ? outcome : listening(context, outcome, state.reply + 2);
     }
     if (input.type !== "message") return { state };
-    return fly(context, await withFollowUp(context, progress, input.text), state.reply + 1);
+    return fly(context, withFollowUp(context, progress, input.text), state.reply + 1);
   },
 };
 
@@ -86,29 +86,14 @@ async function listening({ shelf, id }: TaskContext, outcome: Outcome, reply: nu
   return { ...outcome, state: pull && { reply, published: true } };
 }
 
-/** The branch may have got other people's commits since, so the follow-up starts from its tip. */
-async function withFollowUp(context: TaskContext, progress: Progress, text: string): Promise<Progress> {
-  const { github, workspace, askedAt } = context;
-  const { plan, origin, pull } = progress;
+function withFollowUp({ askedAt }: TaskContext, progress: Progress, text: string): Progress {
+  const { plan } = progress;
   // An earlier attempt has added it.
   if (progress.followedUpAt === askedAt) return progress;
-  const { state } = await github.issue({ repo: origin.repo.name, number: pull?.number ?? 0 });
-  if (state === "closed" || state === "merged")
-    throw new JumpseatError(
-      "conflict",
-      `The pull request is ${state}, so nothing is added to it. Start another \`fix\`.`,
-    );
-  const { commit } = await workspace.checkout(origin.repo, origin.branch);
   const passed = plan.tracks.map(({ number }) => number).filter((number) => progress.results[number]?.work);
   const track = { ...wholeRepo(plan.tracks.length + 1, headline(text), text), after: passed };
   const tracks = [...plan.tracks, track];
-  return {
-    ...progress,
-    origin: { ...origin, commit },
-    plan: { ...plan, tracks },
-    from: track.number,
-    followedUpAt: askedAt,
-  };
+  return { ...progress, plan: { ...plan, tracks }, from: track.number, followedUpAt: askedAt };
 }
 
 function wholeRepo(number: number, title: string, objective: string): Track {

@@ -1,4 +1,5 @@
 import { inlineCode, JumpseatError, parseRepo, type Outcome, type Task, type TaskContext } from "@jumpseat/core";
+import { paragraphs } from "../shared/prompt.ts";
 import { decide, present, type Standing } from "./approval.ts";
 import { withWorktree } from "./assemble.ts";
 import { begin, listen, survey } from "./begin.ts";
@@ -8,6 +9,7 @@ import { readList } from "./plan/list.ts";
 import { proposePlan } from "./plan/planner.ts";
 import { patchAt, progressOf, type Progress } from "./progress.ts";
 import { step } from "./step.ts";
+import { verify } from "./verify.ts";
 
 export const fleet: Task<Standing> = {
   name: "fleet",
@@ -88,17 +90,27 @@ async function planLint(context: TaskContext, named?: string): Promise<Progress>
     const cure = "Its operator can add `lint: { command: npx eslint . --format json }` under `repos` in jumpseat.yml.";
     throw new JumpseatError("settings", `Jumpseat knows no linter for ${inlineCode(origin.repo.name)}. ${cure}`);
   }
+  const site = { origin, recipe };
   const { state, autofix, plan } = await step(context, "Linting", () =>
-    withWorktree(context, { origin, recipe }, [], (worktree) => beginLint(worktree, lint)),
+    withWorktree(context, site, [], (worktree) => beginLint(worktree, lint)),
   );
   const progress = { ...begin(origin, "Clear the lint backlog", plan), lint: state };
   // With nothing to do, there is nothing to approve.
   if (!autofix.patch) return { ...progress, approved: plan.tracks.length === 0 };
 
+  // Every batch starts with this patch, and would be blamed for what it breaks.
+  const judgement = recipe.verify
+    ? await withWorktree(context, site, [autofix.patch], (worktree) => verify(context, site, worktree))
+    : { verdict: "none" as const };
+  if ("complaint" in judgement) {
+    const cure = "Its operator can narrow or remove `lint.fix` in jumpseat.yml.";
+    const cause = `Nothing was pushed. After the linter's own fix, ${judgement.complaint}`;
+    throw new JumpseatError("settings", paragraphs(cause, cure));
+  }
   await context.shelf.set(patchAt(context.id), autofix.patch);
   const files = autofix.files.map(({ path }) => path);
   const title = "Apply the linter's own fixes";
   const tracks = [{ number: 1, title, objective: title, paths: files, after: [] }, ...plan.tracks];
-  const work = { summary: "", files, patch: context.id, verdict: "none" as const };
+  const work = { summary: "", files, patch: context.id, ...judgement, base: origin.commit };
   return { ...progress, plan: { ...plan, tracks }, from: 2, results: { 1: { state: "passed", work } } };
 }

@@ -9,8 +9,8 @@ import type { Track } from "./types.ts";
 export class Flight {
   readonly #board: Board;
   readonly #children = new Map<number, Child>();
-  /** Why each of these tracks was called off. */
-  readonly #calledOff = new Map<number, string>();
+  /** Why each of these tracks was called off. It is part of the progress, so that a new attempt starts none of them. */
+  readonly #calledOff: Partial<Record<number, string>>;
   readonly #deadline: NodeJS.Timeout;
   #late?: string;
 
@@ -20,6 +20,7 @@ export class Flight {
     reply: number,
   ) {
     const { limitMs } = context.settings.fleet;
+    this.#calledOff = progress.sortie?.calledOff ?? {};
     this.#board = new Board(context, reply);
     this.#deadline = setTimeout(
       () => {
@@ -61,7 +62,7 @@ export class Flight {
       track.after.map(async (number) => (await flying.get(number)) ?? results[number]),
     );
     const lacking = track.after.filter((_, at) => upstream[at]?.state !== "passed");
-    const calledOff = this.#calledOff.get(track.number) ?? this.#late;
+    const calledOff = this.#calledOff[track.number] ?? this.#late;
     let result: Result;
     if (lacking.length > 0) result = { state: "skipped", reason: `It needs track ${lacking.join(" and ")}.` };
     else result = calledOff ? { state: "stopped", reason: calledOff } : await this.#run(track);
@@ -83,7 +84,7 @@ export class Flight {
     const child = await crew({ key: `${askedAt}:${number}`, task: "track", text: String(number), atOnce });
     const { runId } = child;
     this.#children.set(number, child);
-    if (this.#calledOff.has(number) || this.#late) await child.stop();
+    if (this.#calledOff[number] || this.#late) await child.stop();
 
     let startedAt = this.#board.follow(track, runId, QUEUED);
     const onChange = (view: View): void => void (startedAt = this.#board.follow(track, runId, view));
@@ -94,7 +95,7 @@ export class Flight {
     const facts = { runId, usage, startedAt, ms: Date.now() - (startedAt ?? Date.now()) };
     const work = status === "succeeded" ? await shelf.get(workOf(runId)) : undefined;
     if (work) return { ...facts, state: "passed", work };
-    if (status === "stopped") return { ...facts, state: "stopped", reason: this.#calledOff.get(number) ?? this.#late };
+    if (status === "stopped") return { ...facts, state: "stopped", reason: this.#calledOff[number] ?? this.#late };
     return { ...facts, state: "failed", reason: error?.message ?? "Its result was lost." };
   }
 
@@ -106,6 +107,7 @@ export class Flight {
       this.#say(track ? `Track ${number} has finished already.` : `This fleet has no track ${number}.`);
     } else if ("stop" in steering) {
       this.#callOff(steering.stop, "You stopped it.");
+      this.#aside(save(this.context, this.progress));
       if (!this.#children.has(steering.stop)) this.#say(`Track ${steering.stop} will not start.`);
     } else {
       this.progress.notes.push(steering);
@@ -118,7 +120,7 @@ export class Flight {
   }
 
   #callOff(number: number, reason: string): void {
-    this.#calledOff.set(number, reason);
+    this.#calledOff[number] = reason;
     this.#aside(this.#children.get(number)?.stop());
   }
 

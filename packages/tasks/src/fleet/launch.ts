@@ -1,5 +1,6 @@
 import { count, JumpseatError, type Outcome, type TaskContext } from "@jumpseat/core";
 import { readPatches, withWorktree } from "./assemble.ts";
+import { catchUp } from "./catch-up.ts";
 import { Flight } from "./flight.ts";
 import { nextLintRound } from "./lint/index.ts";
 import { landedOf, save, siteOf, type Progress } from "./progress.ts";
@@ -17,6 +18,7 @@ export async function launch(context: TaskContext, progress: Progress, reply: nu
   const hint = { text: "Reply to steer every track, or “track 2: …” for one. “stop 2” ends one." };
   const isAlone = progress.plan.tracks.length === progress.from;
   emit({ type: "stoppable" });
+  await catchUp(context, progress);
   emit({ type: "reply", reply, text: "**Tracks**", footer: [isAlone ? { text: "Reply to steer it." } : hint] });
   await save(context, progress);
 
@@ -41,10 +43,12 @@ async function nextRound(context: TaskContext, progress: Progress, flight: Fligh
   const patches = await readPatches(context, landedOf(progress));
   const first = progress.plan.tracks.length + 1;
   const next = await step(context, "Linting the whole project", () =>
-    withWorktree(context, site, patches, (worktree) => nextLintRound(worktree, lint, state, first)),
+    withWorktree(context, site, patches, (worktree) =>
+      nextLintRound(worktree, lint, state, first, () => flight.isLate),
+    ),
   );
   progress.lint = next.state;
-  const goesOn = next.tracks.length > 0 && !flight.isLate;
+  const goesOn = next.tracks.length > 0;
   if (goesOn) progress.from = first;
   if (goesOn) progress.plan.tracks.push(...next.tracks);
   await save(context, progress);
@@ -58,7 +62,9 @@ async function verifyWhole(context: TaskContext, progress: Progress, flight: Fli
 
   const { plan, results } = progress;
   const passed = plan.tracks.filter(({ number }) => results[number]?.state === "passed");
-  if (!progress.lint && plan.tracks.at(-1)?.title !== MENDING) {
+  const hasSeenAll = ({ number, after }: Track): boolean =>
+    passed.every((track) => track.number === number || after.includes(track.number));
+  if (!progress.lint && !plan.tracks.some((track) => track.title === MENDING && hasSeenAll(track))) {
     const mending: Track = {
       number: plan.tracks.length + 1,
       title: MENDING,
@@ -84,7 +90,8 @@ async function judgeWhole(context: TaskContext, progress: Progress): Promise<Jud
   if (!site.recipe.verify) return { verdict: "none" };
   const [only, ...others] = landed;
   // Its gate has verified these very files.
-  if (only && others.length === 0 && only.work.verdict !== "none") return { verdict: only.work.verdict };
+  if (only?.work.base === site.origin.commit && others.length === 0 && only.work.verdict !== "none")
+    return { verdict: only.work.verdict };
   const patches = await readPatches(context, landed);
   return withWorktree(context, site, patches, (worktree) => verify(context, site, worktree));
 }

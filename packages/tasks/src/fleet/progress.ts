@@ -45,6 +45,10 @@ export interface Progress {
   notes: { text: string; track?: number }[];
   /** When the latest follow-up to a fix was asked for. */
   followedUpAt?: number;
+  /** One go at the tracks. A new attempt carries it on; a retry or a follow-up begins another. */
+  sortie?: { askedAt: number; calledOff: Partial<Record<number, string>> };
+  /** A push of all that has landed was begun, and how it ended is not known. */
+  isPushing?: boolean;
   lint?: LintState;
   /** Of all that is pushed. */
   verdict?: Verdict;

@@ -1,4 +1,4 @@
-import { clip, type TaskContext } from "@jumpseat/core";
+import { clip, hasCode, type TaskContext } from "@jumpseat/core";
 import { readPatches } from "./assemble.ts";
 import { landedOf, patchAt, save, type Progress } from "./progress.ts";
 import { pullRequestBody } from "./report.ts";
@@ -22,7 +22,15 @@ export async function publish(context: TaskContext, progress: Progress): Promise
   const landed = landedOf(progress);
   const branch = branchOf(progress.title, id);
   if (landed.length > 0) {
-    const commit = await step(context, "Pushing", () => push(context, progress, branch));
+    progress.isPushing = true;
+    await save(context, progress);
+    const commit = await step(context, "Pushing", () => push(context, progress, branch)).catch(
+      async (error: unknown) => {
+        if (hasCode(error, "conflict")) await save(context, { ...progress, isPushing: false });
+        throw error;
+      },
+    );
+    progress.isPushing = false;
     progress.origin = { repo: progress.origin.repo, branch, commit };
     for (const result of Object.values(progress.results)) if (result?.work) result.pushed = true;
     await save(context, progress);

@@ -61,7 +61,7 @@ async function work(context: TaskContext, progress: Progress, gate: Gate, worktr
     summary = clip(paragraphs(summary, answer), 2000);
     const judged = await passGate(context, gate, worktree);
     if ("changes" in judged && !agent.hasUnheard())
-      return handBack(context, judged.changes, { summary, verdict: judged.verdict });
+      return handBack(context, judged.changes, { summary, verdict: judged.verdict, base: site.origin.commit });
     prompt = "";
     if (!("complaint" in judged)) continue;
     context.emit({ type: "reply", reply: reply + 1, text: `❌ ${judged.complaint}`, footer: [] });
@@ -122,9 +122,9 @@ function converse({ agent, inbox }: TaskContext, options: SessionOptions, known:
 async function handBack(
   { id, shelf }: TaskContext,
   { files, patch }: Changes,
-  account: Pick<Work, "summary" | "verdict">,
+  { base, ...account }: Pick<Work, "summary" | "verdict" | "base">,
 ): Promise<Outcome> {
-  const work: Work = { ...account, files: files.map(({ path }) => path), patch: patch ? id : undefined };
+  const work: Work = { ...account, base, files: files.map(({ path }) => path), patch: patch ? id : undefined };
   await Promise.all([patch && shelf.set(patchAt(id), patch), shelf.set(workOf(id), work)]);
   const diff = clip(Buffer.from(patch, "base64").toString(), MAX_DIFF_SHOWN);
   return { data: { ...account, files, diff } };

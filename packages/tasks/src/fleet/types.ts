@@ -1,6 +1,8 @@
 import type { Origin, Recipe } from "@jumpseat/core";
 
 export const MAX_TRACKS = 50;
+/** From here up, an exit code is a limit's, the shell's or a signal's, and what was printed is only a part. */
+export const FIRST_ABNORMAL_EXIT = 124;
 
 export interface Track {
   /** From 1. */
@@ -42,4 +44,6 @@ export interface Work {
   /** The shelf's key for its patch. Absent if it changed nothing. */
   patch?: string;
   verdict: Verdict;
+  /** The commit on which it got that verdict. */
+  base: string;
 }

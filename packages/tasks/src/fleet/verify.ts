@@ -12,7 +12,7 @@ import {
 import { excerpt } from "../shared/prompt.ts";
 import { withWorktree } from "./assemble.ts";
 import { step } from "./step.ts";
-import type { Site, Verdict } from "./types.ts";
+import { FIRST_ABNORMAL_EXIT, type Site, type Verdict } from "./types.ts";
 
 /** A complaint is Markdown, whose first line stands alone. */
 export type Judgement = { verdict: Verdict } | { complaint: string };
@@ -45,6 +45,8 @@ export async function verify(context: TaskContext, site: Site, worktree: Worktre
 
 /** Whether one failure shows more than another. Times, counts and line numbers differ from run to run. */
 export function isWorse(now: Outcome, base: Outcome): boolean {
+  // A run that was cut short shows fewer failures, not fewer faults.
+  if (now.exitCode >= FIRST_ABNORMAL_EXIT && now.exitCode !== base.exitCode) return true;
   const known = new Set(failuresIn(base.output));
   const isNew = failuresIn(now.output).some((line) => !known.has(line));
   return isNew || tallyOf(now.output) > tallyOf(base.output);

@@ -2,6 +2,7 @@ import { posix } from "node:path";
 import { stripVTControlCharacters } from "node:util";
 import { codeBlock, inlineCode, JumpseatError, type CommandResult, type Recipe, type Worktree } from "@jumpseat/core";
 import { excerpt, paragraphs } from "../../shared/prompt.ts";
+import { FIRST_ABNORMAL_EXIT } from "../types.ts";
 import { readJsonReports, readTextReport, unescapeUri } from "./formats.ts";
 import type { Problem } from "./problems.ts";
 
@@ -14,8 +15,6 @@ export interface Findings {
 }
 
 const SANDBOX_ROOT = "/workspace";
-/** From here up, an exit code is a limit's, the shell's or a signal's, and what was printed is only a part. */
-const FIRST_ABNORMAL_EXIT = 124;
 /** ESLint's default format, which exits with 0 if all it has is warnings. */
 const STYLISH = /^ +\d+:\d+ +(?:warning|error) /m;
 const MAX_OUTPUT = 2000;

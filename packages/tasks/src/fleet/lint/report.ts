@@ -11,6 +11,7 @@ const ENDS = {
   clean: "",
   rounds: "Three rounds are the limit.",
   "no gain": "The last round gained nothing, so no other was started.",
+  time: "The fleet ran out of time. `retry` goes on.",
   "out of reach": "No batch can be made of the rest.",
 };
 

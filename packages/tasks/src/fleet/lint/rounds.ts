@@ -22,9 +22,11 @@ export interface LintState {
   cause: string;
   /** How many rounds have been handed out. */
   rounds: number;
+  /** How many problems there were when the latest was. */
+  atRoundStart?: number;
   batches: { track: number; round: number; files: string[]; rules: Tally }[];
   /** Why no further round was made. */
-  end?: "clean" | "rounds" | "no gain" | "out of reach";
+  end?: "clean" | "rounds" | "no gain" | "out of reach" | "time";
 }
 
 /** Lints a fresh worktree, applies the linter's own fix, and batches what that leaves. */
@@ -65,6 +67,7 @@ export async function nextLintRound(
   lint: Lint,
   state: LintState,
   firstNumber: number,
+  isLate: () => boolean = () => false,
 ): Promise<{ state: LintState; tracks: Track[] }> {
   const findings = await runLinter(worktree, lint);
   const left = findings.problems.length;
@@ -74,9 +77,9 @@ export async function nextLintRound(
     cause: sharedCause(findings, lint),
     end: undefined,
   };
+  if (left > 0 && isLate()) return { state: { ...counted, end: "time" }, tracks: [] };
   if (left > 0 && state.rounds >= MAX_ROUNDS) return { state: { ...counted, end: "rounds" }, tracks: [] };
-  if (left > 0 && state.rounds > 0 && left >= total(state.after))
-    return { state: { ...counted, end: "no gain" }, tracks: [] };
+  if (left >= (state.atRoundStart ?? Infinity)) return { state: { ...counted, end: "no gain" }, tracks: [] };
   return handOut(counted, findings, lint, firstNumber);
 }
 
@@ -115,7 +118,7 @@ function handOut(
     rules: byRule(batch),
   }));
   return {
-    state: { ...state, rounds: round, batches: [...state.batches, ...records] },
+    state: { ...state, rounds: round, atRoundStart: problems.length, batches: [...state.batches, ...records] },
     tracks: batches.map((batch, at) => trackFor(batch, firstNumber + at)),
   };
 }
