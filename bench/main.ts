@@ -1,29 +1,61 @@
-// The time from a slash command to the first text in Slack, with a fixed delay on every outside call.
-import { cpus } from "node:os";
-import { World } from "../test/support/world.ts";
+// Usage: npm run bench -- [--write] [name…]. With --write, the figures also go into docs/performance.md.
+import { execFileSync } from "node:child_process";
+import { rmSync } from "node:fs";
+import { resolve } from "node:path";
+import { parseArgs } from "node:util";
+import { build } from "esbuild";
+import { burst } from "./measures/burst.ts";
+import { fairness } from "./measures/fairness.ts";
+import { firstText } from "./measures/first-text.ts";
+import { growth } from "./measures/growth.ts";
+import { idle } from "./measures/idle.ts";
+import { soak } from "./measures/soak.ts";
+import { start } from "./measures/start.ts";
+import { streams } from "./measures/streams.ts";
+import { throughput } from "./measures/throughput.ts";
+import { workers } from "./measures/workers.ts";
+import type { Row } from "./support/figures.ts";
+import { BASELINES, BUILD } from "./support/rig.ts";
+import { linesOf, table, writePage } from "./support/table.ts";
 
-const DELAY_MS = 100;
-const FLOOR_MS = 3 * DELAY_MS;
-const [WARM_UP, RUNS] = [5, 30];
+const MEASURES = { "first-text": firstText, throughput, burst, streams, fairness, workers, idle, soak, start, growth };
+/** These take minutes and their targets are not times, so they run side by side, after the others. */
+const LONG = ["streams", "soak"];
 
-console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0].model}`);
-for (const access of ["provider", "seat"]) {
-  const world = await World.create({ access });
-  try {
-    await world.start();
-    for (const standIn of [world.slack, world.github, world.model]) standIn.delayMs = DELAY_MS;
-    const times = [];
-    for (let number = 1; number <= WARM_UP + RUNS; number++) {
-      world.github.addIssue("acme/shop", { number, title: `Issue ${number}`, body: "It fails." });
-      const sentAt = performance.now();
-      const [reply] = await world.command(`summarize #${number}`);
-      times.push(reply.versions[0].at - sentAt);
-    }
-    const sorted = times.slice(WARM_UP).sort((a, b) => a - b);
-    const [median, p90] = [0.5, 0.9].map((rank) => sorted[Math.floor(rank * RUNS)]);
-    const show = (ms) => `${ms.toFixed(0)} ms (${(ms / FLOOR_MS).toFixed(2)} × the floor)`;
-    console.log(`First text, ${access}: median ${show(median)}, 90th percentile ${show(p90)}`);
-  } finally {
-    await world.close();
-  }
+const { values, positionals } = parseArgs({ options: { write: { type: "boolean" } }, allowPositionals: true });
+const known = Object.keys(MEASURES);
+const unknown = positionals.find((name) => !known.includes(name));
+if (unknown) {
+  console.error(`There is no measure "${unknown}". Choose from: ${known.join(", ")}.`);
+  process.exit(2);
 }
+const chosen = known.filter((name) => positionals.length === 0 || positionals.includes(name));
+
+process.on("exit", () => rmSync(BUILD, { recursive: true, force: true }));
+if (!process.env.JUMPSEAT_PROGRAM) execFileSync(process.execPath, ["scripts/build.js", BUILD], { stdio: "inherit" });
+process.env.JUMPSEAT_PROGRAM ??= resolve(BUILD, "jumpseat.js");
+await build({
+  entryPoints: Object.keys(BASELINES).map((name) => `bench/baselines/${name}.ts`),
+  outdir: BUILD,
+  bundle: true,
+  format: "esm",
+  platform: "node",
+  external: ["@github/*", "@octokit/*", "@slack/*"],
+});
+
+const results: Record<string, Row[]> = {};
+async function measure(name: string): Promise<void> {
+  const began = performance.now();
+  results[name] = await MEASURES[name]().catch((error) => {
+    console.error(error);
+    return [{ what: "Could not be measured", figure: error.message.split("\n")[0], met: false }];
+  });
+  console.error(`${name} took ${((performance.now() - began) / 1000).toFixed(0)} s`);
+}
+for (const name of chosen.filter((name) => !LONG.includes(name))) await measure(name);
+await Promise.all(chosen.filter((name) => LONG.includes(name)).map(measure));
+
+const lines = Object.fromEntries(chosen.map((name) => [name, linesOf(name, results[name])]));
+console.log(`\n${await table(lines)}`);
+if (values.write) await writePage(known, lines);
+process.exit(chosen.some((name) => results[name].some(({ met }) => met === false)) ? 1 : 0);

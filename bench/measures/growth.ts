@@ -1,0 +1,62 @@
+import { answeredThread } from "../../test/support/threads.ts";
+import { inTurn, median, megabytes, ms, timed, type Row } from "../support/figures.ts";
+import { memoryOf } from "../support/memory.ts";
+import { prose, withRig, type Rig } from "../support/rig.ts";
+
+const summaries = async (rig: Rig, size: number) =>
+  median(await inTurn(7, async () => (await rig.summarize({ size })).finalText));
+
+/** Each gives the time for an input of `size` times the usual. */
+const INPUTS: Record<string, (rig: Rig, size: number) => Promise<number>> = {
+  "issue (4,000 characters)": summaries,
+
+  "answer (4,000 characters)"(rig, size) {
+    rig.answerLength = 4000 * size;
+    return summaries(rig, 1);
+  },
+
+  async "conversation (5 turns)"({ world }, size) {
+    world.model.script = () => prose(1000);
+    const thread = await answeredThread(world, prose(200));
+    const turns = await inTurn(5 * size, () => timed(() => world.untilEnded(() => thread.mention(prose(200)))));
+    if (world.model.requests.at(-1).messages.length < 10 * size) throw new Error("The conversation was forgotten.");
+    return median(turns.slice(-3));
+  },
+
+  async "backlog (500 issues)"({ world }, size) {
+    for (let number = 1; number <= 500 * size; number++) {
+      const words = Array.from({ length: 150 }, (_, at) => `w${((number * at * at) % 9973).toString(36)}`);
+      world.github.addIssue("acme/big", { number, title: words.slice(1, 9).join(" "), body: words.join(" ") });
+    }
+    const time = await timed(() => world.command("similar acme/big#1"));
+    if (world.logs.findLast(({ msg }) => msg === "run ended").status !== "succeeded")
+      throw new Error("The backlog was not read whole.");
+    return time;
+  },
+};
+
+/** In a new process each time, since memory is the rise of its peak. */
+function sample(input, size: number) {
+  return withRig({}, async (rig) => {
+    const program = await rig.start();
+    await rig.summarize();
+    await rig.world.idle();
+    const before = memoryOf(program).all.rss;
+    const time = await input(rig, size);
+    return { time, bytes: memoryOf(program).all.peak - before };
+  });
+}
+
+export async function growth(): Promise<Row[]> {
+  const rows = [];
+  for (const [name, input] of Object.entries(INPUTS)) {
+    const [usual, large] = [await sample(input, 1), await sample(input, 10)];
+    rows.push({
+      what: `Ten times the ${name}`,
+      figure: `${ms(usual.time)} → ${ms(large.time)}; +${megabytes(usual.bytes)} → +${megabytes(large.bytes)}`,
+      target: "both ≤ 10 ×",
+      met: large.time <= 10 * usual.time && large.bytes <= 10 * usual.bytes,
+    });
+  }
+  return rows;
+}

@@ -1,0 +1,31 @@
+import { MINUTE } from "@jumpseat/core";
+import { waitFor } from "../../test/support/program.ts";
+import { atOnce, median, type Row } from "../support/figures.ts";
+import { withRig } from "../support/rig.ts";
+
+const [STREAMS, CHANNELS] = [200, 20];
+
+export function streams(): Promise<Row[]> {
+  return withRig({ env: { JUMPSEAT_CONCURRENCY: String(STREAMS) } }, async (rig) => {
+    const { slack, model } = rig.world;
+    await rig.start();
+    slack.rateLimits = true;
+    // No answer starts before all have been asked for, so that they do stream at once.
+    const allAsked = waitFor(() => model.requests.length >= STREAMS, 2 * MINUTE);
+    model.script = (request) => allAsked.then(() => ({ text: rig.answer(request), chunkMs: 200 }));
+
+    const timings = await atOnce(STREAMS, (index) =>
+      rig.summarize({ user: `U${index + 1}`, channel: `C${index % CHANNELS}`, patienceMs: 8 * MINUTE }).catch(() => []),
+    );
+    const seconds = timings.flat().map(({ finalText }) => Math.round(finalText / 1000));
+    const finals = slack.messages.filter(({ text, deleted }) => !deleted && /End\d+/.test(text)).length;
+    return [
+      {
+        what: `${STREAMS} streams at once, under Slack's rate limits`,
+        figure: `${finals} final texts; half in ${median(seconds)} s, all in ${Math.max(...seconds)} s`,
+        target: `all ${STREAMS}`,
+        met: seconds.length === STREAMS && finals === STREAMS,
+      },
+    ];
+  });
+}

@@ -1,0 +1,36 @@
+import { inTurn, median, times, type Row } from "../support/figures.ts";
+import { BASELINES, withRig } from "../support/rig.ts";
+
+const ROUNDS = 3;
+const [TOTAL, PEOPLE] = [200, 32];
+/** More runtimes at once only take the processors from one another. */
+const [FEW, FEW_PEOPLE] = [12, 4];
+
+/** The bots take turns, so that a slow spell of the machine falls on all of them. */
+export function throughput(): Promise<Row[]> {
+  return withRig({}, (product) =>
+    withRig({}, (kept) =>
+      withRig({}, async (fresh) => {
+        await Promise.all([product.start(), kept.start("no-queue"), fresh.start("runtime-each-time")]);
+        const round = async () => [
+          await product.load(TOTAL, PEOPLE),
+          await kept.load(TOTAL, PEOPLE),
+          await fresh.load(FEW, FEW_PEOPLE),
+        ];
+        const [, ...rounds] = await inTurn(1 + ROUNDS, round);
+        const [ours, noQueue, eachTime] = [0, 1, 2].map((bot) => median(rounds.map((rates) => rates[bot])));
+        const against = (bot, theirs, least) => ({
+          what: `– against ${BASELINES[bot]}`,
+          figure: `${times(ours / theirs)} its ${theirs.toFixed(1)}`,
+          target: `≥ ${least} ×`,
+          met: ours / theirs >= least,
+        });
+        return [
+          { what: "Uncached summaries a second", figure: ours.toFixed(1) },
+          against("no-queue", noQueue, 0.8),
+          against("runtime-each-time", eachTime, 7),
+        ];
+      }),
+    ),
+  );
+}
