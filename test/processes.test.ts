@@ -201,12 +201,12 @@ it("leaves no session, process or key without an expiry after 200 mixed runs, an
   expect(descendants(service.child.pid)).toEqual(before);
   expect(world.model.requests.filter(({ state }) => state === "open")).toEqual([]);
 
-  // A queue's own fixed keys stay; their number and size do not grow with the runs.
+  // The format's stamp and a queue's own fixed keys stay; their number and size do not grow with the runs.
   const lasting = await world.inRedis(async (redis) => {
     const keys = await redis.keys("*");
     const lives = await Promise.all(keys.map((key) => redis.pttl(key)));
     return keys.filter(
-      (key, index) => lives[index] === -1 && !/^jumpseat:queue:\w+:(meta|id|events|marker|pc)$/.test(key),
+      (key, index) => lives[index] === -1 && !/^jumpseat:(format|queue:\w+:(meta|id|events|marker|pc))$/.test(key),
     );
   });
   expect(lasting).toEqual([]);

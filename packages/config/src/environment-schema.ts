@@ -19,6 +19,12 @@ function slackToken(name: keyof typeof SLACK_TOKENS): z.ZodString {
   });
 }
 
+const secretKey = z
+  .string()
+  .regex(/^[\da-f]{64}$/i, "must be 64 hex digits. Make one with `openssl rand -hex 32`.")
+  .toLowerCase()
+  .optional();
+
 /** Every variable that Jumpseat reads. A new one needs an entry here and a place in `loadSettings`. */
 export const environmentSchema = z.object({
   HOST: z
@@ -95,12 +101,8 @@ export const environmentSchema = z.object({
   JUMPSEAT_DEFAULT_REPO: readWith(parseRepo, "must be owner/name or a repository's URL, such as acme/shop.")
     .optional()
     .describe("The repository that a bare #123 refers to. The service's token may read it for anyone in chat."),
-  JUMPSEAT_SECRET_KEY: z
-    .string()
-    .regex(/^[\da-f]{64}$/i, "must be 64 hex digits. Make one with `openssl rand -hex 32`.")
-    .toLowerCase()
-    .optional()
-    .describe("64 hex digits that encrypt what is stored. Required with REDIS_URL."),
+  JUMPSEAT_SECRET_KEY: secretKey.describe("64 hex digits that encrypt what is stored. Required with REDIS_URL."),
+  JUMPSEAT_NEW_SECRET_KEY: secretKey.describe("The key that `jumpseat rekey` changes to. Nothing else reads it."),
   JUMPSEAT_API_TOKEN: credential.optional().describe("Turns on the HTTP API, for a bearer of this token."),
   JUMPSEAT_DATA_DIR: z
     .string()

@@ -17,6 +17,7 @@ export interface Settings extends FileSettings {
   dataDir: string;
   redisUrl?: string;
   secretKey?: string;
+  newSecretKey?: string;
   slack?: { botToken: string; appToken?: string; signingSecret?: string; apiUrl: string };
   discord?: { token: string; apiUrl: string };
   apiToken?: string;
@@ -78,6 +79,7 @@ function arrange(
     dataDir: resolvePath(cwd, env.JUMPSEAT_DATA_DIR ?? envPaths("jumpseat", { suffix: "" }).data),
     redisUrl: env.REDIS_URL,
     secretKey: env.JUMPSEAT_SECRET_KEY,
+    newSecretKey: env.JUMPSEAT_NEW_SECRET_KEY,
     apiToken: env.JUMPSEAT_API_TOKEN,
     webhookSecret: env.GITHUB_WEBHOOK_SECRET,
     discord: env.DISCORD_TOKEN ? { token: env.DISCORD_TOKEN, apiUrl: env.DISCORD_API_URL } : undefined,

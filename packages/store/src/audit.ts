@@ -1,6 +1,7 @@
 import { DAY, type AuditEntry } from "@jumpseat/core";
 import type { Backend } from "./backend.ts";
 import { keys } from "./keys.ts";
+import { script } from "./script.ts";
 
 export interface AuditRecord extends AuditEntry {
   at: string;
@@ -12,17 +13,20 @@ export interface AuditRecord extends AuditEntry {
 const KEPT_MS = 400 * DAY;
 const MAX_ENTRIES = 200_000;
 
+const append = script<null>(
+  "sealed",
+  `redis.call('XADD', '${keys.audit}', 'MAXLEN', '~', ${MAX_ENTRIES}, '*', 'entry', sealed)
+  redis.call('XTRIM', '${keys.audit}', 'MINID', '~', string.format('%d', now - ${KEPT_MS}))
+  redis.call('PEXPIRE', '${keys.audit}', '${KEPT_MS}')`,
+);
+
 export class AuditLog {
   constructor(private readonly backend: Backend) {}
 
   async add(entry: Omit<AuditRecord, "at">): Promise<void> {
     const { redis, vault } = this.backend;
     const sealed = vault.seal(keys.audit, { at: new Date().toISOString(), ...entry });
-    await Promise.all([
-      redis.xadd(keys.audit, "MAXLEN", "~", MAX_ENTRIES, "*", "entry", sealed),
-      redis.xtrim(keys.audit, "MINID", "~", Date.now() - KEPT_MS),
-      redis.pexpire(keys.audit, KEPT_MS),
-    ]);
+    await append(redis, sealed);
   }
 
   /** The newest first. */

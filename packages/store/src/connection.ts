@@ -1,3 +1,4 @@
+import { isIP } from "node:net";
 import type { Log } from "@jumpseat/core";
 import { Redis, type RedisOptions } from "ioredis";
 
@@ -16,7 +17,8 @@ const OPTIONS: Record<Patience, RedisOptions> = {
 };
 
 export function connect(address: Address, patience: Patience, log: Log): Redis {
-  const redis = new Redis(address, { ...OPTIONS[patience], retryStrategy: () => 200, disconnectTimeout: 100 });
+  const options = { ...OPTIONS[patience], ...tlsOf(address), retryStrategy: () => 200, disconnectTimeout: 100 };
+  const redis = new Redis(address, options);
   let away = false;
   redis.on("error", (error) => {
     if (!away) log.warn({ reason: error.message }, "Redis is away");
@@ -31,4 +33,10 @@ export function connect(address: Address, patience: Patience, log: Log): Redis {
 
 export function whenReady(redis: Redis): Promise<void> {
   return new Promise((resolve) => (redis.status === "ready" ? resolve() : redis.once("ready", resolve)));
+}
+
+/** Hosted services pick their certificate by the server's name, which ioredis does not send by itself. */
+function tlsOf(address: Address): RedisOptions {
+  const host = address.startsWith("rediss:") ? new URL(address).hostname.replace(/^\[|\]$/g, "") : undefined;
+  return host && !isIP(host) ? { tls: { servername: host } } : {};
 }

@@ -3,6 +3,8 @@ export const QUEUE_PREFIX = `${PREFIX}queue`;
 
 /** Every key that Jumpseat itself makes. The scripts in `runs/` build some of the same names. */
 export const keys = {
+  /** The format's version, and a value by which a wrong secret key is known. */
+  stamp: `${PREFIX}format`,
   run: (id: string): string => `${PREFIX}run:${id}`,
   events: (id: string): string => `${PREFIX}run:${id}:events`,
   inbox: (id: string): string => `${PREFIX}run:${id}:inbox`,

@@ -5,8 +5,8 @@ import { join } from "node:path";
 import { JumpseatError } from "@jumpseat/core";
 
 /** The key of a one-machine install, made on first use. */
-export async function localSecretKey(dataDir: string): Promise<string> {
-  const file = join(dataDir, "secret.key");
+export async function localSecretKey(dataDir: string, name = "secret.key"): Promise<string> {
+  const file = join(dataDir, name);
   if (!existsSync(file)) {
     await mkdir(dataDir, { recursive: true, mode: 0o700 });
     const draft = `${file}.${randomUUID()}`;

@@ -1,5 +1,6 @@
 import { HOUR, type Log, type Shelf } from "@jumpseat/core";
 import type { Redis } from "ioredis";
+import { Archive } from "./archive/archive.ts";
 import { AuditLog } from "./audit.ts";
 import { connect, whenReady, type Address, type Patience } from "./connection.ts";
 import { EditBudget } from "./edit-budget.ts";
@@ -7,9 +8,11 @@ import { keys } from "./keys.ts";
 import { Meter } from "./meter.ts";
 import { Notices } from "./notices.ts";
 import { Queues } from "./queues.ts";
+import { risksOf } from "./risks.ts";
 import { Roster } from "./roster.ts";
 import { Runs } from "./runs/runs.ts";
 import { createShelf } from "./shelf.ts";
+import { checkStamp, readStamp } from "./stamp.ts";
 import { Timetable } from "./timetable.ts";
 import { Vault } from "./vault.ts";
 
@@ -29,20 +32,27 @@ export class Store {
   readonly audit: AuditLog;
   readonly meter: Meter;
   readonly timetable: Timetable;
+  readonly archive: Archive;
+  /** Why Redis was last out of reach, such as a wrong password. */
+  lastError?: string;
+  readonly #vault: Vault;
   readonly #redis: Redis;
   readonly #subscriber: Redis;
 
   constructor({ address, secretKey, patience, log }: StoreOptions) {
     const redis = (this.#redis = connect(address, patience, log));
+    redis.on("error", ({ message }) => (this.lastError = message));
     this.#subscriber = redis.duplicate({ enableOfflineQueue: true, lazyConnect: true }).on("error", () => undefined);
     this.queues = new Queues(redis, log);
-    const backend = { redis, vault: new Vault(secretKey), queues: this.queues, notices: new Notices(this.#subscriber) };
+    const vault = (this.#vault = new Vault(secretKey));
+    const backend = { redis, vault, queues: this.queues, notices: new Notices(this.#subscriber) };
     this.runs = new Runs(backend);
     this.shelf = createShelf(backend);
     this.roster = new Roster(redis);
     this.audit = new AuditLog(backend);
     this.meter = new Meter(redis);
     this.timetable = new Timetable(backend, log);
+    this.archive = new Archive(backend, this.timetable, this.roster);
   }
 
   get connected(): boolean {
@@ -51,6 +61,15 @@ export class Store {
 
   ready(): Promise<void> {
     return whenReady(this.#redis);
+  }
+
+  /** Throws, with the code `settings`, if what is stored is from a newer release or under another key. */
+  async checkFormat(): Promise<void> {
+    checkStamp(await readStamp(this.#redis, this.#vault), this.#vault, "What is in Redis");
+  }
+
+  risks(): Promise<string[]> {
+    return risksOf(this.#redis);
   }
 
   editBudget(platform: string, perMinute: number): EditBudget {

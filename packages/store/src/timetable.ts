@@ -3,8 +3,15 @@ import { Queue, Worker } from "bullmq";
 import type { Backend } from "./backend.ts";
 import { QUEUE_PREFIX } from "./keys.ts";
 import type { Consumer } from "./queues.ts";
+import type { Vault } from "./vault.ts";
 
 const NAME = "schedules";
+const TICK = {
+  attempts: 10,
+  backoff: { type: "exponential", delay: 1000 },
+  removeOnComplete: true,
+  removeOnFail: true,
+};
 
 interface Tick {
   sealed: string;
@@ -27,22 +34,25 @@ export class Timetable {
   }
 
   async list(): Promise<Schedule[]> {
-    const schedulers = await this.#queue.getJobSchedulers();
-    return schedulers.flatMap(({ template }) => (template?.data ? [this.#open(template.data)] : []));
+    return (await this.sealed()).map((sealed) => this.#open({ sealed }));
   }
 
   /** One that exists is left alone: writing it again would drop a tick that is due. */
   async add(schedule: Schedule): Promise<void> {
-    const { id, cron, timezone } = schedule;
-    if (await this.#queue.getJobScheduler(id)) return;
-    const data = { sealed: this.backend.vault.seal(NAME, schedule) };
-    const opts = {
-      attempts: 10,
-      backoff: { type: "exponential", delay: 1000 },
-      removeOnComplete: true,
-      removeOnFail: true,
-    };
-    await this.#queue.upsertJobScheduler(id, { pattern: cron, tz: timezone }, { name: "tick", data, opts });
+    if (!(await this.#queue.getJobScheduler(schedule.id))) await this.#put(schedule, this.backend.vault);
+  }
+
+  async sealed(): Promise<string[]> {
+    return (await this.#queue.getJobSchedulers()).flatMap(({ template }) => template?.data?.sealed ?? []);
+  }
+
+  putSealed(sealed: string): Promise<void> {
+    return this.#put(this.#open({ sealed }), this.backend.vault);
+  }
+
+  async reseal(next: Vault): Promise<void> {
+    for (const sealed of await this.sealed())
+      if (!next.opens(NAME, sealed)) await this.#put(this.#open({ sealed }), next);
   }
 
   async remove(id: string): Promise<void> {
@@ -57,6 +67,12 @@ export class Timetable {
     });
     worker.on("error", this.#note);
     return { drain: () => worker.close() };
+  }
+
+  async #put(schedule: Schedule, vault: Vault): Promise<void> {
+    const { id, cron, timezone } = schedule;
+    const data = { sealed: vault.seal(NAME, schedule) };
+    await this.#queue.upsertJobScheduler(id, { pattern: cron, tz: timezone }, { name: "tick", data, opts: TICK });
   }
 
   #open({ sealed }: Tick): Schedule {

@@ -37,4 +37,13 @@ export class Vault {
       throw new JumpseatError("settings", message, { cause });
     }
   }
+
+  opens(owner: string, text: string): boolean {
+    try {
+      this.open(owner, text);
+      return true;
+    } catch {
+      return false;
+    }
+  }
 }

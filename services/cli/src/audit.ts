@@ -1,5 +1,5 @@
 import type { Settings } from "@jumpseat/config";
-import { connectBriefly } from "./local-service.ts";
+import { connectBriefly } from "./storage.ts";
 
 /** `jumpseat audit`: the newest entries, oldest first, one JSON object a line. */
 export async function audit(settings: Settings, limit: number): Promise<void> {

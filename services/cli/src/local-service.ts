@@ -1,22 +1,9 @@
 import { randomUUID } from "node:crypto";
 import type { Settings } from "@jumpseat/config";
-import {
-  fold,
-  JumpseatError,
-  QUEUED,
-  repeat,
-  runIdOf,
-  within,
-  type Log,
-  type Request,
-  type Requester,
-  type View,
-} from "@jumpseat/core";
+import { fold, QUEUED, repeat, runIdOf, type Request, type Requester, type View } from "@jumpseat/core";
 import { createDesk } from "@jumpseat/gateway";
-import type { Store } from "@jumpseat/store";
 import type { Worker } from "@jumpseat/worker";
-import { createLog } from "./log.ts";
-import { openStorage, type Storage } from "./storage.ts";
+import { connectBriefly } from "./storage.ts";
 
 /** The service as the terminal uses it. */
 export interface LocalService {
@@ -31,21 +18,6 @@ export interface LocalService {
 }
 
 const TERMINAL: Requester = { id: "cli", kind: "operator" };
-const REDIS_WAIT_MS = 2000;
-
-export async function connectBriefly(settings: Settings): Promise<{ storage: Storage; store: Store; log: Log }> {
-  // The terminal shows the answer and any error itself, so the log speaks only when it is asked to.
-  const log = createLog(settings, settings.logLevel === "info" ? "error" : settings.logLevel);
-  const storage = await openStorage(settings, log);
-  const store = storage.connect("fail-fast");
-  await within(settings.redisUrl ? REDIS_WAIT_MS : 30_000, store.ready()).catch(async (cause: unknown) => {
-    await storage.close();
-    throw new JumpseatError("unavailable", "Redis is not answering. Try again in a minute, or check REDIS_URL.", {
-      cause,
-    });
-  });
-  return { storage, store, log };
-}
 
 /**
  * Joins the service that has these settings. Whenever that has no worker, one runs in this process. With a `folder`,

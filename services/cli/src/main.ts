@@ -57,6 +57,21 @@ program
   .action(async ({ last }: { last: number }) => (await import("./audit.ts")).audit(settings(), last));
 
 program
+  .command("backup")
+  .description("write all that is stored to a file, still encrypted; Jumpseat may be running")
+  .argument("<file>")
+  .action(async (file: string) => (await import("./archive.ts")).backup(settings(), file));
+program
+  .command("restore")
+  .description("read a backup into an empty Redis")
+  .argument("<file>")
+  .action(async (file: string) => (await import("./archive.ts")).restore(settings(), file));
+program
+  .command("rekey")
+  .description("encrypt all that is stored under a new secret key; stop Jumpseat first")
+  .action(async () => (await import("./archive.ts")).rekey(settings()));
+
+program
   .command("evaluate")
   .description("measure how well duplicates are found, and types judged, in a file of issues")
   .argument("<file>", "one JSON object a line: number, title, body, created_at, duplicate_of, type")

@@ -5,12 +5,18 @@ import type { Gateway } from "@jumpseat/gateway";
 import type { Worker } from "@jumpseat/worker";
 import { createLog } from "./log.ts";
 import { onShutdown } from "./signals.ts";
-import { openStorage } from "./storage.ts";
+import { openStorage, watchFormat } from "./storage.ts";
 
 export type Role = "gateway" | "worker";
 
-export async function startService(settings: Settings, roles: Role[], log: Log): Promise<Gateway> {
+export interface Service extends Gateway {
+  /** Aborted, with the reason, once the stored data is found not to be this process's to read. */
+  unfit: AbortSignal;
+}
+
+export async function startService(settings: Settings, roles: Role[], log: Log): Promise<Service> {
   const storage = await openStorage(settings, log);
+  const unfit = watchFormat(storage.connect("wait"), log);
   let worker: Worker | undefined;
   let gateway: Gateway | undefined;
 
@@ -34,7 +40,8 @@ export async function startService(settings: Settings, roles: Role[], log: Log):
       metrics: worker?.metrics,
       troubles: () => (worker ? { worker: worker.trouble() } : {}),
     });
-    return { url: gateway.url, stop };
+    unfit.throwIfAborted();
+    return { url: gateway.url, stop, unfit };
   } catch (error) {
     await stop();
     throw error;
@@ -46,12 +53,16 @@ export async function serve(settings: Settings, roles: Role[]): Promise<void> {
   const log = createLog(settings);
   const shutdown = onShutdown();
   process.on("unhandledRejection", (err) => log.error({ err }, "unhandled rejection"));
+  // BullMQ prints a warning for each connection, which would break the log's one format.
+  console.warn = (text: unknown): void => log.debug({}, String(text));
   const service = await startService(settings, roles, log);
   log.info({ url: service.url, roles }, "listening");
   if (roles.includes("gateway") && !settings.slack && !settings.discord) log.warn({}, "no chat platform is set up");
 
-  if (!shutdown.aborted) await once(shutdown, "abort");
+  const end = AbortSignal.any([shutdown, service.unfit]);
+  if (!end.aborted) await once(end, "abort");
   log.info({}, "draining");
   await service.stop();
   log.info({}, "stopped");
+  service.unfit.throwIfAborted();
 }

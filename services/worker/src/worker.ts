@@ -2,7 +2,7 @@ import { setMaxListeners } from "node:events";
 import { join } from "node:path";
 import type { Settings } from "@jumpseat/config";
 import { Copilot, type Availability } from "@jumpseat/copilot";
-import { LANES, repeat, within, type Lane, type Log } from "@jumpseat/core";
+import { early, LANES, repeat, within, type Lane, type Log } from "@jumpseat/core";
 import { HEARTBEAT_MS, type Job, type Store, type WorkerState } from "@jumpseat/store";
 import { TASKS } from "@jumpseat/tasks";
 import { Workspaces } from "@jumpseat/workspace";
@@ -92,7 +92,9 @@ export async function startWorker(
     log,
   };
 
+  const readable = early(store.checkFormat());
   async function handle(job: Job): Promise<void> {
+    await readable;
     const attempt = await store.runs.claim(job);
     if (!attempt) return;
     activeRuns++;

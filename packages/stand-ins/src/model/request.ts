@@ -11,7 +11,7 @@ export interface ModelRequest {
   /** The text of all messages. */
   transcript: string;
   tools: string[];
-  /** What tools have returned since the last user message. */
+  /** What tools have returned since the last user message, in the order of the calls. */
   toolResults: string[];
   effort?: string;
   at: number;
@@ -21,9 +21,16 @@ export interface ModelRequest {
 
 const Part = z.object({ type: z.string(), text: z.string().optional() });
 
+const Message = z.object({
+  role: z.string(),
+  content: z.union([z.string(), z.array(Part)]).nullish(),
+  tool_calls: z.array(z.object({ id: z.string() })).nullish(),
+  tool_call_id: z.string().nullish(),
+});
+
 const Completion = z.object({
   model: z.string().min(1),
-  messages: z.array(z.object({ role: z.string(), content: z.union([z.string(), z.array(Part)]).nullish() })).min(1),
+  messages: z.array(Message).min(1),
   tools: z.array(z.object({ function: z.object({ name: z.string() }) })).nullish(),
   reasoning_effort: z.string().nullish(),
   stream: z.boolean().nullish(),
@@ -39,18 +46,19 @@ export function readRequest({ body, token = "", at }: Call): { request: ModelReq
     const images = parts.filter(({ type }) => type === "image_url").length;
     return { role, text: parts.flatMap(({ text }) => text ?? []).join("\n"), images };
   });
-  const textsOf = (roles: string[], from = 0): string[] =>
-    messages.slice(from).flatMap(({ role, text }) => (roles.includes(role) ? [text] : []));
   const lastUser = messages.findLastIndex(({ role }) => role === "user");
+  // The runtime lists results as they end, and a model matches them to its calls by id.
+  const calls = completion.messages.slice(lastUser + 1).flatMap(({ tool_calls }) => tool_calls ?? []);
+  const results = new Map(completion.messages.map(({ tool_call_id }, at) => [tool_call_id, messages[at]?.text]));
   const request: ModelRequest = {
     token,
     model: completion.model,
-    system: textsOf(["system", "developer"]).join("\n"),
+    system: messages.flatMap(({ role, text }) => (role === "system" || role === "developer" ? text : [])).join("\n"),
     prompt: messages[lastUser]?.text ?? "",
     messages,
     transcript: messages.map(({ text }) => text).join("\n"),
     tools: completion.tools?.map((tool) => tool.function.name) ?? [],
-    toolResults: textsOf(["tool"], lastUser + 1),
+    toolResults: calls.flatMap(({ id }) => results.get(id) ?? []),
     effort: completion.reasoning_effort ?? undefined,
     at,
     state: "open",

@@ -177,3 +177,14 @@ export const overdueTickets = script<string[]>(
   for _, ticket in ipairs(overdue) do table.insert(tickets, ticket) end
   return tickets`,
 );
+
+/** Puts a restored run that had not come to rest back in its line. A worker's sweep finds its ticket. */
+export const requeue = script<null>(
+  "id",
+  `${SHARED}
+  local phase, line = get(id, 'phase', 'line')
+  if not phase or phase == 'resting' then return end
+  redis.call('LREM', line, 0, id)
+  set(id, 'status', 'queued')
+  join(id)`,
+);

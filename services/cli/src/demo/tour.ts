@@ -9,6 +9,8 @@ export interface Step {
   shows: string;
   /** Its outcome cannot be promised of a real model. */
   scriptedOnly?: boolean;
+  /** A real model may give an answer that the command cannot use, and it then falls back. */
+  mayFallBack?: boolean;
 }
 
 export const TOUR: Step[] = [
@@ -35,6 +37,7 @@ export const TOUR: Step[] = [
     command: "triage #124",
     outcome: "succeeded",
     shows: "acme/shop#124",
+    mayFallBack: true,
   },
   {
     caption: "Any other text starts a conversation, whose agent can read the repository.",
@@ -72,8 +75,10 @@ export const TOUR: Step[] = [
 ];
 
 /** How the exchange fell short of the step, if it did. */
-export function faultOf({ command, outcome, shows }: Step, exchange: Exchange): string | undefined {
-  if (exchange.outcome !== outcome) return `\`${command}\` ended as ${String(exchange.outcome)}, not ${outcome}.`;
+export function faultOf({ command, outcome, shows, mayFallBack }: Step, exchange: Exchange): string | undefined {
+  const fellBack = mayFallBack && exchange.outcome === "degraded";
+  if (exchange.outcome !== outcome && !fellBack)
+    return `\`${command}\` ended as ${String(exchange.outcome)}, not ${outcome}.`;
   const texts = [...exchange.messages.flatMap(({ text, footer }) => [text, footer]), ...exchange.whispers];
   return texts.some((text) => text.includes(shows)) ? undefined : `the answer to \`${command}\` lacks "${shows}".`;
 }
