@@ -46,6 +46,13 @@ export class TestRedis {
     if (this.#child?.kill("SIGKILL")) await once(this.#child, "exit");
   }
 
+  /** Its connections stay open, and it says nothing. */
+  async freeze(ms: number) {
+    this.#child.kill("SIGSTOP");
+    await new Promise((wake) => setTimeout(wake, ms));
+    this.#child.kill("SIGCONT");
+  }
+
   async close() {
     await this.kill();
     rmSync(this.folder, { recursive: true, force: true });

@@ -27,6 +27,9 @@ export const REDIS_AWAY = new JumpseatError(
   "Jumpseat cannot reach its queue (Redis) just now. Try again in a minute.",
 );
 
+/** Redis went silent with the request on its way, so it may have got there. */
+const UNCONFIRMED = "Jumpseat cannot reach its queue (Redis) just now. If no answer comes within a minute, try again.";
+
 /** The only way in: access, grammar, duplicate check, rate limit, enqueue. */
 export function createDesk(settings: Settings, store: Store, log: Log): Desk {
   const { press, reply, pass } = createInputs(settings, store);
@@ -89,6 +92,7 @@ export function createDesk(settings: Settings, store: Store, log: Log): Desk {
     work: Promise<Submission>,
   ): Promise<Submission> {
     const fields = { runId, requester: event.requester.id };
+    const wasConnected = store.connected;
     try {
       const submission = await work;
       if (submission.outcome === "ignored") log.debug(fields, `${noun} ignored`);
@@ -101,7 +105,7 @@ export function createDesk(settings: Settings, store: Store, log: Log): Desk {
     } catch (err) {
       if (!(err instanceof JumpseatError)) {
         log.warn({ ...fields, err }, `could not queue a ${noun}`);
-        return { outcome: "refused", code: REDIS_AWAY.code, message: REDIS_AWAY.message };
+        return { outcome: "refused", code: REDIS_AWAY.code, message: wasConnected ? UNCONFIRMED : REDIS_AWAY.message };
       }
       if (!(await store.isFirst(`refusal:${idOf(event.key)}`).catch(() => true)))
         return { outcome: "ignored", refusal: err };

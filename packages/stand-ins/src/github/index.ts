@@ -47,6 +47,8 @@ export interface GitHubStandIn
   /** Where `deliver` and `say` send: the gateway's URL and `/webhooks/github`. */
   webhookUrl?: string;
   deliver: (event: string, payload: unknown, options?: DeliveryOptions) => Promise<Delivered>;
+  /** Comments as a person, and gives the event without delivering it. */
+  commented: (repo: string, number: number, text: string, user: string) => object;
   /** Comments as a person, `octocat` unless given, and delivers the event. */
   say: (
     repo: string,
@@ -102,8 +104,9 @@ export async function startGitHub(): Promise<GitHubStandIn> {
     pings: world.pings,
     webhookEnv: () => ({ GITHUB_WEBHOOK_SECRET: WEBHOOK_SECRET }),
     deliver: (event, payload, options) => deliver(github.webhookUrl, event, payload, options),
+    commented: commented.bind(undefined, world, site),
     async say(repo, number, text, { user = "octocat", ...options } = {}) {
-      const payload = commented(world, site, repo, number, text, user);
+      const payload = github.commented(repo, number, text, user);
       const sent = await github.deliver("issue_comment", payload, options);
       return { ...sent, redeliver: () => github.deliver("issue_comment", payload, { ...options, id: sent.id }) };
     },

@@ -1,0 +1,76 @@
+// Usage: npm run chaos -- [--seed n] [--requests n] [--strikes n] [--only pattern] [--no-fencing] [--log file]
+import { execFileSync } from "node:child_process";
+import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { parseArgs } from "node:util";
+import { median } from "../support/figures.ts";
+import { isFault } from "./judge.ts";
+import { seeded } from "./random.ts";
+import { storm } from "./storm.ts";
+import { DECK } from "./strikes.ts";
+
+const RECOVERY_MS = 15_000;
+const FENCE = "return current == attempt and phase == 'active'";
+
+const text = (otherwise) => ({ type: "string", default: otherwise }) as const;
+const { values } = parseArgs({
+  options: {
+    seed: text("1"),
+    requests: text("1000"),
+    strikes: text("50"),
+    only: text(""),
+    log: text(""),
+    "no-fencing": { type: "boolean" },
+  },
+});
+const [seed, requests, count] = ["seed", "requests", "strikes"].map((name) => {
+  if (/^[1-9]\d{0,5}$/.test(values[name])) return Number(values[name]);
+  throw new Error(`--${name} must be a whole number from 1 up.`);
+});
+const deck = DECK.filter((name) => new RegExp(values.only).test(name));
+if (deck.length === 0) throw new Error(`No strike matches --only. They are: ${[...new Set(DECK)].join("; ")}.`);
+
+const build = resolve(".build", `chaos-${process.pid}`);
+process.on("exit", () => rmSync(build, { recursive: true, force: true }));
+execFileSync(process.execPath, ["scripts/build.js", build], { stdio: "inherit" });
+process.env.JUMPSEAT_PROGRAM = join(build, "jumpseat.js");
+// The product has no switch for this, so the fence is cut out of this run's own build.
+if (values["no-fencing"]) {
+  const scripts = readdirSync(build).filter((name) => name.endsWith(".js"));
+  const file = scripts.map((name) => join(build, name)).find((path) => readFileSync(path, "utf8").includes(FENCE));
+  writeFileSync(file, readFileSync(file, "utf8").replace(FENCE, "return true"));
+}
+
+const found = await storm({
+  seed,
+  requests,
+  strikes: seeded(seed).deal(deck, count),
+  patienceMs: values["no-fencing"] ? 30_000 : undefined,
+  onStrike: (name, index) => console.error(`${index + 1}/${count} ${name}`),
+});
+if (values.log) writeFileSync(values.log, found.logs.map((entry) => `${JSON.stringify(entry)}\n`).join(""));
+
+const tally = {};
+for (const { kind, verdict } of found.requests) (tally[kind] ??= {})[verdict] = (tally[kind][verdict] ?? 0) + 1;
+console.table(tally);
+console.log(`${found.requests.reduce((sum, { writes = 0 }) => sum + writes, 0)} replies and pull requests on GitHub`);
+for (const strike of new Set(found.recoveries.map((each) => each.strike))) {
+  const times = found.recoveries.filter((each) => each.strike === strike).map(({ ms }) => ms / 1000);
+  const [usual, worst] = [median(times), Math.max(...times)].map((seconds) => seconds.toFixed(1));
+  console.log(`${strike}: ${times.length} runs moved again, half within ${usual} s and all within ${worst} s`);
+}
+
+const faults = [
+  ...found.requests
+    .filter(({ verdict }) => isFault(verdict))
+    .map(({ number, kind, verdict, messages }) => {
+      const shown = messages.map(({ text, footer }) => `${text.slice(0, 60)} … ${text.slice(-120)} (${footer})`);
+      return `#${number}, ${kind}: ${verdict} ${JSON.stringify(shown)}`;
+    }),
+  ...found.recoveries
+    .filter(({ ms, isWhole }) => ms > RECOVERY_MS || !isWhole)
+    .map(({ number, strike, ms, isWhole }) => `#${number}, after "${strike}": ${ms.toFixed(0)} ms, whole: ${isWhole}`),
+  ...found.remains.map((what) => `Left behind: ${what}`),
+];
+console.log([...faults, `Seed ${seed}: ${faults.length} faults.`].join("\n"));
+process.exit(faults.length > 0 ? 1 : 0);

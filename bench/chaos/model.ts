@@ -1,0 +1,58 @@
+import { sleep } from "@jumpseat/core";
+import { create } from "../../test/support/fleet.ts";
+
+const WORDS = "The cart shows a wrong total once a coupon is applied to a discounted item. ";
+const PIECES = 8;
+const PIECE_MS = 80;
+
+export const caseOf = ({ transcript }): number => Number(/Case(\d+)/.exec(transcript)?.[1]);
+/** Every tenth takes several messages on Discord. */
+export const answerTo = (number: number): string => `Re${number} ${WORDS.repeat(number % 10 ? 4 : 40)}End${number}`;
+export const replyTo = (number: number): string => `Which version has Case${number}?`;
+
+/** Answers each request by its case number. It can be held, so that a strike finds runs in the middle of their work. */
+export class Model {
+  /** How many answers are being held. */
+  held = 0;
+  /** How many of the next answers are cut off halfway. */
+  cuts = 0;
+  #gate?: Promise<void>;
+
+  hold(): () => void {
+    let release;
+    this.#gate = new Promise((resolve) => (release = resolve));
+    return () => release(void (this.#gate = undefined));
+  }
+
+  readonly script = (request) => {
+    const number = caseOf(request);
+    if (request.tools.includes("create") && request.toolResults.length === 0) return create(`src/case${number}.js`);
+    const isCut = this.cuts > 0 && this.cuts--;
+    const text = /triage/i.test(request.system) ? verdictOn(number) : answerTo(number);
+    return { text: this.#stream(isCut ? text.slice(0, 40) : text, number), then: isCut ? "cut" : undefined };
+  };
+
+  /** Half of the answers are held before their first word, and half in the middle. */
+  async *#stream(text: string, number: number) {
+    const size = Math.ceil(text.length / PIECES);
+    for (let piece = 0; piece < PIECES; piece++) {
+      if (this.#gate && piece === (number % 2) * (PIECES / 2)) {
+        this.held++;
+        await this.#gate;
+        this.held--;
+      }
+      yield text.slice(piece * size, (piece + 1) * size);
+      await sleep(PIECE_MS);
+    }
+  }
+}
+
+function verdictOn(number: number): string {
+  const facts = { type: "bug", priority: "high", reason: "Nobody can pay", labels: ["bug"], duplicates: [] };
+  return JSON.stringify({
+    ...facts,
+    summary: answerTo(number).slice(-200),
+    missing: ["the version"],
+    reply: replyTo(number),
+  });
+}
