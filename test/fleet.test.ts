@@ -221,6 +221,14 @@ describe("a fleet", () => {
     ]);
   });
 
+  it("does not take a repeat of the event that began it for a reply", async () => {
+    world.model.script = agents({ 1: [create("src/once.js")] });
+    const sent = await world.slack.mention("fix the totals", ADMIN);
+    await expect.poll(() => world.slack.replies(sent.ts).at(-1)?.text).toContain("Draft pull request");
+    await sent.redeliver();
+    await expect.poll(() => world.logs.findLast(({ msg }) => /^request /.test(msg)).msg).toBe("request duplicate");
+  });
+
   it("is cancelled from a script that does not say --yes", async () => {
     const { code, stdout, stderr } = await world.cli(["run", FLAGS]);
     expect({ code, stdout, stderr }).toMatchObject({

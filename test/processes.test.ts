@@ -90,6 +90,24 @@ describe("a run outlives", () => {
     await expect.poll(() => discord.replies(ts)).toEqual(finalSummary);
   });
 
+  it("a frozen worker whose root arrives after its successor's, which it then removes", async () => {
+    const world = await ownWorld({ sharedRedis: true });
+    const { slack } = world;
+    const [, frozen] = await Promise.all([world.start("gateway"), world.start("worker")]);
+    let arrive;
+    world.model.script = () => scriptedStream().answer;
+    slack.fail({ match: "chat.postMessage", heldUntil: new Promise((resolve) => (arrive = resolve)) });
+    await slack.command("summarize #123");
+    await expect.poll(() => slack.calls.at(-1).path).toContain("chat.postMessage");
+    frozen.child.kill("SIGSTOP");
+    world.model.script = () => SUMMARY;
+    await world.untilEnded(() => world.start("worker"));
+    arrive();
+    await expect.poll(() => slack.roots("C1")).toHaveLength(2);
+    frozen.child.kill("SIGCONT");
+    await expect.poll(() => slack.roots("C1").map(({ ts }) => slack.replies(ts))).toEqual([finalSummary]);
+  });
+
   it("the private Redis, which is started again with its data", async () => {
     const world = await ownWorld();
     await world.start();

@@ -73,7 +73,7 @@ jobs:
           printf '%s=%s\n' REDIS_PASSWORD "$(openssl rand -hex 32)" JUMPSEAT_SECRET_KEY "$(openssl rand -hex 32)" >.env
           docker compose up --build --wait --scale worker=3
           timeout 60 sh -c 'until curl -s http://127.0.0.1:3000/health | jq -e ".workers == 3"; do sleep 1; done'
-          docker compose exec -T gateway jumpseat run status
+          docker compose exec -T gateway jumpseat run help
           docker compose exec -T worker bwrap --unshare-all --unshare-user --ro-bind / / --proc /proc --dev /dev true
       - if: failure()
         run: |

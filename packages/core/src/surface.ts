@@ -48,6 +48,11 @@ export interface Surface {
   post: (thread: string, message: Message, key: string) => Promise<string>;
   /** The id of the message that was posted with `key`, if that post got through. */
   find: (thread: string, key: string) => Promise<string | undefined>;
+  /**
+   * The ids of all messages that were posted with `key`, in the thread or beside its root. A platform that itself drops
+   * a repeated post needs none.
+   */
+  findAll?: (thread: string, key: string) => Promise<string[]>;
   edit: (thread: string, id: string, message: Message) => Promise<void>;
   remove: (thread: string, id: string) => Promise<void>;
   /** Tells the requester alone. It works, where the platform allows, even when the bot cannot post. */

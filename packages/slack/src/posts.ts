@@ -48,12 +48,16 @@ export async function post(
   return ts;
 }
 
-/** A stream can have no metadata until it stops, so its key is the id of its first block. */
 export async function find(client: WebClient, spot: Spot, key: string): Promise<string | undefined> {
-  for await (const { ts, metadata, blocks } of read(client, spot)) {
-    if (metadata?.event_payload?.key === key || blocks.some(({ block_id: id }) => id === key)) return ts;
-  }
+  for await (const ts of keyed(client, spot, key)) return ts;
   return undefined;
+}
+
+/** A stream can have no metadata until it stops, so its key is the id of its first block. */
+export async function* keyed(client: WebClient, spot: Spot, key: string): AsyncGenerator<string> {
+  for await (const { ts, metadata, blocks } of read(client, spot)) {
+    if (metadata?.event_payload?.key === key || blocks.some(({ block_id: id }) => id === key)) yield ts;
+  }
 }
 
 /** A whole thread, oldest first, or the newest page of a channel. Where the bot may not read, there is nothing. */

@@ -8,7 +8,7 @@ import { call } from "./failures.ts";
 import { download, upload, wasUploaded } from "./files.ts";
 import { history } from "./history.ts";
 import { spotOf, threadId, userOf } from "./ids.ts";
-import { find, post } from "./posts.ts";
+import { find, keyed, post } from "./posts.ts";
 import { Streams, type StreamPause } from "./streams.ts";
 import { defuse } from "./text.ts";
 import { whisper } from "./whisper.ts";
@@ -61,6 +61,14 @@ export class SlackSurface implements Surface {
 
   find(thread: string, key: string): Promise<string | undefined> {
     return find(this.#client, spotOf(thread), key);
+  }
+
+  async findAll(thread: string, key: string): Promise<string[]> {
+    const { channel, ts: root } = spotOf(thread);
+    const found = [];
+    for (const spot of [{ channel }, { channel, ts: root }])
+      for await (const ts of keyed(this.#client, spot, key)) if (ts !== root) found.push(ts);
+    return found;
   }
 
   async edit(thread: string, ts: string, message: Message): Promise<void> {

@@ -47,7 +47,8 @@ export function createDesk(settings: Settings, store: Store, log: Log): Desk {
     const command = parseCommand(text, COMMANDS, request.subject);
     const task = taskNamed(command.name);
     checkPlace(request, command, task);
-    const passed = listener ? await pass(listener, request, command) : undefined;
+    // A repeat of the event that began a run is no reply to it.
+    const passed = listener && !(await store.runs.entry(id)) ? await pass(listener, request, command) : undefined;
     if (passed) return passed;
     if (request.overheard && !ongoing && task.takes === "prose") return { outcome: "ignored" };
     if (task.conversational) checkAttachments(request);

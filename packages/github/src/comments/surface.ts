@@ -58,9 +58,13 @@ export class CommentSurface implements Surface {
     return String(id);
   }
 
-  async find(_thread: string, key: string): Promise<string | undefined> {
+  async find(thread: string, key: string): Promise<string | undefined> {
+    return (await this.findAll(thread, key))[0];
+  }
+
+  async findAll(_thread: string, key: string): Promise<string[]> {
     const comments = await this.#call((rest) => rest.all(`${this.#issue}/comments`, commentSchema));
-    return comments.find(({ body }) => markerIn(body) === markerOf(key))?.id.toString();
+    return comments.filter(({ body }) => markerIn(body) === markerOf(key)).map(({ id }) => String(id));
   }
 
   edit(_thread: string, id: string, message: Message): Promise<void> {

@@ -2,11 +2,8 @@ import { render, sleep, SurfaceError, type Surface } from "@jumpseat/core";
 import type { Runs } from "@jumpseat/store";
 import { patiently } from "./patience.ts";
 
-/** A message that an attempt has just written. */
-export interface Written {
-  thread: string;
-  id: string;
-}
+/** An attempt's last write: a post, by its key, or an edit of a message. */
+export type Written = { key: string } | { id: string };
 
 const LOOK_MS = 500;
 
@@ -18,16 +15,23 @@ export async function makeAmends(
   surface: Surface,
   runs: Runs,
   runId: string,
-  { thread, id }: Written,
+  last: Written,
   signal: AbortSignal,
 ): Promise<void> {
   let shown;
   while ((shown = await runs.shown(runId)) === "not at rest") await sleep(LOOK_MS, signal);
-  const index = shown?.ledger.messages.indexOf(id) ?? -1;
-  const message = shown && render(shown.view, surface)[index];
-  if (!shown || (index >= 0 && !message)) return;
-  const mend = (): Promise<void> => (message ? surface.edit(thread, id, message) : surface.remove(thread, id));
-  await patiently(signal, mend).catch((error: unknown) => {
-    if (!(error instanceof SurfaceError && error.trouble.kind === "gone")) throw error;
-  });
+  const { thread, messages: kept = [] } = shown?.ledger ?? {};
+  if (!shown || !thread) return;
+  const ids = "id" in last ? [last.id] : await patiently(signal, async () => surface.findAll?.(thread, last.key));
+  const messages = render(shown.view, surface);
+  for (const id of ids ?? []) {
+    const message = messages[kept.indexOf(id)];
+    if (message) await patiently(signal, () => surface.edit(thread, id, message)).catch(unlessGone);
+    else if (!kept.includes(id)) await patiently(signal, () => surface.remove(thread, id)).catch(unlessGone);
+  }
+}
+
+export function unlessGone(error: unknown): false {
+  if (error instanceof SurfaceError && error.trouble.kind === "gone") return false;
+  throw error;
 }

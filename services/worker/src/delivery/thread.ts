@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { isDeepStrictEqual } from "node:util";
 import { render, SurfaceError, type Message, type Surface, type TextFile } from "@jumpseat/core";
 import type { Attempt, Ledger } from "@jumpseat/store";
-import type { Written } from "./amends.ts";
+import { unlessGone, type Written } from "./amends.ts";
 
 /** A run's messages on a surface. It makes them match a list, with as few calls as it can. */
 export class Thread {
@@ -29,6 +29,8 @@ export class Thread {
 
   async open(unsure: boolean): Promise<string> {
     if (this.#ledger.thread) return this.#ledger.thread;
+    await this.attempt.check();
+    this.last = { key: this.#key("root") };
     const thread = await this.surface.open(this.#key("root"), unsure || this.#unsure);
     this.#ledger.thread = thread;
     await this.attempt.saveLedger(this.#ledger);
@@ -71,18 +73,20 @@ export class Thread {
 
   async #post(thread: string, message: Message): Promise<void> {
     await this.attempt.check();
-    const id = await this.surface.post(thread, message, this.#key(this.#ledger.posted)).catch((error: unknown) => {
+    const key = this.#key(this.#ledger.posted);
+    this.last = { key };
+    const id = await this.surface.post(thread, message, key).catch((error: unknown) => {
       this.#unsure = error instanceof SurfaceError && error.trouble.kind === "unsure";
       throw error;
     });
-    this.last = { thread, id };
+    this.last = { id };
     this.#shown.set(id, message);
     await this.#remember(id);
   }
 
   async #edit(thread: string, id: string, message: Message): Promise<boolean> {
     await this.attempt.check();
-    this.last = { thread, id };
+    this.last = { id };
     this.#shown.delete(id);
     const edited = await this.surface.edit(thread, id, message).then(() => true, unlessGone);
     if (edited) this.#shown.set(id, message);
@@ -110,9 +114,4 @@ export class Thread {
   #key(part: string | number): string {
     return `${this.attempt.claim.order.id}-${part}`;
   }
-}
-
-function unlessGone(error: unknown): false {
-  if (error instanceof SurfaceError && error.trouble.kind === "gone") return false;
-  throw error;
 }
