@@ -6,7 +6,7 @@ FROM base AS build
 COPY . .
 RUN npm ci --ignore-scripts --no-audit --no-fund && npm run build
 
-# The workspaces are bundled into dist/, so only the root's dependencies are needed.
+# All else is bundled into dist/, so only the Copilot runtime is needed.
 FROM base AS dependencies
 COPY package.json package-lock.json ./
 RUN npm ci --omit=dev --ignore-scripts --no-audit --no-fund

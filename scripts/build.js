@@ -1,19 +1,40 @@
-// Bundles the workspaces into one program. Third-party code stays outside, as the root's dependencies.
-import { readFileSync, rmSync } from "node:fs";
+// Bundles the workspaces and their libraries into one program. Loaded file by file, the libraries add 0.5 s to a start.
+import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { build } from "esbuild";
 
 const outdir = process.argv[2] ?? "dist";
 const { dependencies } = JSON.parse(readFileSync("package.json", "utf8"));
+/** Accelerators that the libraries use if they happen to be installed. */
+const OPTIONAL = ["zlib-sync", "bufferutil", "utf-8-validate"];
 
 rmSync(outdir, { recursive: true, force: true });
-await build({
-  entryPoints: { jumpseat: "services/cli/src/main.ts" },
-  outdir,
-  bundle: true,
-  splitting: true,
-  format: "esm",
-  platform: "node",
-  target: "node20",
-  external: Object.keys(dependencies),
-  logLevel: "warning",
-});
+const shared = { bundle: true, format: "esm", metafile: true, legalComments: "none", logLevel: "warning" };
+const builds = await Promise.all([
+  build({
+    ...shared,
+    entryPoints: { jumpseat: "services/cli/src/main.ts" },
+    outdir,
+    splitting: true,
+    keepNames: true,
+    platform: "node",
+    target: "node20",
+    mainFields: ["module", "main"],
+    // The root's dependencies are those with a native program, which npm must pick for the machine.
+    external: [...Object.keys(dependencies), ...OPTIONAL],
+    banner: { js: 'const require = process.getBuiltinModule("node:module").createRequire(import.meta.url);' },
+  }),
+]);
+
+const inputs = builds.flatMap(({ metafile }) => Object.keys(metafile.inputs));
+const libraries = new Set(inputs.flatMap((path) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(path) ?? []));
+writeFileSync(join(outdir, "THIRD-PARTY-LICENSES.txt"), [...libraries].sort().map(licenceOf).join("\n\n\n"));
+
+function licenceOf(folder) {
+  const { name, version, license } = JSON.parse(readFileSync(join(folder, "package.json"), "utf8"));
+  const files = readdirSync(folder, { withFileTypes: true }).filter(
+    (entry) => entry.isFile() && /^(?:licen[cs]e|notice|copying)/i.test(entry.name),
+  );
+  const texts = files.map((file) => readFileSync(join(folder, file.name), "utf8").trim());
+  return [`${name} ${version} (${license})`, ...texts].join("\n\n");
+}

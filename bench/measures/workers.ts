@@ -3,8 +3,8 @@ import { atOnce, times, type Row } from "../support/figures.ts";
 import { withRig } from "../support/rig.ts";
 
 /** Few places and a slow model, so that the places are the limit and not this machine's processors. */
-const [PLACES, MODEL_MS] = [4, 2000];
-const WAVES = 4;
+const [PLACES, MODEL_MS] = [4, 5000];
+const WAVES = 3;
 
 export function workers(): Promise<Row[]> {
   return withRig({ sharedRedis: true, env: { JUMPSEAT_CONCURRENCY: String(PLACES) } }, async (rig) => {

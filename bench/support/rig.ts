@@ -25,7 +25,7 @@ export class Rig {
   /** Of the model's answer, in characters. */
   answerLength = 300;
   /** Emits `Re<n>` when an answer's first word is shown, and `End<n>` when its last is and it has stopped streaming. */
-  readonly #shown = new EventEmitter();
+  readonly #shown = new EventEmitter().setMaxListeners(0);
   #issues = 0;
 
   constructor(readonly world: World) {

@@ -22,3 +22,12 @@ export function isAlive(pid: number) {
 export function runtimeOf({ child }) {
   return descendants(child.pid).find(({ command }) => command.includes("copilot-runtime"))?.pid;
 }
+
+/** It may have ended already. */
+export function kill(pid: number) {
+  try {
+    process.kill(pid, "SIGKILL");
+  } catch (error) {
+    if (error.code !== "ESRCH") throw error;
+  }
+}

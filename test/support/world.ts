@@ -3,7 +3,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { startDiscord, startGitHub, startModel, startSlack } from "@jumpseat/stand-ins";
 import { stringify } from "yaml";
-import { isAlive } from "./processes.ts";
+import { descendants, kill } from "./processes.ts";
 import { Program, waitFor } from "./program.ts";
 import { TestRedis, withRedis } from "./redis.ts";
 
@@ -141,9 +141,12 @@ export class World {
   }
 
   async close() {
+    // A runtime outlives its killed worker for a moment, and would write into the folder that is being removed.
+    const children = this.programs.flatMap(({ running, child }) => (running ? descendants(child.pid) : []));
     await Promise.all(this.programs.map((program) => program.stop("SIGKILL")));
+    for (const { pid } of children) kill(pid);
     const pid = this.privateRedisPid();
-    if (pid && isAlive(pid)) process.kill(pid, "SIGKILL");
+    if (pid) kill(pid);
     await Promise.all([
       this.slack.close(),
       this.discord?.close(),

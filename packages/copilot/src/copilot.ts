@@ -54,7 +54,7 @@ export class Copilot {
   /** Starts the runtime if need be, and tries the credential. `ownSeats`: people can bring their own. */
   async probe(credential: Credential | undefined, ownSeats: boolean): Promise<Availability> {
     try {
-      await this.#runtime.get();
+      (await this.#runtime.lease("query")).release();
     } catch (error) {
       return { available: false, detail: `The Copilot runtime could not start: ${messageOf(explain(error).cause)}` };
     }
@@ -74,7 +74,9 @@ export class Copilot {
     credential: Credential,
     read: (client: CopilotClient, credential: Credential) => Promise<T>,
   ): Promise<T> {
-    const { client } = await this.#runtime.get();
-    return read(client, credential).catch((error: unknown) => Promise.reject(explainFailure(error, credential)));
+    const { process, release } = await this.#runtime.lease("query");
+    return read(process.client, credential)
+      .catch((error: unknown) => Promise.reject(explainFailure(error, credential)))
+      .finally(release);
   }
 }

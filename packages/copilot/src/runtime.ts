@@ -10,6 +10,7 @@ export interface RuntimeOptions {
   /** All that the runtime, and so any tool that it starts, sees of the environment besides PATH. */
   env: Record<string, string>;
   log: Log;
+  turnsPerProcess?: number;
 }
 
 /** One runtime process. */
@@ -22,10 +23,22 @@ export interface Process {
   isAlive: () => Promise<boolean>;
 }
 
+interface Tenure extends Process {
+  turns: number;
+  /** The turns and queries that are using it. */
+  users: number;
+  /** Another has taken its place, and it ends with its last user. */
+  isOutgoing?: boolean;
+  /** Ends the watchdog. */
+  retired: AbortController;
+}
+
 export class RuntimeDied extends Error {
   override readonly name = "RuntimeDied";
 }
 
+/** A runtime keeps about 0.2 MB of every turn, even of a deleted session, so after this many it makes way for a new one. */
+const TURNS_PER_PROCESS = 500;
 const START_MS = 20_000;
 const PING_EVERY_MS = 500;
 const PING_MS = 2000;
@@ -35,14 +48,37 @@ const PINGS_MISSED = 3;
 /** Keeps one Copilot runtime alive. A killed runtime sends no event and its client stays closed, hence the watchdog. */
 export class Runtime {
   restarts = 0;
-  #current?: Promise<Process>;
+  #current?: Promise<Tenure>;
   #started = 0;
+  readonly #alive = new Set<Tenure>();
   readonly #closing = new AbortController();
 
   constructor(private readonly options: RuntimeOptions) {}
 
-  /** The live process. One is started if there is none, so a failed start is tried again by the next caller. */
-  get(): Promise<Process> {
+  /** The live process, which is not retired until `release` is called. */
+  async lease(purpose: "turn" | "query"): Promise<{ process: Process; release: () => void }> {
+    const tenure = await this.#get();
+    if (tenure.retired.signal.aborted) return this.lease(purpose);
+    tenure.users++;
+    if (purpose === "turn" && ++tenure.turns % (this.options.turnsPerProcess ?? TURNS_PER_PROCESS) === 0)
+      void this.#succeed(tenure);
+    return {
+      process: tenure,
+      release: () => {
+        tenure.users--;
+        this.#retireIfDue(tenure);
+      },
+    };
+  }
+
+  async close(): Promise<void> {
+    this.#closing.abort(new JumpseatError("unavailable", "Jumpseat is shutting down. Try again in a minute."));
+    await this.#current?.catch(() => undefined);
+    await Promise.all([...this.#alive].map((tenure) => this.#stop(tenure)));
+  }
+
+  /** One is started if there is none, so a failed start is tried again by the next caller. */
+  #get(): Promise<Tenure> {
     this.#closing.signal.throwIfAborted();
     return (this.#current ??= this.#start().catch((cause: unknown) => {
       this.#current = undefined;
@@ -51,15 +87,32 @@ export class Runtime {
     }));
   }
 
-  async close(): Promise<void> {
-    this.#closing.abort(new JumpseatError("unavailable", "Jumpseat is shutting down. Try again in a minute."));
-    const process = await this.#current?.catch(() => undefined);
-    if (!process) return;
-    await within(PING_MS, process.client.stop()).catch(() => undefined);
-    await this.#bury(process);
+  /** The old process serves until the new one is up, and ends after its last turn. */
+  async #succeed(old: Tenure): Promise<void> {
+    const next = await this.#start().catch((err: unknown) =>
+      this.options.log.warn({ err }, "could not renew the runtime"),
+    );
+    if (!next) return;
+    const isWanted = this.#alive.has(old) && !old.isOutgoing;
+    if (isWanted) this.#current = Promise.resolve(next);
+    const outgoing = isWanted ? old : next;
+    outgoing.isOutgoing = true;
+    this.#retireIfDue(outgoing);
   }
 
-  async #start(): Promise<Process> {
+  #retireIfDue(tenure: Tenure): void {
+    if (!tenure.isOutgoing || tenure.users > 0 || !this.#alive.has(tenure)) return;
+    this.#stop(tenure).catch((err: unknown) => this.options.log.warn({ err }, "could not remove an old runtime"));
+  }
+
+  async #stop(tenure: Tenure): Promise<void> {
+    this.#alive.delete(tenure);
+    tenure.retired.abort();
+    await within(PING_MS, tenure.client.stop()).catch(() => undefined);
+    await this.#bury(tenure);
+  }
+
+  async #start(): Promise<Tenure> {
     // Loaded here, so that the service starts and can report the trouble where the SDK cannot be loaded.
     const { CopilotClient } = await import("@github/copilot-sdk");
     const home = join(this.options.folder, `runtime-${++this.#started}`);
@@ -83,24 +136,26 @@ export class Runtime {
     setMaxListeners(0, death.signal);
     const isAlive = async (): Promise<boolean> => {
       const reason = death.signal.aborted ? undefined : await complaint(client);
-      if (reason) await this.#replace({ client, home }, death, reason);
+      if (reason) await this.#replace(tenure, death, reason);
       return !death.signal.aborted;
     };
+    const tenure = { client, home, died: death.signal, isAlive, turns: 0, users: 0, retired: new AbortController() };
+    this.#alive.add(tenure);
     void (async () => {
-      do await sleep(PING_EVERY_MS, this.#closing.signal);
+      do await sleep(PING_EVERY_MS, tenure.retired.signal);
       while (await isAlive());
     })().catch(() => undefined);
-    return { client, home, died: death.signal, isAlive };
+    return tenure;
   }
 
-  async #replace(process: Pick<Process, "client" | "home">, death: AbortController, reason: string): Promise<void> {
-    if (death.signal.aborted || this.#closing.signal.aborted) return;
+  async #replace(tenure: Tenure, death: AbortController, reason: string): Promise<void> {
+    if (this.#closing.signal.aborted || !this.#alive.delete(tenure)) return;
     this.options.log.warn({ reason }, "the Copilot runtime has died; replacing it");
     this.restarts++;
-    this.#current = undefined;
+    if (!tenure.isOutgoing) this.#current = undefined;
     death.abort(new RuntimeDied(reason));
-    this.get().catch((err: unknown) => this.options.log.error({ err }, "could not replace the Copilot runtime"));
-    await this.#bury(process);
+    this.#get().catch((err: unknown) => this.options.log.error({ err }, "could not replace the Copilot runtime"));
+    await this.#bury(tenure);
   }
 
   async #bury({ client, home }: Pick<Process, "client" | "home">): Promise<void> {

@@ -38,6 +38,8 @@ export function sessionConfig(
     disabledMcpServers: ["github-mcp-server"],
     // Otherwise a long tool result is swapped for the path of a file that the session has no tool to read.
     largeOutput: { enabled: false },
+    // One short exchange has nothing to compact.
+    infiniteSessions: options.brief ? { enabled: false } : undefined,
     hooks: options.tools ? { onPreToolUse: checkBudget } : undefined,
   };
 }

@@ -42,6 +42,7 @@ export class Turn implements Session {
   readonly #releases: (() => void)[] = [];
   readonly #opening: Promise<Opened>;
   #process?: Process;
+  #releaseProcess?: () => void;
   #fileTools?: FileTools;
   /** Set while the model may be at work. */
   #exchange?: Exchange;
@@ -106,7 +107,8 @@ export class Turn implements Session {
           Promise.all([this.#delete(process, session, !!this.#exchange), this.#deleteFileTools(process)]),
         () => undefined,
       )
-      .then(() => this.#process && new SessionFiles(this.#process.home, this.#id).remove());
+      .then(() => this.#process && new SessionFiles(this.#process.home, this.#id).remove())
+      .finally(() => this.#releaseProcess?.());
     await within(CLEANUP_MS, cleanup).catch((err: unknown) =>
       this.context.log.warn({ err }, "could not end a session"),
     );
@@ -132,7 +134,8 @@ export class Turn implements Session {
 
   async #open(runtime: Runtime): Promise<Opened> {
     const credential = await this.context.credential();
-    const process = (this.#process = await runtime.get());
+    const { process, release } = await runtime.lease("turn");
+    [this.#process, this.#releaseProcess] = [process, release];
     this.#abort.signal.throwIfAborted();
     this.#releases.push(follow(this.#abort, process.died));
     const { client, home, died } = process;

@@ -1,4 +1,4 @@
-import { isIP } from "node:net";
+import { isIP, type Socket } from "node:net";
 import type { Log } from "@jumpseat/core";
 import { Redis, type RedisOptions } from "ioredis";
 
@@ -24,6 +24,7 @@ export function connect(address: Address, patience: Patience, log: Log): Redis {
     if (!away) log.warn({ reason: error.message }, "Redis is away");
     away = true;
   });
+  redis.on("connect", () => batchWrites(redis.stream));
   redis.on("ready", () => {
     if (away) log.info({}, "Redis is back");
     away = false;
@@ -39,4 +40,19 @@ export function whenReady(redis: Redis): Promise<void> {
 function tlsOf(address: Address): RedisOptions {
   const host = address.startsWith("rediss:") ? new URL(address).hostname.replace(/^\[|\]$/g, "") : undefined;
   return host && !isIP(host) ? { tls: { servername: host } } : {};
+}
+
+/**
+ * The commands of one turn of the event loop go out in one write, and so share one of Redis's syncs to disk. The
+ * client's own pipelining would also hold each batch back until the one before it has been answered.
+ */
+function batchWrites(socket: Socket): void {
+  const write = socket.write.bind(socket);
+  socket.write = (data: string | Uint8Array): boolean => {
+    if (socket.writableCorked === 0) {
+      socket.cork();
+      setImmediate(() => socket.uncork());
+    }
+    return write(data);
+  };
 }
