@@ -8,6 +8,6 @@ export default defineConfig({
     testTimeout: 90_000,
     hookTimeout: 90_000,
     expect: { poll: { timeout: 45_000, interval: 25 } },
-    maxWorkers: 3,
+    maxWorkers: 4,
   },
 });

@@ -64,7 +64,7 @@ export async function waitFor(condition, timeoutMs = 60_000) {
   for (const deadline = Date.now() + timeoutMs; Date.now() < deadline;) {
     const value = await condition();
     if (value) return value;
-    await new Promise((wake) => setTimeout(wake, 10));
+    await new Promise((wake) => setTimeout(wake, 20));
   }
   throw new Error(`Gave up waiting for ${condition}`);
 }
