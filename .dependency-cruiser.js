@@ -24,6 +24,16 @@ export default {
       to: { path: "^services/", pathNot: "^services/$1/" },
     },
     {
+      name: "the-console-needs-only-a-browser",
+      severity: "error",
+      from: { path: "^services/console/" },
+      to: {
+        path: "^packages/",
+        pathNot: "^packages/core/src/(errors|format|view)\\.ts$",
+        dependencyTypesNot: ["type-only"],
+      },
+    },
+    {
       name: "core-does-no-io",
       severity: "error",
       from: { path: "^packages/core/", pathNot: TESTS },

@@ -24,6 +24,13 @@ const builds = await Promise.all([
     external: [...Object.keys(dependencies), ...OPTIONAL],
     banner: { js: 'const require = process.getBuiltinModule("node:module").createRequire(import.meta.url);' },
   }),
+  build({
+    ...shared,
+    entryPoints: ["index.html", "icon.svg", "style.css", "main.tsx"].map((name) => `services/console/src/${name}`),
+    outdir: join(outdir, "console"),
+    loader: { ".html": "copy", ".svg": "copy" },
+    minify: true,
+  }),
 ]);
 
 const inputs = builds.flatMap(({ metafile }) => Object.keys(metafile.inputs));

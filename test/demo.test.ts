@@ -39,6 +39,7 @@ describe("jumpseat demo", () => {
     expect(text).toMatch(/Recommended action: [^#]+ acme\/shop#123 · stand-in · cached/);
     expect(text).toContain("It changes 3 files: src/cart/coupons.js");
     expect(text).toMatch(/Only visible to you .*Did you mean summarize\?/);
+    expect(demo.stdout).toMatch(/^http:\/\/127\.0\.0\.1:\d+\/#\/sign-in\/\S+$/m);
     expect(demo.stdout).not.toContain("\x1b");
     expect(demo.stderr).toBe("");
     expect([leftovers(), stillAlive(children)]).toEqual([[], []]);

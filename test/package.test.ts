@@ -16,7 +16,7 @@ describe("the packed tarball", () => {
 
     // A copy with no dist, so that the program in the tarball can only come from `prepare`.
     const source = join(folder, "source");
-    for (const name of ["package.json", ".gitignore", "LICENSE", "scripts", "packages", "services"]) {
+    for (const name of ["package.json", ".gitignore", "LICENSE", "tsconfig.json", "scripts", "packages", "services"]) {
       cpSync(name, join(source, name), { recursive: true });
     }
     symlinkSync(resolve("node_modules"), join(source, "node_modules"));

@@ -17,6 +17,7 @@ const recipe = section({
   verify: command.optional().describe("Exits with 0 if the code is sound."),
   lint: z
     .preprocess((value): unknown => (typeof value === "string" ? { command: value } : value), lint)
+    .meta({ type: ["object", "string"] })
     .optional()
     .describe("The linter for `fleet lint`."),
 });

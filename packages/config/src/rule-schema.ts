@@ -3,8 +3,11 @@ import { eventFault, hasIssue } from "./events.ts";
 import { amount, destination, repo, section, text } from "./file-values.ts";
 import { readWith } from "./values.ts";
 
+/** `meta` tells editors of the short form, which zod cannot see. */
 function oneOrMore<T>(item: z.ZodType<T>): z.ZodType<T[]> {
-  return z.preprocess((value): unknown => (Array.isArray(value) ? value : [value]), z.array(item).min(1, "is empty."));
+  return z
+    .preprocess((value): unknown => (Array.isArray(value) ? value : [value]), z.array(item).min(1, "is empty."))
+    .meta({ type: ["array", "string"] });
 }
 
 const event = z

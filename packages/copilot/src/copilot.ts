@@ -1,5 +1,5 @@
 import type { CopilotClient } from "@github/copilot-sdk";
-import { explain, JumpseatError, messageOf, type Agent } from "@jumpseat/core";
+import { explain, JumpseatError, messageOf, type Agent, type Model } from "@jumpseat/core";
 import { listModels, readQuota } from "./catalog.ts";
 import type { Credential } from "./credential.ts";
 import { explainFailure, NO_CREDENTIAL } from "./failures.ts";
@@ -29,7 +29,7 @@ export class Copilot {
 
   agent(context: TurnContext): Agent {
     return {
-      models: async () => this.#query(await context.credential(), listModels),
+      models: async () => this.models(await context.credential()),
       quota: async () => this.#query(await context.credential(), readQuota),
       turn: async (options, work) => {
         for (let tries = 1; ; tries++) {
@@ -64,6 +64,11 @@ export class Copilot {
       () => ({ available: true, detail: credential.kind }),
       (error: unknown) => ({ available: false, detail: messageOf(error) }),
     );
+  }
+
+  /** Undefined where the provider does not tell. */
+  models(credential: Credential): Promise<Model[] | undefined> {
+    return this.#query(credential, listModels);
   }
 
   close(): Promise<void> {

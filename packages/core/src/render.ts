@@ -37,6 +37,8 @@ export function render(view: View, { limits, defuse }: Pick<Surface, "limits" | 
   }
   if (view.question)
     messages.push(...split(view.question.text, { footer: [], buttons: view.question.buttons, notify: true }));
+  const first = messages.find(({ footer }) => footer.length > 0) ?? messages[0];
+  if (first && view.url) first.footer = [...first.footer, { text: "Console", url: view.url }];
   if (view.notify) messages.push({ text: ENDINGS[view.status] ?? "This has failed.", footer: [], notify: true });
   return messages;
 }

@@ -1,5 +1,6 @@
 import { JumpseatError, type ErrorCode } from "./errors.ts";
 import type { Ref } from "./refs.ts";
+import type { Status } from "./view.ts";
 
 /** `thread`: for all to see. `requester`: for them alone, once, with no thread. `direct`: in their direct messages. */
 export type Audience = "thread" | "requester" | "direct";
@@ -96,7 +97,15 @@ export interface Suggestion {
   value: string;
 }
 
-/** The only way in. Each method resolves as `accepted` only once Redis has the request, and never rejects. */
+/** Where one person stands, for a platform that gives them a page of their own. */
+export interface Overview {
+  canSignIn: boolean;
+  login?: string;
+  /** The newest first. */
+  runs: { text: string; status: Status; createdAt: number; url?: string }[];
+}
+
+/** The only way in. A submission is `accepted` only once Redis has it, and never rejects. */
 export interface Desk {
   submit: (request: Request) => Promise<Submission>;
   press: (press: Press) => Promise<Submission>;
@@ -104,6 +113,7 @@ export interface Desk {
   reply: (reply: Pick<Press, "key" | "runId" | "requester"> & { text: string }) => Promise<Submission>;
   /** Completions for what is being typed, found with the requester's rights. Empty if they are not found in 2 s. */
   suggest: (typing: Typing) => Promise<Suggestion[]>;
+  overview: (requesterId: string) => Promise<Overview>;
 }
 
 /** For a door that answers every call: the run's id, or else the refusal as an error. */

@@ -1,5 +1,7 @@
-import { DAY } from "./format.ts";
+import { createHash } from "node:crypto";
+import { DAY, MINUTE } from "./format.ts";
 import type { Slot } from "./ports/shelf.ts";
+import type { Requester } from "./request.ts";
 
 // The stored values that tasks write and the services read. A value that only tasks use has its slot beside them.
 
@@ -29,4 +31,16 @@ export function departuresFrom(repo: string): Slot<{ number: number; at: number 
 /** The id of a run that takes someone's replies in a thread for as long as it is open to inputs, as a fleet does. */
 export function listenerAt(requesterId: string, thread: string): Slot<string> {
   return { key: `listener-at:${requesterId}:${thread}`, ttlMs: RETENTION_MS };
+}
+
+export const CONSOLE_LINK_MS = 10 * MINUTE;
+
+/** Whom a one-time link to the console signs in. */
+export function consoleLink(code: string): Slot<Requester> {
+  return { key: `console-link:${digestOf(code)}`, ttlMs: CONSOLE_LINK_MS };
+}
+
+/** The names of keys are not encrypted, so one holds only this of a secret. */
+export function digestOf(secret: string): string {
+  return createHash("sha256").update(secret).digest("hex");
 }

@@ -28,6 +28,8 @@ export interface Order {
   createdAt: number;
   /** The id of the requester's conversation in this thread, whether or not it has begun. */
   conversation: string;
+  /** Where the console of the gateway that took it is reached. */
+  consoleUrl?: string;
   /** The run that started this one. It has that run's request, and so its rights, but shows nothing in its place. */
   parent?: string;
 }

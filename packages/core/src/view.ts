@@ -72,6 +72,8 @@ export interface View {
   question?: Question;
   /** It took long enough for its requester to have turned away, so its end notifies them. */
   notify?: boolean;
+  /** Its page in the console. */
+  url?: string;
   usage: Usage;
   data?: unknown;
   error?: Problem;

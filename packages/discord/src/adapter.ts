@@ -1,19 +1,14 @@
 import { messageOf, MINUTE, sleep, SurfaceError, until } from "@jumpseat/core";
 import type { Adapter, Desk, Log, Task } from "@jumpseat/core";
-import { ApplicationFlags, Routes } from "discord-api-types/v10";
-import { z } from "zod";
+import { readApplication } from "./application.ts";
 import { Api, type DiscordOptions } from "./client.ts";
 import { MAX_SUBCOMMANDS, register } from "./commands.ts";
 import { Dispatch } from "./dispatch.ts";
-import { identified } from "./ids.ts";
 import { Logins } from "./logins.ts";
 import { connect } from "./socket.ts";
 
-const MESSAGE_CONTENT = ApplicationFlags.GatewayMessageContent | ApplicationFlags.GatewayMessageContentLimited;
 const WITHOUT_CONTENT =
   "Discord's Message Content intent is off. With it, replies in a thread need no mention, and the rest of the thread is context";
-
-const applicationSchema = z.object({ id: z.string(), bot: identified.optional(), flags: z.number().default(0) });
 
 const isRefusal = (error: unknown): boolean => error instanceof SurfaceError && error.trouble.kind === "refused";
 
@@ -32,7 +27,7 @@ export function discordAdapter(options: DiscordOptions, tasks: readonly Task[], 
 
   /** All of this is REST, so a bad token costs no login. */
   async function prepare(): Promise<{ bot: string; readsMessages: boolean }> {
-    const { id, bot, flags } = applicationSchema.parse(await api.get(Routes.currentApplication()));
+    const { id, bot, readsMessages } = await readApplication(api);
     try {
       if (await register(api, id, tasks)) log.info({}, "registered /copilot with Discord");
     } catch (err) {
@@ -41,9 +36,8 @@ export function discordAdapter(options: DiscordOptions, tasks: readonly Task[], 
     }
     const unlisted = tasks.slice(MAX_SUBCOMMANDS).map(({ name }) => name);
     if (unlisted.length > 0) log.warn({ unlisted }, "Discord has no room for these subcommands; mentions offer them");
-    const readsMessages = (flags & MESSAGE_CONTENT) !== 0;
     if (!readsMessages) log.info({}, WITHOUT_CONTENT);
-    return { bot: bot?.id ?? id, readsMessages };
+    return { bot, readsMessages };
   }
 
   async function stayConnected(signal: AbortSignal): Promise<void> {

@@ -42,7 +42,7 @@ function argumentOf({ name, forms }: Task): Field[] {
   return [name === "model" ? { ...field, name: "name", completes: "model" } : { ...field, name: "text" }];
 }
 
-function definitionOf(tasks: readonly Task[]): object {
+export function definitionOf(tasks: readonly Task[]): object {
   return {
     name: COMMAND,
     description: "Ask GitHub Copilot",

@@ -17,3 +17,6 @@ export async function loadDiscordAdapter(
   const { discordAdapter } = await import("./adapter.ts");
   return discordAdapter(options, commands, desk, log);
 }
+
+export { checkDiscordToken } from "./check.ts";
+export { discordManifest, NEW_DISCORD_APP_URL } from "./manifest.ts";

@@ -20,6 +20,8 @@ export class Moved extends Error {
 export interface Page<T> {
   data: T;
   lastPage: number;
+  /** Those of a classic token, with commas between them. */
+  scopes?: string;
 }
 
 /** Typed REST calls with one token. */
@@ -42,13 +44,17 @@ export class Rest {
 
   /** A read is safe to repeat, so it is tried again after a server error or silence. */
   async page<T>(path: string, schema: z.ZodType<T>): Promise<Page<T>> {
-    const { data, link } = await pRetry(() => this.#call("GET", path), {
+    const { data, link, scopes } = await pRetry(() => this.#call("GET", path), {
       retries: 2,
       minTimeout: 250,
       signal: this.signal,
       shouldRetry: ({ error }) => (statusOf(error) ?? 0) >= 500,
     });
-    return { data: schema.parse(data), lastPage: Number(/[?&]page=(\d+)[^>]*>; rel="last"/.exec(link)?.[1] ?? 1) };
+    return {
+      data: schema.parse(data),
+      scopes,
+      lastPage: Number(/[?&]page=(\d+)[^>]*>; rel="last"/.exec(link)?.[1] ?? 1),
+    };
   }
 
   /** Every item of a list. */
@@ -70,7 +76,7 @@ export class Rest {
     return schema.parse((await this.#call(method, path, body)).data);
   }
 
-  async #call(method: string, path: string, body?: object): Promise<{ data: unknown; link: string }> {
+  async #call(method: string, path: string, body?: object): Promise<{ data: unknown; link: string; scopes?: string }> {
     const call = new AbortController();
     const unfollow = follow(call, this.signal);
     const noAnswer = (): Error =>
@@ -89,7 +95,7 @@ export class Rest {
       // Octokit turns a body that was cut short into an empty one.
       if (response.status < 300 && response.data === "") throw noAnswer();
       if (response.status >= 300 || typeof response.data === "string") throw new JumpseatError("settings", NOT_THE_API);
-      return { data: response.data, link };
+      return { data: response.data, link, scopes: response.headers["x-oauth-scopes"] };
     } catch (error) {
       throw call.signal.aborted ? call.signal.reason : error;
     } finally {

@@ -12,6 +12,7 @@ import type { WebClient } from "@slack/web-api";
 import { contentOf } from "./blocks.ts";
 import { externalChannels } from "./channels.ts";
 import { slackLogger } from "./client.ts";
+import { publishHome } from "./home.ts";
 import { commandRequest, postRequest, pressOf } from "./requests.ts";
 import { defuse } from "./text.ts";
 import { whisper } from "./whisper.ts";
@@ -58,6 +59,15 @@ export function createDispatch(client: WebClient, botUserId: () => Promise<strin
     if (!context.retryNum && !request.overheard)
       tell(request, `${submission.message} Slack will also pass this message on again by itself.`);
     throw new JumpseatError(submission.code, submission.message);
+  });
+
+  // The tab is drawn each time that it is opened, so a failure is not worth a retry.
+  app.event("app_home_opened", async ({ event: { user, tab } }) => {
+    if (tab !== "home") return;
+    await desk
+      .overview(`slack:${user}`)
+      .then((overview) => publishHome(client, user, overview))
+      .catch((err: unknown) => log.warn({ err }, "could not show the Home tab"));
   });
 
   // Slack never sends a press again, so one that was refused is acknowledged too.

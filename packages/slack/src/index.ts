@@ -14,3 +14,6 @@ export async function loadSlackAdapter(options: SlackOptions, desk: Desk, log: L
   const { slackAdapter } = await import("./adapter.ts");
   return slackAdapter(options, desk, log);
 }
+
+export { checkAppToken, checkBotToken } from "./check.ts";
+export { newSlackAppUrl, slackManifest } from "./manifest.ts";

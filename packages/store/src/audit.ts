@@ -1,14 +1,7 @@
-import { DAY, type AuditEntry } from "@jumpseat/core";
+import { DAY, type AuditRecord } from "@jumpseat/core";
 import type { Backend } from "./backend.ts";
 import { keys } from "./keys.ts";
 import { script } from "./script.ts";
-
-export interface AuditRecord extends AuditEntry {
-  at: string;
-  /** The requester's id. */
-  who: string;
-  runId?: string;
-}
 
 const KEPT_MS = 400 * DAY;
 const MAX_ENTRIES = 200_000;

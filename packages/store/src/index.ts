@@ -3,7 +3,7 @@ export type { EditBudget } from "./edit-budget.ts";
 export type { Meter } from "./meter.ts";
 export { PrivateRedis } from "./private-redis.ts";
 export type { Job } from "./queues.ts";
-export { HEARTBEAT_MS, type WorkerState } from "./roster.ts";
+export { HEARTBEAT_MS } from "./roster.ts";
 export type { Attempt } from "./runs/attempt.ts";
 export type { Claim, Ledger, Result } from "./runs/record.ts";
 export type { Admission, Limited } from "./runs/runs.ts";

@@ -16,6 +16,8 @@ export const keys = {
   alarms: `${PREFIX}alarms`,
   audit: `${PREFIX}audit`,
   usage: (day: string): string => `${PREFIX}usage:${day}`,
+  hour: (at: number): string => `${PREFIX}hour:${at}`,
+  tries: (name: string): string => `${PREFIX}rate:tries:${name}`,
   outbox: `${PREFIX}outbox`,
   workers: `${PREFIX}workers`,
   shelf: (key: string): string => `${PREFIX}shelf:${key}`,

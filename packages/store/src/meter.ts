@@ -1,4 +1,4 @@
-import { RETENTION_MS, type Usage } from "@jumpseat/core";
+import { DAY, RETENTION_MS, type Usage } from "@jumpseat/core";
 import type { Redis } from "ioredis";
 import { keys } from "./keys.ts";
 
@@ -9,7 +9,8 @@ export interface Reading {
   installTokens: number;
 }
 
-const today = (): string => keys.usage(new Date().toISOString().slice(0, 10));
+const dayAt = (time: number): string => keys.usage(new Date(time).toISOString().slice(0, 10));
+const today = (): string => dayAt(Date.now());
 
 /** The model's use by each requester on each day, by UTC. */
 export class Meter {
@@ -24,6 +25,20 @@ export class Meter {
       .hincrby(key, "tokens", tokens)
       .pexpire(key, RETENTION_MS)
       .exec();
+  }
+
+  /** Each requester's use over the last `days`, the greatest first. */
+  async ranking(days: number): Promise<{ requester: string; tokens: number; requests: number }[]> {
+    const reading = Array.from({ length: days }, (_, ago) => this.redis.hgetall(dayAt(Date.now() - ago * DAY)));
+    const sums = new Map<string, number>();
+    for (const [field, amount] of (await Promise.all(reading)).flatMap((day) => Object.entries(day)))
+      sums.set(field, (sums.get(field) ?? 0) + Number(amount));
+    return [...sums]
+      .flatMap(([field, tokens]) => {
+        const requester = /^tokens:(.+)/.exec(field)?.[1];
+        return requester ? { requester, tokens, requests: sums.get(`requests:${requester}`) ?? 0 } : [];
+      })
+      .sort((a, b) => b.tokens - a.tokens);
   }
 
   async read(requester: string): Promise<Reading> {

@@ -1,14 +1,7 @@
+import type { WorkerState } from "@jumpseat/core";
 import type { Redis } from "ioredis";
 import { keys } from "./keys.ts";
 import { script } from "./script.ts";
-
-export interface WorkerState {
-  id: string;
-  activeRuns: number;
-  liveSessions: number;
-  runtimeRestarts: number;
-  model: { available: boolean; detail: string };
-}
 
 export const HEARTBEAT_MS = 2000;
 

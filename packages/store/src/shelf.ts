@@ -19,8 +19,8 @@ const hold = script<string>(
 const letGo = script<null>("key, holder", `if redis.call('GET', key) == holder then redis.call('DEL', key) end`);
 
 export function createShelf({ redis, vault }: Backend): Shelf {
-  async function get<T>({ key }: Slot<T>): Promise<T | undefined> {
-    const sealed = await redis.get(keys.shelf(key));
+  async function get<T>({ key }: Slot<T>, command: "get" | "getdel" = "get"): Promise<T | undefined> {
+    const sealed = await redis[command](keys.shelf(key));
     return sealed === null ? undefined : vault.open<T>(keys.shelf(key), sealed);
   }
 
@@ -40,7 +40,8 @@ export function createShelf({ redis, vault }: Backend): Shelf {
   }
 
   return {
-    get,
+    get: (slot) => get(slot),
+    take: (slot) => get(slot, "getdel"),
     set,
 
     async delete({ key }) {

@@ -4,6 +4,7 @@ import { Archive } from "./archive/archive.ts";
 import { AuditLog } from "./audit.ts";
 import { connect, whenReady, type Address, type Patience } from "./connection.ts";
 import { EditBudget } from "./edit-budget.ts";
+import { History } from "./history.ts";
 import { keys } from "./keys.ts";
 import { Meter } from "./meter.ts";
 import { Notices } from "./notices.ts";
@@ -11,6 +12,7 @@ import { Queues } from "./queues.ts";
 import { risksOf } from "./risks.ts";
 import { Roster } from "./roster.ts";
 import { Runs } from "./runs/runs.ts";
+import { script } from "./script.ts";
 import { createShelf } from "./shelf.ts";
 import { checkStamp, readStamp } from "./stamp.ts";
 import { Timetable } from "./timetable.ts";
@@ -23,6 +25,13 @@ export interface StoreOptions {
   log: Log;
 }
 
+const countTry = script<number>(
+  "key, ms",
+  `local tries = redis.call('INCR', key)
+  if tries == 1 then redis.call('PEXPIRE', key, ms) end
+  return tries`,
+);
+
 /** All that lives in Redis. It connects in the background, and again whenever Redis has been away. */
 export class Store {
   readonly runs: Runs;
@@ -31,6 +40,7 @@ export class Store {
   readonly roster: Roster;
   readonly audit: AuditLog;
   readonly meter: Meter;
+  readonly history: History;
   readonly timetable: Timetable;
   readonly archive: Archive;
   /** Why Redis was last out of reach, such as a wrong password. */
@@ -51,6 +61,7 @@ export class Store {
     this.roster = new Roster(redis);
     this.audit = new AuditLog(backend);
     this.meter = new Meter(redis);
+    this.history = new History(redis);
     this.timetable = new Timetable(backend, log);
     this.archive = new Archive(backend, this.timetable, this.roster);
   }
@@ -79,6 +90,11 @@ export class Store {
   /** True for the first caller with this name within an hour, in any process. */
   async isFirst(name: string): Promise<boolean> {
     return (await this.#redis.set(keys.once(name), "", "PX", HOUR, "NX")) === "OK";
+  }
+
+  /** How many tries with this name there have been in `ms` since the first, in any process, this one included. */
+  countTry(name: string, ms: number): Promise<number> {
+    return countTry(this.#redis, keys.tries(name), ms);
   }
 
   close(): void {

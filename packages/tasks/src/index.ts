@@ -2,6 +2,7 @@ import type { Task } from "@jumpseat/core";
 import { login, whoami, withSignIn } from "./account/index.ts";
 import { analyze } from "./analyze/index.ts";
 import { ask } from "./ask/index.ts";
+import { openConsole } from "./console.ts";
 import { clear } from "./conversations/clear.ts";
 import { exportConversation } from "./conversations/export.ts";
 import { logout } from "./conversations/logout.ts";
@@ -47,6 +48,7 @@ export const TASKS: readonly Task[] = [
   login,
   logout,
   whoami,
+  openConsole,
   schedule,
   help,
   suggest,

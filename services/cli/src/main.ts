@@ -1,12 +1,15 @@
 #!/usr/bin/env node
-import { loadSettings, maskSettings, type Settings } from "@jumpseat/config";
+import { fileJsonSchema, loadSettings, maskSettings, type Settings } from "@jumpseat/config";
 import { JumpseatError } from "@jumpseat/core";
-import { Command, CommanderError, InvalidArgumentError } from "commander";
+import { Argument, Command, CommanderError, InvalidArgumentError } from "commander";
 import manifest from "../../../package.json" with { type: "json" };
 import { exitCodeOf } from "./exit-code.ts";
 import type { Role } from "./serve.ts";
+import type { InitOptions } from "./setup/init.ts";
 
 const settings = (): Settings => loadSettings({ env: process.env, cwd: process.cwd() });
+
+const print = (value: object): void => console.log(JSON.stringify(value, null, 2));
 
 // Each command imports its own code, so that none waits for the libraries of the others.
 const serve = (roles: Role[]) => async (): Promise<void> => (await import("./serve.ts")).serve(settings(), roles);
@@ -21,6 +24,29 @@ const program = new Command("jumpseat")
   .version(manifest.version)
   .showHelpAfterError("`jumpseat help` lists the commands.")
   .exitOverride();
+
+program
+  .command("init")
+  .description("ask a few questions, and write .env and jumpseat.yml")
+  .option("--set <NAME=value...>", "save a setting; a bare NAME takes its value from the environment")
+  .option("-y, --yes", "ask nothing")
+  .option("--force", "replace values that .env has")
+  .option("--no-check", "do not try the tokens")
+  .action(async (options: InitOptions) => (await import("./setup/init.ts")).init(options));
+program
+  .command("doctor")
+  .description("check this machine, the settings and each token")
+  .action(async () => {
+    process.exitCode = await (await import("./setup/doctor.ts")).doctor();
+  });
+program
+  .command("manifest")
+  .description("print the manifest of a platform's app")
+  .addArgument(new Argument("<platform>").choices(["slack", "discord", "github"]))
+  .option("--http", "for Slack over HTTP at PUBLIC_URL, in place of Socket Mode")
+  .action(async (platform: string, { http = false }: { http?: boolean }) =>
+    print((await import("./setup/manifest.ts")).manifest(platform, http)),
+  );
 
 program
   .command("start")
@@ -89,7 +115,11 @@ program
 program
   .command("config")
   .description("print the settings as JSON, with secrets masked")
-  .action(() => console.log(JSON.stringify(maskSettings(settings()), null, 2)));
+  .action(() => print(maskSettings(settings())));
+program
+  .command("schema")
+  .description("print the JSON Schema of jumpseat.yml, for editors")
+  .action(() => print(fileJsonSchema()));
 
 // A reader such as `head` may leave before the output ends.
 process.stdout.on("error", () => undefined);

@@ -20,6 +20,7 @@ import type { Store } from "@jumpseat/store";
 import { COMMANDS, taskNamed } from "@jumpseat/tasks";
 import { admissionOf, checkAttachments, checkPlace } from "./admission.ts";
 import { createInputs } from "./inputs.ts";
+import { overviewOf } from "./overview.ts";
 import { suggest } from "./suggest.ts";
 
 export const REDIS_AWAY = new JumpseatError(
@@ -30,8 +31,8 @@ export const REDIS_AWAY = new JumpseatError(
 /** Redis went silent with the request on its way, so it may have got there. */
 const UNCONFIRMED = "Jumpseat cannot reach its queue (Redis) just now. If no answer comes within a minute, try again.";
 
-/** The only way in: access, grammar, duplicate check, rate limit, enqueue. */
-export function createDesk(settings: Settings, store: Store, log: Log): Desk {
+/** The only way in: access, grammar, duplicate check, rate limit, enqueue. `port` tells where this gateway listens. */
+export function createDesk(settings: Settings, store: Store, log: Log, port = (): number => settings.port): Desk {
   const { press, reply, pass } = createInputs(settings, store);
 
   async function submit(request: Request, id: string): Promise<Submission> {
@@ -56,7 +57,8 @@ export function createDesk(settings: Settings, store: Store, log: Log): Desk {
     const here = command.options.private ? undefined : place?.thread;
     const conversation = request.conversation ?? ((here && ongoing) || idOf(requester.id, here ?? id));
 
-    const order = { id, request, command, conversation, createdAt: Date.now() };
+    const consoleUrl = settings.publicUrl ?? localUrl(settings.host, port());
+    const order = { id, request, command, conversation, consoleUrl, createdAt: Date.now() };
     const audience = audienceOf(task, order);
     if (place && place.platform !== "github" && requester.kind === "operator" && audience !== "thread") {
       throw new JumpseatError("usage", "That command answers one person, so it cannot be sent to a channel.");
@@ -128,7 +130,13 @@ export function createDesk(settings: Settings, store: Store, log: Log): Desk {
       return attend("request", request, id, submit(request, id));
     },
     suggest: (typing) => (channelRefusal(typing, settings.access) ? Promise.resolve([]) : suggest(store, typing)),
+    overview: (requester) => overviewOf(requester, settings, store),
     press: (event) => attend("press", event, event.runId, press(event)),
     reply: (event) => attend("reply", event, event.runId, reply(event)),
   };
+}
+
+function localUrl(host: string, port: number): string {
+  const name = /^[0.:]+$/.test(host) ? "localhost" : host;
+  return `http://${name.includes(":") ? `[${name}]` : name}:${port}`;
 }

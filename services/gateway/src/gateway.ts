@@ -3,7 +3,6 @@ import type { Log } from "@jumpseat/core";
 import type { Patience, Store } from "@jumpseat/store";
 import type { Registry } from "prom-client";
 import { loadAdapters } from "./adapters.ts";
-import { byBearer } from "./api/viewer.ts";
 import { createDesk } from "./desk.ts";
 import { healthRoutes, type Troubles } from "./health.ts";
 import { metricsRoute } from "./metrics.ts";
@@ -32,12 +31,12 @@ export async function startGateway(options: GatewayOptions): Promise<Gateway> {
   const { settings, connect, log, doors } = options;
   if (doors) checkStandingOrders(settings);
   const store = connect("fail-fast");
-  const desk = createDesk(settings, store, log);
   const server = createServer(store, log);
+  let { port } = settings;
+  const desk = createDesk(settings, store, log, () => port);
   const adapters = doors ? await loadAdapters(settings, store, desk, log) : [];
   for (const { hook } of adapters) if (hook) await mountHook(server, hook);
-  if (doors)
-    await (await import("./api/index.ts")).mountApi(server, byBearer(settings.apiToken), { settings, store, desk });
+  if (doors) await (await import("./web.ts")).mountWeb(server, { settings, store, desk });
   const troubles: Troubles = () => ({
     redis: store.connected ? undefined : "unreachable",
     ...options.troubles(),
@@ -47,6 +46,7 @@ export async function startGateway(options: GatewayOptions): Promise<Gateway> {
   metricsRoute(server, store, troubles, options.metrics);
 
   const url = await listen(server, settings.host, settings.port);
+  port ||= Number(new URL(url).port);
   for (const adapter of adapters) adapter.start();
   const stopSchedules = doors ? startSchedules(settings, connect("wait"), desk, log) : undefined;
   return {

@@ -8,6 +8,7 @@ import {
   hasCode,
   JumpseatError,
   QUEUED,
+  runUrl,
   scopeOf,
   SECOND,
   type Audience,
@@ -16,6 +17,7 @@ import {
   type Order,
   type Outcome,
   type RunEvent,
+  type Status,
   type Task,
   type TaskContext,
   type View,
@@ -36,6 +38,7 @@ export interface Workbench {
   probation: Probation;
   gauges: Gauges;
   limits: Settings["limits"];
+  publicUrl?: string;
   /** Aborted when the worker can wait no longer for its runs to end. */
   shutdown: AbortSignal;
   log: Log;
@@ -89,7 +92,7 @@ export class Execution {
       await this.attempt.finish(result);
       const { status, error } = result.view;
       const ms = Date.now() - this.#askedAt;
-      if (status !== "waiting") gauges.ended(command.name, status, ms);
+      if (status !== "waiting") this.#record(status, ms);
       this.#log.info({ status, code: error?.code, ms }, status === "waiting" ? "run waits" : "run ended");
     } catch (error) {
       if (!this.#interrupt.signal.aborted) throw error;
@@ -113,7 +116,7 @@ export class Execution {
     const settled = isCulprit ? undefined : this.attempt.claim.settled;
     // What was whispered cannot be edited, so each step of such a run says only what is new.
     const goesOn = arrival?.input.type !== "retry" && this.#audience !== "requester";
-    this.#emit({ type: "started", view: settled?.view ?? (goesOn ? saved?.view : undefined) ?? QUEUED });
+    this.#emit({ type: "started", view: settled?.view ?? (goesOn ? saved?.view : undefined) ?? this.#blank() });
     if (settled) this.#live.settle(settled.view);
 
     this.#venue.open(this.#live, signal, (error) => this.#cancel.abort(error));
@@ -185,6 +188,21 @@ export class Execution {
     const what = `could not answer in ${scopeOf(request)}: ${error?.message ?? ""}`;
     this.#log.error({}, what);
     await this.bench.store.audit.add({ kind: "failure", what, who: request.requester.id, runId: id });
+  }
+
+  /** A comment on GitHub is public, and its readers cannot open the console. */
+  #blank(): View {
+    const { id, request } = this.#order;
+    const isInChat = request.place && request.place.platform !== "github" && this.#audience !== "requester";
+    return { ...QUEUED, url: isInChat ? runUrl(this.bench.publicUrl, id) : undefined };
+  }
+
+  #record(status: Status, ms: number): void {
+    const { gauges, store } = this.bench;
+    gauges.ended(this.#order.command.name, status, ms);
+    // A track is counted as its fleet, and instant commands would hide how long real work takes.
+    if (this.#order.parent || this.#task?.lane === "instant") return;
+    store.history.add(status, ms).catch((err: unknown) => this.#log.warn({ err }, "could not record an outcome"));
   }
 
   #deservesNotice({ status, replies, error }: View): boolean {

@@ -1,5 +1,4 @@
-import { SECOND, type Lane, type Status, type Usage } from "@jumpseat/core";
-import type { WorkerState } from "@jumpseat/store";
+import { SECOND, type Lane, type Status, type Usage, type WorkerState } from "@jumpseat/core";
 import { Counter, Gauge, Histogram, Registry } from "prom-client";
 
 export interface Gauges {

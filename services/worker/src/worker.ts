@@ -2,8 +2,8 @@ import { setMaxListeners } from "node:events";
 import { join } from "node:path";
 import type { Settings } from "@jumpseat/config";
 import { Copilot, type Availability } from "@jumpseat/copilot";
-import { early, LANES, repeat, within, type Lane, type Log } from "@jumpseat/core";
-import { HEARTBEAT_MS, type Job, type Store, type WorkerState } from "@jumpseat/store";
+import { early, LANES, repeat, within, type Lane, type Log, type WorkerState } from "@jumpseat/core";
+import { HEARTBEAT_MS, type Job, type Store } from "@jumpseat/store";
 import { TASKS } from "@jumpseat/tasks";
 import { Workspaces } from "@jumpseat/workspace";
 import type { Registry } from "prom-client";
@@ -88,6 +88,7 @@ export async function startWorker(
     gauges,
     probation: new Probation(),
     limits: settings.limits,
+    publicUrl: settings.publicUrl,
     shutdown: shutdown.signal,
     log,
   };

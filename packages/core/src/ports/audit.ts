@@ -4,5 +4,12 @@ export interface AuditEntry {
   what: string;
 }
 
+export interface AuditRecord extends AuditEntry {
+  at: string;
+  /** The requester's id. */
+  who: string;
+  runId?: string;
+}
+
 /** Adds to the audit log, under the name of whoever the run acts for. */
 export type Audit = (entry: AuditEntry) => Promise<void>;

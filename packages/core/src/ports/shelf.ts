@@ -12,6 +12,8 @@ export interface Shelf {
   get: <T>(slot: Slot<T>) => Promise<T | undefined>;
   set: <T>(slot: Slot<T>, value: T) => Promise<void>;
   delete: (slot: Slot<unknown>) => Promise<void>;
+  /** Reads and deletes in one step, so that only one caller gets the value. */
+  take: <T>(slot: Slot<T>) => Promise<T | undefined>;
   /** Runs `work` while no other worker holds the lock `name`. */
   exclusively: <T>(name: string, signal: AbortSignal, work: () => Promise<T>) => Promise<T>;
   /** The stored value, or else `make`'s, which is then stored. Callers at one moment share one `make`. */

@@ -25,6 +25,10 @@ export interface SignedIn extends Grant {
   checked: { at: number; rules: string };
 }
 
+export function signInOf(requesterId: string): Slot<SignedIn> {
+  return { key: `sign-in:${requesterId}`, ttlMs: IDLE_MS };
+}
+
 /** The id of the requester who last signed in with this GitHub account. */
 export function requesterOf(login: string): Slot<string> {
   return { key: `requester-of:${login.toLowerCase()}`, ttlMs: IDLE_MS };
@@ -53,7 +57,7 @@ export class Session {
     private readonly run: Surroundings,
   ) {
     this.oauth = new OAuth(settings);
-    this.#slot = { key: `sign-in:${requesterId}`, ttlMs: IDLE_MS };
+    this.#slot = signInOf(requesterId);
     this.#rules = JSON.stringify([settings.githubUsers, settings.githubOrgs]);
   }
 

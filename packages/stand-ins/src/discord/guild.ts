@@ -60,6 +60,8 @@ type Origin = Pick<DiscordMessage, "channel" | "user" | "answersCommand"> & { fi
 
 /** One server and the bot's direct messages: the channels, and what was said in them. */
 export class Guild {
+  /** The bot has been added to the server. */
+  hasBot = true;
   readonly channels = new Map<string, Channel>();
   readonly messages: DiscordMessage[] = [];
   readonly ephemeral: { user: string; channel: string; text: string }[] = [];

@@ -43,6 +43,8 @@ export interface DiscordStandIn extends StandIn, DiscordPeople {
   /** Takes a permission from the bot in a channel and its threads. */
   deny: (channel: string, permission: DiscordPermission) => void;
   closeDirectMessages: (user: string) => void;
+  /** Only the list of the bot's servers shows it. */
+  removeBot: () => void;
 
   /** Everyone's messages, oldest first, deleted ones included. */
   readonly messages: DiscordMessage[];
@@ -118,6 +120,7 @@ export async function startDiscord({ rateLimits = true }: { rateLimits?: boolean
     archiveThread: (id) => void (guild.reach(id).archived = true),
     deny: (channel, permission) => void guild.denied.add(`${idOf(channel)} ${permission}`),
     closeDirectMessages: (user) => void guild.closed.add(idOf(user)),
+    removeBot: () => void (guild.hasBot = false),
     messages: guild.messages,
     ephemeral: guild.ephemeral,
     pings: guild.pings,

@@ -54,6 +54,7 @@ function routesOf({ guild, gateway, interactions, files, commands }: Parts): Rec
       session_start_limit: { total: 1000, remaining: 1000 - gateway.logins.length, reset_after: 0, max_concurrency: 1 },
     }),
     "GET /users/@me": () => userShape(guild, app.id),
+    "GET /users/@me/guilds": () => (guild.hasBot ? [{ id: app.guild }] : []),
     "GET /applications/@me": () => ({
       id: app.id,
       bot: userShape(guild, app.id),

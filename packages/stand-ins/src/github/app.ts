@@ -10,6 +10,12 @@ const INSTALLATION = 77;
 
 /** A GitHub App with one installation. */
 export class App {
+  permissions: Record<string, string> = {
+    metadata: "read",
+    contents: "write",
+    issues: "write",
+    pull_requests: "write",
+  };
   #key?: string;
   readonly #installed: string[] = [];
 
@@ -27,7 +33,7 @@ export class App {
   }
 
   readonly routes: Route[] = [
-    this.#route("GET", "/app", () => ({ json: { slug: LOGIN.replace("[bot]", "") } })),
+    this.#route("GET", "/app", () => ({ json: { slug: LOGIN.replace("[bot]", ""), permissions: this.permissions } })),
     this.#route("GET", "/repos/(?<name>[^/]+/[^/]+)/installation", ({ params: { name = "" } }) =>
       this.#installed.some((each) => sameName(each, name)) ? { json: { id: INSTALLATION } } : notFound,
     ),

@@ -34,6 +34,9 @@ export interface SlackStandIn extends StandIn, People {
   expireStreams: () => void;
   /** Display names by user id. Anyone else is called by their id in lower case. */
   readonly names: Map<string, string>;
+  readonly homes: Map<string, string>;
+  /** Sets the scopes that the bot's token is said to have. */
+  grant: (scopes: string[]) => void;
   /** What the bot has uploaded and shared. */
   readonly files: SlackFile[];
   /** How many Socket Mode connections are open. */
@@ -104,6 +107,8 @@ export async function startSlack({ rateLimits = true }: { rateLimits?: boolean }
       for (const message of workspace.messages) message.streaming = false;
     },
     names: workspace.names,
+    homes: workspace.homes,
+    grant: (scopes) => void (workspace.scopes = scopes),
     files: files.shared,
     get connections() {
       return sockets.connections.length;

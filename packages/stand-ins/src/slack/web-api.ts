@@ -9,6 +9,7 @@ import type { Rate, RateLimiter } from "./rate-limiter.ts";
 import { fromJson, parseOrRefuse, Refusal } from "./refusal.ts";
 import * as streams from "./streams.ts";
 import * as users from "./users.ts";
+import * as views from "./views.ts";
 
 const tier2: Rate = { perMinute: 20, burst: 20 };
 const tier3: Rate = { perMinute: 50, burst: 50 };
@@ -28,6 +29,7 @@ const methods = new Map<string, Method>([
   ["chat.stopStream", { run: streams.stop, rate: tier2 }],
   ["files.getUploadURLExternal", { run: getUploadUrl, rate: tier4 }],
   ["files.completeUploadExternal", { run: completeUpload, rate: tier4 }],
+  ["views.publish", { run: views.publish, rate: tier4 }],
   ["users.info", { run: users.info, rate: tier4 }],
   ["conversations.info", { run: conversations.info, rate: tier3 }],
   ["conversations.open", { run: conversations.open, rate: tier3 }],
@@ -61,7 +63,11 @@ export function callMethod(name: string, call: Call, context: MethodContext, lim
     if (wait > 0) {
       return { status: 429, headers: { "retry-after": String(wait) }, json: { ok: false, error: "ratelimited" } };
     }
-    return { json: { ok: true, ...method.run(args, context) } };
+    const { scopes } = context.workspace;
+    return {
+      headers: scopes && { "x-oauth-scopes": scopes.join(",") },
+      json: { ok: true, ...method.run(args, context) },
+    };
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
     return { json: { ok: false, error: error.code, response_metadata: { messages: error.details } } };

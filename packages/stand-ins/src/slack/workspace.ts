@@ -60,6 +60,10 @@ export class Workspace {
 
   /** Display names by user id. */
   readonly names = new Map<string, string>();
+  /** The text of each user's Home tab. */
+  readonly homes = new Map<string, string>();
+  /** Reported with each answer when set. No method looks at them. */
+  scopes?: string[];
   /** Whether a stream may start. */
   streaming = true;
 

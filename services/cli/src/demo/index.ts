@@ -23,6 +23,8 @@ export async function demo(exit: boolean): Promise<void> {
   try {
     await stage.ready(signal);
     await tour(stage, provider ? TOUR.filter(({ scriptedOnly }) => !scriptedOnly) : TOUR, signal);
+    note("These runs are also in the web console, for as long as the demo lasts. This link works once:", "bold");
+    console.log(await stage.consoleLink(signal));
     if (keyboard && !exit) await converse(stage, keyboard, signal);
   } catch (error) {
     if (!signal.aborted) throw error;
@@ -31,7 +33,7 @@ export async function demo(exit: boolean): Promise<void> {
     keyboard?.close();
     await stage.close();
   }
-  note("The demo has ended, and its data is deleted. The README shows how to connect your own Slack workspace.");
+  note("The demo has ended, and its data is deleted. `jumpseat init` connects your own workspace.");
 }
 
 function introduce(provider: Record<string, string> | undefined): void {

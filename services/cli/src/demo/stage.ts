@@ -27,6 +27,8 @@ export interface Stage {
   ready: (signal: AbortSignal) => Promise<void>;
   /** Types a slash command, and gives the exchange each time that it changes, the last time with its outcome. */
   command: (text: string, signal: AbortSignal) => AsyncGenerator<Exchange>;
+  /** A one-time link that signs the visitor in. */
+  consoleLink: (signal: AbortSignal) => Promise<string>;
   close: () => Promise<void>;
 }
 
@@ -69,6 +71,11 @@ export async function openStage(provider: Record<string, string> | undefined): P
         return untilReady(service.url, signal);
       },
       command: (text, signal) => command(slack, runs, text, signal),
+      async consoleLink(signal) {
+        let whispers: string[] = [];
+        for await ({ whispers } of command(slack, runs, "console", signal));
+        return /\((http\S+)\)/.exec(whispers.join())?.[1] ?? service.url;
+      },
       close: () => service.stop().finally(clear),
     };
   } catch (error) {

@@ -1,40 +1,18 @@
 import { randomUUID } from "node:crypto";
 import { setMaxListeners } from "node:events";
-import type { Settings } from "@jumpseat/config";
-import {
-  describeRun,
-  hasEnded,
-  JumpseatError,
-  placeNamed,
-  runIdOf,
-  type Desk,
-  type RunEntry,
-  type View,
-} from "@jumpseat/core";
-import type { Store } from "@jumpseat/store";
+import { describeRun, hasEnded, JumpseatError, placeNamed, runIdOf, type RunEntry, type View } from "@jumpseat/core";
 import type { FastifyRequest } from "fastify";
 import type { FastifyPluginCallbackZod } from "fastify-type-provider-zod";
 import { z } from "zod";
 import { streamEvents } from "./event-stream.ts";
 import * as schemas from "./schemas.ts";
-import type { Viewer } from "./viewer.ts";
-
-export interface ApiOptions {
-  settings: Settings;
-  store: Store;
-  desk: Desk;
-  viewerOf: (request: FastifyRequest) => Viewer;
-}
+import { viewerOf, visible, type WebOptions } from "./viewer.ts";
 
 type Run = RunEntry & { view: View };
 
 const { failure, run: runSchema, runId: params } = schemas;
 
-export const runRoutes: FastifyPluginCallbackZod<ApiOptions> = (
-  api,
-  { settings, store: { runs }, desk, viewerOf },
-  done,
-) => {
+export const runRoutes: FastifyPluginCallbackZod<WebOptions> = (api, { settings, store: { runs }, desk }, done) => {
   const closing = new AbortController();
   setMaxListeners(0, closing.signal);
   api.addHook("preClose", (next) => {
@@ -42,13 +20,7 @@ export const runRoutes: FastifyPluginCallbackZod<ApiOptions> = (
     next();
   });
 
-  /** Someone else's run is as good as none. */
-  async function find(request: FastifyRequest, id: string): Promise<Run> {
-    const { requester, admin } = viewerOf(request);
-    const run = await runs.read(id);
-    if (run && (admin || run.order.request.requester.id === requester.id)) return run;
-    throw new JumpseatError("not_found", "There is no such run. Runs are kept for 30 days.");
-  }
+  const find = async (request: FastifyRequest, id: string): Promise<Run> => visible(request, await runs.read(id));
 
   api.post(
     "/runs",
@@ -63,9 +35,10 @@ export const runRoutes: FastifyPluginCallbackZod<ApiOptions> = (
     },
     async (request, reply) => {
       const { command: text, to, conversation } = request.body;
-      const { requester, admin } = viewerOf(request);
+      const { requester } = viewerOf(request);
       const place = to ? placeNamed(to) : undefined;
-      if (place && !admin) throw new JumpseatError("forbidden", "Only the API token can answer in a channel.");
+      if (place && requester.kind !== "operator")
+        throw new JumpseatError("forbidden", "Only the API token can answer in a channel.");
       if (place && place.platform !== "github" && !settings[place.platform]) {
         throw new JumpseatError("usage", `This install is not connected to ${place.platform}. Leave out \`to\`.`);
       }

@@ -1,6 +1,14 @@
-import { createHash, timingSafeEqual } from "node:crypto";
-import { JumpseatError, type Requester } from "@jumpseat/core";
+import { timingSafeEqual } from "node:crypto";
+import type { Settings } from "@jumpseat/config";
+import { digestOf, JumpseatError, type Desk, type Requester, type RunEntry } from "@jumpseat/core";
+import type { Store } from "@jumpseat/store";
 import type { FastifyRequest } from "fastify";
+
+export interface WebOptions {
+  settings: Settings;
+  store: Store;
+  desk: Desk;
+}
 
 /** Who is calling. An administrator sees everyone's runs. */
 export interface Viewer {
@@ -8,20 +16,26 @@ export interface Viewer {
   admin: boolean;
 }
 
-/** Throws for a caller who is nobody. */
-export type Identify = (request: FastifyRequest) => Promise<Viewer> | Viewer;
+export const BEARER: Requester = { id: "api", kind: "operator", name: "the API" };
 
-export const BEARER: Viewer = { requester: { id: "api", kind: "operator", name: "the API" }, admin: true };
-
-export function isToken(given: string, token: string | undefined): boolean {
-  const digest = (text: string): Buffer => createHash("sha256").update(text).digest();
-  return token !== undefined && timingSafeEqual(digest(given), digest(token));
+export function viewerOf(request: FastifyRequest): Viewer {
+  return request.getDecorator<Viewer>("viewer");
 }
 
-export function byBearer(token: string | undefined): Identify {
-  return ({ headers }) => {
-    if (!token) throw new JumpseatError("not_found", "The API is off. Set JUMPSEAT_API_TOKEN to turn it on.");
-    if (isToken(/^Bearer +(\S+)$/i.exec(headers.authorization ?? "")?.[1] ?? "", token)) return BEARER;
-    throw new JumpseatError("unauthorized", "Send the header `Authorization: Bearer <JUMPSEAT_API_TOKEN>`.");
-  };
+/** Someone else's run is as good as none. */
+export function visible<Run extends RunEntry>(request: FastifyRequest, run: Run | undefined): Run {
+  const { requester, admin } = viewerOf(request);
+  if (run && (admin || run.order.request.requester.id === requester.id)) return run;
+  throw new JumpseatError("not_found", "There is no such run. Runs are kept for 30 days.");
+}
+
+export function isToken(given: string, token: string | undefined): boolean {
+  return token !== undefined && timingSafeEqual(Buffer.from(digestOf(given)), Buffer.from(digestOf(token)));
+}
+
+export function byBearer({ headers }: FastifyRequest, token: string | undefined): Viewer {
+  if (!token) throw new JumpseatError("not_found", "The API is off. Set JUMPSEAT_API_TOKEN to turn it on.");
+  if (isToken(/^Bearer +(\S+)$/i.exec(headers.authorization ?? "")?.[1] ?? "", token))
+    return { requester: BEARER, admin: true };
+  throw new JumpseatError("unauthorized", "Send the header `Authorization: Bearer <JUMPSEAT_API_TOKEN>`.");
 }

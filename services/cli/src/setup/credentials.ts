@@ -1,0 +1,103 @@
+import { mkdtemp, rm } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { githubUrls, runtimeVariables, type Environment } from "@jumpseat/config";
+import { Copilot, type Credential } from "@jumpseat/copilot";
+import { clip, finding, messageOf, type Finding } from "@jumpseat/core";
+import { checkDiscordToken } from "@jumpseat/discord";
+import { checkApp, checkClientId, checkToken } from "@jumpseat/github";
+import { checkAppToken, checkBotToken } from "@jumpseat/slack";
+import { pino } from "pino";
+
+export type Values = Record<string, string>;
+
+interface Check {
+  label: string;
+  /** The variables whose new value it can judge. */
+  of: (keyof Environment)[];
+  /** Nothing if they are not set. */
+  run: (env: Environment, all: Values) => Promise<Finding> | "" | undefined;
+}
+
+const log = pino({ level: "silent" });
+const urlsOf = (env: Environment): ReturnType<typeof githubUrls> =>
+  githubUrls(env.GITHUB_API_URL, env.GITHUB_SERVER_URL);
+
+/** Each asks the service that a credential is for. `init` and `doctor` share them. */
+export const CHECKS: Check[] = [
+  {
+    label: "Model",
+    of: ["COPILOT_GITHUB_TOKEN", "JUMPSEAT_MODEL"],
+    run(env, all) {
+      const { JUMPSEAT_PROVIDER_URL: url, JUMPSEAT_PROVIDER_TYPE: type, JUMPSEAT_PROVIDER_KEY: key } = env;
+      if (url) return checkModel({ kind: "provider", provider: { type, url, key } }, env, all);
+      return env.COPILOT_GITHUB_TOKEN && checkModel({ kind: "shared seat", token: env.COPILOT_GITHUB_TOKEN }, env, all);
+    },
+  },
+  {
+    label: "Slack bot",
+    of: ["SLACK_BOT_TOKEN"],
+    run: (env) => env.SLACK_BOT_TOKEN && checkBotToken(env.SLACK_BOT_TOKEN, `${env.SLACK_API_URL}/`, log),
+  },
+  {
+    label: "Slack socket",
+    of: ["SLACK_APP_TOKEN"],
+    run: (env) => env.SLACK_APP_TOKEN && checkAppToken(env.SLACK_APP_TOKEN, `${env.SLACK_API_URL}/`, log),
+  },
+  {
+    label: "Discord",
+    of: ["DISCORD_TOKEN"],
+    run: ({ DISCORD_TOKEN: token, DISCORD_API_URL: apiUrl }) => token && checkDiscordToken({ token, apiUrl }),
+  },
+  {
+    label: "GitHub token",
+    of: ["GITHUB_TOKEN"],
+    // Beside an App, the token need not reach the default repository.
+    run: (env) =>
+      env.GITHUB_TOKEN &&
+      checkToken(urlsOf(env).apiUrl, env.GITHUB_TOKEN, env.GITHUB_APP_ID ? undefined : env.JUMPSEAT_DEFAULT_REPO),
+  },
+  {
+    label: "GitHub App",
+    of: ["GITHUB_APP_PRIVATE_KEY"],
+    run: ({ GITHUB_APP_ID: id, GITHUB_APP_PRIVATE_KEY: key, ...env }) =>
+      id && key && checkApp(urlsOf(env).apiUrl, id, key, env.JUMPSEAT_DEFAULT_REPO),
+  },
+  {
+    label: "Sign-in",
+    of: ["GITHUB_CLIENT_ID"],
+    run: (env) => env.GITHUB_CLIENT_ID && checkClientId({ ...urlsOf(env), clientId: env.GITHUB_CLIENT_ID }),
+  },
+];
+
+/** It lists the models, and so spends no request. */
+function checkModel(credential: Credential, { JUMPSEAT_MODEL: wanted }: Environment, all: Values): Promise<Finding> {
+  const isProvider = credential.kind === "provider";
+  return withCopilot(all, async (copilot) => {
+    const ids = (await copilot.models(credential))?.map(({ id }) => id);
+    if (!wanted || !ids || ids.includes(wanted))
+      return finding.good([credential.kind, wanted].filter(Boolean).join(", "));
+    // A provider may serve a model under a name that it does not list.
+    const grade = isProvider ? "warning" : "failure";
+    return finding[grade](
+      `JUMPSEAT_MODEL is ${wanted}, which is not on offer. Choose from: ${clip(ids.join(", "), 300)}.`,
+    );
+  }).catch((error: unknown) => {
+    const setting = isProvider ? "JUMPSEAT_PROVIDER_URL" : "COPILOT_GITHUB_TOKEN";
+    const isSilence = /did not answer/.test(messageOf(error));
+    return finding.failure(
+      isSilence ? `The model cannot be reached. Check the network, and ${setting}.` : `${setting}: ${messageOf(error)}`,
+    );
+  });
+}
+
+export async function withCopilot<T>(all: Values, work: (copilot: Copilot) => Promise<T>): Promise<T> {
+  const folder = await mkdtemp(join(tmpdir(), "jumpseat-check-"));
+  const copilot = new Copilot({ folder, env: runtimeVariables(all), log });
+  try {
+    return await work(copilot);
+  } finally {
+    await copilot.close();
+    await rm(folder, { recursive: true, force: true, maxRetries: 3 });
+  }
+}

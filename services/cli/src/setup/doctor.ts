@@ -1,0 +1,74 @@
+import { loadSettings, readEnvironment, type Environment, type Settings } from "@jumpseat/config";
+import { count, finding, messageOf, type Finding } from "@jumpseat/core";
+import { printable, styled } from "../terminal.ts";
+import { CHECKS } from "./credentials.ts";
+import { checkGit, checkNode, checkRedis, checkRuntime, checkSandbox } from "./machine.ts";
+
+type Line = [label: string, found: Finding | Promise<Finding>];
+
+const MARKS = { good: ["green", "✓"], warning: ["yellow", "!"], failure: ["red", "✗"] } as const;
+const LABEL_WIDTH = 13;
+
+/** `jumpseat doctor`. It goes on past a failure, as far as it can, and gives the exit code. */
+export async function doctor(): Promise<number> {
+  const { value: env, all } = readEnvironment(process.env, process.cwd());
+  const { settings, found } = readSettings();
+  const lines: Line[] = [
+    ["Node", checkNode()],
+    ["Settings", found],
+    ["git", checkGit()],
+    ["Runtime", checkRuntime(all)],
+  ];
+  if (settings) lines.push(["Redis", checkRedis(settings)], ["Sandbox", checkSandbox(settings)]);
+  for (const { label, run } of CHECKS) {
+    const checking = env && run(env, all);
+    if (checking) lines.push([label, checking]);
+  }
+  if (env) lines.push(...gaps(env));
+
+  let failures = 0;
+  for (const [label, checking] of lines) {
+    const result = await checking;
+    console.log(describe(label, result));
+    if (result.grade === "failure") failures++;
+  }
+  const rest = settings ? "" : " What depends on the settings is checked once they are right.";
+  console.log(
+    failures > 0 ? `\n${count(failures, "check")} failed.${rest}` : "\nJumpseat is ready: run `jumpseat start`.",
+  );
+  return !settings ? 2 : Math.min(failures, 1);
+}
+
+export function describe(label: string, { grade, text }: Finding): string {
+  const [colour, mark] = MARKS[grade];
+  const indented = printable(text).replaceAll("\n", `\n${" ".repeat(LABEL_WIDTH + 3)}`);
+  return `${styled(colour, mark)} ${label.padEnd(LABEL_WIDTH)} ${grade === "good" ? styled("dim", indented) : indented}`;
+}
+
+function readSettings(): { settings?: Settings; found: Finding } {
+  try {
+    return { settings: loadSettings({ env: process.env, cwd: process.cwd() }), found: finding.good("they are valid") };
+  } catch (error) {
+    return { found: finding.failure(messageOf(error)) };
+  }
+}
+
+/** What is not set up at all. */
+function gaps(env: Environment): Line[] {
+  const lines: Line[] = [];
+  if (!env.JUMPSEAT_PROVIDER_URL && !env.COPILOT_GITHUB_TOKEN) {
+    const none = "None is set up. Set COPILOT_GITHUB_TOKEN or JUMPSEAT_PROVIDER_URL, or run `jumpseat init`.";
+    lines.push(["Model", env.GITHUB_CLIENT_ID ? finding.good("each person's own seat") : finding.failure(none)]);
+  }
+  if (!env.GITHUB_TOKEN && !env.GITHUB_APP_ID)
+    lines.push([
+      "GitHub",
+      finding.warning("Jumpseat is anonymous, with 60 requests an hour. Set GITHUB_TOKEN or GITHUB_APP_ID."),
+    ]);
+  if (!env.SLACK_BOT_TOKEN && !env.DISCORD_TOKEN)
+    lines.push([
+      "Chat",
+      finding.warning("No platform is set up. Set SLACK_BOT_TOKEN or DISCORD_TOKEN, or run `jumpseat init`."),
+    ]);
+  return lines;
+}

@@ -1,0 +1,26 @@
+import { common, createLowlight } from "lowlight";
+import type { ComponentChildren, VNode } from "preact";
+import { useMemo } from "preact/hooks";
+
+const highlighter = createLowlight(common);
+/** Past this, highlighting would make a streaming page stutter. */
+const MAX_HIGHLIGHTED = 50_000;
+
+type Node = ReturnType<typeof highlighter.highlight>["children"][number];
+
+export function Code({ text, language = "" }: { text: string; language?: string }): VNode {
+  const content = useMemo(() => {
+    const canHighlight = highlighter.registered(language) && text.length <= MAX_HIGHLIGHTED;
+    return canHighlight ? highlighter.highlight(language, text).children.map(show) : text;
+  }, [text, language]);
+  return (
+    <pre tabIndex={0}>
+      <code>{content}</code>
+    </pre>
+  );
+}
+
+function show(node: Node): ComponentChildren {
+  if (node.type !== "element") return node.type === "text" && node.value;
+  return <span class={[node.properties.className].flat().join(" ")}>{node.children.map(show)}</span>;
+}

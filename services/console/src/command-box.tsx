@@ -1,0 +1,60 @@
+import type { CommandHint } from "@jumpseat/core";
+import type { VNode } from "preact";
+import { useRef, useState } from "preact/hooks";
+import { newKey } from "./api.ts";
+import { useAction } from "./hooks.ts";
+import { Problem } from "./parts.tsx";
+
+interface Props {
+  /** Names the place where an unsent text is kept through a reload. */
+  draft: string;
+  label: string;
+  hint: string;
+  commands?: CommandHint[];
+  /** `key` stays the same when an unchanged text is sent again after a failure. */
+  onSend: (text: string, key: string) => Promise<unknown>;
+}
+
+export function CommandBox({ draft, label, hint, commands = [], onSend }: Props): VNode {
+  const slot = `draft:${draft}`;
+  const [text, setText] = useState(() => sessionStorage.getItem(slot) ?? "");
+  const key = useRef(newKey());
+  const { act, busy, problem } = useAction();
+
+  function change(next: string): void {
+    setText(next);
+    key.current = newKey();
+    sessionStorage.setItem(slot, next);
+  }
+  function send(event: Event): void {
+    event.preventDefault();
+    if (text.trim()) act(() => onSend(text.trim(), key.current).then(() => change("")));
+  }
+  const [word = "", rest] = text.toLowerCase().split(/\s/, 2);
+  const fitting = commands.filter(({ name }) => word && (rest === undefined ? name.startsWith(word) : name === word));
+
+  return (
+    <form class="command-box" onSubmit={send}>
+      <textarea
+        aria-label={label}
+        placeholder={hint}
+        rows={Math.min(8, text.split("\n").length)}
+        autocapitalize="off"
+        value={text}
+        onInput={({ currentTarget }) => change(currentTarget.value)}
+        onKeyDown={(event) => {
+          if (event.key === "Enter" && !event.shiftKey && !event.isComposing) send(event);
+        }}
+      />
+      <button class="primary" aria-busy={busy}>
+        Send
+      </button>
+      {fitting.slice(0, 4).map(({ form, summary }) => (
+        <p key={form} class="quiet">
+          <code>{form}</code> {summary.replaceAll("`", "")}
+        </p>
+      ))}
+      <Problem text={problem} />
+    </form>
+  );
+}

@@ -1,0 +1,71 @@
+import type { TrackView, View } from "@jumpseat/core";
+import { tracksOf } from "@jumpseat/core/view";
+import type { VNode } from "preact";
+import { Code } from "../code.tsx";
+import { Card } from "../parts.tsx";
+import { Answer } from "../run/answer.tsx";
+import { useView } from "../run/follow.ts";
+import { Graph } from "./graph.tsx";
+import { Timeline } from "./timeline.tsx";
+
+/** What a fleet's and a track's runs have as their data. */
+interface Data {
+  plan?: { tracks: Pick<TrackView, "number" | "title" | "after">[] };
+  verdict?: string;
+  diff?: string;
+}
+
+const VERDICTS: Partial<Record<string, string>> = {
+  passed: "The verify command passes.",
+  inherited: "The verify command fails, but no more than it does without this track.",
+  none: "No verify command is set, so it is unverified.",
+};
+
+const dataOf = ({ data }: View): Data => data ?? {};
+
+/** Nothing, for a run that has no tracks. `chosen` is the number of the track that is open. */
+export function Fleet({ runId, view, chosen }: { runId: string; view: View; chosen: number }): VNode | null {
+  const planned = dataOf(view).plan?.tracks.map((track): TrackView => ({ ...track, state: "waiting" })) ?? [];
+  const tracks = tracksOf(view).length > 0 ? tracksOf(view) : planned;
+  if (tracks.length === 0) return null;
+  const track = tracks.find(({ number }) => number === chosen);
+  const choose = (number: number): void =>
+    location.replace(`#/runs/${runId}${number === chosen ? "" : `?track=${number}`}`);
+  return (
+    <>
+      <Card title="Tracks">
+        <Graph tracks={tracks} chosen={chosen} onChoose={choose} />
+        <Timeline tracks={tracks} />
+        {!track && tracks !== planned && <p class="quiet">Choose a track for its log, checks and diff.</p>}
+      </Card>
+      {track && (
+        <Card title={`Track ${track.number}: ${track.title}`}>
+          {track.runId ? (
+            <Track key={track.runId} runId={track.runId} />
+          ) : (
+            <p class="quiet">It has no log. {track.detail}</p>
+          )}
+        </Card>
+      )}
+    </>
+  );
+}
+
+function Track({ runId }: { runId: string }): VNode {
+  const { view } = useView(runId, false);
+  const { diff, verdict } = dataOf(view);
+  return (
+    <>
+      <h3>Log</h3>
+      <Answer runId={runId} view={view} canPress={false} showsSteps />
+      {verdict && (
+        <>
+          <h3>Checks</h3>
+          <p>It changed only its own paths. {VERDICTS[verdict]}</p>
+          <h3>Diff</h3>
+          {diff ? <Code text={diff} language="diff" /> : <p class="quiet">No change.</p>}
+        </>
+      )}
+    </>
+  );
+}

@@ -1,0 +1,70 @@
+import { decodeHTMLStrict } from "entities/decode";
+import { lexer, type MarkedToken, type Token } from "marked";
+import { h, type ComponentChildren, type VNode } from "preact";
+import { useMemo } from "preact/hooks";
+import { Code } from "./code.tsx";
+import { Table } from "./parts.tsx";
+
+/** Untrusted Markdown. Its tokens become elements directly and no HTML is ever parsed, so markup in it stays text. */
+export function Markdown({ text }: { text: string }): VNode {
+  return <div class="markdown">{useMemo(() => all(lexer(text, { gfm: true, breaks: true })), [text])}</div>;
+}
+
+export function Link({ url = "", children }: { url?: string; children: ComponentChildren }): VNode {
+  if (!/^(?:https?:\/\/|mailto:)/i.test(url)) return <>{children}</>;
+  return (
+    <a href={url} title={url} target="_blank" rel="noreferrer">
+      {children}
+    </a>
+  );
+}
+
+function all(tokens: Token[]): ComponentChildren[] {
+  // Only an extension could add another kind of token.
+  return (tokens as MarkedToken[]).map(show);
+}
+
+function show(token: MarkedToken): ComponentChildren {
+  switch (token.type) {
+    case "text":
+      return token.tokens ? all(token.tokens) : decodeHTMLStrict(token.text);
+    case "escape":
+      return token.text;
+    case "html":
+      return token.block ? <p class="literal">{token.text}</p> : token.text;
+    case "paragraph":
+      return <p>{all(token.tokens)}</p>;
+    case "heading":
+      return h(`h${Math.min(token.depth + 2, 6)}`, null, all(token.tokens));
+    case "strong":
+    case "em":
+    case "del":
+    case "blockquote":
+      return h(token.type, null, all(token.tokens));
+    case "br":
+    case "hr":
+      return h(token.type, null);
+    case "codespan":
+      return <code>{token.text}</code>;
+    case "code":
+      return <Code text={token.text} language={token.lang?.split(/\s/)[0]} />;
+    case "link":
+      return <Link url={token.href}>{all(token.tokens)}</Link>;
+    case "image":
+      // Fetching it would tell its host who is reading, and whatever its address holds.
+      return <Link url={token.href}>{token.text || "image"}</Link>;
+    case "list":
+      return token.ordered ? <ol start={Number(token.start)}>{all(token.items)}</ol> : <ul>{all(token.items)}</ul>;
+    case "list_item":
+      return <li>{all(token.tokens)}</li>;
+    case "checkbox":
+      return token.checked ? "☑ " : "☐ ";
+    case "table": {
+      const cells = (row: typeof token.header): ComponentChildren[] => row.map(({ tokens }) => all(tokens));
+      return <Table head={cells(token.header)} rows={token.rows.map(cells)} />;
+    }
+    case "space":
+    case "def":
+      return null;
+  }
+}

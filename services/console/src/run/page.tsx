@@ -1,0 +1,118 @@
+import type { ConsoleUser, RunDetail, RunSummary, View } from "@jumpseat/core";
+import { count } from "@jumpseat/core/format";
+import { hasEnded } from "@jumpseat/core/view";
+import type { VNode } from "preact";
+import { call, newKey, sendInput, startRun } from "../api.ts";
+import { CommandBox } from "../command-box.tsx";
+import { Fleet } from "../fleet/fleet.tsx";
+import { useAction, usePolled, useTitle } from "../hooks.ts";
+import { Ago, Badge, Problem } from "../parts.tsx";
+import { Answer } from "./answer.tsx";
+import { endOf, useView } from "./follow.ts";
+
+interface Props {
+  user: ConsoleUser;
+  query: URLSearchParams;
+}
+
+export function RunPage({ id, ...props }: Props & { id: string }): VNode {
+  const { data: run, problem } = usePolled<RunDetail>(`console/runs/${id}`, 5000);
+  useTitle(run?.text.slice(0, 60) ?? "Run");
+  return run ? <Run run={run} {...props} /> : <Problem text={problem} />;
+}
+
+function Run({ run, user, query }: Props & { run: RunDetail }): VNode {
+  const { view, isOffline } = useView(run.id);
+  const isOwn = run.requester.id === user.id;
+  const [headline = "", ...details] = run.text.split("\n");
+  return (
+    <>
+      {run.earlier.map((turn) => (
+        <EarlierTurn key={turn.id} turn={turn} />
+      ))}
+      <header class="run-head">
+        <h1>{headline}</h1>
+        <Controls id={run.id} view={view} isOwn={isOwn} />
+        {details.length > 0 && <p class="literal">{details.join("\n")}</p>}
+        <Facts run={run} view={view} />
+      </header>
+      {isOffline && (
+        <p class="notice" role="status">
+          The connection is lost. Reconnecting…
+        </p>
+      )}
+      <Fleet runId={run.id} view={view} chosen={Number(query.get("track"))} />
+      <section class="card" aria-label="Answer" aria-busy={view.status === "running"}>
+        <Answer runId={run.id} view={view} canPress={isOwn || run.sharedButtons} />
+      </section>
+      {isOwn && <Reply run={run} view={view} />}
+    </>
+  );
+}
+
+function EarlierTurn({ turn }: { turn: RunSummary }): VNode {
+  // One that is unfinished would hold a connection.
+  return (
+    <section class="card earlier" aria-label="Earlier turn">
+      <h2>
+        <a href={`#/runs/${turn.id}`}>{turn.text}</a>
+      </h2>
+      {hasEnded(turn.status) ? <EndedAnswer id={turn.id} /> : <Badge state={turn.status} />}
+    </section>
+  );
+}
+
+function EndedAnswer({ id }: { id: string }): VNode {
+  return <Answer runId={id} view={useView(id, false).view} canPress={false} />;
+}
+
+function Facts({ run, view: { status, usage } }: { run: RunDetail; view: View }): VNode {
+  const tokens = `${count(usage.inputTokens, "token")} in, ${usage.outputTokens.toLocaleString("en")} out`;
+  const spent = usage.requests > 0 ? [count(usage.requests, "model request"), tokens, usage.model] : [];
+  return (
+    <p class="facts">
+      <span role="status">
+        <Badge state={status} />
+      </span>
+      <span class="quiet">
+        <Ago at={run.createdAt} /> · {[run.requester.name, run.door, ...spent].filter(Boolean).join(" · ")}
+      </span>
+    </p>
+  );
+}
+
+function Controls({ id, view: { status }, isOwn }: { id: string; view: View; isOwn: boolean }): VNode {
+  const { act, busy, problem } = useAction();
+  const stop = (): Promise<unknown> => call(`runs/${id}`, { method: "DELETE" });
+  // By the command, so that the rules are the same as in chat.
+  async function retry(): Promise<void> {
+    const { error } = await endOf(await startRun(`retry ${id}`, newKey()));
+    if (error) throw new Error(error.message);
+  }
+  return (
+    <>
+      {!hasEnded(status) && (
+        <button class="danger" aria-busy={busy} onClick={() => act(stop)}>
+          Stop
+        </button>
+      )}
+      {hasEnded(status) && status !== "succeeded" && isOwn && (
+        <button aria-busy={busy} onClick={() => act(retry)}>
+          Retry
+        </button>
+      )}
+      <Problem text={problem} />
+    </>
+  );
+}
+
+function Reply({ run, view }: { run: RunDetail; view: View }): VNode {
+  const isOpen = run.command === "fix" || !hasEnded(view.status);
+  if (view.question || (["fleet", "fix"].includes(run.command) && isOpen)) {
+    const hint = view.question ? "Type an answer" : "Revise the plan, or steer the work";
+    return <CommandBox draft={run.id} label="Reply" hint={hint} onSend={(text) => sendInput(run.id, { text })} />;
+  }
+  const followUp = async (text: string, key: string): Promise<unknown> =>
+    (location.hash = `#/runs/${await startRun(text, key, run.conversation)}`);
+  return <CommandBox draft={run.id} label="Reply" hint="Ask a follow-up, or give a command" onSend={followUp} />;
+}

@@ -1,0 +1,31 @@
+import { JumpseatError, type Operations } from "@jumpseat/core";
+import type { FastifyPluginCallbackZod } from "fastify-type-provider-zod";
+import { viewerOf, type WebOptions } from "../api/viewer.ts";
+import { personOf, summaryOf } from "./runs.ts";
+
+const [USAGE_DAYS, USERS, SET_ASIDE, AUDIT_ENTRIES] = [7, 10, 50, 500];
+
+export const operationRoutes: FastifyPluginCallbackZod<WebOptions> = (api, { store }, done) => {
+  api.addHook("onRequest", (request, _, next) => {
+    next(viewerOf(request).admin ? undefined : new JumpseatError("forbidden", "This page is for administrators."));
+  });
+
+  /** The meter knows only ids, so a name comes from its owner's latest run. */
+  async function usage(): Promise<Operations["usage"]> {
+    const named = (await store.meter.ranking(USAGE_DAYS)).slice(0, USERS).map(async ({ requester: id, ...spent }) => {
+      const [latest] = await store.runs.list({ requester: id, limit: 1 });
+      return { ...spent, requester: latest ? personOf(latest.order.request.requester) : { id, name: id } };
+    });
+    return Promise.all(named);
+  }
+
+  api.get("/console/operations", async (): Promise<Operations> => ({
+    queues: await store.queues.depths(),
+    workers: await store.roster.list(),
+    setAside: (await store.runs.listSetAside(SET_ASIDE)).map(summaryOf),
+    hours: await store.history.lastDay(),
+    usage: await usage(),
+  }));
+  api.get("/console/audit", () => store.audit.list(AUDIT_ENTRIES));
+  done();
+};

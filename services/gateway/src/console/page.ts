@@ -1,0 +1,37 @@
+import { createHash } from "node:crypto";
+import { readFile } from "node:fs/promises";
+import type { FastifyInstance } from "fastify";
+
+/** The build puts these in a folder beside the program. */
+const FILES = {
+  "/": ["index.html", "text/html"],
+  "/console/main.js": ["main.js", "text/javascript"],
+  "/console/style.css": ["style.css", "text/css"],
+  "/console/icon.svg": ["icon.svg", "image/svg+xml"],
+} as const;
+
+const POLICY = [
+  "default-src 'none'",
+  ...["script", "style", "img", "connect"].map((kind) => `${kind}-src 'self'`),
+  ...["base-uri", "form-action", "frame-ancestors", "trusted-types"].map((directive) => `${directive} 'none'`),
+  "require-trusted-types-for 'script'",
+];
+
+const HEADERS = {
+  "content-security-policy": POLICY.join("; "),
+  "x-content-type-options": "nosniff",
+  "referrer-policy": "no-referrer",
+  "cache-control": "no-cache",
+};
+
+/** The page is the same for everyone and holds no data, so it needs no sign-in. */
+export async function pageRoutes(server: FastifyInstance): Promise<void> {
+  for (const [path, [name, type]] of Object.entries(FILES)) {
+    const content = await readFile(new URL(`console/${name}`, import.meta.url));
+    const etag = `"${createHash("sha256").update(content).digest("base64url")}"`;
+    server.get(path, ({ headers }, reply) => {
+      reply.headers({ ...HEADERS, etag }).type(`${type}; charset=utf-8`);
+      return headers["if-none-match"] === etag ? reply.code(304).send() : reply.send(content);
+    });
+  }
+}

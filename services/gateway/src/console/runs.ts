@@ -1,0 +1,76 @@
+import { STATUSES } from "@jumpseat/core";
+import type { CommandHint, Person, Requester, RunDetail, RunEntry, RunSummary } from "@jumpseat/core";
+import type { Runs } from "@jumpseat/store";
+import { COMMANDS } from "@jumpseat/tasks";
+import type { FastifyPluginCallbackZod } from "fastify-type-provider-zod";
+import { z } from "zod";
+import { runId } from "../api/schemas.ts";
+import { viewerOf, visible, type WebOptions } from "../api/viewer.ts";
+
+/** Records are encrypted, so a filter must open each one. It looks this far back. */
+const SEARCHED = 2000;
+const PAGE = 100;
+const EARLIER_TURNS = 10;
+
+const filters = z.object({
+  status: z.enum(STATUSES).optional(),
+  command: z.string().optional(),
+  search: z.string().toLowerCase().default(""),
+  limit: z.coerce.number().int().min(1).max(500).default(50),
+});
+
+export function personOf({ id, name = id }: Requester): Person {
+  return { id, name };
+}
+
+export function summaryOf({ order: { id, command, request, createdAt }, status }: RunEntry): RunSummary {
+  const { text, requester, place } = request;
+  return { id, command: command.name, text, status, requester: personOf(requester), door: place?.platform, createdAt };
+}
+
+export const runListRoutes: FastifyPluginCallbackZod<WebOptions> = (api, { store: { runs } }, done) => {
+  const isCommand = ({ order }: RunEntry): boolean => COMMANDS.some(({ name }) => name === order.command.name);
+
+  api.get("/console/runs", { schema: { querystring: filters } }, async (request): Promise<RunSummary[]> => {
+    const { requester, admin } = viewerOf(request);
+    const { status, command, search, limit } = request.query;
+    const matches = (run: RunSummary): boolean =>
+      (status ?? run.status) === run.status &&
+      (command ?? run.command) === run.command &&
+      [run.id, run.text, run.requester.id, run.requester.name].join(" ").toLowerCase().includes(search);
+    const found: RunSummary[] = [];
+    for (let offset = 0; offset < SEARCHED && found.length < limit; offset += PAGE) {
+      const page = await runs.list({ requester: admin ? undefined : requester.id, offset, limit: PAGE });
+      if (page.length === 0) break;
+      found.push(...(await Promise.all(page.filter(isCommand).map((entry) => current(runs, entry)))).filter(matches));
+    }
+    return found.slice(0, limit);
+  });
+
+  api.get("/console/runs/:id", { schema: { params: runId } }, async (request): Promise<RunDetail> => {
+    const run = visible(request, await runs.entry(request.params.id));
+    const { conversation, createdAt, command, parent, request: asked } = run.order;
+    const recent = parent ? [] : await runs.list({ requester: asked.requester.id, limit: PAGE });
+    const earlier = recent.filter(({ order }) => order.conversation === conversation && order.createdAt < createdAt);
+    return {
+      ...summaryOf(run),
+      conversation,
+      earlier: earlier.slice(0, EARLIER_TURNS).reverse().map(summaryOf),
+      sharedButtons: COMMANDS.some(({ name, sharedButtons }) => name === command.name && sharedButtons),
+    };
+  });
+
+  api.get("/console/commands", (): CommandHint[] =>
+    COMMANDS.flatMap(({ name, forms }) =>
+      forms.map(([args, summary]) => ({ name, form: `${name} ${args}`.trim(), summary })),
+    ),
+  );
+  done();
+};
+
+/** Only its events tell that a run at work is waiting for an answer. */
+async function current(runs: Runs, entry: RunEntry): Promise<RunSummary> {
+  const mayAsk = entry.status === "running" && entry.order.command.name === "ask";
+  const view = mayAsk ? (await runs.read(entry.order.id))?.view : undefined;
+  return summaryOf({ ...entry, status: view?.status ?? entry.status });
+}

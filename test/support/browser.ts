@@ -1,0 +1,26 @@
+import { existsSync } from "node:fs";
+import { delimiter, join } from "node:path";
+import { chromium } from "playwright-core";
+
+const NAMES = ["chromium", "chromium-browser", "google-chrome"];
+
+export const BROWSER = process.env.PATH.split(delimiter)
+  .flatMap((folder) => NAMES.map((name) => join(folder, name)))
+  .find((path) => existsSync(path));
+
+export const SCREENS = {
+  desktop: { viewport: { width: 1280, height: 800 }, colorScheme: "light" },
+  phone: { viewport: { width: 375, height: 667 }, colorScheme: "dark", isMobile: true, hasTouch: true },
+};
+
+/** It can look up no host, and so reaches only loopback. */
+export function launchBrowser() {
+  const quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"];
+  const args = [...quiet, "--disable-gpu", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"];
+  return chromium.launch({ executablePath: BROWSER, args });
+}
+
+/** The one-time link that `/copilot console` gives this Slack user. */
+export async function consoleLink(world, user: string) {
+  return /\((http\S+)\)/.exec(await world.whispered("console", { user }))[1];
+}
