@@ -48,10 +48,13 @@ export class Exchange {
     });
     try {
       await until(idle, signal);
+    } catch (error) {
+      // After an orderly end all is reported, even where the last words have come after the report.
+      if (this.#unreported.output > 0) this.#spend(this.#estimate());
+      throw error;
     } finally {
       unsubscribe();
       this.#resolve = undefined;
-      if (this.#unreported.output > 0) this.#spend(this.#estimate());
     }
     return this.#transcript.answer;
   }

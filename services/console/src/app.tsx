@@ -54,7 +54,12 @@ function Shell({ user, route, onSignedOut }: { user: ConsoleUser; route: URL; on
     scrollTo(0, 0);
     main.current?.focus({ preventScroll: true });
   }, [route.pathname]);
-  const signOut = (): void => act(() => request("console/session", { method: "DELETE" }).then(onSignedOut));
+  const signOut = (): void =>
+    act(async () => {
+      await request("console/session", { method: "DELETE" });
+      sessionStorage.clear();
+      onSignedOut();
+    });
   return (
     <>
       <header class="top">

@@ -41,7 +41,7 @@ export function RunsPage({ user, query }: { user: ConsoleUser; query: URLSearchP
       <CommandBox
         draft="new"
         label="Command"
-        hint="summarize #123, a question, or help"
+        hint="summarize #123, or help"
         commands={commands}
         onSend={async (text, key) => (location.hash = `#/runs/${await startRun(text, key)}`)}
       />

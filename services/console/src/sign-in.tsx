@@ -40,7 +40,7 @@ export function SignIn({ code, onSignedIn }: { code?: string; onSignedIn: (user:
           <input
             type="password"
             required
-            autocomplete="current-password"
+            autocomplete="off"
             value={token}
             onInput={({ currentTarget }) => setToken(currentTarget.value)}
           />

@@ -2,7 +2,7 @@ import type { TrackView } from "@jumpseat/core";
 import type { VNode } from "preact";
 import { Badge } from "../parts.tsx";
 
-const [WIDTH, HEIGHT, GAP_X, GAP_Y] = [216, 68, 48, 12];
+const [WIDTH, HEIGHT, GAP_X, GAP_Y] = [240, 64, 48, 12];
 
 interface Place {
   x: number;

@@ -23,7 +23,7 @@ export function AuditPage(): VNode {
       <Problem text={problem} />
       {shown?.length === 0 && <p class="empty">No entries.</p>}
       {shown && shown.length > 0 && (
-        <div class="card">
+        <div class="card audit">
           <Table
             head={["When", "Who", "Kind", "What"]}
             rows={shown.map(({ at, who, kind, what, runId }) => [

@@ -114,5 +114,5 @@ function Reply({ run, view }: { run: RunDetail; view: View }): VNode {
   }
   const followUp = async (text: string, key: string): Promise<unknown> =>
     (location.hash = `#/runs/${await startRun(text, key, run.conversation)}`);
-  return <CommandBox draft={run.id} label="Reply" hint="Ask a follow-up, or give a command" onSend={followUp} />;
+  return <CommandBox draft={run.id} label="Reply" hint="A follow-up, or a command" onSend={followUp} />;
 }
