@@ -12,6 +12,7 @@ export * from "./grammar.ts";
 export * from "./ids.ts";
 export * from "./markdown/index.ts";
 export * from "./options.ts";
+export type * from "./order.ts";
 export type * from "./ports/account.ts";
 export * from "./ports/agent.ts";
 export type * from "./ports/audit.ts";

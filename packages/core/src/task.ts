@@ -1,5 +1,6 @@
-import type { Command, Syntax } from "./grammar.ts";
+import type { Syntax } from "./grammar.ts";
 import type { Options } from "./options.ts";
+import type { Order } from "./order.ts";
 import type { Account } from "./ports/account.ts";
 import type { Agent } from "./ports/agent.ts";
 import type { Audit } from "./ports/audit.ts";
@@ -12,27 +13,13 @@ import type { OwnRuns, Spending } from "./ports/runs.ts";
 import type { Schedules } from "./ports/schedules.ts";
 import type { Shelf } from "./ports/shelf.ts";
 import type { Workspace } from "./ports/workspace.ts";
-import type { Audience, Place, Request, Requester } from "./request.ts";
+import type { Audience, Place, Requester } from "./request.ts";
 import type { Preferences } from "./slots.ts";
 import type { Emit } from "./view.ts";
 
 /** Each lane has a queue and capacity of its own, so short work never waits behind long work. */
 export const LANES = ["instant", "short", "long", "tracks"] as const;
 export type Lane = (typeof LANES)[number];
-
-/** What a run is asked to do. It never changes. */
-export interface Order {
-  id: string;
-  request: Request;
-  command: Command;
-  createdAt: number;
-  /** The id of the requester's conversation in this thread, whether or not it has begun. */
-  conversation: string;
-  /** Where the console of the gateway that took it is reached. */
-  consoleUrl?: string;
-  /** The run that started this one. It has that run's request, and so its rights, but shows nothing in its place. */
-  parent?: string;
-}
 
 /** What can reach a run after it has started. */
 export type Input =

@@ -6,7 +6,7 @@ export interface DiscordOptions {
   apiUrl: string;
 }
 
-export const TIMEOUT_MS = 15_000;
+const TIMEOUT_MS = 15_000;
 
 export const restOptions = ({ apiUrl }: DiscordOptions): Partial<RESTOptions> => ({
   api: apiUrl.replace(/\/+$/, ""),

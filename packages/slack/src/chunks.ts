@@ -15,7 +15,7 @@ const LAST_FENCE = /\n[ \t>]*(?:`{3,}|~{3,})$/;
 const UNSETTLED = /(?:<\u200b?(?:![\w[-]{0,8})?|@\u200b?\w{0,8}|[\ud800-\udbff])$/;
 
 /** As much of a growing text as will still be its start when more has come. */
-export function settled(text: string): string {
+function settled(text: string): string {
   return text.replace(LAST_FENCE, "").trimEnd().replace(UNSETTLED, "");
 }
 

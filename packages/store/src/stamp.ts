@@ -5,7 +5,7 @@ import { script } from "./script.ts";
 import type { Vault } from "./vault.ts";
 
 /** Raise it, with a migration and a new fixture, for any change that an older release would misread. */
-export const FORMAT = 1;
+const FORMAT = 1;
 
 /** What stored data says of itself, in Redis and at the top of a backup. */
 export interface Stamp {

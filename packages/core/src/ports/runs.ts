@@ -1,4 +1,4 @@
-import type { Order } from "../task.ts";
+import type { Order } from "../order.ts";
 import type { Status, View } from "../view.ts";
 
 export interface RunEntry {

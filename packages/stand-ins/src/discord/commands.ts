@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { allDiffer } from "./content.ts";
 
-export const OPTION = { subcommand: 1, string: 3, boolean: 5, attachment: 11 } as const;
+const OPTION = { subcommand: 1, string: 3, boolean: 5, attachment: 11 } as const;
 const MAX_CHARACTERS = 8000;
 
 const label = { name: z.string().regex(/^[-_a-z0-9]{1,32}$/), description: z.string().min(1).max(100) };

@@ -3,7 +3,7 @@ import type { Call, Reply } from "../http.ts";
 import { app } from "./app.ts";
 import * as chat from "./chat.ts";
 import * as conversations from "./conversations.ts";
-import { completeUpload, getUploadUrl } from "./files.ts";
+import { completeUpload, getUploadUrl } from "./uploads.ts";
 import type { Method, MethodContext } from "./method.ts";
 import type { Rate, RateLimiter } from "./rate-limiter.ts";
 import { fromJson, parseOrRefuse, Refusal } from "./refusal.ts";

@@ -2,7 +2,7 @@ import { showLine, type FileDiff } from "./diff.ts";
 
 export const MAX_PAGES = 8;
 /** In characters: about 15,000 tokens. */
-export const PAGE_SIZE = 48_000;
+const PAGE_SIZE = 48_000;
 export const LINE_WIDTH = 1000;
 
 export type Page = FileDiff[];

@@ -37,7 +37,7 @@ async function chat(ask: Asker): Promise<void> {
   });
   if (where === "slack" || where === "both") {
     ask.explain(
-      ["This link creates the Slack app, with its permissions filled in. Then choose Install to Workspace."],
+      ["This link creates the Slack app, with its permissions filled in. Then install it."],
       newSlackAppUrl(),
     );
     await ask.fill({
