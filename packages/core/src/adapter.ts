@@ -1,3 +1,4 @@
+import type { ErrorCode } from "./errors.ts";
 import type { Platform } from "./request.ts";
 
 /** An HTTP request as it arrived, since signatures cover the exact bytes. */
@@ -22,4 +23,9 @@ export interface Adapter {
   /** Why it cannot take requests just now, if it cannot. */
   trouble: () => string | undefined;
   stop: () => Promise<void>;
+}
+
+/** A hook's refusal, in the shape of the API's errors. */
+export function problem(status: number, code: ErrorCode, message: string): { status: number; body: object } {
+  return { status, body: { error: { code, message } } };
 }

@@ -21,3 +21,12 @@ function utf16Order(bytes: Uint8Array): "utf-16le" | "utf-16be" | undefined {
   if (Math.abs(lean) <= sample.length / 10) return undefined;
   return lean > 0 ? "utf-16le" : "utf-16be";
 }
+
+/** Undefined for what is not JSON. */
+export function parseJson(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}

@@ -4,3 +4,8 @@ import { createHash } from "node:crypto";
 export function idOf(...identity: string[]): string {
   return createHash("sha256").update(identity.join("\n")).digest().readBigUInt64BE().toString(36).padStart(13, "0");
 }
+
+/** In hex. */
+export function sha256(content: string | Uint8Array): string {
+  return createHash("sha256").update(content).digest("hex");
+}

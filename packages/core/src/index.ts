@@ -1,6 +1,7 @@
 export * from "./access.ts";
-export type * from "./adapter.ts";
+export * from "./adapter.ts";
 export * from "./async.ts";
+export * from "./attachments.ts";
 export * from "./closest.ts";
 export * from "./console.ts";
 export * from "./cron.ts";

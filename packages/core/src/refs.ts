@@ -63,15 +63,26 @@ export function parseRefs(text: string, example: string): [LooseRef, ...LooseRef
   return [first, ...others];
 }
 
+/** For a command that takes one. `several` is what it says to a list. */
+export function parseOneRef(text: string, example: string, several: string): LooseRef {
+  const [ref, other] = parseRefs(text, example);
+  if (other) throw new JumpseatError("usage", several);
+  return ref;
+}
+
+/** `host` is that of a link, if it was one. */
+export function checkHost(host: string | undefined, serverUrl: string): void {
+  const server = new URL(serverUrl).host.replace(/^www\./, "");
+  if (!host || host === server) return;
+  throw new JumpseatError("usage", `That link is to ${inlineCode(host)}, but Jumpseat is connected to ${server}.`);
+}
+
 export const NO_REPO =
   "Which repository? Name it, as in `owner/repo#123` or `--repo owner/repo`, " +
   "or set a default for this channel with `repo owner/repo`.";
 
 export function resolveRef({ repo, number, host }: LooseRef, defaultRepo: string | undefined, serverUrl: string): Ref {
-  const server = new URL(serverUrl).host;
-  if (host && host !== server.replace(/^www\./, "")) {
-    throw new JumpseatError("usage", `That link is to ${inlineCode(host)}, but Jumpseat is connected to ${server}.`);
-  }
+  checkHost(host, serverUrl);
   if (repo?.includes("/")) return { repo, number };
   if (!defaultRepo) throw new JumpseatError("usage", NO_REPO);
   return { repo: repo ? defaultRepo.replace(/[^/]+$/, repo) : defaultRepo, number };

@@ -1,5 +1,5 @@
-import { createHash } from "node:crypto";
 import { DAY, MINUTE } from "./format.ts";
+import { sha256 } from "./ids.ts";
 import type { Slot } from "./ports/shelf.ts";
 import type { Requester } from "./request.ts";
 
@@ -35,12 +35,7 @@ export function listenerAt(requesterId: string, thread: string): Slot<string> {
 
 export const CONSOLE_LINK_MS = 10 * MINUTE;
 
-/** Whom a one-time link to the console signs in. */
+/** Whom a one-time link to the console signs in. The names of keys are not encrypted, hence the digest. */
 export function consoleLink(code: string): Slot<Requester> {
-  return { key: `console-link:${digestOf(code)}`, ttlMs: CONSOLE_LINK_MS };
-}
-
-/** The names of keys are not encrypted, so one holds only this of a secret. */
-export function digestOf(secret: string): string {
-  return createHash("sha256").update(secret).digest("hex");
+  return { key: `console-link:${sha256(code)}`, ttlMs: CONSOLE_LINK_MS };
 }

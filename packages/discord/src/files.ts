@@ -1,7 +1,13 @@
-import { inlineCode, MINUTE, SurfaceError, type Attachment } from "@jumpseat/core";
+import {
+  ATTACHMENT_TOO_LARGE,
+  inlineCode,
+  MINUTE,
+  readAttachment,
+  SurfaceError,
+  type Attachment,
+} from "@jumpseat/core";
 import type { DiscordOptions } from "./client.ts";
 
-const MAX_BYTES = 10 * 1024 * 1024;
 const FILE_ORIGINS = ["https://cdn.discordapp.com", "https://media.discordapp.net"];
 
 /** An attachment's address is signed, so the bot's token stays at home. */
@@ -18,14 +24,9 @@ export async function download({ apiUrl }: DiscordOptions, { name, url }: Attach
       if (response.status === 429 || response.status >= 500) throw new SurfaceError({ kind: "unsure" });
       throw refuse("It is no longer in Discord. Attach it again.");
     }
-    const body: AsyncIterable<Uint8Array> | null = response.body;
-    const chunks: Uint8Array[] = [];
-    let size = 0;
-    for await (const chunk of body ?? []) {
-      if ((size += chunk.length) > MAX_BYTES) throw refuse("It is larger than 10 MB. Attach a smaller file.");
-      chunks.push(chunk);
-    }
-    return Buffer.concat(chunks);
+    const bytes = await readAttachment(response.body);
+    if (!bytes) throw refuse(ATTACHMENT_TOO_LARGE);
+    return bytes;
   } catch (cause) {
     throw cause instanceof SurfaceError ? cause : new SurfaceError({ kind: "unsure" }, { cause });
   }

@@ -1,17 +1,24 @@
-import { inlineCode, MINUTE, SurfaceError, type Attachment, type TextFile } from "@jumpseat/core";
+import {
+  ATTACHMENT_TOO_LARGE,
+  inlineCode,
+  MAX_ATTACHMENT_BYTES,
+  MINUTE,
+  readAttachment,
+  SurfaceError,
+  type Attachment,
+  type TextFile,
+} from "@jumpseat/core";
 import type { WebClient } from "@slack/web-api";
 import type { SlackOptions } from "./client.ts";
 import { call } from "./failures.ts";
 import type { Spot } from "./ids.ts";
 import { read } from "./posts.ts";
 
-const MAX_BYTES = 10 * 1024 * 1024;
 const MAX_REDIRECTS = 3;
 const FILE_ORIGINS = ["https://files.slack.com", "https://files-origin.slack.com", "https://files.slack-gov.com"];
 
 const NO_SCOPE =
   "Slack did not let me read it. Jumpseat's operator must give the app the `files:read` scope and reinstall it.";
-const TOO_LARGE = "It is larger than 10 MB. Attach a smaller file.";
 
 /** Slack refuses an empty file. */
 const bytesOf = ({ content }: TextFile): Buffer => Buffer.from(content || "\n");
@@ -38,7 +45,7 @@ export async function download({ botToken, apiUrl }: SlackOptions, attachment: A
 
   let url = URL.parse(attachment.url);
   if (!isSlack(url)) throw refuse("It is not stored in Slack. Upload the file itself.");
-  if (attachment.bytes > MAX_BYTES) throw refuse(TOO_LARGE);
+  if (attachment.bytes > MAX_ATTACHMENT_BYTES) throw refuse(ATTACHMENT_TOO_LARGE);
 
   const signal = AbortSignal.timeout(MINUTE);
   for (let hops = 0; hops <= MAX_REDIRECTS && isSlack(url); hops++) {
@@ -49,8 +56,8 @@ export async function download({ botToken, apiUrl }: SlackOptions, attachment: A
     });
     const { ok, status, headers } = response;
     if (ok) {
-      const bytes = await readUpTo(MAX_BYTES, response);
-      if (!bytes) throw refuse(TOO_LARGE);
+      const bytes = await readAttachment(response.body);
+      if (!bytes) throw refuse(ATTACHMENT_TOO_LARGE);
       const isLoginPage = headers.get("content-type")?.startsWith("text/html") && bytes.length !== attachment.bytes;
       if (isLoginPage) break;
       return bytes;
@@ -65,18 +72,4 @@ export async function download({ botToken, apiUrl }: SlackOptions, attachment: A
   }
   // Slack turns a token away with its login page, or with a redirect to it.
   throw refuse(NO_SCOPE);
-}
-
-async function readUpTo(
-  limit: number,
-  { body }: { body: AsyncIterable<Uint8Array> | null },
-): Promise<Buffer | undefined> {
-  const chunks: Uint8Array[] = [];
-  let size = 0;
-  for await (const chunk of body ?? []) {
-    size += chunk.length;
-    if (size > limit) return undefined;
-    chunks.push(chunk);
-  }
-  return Buffer.concat(chunks);
 }

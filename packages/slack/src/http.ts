@@ -1,4 +1,4 @@
-import type { Hook, Log, RawRequest } from "@jumpseat/core";
+import { problem, type Hook, type Log, type RawRequest } from "@jumpseat/core";
 import { isValidSlackRequest } from "@slack/bolt";
 import { z } from "zod";
 import type { Dispatch } from "./dispatch.ts";
@@ -21,7 +21,7 @@ export function httpHook(signingSecret: string, dispatch: Dispatch, log: Log): H
         },
       });
       if (!signed)
-        return problem(401, "forbidden", "The signature does not match SLACK_SIGNING_SECRET, or is too old.");
+        return problem(401, "unauthorized", "The signature does not match SLACK_SIGNING_SECRET, or is too old.");
 
       const payload = parse(request);
       if (!payload) return problem(400, "usage", "The body is not a Slack payload.");
@@ -45,8 +45,4 @@ function parse({ headers, body }: RawRequest): Record<string, unknown> | undefin
   } catch {
     return undefined;
   }
-}
-
-function problem(status: number, code: string, message: string): { status: number; body: object } {
-  return { status, body: { error: { code, message } } };
 }

@@ -1,10 +1,9 @@
 import { spawn } from "node:child_process";
-import { createHash } from "node:crypto";
 import { once } from "node:events";
 import { mkdir, readFile, stat } from "node:fs/promises";
 import { createConnection, type Socket } from "node:net";
 import { join } from "node:path";
-import { JumpseatError, sleep, within, type Log } from "@jumpseat/core";
+import { JumpseatError, sha256, sleep, within, type Log } from "@jumpseat/core";
 import { lock } from "proper-lockfile";
 
 const BINARIES = ["redis-server", "valkey-server"];
@@ -132,7 +131,7 @@ async function isOnlyClient(socket: Socket): Promise<boolean> {
 async function socketPath(folder: string): Promise<string> {
   const beside = join(folder, "redis.sock");
   if (Buffer.byteLength(beside) <= MAX_SOCKET_PATH) return beside;
-  const short = `/tmp/jumpseat-${createHash("sha256").update(folder).digest("hex").slice(0, 16)}`;
+  const short = `/tmp/jumpseat-${sha256(folder).slice(0, 16)}`;
   await mkdir(short, { recursive: true, mode: 0o700 });
   if ((await stat(short)).uid !== process.getuid?.()) {
     throw new JumpseatError("settings", `${short} belongs to another user. Choose a shorter JUMPSEAT_DATA_DIR.`);

@@ -1,5 +1,4 @@
-import { createHash } from "node:crypto";
-import { clip, inlineCode, JumpseatError } from "@jumpseat/core";
+import { clip, inlineCode, JumpseatError, sha256 } from "@jumpseat/core";
 import { failedWith, git, GitFailure, type GitOptions } from "./git.ts";
 
 /** A repository on GitHub, as one requester reaches it. */
@@ -21,7 +20,7 @@ export async function fetchBranch(remote: Remote, branch: string, options: GitOp
   const source = `refs/heads/${branch}`;
   if (!(await isRefName(source, options))) throw noBranch(remote, branch);
   // Under their own names, a deleted `fix` would block `fix/cart`, and on some disks `Fix` too.
-  const kept = `refs/heads/${createHash("sha256").update(branch).digest("hex")}`;
+  const kept = `refs/heads/${sha256(branch)}`;
   const online = { ...options, config: remote.config };
   try {
     await git(["fetch", "--quiet", "--no-tags", "--update-shallow", "--", remote.url, `+${source}:${kept}`], online);

@@ -1,9 +1,17 @@
 import type { Settings } from "@jumpseat/config";
-import { HOUR, JumpseatError, MINUTE, type Command, type Order, type Request, type Task } from "@jumpseat/core";
+import {
+  HOUR,
+  JumpseatError,
+  MAX_ATTACHMENT_BYTES,
+  MINUTE,
+  type Command,
+  type Order,
+  type Request,
+  type Task,
+} from "@jumpseat/core";
 import type { Admission } from "@jumpseat/store";
 
 const MAX_ATTACHMENTS = 5;
-const MAX_ATTACHMENT_MEGABYTES = 10;
 
 /**
  * A conversation's turns go one at a time. A person's other runs take turns too, so that one burst cannot fill a
@@ -24,12 +32,8 @@ export function admissionOf({ request, conversation }: Order, task: Task, settin
 }
 
 export function checkAttachments({ attachments = [] }: Request): void {
-  if (
-    attachments.length <= MAX_ATTACHMENTS &&
-    attachments.every(({ bytes }) => bytes <= MAX_ATTACHMENT_MEGABYTES * 2 ** 20)
-  )
-    return;
-  const limit = `${MAX_ATTACHMENTS} attachments of ${MAX_ATTACHMENT_MEGABYTES} MB each`;
+  if (attachments.length <= MAX_ATTACHMENTS && attachments.every(({ bytes }) => bytes <= MAX_ATTACHMENT_BYTES)) return;
+  const limit = `${MAX_ATTACHMENTS} attachments of ${MAX_ATTACHMENT_BYTES / 2 ** 20} MB each`;
   throw new JumpseatError("too_large", `A message can have ${limit}. Send fewer or smaller files.`);
 }
 

@@ -1,4 +1,4 @@
-import { explain, JumpseatError, messageOf, type ErrorCode, type Hook, type Log } from "@jumpseat/core";
+import { explain, JumpseatError, messageOf, problem, type ErrorCode, type Hook, type Log } from "@jumpseat/core";
 import type { Store } from "@jumpseat/store";
 import Fastify, { type FastifyInstance, type FastifyReply } from "fastify";
 import { REDIS_AWAY } from "./desk.ts";
@@ -20,22 +20,22 @@ export function createServer(store: Store, log: Log): FastifyInstance {
   function answer(error: Error & { statusCode?: number }, _request: unknown, reply: FastifyReply): void {
     const { statusCode = 500 } = error;
     if (statusCode < 500) {
-      reply.code(statusCode).send(problem(statusCode === 413 ? "too_large" : "usage", error.message));
+      send(reply, problem(statusCode, statusCode === 413 ? "too_large" : "usage", error.message));
       return;
     }
     const { code, message } = error instanceof JumpseatError || store.connected ? explain(error) : REDIS_AWAY;
     if (code === "internal") log.error({ err: error }, "a request failed");
     if (code === "unauthorized") reply.header("www-authenticate", "Bearer");
-    reply.code(STATUS[code] ?? 500).send(problem(code, message));
+    send(reply, problem(STATUS[code] ?? 500, code, message));
   }
 
   return Fastify({ forceCloseConnections: "idle", frameworkErrors: answer, return503OnClosing: false })
-    .setNotFoundHandler((_, reply) => reply.code(404).send(problem("not_found", "There is no such route.")))
+    .setNotFoundHandler((_, reply) => send(reply, problem(404, "not_found", "There is no such route.")))
     .setErrorHandler(answer);
 }
 
-function problem(code: ErrorCode, message: string): object {
-  return { error: { code, message } };
+function send(reply: FastifyReply, { status, body }: { status: number; body?: unknown }): FastifyReply {
+  return reply.code(status).send(body);
 }
 
 /** A hook gets its body unparsed, whatever its type. */
@@ -44,8 +44,7 @@ export async function mountHook(server: FastifyInstance, { path, bodyLimit, hand
     scope.removeAllContentTypeParsers();
     scope.addContentTypeParser("*", { parseAs: "buffer" }, (_request, body, parsed) => parsed(null, body));
     scope.post<{ Body?: Buffer }>(path, { bodyLimit }, async ({ headers, body = Buffer.alloc(0) }, reply) => {
-      const answer = await handle({ headers, body });
-      return reply.code(answer.status).send(answer.body);
+      return send(reply, await handle({ headers, body }));
     });
     done();
   });

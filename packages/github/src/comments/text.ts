@@ -1,5 +1,4 @@
-import { createHash } from "node:crypto";
-import { escapeMarkdown, mapProse, type Message, type Note } from "@jumpseat/core";
+import { escapeMarkdown, mapProse, sha256, type Message, type Note } from "@jumpseat/core";
 
 const MARKER = /^<!-- jumpseat:[\da-f]{32} -->\s*/;
 const FOOTER = /(?:^|\n\n)<sub>.*<\/sub>$/;
@@ -14,7 +13,7 @@ const ENTITY = /&#(x[\da-f]{1,6}|\d{1,7});/gi;
 
 /** It goes first in a comment, where no open code fence can make it visible. */
 export function markerOf(key: string): string {
-  return `<!-- jumpseat:${createHash("sha256").update(key).digest("hex").slice(0, 32)} -->`;
+  return `<!-- jumpseat:${sha256(key).slice(0, 32)} -->`;
 }
 
 /** The marker that says that Jumpseat wrote this. */

@@ -1,4 +1,4 @@
-import { explain, type ErrorCode, type Hook, type Log, type Submission } from "@jumpseat/core";
+import { explain, problem, type Hook, type Log, type Submission } from "@jumpseat/core";
 import { verify } from "@octokit/webhooks-methods";
 import { readEvent, type WebhookEvent } from "./event.ts";
 
@@ -46,8 +46,4 @@ export function webhookHook(secret: string, dispatch: Dispatch, log: Log): Hook 
 /** An error's message is not among the fields that JSON keeps. */
 function shown(result: Result): Result {
   return "refusal" in result && result.refusal ? { outcome: "ignored", message: result.refusal.message } : result;
-}
-
-function problem(status: number, code: ErrorCode, message: string): { status: number; body: object } {
-  return { status, body: { error: { code, message } } };
 }

@@ -1,5 +1,4 @@
-import { createHash } from "node:crypto";
-import { formatRef, matchesRepo, placeNamed, SECOND, takeOptions, type Request } from "@jumpseat/core";
+import { formatRef, matchesRepo, placeNamed, SECOND, sha256, takeOptions, type Request } from "@jumpseat/core";
 import picomatch from "picomatch";
 import { placeOf } from "../comments/index.ts";
 import type { WebhookEvent } from "./event.ts";
@@ -55,6 +54,6 @@ export function ruleRequest(rule: Rule, { repo, subject }: WebhookEvent, deliver
 
 /** It comes from what the rule does, so a rule keeps its name and its hourly count when others come and go. */
 function nameOf({ on, repos, labels, authors, branches, draft, run, to }: Rule): string {
-  const digest = createHash("sha256").update(JSON.stringify([on, repos, labels, authors, branches, draft, run, to]));
-  return `${on[0] ?? ""}-${digest.digest("hex").slice(0, 8)}`;
+  const digest = sha256(JSON.stringify([on, repos, labels, authors, branches, draft, run, to]));
+  return `${on[0] ?? ""}-${digest.slice(0, 8)}`;
 }

@@ -1,4 +1,4 @@
-import { JumpseatError } from "@jumpseat/core";
+import { JumpseatError, parseJson } from "@jumpseat/core";
 import { z } from "zod";
 import { checkStamp } from "../stamp.ts";
 import type { Vault } from "../vault.ts";
@@ -30,12 +30,4 @@ export async function* readBackup(
     else if (line.end === entries - 1) return;
   }
   throw new JumpseatError("usage", "That backup is incomplete. Nothing was restored.");
-}
-
-function parseJson(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
-  }
 }

@@ -1,4 +1,13 @@
-import { clip, hasCode, inlineCode, JumpseatError, type Checkout, type Repo, type TaskContext } from "@jumpseat/core";
+import {
+  checkHost,
+  clip,
+  hasCode,
+  inlineCode,
+  JumpseatError,
+  type Checkout,
+  type Repo,
+  type TaskContext,
+} from "@jumpseat/core";
 import { defaultRepo } from "../shared/repos.ts";
 import { readTargets, type Target } from "./target.ts";
 
@@ -42,10 +51,7 @@ export async function findSubject(context: TaskContext): Promise<Subject> {
 
 async function open(context: TaskContext, target: Target & { repo: string }): Promise<Subject> {
   const { host, path } = target;
-  const server = new URL(context.settings.serverUrl).host.replace(/^www\./, "");
-  if (host && host !== server) {
-    throw new JumpseatError("usage", `That link is to ${inlineCode(host)}, but Jumpseat is connected to ${server}.`);
-  }
+  checkHost(host, context.settings.serverUrl);
   const repo = await context.github.repo(target.repo);
   const checkout = await context.workspace.checkout(repo, context.command.options.branch ?? target.branch);
   const files = (await checkout.list()).filter((file) => !path || file === path || file.startsWith(`${path}/`));

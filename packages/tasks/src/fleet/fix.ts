@@ -2,7 +2,7 @@ import {
   formatRef,
   JumpseatError,
   looksLikeRefs,
-  parseRefs,
+  parseOneRef,
   type LooseRef,
   type Outcome,
   type Task,
@@ -59,9 +59,7 @@ export const fix: Task<State> = {
 
 function refIn(text: string): LooseRef | undefined {
   if (text && !(/\d/.test(text) && looksLikeRefs(text))) return undefined;
-  const [ref, other] = parseRefs(text, "fix #123");
-  if (other) throw new JumpseatError("usage", "`fix` takes one issue. For several, use `fleet`.");
-  return ref;
+  return parseOneRef(text, "fix #123", "`fix` takes one issue. For several, use `fleet`.");
 }
 
 async function planFix(context: TaskContext): Promise<Progress> {

@@ -14,7 +14,8 @@ import {
 import { paragraphs } from "../shared/prompt.ts";
 import { readPatches, withWorktree } from "./assemble.ts";
 import { mayChange, passGate, type Gate } from "./gate.ts";
-import { readAgents, readGuidance } from "./plan/agents.ts";
+import { readAgents } from "./plan/agents.ts";
+import { readGuidance } from "./plan/guidance.ts";
 import { ancestorsOf } from "./plan/order.ts";
 import { landedOf, patchAt, progressOf, siteOf, workOf, type Progress } from "./progress.ts";
 import { notesPrompt, repairPrompt, systemPrompt, trackPrompt } from "./prompt.ts";

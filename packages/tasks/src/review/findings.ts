@@ -1,5 +1,5 @@
-import { clip } from "@jumpseat/core";
 import { z } from "zod";
+import { prose } from "../shared/json.ts";
 import type { Change } from "./change.ts";
 import { around, showLine } from "./diff.ts";
 
@@ -7,13 +7,6 @@ import { around, showLine } from "./diff.ts";
 const SEVERITIES = ["critical", "major", "minor"] as const;
 const REACH = 2;
 const CODE_WIDTH = 140;
-
-const prose = (limit: number): z.ZodType<string> =>
-  z
-    .string()
-    .trim()
-    .min(1)
-    .transform((text) => clip(text, limit));
 
 const claimSchema = z.object({
   path: z.string(),

@@ -1,9 +1,8 @@
-import { createHash } from "node:crypto";
 import {
   formatRef,
-  JumpseatError,
   looksLikeRefs,
-  parseRefs,
+  parseOneRef,
+  sha256,
   type Button,
   type LooseRef,
   type Outcome,
@@ -62,16 +61,14 @@ export const review: Task<Report> = {
       return show(context, { ...report, movedTo: head }, [anyway], warning);
     }
     const draft = reviewOf(report);
-    const key = `${id}-${createHash("sha256").update(JSON.stringify(draft)).digest("hex").slice(0, 12)}`;
+    const key = `${id}-${sha256(JSON.stringify(draft)).slice(0, 12)}`;
     const posted = await github.review(report, draft, key);
     return show(context, { ...report, posted }, [], `✅ [Posted as a review](${posted}).`);
   },
 };
 
 function readRef(text: string): LooseRef {
-  const [ref, ...others] = parseRefs(text, "review #123");
-  if (others.length > 0) throw new JumpseatError("usage", "`review` takes one pull request. Ask for each by itself.");
-  return ref;
+  return parseOneRef(text, "review #123", "`review` takes one pull request. Ask for each by itself.");
 }
 
 function show({ emit }: TaskContext, report: Report, buttons: Button[], note?: string): Outcome<Report> {

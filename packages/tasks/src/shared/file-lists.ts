@@ -4,7 +4,7 @@ import picomatch from "picomatch";
 
 const MAX_OUTLINE_LINES = 400;
 
-const namesOf = (path: string): string[] => path.split("/").filter((name) => name !== "" && name !== ".");
+export const namesOf = (path: string): string[] => path.split("/").filter((name) => name !== "" && name !== ".");
 
 /** The files that match a glob, which may start at the top or at `directory`. */
 export function matching(paths: string[], glob: string, directory = ""): string[] {

@@ -1,4 +1,3 @@
-import { createHash } from "node:crypto";
 import {
   codeBlock,
   count,
@@ -6,6 +5,7 @@ import {
   JumpseatError,
   NO_REPO,
   parseRepo,
+  sha256,
   tool,
   type Ref,
   type TaskContext,
@@ -72,7 +72,7 @@ export function issueTools({ github, id }: TaskContext, current: string | undefi
       label: ({ repo = "", number }) => `Commenting on ${repo}#${number}`,
       approval: (args) => `comment on ${formatRef(refOf(args))}:\n${codeBlock(args.body)}`,
       run(args) {
-        const key = `${id}-${createHash("sha256").update(args.body).digest("hex").slice(0, 12)}`;
+        const key = `${id}-${sha256(args.body).slice(0, 12)}`;
         return github.comment(refOf(args), args.body, key);
       },
     }),

@@ -1,4 +1,4 @@
-import { JumpseatError, type Session } from "@jumpseat/core";
+import { clip, JumpseatError, parseJson, type Session } from "@jumpseat/core";
 import { z } from "zod";
 
 /** Asks for an answer in JSON, and once more, with what was wrong, if it does not fit the schema. */
@@ -13,20 +13,21 @@ export async function askForJson<T>(session: Session, prompt: string, schema: z.
   });
 }
 
+/** A field of text. One that is too long is cut, which costs less than asking again. */
+export function prose(limit: number): z.ZodType<string> {
+  return z
+    .string()
+    .trim()
+    .min(1)
+    .transform((text) => clip(text, limit));
+}
+
 /** Models wrap their JSON in a fence or in a sentence, whatever they are told. */
 export function readJson<T>(answer: string, schema: z.ZodType<T>): { value: T } | { fault: string } {
   const fenced = /^```(?:json)?\s*\n([^]*?)\n```\s*$/im.exec(answer)?.[1];
   const braced = answer.slice(answer.indexOf("{"), answer.lastIndexOf("}") + 1);
-  const json = [answer, fenced ?? "", braced].map(parsed).find((value) => value !== undefined);
+  const json = [answer, fenced ?? "", braced].map(parseJson).find((value) => value !== undefined);
   if (json === undefined) return { fault: "It is not valid JSON." };
   const result = schema.safeParse(json);
   return result.success ? { value: result.data } : { fault: z.prettifyError(result.error) };
-}
-
-function parsed(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
-  }
 }

@@ -3,9 +3,8 @@ import {
   count,
   escapeMarkdown,
   formatRef,
-  JumpseatError,
   looksLikeRefs,
-  parseRefs,
+  parseOneRef,
   type LooseRef,
   type Task,
 } from "@jumpseat/core";
@@ -42,9 +41,7 @@ export const similar: Task = {
 };
 
 function readRef(text: string): LooseRef {
-  const [ref, ...others] = parseRefs(text, "similar #123");
-  if (others.length === 0) return ref;
-  throw new JumpseatError("usage", "`similar` takes one issue at a time. Try `similar #123`.");
+  return parseOneRef(text, "similar #123", "`similar` takes one issue at a time. Try `similar #123`.");
 }
 
 function describe({ matches, indexed, shortfall }: Search): string {

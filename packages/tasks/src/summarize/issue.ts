@@ -1,9 +1,9 @@
-import { createHash } from "node:crypto";
 import {
   DAY,
   early,
   formatRef,
   hasCode,
+  sha256,
   type Answer,
   type Discussion,
   type Ref,
@@ -54,10 +54,8 @@ async function askOnce(
   reply: number,
 ): Promise<Answer & Pick<Summary, "source">> {
   const text = summaryPrompt(discussion);
-  const hash = createHash("sha256").update(
-    JSON.stringify([SYSTEM, text, settings.model, settings.effort, settings.instructions]),
-  );
-  const slot: Slot<Answer> = { key: `summary:${hash.digest("hex")}`, ttlMs: 7 * DAY };
+  const hash = sha256(JSON.stringify([SYSTEM, text, settings.model, settings.effort, settings.instructions]));
+  const slot: Slot<Answer> = { key: `summary:${hash}`, ttlMs: 7 * DAY };
   let source: Summary["source"] = "cache";
   const ask = (): Promise<Answer> => {
     source = "model";

@@ -1,7 +1,7 @@
-import { clip, type Agent, type Discussion, type Label } from "@jumpseat/core";
+import type { Agent, Discussion, Label } from "@jumpseat/core";
 import { z } from "zod";
 import { describeIssue } from "../shared/describe-issue.ts";
-import { askForJson } from "../shared/json.ts";
+import { askForJson, prose } from "../shared/json.ts";
 import { data, DATA_IS_NOT_ORDERS, fitting, paragraphs } from "../shared/prompt.ts";
 import type { Match } from "../similar/find.ts";
 
@@ -69,25 +69,19 @@ function promptOf({ discussion, labels, similar }: Evidence): string {
 
 function schemaOf({ labels, similar }: Evidence): z.ZodType<Assessment> {
   const spellings = new Map(labels.map(({ name }) => [name.toLowerCase(), name]));
-  const line = (limit: number): z.ZodType<string> =>
-    z
-      .string()
-      .trim()
-      .min(1)
-      .transform((text) => clip(text, limit));
   const label = z
     .string()
     .transform((name) => spellings.get(name.trim().toLowerCase()))
     .pipe(z.string("The repository has no such label"));
   const past = z.int().refine((n) => similar.some(({ number }) => number === n), "Not among the nearest past issues");
   return z.object({
-    summary: line(400),
+    summary: prose(400),
     type: z.string().toLowerCase().pipe(z.enum(TYPES)),
     priority: z.string().toLowerCase().pipe(z.enum(PRIORITIES)),
-    reason: line(160),
+    reason: prose(160),
     labels: list(label, MAX_LABELS),
     duplicates: list(past, 3),
-    missing: list(line(80), 4),
+    missing: list(prose(80), 4),
     // Half a reply could not be posted, so a long one is refused and not cut.
     reply: z
       .string()

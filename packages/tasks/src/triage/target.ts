@@ -4,8 +4,8 @@ import {
   inlineCode,
   JumpseatError,
   looksLikeRefs,
+  parseOneRef,
   parseRef,
-  parseRefs,
   parseRepo,
   type LooseRef,
 } from "@jumpseat/core";
@@ -49,9 +49,7 @@ export function readTarget(text: string): Target {
   if (!/\d/.test(rest) || describeFilter(filter)) {
     throw usage(`${inlineCode(clip(rest, 80))} is not a repository or a filter.`);
   }
-  const [ref, ...others] = parseRefs(rest, "triage #123");
-  if (others.length > 0) throw usage("Triage takes one issue, or a whole backlog.");
-  return { ref };
+  return { ref: parseOneRef(rest, "triage #123", `Triage takes one issue, or a whole backlog. ${HINT}`) };
 }
 
 /** Plain text, and empty for a filter that lets everything through. */

@@ -112,7 +112,9 @@ function Reply({ run, view }: { run: RunDetail; view: View }): VNode {
     const hint = view.question ? "Type an answer" : "Revise the plan, or steer the work";
     return <CommandBox draft={run.id} label="Reply" hint={hint} onSend={(text) => sendInput(run.id, { text })} />;
   }
+  // `sessions resume` names the conversation to go on with.
+  const { resumed = run.conversation }: { resumed?: string } = view.data ?? {};
   const followUp = async (text: string, key: string): Promise<unknown> =>
-    (location.hash = `#/runs/${await startRun(text, key, run.conversation)}`);
+    (location.hash = `#/runs/${await startRun(text, key, resumed)}`);
   return <CommandBox draft={run.id} label="Reply" hint="A follow-up, or a command" onSend={followUp} />;
 }

@@ -1,6 +1,6 @@
 import { timingSafeEqual } from "node:crypto";
 import type { Settings } from "@jumpseat/config";
-import { digestOf, JumpseatError, type Desk, type Requester, type RunEntry } from "@jumpseat/core";
+import { JumpseatError, sha256, type Desk, type Requester, type RunEntry } from "@jumpseat/core";
 import type { Store } from "@jumpseat/store";
 import type { FastifyRequest } from "fastify";
 
@@ -30,7 +30,7 @@ export function visible<Run extends RunEntry>(request: FastifyRequest, run: Run 
 }
 
 export function isToken(given: string, token: string | undefined): boolean {
-  return token !== undefined && timingSafeEqual(Buffer.from(digestOf(given)), Buffer.from(digestOf(token)));
+  return token !== undefined && timingSafeEqual(Buffer.from(sha256(given)), Buffer.from(sha256(token)));
 }
 
 export function byBearer({ headers }: FastifyRequest, token: string | undefined): Viewer {

@@ -1,5 +1,5 @@
-import { createHash } from "node:crypto";
 import { readFile } from "node:fs/promises";
+import { sha256 } from "@jumpseat/core";
 import type { FastifyInstance } from "fastify";
 
 /** The build puts these in a folder beside the program. */
@@ -28,7 +28,7 @@ const HEADERS = {
 export async function pageRoutes(server: FastifyInstance): Promise<void> {
   for (const [path, [name, type]] of Object.entries(FILES)) {
     const content = await readFile(new URL(`console/${name}`, import.meta.url));
-    const etag = `"${createHash("sha256").update(content).digest("base64url")}"`;
+    const etag = `"${sha256(content)}"`;
     server.get(path, ({ headers }, reply) => {
       reply.headers({ ...HEADERS, etag }).type(`${type}; charset=utf-8`);
       return headers["if-none-match"] === etag ? reply.code(304).send() : reply.send(content);

@@ -1,5 +1,5 @@
 import { randomBytes } from "node:crypto";
-import { consoleLink, digestOf, HOUR, isAdmin, JumpseatError, MINUTE, SECOND } from "@jumpseat/core";
+import { consoleLink, sha256, HOUR, isAdmin, JumpseatError, MINUTE, SECOND } from "@jumpseat/core";
 import type { ConsoleUser, Requester, Slot } from "@jumpseat/core";
 import type { FastifyRequest } from "fastify";
 import type { FastifyPluginCallbackZod } from "fastify-type-provider-zod";
@@ -17,7 +17,7 @@ interface Session {
   token?: string;
 }
 
-const sessionAt = (secret: string): Slot<Session> => ({ key: `console-session:${digestOf(secret)}`, ttlMs: LIFE_MS });
+const sessionAt = (secret: string): Slot<Session> => ({ key: `console-session:${sha256(secret)}`, ttlMs: LIFE_MS });
 const credentials = z.union([z.strictObject({ code: z.string() }), z.strictObject({ token: z.string() })]);
 
 /**
@@ -37,7 +37,7 @@ export async function bySession(request: FastifyRequest, options: WebOptions): P
 /** Who is an administrator is read anew each time, so that taking someone off the list takes effect. */
 async function viewerBy({ cookies }: FastifyRequest, { settings, store }: WebOptions): Promise<Viewer | undefined> {
   const session = await store.shelf.get(sessionAt(cookies[COOKIE] ?? ""));
-  if (!session || (session.token && session.token !== digestOf(settings.apiToken ?? ""))) return undefined;
+  if (!session || (session.token && session.token !== sha256(settings.apiToken ?? ""))) return undefined;
   return { requester: session.requester, admin: isAdmin(session.requester, settings.access) };
 }
 
@@ -52,14 +52,14 @@ export const sessionRoutes: FastifyPluginCallbackZod<WebOptions> = (api, options
   async function admit(given: z.infer<typeof credentials>, address: string): Promise<Session> {
     const linked = "code" in given ? await store.shelf.take(consoleLink(given.code)) : undefined;
     if (linked)
-      return { requester: linked, token: linked.id === BEARER.id ? digestOf(settings.apiToken ?? "") : undefined };
+      return { requester: linked, token: linked.id === BEARER.id ? sha256(settings.apiToken ?? "") : undefined };
     const tries = await store.countTry(address, MINUTE);
     if (tries === TRIES_A_MINUTE + 1)
       await store.audit.add({ kind: "refusal", what: "too many tries to sign in to the console", who: address });
     if (tries > TRIES_A_MINUTE) throw new JumpseatError("rate_limited", "That was too many tries. Wait a minute.");
     if ("code" in given)
       throw new JumpseatError("unauthorized", "That link has been used, or has expired. Ask for a new one.");
-    if (isToken(given.token, settings.apiToken)) return { requester: BEARER, token: digestOf(given.token) };
+    if (isToken(given.token, settings.apiToken)) return { requester: BEARER, token: sha256(given.token) };
     throw new JumpseatError("unauthorized", "That is not this install's JUMPSEAT_API_TOKEN.");
   }
 

@@ -1,6 +1,5 @@
-import { createHash } from "node:crypto";
 import { isDeepStrictEqual } from "node:util";
-import { render, SurfaceError, type Message, type Surface, type TextFile } from "@jumpseat/core";
+import { render, sha256, SurfaceError, type Message, type Surface, type TextFile } from "@jumpseat/core";
 import type { Attempt, Ledger } from "@jumpseat/store";
 import { unlessGone, type Written } from "./amends.ts";
 
@@ -63,7 +62,7 @@ export class Thread {
   }
 
   async upload(thread: string, file: TextFile, unsure: boolean): Promise<void> {
-    const digest = createHash("sha256").update(`${file.name}\n${file.content}`).digest("hex");
+    const digest = sha256(`${file.name}\n${file.content}`);
     if (this.#ledger.files.includes(digest)) return;
     await this.attempt.check();
     await this.surface.upload(thread, file, unsure || this.#interrupted);

@@ -1,4 +1,5 @@
 import { stripVTControlCharacters } from "node:util";
+import { parseJson } from "@jumpseat/core";
 import { z } from "zod";
 import { NO_RULE, SYNTAX_ERROR, type Problem } from "./problems.ts";
 
@@ -96,7 +97,7 @@ export function readJsonReports(output: string): Problem[] | "broken" | undefine
     const whole = /[\]}]\s*$/.test(line);
     const last = whole ? first : lines.findIndex((later, at) => at > first && /^[\]}]/.test(later));
     const text = lines.slice(first, last + 1).join("\n");
-    const read = report.safeParse(parsed(text));
+    const read = report.safeParse(parseJson(text));
     if (read.success) reports.push(read.data);
     else if (/"(?:filePath|runs)"/.test(last < 0 ? lines.slice(first).join("") : text)) return "broken";
     else foreign = true;
@@ -104,14 +105,6 @@ export function readJsonReports(output: string): Problem[] | "broken" | undefine
   }
   if (reports.length > 0) return reports.flat();
   return foreign && JSON_START.test(output.trimStart().slice(0, 100)) ? "broken" : undefined;
-}
-
-function parsed(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
-  }
 }
 
 const TEXT_LINE = /^((?:file:)?[^\s:][^:]*):(\d+)(?::\d+(?::| -| )|:)\s*(\S.*)$/;

@@ -13,8 +13,6 @@ import { parseDocument } from "yaml";
 import { z } from "zod";
 import type { Plan } from "../types.ts";
 
-export { readGuidance } from "./guidance.ts";
-
 const FOLDER = ".github/agents";
 const MAX_FILE_BYTES = 128 * 1024;
 /** GitHub's own limit. */

@@ -1,7 +1,8 @@
 import { clip, count, inlineCode, JumpseatError } from "@jumpseat/core";
+import { namesOf } from "../../shared/file-lists.ts";
 import { MAX_TRACKS, type Plan, type Track } from "../types.ts";
 import { awaitedBy, cycleIn, inOrder } from "./order.ts";
-import { isInGit, isOutside, namesOf, overlap } from "./paths.ts";
+import { isInGit, isOutside, overlap } from "./paths.ts";
 
 const MAX_TITLE = 72;
 /** Every path is compared with every other, so these two bound the time that a check takes. */

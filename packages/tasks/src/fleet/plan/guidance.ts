@@ -1,6 +1,7 @@
 import { count, decodeText, hasCode, type Files } from "@jumpseat/core";
+import { namesOf } from "../../shared/file-lists.ts";
 import { excerpt, paragraphs } from "../../shared/prompt.ts";
-import { namesOf, overlap } from "./paths.ts";
+import { overlap } from "./paths.ts";
 
 const NAME = "AGENTS.md";
 const MAX_FILES = 12;

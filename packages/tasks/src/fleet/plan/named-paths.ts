@@ -1,4 +1,5 @@
-import { isInGit, isOutside, namesOf } from "./paths.ts";
+import { namesOf } from "../../shared/file-lists.ts";
+import { isInGit, isOutside } from "./paths.ts";
 
 const oneOf = (words: string): string => `(?:${words.trim().split(/\s+/).join("|")})`;
 

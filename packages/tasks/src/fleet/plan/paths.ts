@@ -1,9 +1,9 @@
+import { namesOf } from "../../shared/file-lists.ts";
+
 /** Stands for any run of items: `*` among the characters of a name, `**` among the names of a path. */
 const ANY = Symbol("any");
 type Run<T> = (T | typeof ANY)[];
 type Pattern = Run<Run<string>>;
-
-export const namesOf = (path: string): string[] => path.split("/").filter((name) => name !== "" && name !== ".");
 
 /** Some file systems ignore case, and dots or spaces at the end of a name. */
 export const isInGit = (path: string): boolean => namesOf(path).some((name) => /^\.git[. ]*$/i.test(name));

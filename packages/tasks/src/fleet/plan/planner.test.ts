@@ -1,6 +1,7 @@
 import { CODING_TOOLS, JumpseatError } from "@jumpseat/core";
 import { describe, expect, it } from "vitest";
-import { checkAgents, readAgents, readGuidance } from "./agents.ts";
+import { checkAgents, readAgents } from "./agents.ts";
+import { readGuidance } from "./guidance.ts";
 import { readList } from "./list.ts";
 import { proposePlan } from "./planner.ts";
 

@@ -1,0 +1,13 @@
+export const MAX_ATTACHMENT_BYTES = 10 * 2 ** 20;
+export const ATTACHMENT_TOO_LARGE = "It is larger than 10 MB. Attach a smaller file.";
+
+/** Undefined, and it reads no further, once the limit is passed. A platform's word on the size is not relied on. */
+export async function readAttachment(body: AsyncIterable<Uint8Array> | null): Promise<Buffer | undefined> {
+  const chunks: Uint8Array[] = [];
+  let size = 0;
+  for await (const chunk of body ?? []) {
+    if ((size += chunk.length) > MAX_ATTACHMENT_BYTES) return undefined;
+    chunks.push(chunk);
+  }
+  return Buffer.concat(chunks);
+}
