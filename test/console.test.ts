@@ -118,7 +118,7 @@ describe.skipIf(!BROWSER && !process.env.WITH_BROWSER)(
         const page = await openAs("UADMIN");
         await page.send("Command", "fleet 1. Flags in src/api/ 2. Describe them in docs/ (depends on 1)");
         await page.shows("Plan: 2 tracks");
-        expect(await page.locator(".graph path").count()).toBe(1);
+        await expect.poll(() => page.locator(".graph path").count()).toBe(1);
         await page.button("Run").click();
         await page.shows("Draft pull request");
         expect(await page.getByRole("list", { name: "Timeline" }).getByRole("listitem").count()).toBe(2);

@@ -15,22 +15,22 @@ it("keeps twenty people on two workers apart, and their tokens out of Redis, log
   const world = await ownWorld({ access: "seat", sharedRedis: true });
   const { slack, github, model } = world;
   Object.assign(world.env, github.signIn.env(), { JUMPSEAT_CONCURRENCY: "4" });
+  const accounts = Array.from({ length: 20 }, (_, index) => ({
+    user: `U${100 + index}`,
+    login: `person${100 + index}`,
+  }));
+  // Before the start: commits block the stand-ins, and a gateway hangs up on a Slack that is silent for five seconds.
+  for (const { login } of accounts) {
+    github.addRepo({ name: `${login}/diary`, private: true, readers: [login] });
+    github.addIssue(`${login}/diary`, { number: 1, title: `issue-of-${login}` });
+    github.commit(`${login}/diary`, { "diary.md": `file-of-${login}` });
+  }
   const ownDisk = (name) => ({ JUMPSEAT_DATA_DIR: join(world.folder, name) });
   const [, ...workers] = await Promise.all([
     world.start("gateway"),
     world.start("worker", ownDisk("a")),
     world.start("worker", ownDisk("b")),
   ]);
-
-  const accounts = Array.from({ length: 20 }, (_, index) => ({
-    user: `U${100 + index}`,
-    login: `person${100 + index}`,
-  }));
-  for (const { login } of accounts) {
-    github.addRepo({ name: `${login}/diary`, private: true, readers: [login] });
-    github.addIssue(`${login}/diary`, { number: 1, title: `issue-of-${login}` });
-    github.commit(`${login}/diary`, { "diary.md": `file-of-${login}` });
-  }
   const people = await Promise.all(
     accounts.map(async ({ user, login }) => ({ user, login, token: await signIn(world, user, login) })),
   );

@@ -3,7 +3,7 @@ import type { SessionOptions } from "@jumpseat/core";
 import { inOrder } from "./coding/order.ts";
 import { authenticate, type Credential } from "./credential.ts";
 import { toolConfig } from "./tools.ts";
-import type { TurnContext } from "./turn-context.ts";
+import type { Halt, TurnContext } from "./turn-context.ts";
 
 const EFFORTS = ["low", "medium", "high", "xhigh", "max"] as const;
 
@@ -12,7 +12,7 @@ export function sessionConfig(
   options: SessionOptions,
   context: TurnContext,
   credential: Credential,
-  failed: (error: unknown) => void,
+  halt: Halt,
 ): ResumeSessionConfig {
   const { model, effort, instructions } = context.preferences;
   const standing = instructions ? `\n\nThe person who is asking has these standing instructions:\n${instructions}` : "";
@@ -20,12 +20,12 @@ export function sessionConfig(
   const checkBudget = (): Promise<{ permissionDecision: "deny" } | undefined> =>
     context.budget.left().then(
       () => undefined,
-      (error: unknown) => {
-        failed(error);
+      async (error: unknown) => {
+        await halt(error);
         return { permissionDecision: "deny" };
       },
     );
-  const tools = toolConfig(options, context, failed);
+  const tools = toolConfig(options, context, halt);
   return {
     ...authenticate(credential),
     ...tools,

@@ -1,7 +1,7 @@
 import type { MCPServerConfig, PermissionRequest, SessionConfig, Tool as RuntimeTool } from "@github/copilot-sdk";
 import { clip, codeBlock, explain, inlineCode, type SessionOptions, type Supervisor, type Tool } from "@jumpseat/core";
 import { z } from "zod";
-import type { McpServer, TurnContext } from "./turn-context.ts";
+import type { Halt, McpServer, TurnContext } from "./turn-context.ts";
 
 const DENIED = "The user did not allow this. Go on without it, and do not try to get the same done in another way.";
 
@@ -13,17 +13,9 @@ type ToolConfig = Pick<
   "tools" | "availableTools" | "mcpServers" | "onPermissionRequest" | "onUserInputRequest"
 >;
 
-/**
- * A session's tools. `failed` gets what must end the turn and is no business of the model's, such as a revoked
- * sign-in.
- */
-export function toolConfig(
-  { tools = [], supervisor }: SessionOptions,
-  context: TurnContext,
-  failed: (error: Error) => void,
-): ToolConfig {
+export function toolConfig({ tools = [], supervisor }: SessionOptions, context: TurnContext, halt: Halt): ToolConfig {
   const own = {
-    tools: tools.map((tool) => adapt(tool, supervisor, context, failed)),
+    tools: tools.map((tool) => adapt(tool, supervisor, context, halt)),
     availableTools: tools.map(({ name }) => `custom:${name}`),
   };
   if (!supervisor) return { ...own, onPermissionRequest: () => ({ kind: "reject" }) };
@@ -56,12 +48,7 @@ export function labelOf(tools: Tool[], name: string, args: unknown): string {
   return clip((parsed?.success ? tool?.label(parsed.data) : builtIn) ?? `Using ${name}`, 120).replace(/\s+/g, " ");
 }
 
-function adapt(
-  tool: Tool,
-  supervisor: Supervisor | undefined,
-  { log }: TurnContext,
-  failed: (error: Error) => void,
-): RuntimeTool {
+function adapt(tool: Tool, supervisor: Supervisor | undefined, { log }: TurnContext, halt: Halt): RuntimeTool {
   const refuse = (text: string): object => ({ resultType: "failure", textResultForLlm: text, error: text });
   return {
     name: tool.name,
@@ -79,7 +66,7 @@ function adapt(
         return await tool.run(args.data);
       } catch (error) {
         const explained = explain(error);
-        if (explained.code === "sign_in") failed(explained);
+        if (explained.code === "sign_in") await halt(explained);
         if (explained.code === "internal") log.warn({ err: error, tool: tool.name }, "a tool failed");
         return refuse(explained.message);
       }

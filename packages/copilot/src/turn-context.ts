@@ -16,6 +16,12 @@ export interface Budget {
   spend: (usage: Usage) => void;
 }
 
+/**
+ * Ends the turn from inside a tool call, for a reason that is no business of the model's. Await it before answering the
+ * call: the runtime sends its next model request as soon as it has the answer.
+ */
+export type Halt = (reason: unknown) => Promise<void>;
+
 /** What all turns of one run share. */
 export interface TurnContext {
   /** Rejects with the reason, where the requester has no model. */

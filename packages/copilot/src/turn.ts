@@ -22,7 +22,7 @@ import { explainFailure } from "./failures.ts";
 import type { Process, Runtime } from "./runtime.ts";
 import { sessionConfig } from "./session-config.ts";
 import { SessionFiles } from "./snapshot.ts";
-import type { TurnContext } from "./turn-context.ts";
+import type { Halt, TurnContext } from "./turn-context.ts";
 
 interface Opened {
   process: Process;
@@ -141,7 +141,7 @@ export class Turn implements Session {
     const { client, home, died } = process;
     const tools = this.#tools(process);
     const config = {
-      ...sessionConfig({ ...this.options, tools }, this.context, credential, this.#fail),
+      ...sessionConfig({ ...this.options, tools }, this.context, credential, this.#halt),
       workingDirectory: home,
     };
 
@@ -179,18 +179,28 @@ export class Turn implements Session {
   }
 
   async #delete(process: Process, session: CopilotSession, isAtWork: boolean): Promise<void> {
-    const steps = [
-      ...(isAtWork ? [() => session.abort()] : []),
-      () => session.disconnect(),
-      () => process.client.deleteSession(session.sessionId),
-    ];
-    for (const step of steps) {
-      if (process.died.aborted) return;
-      await within(CLEANUP_MS, until(step(), process.died)).catch((err: unknown) =>
-        this.context.log.debug({ err }, "a step of a session's cleanup failed"),
-      );
-    }
+    if (isAtWork) await this.#tryTo(process, () => session.abort());
+    await this.#tryTo(process, () => session.disconnect());
+    await this.#tryTo(process, () => process.client.deleteSession(session.sessionId));
+  }
+
+  async #tryTo({ died }: Process, step: () => Promise<unknown>): Promise<void> {
+    if (died.aborted) return;
+    await within(CLEANUP_MS, until(step(), died)).catch((err: unknown) =>
+      this.context.log.debug({ err }, "a step of a session's cleanup failed"),
+    );
   }
 
   readonly #fail = (reason: unknown): void => this.#abort.abort(reason);
+
+  readonly #halt: Halt = async (reason) => {
+    this.#fail(reason);
+    const { process, session } = await this.#opening;
+    await this.#tryTo(process, () => abortFromToolCall(session));
+  };
+}
+
+/** The runtime confirms `abort()` only once a running hook has returned, but its event comes at once. */
+function abortFromToolCall(session: CopilotSession): Promise<unknown> {
+  return Promise.race([new Promise((resolve) => session.on("abort", resolve)), session.abort()]);
 }

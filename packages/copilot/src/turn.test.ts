@@ -1,0 +1,55 @@
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { JumpseatError } from "@jumpseat/core";
+import { startModel } from "@jumpseat/stand-ins";
+import { pino } from "pino";
+import { afterAll, beforeAll, expect, it } from "vitest";
+import { z } from "zod";
+import { Copilot } from "./copilot.ts";
+
+const folder = mkdtempSync(join(tmpdir(), "jumpseat-turn-"));
+let model, copilot;
+
+beforeAll(async () => {
+  model = await startModel();
+  const { COPILOT_API_URL, COPILOT_DEBUG_GITHUB_API_URL } = model.env("seat");
+  const log = pino({ level: "silent" });
+  copilot = new Copilot({ folder, env: { COPILOT_API_URL, COPILOT_DEBUG_GITHUB_API_URL }, log });
+});
+afterAll(async () => {
+  await copilot.close();
+  await model.close();
+  rmSync(folder, { recursive: true });
+});
+
+it.each(["over_budget", "sign_in"])("asks the model nothing more once a tool call has met %s", async (code) => {
+  const reason = new JumpseatError(code, "No more.");
+  const asked = () => model.requests.filter(({ transcript }) => transcript.includes(code));
+  const troubles = [];
+  model.script = ({ prompt }) => (prompt.includes(code) ? { toolCalls: [{ name: "look", arguments: {} }] } : "Fine.");
+  const agentWith = (left) =>
+    copilot.agent({
+      credential: async () => ({ kind: "shared seat", token: model.seatToken }),
+      preferences: {},
+      mcpServers: {},
+      budget: { left, spend() {} },
+      limits: { stallMs: 30_000, turnMs: 30_000 },
+      emit() {},
+      signal: new AbortController().signal,
+      log: { debug: (...line) => troubles.push(line), warn: (...line) => troubles.push(line) },
+    });
+  const agent = agentWith(async () =>
+    code === "over_budget" && asked().length > 0 ? Promise.reject(reason) : Infinity,
+  );
+  const run = () => Promise.reject(reason);
+  const look = { name: "look", description: "Looks", parameters: z.object({}), label: () => "Looking", run };
+
+  await agent.turn({ system: "Help.", tools: [look] }, async (session) => {
+    await expect(session.send({ text: code, reply: 0 })).rejects.toBe(reason);
+    // A whole other turn passes before this one is cleaned up.
+    await agentWith(async () => Infinity).turn({ system: "Help." }, (other) => other.send({ text: "hello", reply: 0 }));
+  });
+  expect(asked()).toHaveLength(1);
+  expect(troubles).toEqual([]);
+});
