@@ -28,7 +28,7 @@ export const CHECKS: Check[] = [
   {
     label: "Model",
     of: ["COPILOT_GITHUB_TOKEN", "JUMPSEAT_MODEL"],
-    run: (env, all) => {
+    run: (env: Environment, all: Values): ReturnType<Check["run"]> => {
       const { JUMPSEAT_PROVIDER_URL: url, JUMPSEAT_PROVIDER_TYPE: type, JUMPSEAT_PROVIDER_KEY: key } = env;
       if (url) return checkModel({ kind: "provider", provider: { type, url, key } }, env, all);
       return env.COPILOT_GITHUB_TOKEN && checkModel({ kind: "shared seat", token: env.COPILOT_GITHUB_TOKEN }, env, all);
