@@ -66,6 +66,13 @@ describe("settings as people save them", () => {
     expect(load({}, files)).toMatchObject({ port: 8080, defaultRepo: "acme/shop", limits: { stallSeconds: 0.5 } });
   });
 
+  it("reads Western accents as Windows saves them, and names the line of a value in another code page", () => {
+    const saved = (folder) => ({ ".env": Buffer.from(`# \xca\xfd\xbe\xdd\nJUMPSEAT_DATA_DIR=${folder}`, "latin1") });
+    expect(load({}, saved("informa\xe7\xe3o")).dataDir).toBe(join(cwd, "informação"));
+    for (const gbk of ["\xca\xfd\xbe\xdd", "caf\xa8\xa6"])
+      expect(() => load({}, saved(gbk))).toThrow("line 2 has characters in an unknown encoding");
+  });
+
   it("cleans repositories and ids, and keeps every digit of an unquoted Discord id", () => {
     const yaml = `access:
   repos: [Acme/*, https://github.com/Acme/API/, "git@github.com:acme/web.git"]

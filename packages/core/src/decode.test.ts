@@ -15,3 +15,7 @@ it.each([
 ])("reads %s", (_name, bytes) => {
   expect(decodeText(bytes)).toBe(TEXT);
 });
+
+it("loses only the stray byte of a UTF-8 file that has one", () => {
+  expect(decodeText(Buffer.concat([Buffer.from(TEXT), Buffer.of(0xe9)]))).toBe(`${TEXT}\ufffd`);
+});

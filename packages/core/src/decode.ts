@@ -1,14 +1,20 @@
+import { isUtf8 } from "node:buffer";
+
 /** The text of a file, in whichever encoding an editor or a shell saved it, without its byte-order mark. */
 export function decodeText(bytes: Uint8Array): string {
+  // Without `stream`, some Node releases decode Windows-1252 as Latin-1 and lose curly quotes and the euro sign.
+  return decodeUnicode(bytes) ?? new TextDecoder("windows-1252").decode(bytes, { stream: true });
+}
+
+/** Undefined for a file in an older encoding. A stray byte in UTF-8 spoils only its own character. */
+export function decodeUnicode(bytes: Uint8Array): string | undefined {
   const wide = utf16Order(bytes);
-  if (wide) return new TextDecoder(wide).decode(bytes);
-  if (bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf) return new TextDecoder().decode(bytes);
-  try {
-    return new TextDecoder("utf-8", { fatal: true }).decode(bytes);
-  } catch {
-    // Without `stream`, some Node releases decode this as Latin-1 and lose curly quotes and the euro sign.
-    return new TextDecoder("windows-1252").decode(bytes, { stream: true });
-  }
+  const text = new TextDecoder(wide).decode(bytes);
+  const isMarked = bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf;
+  if (wide !== undefined || isMarked || isUtf8(bytes)) return text;
+  const foreign = text.replace(/\p{ASCII}+/gu, "");
+  const sound = foreign.replaceAll("\ufffd", "").length;
+  return sound > foreign.length / 2 ? text : undefined;
 }
 
 /** With no mark, UTF-16 shows itself by the zero half of each ASCII character, always on the same side. */

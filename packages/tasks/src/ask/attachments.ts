@@ -1,4 +1,5 @@
-import { decodeText, inlineCode, JumpseatError, type Prompt, type TaskContext } from "@jumpseat/core";
+import { inlineCode, JumpseatError, type Prompt, type TaskContext } from "@jumpseat/core";
+import { decodeAnyhow } from "../shared/encodings.ts";
 import { data, excerpt } from "../shared/prompt.ts";
 
 const IMAGE = /^image\/(?:png|jpeg|gif|webp)$/;
@@ -15,7 +16,7 @@ export async function readAttachments({
   );
   const others = files.filter(({ mediaType }) => !IMAGE.test(mediaType));
   const texts = others.map(({ name, mediaType, bytes }) => {
-    const text = decodeText(bytes);
+    const text = decodeAnyhow(bytes);
     if (mediaType === "application/pdf" || text.includes("\0")) {
       const cure = "I can read text files, and PNG, JPEG, GIF and WebP images.";
       throw new JumpseatError("usage", `I cannot read ${inlineCode(name)}. ${cure}`);

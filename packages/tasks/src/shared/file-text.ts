@@ -1,14 +1,9 @@
-import { isUtf8 } from "node:buffer";
-import { count, decodeText, JumpseatError, type Files } from "@jumpseat/core";
-import chardet from "chardet";
-import iconv from "iconv-lite";
+import { count, JumpseatError, type Files } from "@jumpseat/core";
+import { decodeAnyhow, SAMPLE_BYTES } from "./encodings.ts";
 
 const MAX_SHOWN_BYTES = 60_000;
 /** How far into a file a range of lines can lie. */
 const MAX_READ_BYTES = 8_000_000;
-const SAMPLE_BYTES = 8000;
-/** Below this, chardet is guessing from a few accents, and Windows-1252 is the better bet. */
-const MIN_CONFIDENCE = 30;
 // eslint-disable-next-line no-control-regex -- These are what tells a binary from text.
 const CONTROL = /[\0-\x08\x0e-\x1a\x1c-\x1f\ufffd]/g;
 
@@ -46,24 +41,8 @@ function withoutLastCharacter(bytes: Uint8Array): Uint8Array {
 
 /** Undefined for a binary. */
 function decode(bytes: Uint8Array): string | undefined {
-  const text = decodeAnyhow(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length));
+  const text = decodeAnyhow(bytes);
   const sample = text.slice(0, SAMPLE_BYTES);
   const odd = sample.match(CONTROL)?.length ?? 0;
   return sample.includes("\0") || odd > Math.max(2, sample.length / 20) ? undefined : text;
-}
-
-function decodeAnyhow(bytes: Buffer): string {
-  const mark = bytes.toString("hex", 0, 4);
-  if (/^(?:fffe0000|0000feff)/.test(mark)) return iconv.decode(bytes, "utf-32");
-  const unicode = /^(?:fffe|feff|efbbbf)/.test(mark) || bytes.subarray(0, SAMPLE_BYTES).includes(0) || isUtf8(bytes);
-  if (unicode) return decodeText(bytes);
-
-  // Source code is mostly ASCII in any encoding, and only the rest is evidence.
-  const foreign = bytes
-    .toString("latin1")
-    .split("\n")
-    .filter((line) => /[\x80-\xff]/.test(line));
-  const [best] = chardet.analyse(Buffer.from(foreign.join("\n").slice(0, SAMPLE_BYTES), "latin1"));
-  const known = best && best.confidence >= MIN_CONFIDENCE && iconv.encodingExists(best.name);
-  return iconv.decode(bytes, known && best.name !== "ISO-8859-1" ? best.name : "windows-1252");
 }
