@@ -1,5 +1,3 @@
-import { isUtf8 } from "node:buffer";
-
 /** The text of a file, in whichever encoding an editor or a shell saved it, without its byte-order mark. */
 export function decodeText(bytes: Uint8Array): string {
   // Without `stream`, some Node releases decode Windows-1252 as Latin-1 and lose curly quotes and the euro sign.
@@ -15,6 +13,15 @@ export function decodeUnicode(bytes: Uint8Array): string | undefined {
   const foreign = text.replace(/\p{ASCII}+/gu, "");
   const sound = foreign.replaceAll("\ufffd", "").length;
   return sound > foreign.length / 2 ? text : undefined;
+}
+
+function isUtf8(bytes: Uint8Array): boolean {
+  try {
+    new TextDecoder("utf-8", { fatal: true }).decode(bytes);
+    return true;
+  } catch {
+    return false;
+  }
 }
 
 /** With no mark, UTF-16 shows itself by the zero half of each ASCII character, always on the same side. */
