@@ -11,6 +11,7 @@ import { growth } from "./measures/growth.ts";
 import { idle } from "./measures/idle.ts";
 import { soak } from "./measures/soak.ts";
 import { start } from "./measures/start.ts";
+import { stop } from "./measures/stop.ts";
 import { streams } from "./measures/streams.ts";
 import { throughput } from "./measures/throughput.ts";
 import { workers } from "./measures/workers.ts";
@@ -18,7 +19,19 @@ import type { Row } from "./support/figures.ts";
 import { BASELINES, BUILD } from "./support/rig.ts";
 import { linesOf, table, writePage } from "./support/table.ts";
 
-const MEASURES = { "first-text": firstText, throughput, burst, streams, fairness, workers, idle, soak, start, growth };
+const MEASURES = {
+  "first-text": firstText,
+  throughput,
+  burst,
+  streams,
+  fairness,
+  workers,
+  idle,
+  soak,
+  start,
+  stop,
+  growth,
+};
 /** These take minutes and their targets are not times, so they run side by side, after the others. */
 const LONG = ["streams", "soak"];
 

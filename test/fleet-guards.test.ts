@@ -7,7 +7,7 @@ import { ownWorld } from "./support/fixtures.ts";
 import { agents, bash, create, isRepair, leftovers, RECIPE, remote, SHOP, trackOf } from "./support/fleet.ts";
 import { descendants } from "./support/processes.ts";
 import { waitFor } from "./support/program.ts";
-import { call } from "./support/threads.ts";
+import { call, startThread } from "./support/threads.ts";
 
 const options = { config: { repos: { "acme/shop": RECIPE } }, env: { JUMPSEAT_API_TOKEN: API_TOKEN } };
 
@@ -124,3 +124,20 @@ it.each(["holds the fleet", "holds only tracks"])(
     await expect.poll(() => disks.flatMap(leftovers)).toEqual([]);
   },
 );
+
+it("does not start a track that was called off before its worker was killed", async () => {
+  const world = await ownWorld({ config: { ...options.config, access: { admins: ["slack:U1"] } } });
+  world.github.commit("acme/shop", SHOP);
+  const first = await world.start();
+  world.model.script = agents({ 1: () => new Promise(() => undefined) });
+  const thread = await startThread(world, "fleet 1. A in src/a/ 2. B in src/b/ (after 1) --yes");
+  await waitFor(() => world.model.requests[0]);
+  await thread.say("stop 2");
+  await waitFor(() => world.slack.ephemeral.some(({ text }) => text.includes("Track 2 will not start")));
+  await first.stop("SIGKILL");
+
+  world.model.script = agents({ 1: [create("src/a/f")], 2: [create("src/b/f")] });
+  await world.start();
+  await expect.poll(() => thread.texts().at(-1)).toMatch(/Draft pull request[^]*You stopped it/);
+  expect(world.model.requests.map(trackOf)).not.toContain(2);
+});

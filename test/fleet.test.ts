@@ -104,12 +104,14 @@ describe("a fleet", () => {
 
     const { length: pulls } = world.github.pulls("acme/shop");
     world.model.requests.length = 0;
-    world.model.script = agents(WORK);
+    world.github.commit("acme/shop", { "NOTES.md": "Added meanwhile\n" }, { branch: pull().head, message: "By hand" });
+    world.model.script = agents({ ...WORK, 2: [bash("cp NOTES.md src/ui/notes.md")] });
     await api.run(`retry ${run.id}`);
     expect(await api.settled(run.id)).toMatchObject({ status: "succeeded" });
     expect(asked(1)).toEqual([]);
     expect(world.github.pulls("acme/shop")).toHaveLength(pulls);
-    expect(git.subjects(pull().head)).toHaveLength(3);
+    expect(git.subjects(pull().head)).toHaveLength(4);
+    expect(git.file(pull().head, "src/ui/notes.md")).toBe("Added meanwhile\n");
     expect(pull().body).not.toContain("Left out");
   });
 
@@ -201,7 +203,7 @@ describe("a fleet", () => {
     expect(asked(2)[0].system).toContain("Write plainly.");
   });
 
-  it("fixes an issue with one track, and adds a commit for a reply, after someone else's", async () => {
+  it("fixes an issue with one track, and adds a commit for a reply, after someone else's, until its pull request is closed", async () => {
     world.model.script = agents({ 1: [create("src/coupon.js")], 2: [create("src/coupon.test.js")] });
     const thread = await startThread(world, "fix #123", ADMIN);
     await shows(thread, "Draft pull request");
@@ -219,6 +221,13 @@ describe("a fleet", () => {
       "By hand",
       "Fix the missing test too",
     ]);
+
+    world.github.editIssue("acme/shop", pull().number, { state: "closed" });
+    world.model.requests.length = 0;
+    await thread.say("fix the docs too");
+    await shows(thread, "is closed, so nothing is added to it");
+    expect(world.model.requests).toEqual([]);
+    expect(git.subjects(pull().head)).toHaveLength(3);
   });
 
   it("does not take a repeat of the event that began it for a reply", async () => {

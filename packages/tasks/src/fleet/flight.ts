@@ -107,14 +107,12 @@ export class Flight {
       this.#say(track ? `Track ${number} has finished already.` : `This fleet has no track ${number}.`);
     } else if ("stop" in steering) {
       this.#callOff(steering.stop, "You stopped it.");
-      this.#aside(save(this.context, this.progress));
-      if (!this.#children.has(steering.stop)) this.#say(`Track ${steering.stop} will not start.`);
+      this.#saveAndSay(this.#children.has(steering.stop) ? undefined : `Track ${steering.stop} will not start.`);
     } else {
       this.progress.notes.push(steering);
       const listeners = [...this.#children].filter(([each]) => (number ?? each) === each);
-      this.#aside(save(this.context, this.progress));
       for (const [, child] of listeners) this.#aside(child.tell(steering.text));
-      this.#say(`I have passed this on to ${track ? `track ${number}` : "every track that has not finished"}.`);
+      this.#saveAndSay(`I have passed this on to ${track ? `track ${number}` : "every track that has not finished"}.`);
     }
     return true;
   }
@@ -122,6 +120,11 @@ export class Flight {
   #callOff(number: number, reason: string): void {
     this.#calledOff[number] = reason;
     this.#aside(this.#children.get(number)?.stop());
+  }
+
+  /** What the requester is told must hold after a crash too. */
+  #saveAndSay(text?: string): void {
+    this.#aside(save(this.context, this.progress).then(() => (text ? this.#say(text) : undefined)));
   }
 
   #say(text: string): void {
