@@ -24,8 +24,9 @@ export function readText(path: string): Reading<string> {
 
 /** A comment may be garbled. A setting may not, and other code pages cannot be told apart in a few words. */
 function decodeSettings(path: string, bytes: Uint8Array): Reading<string> {
-  const value = decodeText(bytes);
-  const garbled = decodeUnicode(bytes) === undefined ? NOT_WESTERN : /\ufffd/;
+  const unicode = decodeUnicode(bytes);
+  const value = unicode ?? decodeText(bytes);
+  const garbled = unicode === undefined ? NOT_WESTERN : /\ufffd/;
   const line = value.split(/\r\n?|\n/).findIndex((text) => garbled.test(text.replace(/(?:^|\s)#.*/, "")));
   if (line < 0) return { value, problems: [] };
   return { problems: [`${path}: line ${line + 1} has characters in an unknown encoding. Save the file as UTF-8.`] };

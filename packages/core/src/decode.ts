@@ -7,20 +7,15 @@ export function decodeText(bytes: Uint8Array): string {
 /** Undefined for a file in an older encoding. A stray byte in UTF-8 spoils only its own character. */
 export function decodeUnicode(bytes: Uint8Array): string | undefined {
   const wide = utf16Order(bytes);
-  const text = new TextDecoder(wide).decode(bytes);
   const isMarked = bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf;
-  if (wide !== undefined || isMarked || isUtf8(bytes)) return text;
-  const foreign = text.replace(/\p{ASCII}+/gu, "");
-  const sound = foreign.replaceAll("\ufffd", "").length;
-  return sound > foreign.length / 2 ? text : undefined;
-}
-
-function isUtf8(bytes: Uint8Array): boolean {
+  if (wide !== undefined || isMarked) return new TextDecoder(wide).decode(bytes);
   try {
-    new TextDecoder("utf-8", { fatal: true }).decode(bytes);
-    return true;
+    return new TextDecoder("utf-8", { fatal: true }).decode(bytes);
   } catch {
-    return false;
+    const text = new TextDecoder().decode(bytes);
+    const foreign = text.replace(/\p{ASCII}+/gu, "");
+    const sound = foreign.replaceAll("\ufffd", "").length;
+    return sound > foreign.length / 2 ? text : undefined;
   }
 }
 

@@ -1,4 +1,5 @@
 import { clip, inlineCode, JumpseatError, parseRepo } from "@jumpseat/core";
+import { namesOf } from "../shared/file-lists.ts";
 
 /** One way to read what was typed. With no `repo`, it means the default repository. */
 export interface Target {
@@ -47,7 +48,7 @@ export function readTargets(text: string): Target[] {
 }
 
 function pathOf(typed: string): string {
-  const names = typed.split("/").filter((name) => name !== "" && name !== ".");
+  const names = namesOf(typed);
   if (!names.includes("..")) return names.join("/");
   throw new JumpseatError("usage", "Give the path from the top of the repository, without `..`.");
 }
