@@ -1,6 +1,7 @@
 import { expect, it } from "vitest";
 import { isFault, judge } from "../bench/chaos/judge.ts";
 import { storm } from "../bench/chaos/storm.ts";
+import { API_TOKEN, apiOf } from "./support/api.ts";
 import { ownWorld, SUMMARY } from "./support/fixtures.ts";
 import { waitFor } from "./support/program.ts";
 import { startThread } from "./support/threads.ts";
@@ -37,7 +38,7 @@ it.each([
 });
 
 it("sets aside a request that keeps killing its worker, and answers one that died with it", async () => {
-  const world = await ownWorld({ sharedRedis: true });
+  const world = await ownWorld({ sharedRedis: true, env: { JUMPSEAT_API_TOKEN: API_TOKEN } });
   await world.start("gateway");
   let worker = await world.start("worker");
   const isOpen = (word) => world.model.requests.some(({ prompt, state }) => prompt.includes(word) && state === "open");
@@ -58,4 +59,6 @@ it("sets aside a request that keeps killing its worker, and answers one that die
   await expect.poll(innocent.texts).toEqual([SUMMARY]);
   expect(poison.texts()).toHaveLength(1);
   expect(await (await fetch(`${world.programs[0].url}/metrics`)).text()).toContain("jumpseat_set_aside_runs 1");
+  const listed = async () => (await (await apiOf(world).raw("/console/operations")).json()).setAside;
+  await expect.poll(listed).toMatchObject([{ text: "a poison question", status: "failed" }]);
 }, 240_000);

@@ -92,6 +92,12 @@ describe.skipIf(!BROWSER && !process.env.WITH_BROWSER)(
         world.model.script = ({ transcript }) => (transcript.includes("<u>this</u>") ? "I remember." : "Who are you?");
         await page.send("Reply", "and then?");
         await page.shows(/<iframe[^]*and then\?[^]*succeeded[^]*I remember/);
+
+        await page.goto(`${gateway.url}/#/`);
+        await page.send("Command", "sessions resume 1");
+        await page.shows(/succeeded[^]*goes on here/);
+        await page.send("Reply", "and now?");
+        await page.shows(/and now\?[^]*succeeded[^]*I remember/);
       });
 
       it("answers an approval by keyboard, and stops and retries a run", async () => {

@@ -94,6 +94,14 @@ describe("a conversation", () => {
     await answeredThread(world, "", { files: [log, file("shot.png", "image/png", PIXEL)] });
     expect(last().messages.at(-1)).toMatchObject({ images: 1, text: expect.stringContaining("disk füll") });
 
+    // 「ディスクがいっぱいです。ファイルをさくじょしてください。」 in Shift JIS.
+    const old = Buffer.from(
+      "836683428358834e82aa82a282c182cf82a282c582b78142837483408343838b82f082b382ad82b682e582b582c482ad82be82b382a28142",
+      "hex",
+    );
+    await answeredThread(world, "", { files: [file("old.log", "text/plain", old)] });
+    expect(last().prompt).toContain("ディスクがいっぱいです。");
+
     const zip = await answeredThread(world, "look", {
       files: [file("a.zip", "application/zip", Buffer.from([80, 75, 3, 4, 0, 0, 0, 0, 9, 200]))],
     });
