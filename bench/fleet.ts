@@ -1,6 +1,6 @@
 import { sleep } from "@jumpseat/core";
 import { API_TOKEN, apiOf } from "../test/support/api.ts";
-import { agents, create, RECIPE, SHOP } from "../test/support/fleet.ts";
+import { agents, create, SHOP_COMMANDS, SHOP } from "../test/support/fleet.ts";
 import { World } from "../test/support/world.ts";
 
 const MODEL_MS = Number(process.argv[2] ?? 10_000);
@@ -10,7 +10,7 @@ const PLAN =
   "1. A in src/a/ 2. B in src/b/ 3. C in src/c/ 4. D in src/d/ (after 1, 2) 5. E in src/e/ (after 3) 6. F in src/f/ (after 4, 5)";
 
 async function timeFleet(tracksAtOnce: number): Promise<number> {
-  const config = { repos: { "acme/shop": RECIPE }, limits: { tracksAtOnce } };
+  const config = { repos: { "acme/shop": SHOP_COMMANDS }, limits: { tracksAtOnce } };
   const world = await World.create({ config, env: { JUMPSEAT_API_TOKEN: API_TOKEN } });
   try {
     world.github.commit("acme/shop", SHOP);

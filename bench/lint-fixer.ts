@@ -11,10 +11,10 @@ const PASSES = 10;
 const isPlain = (node) =>
   ["Identifier", "ThisExpression", "Literal"].includes(node.type) ||
   (node.type === "MemberExpression" && isPlain(node.object) && isPlain(node.property));
-const holds = (outer, inner) => outer.range[0] <= inner.range[0] && inner.range[1] <= outer.range[1];
+const contains = (outer, inner) => outer.range[0] <= inner.range[0] && inner.range[1] <= outer.range[1];
 
 /** A rule that rewrites the nodes on which the project's own rules have reported. */
-function mender(problems) {
+function createFixRule(problems) {
   return {
     meta: { fixable: "code" },
     create({ sourceCode, report }) {
@@ -24,7 +24,7 @@ function mender(problems) {
       const flagged = (rule, node) =>
         problems.some(({ ruleId, line, column }) => {
           const at = ruleId === rule && sourceCode.getIndexFromLoc({ line, column: column - 1 });
-          return at !== false && holds(node, { range: [at, at] });
+          return at !== false && contains(node, { range: [at, at] });
         });
 
       return {
@@ -80,8 +80,8 @@ function mender(problems) {
   };
 }
 
-function mend(code, file) {
-  const rule = mender(linter.verify(code, settings, file));
+function fixOnce(code, file) {
+  const rule = createFixRule(linter.verify(code, settings, file));
   const own = { plugins: { bench: { rules: { mend: rule } } }, rules: { "bench/mend": 2 } };
   // Applied from the end, so that positions hold. One that overlaps another waits for the next pass.
   const fixes = linter
@@ -98,6 +98,6 @@ function mend(code, file) {
 
 for (const file of process.argv.slice(2)) {
   let code = readFileSync(file, "utf8");
-  for (let pass = 0, last; pass < PASSES && code !== last; pass++) [last, code] = [code, mend(code, file)];
+  for (let pass = 0, last; pass < PASSES && code !== last; pass++) [last, code] = [code, fixOnce(code, file)];
   writeFileSync(file, code);
 }

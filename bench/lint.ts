@@ -41,10 +41,10 @@ buildSync({ entryPoints: [join(import.meta.dirname, "lint-fixer.ts")], outfile: 
 symlinkSync(MODULES, join(tools, "node_modules"));
 
 const lint = { command: `${ESLINT} --format json`, fix: `${ESLINT} --fix` };
-const recipe = { setup: `mkdir node_modules && ln -s ${MODULES}/* node_modules`, verify, lint };
+const commands = { setup: `mkdir node_modules && ln -s ${MODULES}/* node_modules`, verify, lint };
 const world = await World.create({
   env: { JUMPSEAT_API_TOKEN: API_TOKEN },
-  config: { sandbox: { paths: [MODULES, tools] }, repos: { [REPO]: recipe } },
+  config: { sandbox: { paths: [MODULES, tools] }, repos: { [REPO]: commands } },
 });
 try {
   world.github.commit(REPO, { ...files, "eslint.config.mjs": SETTINGS, ".gitignore": "node_modules\n" });

@@ -15,8 +15,8 @@ import { stop } from "./measures/stop.ts";
 import { streams } from "./measures/streams.ts";
 import { throughput } from "./measures/throughput.ts";
 import { workers } from "./measures/workers.ts";
-import type { Row } from "./support/figures.ts";
-import { BASELINES, BUILD } from "./support/rig.ts";
+import type { ResultRow } from "./support/figures.ts";
+import { BASELINES, BUILD } from "./support/load-driver.ts";
 import { linesOf, table, writePage } from "./support/table.ts";
 
 const MEASURES = {
@@ -56,7 +56,7 @@ await build({
   external: ["@github/*", "@octokit/*", "@slack/*"],
 });
 
-const results: Record<string, Row[]> = {};
+const results: Record<string, ResultRow[]> = {};
 async function measure(name: string): Promise<void> {
   const began = performance.now();
   results[name] = await MEASURES[name]().catch((error) => {

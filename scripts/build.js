@@ -1,6 +1,6 @@
 // Bundles the workspaces and their libraries into one program. Loaded file by file, the libraries add 0.5 s to a start.
-import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { basename, join } from "node:path";
 import { build } from "esbuild";
 
 const outdir = process.argv[2] ?? "dist";
@@ -35,6 +35,12 @@ const builds = await Promise.all([
 
 const inputs = builds.flatMap(({ metafile }) => Object.keys(metafile.inputs));
 const libraries = new Set(inputs.flatMap((path) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(path) ?? []));
+// The store reads its Lua scripts from a `lua` folder beside the module that loads them, which here is the bundle.
+const STORE = "packages/store/src";
+for (const path of readdirSync(STORE, { recursive: true }).filter((name) => name.endsWith(".lua"))) {
+  cpSync(join(STORE, path), join(outdir, "lua", basename(path)));
+}
+
 writeFileSync(join(outdir, "THIRD-PARTY-LICENSES.txt"), [...libraries].sort().map(licenceOf).join("\n\n\n"));
 
 function licenceOf(folder) {

@@ -41,7 +41,7 @@ export class Cluster {
 
   /** The worker with the most runs in hand, so that a strike is not wasted. */
   busiest() {
-    const inHand = ({ program }) => {
+    const activeRuns = ({ program }) => {
       const last = new Map(
         program.logs
           .filter(({ msg }) => /^run (started|ended|waits|left)/.test(msg))
@@ -49,7 +49,7 @@ export class Cluster {
       );
       return [...last.values()].filter((msg) => msg === "run started").length;
     };
-    return this.members.filter(({ role }) => role === "worker").sort((a, b) => inHand(b) - inHand(a))[0];
+    return this.members.filter(({ role }) => role === "worker").sort((a, b) => activeRuns(b) - activeRuns(a))[0];
   }
 
   async restart(member, signal: NodeJS.Signals) {

@@ -4,10 +4,10 @@ import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { parseArgs } from "node:util";
 import { median } from "../support/figures.ts";
-import { isFault } from "./judge.ts";
+import { isFault } from "./check-answer.ts";
 import { seeded } from "./random.ts";
-import { storm } from "./storm.ts";
-import { DECK } from "./strikes.ts";
+import { runChaos } from "./run-chaos.ts";
+import { DISRUPTION_MIX } from "./disruptions.ts";
 
 const RECOVERY_MS = 15_000;
 const FENCE = "return current == attempt and phase == 'active'";
@@ -17,7 +17,7 @@ const { values } = parseArgs({
   options: {
     seed: text("1"),
     requests: text("1000"),
-    strikes: text("50"),
+    disruptions: text("50"),
     only: text(""),
     log: text(""),
     "no-fencing": { type: "boolean" },
@@ -27,8 +27,9 @@ const [seed, requests, count] = ["seed", "requests", "strikes"].map((name) => {
   if (/^[1-9]\d{0,5}$/.test(values[name])) return Number(values[name]);
   throw new Error(`--${name} must be a whole number from 1 up.`);
 });
-const deck = DECK.filter((name) => new RegExp(values.only).test(name));
-if (deck.length === 0) throw new Error(`No strike matches --only. They are: ${[...new Set(DECK)].join("; ")}.`);
+const pool = DISRUPTION_MIX.filter((name) => new RegExp(values.only).test(name));
+if (pool.length === 0)
+  throw new Error(`No strike matches --only. They are: ${[...new Set(DISRUPTION_MIX)].join("; ")}.`);
 
 const build = resolve(".build", `chaos-${process.pid}`);
 process.on("exit", () => rmSync(build, { recursive: true, force: true }));
@@ -41,12 +42,12 @@ if (values["no-fencing"]) {
   writeFileSync(file, readFileSync(file, "utf8").replace(FENCE, "return true"));
 }
 
-const found = await storm({
+const found = await runChaos({
   seed,
   requests,
-  strikes: seeded(seed).deal(deck, count),
-  patienceMs: values["no-fencing"] ? 30_000 : undefined,
-  onStrike: (name, index) => console.error(`${index + 1}/${count} ${name}`),
+  disruptions: seeded(seed).sampleEvenly(pool, count),
+  timeoutMs: values["no-fencing"] ? 30_000 : undefined,
+  onDisruption: (name, index) => console.error(`${index + 1}/${count} ${name}`),
 });
 if (values.log) writeFileSync(values.log, found.logs.map((entry) => `${JSON.stringify(entry)}\n`).join(""));
 
@@ -54,10 +55,10 @@ const tally = {};
 for (const { kind, verdict } of found.requests) (tally[kind] ??= {})[verdict] = (tally[kind][verdict] ?? 0) + 1;
 console.table(tally);
 console.log(`${found.requests.reduce((sum, { writes = 0 }) => sum + writes, 0)} replies and pull requests on GitHub`);
-for (const strike of new Set(found.recoveries.map((each) => each.strike))) {
-  const times = found.recoveries.filter((each) => each.strike === strike).map(({ ms }) => ms / 1000);
+for (const disruption of new Set(found.recoveries.map((each) => each.disruption))) {
+  const times = found.recoveries.filter((each) => each.disruption === disruption).map(({ ms }) => ms / 1000);
   const [usual, worst] = [median(times), Math.max(...times)].map((seconds) => seconds.toFixed(1));
-  console.log(`${strike}: ${times.length} runs moved again, half within ${usual} s and all within ${worst} s`);
+  console.log(`${disruption}: ${times.length} runs moved again, half within ${usual} s and all within ${worst} s`);
 }
 
 const faults = [
@@ -68,8 +69,11 @@ const faults = [
       return `#${number}, ${kind}: ${verdict} ${JSON.stringify(shown)}`;
     }),
   ...found.recoveries
-    .filter(({ ms, isWhole }) => ms > RECOVERY_MS || !isWhole)
-    .map(({ number, strike, ms, isWhole }) => `#${number}, after "${strike}": ${ms.toFixed(0)} ms, whole: ${isWhole}`),
+    .filter(({ ms, isComplete }) => ms > RECOVERY_MS || !isComplete)
+    .map(
+      ({ number, disruption, ms, isComplete }) =>
+        `#${number}, after "${disruption}": ${ms.toFixed(0)} ms, whole: ${isComplete}`,
+    ),
   ...found.remains.map((what) => `Left behind: ${what}`),
 ];
 console.log([...faults, `Seed ${seed}: ${faults.length} faults.`].join("\n"));

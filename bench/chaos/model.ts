@@ -11,7 +11,7 @@ export const answerTo = (number: number): string => `Re${number} ${WORDS.repeat(
 export const replyTo = (number: number): string => `Which version has Case${number}?`;
 
 /** Answers each request by its case number. It can be held, so that a strike finds runs in the middle of their work. */
-export class Model {
+export class ChaosModel {
   /** How many answers are being held. */
   held = 0;
   /** How many of the next answers are cut off halfway. */
@@ -28,7 +28,7 @@ export class Model {
     const number = caseOf(request);
     if (request.tools.includes("create") && request.toolResults.length === 0) return create(`src/case${number}.js`);
     const isCut = this.cuts > 0 && this.cuts--;
-    const text = /triage/i.test(request.system) ? verdictOn(number) : answerTo(number);
+    const text = /triage/i.test(request.system) ? triageAnswer(number) : answerTo(number);
     return { text: this.#stream(isCut ? text.slice(0, 40) : text, number), then: isCut ? "cut" : undefined };
   };
 
@@ -47,7 +47,7 @@ export class Model {
   }
 }
 
-function verdictOn(number: number): string {
+function triageAnswer(number: number): string {
   const facts = { type: "bug", priority: "high", reason: "Nobody can pay", labels: ["bug"], duplicates: [] };
   return JSON.stringify({
     ...facts,

@@ -10,9 +10,9 @@ export function seeded(seed: number) {
       .sort((a, b) => a.place - b.place)
       .map(({ item }) => item);
   /** `count` items, in which each comes as often as any other, give or take one. */
-  const deal = <T>(items: T[], count: number): T[] => {
-    const deck = shuffle(items);
-    return shuffle(Array.from({ length: count }, (_, at) => deck[at % deck.length]));
+  const sampleEvenly = <T>(items: T[], count: number): T[] => {
+    const pool = shuffle(items);
+    return shuffle(Array.from({ length: count }, (_, at) => pool[at % pool.length]));
   };
-  return { next, deal };
+  return { next, sampleEvenly };
 }

@@ -2,11 +2,11 @@ import { sleep } from "@jumpseat/core";
 import { API_TOKEN } from "../../test/support/api.ts";
 import { waitFor } from "../../test/support/program.ts";
 import { PEOPLE, REPO, type Cluster } from "./cluster.ts";
-import type { Sighting } from "./judge.ts";
+import type { Observation } from "./check-answer.ts";
 import { answerTo, replyTo } from "./model.ts";
 
 /** Sends request `number`, and gives a function that tells what the stand-ins show of it. */
-type Kind = (cluster: Cluster, number: number) => Promise<() => Omit<Sighting, "number" | "kind">>;
+type RequestSender = (cluster: Cluster, number: number) => Promise<() => Omit<Observation, "number" | "kind">>;
 
 const userOf = (number) => ({ user: PEOPLE[number % PEOPLE.length], channel: `C${number % 50}` });
 
@@ -28,7 +28,7 @@ async function mention({ slack }, text, number) {
 }
 
 /** As a careful client does: again after any failure, to the other gateway, with the same identity. */
-async function insist(cluster: Cluster, number, send: (url: string) => Promise<{ status: number }>) {
+async function sendWithRetry(cluster: Cluster, number, send: (url: string) => Promise<{ status: number }>) {
   for (let tries = 0; tries < 4; tries++) {
     const { status } = await send(cluster.gatewayUrl(number + tries)).catch(() => ({ status: 0 }));
     if (status >= 200 && status < 300) return true;
@@ -37,7 +37,7 @@ async function insist(cluster: Cluster, number, send: (url: string) => Promise<{
   return false;
 }
 
-const KINDS: Record<string, [share: number, Kind]> = {
+const KINDS: Record<string, [share: number, RequestSender]> = {
   "Slack command": [
     28,
     async ({ world: { slack } }, number) => {
@@ -69,7 +69,7 @@ const KINDS: Record<string, [share: number, Kind]> = {
     async (cluster, number) => {
       const { github } = cluster.world;
       const payload = github.commented(REPO, number, "/copilot summarize", "ada");
-      const accepted = await insist(cluster, number, (url) => {
+      const accepted = await sendWithRetry(cluster, number, (url) => {
         github.webhookUrl = `${url}/webhooks/github`;
         return github.deliver("issue_comment", payload, { id: `delivery-${number}` });
       });
@@ -81,7 +81,7 @@ const KINDS: Record<string, [share: number, Kind]> = {
     12,
     async (cluster, number) => {
       const { channel } = userOf(number);
-      const accepted = await insist(cluster, number, (url) =>
+      const accepted = await sendWithRetry(cluster, number, (url) =>
         fetch(`${url}/api/runs`, {
           method: "POST",
           headers: {
@@ -121,9 +121,9 @@ const KINDS: Record<string, [share: number, Kind]> = {
 };
 
 /** Each kind's name, as many times as its share of a hundred. */
-export const MIX = Object.entries(KINDS).flatMap(([name, [share]]) => Array(share).fill(name));
+export const REQUEST_MIX = Object.entries(KINDS).flatMap(([name, [share]]) => Array(share).fill(name));
 
-export async function send(cluster: Cluster, kind: string, number: number): Promise<() => Sighting> {
-  const look = await KINDS[kind][1](cluster, number);
-  return () => ({ number, kind, ...look() });
+export async function send(cluster: Cluster, kind: string, number: number): Promise<() => Observation> {
+  const observe = await KINDS[kind][1](cluster, number);
+  return () => ({ number, kind, ...observe() });
 }

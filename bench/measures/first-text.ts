@@ -1,5 +1,5 @@
-import { inTurn, median, ms, percentile, times, type Row } from "../support/figures.ts";
-import { BASELINES, withRig, type Bot } from "../support/rig.ts";
+import { sequentially, median, ms, percentile, times, type ResultRow } from "../support/figures.ts";
+import { BASELINES, withLoadDriver, type Bot } from "../support/load-driver.ts";
 
 const DELAY_MS = 100;
 /** GitHub, the model and Slack, one after another. */
@@ -7,22 +7,27 @@ const FLOOR_MS = 3 * DELAY_MS;
 const WARM_UP = 5;
 
 function sample(bot: Bot, access: string, runs: number) {
-  return withRig({ access }, async (rig) => {
-    await rig.start(bot);
-    rig.delayOutsideCalls(DELAY_MS);
-    const all = await inTurn(WARM_UP + runs, async () => (await rig.summarize()).firstText);
+  return withLoadDriver({ access }, async (driver) => {
+    await driver.start(bot);
+    driver.delayOutsideCalls(DELAY_MS);
+    const all = await sequentially(WARM_UP + runs, async () => (await driver.summarize()).firstText);
     const warm = all.slice(WARM_UP);
     const ratio = median(warm) / FLOOR_MS;
     return { ratio, cold: all[0], figure: `${ms(median(warm))}, ${times(ratio)}; p90 ${ms(percentile(warm, 90))}` };
   });
 }
 
-export async function firstText(): Promise<Row[]> {
+export async function firstText(): Promise<ResultRow[]> {
   const [provider, seat] = [await sample("jumpseat", "provider", 20), await sample("jumpseat", "seat", 20)];
-  const judged = (what, { figure, ratio }) => ({ what, figure, target: `≤ 1.2 × ${FLOOR_MS} ms`, met: ratio <= 1.2 });
-  const rows: Row[] = [
-    judged("First text, with a provider", provider),
-    judged("First text, with a Copilot seat", seat),
+  const withTarget = (what, { figure, ratio }) => ({
+    what,
+    figure,
+    target: `≤ 1.2 × ${FLOOR_MS} ms`,
+    met: ratio <= 1.2,
+  });
+  const rows: ResultRow[] = [
+    withTarget("First text, with a provider", provider),
+    withTarget("First text, with a Copilot seat", seat),
     { what: "– the first request after a start", figure: `${ms(provider.cold)}; with a seat ${ms(seat.cold)}` },
   ];
   for (const [bot, name] of Object.entries(BASELINES))

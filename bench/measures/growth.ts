@@ -1,24 +1,24 @@
 import { answeredThread } from "../../test/support/threads.ts";
-import { inTurn, median, megabytes, ms, timed, type Row } from "../support/figures.ts";
+import { sequentially, median, megabytes, ms, timed, type ResultRow } from "../support/figures.ts";
 import { memoryOf } from "../support/memory.ts";
-import { prose, withRig, type Rig } from "../support/rig.ts";
+import { prose, withLoadDriver, type LoadDriver } from "../support/load-driver.ts";
 
-const summaries = async (rig: Rig, size: number) =>
-  median(await inTurn(7, async () => (await rig.summarize({ size })).finalText));
+const summaries = async (driver: LoadDriver, size: number) =>
+  median(await sequentially(7, async () => (await driver.summarize({ size })).finalText));
 
 /** Each gives the time for an input of `size` times the usual. */
-const INPUTS: Record<string, (rig: Rig, size: number) => Promise<number>> = {
+const INPUTS: Record<string, (driver: LoadDriver, size: number) => Promise<number>> = {
   "issue (4,000 characters)": summaries,
 
-  "answer (4,000 characters)"(rig, size) {
-    rig.answerLength = 4000 * size;
-    return summaries(rig, 1);
+  "answer (4,000 characters)"(driver, size) {
+    driver.answerLength = 4000 * size;
+    return summaries(driver, 1);
   },
 
   async "conversation (5 turns)"({ world }, size) {
     world.model.script = () => prose(1000);
     const thread = await answeredThread(world, prose(200));
-    const turns = await inTurn(5 * size, () => timed(() => world.untilEnded(() => thread.mention(prose(200)))));
+    const turns = await sequentially(5 * size, () => timed(() => world.untilEnded(() => thread.mention(prose(200)))));
     if (world.model.requests.at(-1).messages.length < 10 * size) throw new Error("The conversation was forgotten.");
     return median(turns.slice(-3));
   },
@@ -37,17 +37,17 @@ const INPUTS: Record<string, (rig: Rig, size: number) => Promise<number>> = {
 
 /** In a new process each time, since memory is the rise of its peak. */
 function sample(input, size: number) {
-  return withRig({}, async (rig) => {
-    const program = await rig.start();
-    await rig.summarize();
-    await rig.world.idle();
+  return withLoadDriver({}, async (driver) => {
+    const program = await driver.start();
+    await driver.summarize();
+    await driver.world.idle();
     const before = memoryOf(program).all.rss;
-    const time = await input(rig, size);
+    const time = await input(driver, size);
     return { time, bytes: memoryOf(program).all.peak - before };
   });
 }
 
-export async function growth(): Promise<Row[]> {
+export async function growth(): Promise<ResultRow[]> {
   const rows = [];
   for (const [name, input] of Object.entries(INPUTS)) {
     const [usual, large] = [await sample(input, 1), await sample(input, 10)];

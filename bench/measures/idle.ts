@@ -1,26 +1,26 @@
 import { sleep } from "@jumpseat/core";
-import { megabytes, type Row } from "../support/figures.ts";
+import { megabytes, type ResultRow } from "../support/figures.ts";
 import { memoryOf } from "../support/memory.ts";
-import { BASELINES, withRig, type Bot } from "../support/rig.ts";
+import { BASELINES, withLoadDriver, type Bot } from "../support/load-driver.ts";
 
 const SETTLE_MS = 3000;
 
 /** After one summary, since the runtime loads much of itself only for its first turn. */
 function sample(bot: Bot, options = {}) {
-  return withRig(options, async (rig) => {
-    const program = await rig.start(bot);
-    await rig.summarize();
+  return withLoadDriver(options, async (driver) => {
+    const program = await driver.start(bot);
+    await driver.summarize();
     await sleep(SETTLE_MS);
     return memoryOf(program);
   });
 }
 
-export async function idle(): Promise<Row[]> {
+export async function idle(): Promise<ResultRow[]> {
   const slack = await sample("jumpseat");
   const both = await sample("jumpseat", { discord: true });
   const baseline = await sample("no-queue");
   const show = ({ all }) => `RSS ${megabytes(all.rss)}; PSS ${megabytes(all.pss)}`;
-  const judged = (what, memory) => ({
+  const withTarget = (what, memory) => ({
     what,
     figure: show(memory),
     target: "RSS < 350 MB",
@@ -28,9 +28,9 @@ export async function idle(): Promise<Row[]> {
   });
   const parts = [slack.node, slack.runtime, slack.redis].map(({ rss }) => megabytes(rss));
   return [
-    judged("Memory of all processes, idle", slack),
+    withTarget("Memory of all processes, idle", slack),
     { what: "– RSS of Node, the runtime and Redis", figure: parts.join(", ") },
-    judged("– with Discord too", both),
+    withTarget("– with Discord too", both),
     { what: `– ${BASELINES["no-queue"]}`, figure: show(baseline) },
   ];
 }

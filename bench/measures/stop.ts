@@ -1,20 +1,20 @@
 import { waitFor } from "../../test/support/program.ts";
 import { startThread } from "../../test/support/threads.ts";
-import { inTurn, median, ms, timed, type Row } from "../support/figures.ts";
-import { withRig } from "../support/rig.ts";
+import { sequentially, median, ms, timed, type ResultRow } from "../support/figures.ts";
+import { withLoadDriver } from "../support/load-driver.ts";
 
 const RUNS = 10;
 const TARGET_MS = 2000;
 
 /** The gateway and the worker are two processes, so the press travels through Redis. */
-export function stop(): Promise<Row[]> {
-  return withRig({ sharedRedis: true }, async (rig) => {
-    const { world } = rig;
+export function stop(): Promise<ResultRow[]> {
+  return withLoadDriver({ sharedRedis: true }, async (driver) => {
+    const { world } = driver;
     await Promise.all([world.start("gateway"), world.start("worker")]);
-    rig.delayOutsideCalls(100);
+    driver.delayOutsideCalls(100);
     world.model.script = () => ({ text: "Thinking", then: "hang" });
 
-    const waits = await inTurn(RUNS, async (index) => {
+    const waits = await sequentially(RUNS, async (index) => {
       const thread = await startThread(world, "think for ever");
       await waitFor(() => thread.texts().join().includes("Thinking") && thread.liveButtons().includes("Stop"));
       return timed(async () => {

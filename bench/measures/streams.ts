@@ -1,21 +1,23 @@
 import { MINUTE } from "@jumpseat/core";
 import { waitFor } from "../../test/support/program.ts";
-import { atOnce, median, type Row } from "../support/figures.ts";
-import { withRig } from "../support/rig.ts";
+import { concurrently, median, type ResultRow } from "../support/figures.ts";
+import { withLoadDriver } from "../support/load-driver.ts";
 
 const [STREAMS, CHANNELS] = [200, 20];
 
-export function streams(): Promise<Row[]> {
-  return withRig({ env: { JUMPSEAT_CONCURRENCY: String(STREAMS) } }, async (rig) => {
-    const { slack, model } = rig.world;
-    await rig.start();
+export function streams(): Promise<ResultRow[]> {
+  return withLoadDriver({ env: { JUMPSEAT_CONCURRENCY: String(STREAMS) } }, async (driver) => {
+    const { slack, model } = driver.world;
+    await driver.start();
     slack.rateLimits = true;
     // No answer starts before all have been asked for, so that they do stream at once.
     const allAsked = waitFor(() => model.requests.length >= STREAMS, 2 * MINUTE);
-    model.script = (request) => allAsked.then(() => ({ text: rig.answer(request), chunkMs: 200 }));
+    model.script = (request) => allAsked.then(() => ({ text: driver.answer(request), chunkMs: 200 }));
 
-    const timings = await atOnce(STREAMS, (index) =>
-      rig.summarize({ user: `U${index + 1}`, channel: `C${index % CHANNELS}`, patienceMs: 8 * MINUTE }).catch(() => []),
+    const timings = await concurrently(STREAMS, (index) =>
+      driver
+        .summarize({ user: `U${index + 1}`, channel: `C${index % CHANNELS}`, timeoutMs: 8 * MINUTE })
+        .catch(() => []),
     );
     const seconds = timings.flat().map(({ finalText }) => Math.round(finalText / 1000));
     const finals = slack.messages.filter(({ text, deleted }) => !deleted && /End\d+/.test(text)).length;

@@ -1,5 +1,5 @@
-import { inTurn, median, times, type Row } from "../support/figures.ts";
-import { BASELINES, withRig } from "../support/rig.ts";
+import { sequentially, median, times, type ResultRow } from "../support/figures.ts";
+import { BASELINES, withLoadDriver } from "../support/load-driver.ts";
 
 const ROUNDS = 3;
 const [TOTAL, PEOPLE] = [200, 32];
@@ -7,17 +7,17 @@ const [TOTAL, PEOPLE] = [200, 32];
 const [FEW, FEW_PEOPLE] = [12, 4];
 
 /** The bots take turns, so that a slow spell of the machine falls on all of them. */
-export function throughput(): Promise<Row[]> {
-  return withRig({}, (product) =>
-    withRig({}, (kept) =>
-      withRig({}, async (fresh) => {
+export function throughput(): Promise<ResultRow[]> {
+  return withLoadDriver({}, (product) =>
+    withLoadDriver({}, (kept) =>
+      withLoadDriver({}, async (fresh) => {
         await Promise.all([product.start(), kept.start("no-queue"), fresh.start("runtime-each-time")]);
         const round = async () => [
           await product.load(TOTAL, PEOPLE),
           await kept.load(TOTAL, PEOPLE),
           await fresh.load(FEW, FEW_PEOPLE),
         ];
-        const [, ...rounds] = await inTurn(1 + ROUNDS, round);
+        const [, ...rounds] = await sequentially(1 + ROUNDS, round);
         const [ours, noQueue, eachTime] = [0, 1, 2].map((bot) => median(rounds.map((rates) => rates[bot])));
         const against = (bot, theirs, least) => ({
           what: `– against ${BASELINES[bot]}`,

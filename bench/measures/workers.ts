@@ -1,23 +1,23 @@
 import { sleep } from "@jumpseat/core";
-import { atOnce, times, type Row } from "../support/figures.ts";
-import { withRig } from "../support/rig.ts";
+import { concurrently, times, type ResultRow } from "../support/figures.ts";
+import { withLoadDriver } from "../support/load-driver.ts";
 
 /** Few places and a slow model, so that the places are the limit and not this machine's processors. */
 const [PLACES, MODEL_MS] = [4, 5000];
 const WAVES = 3;
 
-export function workers(): Promise<Row[]> {
-  return withRig({ sharedRedis: true, env: { JUMPSEAT_CONCURRENCY: String(PLACES) } }, async (rig) => {
-    const { world } = rig;
-    world.model.script = (request) => sleep(MODEL_MS).then(() => rig.answer(request));
+export function workers(): Promise<ResultRow[]> {
+  return withLoadDriver({ sharedRedis: true, env: { JUMPSEAT_CONCURRENCY: String(PLACES) } }, async (driver) => {
+    const { world } = driver;
+    world.model.script = (request) => sleep(MODEL_MS).then(() => driver.answer(request));
     await world.start("gateway");
 
     const rates = [];
     for (const count of [1, 2, 4]) {
-      await atOnce(count + 1 - world.programs.length, () => world.start("worker"));
-      const places = count * PLACES;
-      await rig.load(places, places);
-      rates.push(await rig.load(WAVES * places, WAVES * places));
+      await concurrently(count + 1 - world.programs.length, () => world.start("worker"));
+      const capacity = count * PLACES;
+      await driver.load(capacity, capacity);
+      rates.push(await driver.load(WAVES * capacity, WAVES * capacity));
     }
     const [one, two, four] = rates;
     return [

@@ -1,5 +1,5 @@
 /** One line of the table. A line with no target is there for comparison. */
-export interface Row {
+export interface ResultRow {
   what: string;
   figure: string;
   target?: string;
@@ -22,12 +22,12 @@ export async function timed(work: () => Promise<unknown>): Promise<number> {
   return performance.now() - began;
 }
 
-export async function inTurn<T>(count: number, work: (index: number) => Promise<T>): Promise<T[]> {
+export async function sequentially<T>(count: number, work: (index: number) => Promise<T>): Promise<T[]> {
   const results = [];
   for (let index = 0; index < count; index++) results.push(await work(index));
   return results;
 }
 
-export function atOnce<T>(count: number, work: (index: number) => Promise<T>): Promise<T[]> {
+export function concurrently<T>(count: number, work: (index: number) => Promise<T>): Promise<T[]> {
   return Promise.all(Array.from({ length: count }, (_, index) => work(index)));
 }

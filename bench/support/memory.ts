@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { descendants } from "../../test/support/processes.ts";
 import type { Program } from "../../test/support/program.ts";
 
-export interface Memory {
+export interface MemoryUsage {
   /** Counts a page that is shared, such as a library's, in full for each process that maps it. */
   rss: number;
   /** Divides a shared page among the processes that map it. */
@@ -12,7 +12,7 @@ export interface Memory {
 }
 
 /** The bytes held by a program and all that it has started, which for `start` is the runtime and Redis. */
-export function memoryOf({ child }: Program): Record<"all" | "node" | "runtime" | "redis", Memory> {
+export function memoryOf({ child }: Program): Record<"all" | "node" | "runtime" | "redis", MemoryUsage> {
   const others = descendants(child.pid);
   const named = (name) => others.filter(({ command }) => name.test(command));
   return {
@@ -23,7 +23,7 @@ export function memoryOf({ child }: Program): Record<"all" | "node" | "runtime" 
   };
 }
 
-function sum(processes: { pid: number }[]): Memory {
+function sum(processes: { pid: number }[]): MemoryUsage {
   const total = (file, field) => processes.reduce((bytes, { pid }) => bytes + read(pid, file, field), 0);
   return { rss: total("smaps_rollup", "Rss"), pss: total("smaps_rollup", "Pss"), peak: total("status", "VmHWM") };
 }

@@ -31,9 +31,9 @@ export async function expectWhole(expect, world, format: number, env = {}) {
   expect((await api.run("similar #1")).data.similar[0]).toMatchObject({ number: 2 });
   await expect.poll(() => world.ended).toBe(4);
 
-  expect(await world.whispered("whoami")).toContain("ada");
-  expect(await world.whispered("instructions")).toContain("Answer in Welsh.");
-  expect(await world.whispered("schedule list")).toContain("`0 9 * * 1`, Europe/Berlin");
+  expect(await world.ephemeralReply("whoami")).toContain("ada");
+  expect(await world.ephemeralReply("instructions")).toContain("Answer in Welsh.");
+  expect(await world.ephemeralReply("schedule list")).toContain("`0 9 * * 1`, Europe/Berlin");
   await world.untilEnded(() => slack.command("repo", { channel: "C2" }));
   expect(JSON.stringify([slack.ephemeral.at(-1), slack.messages])).toContain("acme/other");
 }

@@ -30,8 +30,8 @@ model.script = () => STORED_ANSWER;
 
 const [gateway, worker] = [await world.start("gateway"), await world.start("worker")];
 const token = await signIn(world, "U1", "ada");
-await world.whispered("instructions Answer in Welsh.");
-await world.whispered("schedule add “0 9 * * 1” Europe/Berlin summarize #1");
+await world.ephemeralReply("instructions Answer in Welsh.");
+await world.ephemeralReply("schedule add “0 9 * * 1” Europe/Berlin summarize #1");
 await world.untilEnded(() => world.slack.command("repo acme/other", { channel: "C2" }));
 await api.run("summarize #1");
 await api.run("similar #1");

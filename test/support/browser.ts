@@ -21,6 +21,6 @@ export function launchBrowser() {
 }
 
 /** The one-time link that `/copilot console` gives this Slack user. */
-export async function consoleLink(world, user: string) {
-  return /\((http\S+)\)/.exec(await world.whispered("console", { user }))[1];
+export async function requestConsoleLink(world, user: string) {
+  return /\((http\S+)\)/.exec(await world.ephemeralReply("console", { user }))[1];
 }

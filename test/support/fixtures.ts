@@ -12,7 +12,7 @@ export const CHECKOUT_BUG = {
   user: "ada",
 };
 
-async function stocked(options) {
+async function createSeededWorld(options) {
   const world = await World.create(options);
   world.github.addIssue("acme/shop", CHECKOUT_BUG);
   world.model.script = () => SUMMARY;
@@ -21,7 +21,7 @@ async function stocked(options) {
 
 /** A world for one test, with nothing started yet. */
 export async function ownWorld(options = {}) {
-  const world = await stocked(options);
+  const world = await createSeededWorld(options);
   onTestFinished(() => world.close());
   return world;
 }
@@ -30,12 +30,12 @@ export async function ownWorld(options = {}) {
 export function sharedWorld(options, use) {
   let world;
   beforeAll(async () => {
-    world = await stocked(options);
+    world = await createSeededWorld(options);
     await use(world);
     await world.start();
   });
   afterEach(() => {
-    for (const standIn of [world.slack, world.github, world.model]) standIn.heal();
+    for (const fake of [world.slack, world.github, world.model]) fake.clearFaults();
     world.model.script = () => SUMMARY;
   });
   afterAll(() => world.close());

@@ -11,7 +11,7 @@ export const SHOP = {
   "check.sh": 'test -f node_modules/ready && ! grep -rn BROKEN src --include="*.js" | sed "s/^/FAIL /" | grep .\n',
 };
 
-export const RECIPE = { setup: "mkdir node_modules && date +%N > node_modules/ready", verify: "sh check.sh" };
+export const SHOP_COMMANDS = { setup: "mkdir node_modules && date +%N > node_modules/ready", verify: "sh check.sh" };
 
 export const create = (path, text = `${path}\n`) => call("create", { path, file_text: text });
 export const bash = (command) => call("bash", { command });
@@ -47,7 +47,7 @@ export function remote({ github }, repo = "acme/shop") {
 }
 
 /** What runs have left in the scratch folders of the workers under `folder`. */
-export function leftovers(folder) {
+export function scratchEntries(folder) {
   const entries = (path) => {
     try {
       return readdirSync(path);

@@ -19,7 +19,7 @@ export function useStore() {
       const store = new Store({
         address,
         secretKey: SECRET_KEY,
-        patience: "wait",
+        offlinePolicy: "wait",
         log: pino({ level: "silent" }),
         ...options,
       });

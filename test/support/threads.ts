@@ -33,11 +33,11 @@ export const answeredThread = (world, text, from = {}) => world.untilEnded(() =>
 
 /** Signs the Slack user in as `login`, with a Copilot seat, and gives their token. */
 export async function signIn({ slack, github, model }, user: string, login: string) {
-  const whisper = (part) =>
+  const postEphemeral = (part) =>
     waitFor(() => slack.ephemeral.findLast((each) => each.user === user && each.text.includes(part)));
   await slack.command("login", { user });
-  const account = github.signIn.approve((await whisper("/login/device")).text, login);
+  const account = github.signIn.approve((await postEphemeral("/login/device")).text, login);
   model.addAccount(account);
-  await whisper(`\`${login}\``);
+  await postEphemeral(`\`${login}\``);
   return account.token;
 }

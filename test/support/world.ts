@@ -1,7 +1,7 @@
 import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { startDiscord, startGitHub, startModel, startSlack } from "@jumpseat/stand-ins";
+import { startDiscord, startGitHub, startModel, startSlack } from "@jumpseat/fakes";
 import { stringify } from "yaml";
 import { descendants, kill } from "./processes.ts";
 import { Program, waitFor } from "./program.ts";
@@ -118,7 +118,7 @@ export class World {
   }
 
   /** Types a slash command whose answer, or refusal, only its sender sees. */
-  async whispered(text, options = {}) {
+  async ephemeralReply(text, options = {}) {
     const before = this.slack.ephemeral.length;
     const send = () => this.slack.command(text, options);
     const ended = this.ended;

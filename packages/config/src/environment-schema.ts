@@ -1,6 +1,6 @@
 import { parseRepo } from "@jumpseat/core";
 import { z } from "zod";
-import { credential, oneOf, privateKey, readWith, urlOf, webUrl, wholeNumber } from "./values.ts";
+import { credential, oneOf, privateKey, parsedString, urlOf, webUrl, wholeNumber } from "./values.ts";
 
 const SLACK_TOKENS = {
   SLACK_BOT_TOKEN: { prefix: "xoxb-", page: "OAuth & Permissions" },
@@ -40,7 +40,7 @@ export const environmentSchema = z.object({
   LOG_LEVEL: oneOf("fatal", "error", "warn", "info", "debug", "trace", "silent")
     .prefault("info")
     .describe("How much to log: fatal, error, warn, info, debug, trace or silent."),
-  REDIS_URL: readWith(
+  REDIS_URL: parsedString(
     (text) => urlOf(text, /^rediss?:$/)?.href,
     "must be a redis:// or rediss:// URL, such as redis://localhost:6379, with any password percent-encoded.",
   )
@@ -98,7 +98,7 @@ export const environmentSchema = z.object({
     .describe("The API that the provider speaks: openai (also for Ollama), azure or anthropic."),
   JUMPSEAT_MODEL: z.string().optional().describe("The default model. Required with a provider."),
 
-  JUMPSEAT_DEFAULT_REPO: readWith(parseRepo, "must be owner/name or a repository's URL, such as acme/shop.")
+  JUMPSEAT_DEFAULT_REPO: parsedString(parseRepo, "must be owner/name or a repository's URL, such as acme/shop.")
     .optional()
     .describe("The repository that a bare #123 refers to. The service's token may read it for anyone in chat."),
   JUMPSEAT_SECRET_KEY: secretKey.describe("64 hex digits that encrypt what is stored. Required with REDIS_URL."),
@@ -120,25 +120,25 @@ export type Environment = z.output<typeof environmentSchema>;
 type Name = keyof Environment;
 
 /** Variables that are of no use alone: once one of `given` is set, one of `needs` must be. */
-export const COMPANIONS: { given: Name[]; needs: Name[]; cure: string }[] = [
+export const VARIABLE_DEPENDENCIES: { given: Name[]; needs: Name[]; hint: string }[] = [
   {
     given: ["REDIS_URL"],
     needs: ["JUMPSEAT_SECRET_KEY"],
-    cure: "Make one with `openssl rand -hex 32`, and give every process the same.",
+    hint: "Make one with `openssl rand -hex 32`, and give every process the same.",
   },
   {
     given: ["SLACK_BOT_TOKEN"],
     needs: ["SLACK_APP_TOKEN", "SLACK_SIGNING_SECRET"],
-    cure: "Set the first for Socket Mode, or the second for HTTP.",
+    hint: "Set the first for Socket Mode, or the second for HTTP.",
   },
   {
     given: ["SLACK_APP_TOKEN", "SLACK_SIGNING_SECRET"],
     needs: ["SLACK_BOT_TOKEN"],
-    cure: `Copy it from your Slack app's settings, under ${SLACK_TOKENS.SLACK_BOT_TOKEN.page}.`,
+    hint: `Copy it from your Slack app's settings, under ${SLACK_TOKENS.SLACK_BOT_TOKEN.page}.`,
   },
-  { given: ["GITHUB_APP_ID"], needs: ["GITHUB_APP_PRIVATE_KEY"], cure: "Generate one in the GitHub App's settings." },
-  { given: ["GITHUB_APP_PRIVATE_KEY"], needs: ["GITHUB_APP_ID"], cure: "Copy it from the GitHub App's settings." },
-  { given: ["GITHUB_CLIENT_SECRET"], needs: ["GITHUB_CLIENT_ID"], cure: "Copy it from the app's settings on GitHub." },
-  { given: ["JUMPSEAT_PROVIDER_URL"], needs: ["JUMPSEAT_MODEL"], cure: "Name a model that the provider serves." },
-  { given: ["JUMPSEAT_PROVIDER_KEY"], needs: ["JUMPSEAT_PROVIDER_URL"], cure: "Set it to the provider's base URL." },
+  { given: ["GITHUB_APP_ID"], needs: ["GITHUB_APP_PRIVATE_KEY"], hint: "Generate one in the GitHub App's settings." },
+  { given: ["GITHUB_APP_PRIVATE_KEY"], needs: ["GITHUB_APP_ID"], hint: "Copy it from the GitHub App's settings." },
+  { given: ["GITHUB_CLIENT_SECRET"], needs: ["GITHUB_CLIENT_ID"], hint: "Copy it from the app's settings on GitHub." },
+  { given: ["JUMPSEAT_PROVIDER_URL"], needs: ["JUMPSEAT_MODEL"], hint: "Name a model that the provider serves." },
+  { given: ["JUMPSEAT_PROVIDER_KEY"], needs: ["JUMPSEAT_PROVIDER_URL"], hint: "Set it to the provider's base URL." },
 ];

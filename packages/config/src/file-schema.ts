@@ -13,7 +13,7 @@ import {
   text,
   user,
 } from "./file-values.ts";
-import { recipes } from "./recipe-schema.ts";
+import { commandsByRepo } from "./repo-commands-schema.ts";
 import { rule } from "./rule-schema.ts";
 import { webUrl } from "./values.ts";
 
@@ -81,7 +81,7 @@ export const fileSchema = section({
   })
     .prefault({})
     .describe("Daily limits on the model's use."),
-  repos: recipes.describe(
+  repos: commandsByRepo.describe(
     "The commands that fleets run, by repository. The first name or pattern that matches counts.",
   ),
   sandbox: section({

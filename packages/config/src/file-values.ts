@@ -1,6 +1,6 @@
 import { parseRepo } from "@jumpseat/core";
 import { z } from "zod";
-import { readWith } from "./values.ts";
+import { parsedString } from "./values.ts";
 
 /** Node's timers overflow at about 24 days, and then fire at once. */
 const WEEK_SECONDS = 604_800;
@@ -15,8 +15,8 @@ function numeric(schema: z.ZodNumber, fallback: number): Numeric {
 }
 
 export function seconds(fallback: number): Numeric {
-  const cure = `must be a number of seconds above 0 and up to ${WEEK_SECONDS}, with no unit, such as ${fallback}.`;
-  return numeric(z.number(cure).positive(cure).max(WEEK_SECONDS, cure), fallback);
+  const hint = `must be a number of seconds above 0 and up to ${WEEK_SECONDS}, with no unit, such as ${fallback}.`;
+  return numeric(z.number(hint).positive(hint).max(WEEK_SECONDS, hint), fallback);
 }
 
 export function amount(fallback: number, least = 1): Numeric {
@@ -50,17 +50,17 @@ function chatId(text: string, slackId: RegExp): string | undefined {
 const SLACK_USER = /^(?:[UW][A-Z\d]+|[uw]\d[a-z\d]+)$/;
 const SLACK_CHANNEL = /^(?:[CGD][A-Z\d]+|[cgd]\d[a-z\d]+)$/;
 
-export const repo = readWith(repoGlob, "must be owner/name or a pattern, such as acme/shop or acme/*.");
-export const user = readWith(
+export const repo = parsedString(repoGlob, "must be owner/name or a pattern, such as acme/shop or acme/*.");
+export const user = parsedString(
   (text) => chatId(text, SLACK_USER),
   "must be a user's id, not a name: slack:U012AB3CD or discord:<id>, with no space after the colon.",
 );
-export const channel = readWith(
+export const channel = parsedString(
   (text) => (/^(?:slack|discord):dm$/i.test(text) ? text.toLowerCase() : chatId(text, SLACK_CHANNEL)),
   "must be a channel's id, not a name: slack:C012AB3CD, discord:<id>, slack:dm or discord:dm, with no space after the colon.",
 );
 
-export const login = readWith(
+export const login = parsedString(
   (typed) => /^@?([\w-]{1,39})$/.exec(typed)?.[1]?.toLowerCase(),
   "must be a name on GitHub, such as octocat.",
 );
@@ -73,7 +73,7 @@ export const text = z.preprocess(
 
 export const pairs = z.record(z.string(), text, 'must hold lines of the form "name: value".');
 
-export const destination = readWith(
+export const destination = parsedString(
   (typed) => chatId(typed, SLACK_CHANNEL),
   "must be a channel's id, not a name: slack:C012AB3CD or discord:<id>, with no space after the colon.",
 );

@@ -2,20 +2,20 @@ import { closest, messageOf } from "@jumpseat/core";
 import { LineCounter, parseDocument, type YAMLError } from "yaml";
 import { z } from "zod";
 import { fileSchema, type FileSettings } from "./file-schema.ts";
-import type { Reading } from "./reading.ts";
+import type { ReadResult } from "./read-text.ts";
 
 /** In a path of keys, any name in a record or place in a list. */
 const ANY = "<name>";
 
 /** Reads the text of jumpseat.yml. `name` is what its problems call it. */
-export function parseFile(text: string, name: string): Reading<FileSettings> {
+export function parseFile(text: string, name: string): ReadResult<FileSettings> {
   const yaml = parseYaml(text.replace(/\r\n?/g, "\n").replaceAll("\u00a0", " "));
   const result = yaml.problems.length === 0 ? fileSchema.safeParse(yaml.value ?? {}) : undefined;
   const problems = result?.error?.issues.flatMap(describeIssue) ?? yaml.problems;
   return { value: result?.data, problems: problems.map((problem) => `${name}: ${problem}`) };
 }
 
-function parseYaml(text: string): Reading<unknown> {
+function parseYaml(text: string): ReadResult<unknown> {
   const lines = text.split("\n");
   const lineCounter = new LineCounter();
   // Pretty errors quote the file, which may hold a secret.

@@ -1,7 +1,7 @@
 import { z } from "zod";
-import { eventFault, hasIssue } from "./events.ts";
+import { eventProblem, hasIssue } from "./github-events.ts";
 import { amount, destination, repo, section, text } from "./file-values.ts";
-import { readWith } from "./values.ts";
+import { parsedString } from "./values.ts";
 
 /** `meta` tells editors of the short form, which zod cannot see. */
 function oneOrMore<T>(item: z.ZodType<T>): z.ZodType<T[]> {
@@ -14,16 +14,16 @@ const event = z
   .string("must be an event, such as issues.opened, or a list of them.")
   .toLowerCase()
   .superRefine((on, context) => {
-    const fault = eventFault(on);
+    const fault = eventProblem(on);
     if (fault) context.addIssue(fault);
   });
 
-const author = readWith(
+const author = parsedString(
   (typed) => /^@?([\w-]{1,39}(?:\[bot\])?)$/.exec(typed)?.[1]?.toLowerCase(),
   "must be a name on GitHub, such as octocat or dependabot[bot].",
 );
 
-const to = readWith(
+const to = parsedString(
   (typed) => (/^github$/i.test(typed) ? "github" : destination.safeParse(typed).data),
   "must be github, or a channel's id: slack:C012AB3CD or discord:<id>, with no space after the colon.",
 );
@@ -48,7 +48,7 @@ export const rule = section({
     .describe("Events on one issue within this many seconds make one run, which starts after them."),
   perHour: amount(60).describe("The most runs that the rule starts in an hour."),
 }).superRefine(({ on, to }, context) => {
-  const bare = on.find((each) => !hasIssue(each) && !eventFault(each));
+  const bare = on.find((each) => !hasIssue(each) && !eventProblem(each));
   if (to === "github" && bare)
     context.addIssue(`has "to: github", but ${bare} has no issue to comment on. Send it to a channel.`);
 });

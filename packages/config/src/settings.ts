@@ -1,11 +1,11 @@
 import { JumpseatError } from "@jumpseat/core";
 import envPaths from "env-paths";
 import type { Environment } from "./environment-schema.ts";
-import { readEnvironment, runtimeVariables, type EnvironmentReading } from "./environment.ts";
+import { readEnvironment, runtimeVariables, type EnvironmentReadResult } from "./environment.ts";
 import type { FileSettings } from "./file-schema.ts";
 import { parseFile } from "./file.ts";
 import { githubUrls } from "./github-urls.ts";
-import { readText, resolvePath, type Reading } from "./reading.ts";
+import { readText, resolvePath, type ReadResult } from "./read-text.ts";
 
 /** The schemas describe each value. URLs have no last slash, except Slack's, whose client needs one. */
 export interface Settings extends FileSettings {
@@ -51,10 +51,10 @@ export function loadSettings({ env, cwd }: { env: NodeJS.ProcessEnv; cwd: string
   if (!environment.value || !file.value || problems.length > 0) {
     throw new JumpseatError("settings", problems.join("\n"));
   }
-  return { ...arrange(environment.value, runtimeVariables(environment.all), cwd), ...file.value };
+  return { ...settingsFromEnvironment(environment.value, runtimeVariables(environment.all), cwd), ...file.value };
 }
 
-function readFile({ all, sourceOf }: EnvironmentReading, cwd: string): Reading<FileSettings> {
+function readFile({ all, sourceOf }: EnvironmentReadResult, cwd: string): ReadResult<FileSettings> {
   const named = all.JUMPSEAT_CONFIG;
   for (const name of named ? [named] : ["jumpseat.yml", "jumpseat.yaml"]) {
     const { value, problems } = readText(resolvePath(cwd, name));
@@ -66,7 +66,7 @@ function readFile({ all, sourceOf }: EnvironmentReading, cwd: string): Reading<F
   return { problems: [`${sourceOf("JUMPSEAT_CONFIG")}: ${fault}`] };
 }
 
-function arrange(
+function settingsFromEnvironment(
   env: Environment,
   runtimeEnv: Record<string, string>,
   cwd: string,

@@ -2,11 +2,11 @@ import { createPrivateKey } from "node:crypto";
 import { z } from "zod";
 
 /** Text that `read` turns into its clean form. `cure` completes a sentence that starts with the key. */
-export function readWith<T>(read: (text: string) => T | undefined, cure: string): z.ZodType<T, string> {
-  return z.string(cure).transform((text, context) => {
+export function parsedString<T>(read: (text: string) => T | undefined, hint: string): z.ZodType<T, string> {
+  return z.string(hint).transform((text, context) => {
     const value = read(text.trim());
     if (value !== undefined) return value;
-    context.addIssue(cure);
+    context.addIssue(hint);
     return z.NEVER;
   });
 }
@@ -14,12 +14,12 @@ export function readWith<T>(read: (text: string) => T | undefined, cure: string)
 export function wholeNumber(least: number, most: number): z.ZodType<number, string> {
   const read = (text: string): number | undefined =>
     /^\d+$/.test(text) && Number(text) >= least && Number(text) <= most ? Number(text) : undefined;
-  return readWith(read, `must be a whole number from ${least} to ${most}.`);
+  return parsedString(read, `must be a whole number from ${least} to ${most}.`);
 }
 
 export function oneOf<const T extends string>(...choices: T[]): z.ZodType<T, string> {
   const read = (text: string): T | undefined => choices.find((choice) => choice === text.toLowerCase());
-  return readWith(read, `must be one of ${choices.join(", ")}.`);
+  return parsedString(read, `must be one of ${choices.join(", ")}.`);
 }
 
 export function urlOf(text: string, protocols: RegExp): URL | undefined {
@@ -30,11 +30,11 @@ export function urlOf(text: string, protocols: RegExp): URL | undefined {
 /** An HTTP or HTTPS URL, without its last slash. */
 export function webUrl(example: string): z.ZodType<string, string> {
   const read = (text: string): string | undefined => urlOf(text, /^https?:$/)?.href.replace(/\/+$/, "");
-  return readWith(read, `must be a URL that starts with https:// or http://, such as ${example}.`);
+  return parsedString(read, `must be a URL that starts with https:// or http://, such as ${example}.`);
 }
 
 /** An RSA key in PEM, whatever has become of its line ends on the way into a variable. */
-export const privateKey = readWith((text) => {
+export const privateKey = parsedString((text) => {
   const [, label, body = ""] = /-----BEGIN ([A-Z ]+)-----([^-]+)-----END/.exec(text) ?? [];
   try {
     const key = createPrivateKey(

@@ -1,5 +1,5 @@
 import type { CopilotClient } from "@github/copilot-sdk";
-import { within, type Agent, type Model } from "@jumpseat/core";
+import { withTimeout, type Agent, type Model } from "@jumpseat/core";
 import { z } from "zod";
 import type { Credential, Provider } from "./credential.ts";
 import { SessionFailure } from "./failures.ts";
@@ -11,7 +11,7 @@ const modelList = z.object({ data: z.array(z.object({ id: z.string() })) });
 /** It spends no model request, so it also serves as the test of a credential. */
 export async function listModels(client: CopilotClient, credential: Credential): Promise<Model[] | undefined> {
   if (credential.kind === "provider") return providerModels(credential.provider);
-  const { models } = await within(TIMEOUT_MS, client.rpc.models.list({ gitHubToken: credential.token }));
+  const { models } = await withTimeout(TIMEOUT_MS, client.rpc.models.list({ gitHubToken: credential.token }));
   return models
     .filter(({ policy }) => policy?.state !== "disabled")
     .map(({ id, supportedReasoningEfforts = [] }) => ({ id, efforts: supportedReasoningEfforts }));
@@ -19,7 +19,10 @@ export async function listModels(client: CopilotClient, credential: Credential):
 
 export async function readQuota(client: CopilotClient, credential: Credential): ReturnType<Agent["quota"]> {
   if (credential.kind === "provider") return undefined;
-  const { quotaSnapshots } = await within(TIMEOUT_MS, client.rpc.account.getQuota({ gitHubToken: credential.token }));
+  const { quotaSnapshots } = await withTimeout(
+    TIMEOUT_MS,
+    client.rpc.account.getQuota({ gitHubToken: credential.token }),
+  );
   const premium = quotaSnapshots.premium_interactions;
   if (!premium || premium.isUnlimitedEntitlement) return undefined;
   return { left: Math.max(0, premium.entitlementRequests - premium.usedRequests), total: premium.entitlementRequests };

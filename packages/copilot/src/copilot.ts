@@ -1,5 +1,5 @@
 import type { CopilotClient } from "@github/copilot-sdk";
-import { explain, JumpseatError, messageOf, type Agent, type Model } from "@jumpseat/core";
+import { toUserError, JumpseatError, messageOf, type Agent, type Model } from "@jumpseat/core";
 import { listModels, readQuota } from "./catalog.ts";
 import type { Credential } from "./credential.ts";
 import { explainFailure, NO_CREDENTIAL } from "./failures.ts";
@@ -56,7 +56,10 @@ export class Copilot {
     try {
       (await this.#runtime.lease("query")).release();
     } catch (error) {
-      return { available: false, detail: `The Copilot runtime could not start: ${messageOf(explain(error).cause)}` };
+      return {
+        available: false,
+        detail: `The Copilot runtime could not start: ${messageOf(toUserError(error).cause)}`,
+      };
     }
     if (!credential)
       return { available: ownSeats, detail: ownSeats ? "each person's own seat" : NO_CREDENTIAL.message };

@@ -1,6 +1,6 @@
 import type { CopilotSession, SessionEvent } from "@github/copilot-sdk";
-import { until, type Answer, type Prompt, type Tool, type Usage } from "@jumpseat/core";
-import type { StallClock } from "./clock.ts";
+import { abortable, type Answer, type Prompt, type Tool, type Usage } from "@jumpseat/core";
+import type { StallTimer } from "./stall-timer.ts";
 import { SessionFailure } from "./failures.ts";
 import { labelOf } from "./tools.ts";
 import { Transcript } from "./transcript.ts";
@@ -24,7 +24,7 @@ export class Exchange {
     private readonly session: CopilotSession,
     private readonly prompt: Prompt,
     private readonly tools: Tool[],
-    private readonly clock: StallClock,
+    private readonly stallTimer: StallTimer,
     private readonly context: TurnContext,
   ) {
     this.#transcript = new Transcript(prompt.reply, context.emit);
@@ -34,7 +34,7 @@ export class Exchange {
   async run(tokensLeft: number, signal: AbortSignal): Promise<Answer> {
     const { text, images = [] } = this.prompt;
     const idle = new Promise<void>((resolve, reject) => ([this.#resolve, this.#reject] = [resolve, reject]));
-    const unsubscribe = this.session.on((event) => this.#take(event));
+    const unsubscribe = this.session.on((event) => this.#onEvent(event));
     this.#tokensLeft = tokensLeft;
     this.#unreported.input = text.length;
     this.#send({
@@ -47,7 +47,7 @@ export class Exchange {
       })),
     });
     try {
-      await until(idle, signal);
+      await abortable(idle, signal);
     } catch (error) {
       // After an orderly end all is reported, even where the last words have come after the report.
       if (this.#unreported.output > 0) this.#spend(this.#estimate());
@@ -69,8 +69,8 @@ export class Exchange {
     this.session.send(message).catch(this.#reject);
   }
 
-  #take(event: SessionEvent): void {
-    this.#transcript.take(event);
+  #onEvent(event: SessionEvent): void {
+    this.#transcript.onEvent(event);
     switch (event.type) {
       case "user.message":
         this.#unread--;
@@ -80,7 +80,7 @@ export class Exchange {
         break;
       case "assistant.reasoning_delta":
       case "assistant.tool_call_delta":
-        this.clock.progress();
+        this.stallTimer.progress();
         break;
       case "assistant.usage": {
         const { model, inputTokens = 0, outputTokens = 0 } = event.data;
@@ -89,11 +89,11 @@ export class Exchange {
       }
       case "tool.execution_start":
         this.#labels.set(event.data.toolCallId, labelOf(this.tools, event.data.toolName, event.data.arguments));
-        this.clock.hold(event.data.toolCallId);
+        this.stallTimer.hold(event.data.toolCallId);
         this.#step(event.data.toolCallId, "running");
         break;
       case "tool.execution_complete":
-        this.clock.release(event.data.toolCallId);
+        this.stallTimer.release(event.data.toolCallId);
         this.#step(event.data.toolCallId, event.data.success ? "done" : "failed");
         break;
       case "session.idle":
@@ -110,7 +110,7 @@ export class Exchange {
 
   /** One endless answer must not run past the budget, so it is weighed as it streams. */
   #streamed(characters: number): void {
-    this.clock.progress();
+    this.stallTimer.progress();
     this.#unreported.output += characters;
     if (this.#unreported.output / CHARACTERS_PER_TOKEN <= this.#tokensLeft) return;
     this.#spend(this.#estimate());
@@ -124,7 +124,7 @@ export class Exchange {
   }
 
   #spend(usage: Usage): void {
-    this.clock.progress();
+    this.stallTimer.progress();
     this.#unreported = { input: 0, output: 0 };
     this.#tokensLeft -= usage.inputTokens + usage.outputTokens;
     this.context.emit({ type: "usage", ...usage });

@@ -2,7 +2,7 @@ import { setMaxListeners } from "node:events";
 import { mkdir, rm } from "node:fs/promises";
 import { join } from "node:path";
 import type { CopilotClient } from "@github/copilot-sdk";
-import { JumpseatError, messageOf, sleep, within, type Log } from "@jumpseat/core";
+import { JumpseatError, messageOf, sleep, withTimeout, type Log } from "@jumpseat/core";
 
 export interface RuntimeOptions {
   /** A folder of this worker's own. */
@@ -14,7 +14,7 @@ export interface RuntimeOptions {
 }
 
 /** One runtime process. */
-export interface Process {
+export interface RuntimeHandle {
   client: CopilotClient;
   home: string;
   /** Aborted, with a `RuntimeDied`, once the process is dead or wedged. */
@@ -23,14 +23,14 @@ export interface Process {
   isAlive: () => Promise<boolean>;
 }
 
-interface Tenure extends Process {
+interface RuntimeProcess extends RuntimeHandle {
   turns: number;
   /** The turns and queries that are using it. */
   users: number;
   /** Another has taken its place, and it ends with its last user. */
-  isOutgoing?: boolean;
+  isDraining?: boolean;
   /** Ends the watchdog. */
-  retired: AbortController;
+  stopped: AbortController;
 }
 
 export class RuntimeDied extends Error {
@@ -39,34 +39,34 @@ export class RuntimeDied extends Error {
 
 /** A runtime keeps about 0.2 MB of every turn, even of a deleted session, so after this many it makes way for a new one. */
 const TURNS_PER_PROCESS = 500;
-const START_MS = 20_000;
+const START_TIMEOUT_MS = 20_000;
 const PING_EVERY_MS = 500;
-const PING_MS = 2000;
+const PING_TIMEOUT_MS = 2000;
 /** More than one, since a pause of this process also makes a ping late. */
-const PINGS_MISSED = 3;
+const MAX_MISSED_PINGS = 3;
 
 /** Keeps one Copilot runtime alive. A killed runtime sends no event and its client stays closed, hence the watchdog. */
 export class Runtime {
   restarts = 0;
-  #current?: Promise<Tenure>;
+  #current?: Promise<RuntimeProcess>;
   #started = 0;
-  readonly #alive = new Set<Tenure>();
+  readonly #alive = new Set<RuntimeProcess>();
   readonly #closing = new AbortController();
 
   constructor(private readonly options: RuntimeOptions) {}
 
   /** The live process, which is not retired until `release` is called. */
-  async lease(purpose: "turn" | "query"): Promise<{ process: Process; release: () => void }> {
-    const tenure = await this.#get();
-    if (tenure.retired.signal.aborted) return this.lease(purpose);
-    tenure.users++;
-    if (purpose === "turn" && ++tenure.turns % (this.options.turnsPerProcess ?? TURNS_PER_PROCESS) === 0)
-      void this.#succeed(tenure);
+  async lease(purpose: "turn" | "query"): Promise<{ process: RuntimeHandle; release: () => void }> {
+    const instance = await this.#get();
+    if (instance.stopped.signal.aborted) return this.lease(purpose);
+    instance.users++;
+    if (purpose === "turn" && ++instance.turns % (this.options.turnsPerProcess ?? TURNS_PER_PROCESS) === 0)
+      void this.#recycle(instance);
     return {
-      process: tenure,
+      process: instance,
       release: () => {
-        tenure.users--;
-        this.#retireIfDue(tenure);
+        instance.users--;
+        this.#stopIfDrained(instance);
       },
     };
   }
@@ -74,11 +74,11 @@ export class Runtime {
   async close(): Promise<void> {
     this.#closing.abort(new JumpseatError("unavailable", "Jumpseat is shutting down. Try again in a minute."));
     await this.#current?.catch(() => undefined);
-    await Promise.all([...this.#alive].map((tenure) => this.#stop(tenure)));
+    await Promise.all([...this.#alive].map((instance) => this.#stop(instance)));
   }
 
   /** One is started if there is none, so a failed start is tried again by the next caller. */
-  #get(): Promise<Tenure> {
+  #get(): Promise<RuntimeProcess> {
     this.#closing.signal.throwIfAborted();
     return (this.#current ??= this.#start().catch((cause: unknown) => {
       this.#current = undefined;
@@ -88,31 +88,31 @@ export class Runtime {
   }
 
   /** The old process serves until the new one is up, and ends after its last turn. */
-  async #succeed(old: Tenure): Promise<void> {
+  async #recycle(old: RuntimeProcess): Promise<void> {
     const next = await this.#start().catch((err: unknown) =>
       this.options.log.warn({ err }, "could not renew the runtime"),
     );
     if (!next) return;
-    const isWanted = this.#alive.has(old) && !old.isOutgoing;
+    const isWanted = this.#alive.has(old) && !old.isDraining;
     if (isWanted) this.#current = Promise.resolve(next);
     const outgoing = isWanted ? old : next;
-    outgoing.isOutgoing = true;
-    this.#retireIfDue(outgoing);
+    outgoing.isDraining = true;
+    this.#stopIfDrained(outgoing);
   }
 
-  #retireIfDue(tenure: Tenure): void {
-    if (!tenure.isOutgoing || tenure.users > 0 || !this.#alive.has(tenure)) return;
-    this.#stop(tenure).catch((err: unknown) => this.options.log.warn({ err }, "could not remove an old runtime"));
+  #stopIfDrained(instance: RuntimeProcess): void {
+    if (!instance.isDraining || instance.users > 0 || !this.#alive.has(instance)) return;
+    this.#stop(instance).catch((err: unknown) => this.options.log.warn({ err }, "could not remove an old runtime"));
   }
 
-  async #stop(tenure: Tenure): Promise<void> {
-    this.#alive.delete(tenure);
-    tenure.retired.abort();
-    await within(PING_MS, tenure.client.stop()).catch(() => undefined);
-    await this.#bury(tenure);
+  async #stop(instance: RuntimeProcess): Promise<void> {
+    this.#alive.delete(instance);
+    instance.stopped.abort();
+    await withTimeout(PING_TIMEOUT_MS, instance.client.stop()).catch(() => undefined);
+    await this.#dispose(instance);
   }
 
-  async #start(): Promise<Tenure> {
+  async #start(): Promise<RuntimeProcess> {
     // Loaded here, so that the service starts and can report the trouble where the SDK cannot be loaded.
     const { CopilotClient } = await import("@github/copilot-sdk");
     const home = join(this.options.folder, `runtime-${++this.#started}`);
@@ -126,49 +126,49 @@ export class Runtime {
       env: { ...this.options.env, PATH: process.env.PATH, HOME: home, TMPDIR: home },
     });
     try {
-      await within(START_MS, client.start());
+      await withTimeout(START_TIMEOUT_MS, client.start());
     } catch (error) {
-      await this.#bury({ client, home });
+      await this.#dispose({ client, home });
       throw error;
     }
 
     const death = new AbortController();
     setMaxListeners(0, death.signal);
     const isAlive = async (): Promise<boolean> => {
-      const reason = death.signal.aborted ? undefined : await complaint(client);
-      if (reason) await this.#replace(tenure, death, reason);
+      const reason = death.signal.aborted ? undefined : await pingFailureReason(client);
+      if (reason) await this.#replace(instance, death, reason);
       return !death.signal.aborted;
     };
-    const tenure = { client, home, died: death.signal, isAlive, turns: 0, users: 0, retired: new AbortController() };
-    this.#alive.add(tenure);
+    const instance = { client, home, died: death.signal, isAlive, turns: 0, users: 0, stopped: new AbortController() };
+    this.#alive.add(instance);
     void (async () => {
-      do await sleep(PING_EVERY_MS, tenure.retired.signal);
+      do await sleep(PING_EVERY_MS, instance.stopped.signal);
       while (await isAlive());
     })().catch(() => undefined);
-    return tenure;
+    return instance;
   }
 
-  async #replace(tenure: Tenure, death: AbortController, reason: string): Promise<void> {
-    if (this.#closing.signal.aborted || !this.#alive.delete(tenure)) return;
+  async #replace(instance: RuntimeProcess, death: AbortController, reason: string): Promise<void> {
+    if (this.#closing.signal.aborted || !this.#alive.delete(instance)) return;
     this.options.log.warn({ reason }, "the Copilot runtime has died; replacing it");
     this.restarts++;
-    if (!tenure.isOutgoing) this.#current = undefined;
+    if (!instance.isDraining) this.#current = undefined;
     death.abort(new RuntimeDied(reason));
     this.#get().catch((err: unknown) => this.options.log.error({ err }, "could not replace the Copilot runtime"));
-    await this.#bury(tenure);
+    await this.#dispose(instance);
   }
 
-  async #bury({ client, home }: Pick<Process, "client" | "home">): Promise<void> {
+  async #dispose({ client, home }: Pick<RuntimeHandle, "client" | "home">): Promise<void> {
     await client.forceStop().catch(() => undefined);
     await rm(home, { recursive: true, force: true, maxRetries: 3 });
   }
 }
 
 /** What is wrong with the runtime, if anything. */
-async function complaint(client: CopilotClient): Promise<string | undefined> {
+async function pingFailureReason(client: CopilotClient): Promise<string | undefined> {
   let reason;
-  for (let pings = 0; pings < PINGS_MISSED; pings++) {
-    reason = await within(PING_MS, client.ping()).then(() => undefined, messageOf);
+  for (let pings = 0; pings < MAX_MISSED_PINGS; pings++) {
+    reason = await withTimeout(PING_TIMEOUT_MS, client.ping()).then(() => undefined, messageOf);
     if (!reason) break;
   }
   return reason;

@@ -1,9 +1,9 @@
 import type { ResumeSessionConfig } from "@github/copilot-sdk";
 import type { SessionOptions } from "@jumpseat/core";
-import { inOrder } from "./coding/order.ts";
+import { inCallOrder } from "./coding/call-order.ts";
 import { authenticate, type Credential } from "./credential.ts";
 import { toolConfig } from "./tools.ts";
-import type { Halt, TurnContext } from "./turn-context.ts";
+import type { AbortTurn, TurnContext } from "./turn-context.ts";
 
 const EFFORTS = ["low", "medium", "high", "xhigh", "max"] as const;
 
@@ -12,7 +12,7 @@ export function sessionConfig(
   options: SessionOptions,
   context: TurnContext,
   credential: Credential,
-  halt: Halt,
+  abortTurn: AbortTurn,
 ): ResumeSessionConfig {
   const { model, effort, instructions } = context.preferences;
   const standing = instructions ? `\n\nThe person who is asking has these standing instructions:\n${instructions}` : "";
@@ -21,15 +21,15 @@ export function sessionConfig(
     context.budget.left().then(
       () => undefined,
       async (error: unknown) => {
-        await halt(error);
+        await abortTurn(error);
         return { permissionDecision: "deny" };
       },
     );
-  const tools = toolConfig(options, context, halt);
+  const tools = toolConfig(options, context, abortTurn);
   return {
     ...authenticate(credential),
     ...tools,
-    ...(options.coding && inOrder(tools.tools)),
+    ...(options.coding && inCallOrder(tools.tools)),
     model: options.model ?? model,
     // The effort was chosen for the requester's model, and another may refuse it.
     reasoningEffort: (options.model ?? model) === model ? EFFORTS.find((known) => known === effort) : undefined,

@@ -1,7 +1,15 @@
 import type { MCPServerConfig, PermissionRequest, SessionConfig, Tool as RuntimeTool } from "@github/copilot-sdk";
-import { clip, codeBlock, explain, inlineCode, type SessionOptions, type Supervisor, type Tool } from "@jumpseat/core";
+import {
+  clip,
+  codeBlock,
+  toUserError,
+  inlineCode,
+  type SessionOptions,
+  type ApprovalHandler,
+  type Tool,
+} from "@jumpseat/core";
 import { z } from "zod";
-import type { Halt, McpServer, TurnContext } from "./turn-context.ts";
+import type { AbortTurn, McpServer, TurnContext } from "./turn-context.ts";
 
 const DENIED = "The user did not allow this. Go on without it, and do not try to get the same done in another way.";
 
@@ -13,12 +21,16 @@ type ToolConfig = Pick<
   "tools" | "availableTools" | "mcpServers" | "onPermissionRequest" | "onUserInputRequest"
 >;
 
-export function toolConfig({ tools = [], supervisor }: SessionOptions, context: TurnContext, halt: Halt): ToolConfig {
+export function toolConfig(
+  { tools = [], approvalHandler }: SessionOptions,
+  context: TurnContext,
+  abortTurn: AbortTurn,
+): ToolConfig {
   const own = {
-    tools: tools.map((tool) => adapt(tool, supervisor, context, halt)),
+    tools: tools.map((tool) => toRuntimeTool(tool, approvalHandler, context, abortTurn)),
     availableTools: tools.map(({ name }) => `custom:${name}`),
   };
-  if (!supervisor) return { ...own, onPermissionRequest: () => ({ kind: "reject" }) };
+  if (!approvalHandler) return { ...own, onPermissionRequest: () => ({ kind: "reject" }) };
   return {
     ...own,
     availableTools: [...own.availableTools, "builtin:web_fetch", "builtin:ask_user", "mcp:*"],
@@ -26,12 +38,12 @@ export function toolConfig({ tools = [], supervisor }: SessionOptions, context: 
       Object.entries(context.mcpServers).map(([name, server]) => [name, mcpConfig(server)]),
     ),
     async onPermissionRequest(request) {
-      const asked = describe(request);
-      const allowed = asked && asked.what.length <= MAX_SHOWN && (await supervisor.allow(asked));
+      const asked = describePermission(request);
+      const allowed = asked && asked.what.length <= MAX_SHOWN && (await approvalHandler.allow(asked));
       return allowed ? { kind: "approve-once" } : { kind: "reject", feedback: DENIED };
     },
     async onUserInputRequest({ question, choices = [] }) {
-      const answer = await supervisor.answer(question, choices);
+      const answer = await approvalHandler.answer(question, choices);
       return {
         answer: answer ?? "The user has not answered. Go on as well as you can.",
         wasFreeform: !choices.includes(answer ?? ""),
@@ -48,7 +60,12 @@ export function labelOf(tools: Tool[], name: string, args: unknown): string {
   return clip((parsed?.success ? tool?.label(parsed.data) : builtIn) ?? `Using ${name}`, 120).replace(/\s+/g, " ");
 }
 
-function adapt(tool: Tool, supervisor: Supervisor | undefined, { log }: TurnContext, halt: Halt): RuntimeTool {
+function toRuntimeTool(
+  tool: Tool,
+  approvalHandler: ApprovalHandler | undefined,
+  { log }: TurnContext,
+  abortTurn: AbortTurn,
+): RuntimeTool {
   const refuse = (text: string): object => ({ resultType: "failure", textResultForLlm: text, error: text });
   return {
     name: tool.name,
@@ -62,11 +79,11 @@ function adapt(tool: Tool, supervisor: Supervisor | undefined, { log }: TurnCont
       if (!args.success) return refuse(z.prettifyError(args.error));
       try {
         const what = tool.approval?.(args.data);
-        if (what && !(await supervisor?.allow({ scope: tool.name, what }))) return refuse(DENIED);
+        if (what && !(await approvalHandler?.allow({ scope: tool.name, what }))) return refuse(DENIED);
         return await tool.run(args.data);
       } catch (error) {
-        const explained = explain(error);
-        if (explained.code === "sign_in") await halt(explained);
+        const explained = toUserError(error);
+        if (explained.code === "sign_in") await abortTurn(explained);
         if (explained.code === "internal") log.warn({ err: error, tool: tool.name }, "a tool failed");
         return refuse(explained.message);
       }
@@ -74,7 +91,7 @@ function adapt(tool: Tool, supervisor: Supervisor | undefined, { log }: TurnCont
   };
 }
 
-function describe(request: PermissionRequest): Parameters<Supervisor["allow"]>[0] | undefined {
+function describePermission(request: PermissionRequest): Parameters<ApprovalHandler["allow"]>[0] | undefined {
   if (request.kind === "url" && URL.canParse(request.url)) {
     return { scope: `web_fetch:${new URL(request.url).origin}`, what: `fetch ${inlineCode(request.url)}` };
   }

@@ -12,7 +12,7 @@ export class Transcript {
     private readonly reply: number | undefined,
     private readonly emit: Emit,
   ) {
-    this.#rewrite();
+    this.#emitFullText();
   }
 
   get answer(): Answer {
@@ -20,10 +20,10 @@ export class Transcript {
     return { text: texts.join("\n\n").trim(), model: this.#model };
   }
 
-  take(event: SessionEvent): void {
+  onEvent(event: SessionEvent): void {
     switch (event.type) {
       case "assistant.message_delta":
-        this.#grow(event.data.messageId, event.data.deltaContent);
+        this.#appendDelta(event.data.messageId, event.data.deltaContent);
         break;
       case "assistant.message":
         this.#close(event.data.content, Boolean(event.data.toolRequests?.length));
@@ -35,12 +35,12 @@ export class Transcript {
     }
   }
 
-  #grow(id: string, text: string): void {
+  #appendDelta(id: string, text: string): void {
     if (!text) return;
     // The runtime retries a cut stream under a new id, and what came under the old one is void.
     if (this.#draft && this.#draft.id !== id) {
       this.#draft = undefined;
-      this.#rewrite();
+      this.#emitFullText();
     }
     const gap = !this.#draft && this.#messages.length > 0 ? "\n\n" : "";
     this.#draft = { id, text: (this.#draft?.text ?? "") + text };
@@ -51,10 +51,10 @@ export class Transcript {
     const streamed = this.#draft?.text ?? "";
     this.#draft = undefined;
     if (text) this.#messages.push({ text, commentary });
-    if (text !== streamed) this.#rewrite();
+    if (text !== streamed) this.#emitFullText();
   }
 
-  #rewrite(): void {
+  #emitFullText(): void {
     if (this.reply === undefined) return;
     this.emit({ type: "reply", reply: this.reply, text: this.#messages.map(({ text }) => text).join("\n\n") });
   }

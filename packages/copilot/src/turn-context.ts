@@ -20,7 +20,7 @@ export interface Budget {
  * Ends the turn from inside a tool call, for a reason that is no business of the model's. Await it before answering the
  * call: the runtime sends its next model request as soon as it has the answer.
  */
-export type Halt = (reason: unknown) => Promise<void>;
+export type AbortTurn = (reason: unknown) => Promise<void>;
 
 /** What all turns of one run share. */
 export interface TurnContext {

@@ -2,7 +2,7 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { JumpseatError } from "@jumpseat/core";
-import { startModel } from "@jumpseat/stand-ins";
+import { startModel } from "@jumpseat/fakes";
 import { pino } from "pino";
 import { afterAll, beforeAll, expect, it } from "vitest";
 import { z } from "zod";

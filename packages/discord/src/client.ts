@@ -1,5 +1,5 @@
 import { REST, RequestMethod, type RequestData, type RESTOptions, type RouteLike } from "@discordjs/rest";
-import { failureOf, type Permission } from "./failures.ts";
+import { toSurfaceError, type DiscordPermission } from "./failures.ts";
 
 export interface DiscordOptions {
   token: string;
@@ -14,21 +14,21 @@ export const restOptions = ({ apiUrl }: DiscordOptions): Partial<RESTOptions> =>
   retries: 0,
 });
 
-type Call = RequestData & {
+type DiscordCallOptions = RequestData & {
   /** What to name if Discord says that a permission is missing, since it does not say which. */
-  needs?: Permission[];
+  needs?: DiscordPermission[];
 };
 
 /** Discord's REST API. A call that fails does so once, with a `SurfaceError`. */
-export class Api {
+export class DiscordApi {
   readonly #rest: REST;
 
   /** `waits`: it sits out a rate limit, for a caller that has no delivery to do so. */
   constructor(
     readonly options: DiscordOptions,
-    { waits }: { waits: boolean },
+    { waitOnRateLimit }: { waitOnRateLimit: boolean },
   ) {
-    this.#rest = new REST({ ...restOptions(options), rejectOnRateLimit: () => !waits });
+    this.#rest = new REST({ ...restOptions(options), rejectOnRateLimit: () => !waitOnRateLimit });
   }
 
   readonly get = this.#method(RequestMethod.Get);
@@ -37,12 +37,12 @@ export class Api {
   readonly delete = this.#method(RequestMethod.Delete);
 
   #method(method: RequestMethod) {
-    return async (fullRoute: RouteLike, { needs = [], ...data }: Call = {}): Promise<unknown> => {
+    return async (fullRoute: RouteLike, { needs = [], ...data }: DiscordCallOptions = {}): Promise<unknown> => {
       try {
         // The library forgets its token after one 401, and would then fail without saying why.
         return await this.#rest.setToken(this.options.token).request({ ...data, method, fullRoute });
       } catch (error) {
-        throw failureOf(error, needs);
+        throw toSurfaceError(error, needs);
       }
     };
   }

@@ -1,21 +1,21 @@
 import { clip, escapeMarkdown, inlineCode } from "@jumpseat/core";
-import type { Button, Message, Note, Request, Step } from "@jumpseat/core";
+import type { Button, Message, FooterItem, Request, Step } from "@jumpseat/core";
 import { ButtonStyle, ComponentType, MessageFlags } from "discord-api-types/v10";
 
 /** Whose message it is: the run that its buttons belong to, and the user that `notify` names. */
-export interface Owner {
+export interface DiscordMessageOwner {
   runId?: string;
   user?: string;
 }
 
-interface Row {
+interface ButtonRow {
   type: ComponentType;
   components: { type: ComponentType; style: ButtonStyle; label: string; custom_id: string }[];
 }
 
-export interface Content {
+export interface DiscordContent {
   content: string;
-  components: Row[];
+  components: ButtonRow[];
   allowed_mentions: { parse: []; users: string[] };
   flags: MessageFlags;
 }
@@ -23,11 +23,11 @@ export interface Content {
 const MAX_LENGTH = 2000;
 const PER_ROW = 5;
 const MAX_ROWS = 5;
-const MARKS: Record<Step["state"], string> = { running: "◌", done: "✓", failed: "✗" };
+const STEP_ICONS: Record<Step["state"], string> = { running: "◌", done: "✓", failed: "✗" };
 const STYLES = { primary: ButtonStyle.Primary, danger: ButtonStyle.Danger, plain: ButtonStyle.Secondary };
 
 /** The body of a post or an edit. An edit forgets `allowed_mentions`, and keeps buttons that it does not replace. */
-export function contentOf(message: Message, { runId = "", user }: Owner = {}): Content {
+export function contentOf(message: Message, { runId = "", user }: DiscordMessageOwner = {}): DiscordContent {
   const notified = message.notify && user ? [user] : [];
   return {
     content: compose(message, notified),
@@ -37,12 +37,12 @@ export function contentOf(message: Message, { runId = "", user }: Owner = {}): C
   };
 }
 
-export function plainly(text: string): Message {
+export function plainMessage(text: string): Message {
   return { text: clip(text, MAX_LENGTH), footer: [] };
 }
 
 /** Says who asked for what, where a request has no message of its own. */
-export function echoOf({ text, requester }: Request): Message {
+export function requestEcho({ text, requester }: Request): Message {
   return { text: inlineCode(headline(text, 300)), footer: [{ text: `Asked by ${requester.name ?? requester.id}` }] };
 }
 
@@ -57,22 +57,22 @@ function compose({ text, footer, steps = [] }: Message, notified: string[]): str
     const small = [...shown.map(stepLine), [...mentions, ...notes].join(" · ")].filter(Boolean);
     return [text, ...small.map((line) => `-# ${line}`)].filter(Boolean).join("\n");
   };
-  const linked = footer.map(noteOf);
+  const linked = footer.map(formatFooterItem);
   const tries = [...steps.map((_, oldest) => join(steps.slice(oldest), linked)), join([], linked)];
-  const bare = footer.map((note) => noteOf({ text: note.text }));
+  const bare = footer.map((note) => formatFooterItem({ text: note.text }));
   return tries.find(({ length }) => length <= MAX_LENGTH) ?? clip(join([], bare), MAX_LENGTH);
 }
 
 function stepLine({ state, label }: Step): string {
-  return `${MARKS[state]} ${escapeMarkdown(clip(label, 100)) || "…"}`;
+  return `${STEP_ICONS[state]} ${escapeMarkdown(clip(label, 100)) || "…"}`;
 }
 
-function noteOf({ text, url }: Note): string {
+function formatFooterItem({ text, url }: FooterItem): string {
   const label = escapeMarkdown(clip(text, 200));
   return url ? `[${label}](<${url.replace(/[<>\s]/g, encodeURIComponent)}>)` : label;
 }
 
-function rowsOf(buttons: Button[], runId: string): Row[] {
+function rowsOf(buttons: Button[], runId: string): ButtonRow[] {
   const all = buttons.slice(0, PER_ROW * MAX_ROWS).map(({ label, action, tone }, index) => ({
     type: ComponentType.Button,
     style: STYLES[tone ?? "plain"],
@@ -87,7 +87,7 @@ function rowsOf(buttons: Button[], runId: string): Row[] {
 }
 
 /** The reverse of a button's `custom_id`. */
-export function pressedIn(customId: string): { runId: string; action: string } | undefined {
+export function parseButtonValue(customId: string): { runId: string; action: string } | undefined {
   const [, runId, action] = /^\d+ (\S+) (.+)$/s.exec(customId) ?? [];
   return runId && action ? { runId, action } : undefined;
 }

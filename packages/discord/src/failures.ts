@@ -1,8 +1,8 @@
 import { DiscordAPIError, RateLimitError } from "@discordjs/rest";
-import { messageOf, SurfaceError, type Trouble } from "@jumpseat/core";
+import { messageOf, SurfaceError, type SurfaceFailure } from "@jumpseat/core";
 import { RESTJSONErrorCodes as Code } from "discord-api-types/v10";
 
-export type Permission =
+export type DiscordPermission =
   | "View Channel"
   | "Send Messages"
   | "Send Messages in Threads"
@@ -10,17 +10,18 @@ export type Permission =
   | "Attach Files"
   | "Read Message History";
 
-const CLOSED = "I cannot send you a direct message. Allow them in this server's privacy settings, and try again.";
+const DIRECT_MESSAGES_CLOSED =
+  "I cannot send you a direct message. Allow them in this server's privacy settings, and try again.";
 
-const CURES: Partial<Record<number, string>> = {
+const HINTS: Partial<Record<number, string>> = {
   [Code.UnknownChannel]: "This channel no longer exists, or I am not in its server. Try again in another.",
-  [Code.CannotSendMessagesToThisUser]: CLOSED,
+  [Code.CannotSendMessagesToThisUser]: DIRECT_MESSAGES_CLOSED,
   [Code.CannotSendMessagesInNonTextChannel]: "This channel takes no messages. Use a text channel or a thread.",
   [Code.ThreadLocked]: "This thread is locked. Try again in another.",
 };
 
 /** Stands in for the library's error, which holds the call's body and address, and so sign-in codes and tokens. */
-class Cause extends Error {
+class RedactedDiscordError extends Error {
   constructor(
     message: string,
     readonly code?: number,
@@ -29,27 +30,27 @@ class Cause extends Error {
   }
 }
 
-export function failureOf(error: unknown, needs: Permission[]): SurfaceError {
+export function toSurfaceError(error: unknown, needs: DiscordPermission[]): SurfaceError {
   const code = error instanceof DiscordAPIError ? Number(error.code) : undefined;
-  return new SurfaceError(troubleOf(error, needs), { cause: new Cause(messageOf(error), code) });
+  return new SurfaceError(classifyFailure(error, needs), { cause: new RedactedDiscordError(messageOf(error), code) });
 }
 
-function troubleOf(error: unknown, needs: Permission[]): Trouble {
+function classifyFailure(error: unknown, needs: DiscordPermission[]): SurfaceFailure {
   if (error instanceof RateLimitError)
     return { kind: "limited", waitMs: Math.max(error.retryAfter, error.timeToReset) };
   if (!(error instanceof DiscordAPIError)) return { kind: "unsure" };
   if (error.code === Code.UnknownMessage) return { kind: "gone" };
-  return { kind: "refused", cure: cureOf(error, needs) };
+  return { kind: "refused", hint: hintFor(error, needs) };
 }
 
-function cureOf({ status, code, message }: DiscordAPIError, needs: Permission[]): string {
-  if (code === Code.MissingAccess) return lacking(["View Channel", ...needs]);
-  if (code === Code.MissingPermissions && needs.length > 0) return lacking(needs);
+function hintFor({ status, code, message }: DiscordAPIError, needs: DiscordPermission[]): string {
+  if (code === Code.MissingAccess) return missingPermissionsHint(["View Channel", ...needs]);
+  if (code === Code.MissingPermissions && needs.length > 0) return missingPermissionsHint(needs);
   if (status === 401) return "Discord refused the bot's token. Jumpseat's operator must renew DISCORD_TOKEN.";
-  return CURES[Number(code)] ?? `Discord refused this (${code}: ${message.split("\n", 1).join()}).`;
+  return HINTS[Number(code)] ?? `Discord refused this (${code}: ${message.split("\n", 1).join()}).`;
 }
 
-function lacking(needs: Permission[]): string {
+function missingPermissionsHint(needs: DiscordPermission[]): string {
   const names = new Intl.ListFormat("en").format(needs.map((need) => `**${need}**`));
   return `I lack a permission in this channel. Ask a server administrator to give me ${names}.`;
 }
@@ -57,11 +58,11 @@ function lacking(needs: Permission[]): string {
 /** Whether Discord refused a call with one of these codes. */
 export function refusedWith(error: unknown, ...codes: Code[]): boolean {
   const cause = error instanceof SurfaceError ? error.cause : undefined;
-  return cause instanceof Cause && codes.some((code: number) => code === cause.code);
+  return cause instanceof RedactedDiscordError && codes.some((code: number) => code === cause.code);
 }
 
 /** For `catch`: these refusals are an answer, and anything else is still a failure. */
-export function allowing(...codes: Code[]): (error: unknown) => undefined {
+export function ignoreCodes(...codes: Code[]): (error: unknown) => undefined {
   return (error) => {
     if (!refusedWith(error, ...codes)) throw error;
   };

@@ -4,10 +4,10 @@ import { z } from "zod";
 
 const EPOCH_MS = 1_420_070_400_000;
 
-export const identified = z.object({ id: z.string() });
+export const withIdSchema = z.object({ id: z.string() });
 
 /** When Discord made the thing that has this id. */
-export function timeOf(id: string): number {
+export function snowflakeTime(id: string): number {
   return Number(BigInt(id) >> 22n) + EPOCH_MS;
 }
 

@@ -1,9 +1,9 @@
-import type { Adapter, Desk, Log, SurfaceFactory, Task } from "@jumpseat/core";
-import { Api, type DiscordOptions } from "./client.ts";
-import { DiscordSurface } from "./surface.ts";
+import type { Adapter, RequestService, Log, SurfaceFactory, Task } from "@jumpseat/core";
+import { DiscordApi, type DiscordOptions } from "./client.ts";
+import { DiscordSurface } from "./outbound/surface.ts";
 
 export function discordSurfaces(options: DiscordOptions): SurfaceFactory {
-  const api = new Api(options, { waits: false });
+  const api = new DiscordApi(options, { waitOnRateLimit: false });
   return (request, run) => new DiscordSurface(api, request, run);
 }
 
@@ -11,12 +11,12 @@ export function discordSurfaces(options: DiscordOptions): SurfaceFactory {
 export async function loadDiscordAdapter(
   options: DiscordOptions,
   commands: readonly Task[],
-  desk: Desk,
+  requestService: RequestService,
   log: Log,
 ): Promise<Adapter> {
-  const { discordAdapter } = await import("./adapter.ts");
-  return discordAdapter(options, commands, desk, log);
+  const { discordAdapter } = await import("./inbound/adapter.ts");
+  return discordAdapter(options, commands, requestService, log);
 }
 
-export { checkDiscordToken } from "./check.ts";
-export { discordManifest, NEW_DISCORD_APP_URL } from "./manifest.ts";
+export { checkDiscordToken } from "./setup/check.ts";
+export { discordManifest, NEW_DISCORD_APP_URL } from "./setup/manifest.ts";

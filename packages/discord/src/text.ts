@@ -5,7 +5,7 @@ export const userSchema = z
   .object({ id: z.string(), username: z.string(), global_name: z.string().nullish(), bot: z.boolean().optional() })
   .transform(({ id, username, global_name: shown, bot = false }) => ({ id, name: shown ?? username, bot }));
 
-export type User = z.infer<typeof userSchema>;
+export type DiscordUser = z.infer<typeof userSchema>;
 
 export const attachmentSchema = z
   .object({ filename: z.string(), content_type: z.string().optional(), size: z.number(), url: z.string() })
@@ -28,10 +28,10 @@ export const postSchema = z.object({
   mention_roles: z.array(z.string()),
 });
 
-export type Post = z.infer<typeof postSchema>;
+export type DiscordPost = z.infer<typeof postSchema>;
 
 /** What a person typed, from the form in which Discord sends it. */
-export function fromDiscord(text: string, users: User[] = []): string {
+export function fromDiscord(text: string, users: DiscordUser[] = []): string {
   return text
     .replace(/<@!?(\d+)>/g, (_, id: string) => `@${users.find((user) => user.id === id)?.name ?? id}`)
     .replace(/<a?(:\w+:)\d+>/g, "$1")

@@ -1,5 +1,5 @@
 import { JumpseatError } from "@jumpseat/core";
-import { startGitHub } from "@jumpseat/stand-ins";
+import { startGitHub } from "@jumpseat/fakes";
 import { afterEach, beforeEach, describe, expect, it } from "vitest";
 import { connectGitHub } from "./client.ts";
 
@@ -17,9 +17,9 @@ function read(repo = "acme/shop", number = 1, identity = {}) {
 }
 
 function connect(identity = {}, audit = async () => {}) {
-  const { token, ...limits } = { token: github.serviceToken, lentFor: [], ...identity };
-  const whoNow = async () => ({ token: async () => token, ...limits });
-  return connectGitHub(github.env().GITHUB_API_URL, whoNow, { signal: new AbortController().signal, audit });
+  const { token, ...limits } = { token: github.serviceToken, allowedRepos: [], ...identity };
+  const currentIdentity = async () => ({ token: async () => token, ...limits });
+  return connectGitHub(github.env().GITHUB_API_URL, currentIdentity, { signal: new AbortController().signal, audit });
 }
 
 async function refusal(...args) {
@@ -80,12 +80,12 @@ describe("an issue that is not there", () => {
     github.moveIssue("acme/shop", 1, "acme/payroll", 7);
     expect(await refusal()).toContain("has moved to a place that Jumpseat may not read");
     expect(await refusal()).not.toContain("payroll");
-    expect(await refusal("acme/shop", 1, { lentFor: ["acme/*"] })).toContain("acme/payroll#7");
+    expect(await refusal("acme/shop", 1, { allowedRepos: ["acme/*"] })).toContain("acme/payroll#7");
   });
 
-  it.each([[[]], [["acme/shop"]]])("is in a renamed repository, with %j listed", async (lentFor) => {
+  it.each([[[]], [["acme/shop"]]])("is in a renamed repository, with %j listed", async (allowedRepos) => {
     github.renameRepo("acme/shop", "acme/store");
-    expect(await refusal("acme/shop", 1, { lentFor })).toContain("acme/shop#1 has moved to acme/store#1.");
+    expect(await refusal("acme/shop", 1, { allowedRepos })).toContain("acme/shop#1 has moved to acme/store#1.");
   });
 
   it("is not said to be out of bounds when GitHub fails to say where it went", async () => {
@@ -97,8 +97,8 @@ describe("an issue that is not there", () => {
 
 describe("access", () => {
   it("opens a private repository that is listed, or to a token that is the requester's own", async () => {
-    for (const lentFor of [["ACME/pay*"], undefined]) {
-      expect((await read("acme/payroll", 1, { lentFor })).issue.title).toBe("Salaries");
+    for (const allowedRepos of [["ACME/pay*"], undefined]) {
+      expect((await read("acme/payroll", 1, { allowedRepos })).issue.title).toBe("Salaries");
     }
   });
 

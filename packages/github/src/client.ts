@@ -1,38 +1,38 @@
 import { formatRef, type Audit, type GitHub } from "@jumpseat/core";
-import { commenting, reviewing, uncommenting } from "./comment.ts";
-import { readFile, readHead } from "./contents.ts";
-import { readDiscussion, readIssue, readPatches } from "./discussion.ts";
-import { explainFailure, statusOf } from "./failures.ts";
-import { Gate } from "./gate.ts";
-import type { Identity } from "./identity.ts";
-import { closing, labelling, reopening, unlabelling } from "./issue-writes.ts";
-import { listIssues, listLabels, listOwnRepos } from "./lists.ts";
-import { proposing } from "./proposal.ts";
-import { Rest } from "./rest.ts";
-import { searchIssues } from "./search.ts";
-import { checkWriter, writeOnce, type Write } from "./write.ts";
+import { addCommentWrite, addReviewWrite, deleteCommentWrite } from "./writes/comments.ts";
+import { readFile, readHead } from "./reads/contents.ts";
+import { readDiscussion, readIssue, readPatches } from "./reads/discussion.ts";
+import { explainFailure, statusOf } from "./api/failures.ts";
+import { RepoAccessGuard } from "./access/repo-access-guard.ts";
+import type { GitHubIdentity } from "./access/identity.ts";
+import { closeIssueWrite, addLabelsWrite, reopenIssueWrite, removeLabelWrite } from "./writes/issues.ts";
+import { listIssues, listLabels, listOwnRepos } from "./reads/lists.ts";
+import { openPullRequestWrite } from "./writes/pull-requests.ts";
+import { RestClient } from "./api/rest.ts";
+import { searchIssues } from "./reads/search.ts";
+import { assertMayWrite, writeOnce, type GitHubWrite } from "./writes/write.ts";
 
-type Work<T> = (rest: Rest, gate: Gate) => Promise<T>;
+type GuardedCall<T> = (rest: RestClient, guard: RepoAccessGuard) => Promise<T>;
 
 /** GitHub for one run. `whoNow` is asked at each call, since a token can come, go or be renewed meanwhile. */
 export function connectGitHub(
   apiUrl: string,
-  whoNow: () => Promise<Identity>,
+  currentIdentity: () => Promise<GitHubIdentity>,
   { signal, audit, fence }: { signal: AbortSignal; audit: Audit; fence?: () => Promise<void> },
 ): GitHub {
-  const gates = new Map<string | undefined, Gate>();
+  const guards = new Map<string | undefined, RepoAccessGuard>();
 
-  async function act<T>(identity: Identity, repo: string, subject: string, work: Work<T>): Promise<T> {
+  async function act<T>(identity: GitHubIdentity, repo: string, subject: string, work: GuardedCall<T>): Promise<T> {
     const { renew } = identity;
     const attempt = async (mayRenew: boolean): Promise<T> => {
       const token = await identity.token(repo);
-      const gate = gates.get(token) ?? new Gate(new Rest(apiUrl, token, signal), identity);
-      gates.set(token, gate);
+      const guard = guards.get(token) ?? new RepoAccessGuard(new RestClient(apiUrl, token, signal), identity);
+      guards.set(token, guard);
       try {
-        return await work(gate.rest, gate);
+        return await work(guard.rest, guard);
       } catch (error) {
         if (statusOf(error) !== 401 || !token || !renew || !mayRenew) throw explainFailure(error, subject, !token);
-        gates.delete(token);
+        guards.delete(token);
         await renew(token, repo);
         return attempt(false);
       }
@@ -40,25 +40,27 @@ export function connectGitHub(
     return attempt(true);
   }
 
-  async function read<T>(repo: string, subject: string, work: Work<T>): Promise<T> {
-    return act(await whoNow(), repo, subject, (rest, gate) => gate.read(repo, subject, () => work(rest, gate)));
-  }
-
-  async function write<T>(change: Write<T>): Promise<T> {
-    const { repo, subject } = change;
-    const identity = await whoNow();
-    await checkWriter(identity, repo, subject, audit);
-    return act(identity, repo, subject, (rest, gate) =>
-      gate.write(repo, subject, () => writeOnce(rest, change, audit, fence)),
+  async function read<T>(repo: string, subject: string, work: GuardedCall<T>): Promise<T> {
+    return act(await currentIdentity(), repo, subject, (rest, guard) =>
+      guard.read(repo, subject, () => work(rest, guard)),
     );
   }
 
-  async function change(made: Write<true>): Promise<void> {
+  async function write<T>(change: GitHubWrite<T>): Promise<T> {
+    const { repo, subject } = change;
+    const identity = await currentIdentity();
+    await assertMayWrite(identity, repo, subject, audit);
+    return act(identity, repo, subject, (rest, guard) =>
+      guard.write(repo, subject, () => writeOnce(rest, change, audit, fence)),
+    );
+  }
+
+  async function change(made: GitHubWrite<true>): Promise<void> {
     await write(made);
   }
 
   return {
-    repo: (name) => read(name, name, (_rest, gate) => gate.repo(name)),
+    repo: (name) => read(name, name, (_rest, guard) => guard.repo(name)),
     issue: (ref) => read(ref.repo, formatRef(ref), (rest) => readIssue(rest, ref)),
     labels: (repo) => read(repo, repo, (rest) => listLabels(rest, repo)),
     head: (ref) => read(ref.repo, formatRef(ref), (rest) => readHead(rest, ref)),
@@ -66,18 +68,18 @@ export function connectGitHub(
     discussion: (ref) => read(ref.repo, formatRef(ref), (rest) => readDiscussion(rest, ref)),
     issues: (repo, query) => read(repo, repo, (rest) => listIssues(rest, repo, query)),
     async ownRepos() {
-      const identity = await whoNow();
+      const identity = await currentIdentity();
       return identity.personal ? act(identity, "", "your repositories", listOwnRepos) : [];
     },
     patches: (ref) => read(ref.repo, formatRef(ref), (rest) => readPatches(rest, ref)),
     search: (repo, query) => read(repo, repo, (rest) => searchIssues(rest, repo, query)),
-    comment: (ref, body, key) => write(commenting(ref, body, key)),
-    uncomment: (ref, key) => change(uncommenting(ref, key)),
-    addLabels: (ref, labels) => change(labelling(ref, labels)),
-    removeLabel: (ref, label) => change(unlabelling(ref, label)),
-    close: (ref, reason) => change(closing(ref, reason)),
-    reopen: (ref) => change(reopening(ref)),
-    propose: (proposal) => write(proposing(proposal)),
-    review: (ref, review, key) => write(reviewing(ref, review, key)),
+    comment: (ref, body, key) => write(addCommentWrite(ref, body, key)),
+    deleteComment: (ref, key) => change(deleteCommentWrite(ref, key)),
+    addLabels: (ref, labels) => change(addLabelsWrite(ref, labels)),
+    removeLabel: (ref, label) => change(removeLabelWrite(ref, label)),
+    close: (ref, reason) => change(closeIssueWrite(ref, reason)),
+    reopen: (ref) => change(reopenIssueWrite(ref)),
+    openPullRequest: (proposal) => write(openPullRequestWrite(proposal)),
+    review: (ref, review, key) => write(addReviewWrite(ref, review, key)),
   };
 }

@@ -1,10 +1,10 @@
 export { connectGitHub } from "./client.ts";
-export type { Identity } from "./identity.ts";
-export { serviceIdentity } from "./service.ts";
+export type { GitHubIdentity } from "./access/identity.ts";
+export { serviceIdentity } from "./access/service-identity.ts";
 export { accountOf, noAccount } from "./sign-in/account.ts";
-export { requesterOf, Session, signInOf } from "./sign-in/session.ts";
+export { requesterByLoginKey, SignInSession, signInKey } from "./sign-in/session.ts";
 export { commentSurfaces } from "./comments/index.ts";
 export { webhookAdapter } from "./webhooks/adapter.ts";
-export { pushToken } from "./write.ts";
-export { checkApp, checkClientId, checkToken } from "./check.ts";
-export { githubManifest, newAppUrl, newTokenUrl } from "./manifest.ts";
+export { pushToken } from "./writes/write.ts";
+export { checkApp, checkClientId, checkToken } from "./setup/check.ts";
+export { githubManifest, newAppUrl, newTokenUrl } from "./setup/manifest.ts";

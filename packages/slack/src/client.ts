@@ -27,7 +27,7 @@ export function createClient(options: SlackOptions, log: Log): WebClient {
 }
 
 /** Slack's own name for what it refused, such as `not_in_channel`. */
-export function refusalOf(error: unknown): string | undefined {
+export function slackErrorCode(error: unknown): string | undefined {
   return error instanceof WebAPIPlatformError ? error.data.error : undefined;
 }
 

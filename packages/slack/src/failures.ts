@@ -1,12 +1,12 @@
-import { SurfaceError, type Trouble } from "@jumpseat/core";
+import { SurfaceError, type SurfaceFailure } from "@jumpseat/core";
 import { WebAPIRateLimitedError } from "@slack/web-api";
-import { refusalOf } from "./client.ts";
+import { slackErrorCode } from "./client.ts";
 
 const INVITE =
   "I am not in this channel. Invite me with `/invite @Jumpseat` and try again, or send me a direct message.";
 const BAD_TOKEN = "Slack refused the bot's token. Jumpseat's operator must renew SLACK_BOT_TOKEN.";
 
-const CURES: Record<string, string> = {
+const HINTS: Record<string, string> = {
   not_in_channel: INVITE,
   channel_not_found:
     "I am not in this channel, or it no longer exists. Invite me with `/invite @Jumpseat`, or send me a direct message.",
@@ -19,7 +19,7 @@ const CURES: Record<string, string> = {
   account_inactive: BAD_TOKEN,
 };
 
-const PASSING = new Set([
+const TRANSIENT_ERRORS = new Set([
   "internal_error",
   "fatal_error",
   "service_unavailable",
@@ -28,22 +28,22 @@ const PASSING = new Set([
   "rate_limited",
 ]);
 
-export function troubleOf(error: unknown): Trouble {
+export function classifyFailure(error: unknown): SurfaceFailure {
   if (error instanceof WebAPIRateLimitedError) return { kind: "limited", waitMs: error.retryAfter * 1000 };
-  const refusal = refusalOf(error);
-  if (!refusal || PASSING.has(refusal)) return { kind: "unsure" };
+  const refusal = slackErrorCode(error);
+  if (!refusal || TRANSIENT_ERRORS.has(refusal)) return { kind: "unsure" };
   if (refusal === "message_not_found") return { kind: "gone" };
   return {
     kind: "refused",
-    cure: CURES[refusal] ?? `Slack refused the message (\`${refusal}\`). Try again elsewhere.`,
+    hint: HINTS[refusal] ?? `Slack refused the message (\`${refusal}\`). Try again elsewhere.`,
   };
 }
 
 /** Makes one call to Slack, and reports a failure in the delivery's terms. */
-export async function call<T>(work: Promise<T>): Promise<T> {
+export async function withSurfaceErrors<T>(work: Promise<T>): Promise<T> {
   try {
     return await work;
   } catch (cause) {
-    throw cause instanceof SurfaceError ? cause : new SurfaceError(troubleOf(cause), { cause });
+    throw cause instanceof SurfaceError ? cause : new SurfaceError(classifyFailure(cause), { cause });
   }
 }

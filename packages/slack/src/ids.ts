@@ -1,7 +1,7 @@
 import type { Requester } from "@jumpseat/core";
 
 /** A thread, or with no `ts` the top of a channel. */
-export interface Spot {
+export interface SlackLocation {
   channel: string;
   ts?: string;
 }
@@ -11,7 +11,7 @@ export function threadId(channel: string, ts: string): string {
   return `${channel}/${ts}`;
 }
 
-export function spotOf(thread: string): Required<Spot> {
+export function parseThreadId(thread: string): Required<SlackLocation> {
   const [channel = "", ts = ""] = thread.split("/");
   return { channel, ts };
 }

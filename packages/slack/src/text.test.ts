@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { contentOf } from "./blocks.ts";
-import { defuse, escape, fromSlack } from "./text.ts";
+import { contentOf } from "./content.ts";
+import { escapeMentions, escapeMrkdwn, fromSlack } from "./text.ts";
 
 const unit = fc.constantFrom("<", ">", "!", "@", "|", "&", "amp;", "lt;", "here", "U1", "`", " ", "\n", "\\");
 const markup = fc.string({ unit, maxLength: 30 });
@@ -21,7 +21,7 @@ it.each([
 
 it("gives back any text that Slack has escaped", () => {
   fc.assert(
-    fc.property(markup, (text) => fromSlack(escape(text)) === text),
+    fc.property(markup, (text) => fromSlack(escapeMrkdwn(text)) === text),
     SEEDED,
   );
 });
@@ -29,23 +29,23 @@ it("gives back any text that Slack has escaped", () => {
 it.each(["<!channel>", "<!here|here>", "<!subteam^S1>", "<@U1>", "`<@U1>`", "@everyone", "(@here)"])(
   "breaks the ping in %s without changing how it looks",
   (text) => {
-    expect(defuse(text)).not.toMatch(/<[!@]|@(?:here|everyone)/);
-    expect(defuse(text).replaceAll("\u200b", "")).toBe(text);
+    expect(escapeMentions(text)).not.toMatch(/<[!@]|@(?:here|everyone)/);
+    expect(escapeMentions(text).replaceAll("\u200b", "")).toBe(text);
   },
 );
 
 it.each(["user@example.com", "ops@here.com", "`List<T>`", "<!DOCTYPE html>", "<!-- note -->", "@octokit/core"])(
   "leaves %s as written",
   (text) => {
-    expect(defuse(text)).toBe(text);
+    expect(escapeMentions(text)).toBe(text);
   },
 );
 
 it("leaves no ping in any text, and changes nothing more the second time", () => {
   const property = fc.property(markup, (text) => {
-    expect(defuse(text)).not.toMatch(/<[!@]/);
-    expect(defuse(text).replaceAll("\u200b", "")).toBe(text);
-    expect(defuse(defuse(text))).toBe(defuse(text));
+    expect(escapeMentions(text)).not.toMatch(/<[!@]/);
+    expect(escapeMentions(text).replaceAll("\u200b", "")).toBe(text);
+    expect(escapeMentions(escapeMentions(text))).toBe(escapeMentions(text));
   });
   fc.assert(property, SEEDED);
 });

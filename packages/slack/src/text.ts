@@ -15,7 +15,7 @@ export function fromSlack(text: string): string {
 }
 
 /** Plain text, for the fields that Slack reads as mrkdwn. */
-export function escape(text: string): string {
+export function escapeMrkdwn(text: string): string {
   return text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
 }
 
@@ -25,7 +25,7 @@ const ZERO_WIDTH_SPACE = "\u200b";
  * Breaks Slack's mention syntax with a character that does not show. Markup such as `<!DOCTYPE html>` and `<!-- -->`
  * is left alone, so that code can still be copied.
  */
-export function defuse(markdown: string): string {
+export function escapeMentions(markdown: string): string {
   return markdown
     .replace(/<(?=@|!(?!--|doctype\s|\[CDATA\[))/gi, `<${ZERO_WIDTH_SPACE}`)
     .replace(/(?<![\w.+-])@(?=(?:here|channel|everyone|group)\b)/gi, `@${ZERO_WIDTH_SPACE}`);

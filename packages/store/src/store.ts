@@ -1,27 +1,27 @@
-import { HOUR, type Log, type Shelf } from "@jumpseat/core";
+import { HOUR, type Log, type KeyValueStore } from "@jumpseat/core";
 import type { Redis } from "ioredis";
-import { Archive } from "./archive/archive.ts";
-import { AuditLog } from "./audit.ts";
-import { connect, whenReady, type Address, type Patience } from "./connection.ts";
-import { EditBudget } from "./edit-budget.ts";
-import { History } from "./history.ts";
-import { keys } from "./keys.ts";
-import { Meter } from "./meter.ts";
-import { Notices } from "./notices.ts";
-import { Queues } from "./queues.ts";
-import { risksOf } from "./risks.ts";
-import { Roster } from "./roster.ts";
-import { Runs } from "./runs/runs.ts";
-import { script } from "./script.ts";
-import { createShelf } from "./shelf.ts";
-import { checkStamp, readStamp } from "./stamp.ts";
-import { Timetable } from "./timetable.ts";
-import { Vault } from "./vault.ts";
+import { Archive } from "./backup/archive.ts";
+import { AuditLog } from "./stats/audit-log.ts";
+import { connect, whenReady, type RedisAddress, type OfflinePolicy } from "./redis/connection.ts";
+import { EditBudget } from "./limits/edit-budget.ts";
+import { RunHistory } from "./stats/run-history.ts";
+import { keys } from "./redis/keys.ts";
+import { UsageStore } from "./stats/usage-store.ts";
+import { PubSub } from "./redis/pubsub.ts";
+import { RunQueues } from "./queue/run-queues.ts";
+import { durabilityRisks } from "./redis/durability-risks.ts";
+import { WorkerRegistry } from "./queue/worker-registry.ts";
+import { RunStore } from "./runs/run-store.ts";
+import { script } from "./redis/script.ts";
+import { createKeyValueStore } from "./kv/key-value-store.ts";
+import { checkSchemaVersion, readSchemaVersion } from "./backup/schema-version.ts";
+import { ScheduleStore } from "./queue/schedule-store.ts";
+import { Cipher } from "./crypto/cipher.ts";
 
 export interface StoreOptions {
-  address: Address;
+  address: RedisAddress;
   secretKey: string;
-  patience: Patience;
+  offlinePolicy: OfflinePolicy;
   log: Log;
 }
 
@@ -34,36 +34,36 @@ const countTry = script<number>(
 
 /** All that lives in Redis. It connects in the background, and again whenever Redis has been away. */
 export class Store {
-  readonly runs: Runs;
-  readonly queues: Queues;
-  readonly shelf: Shelf;
-  readonly roster: Roster;
+  readonly runs: RunStore;
+  readonly queues: RunQueues;
+  readonly kv: KeyValueStore;
+  readonly workers: WorkerRegistry;
   readonly audit: AuditLog;
-  readonly meter: Meter;
-  readonly history: History;
-  readonly timetable: Timetable;
+  readonly usage: UsageStore;
+  readonly history: RunHistory;
+  readonly schedules: ScheduleStore;
   readonly archive: Archive;
   /** Why Redis was last out of reach, such as a wrong password. */
   lastError?: string;
-  readonly #vault: Vault;
+  readonly #cipher: Cipher;
   readonly #redis: Redis;
   readonly #subscriber: Redis;
 
-  constructor({ address, secretKey, patience, log }: StoreOptions) {
-    const redis = (this.#redis = connect(address, patience, log));
+  constructor({ address, secretKey, offlinePolicy, log }: StoreOptions) {
+    const redis = (this.#redis = connect(address, offlinePolicy, log));
     redis.on("error", ({ message }) => (this.lastError = message));
     this.#subscriber = redis.duplicate({ enableOfflineQueue: true, lazyConnect: true }).on("error", () => undefined);
-    this.queues = new Queues(redis, log);
-    const vault = (this.#vault = new Vault(secretKey));
-    const backend = { redis, vault, queues: this.queues, notices: new Notices(this.#subscriber) };
-    this.runs = new Runs(backend);
-    this.shelf = createShelf(backend);
-    this.roster = new Roster(redis);
+    this.queues = new RunQueues(redis, log);
+    const cipher = (this.#cipher = new Cipher(secretKey));
+    const backend = { redis, cipher, queues: this.queues, pubsub: new PubSub(this.#subscriber) };
+    this.runs = new RunStore(backend);
+    this.kv = createKeyValueStore(backend);
+    this.workers = new WorkerRegistry(redis);
     this.audit = new AuditLog(backend);
-    this.meter = new Meter(redis);
-    this.history = new History(redis);
-    this.timetable = new Timetable(backend, log);
-    this.archive = new Archive(backend, this.timetable, this.roster);
+    this.usage = new UsageStore(redis);
+    this.history = new RunHistory(redis);
+    this.schedules = new ScheduleStore(backend, log);
+    this.archive = new Archive(backend, this.schedules, this.workers);
   }
 
   get connected(): boolean {
@@ -76,11 +76,11 @@ export class Store {
 
   /** Throws, with the code `settings`, if what is stored is from a newer release or under another key. */
   async checkFormat(): Promise<void> {
-    checkStamp(await readStamp(this.#redis, this.#vault), this.#vault, "What is in Redis");
+    checkSchemaVersion(await readSchemaVersion(this.#redis, this.#cipher), this.#cipher, "What is in Redis");
   }
 
   risks(): Promise<string[]> {
-    return risksOf(this.#redis);
+    return durabilityRisks(this.#redis);
   }
 
   editBudget(platform: string, perMinute: number): EditBudget {

@@ -1,6 +1,22 @@
 import { randomBytes } from "node:crypto";
-import { CONSOLE_LINK_MS, consoleLink, formatDuration, JumpseatError, TO_REQUESTER, type Task } from "@jumpseat/core";
-import { say } from "./shared/say.ts";
+import {
+  formatDuration,
+  JumpseatError,
+  TO_REQUESTER,
+  type Task,
+  MINUTE,
+  sha256,
+  type Requester,
+  type StoreKey,
+} from "@jumpseat/core";
+import { say } from "@jumpseat/toolkit";
+
+const CONSOLE_LINK_MS = 10 * MINUTE;
+
+/** Holds the person whom a one-time console link signs in. Key names are not encrypted, so the code is hashed. */
+export function consoleLinkKey(code: string): StoreKey<Requester> {
+  return { key: `console-link:${sha256(code)}`, ttlMs: CONSOLE_LINK_MS };
+}
 
 export const openConsole: Task = {
   name: "console",
@@ -10,16 +26,16 @@ export const openConsole: Task = {
   takes: (text) => text === "",
 
   async run(context) {
-    const { chat, consoleUrl = "", request, shelf } = context;
+    const { chat, consoleUrl = "", request, kv } = context;
     if (!chat && request.requester.kind === "person")
       throw new JumpseatError("usage", "A link to the console is given only in chat. Type `console` there.");
     const code = randomBytes(32).toString("base64url");
-    await shelf.set(consoleLink(code), request.requester);
+    await kv.set(consoleLinkKey(code), request.requester);
     const url = `${consoleUrl}/#/sign-in/${code}`;
     const terms = `It works once, within ${formatDuration(CONSOLE_LINK_MS)}, and signs in as you. Show it to nobody.`;
     if (!chat) return say(context, `${url}\n\n${terms}`, { url });
     // Whispered and never emitted, since administrators can read a run's events.
-    await chat.whisper(`[Open the console](${url})\n\n${terms}`);
+    await chat.postEphemeral(`[Open the console](${url})\n\n${terms}`);
     return {};
   },
 };

@@ -1,6 +1,6 @@
 import { clip, closest, inlineCode, JumpseatError, OPTIONS, TO_REQUESTER, type Task } from "@jumpseat/core";
-import { paragraphs } from "./shared/prompt.ts";
-import { say } from "./shared/say.ts";
+import { paragraphs } from "@jumpseat/toolkit";
+import { say } from "@jumpseat/toolkit";
 
 const REFS = "A `<ref>` is `#123`, `repo#123`, `owner/repo#123` or a link.";
 
@@ -23,8 +23,8 @@ export const help: Task = {
       name,
       tasks.map((candidate) => candidate.name),
     );
-    const cure = meant ? `Did you mean \`${meant}\`?` : "`help` lists the commands.";
-    throw new JumpseatError("usage", `There is no command ${inlineCode(clip(name, 40))}. ${cure}`);
+    const hint = meant ? `Did you mean \`${meant}\`?` : "`help` lists the commands.";
+    throw new JumpseatError("usage", `There is no command ${inlineCode(clip(name, 40))}. ${hint}`);
   },
 };
 

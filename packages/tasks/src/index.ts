@@ -5,11 +5,11 @@ import { ask } from "./ask/index.ts";
 import { openConsole } from "./console.ts";
 import { clear } from "./conversations/clear.ts";
 import { exportConversation } from "./conversations/export.ts";
-import { logout } from "./conversations/logout.ts";
+import { logout } from "./account/logout.ts";
 import { sessions } from "./conversations/sessions.ts";
-import { fix } from "./fleet/fix.ts";
-import { fleet } from "./fleet/fleet.ts";
-import { track } from "./fleet/track.ts";
+import { fix } from "./fix.ts";
+import { fleet } from "./fleet.ts";
+import { track } from "./track.ts";
 import { help } from "./help.ts";
 import { instructions } from "./instructions.ts";
 import { model } from "./model.ts";
@@ -24,6 +24,12 @@ import { suggest } from "./suggest.ts";
 import { summarize } from "./summarize/index.ts";
 import { triage } from "./triage/index.ts";
 import { usage } from "./usage.ts";
+
+// Stored values that tasks and the services both use.
+export { consoleLinkKey } from "./console.ts";
+export { threadConversationKey } from "./conversations/conversation-store.ts";
+export { preferencesKey } from "./shared/preferences.ts";
+export { recordRemovedIssue } from "./similar/removed-issues.ts";
 
 /** Every task, in the order that `help` lists them. */
 export const TASKS: readonly Task[] = [

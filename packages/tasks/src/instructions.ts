@@ -1,6 +1,6 @@
 import { codeBlock, JumpseatError, TO_REQUESTER, type Task } from "@jumpseat/core";
 import { changePreferences } from "./shared/preferences.ts";
-import { say } from "./shared/say.ts";
+import { say } from "@jumpseat/toolkit";
 
 const MAX_LENGTH = 2000;
 

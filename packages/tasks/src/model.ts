@@ -5,13 +5,13 @@ import {
   JumpseatError,
   TO_REQUESTER,
   type Model,
-  type Outcome,
+  type TaskResult,
   type Task,
   type TaskContext,
 } from "@jumpseat/core";
 import { changePreferences } from "./shared/preferences.ts";
-import { paragraphs } from "./shared/prompt.ts";
-import { say } from "./shared/say.ts";
+import { paragraphs } from "@jumpseat/toolkit";
+import { say } from "@jumpseat/toolkit";
 
 const EFFORTS = ["low", "medium", "high", "xhigh", "max"];
 
@@ -52,11 +52,11 @@ function find(models: Model[], typed: string): Model {
     typed,
     models.map(({ id }) => id),
   );
-  const cure = meant ? `Did you mean ${inlineCode(meant)}?` : "`model` lists those that you have.";
-  throw new JumpseatError("usage", `You have no model ${inlineCode(clip(typed, 60))}. ${cure}`);
+  const hint = meant ? `Did you mean ${inlineCode(meant)}?` : "`model` lists those that you have.";
+  throw new JumpseatError("usage", `You have no model ${inlineCode(clip(typed, 60))}. ${hint}`);
 }
 
-function list(context: TaskContext, models: Model[] | undefined): Outcome {
+function list(context: TaskContext, models: Model[] | undefined): TaskResult {
   const { model, effort } = context.settings;
   const lines = models?.map(
     ({ id, efforts }) => `- ${inlineCode(id)}${efforts.length > 0 ? `: ${efforts.join(", ")}` : ""}`,

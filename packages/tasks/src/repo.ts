@@ -1,6 +1,6 @@
 import { clip, inlineCode, JumpseatError, parseRepo, TO_REQUESTER, wordsOf, type Task } from "@jumpseat/core";
-import { channelRepo, defaultRepo } from "./shared/repos.ts";
-import { say } from "./shared/say.ts";
+import { channelRepoKey, defaultRepo } from "@jumpseat/toolkit";
+import { say } from "@jumpseat/toolkit";
 
 export const repo: Task = {
   name: "repo",
@@ -11,10 +11,10 @@ export const repo: Task = {
   takes: (text) => !/\s/.test(text),
 
   async run(context) {
-    const { command, shelf, github } = context;
+    const { command, kv, github } = context;
     const [typed] = wordsOf(command.text);
-    if (typed?.toLowerCase() === "none") await shelf.delete(channelRepo(context));
-    else if (typed) await shelf.set(channelRepo(context), (await github.repo(read(typed))).name);
+    if (typed?.toLowerCase() === "none") await kv.delete(channelRepoKey(context));
+    else if (typed) await kv.set(channelRepoKey(context), (await github.repo(read(typed))).name);
 
     const current = await defaultRepo(context);
     const text = current

@@ -1,7 +1,7 @@
 import { MINUTE, type Suggestion, type Task, type TaskContext } from "@jumpseat/core";
-import { defaultRepo } from "./shared/repos.ts";
+import { defaultRepo } from "@jumpseat/toolkit";
 
-const MOST = 25;
+const MAX_SUGGESTIONS = 25;
 
 const plain = (value: string): Suggestion => ({ label: value, value });
 
@@ -26,18 +26,20 @@ export const suggest: Task = {
   takes: "prose",
 
   async run(context) {
-    const { command, request, shelf, signal } = context;
+    const { command, request, kv, signal } = context;
     const [kind = "", ...words] = command.text.toLowerCase().split(/\s+/);
     const repo = await defaultRepo(context);
     // One list serves all the keystrokes of one person.
-    const slot = { key: `suggestions:${request.requester.id}:${kind}:${repo ?? ""}`, ttlMs: MINUTE };
-    const all = await shelf.cached<Suggestion[]>(
-      slot,
+    const storeKey = { key: `suggestions:${request.requester.id}:${kind}:${repo ?? ""}`, ttlMs: MINUTE };
+    const all = await kv.cached<Suggestion[]>(
+      storeKey,
       signal,
       async () => (await SOURCES[kind]?.(context, repo)) ?? [],
     );
     return {
-      data: all.filter(({ label }) => words.every((word) => label.toLowerCase().includes(word))).slice(0, MOST),
+      data: all
+        .filter(({ label }) => words.every((word) => label.toLowerCase().includes(word)))
+        .slice(0, MAX_SUGGESTIONS),
     };
   },
 };

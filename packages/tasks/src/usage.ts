@@ -1,5 +1,5 @@
-import { count, TO_REQUESTER, type Spending, type Task } from "@jumpseat/core";
-import { say } from "./shared/say.ts";
+import { count, TO_REQUESTER, type DailyUsage, type Task } from "@jumpseat/core";
+import { say } from "@jumpseat/toolkit";
 
 export const usage: Task = {
   name: "usage",
@@ -11,13 +11,13 @@ export const usage: Task = {
   async run(context) {
     // The quota is a nicety: someone with no seat, or with Copilot down, still gets Jumpseat's own figures.
     const [{ own, install }, quota] = await Promise.all([
-      context.spending(),
+      context.dailyUsage(),
       context.agent.quota().catch(() => undefined),
     ]);
     const lines = [
       `Today (UTC) you have used ${count(own.tokens, "token")} in ${count(own.requests, "model request")}.`,
-      left(own, "your daily budget"),
-      left(install, "the whole install's daily budget"),
+      remainingBudget(own, "your daily budget"),
+      remainingBudget(install, "the whole install's daily budget"),
       quota &&
         `- ${quota.left.toLocaleString("en")} of ${count(quota.total, "premium request")} are left on the Copilot seat.`,
     ];
@@ -25,7 +25,7 @@ export const usage: Task = {
   },
 };
 
-function left({ tokens, budget }: Spending["install"], whose: string): string | false {
+function remainingBudget({ tokens, budget }: DailyUsage["install"], whose: string): string | false {
   return (
     budget > 0 &&
     `- ${Math.max(0, budget - tokens).toLocaleString("en")} of ${count(budget, "token")} are left in ${whose}.`

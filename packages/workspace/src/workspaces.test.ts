@@ -12,12 +12,12 @@ import {
 import { randomBytes } from "node:crypto";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { startGitHub } from "@jumpseat/stand-ins";
+import { startGitHub } from "@jumpseat/fakes";
 import { pino } from "pino";
 import { lock } from "proper-lockfile";
 import { afterEach, beforeEach, describe, expect, it, vi } from "vitest";
-import { git } from "./git.ts";
-import { remoteOf } from "./remote.ts";
+import { git } from "./git/git.ts";
+import { remoteOf } from "./git/remote.ts";
 import { Workspaces } from "./workspaces.ts";
 
 let github, folder, opened;

@@ -3,8 +3,8 @@ import { fileJsonSchema, loadSettings, maskSettings, type Settings } from "@jump
 import { JumpseatError } from "@jumpseat/core";
 import { Argument, Command, CommanderError, InvalidArgumentError } from "commander";
 import manifest from "../../../package.json" with { type: "json" };
-import { exitCodeOf } from "./exit-code.ts";
-import type { Role } from "./serve.ts";
+import { exitCodeOf } from "./process/exit-code.ts";
+import type { Role } from "./commands/serve.ts";
 import type { InitOptions } from "./setup/init.ts";
 
 const settings = (): Settings => loadSettings({ env: process.env, cwd: process.cwd() });
@@ -12,7 +12,8 @@ const settings = (): Settings => loadSettings({ env: process.env, cwd: process.c
 const print = (value: object): void => console.log(JSON.stringify(value, null, 2));
 
 // Each command imports its own code, so that none waits for the libraries of the others.
-const serve = (roles: Role[]) => async (): Promise<void> => (await import("./serve.ts")).serve(settings(), roles);
+const serve = (roles: Role[]) => async (): Promise<void> =>
+  (await import("./commands/serve.ts")).serve(settings(), roles);
 
 function wholeNumber(text: string): number {
   if (/^[1-9]\d{0,8}$/.test(text)) return Number(text);
@@ -68,34 +69,34 @@ program
   .option("--json", "print the whole run as JSON")
   .allowUnknownOption()
   .action(async (words: string[], { json = false }: { json?: boolean }) => {
-    process.exitCode = await (await import("./run.ts")).run(settings(), words.join(" "), json);
+    process.exitCode = await (await import("./commands/run.ts")).run(settings(), words.join(" "), json);
   });
 
 program
   .command("chat")
   .description("a conversation in the terminal, which can read the files of this folder")
-  .action(async () => (await import("./chat.ts")).chat(settings()));
+  .action(async () => (await import("./commands/chat.ts")).chat(settings()));
 
 program
   .command("audit")
   .description("print the audit log, one JSON object a line")
   .option("--last <count>", "how many of the newest entries", wholeNumber, 1000)
-  .action(async ({ last }: { last: number }) => (await import("./audit.ts")).audit(settings(), last));
+  .action(async ({ last }: { last: number }) => (await import("./commands/audit.ts")).audit(settings(), last));
 
 program
   .command("backup")
   .description("write all that is stored to a file, still encrypted; Jumpseat may be running")
   .argument("<file>")
-  .action(async (file: string) => (await import("./archive.ts")).backup(settings(), file));
+  .action(async (file: string) => (await import("./commands/backup.ts")).backup(settings(), file));
 program
   .command("restore")
   .description("read a backup into an empty Redis")
   .argument("<file>")
-  .action(async (file: string) => (await import("./archive.ts")).restore(settings(), file));
+  .action(async (file: string) => (await import("./commands/backup.ts")).restore(settings(), file));
 program
   .command("rekey")
   .description("encrypt all that is stored under a new secret key; stop Jumpseat first")
-  .action(async () => (await import("./archive.ts")).rekey(settings()));
+  .action(async () => (await import("./commands/backup.ts")).rekey(settings()));
 
 program
   .command("evaluate")
@@ -103,7 +104,7 @@ program
   .argument("<file>", "one JSON object a line: number, title, body, created_at, duplicate_of, type")
   .option("--sample <count>", "how many issues the model is asked about, at most", wholeNumber, 200)
   .action(async (file: string, { sample }: { sample: number }) =>
-    (await import("./evaluate.ts")).evaluate(settings(), file, sample),
+    (await import("./commands/evaluate.ts")).evaluate(settings(), file, sample),
   );
 
 program

@@ -1,7 +1,7 @@
-import type { Problem } from "@jumpseat/core";
+import type { RunError } from "@jumpseat/core";
 
 /** The gateway's refusal, in its own words. A `status` of 0 is no answer at all. */
-export class Refusal extends Error {
+export class ApiError extends Error {
   constructor(
     readonly status: number,
     message: string,
@@ -15,7 +15,7 @@ export const SIGNED_OUT = "jumpseat:signed-out";
 
 const UNREACHABLE = "Jumpseat cannot be reached just now.";
 
-interface Call {
+interface ApiCallOptions {
   method?: "POST" | "DELETE";
   body?: object;
   headers?: Record<string, string>;
@@ -23,20 +23,20 @@ interface Call {
 }
 
 /** Paths are relative, so that a proxy can serve the console under any prefix. */
-export async function request(path: string, { body, headers, ...rest }: Call = {}): Promise<Response> {
+export async function request(path: string, { body, headers, ...rest }: ApiCallOptions = {}): Promise<Response> {
   const response = await fetch(`api/${path}`, {
     ...rest,
     body: body && JSON.stringify(body),
     // Another site's page cannot send a header of its own choosing.
     headers: { ...headers, "x-jumpseat-console": "1", ...(body && { "content-type": "application/json" }) },
-  }).catch(() => Promise.reject(new Refusal(0, UNREACHABLE)));
+  }).catch(() => Promise.reject(new ApiError(0, UNREACHABLE)));
   if (response.ok) return response;
   if (response.status === 401 && path !== "console/session") dispatchEvent(new Event(SIGNED_OUT));
-  const { error } = (await response.json().catch(() => ({}))) as { error?: Problem };
-  throw new Refusal(response.status, error?.message ?? UNREACHABLE);
+  const { error } = (await response.json().catch(() => ({}))) as { error?: RunError };
+  throw new ApiError(response.status, error?.message ?? UNREACHABLE);
 }
 
-export async function call<T>(path: string, options?: Call): Promise<T> {
+export async function call<T>(path: string, options?: ApiCallOptions): Promise<T> {
   return (await (await request(path, options)).json()) as T;
 }
 

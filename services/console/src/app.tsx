@@ -1,11 +1,11 @@
-import type { ConsoleUser } from "@jumpseat/core";
+import type { ConsoleUser } from "@jumpseat/gateway/console-types";
 import type { VNode } from "preact";
 import { useEffect, useRef, useState } from "preact/hooks";
-import { call, Refusal, request, SIGNED_OUT } from "./api.ts";
+import { call, ApiError, request, SIGNED_OUT } from "./api.ts";
 import { pause, useAction, useRoute } from "./hooks.ts";
 import { AuditPage } from "./operations/audit.tsx";
 import { OperationsPage } from "./operations/page.tsx";
-import { Problem } from "./parts.tsx";
+import { ErrorMessage } from "./components.tsx";
 import { RunPage } from "./run/page.tsx";
 import { RunsPage } from "./runs.tsx";
 import { SignIn } from "./sign-in.tsx";
@@ -25,7 +25,7 @@ export function App(): VNode {
     const forget = (): void => setUser(null);
     addEventListener(SIGNED_OUT, forget);
     if (code) forget();
-    else void whoIsThis().then(setUser);
+    else void loadCurrentUser().then(setUser);
     return () => removeEventListener(SIGNED_OUT, forget);
   }, []);
 
@@ -35,19 +35,19 @@ export function App(): VNode {
 }
 
 /** An outage signs nobody out. */
-async function whoIsThis(): Promise<ConsoleUser | null> {
+async function loadCurrentUser(): Promise<ConsoleUser | null> {
   for (;;) {
     try {
       return (await call<{ user: ConsoleUser | null }>("console/session")).user;
     } catch (error) {
-      if (!(error instanceof Refusal)) throw error;
+      if (!(error instanceof ApiError)) throw error;
       await pause(2000);
     }
   }
 }
 
 function Shell({ user, route, onSignedOut }: { user: ConsoleUser; route: URL; onSignedOut: () => void }): VNode {
-  const { act, problem } = useAction();
+  const { act, errorText } = useAction();
   const main = useRef<HTMLElement>(null);
   // A new page starts at its top, for a keyboard and a screen reader too.
   useEffect(() => {
@@ -79,7 +79,7 @@ function Shell({ user, route, onSignedOut }: { user: ConsoleUser; route: URL; on
         </span>
       </header>
       <main ref={main} tabIndex={-1}>
-        <Problem text={problem} />
+        <ErrorMessage text={errorText} />
         <Page user={user} route={route} />
       </main>
     </>

@@ -6,12 +6,12 @@ const highlighter = createLowlight(common);
 /** Past this, highlighting would make a streaming page stutter. */
 const MAX_HIGHLIGHTED = 50_000;
 
-type Node = ReturnType<typeof highlighter.highlight>["children"][number];
+type HighlightNode = ReturnType<typeof highlighter.highlight>["children"][number];
 
 export function Code({ text, language = "" }: { text: string; language?: string }): VNode {
   const content = useMemo(() => {
     const canHighlight = highlighter.registered(language) && text.length <= MAX_HIGHLIGHTED;
-    return canHighlight ? highlighter.highlight(language, text).children.map(show) : text;
+    return canHighlight ? highlighter.highlight(language, text).children.map(renderNode) : text;
   }, [text, language]);
   return (
     <pre tabIndex={0}>
@@ -20,7 +20,7 @@ export function Code({ text, language = "" }: { text: string; language?: string 
   );
 }
 
-function show(node: Node): ComponentChildren {
+function renderNode(node: HighlightNode): ComponentChildren {
   if (node.type !== "element") return node.type === "text" && node.value;
-  return <span class={[node.properties.className].flat().join(" ")}>{node.children.map(show)}</span>;
+  return <span class={[node.properties.className].flat().join(" ")}>{node.children.map(renderNode)}</span>;
 }

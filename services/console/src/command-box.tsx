@@ -1,11 +1,11 @@
-import type { CommandHint } from "@jumpseat/core";
+import type { CommandHint } from "@jumpseat/gateway/console-types";
 import type { VNode } from "preact";
 import { useRef, useState } from "preact/hooks";
 import { newKey } from "./api.ts";
 import { useAction } from "./hooks.ts";
-import { Problem } from "./parts.tsx";
+import { ErrorMessage } from "./components.tsx";
 
-interface Props {
+interface CommandBoxProps {
   /** Names the place where an unsent text is kept through a reload. */
   draft: string;
   label: string;
@@ -15,23 +15,23 @@ interface Props {
   onSend: (text: string, key: string) => Promise<unknown>;
 }
 
-export function CommandBox({ draft, label, hint, commands = [], onSend }: Props): VNode {
-  const slot = `draft:${draft}`;
-  const [text, setText] = useState(() => sessionStorage.getItem(slot) ?? "");
+export function CommandBox({ draft, label, hint, commands = [], onSend }: CommandBoxProps): VNode {
+  const storageKey = `draft:${draft}`;
+  const [text, setText] = useState(() => sessionStorage.getItem(storageKey) ?? "");
   const key = useRef(newKey());
-  const { act, busy, problem } = useAction();
+  const { act, busy, errorText } = useAction();
 
   function change(next: string): void {
     setText(next);
     key.current = newKey();
-    sessionStorage.setItem(slot, next);
+    sessionStorage.setItem(storageKey, next);
   }
   function send(event: Event): void {
     event.preventDefault();
     if (text.trim()) act(() => onSend(text.trim(), key.current).then(() => change("")));
   }
   const [word = "", rest] = text.toLowerCase().split(/\s/, 2);
-  const fitting = commands.filter(({ name }) => word && (rest === undefined ? name.startsWith(word) : name === word));
+  const matching = commands.filter(({ name }) => word && (rest === undefined ? name.startsWith(word) : name === word));
 
   return (
     <form class="command-box" onSubmit={send}>
@@ -49,12 +49,12 @@ export function CommandBox({ draft, label, hint, commands = [], onSend }: Props)
       <button class="primary" aria-busy={busy}>
         Send
       </button>
-      {fitting.slice(0, 4).map(({ form, summary }) => (
+      {matching.slice(0, 4).map(({ form, summary }) => (
         <p key={form} class="quiet">
           <code>{form}</code> {summary.replaceAll("`", "")}
         </p>
       ))}
-      <Problem text={problem} />
+      <ErrorMessage text={errorText} />
     </form>
   );
 }

@@ -15,21 +15,21 @@ export function useRoute(): URL {
 }
 
 /** Reads `path` now, and again every `everyMs` while the page can be seen. The last answer outlasts a failure. */
-export function usePolled<T>(path: string, everyMs: number): { data?: T; problem?: string; type?: T } {
-  const [state, setState] = useState<{ data?: T; problem?: string }>({});
+export function usePolled<T>(path: string, everyMs: number): { data?: T; errorText?: string; type?: T } {
+  const [state, setState] = useState<{ data?: T; errorText?: string }>({});
   useEffect(() => {
-    const left = new AbortController();
+    const unmounted = new AbortController();
     void (async () => {
-      while (!left.signal.aborted) {
+      while (!unmounted.signal.aborted) {
         const next = await call<T>(path, { signal: AbortSignal.timeout(15_000) }).then(
-          (data) => ({ data, problem: undefined }),
-          (error: unknown) => ({ problem: messageOf(error) }),
+          (data) => ({ data, errorText: undefined }),
+          (error: unknown) => ({ errorText: messageOf(error) }),
         );
-        setState((last) => (left.signal.aborted ? last : { ...last, ...next }));
+        setState((last) => (unmounted.signal.aborted ? last : { ...last, ...next }));
         await pause(everyMs);
       }
     })();
-    return () => left.abort();
+    return () => unmounted.abort();
   }, [path, everyMs]);
   return state;
 }
@@ -41,15 +41,15 @@ export async function pause(ms: number): Promise<void> {
     await new Promise((wake) => document.addEventListener("visibilitychange", wake, { once: true }));
 }
 
-export interface Action {
+export interface AsyncAction {
   busy: boolean;
-  problem?: string;
+  errorText?: string;
   act: (work: () => Promise<unknown>) => void;
 }
 
 /** For something that a person sets off, and whose failure they must see. */
-export function useAction(): Action {
-  const [state, setState] = useState<Omit<Action, "act">>({ busy: false });
+export function useAction(): AsyncAction {
+  const [state, setState] = useState<Omit<AsyncAction, "act">>({ busy: false });
   return {
     ...state,
     act(work) {
@@ -57,7 +57,7 @@ export function useAction(): Action {
       setState({ busy: true });
       work().then(
         () => setState({ busy: false }),
-        (error: unknown) => setState({ busy: false, problem: messageOf(error) }),
+        (error: unknown) => setState({ busy: false, errorText: messageOf(error) }),
       );
     },
   };

@@ -3,11 +3,11 @@ import { lexer, type MarkedToken, type Token } from "marked";
 import { h, type ComponentChildren, type VNode } from "preact";
 import { useMemo } from "preact/hooks";
 import { Code } from "./code.tsx";
-import { Table } from "./parts.tsx";
+import { Table } from "./components.tsx";
 
 /** Untrusted Markdown. Its tokens become elements directly and no HTML is ever parsed, so markup in it stays text. */
 export function Markdown({ text }: { text: string }): VNode {
-  return <div class="markdown">{useMemo(() => all(lexer(text, { gfm: true, breaks: true })), [text])}</div>;
+  return <div class="markdown">{useMemo(() => renderTokens(lexer(text, { gfm: true, breaks: true })), [text])}</div>;
 }
 
 export function Link({ url = "", children }: { url?: string; children: ComponentChildren }): VNode {
@@ -19,28 +19,28 @@ export function Link({ url = "", children }: { url?: string; children: Component
   );
 }
 
-function all(tokens: Token[]): ComponentChildren[] {
+function renderTokens(tokens: Token[]): ComponentChildren[] {
   // Only an extension could add another kind of token.
-  return (tokens as MarkedToken[]).map(show);
+  return (tokens as MarkedToken[]).map(renderToken);
 }
 
-function show(token: MarkedToken): ComponentChildren {
+function renderToken(token: MarkedToken): ComponentChildren {
   switch (token.type) {
     case "text":
-      return token.tokens ? all(token.tokens) : decodeHTMLStrict(token.text);
+      return token.tokens ? renderTokens(token.tokens) : decodeHTMLStrict(token.text);
     case "escape":
       return token.text;
     case "html":
       return token.block ? <p class="literal">{token.text}</p> : token.text;
     case "paragraph":
-      return <p>{all(token.tokens)}</p>;
+      return <p>{renderTokens(token.tokens)}</p>;
     case "heading":
-      return h(`h${Math.min(token.depth + 2, 6)}`, null, all(token.tokens));
+      return h(`h${Math.min(token.depth + 2, 6)}`, null, renderTokens(token.tokens));
     case "strong":
     case "em":
     case "del":
     case "blockquote":
-      return h(token.type, null, all(token.tokens));
+      return h(token.type, null, renderTokens(token.tokens));
     case "br":
     case "hr":
       return h(token.type, null);
@@ -49,18 +49,22 @@ function show(token: MarkedToken): ComponentChildren {
     case "code":
       return <Code text={token.text} language={token.lang?.split(/\s/)[0]} />;
     case "link":
-      return <Link url={token.href}>{all(token.tokens)}</Link>;
+      return <Link url={token.href}>{renderTokens(token.tokens)}</Link>;
     case "image":
       // Fetching it would tell its host who is reading, and whatever its address holds.
       return <Link url={token.href}>{token.text || "image"}</Link>;
     case "list":
-      return token.ordered ? <ol start={Number(token.start)}>{all(token.items)}</ol> : <ul>{all(token.items)}</ul>;
+      return token.ordered ? (
+        <ol start={Number(token.start)}>{renderTokens(token.items)}</ol>
+      ) : (
+        <ul>{renderTokens(token.items)}</ul>
+      );
     case "list_item":
-      return <li>{all(token.tokens)}</li>;
+      return <li>{renderTokens(token.tokens)}</li>;
     case "checkbox":
       return token.checked ? "☑ " : "☐ ";
     case "table": {
-      const cells = (row: typeof token.header): ComponentChildren[] => row.map(({ tokens }) => all(tokens));
+      const cells = (row: typeof token.header): ComponentChildren[] => row.map(({ tokens }) => renderTokens(tokens));
       return <Table head={cells(token.header)} rows={token.rows.map(cells)} />;
     }
     case "space":

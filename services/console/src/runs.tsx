@@ -1,19 +1,19 @@
-import type { CommandHint, ConsoleUser, RunSummary } from "@jumpseat/core";
+import type { CommandHint, ConsoleUser, RunSummary } from "@jumpseat/gateway/console-types";
 import { HOUR } from "@jumpseat/core/format";
 import { STATUSES } from "@jumpseat/core/view";
 import type { VNode } from "preact";
 import { startRun } from "./api.ts";
 import { CommandBox } from "./command-box.tsx";
 import { usePolled, useTitle } from "./hooks.ts";
-import { Problem, RunList } from "./parts.tsx";
+import { ErrorMessage, RunList } from "./components.tsx";
 
-const PAGE = 50;
-const MOST = 500;
+const PAGE_SIZE = 50;
+const MAX_RUNS = 500;
 
 export function RunsPage({ user, query }: { user: ConsoleUser; query: URLSearchParams }): VNode {
-  const { data: runs, problem } = usePolled<RunSummary[]>(`console/runs?${query.toString()}`, 1500);
+  const { data: runs, errorText } = usePolled<RunSummary[]>(`console/runs?${query.toString()}`, 1500);
   const { data: commands = [] } = usePolled<CommandHint[]>("console/commands", HOUR);
-  const limit = Number(query.get("limit") ?? PAGE);
+  const limit = Number(query.get("limit") ?? PAGE_SIZE);
   useTitle("Runs");
 
   function filter(name: string, value: string): void {
@@ -56,11 +56,11 @@ export function RunsPage({ user, query }: { user: ConsoleUser; query: URLSearchP
         {choice("status", "Status", STATUSES)}
         {choice("command", "Kind", [...new Set(commands.map(({ name }) => name))])}
       </div>
-      <Problem text={problem} />
+      <ErrorMessage text={errorText} />
       {runs?.length === 0 && <p class="empty">{query.size > 0 ? "No recent run matches." : "No runs yet."}</p>}
       {runs && runs.length > 0 && <RunList runs={runs} />}
-      {runs?.length === limit && limit < MOST && (
-        <button onClick={() => filter("limit", String(limit + PAGE))}>Show more</button>
+      {runs?.length === limit && limit < MAX_RUNS && (
+        <button onClick={() => filter("limit", String(limit + PAGE_SIZE))}>Show more</button>
       )}
     </>
   );

@@ -1,14 +1,14 @@
-import type { ConsoleUser } from "@jumpseat/core";
+import type { ConsoleUser } from "@jumpseat/gateway/console-types";
 import type { VNode } from "preact";
 import { useEffect, useState } from "preact/hooks";
 import { call } from "./api.ts";
 import { useAction, useTitle } from "./hooks.ts";
-import { Problem } from "./parts.tsx";
+import { ErrorMessage } from "./components.tsx";
 
 /** `code` is a one-time link's. It comes after the `#`, so no proxy logs it and no link preview spends it. */
 export function SignIn({ code, onSignedIn }: { code?: string; onSignedIn: (user: ConsoleUser) => void }): VNode {
   const [token, setToken] = useState("");
-  const { act, busy, problem } = useAction();
+  const { act, busy, errorText } = useAction();
   useTitle("Sign in");
   const signIn = (body: object): void =>
     act(async () => {
@@ -25,7 +25,7 @@ export function SignIn({ code, onSignedIn }: { code?: string; onSignedIn: (user:
       <h1>
         <img src="console/icon.svg" alt="" width={32} height={32} /> Jumpseat
       </h1>
-      <Problem text={problem} />
+      <ErrorMessage text={errorText} />
       <p>
         Type <code>/copilot console</code> in Slack or Discord, and open the link that it gives you.
       </p>

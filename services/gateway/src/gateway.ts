@@ -1,23 +1,23 @@
 import type { Settings } from "@jumpseat/config";
 import type { Log } from "@jumpseat/core";
-import type { Patience, Store } from "@jumpseat/store";
+import type { OfflinePolicy, Store } from "@jumpseat/store";
 import type { Registry } from "prom-client";
 import { loadAdapters } from "./adapters.ts";
-import { createDesk } from "./desk.ts";
-import { healthRoutes, type Troubles } from "./health.ts";
-import { metricsRoute } from "./metrics.ts";
-import { startSchedules } from "./schedules.ts";
-import { createServer, listen, mountHook } from "./server.ts";
-import { checkStandingOrders } from "./standing-orders.ts";
+import { createRequestService } from "./intake/request-service.ts";
+import { healthRoutes, type ComponentErrors } from "./http/health.ts";
+import { metricsRoute } from "./http/metrics.ts";
+import { startSchedules } from "./automations/schedules.ts";
+import { createServer, listen, mountWebhook } from "./http/server.ts";
+import { checkAutomations } from "./automations/check-automations.ts";
 
 export interface GatewayOptions {
   settings: Settings;
-  connect: (patience: Patience) => Store;
+  connect: (offlinePolicy: OfflinePolicy) => Store;
   log: Log;
   /** Without doors it serves only health and metrics, which is what a worker's process needs. */
-  doors: boolean;
+  acceptsRequests: boolean;
   /** The state of the process's other parts. */
-  troubles: Troubles;
+  componentErrors: ComponentErrors;
   /** The figures of the process's worker. */
   metrics?: Registry;
 }
@@ -28,27 +28,27 @@ export interface Gateway {
 }
 
 export async function startGateway(options: GatewayOptions): Promise<Gateway> {
-  const { settings, connect, log, doors } = options;
-  if (doors) checkStandingOrders(settings);
+  const { settings, connect, log, acceptsRequests } = options;
+  if (acceptsRequests) checkAutomations(settings);
   const store = connect("fail-fast");
   const server = createServer(store, log);
   let { port } = settings;
-  const desk = createDesk(settings, store, log, () => port);
-  const adapters = doors ? await loadAdapters(settings, store, desk, log) : [];
-  for (const { hook } of adapters) if (hook) await mountHook(server, hook);
-  if (doors) await (await import("./web.ts")).mountWeb(server, { settings, store, desk });
-  const troubles: Troubles = () => ({
+  const requestService = createRequestService(settings, store, log, () => port);
+  const adapters = acceptsRequests ? await loadAdapters(settings, store, requestService, log) : [];
+  for (const { hook } of adapters) if (hook) await mountWebhook(server, hook);
+  if (acceptsRequests) await (await import("./http/web.ts")).mountWeb(server, { settings, store, requestService });
+  const componentErrors: ComponentErrors = () => ({
     redis: store.connected ? undefined : "unreachable",
-    ...options.troubles(),
-    ...Object.fromEntries(adapters.map(({ platform, trouble }) => [platform, trouble()])),
+    ...options.componentErrors(),
+    ...Object.fromEntries(adapters.map(({ platform, notReadyReason }) => [platform, notReadyReason()])),
   });
-  healthRoutes(server, store, troubles);
-  metricsRoute(server, store, troubles, options.metrics);
+  healthRoutes(server, store, componentErrors);
+  metricsRoute(server, store, componentErrors, options.metrics);
 
   const url = await listen(server, settings.host, settings.port);
   port ||= Number(new URL(url).port);
   for (const adapter of adapters) adapter.start();
-  const stopSchedules = doors ? startSchedules(settings, connect("wait"), desk, log) : undefined;
+  const stopSchedules = acceptsRequests ? startSchedules(settings, connect("wait"), requestService, log) : undefined;
   return {
     url,
     async stop() {

@@ -1,2 +1,2 @@
 export { startGateway, type Gateway } from "./gateway.ts";
-export { createDesk } from "./desk.ts";
+export { createRequestService } from "./intake/request-service.ts";

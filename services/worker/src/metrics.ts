@@ -1,7 +1,8 @@
-import { SECOND, type Lane, type Status, type Usage, type WorkerState } from "@jumpseat/core";
+import { SECOND, type Lane, type Status, type Usage } from "@jumpseat/core";
+import type { WorkerState } from "@jumpseat/store";
 import { Counter, Gauge, Histogram, Registry } from "prom-client";
 
-export interface Gauges {
+export interface RunMetrics {
   waited: (lane: Lane, ms: number) => void;
   firstText: (command: string, ms: number) => void;
   ended: (command: string, status: Status, ms: number) => void;
@@ -11,7 +12,7 @@ export interface Gauges {
 const SECONDS = [0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 300, 900, 3600];
 
 /** What one worker has done, for Prometheus. No label names a person or a repository. */
-export function createMetrics(state: () => WorkerState): { gauges: Gauges; registry: Registry } {
+export function createMetrics(state: () => WorkerState): { metrics: RunMetrics; registry: Registry } {
   const registry = new Registry();
   const about = (name: string, help: string) => ({ name: `jumpseat_${name}`, help, registers: [registry] });
   const times = (name: string, help: string, label: string): Histogram =>
@@ -43,7 +44,7 @@ export function createMetrics(state: () => WorkerState): { gauges: Gauges; regis
 
   return {
     registry,
-    gauges: {
+    metrics: {
       waited: (lane, ms) => wait.labels(lane).observe(ms / SECOND),
       firstText: (command, ms) => firstText.labels(command).observe(ms / SECOND),
       ended(command, status, ms) {

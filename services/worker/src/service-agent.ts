@@ -1,8 +1,8 @@
 import type { Settings } from "@jumpseat/config";
 import { Copilot } from "@jumpseat/copilot";
 import { SECOND, type Agent, type Log } from "@jumpseat/core";
-import { claimFolder } from "./folder.ts";
-import { serviceCredential } from "./identity.ts";
+import { createScratchFolder } from "./scratch-folder.ts";
+import { serviceCredential } from "./context/identity.ts";
 
 /**
  * Lends `work` the service's model outside any run: no Redis, so no budget. Undefined, and `work` is not called, if the
@@ -16,7 +16,7 @@ export async function withServiceAgent<T>(
   const credential = serviceCredential(settings);
   if (!credential) return undefined;
   const { limits } = settings;
-  const folder = await claimFolder(settings.dataDir);
+  const folder = await createScratchFolder(settings.dataDir);
   const copilot = new Copilot({ folder: folder.path, env: settings.copilot.runtimeEnv, log });
   try {
     return await work(

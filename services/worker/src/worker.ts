@@ -2,23 +2,24 @@ import { setMaxListeners } from "node:events";
 import { join } from "node:path";
 import type { Settings } from "@jumpseat/config";
 import { Copilot, type Availability } from "@jumpseat/copilot";
-import { early, LANES, repeat, within, type Lane, type Log, type WorkerState } from "@jumpseat/core";
-import { HEARTBEAT_MS, type Job, type Store } from "@jumpseat/store";
+import { suppressUnhandled, LANES, repeat, withTimeout, type Lane, type Log } from "@jumpseat/core";
+import type { WorkerState } from "@jumpseat/store";
+import { HEARTBEAT_MS, type RunJob, type Store } from "@jumpseat/store";
 import { TASKS } from "@jumpseat/tasks";
 import { Workspaces } from "@jumpseat/workspace";
 import type { Registry } from "prom-client";
-import { contextMaker } from "./context.ts";
-import { Execution, type Workbench } from "./execution.ts";
-import { claimFolder } from "./folder.ts";
-import { serviceCredential } from "./identity.ts";
+import { taskContextProvider } from "./context/task-context.ts";
+import { Execution, type WorkerDeps } from "./attempt/execution.ts";
+import { createScratchFolder } from "./scratch-folder.ts";
+import { serviceCredential } from "./context/identity.ts";
 import { createMetrics } from "./metrics.ts";
-import { Probation } from "./probation.ts";
-import { loadSurfaces } from "./surfaces.ts";
+import { CrashLoopGuard } from "./attempt/crash-loop-guard.ts";
+import { loadSurfaces } from "./delivery/load-surfaces.ts";
 
 export interface Worker {
-  handle: (job: Job) => Promise<void>;
+  handle: (job: RunJob) => Promise<void>;
   /** Why it cannot take runs just now, if it cannot. A missing model is no such reason: summaries fall back. */
-  trouble: () => string | undefined;
+  notReadyReason: () => string | undefined;
   metrics: Registry;
   /** Lets the runs in hand end. Those that outlast the deadline are handed to another worker. */
   stop: () => Promise<void>;
@@ -34,7 +35,7 @@ export async function startWorker(
   log: Log,
   lanes: readonly Lane[] = LANES,
 ): Promise<Worker> {
-  const folder = await claimFolder(settings.dataDir);
+  const folder = await createScratchFolder(settings.dataDir);
   const copilot = new Copilot({ folder: folder.path, env: settings.copilot.runtimeEnv, log });
   const workspaces = new Workspaces({
     ...settings.limits,
@@ -58,11 +59,11 @@ export async function startWorker(
     runtimeRestarts: copilot.restarts,
     model: model ?? { available: false, detail: "The worker is starting or stopping." },
   });
-  const { gauges, registry } = createMetrics(state);
+  const { metrics, registry } = createMetrics(state);
 
   async function report(): Promise<void> {
     if (!model || lanes.length === 0) return;
-    await store.roster.report(state());
+    await store.workers.report(state());
     reported = true;
   }
 
@@ -80,44 +81,44 @@ export async function startWorker(
     repeat(1000, () => store.queues.sweep(), onError),
   ];
 
-  const bench: Workbench = {
+  const deps: WorkerDeps = {
     store,
     tasks: TASKS,
     surfaces: await loadSurfaces(settings, store, log),
-    contextFor: contextMaker(settings, store, copilot, workspaces),
-    gauges,
-    probation: new Probation(),
+    withTaskContext: taskContextProvider(settings, store, copilot, workspaces),
+    metrics,
+    crashLoopGuard: new CrashLoopGuard(),
     limits: settings.limits,
     publicUrl: settings.publicUrl,
     shutdown: shutdown.signal,
     log,
   };
 
-  const readable = early(store.checkFormat());
-  async function handle(job: Job): Promise<void> {
+  const readable = suppressUnhandled(store.checkFormat());
+  async function handle(job: RunJob): Promise<void> {
     await readable;
     const attempt = await store.runs.claim(job);
     if (!attempt) return;
     activeRuns++;
-    await new Execution(bench, attempt).run().finally(() => activeRuns--);
+    await new Execution(deps, attempt).run().finally(() => activeRuns--);
   }
   const consumers = lanes.map((lane) => store.queues.consume(lane, settings.concurrency, handle));
 
   return {
     handle,
     metrics: registry,
-    trouble: () => (reported ? undefined : "starting"),
+    notReadyReason: () => (reported ? undefined : "starting"),
     async stop() {
       const drained = Promise.all(consumers.map(({ drain }) => drain()));
       // Closing a queue hangs while Redis is away, so every wait has a deadline.
       const deadline = store.connected || activeRuns > 0 ? settings.limits.drainSeconds * 1000 : 0;
-      await within(deadline, drained).catch(async () => {
+      await withTimeout(deadline, drained).catch(async () => {
         shutdown.abort(new Error("The worker is shutting down"));
-        if (activeRuns > 0) await within(HAND_BACK_MS, drained).catch(onError);
+        if (activeRuns > 0) await withTimeout(HAND_BACK_MS, drained).catch(onError);
       });
       for (const stop of chores) stop();
       model = undefined;
-      await Promise.allSettled([copilot.close(), workspaces.close(), within(500, store.roster.leave(folder.id))]);
+      await Promise.allSettled([copilot.close(), workspaces.close(), withTimeout(500, store.workers.leave(folder.id))]);
       await folder.remove();
     },
   };

@@ -3,7 +3,7 @@ import fs from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { CODING_TOOLS } from "@jumpseat/core";
-import { startModel } from "@jumpseat/stand-ins";
+import { startModel } from "@jumpseat/fakes";
 import { afterAll, beforeAll, beforeEach, expect, it, vi } from "vitest";
 import { Copilot } from "../copilot.ts";
 
@@ -61,8 +61,8 @@ async function use(calls, { tools = [...CODING_TOOLS], last = "Done.", ...option
     signal: new AbortController().signal,
     log,
   });
-  const objection = (path) => (path.startsWith("src/") ? undefined : `${path} is not yours.`);
-  return agent.turn({ system: "Code.", coding: { worktree, tools, objection }, ...options }, async (session) => {
+  const denyReason = (path) => (path.startsWith("src/") ? undefined : `${path} is not yours.`);
+  return agent.turn({ system: "Code.", coding: { worktree, tools, denyReason }, ...options }, async (session) => {
     const { text } = await session.send({ text: "Go." });
     return { text, results, resumed: await session.resumed(), snapshot: await session.snapshot() };
   });

@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import type { CopilotSession } from "@github/copilot-sdk";
-import { JumpseatError, until, type CodingTool } from "@jumpseat/core";
-import type { Process } from "../runtime.ts";
+import { JumpseatError, abortable, type CodingTool } from "@jumpseat/core";
+import type { RuntimeHandle } from "../runtime.ts";
 
 export type FileTool = Exclude<CodingTool, "bash">;
 export type FileArgs = Record<string, string | number | boolean | number[] | string[] | undefined>;
@@ -20,18 +20,21 @@ export class FileTools {
   opening?: Promise<CopilotSession>;
 
   constructor(
-    private readonly process: Process,
+    private readonly process: RuntimeHandle,
     private readonly signal: AbortSignal,
   ) {}
 
   async execute(name: FileTool, args: FileArgs): Promise<{ ok: boolean; text: string }> {
     this.signal.throwIfAborted();
     const isFirst = !this.opening;
-    const { rpc } = await until((this.opening ??= this.#open()), this.signal);
-    if (isFirst) await until(rpc.tools.initializeAndValidate(), this.signal);
+    const { rpc } = await abortable((this.opening ??= this.#open()), this.signal);
+    if (isFirst) await abortable(rpc.tools.initializeAndValidate(), this.signal);
     const given = Object.entries(args).flatMap(([key, value]) => (value === undefined ? [] : [[key, value] as const]));
     // Not ended by the turn's signal: the lock must be held for as long as the runtime may touch the path.
-    const result = await until(rpc.tools.execute({ name, arguments: Object.fromEntries(given) }), this.process.died);
+    const result = await abortable(
+      rpc.tools.execute({ name, arguments: Object.fromEntries(given) }),
+      this.process.died,
+    );
     if (typeof result === "string") return { ok: true, text: result };
     if (result.binaryResultsForLlm?.length) throw new JumpseatError("usage", "Only text files can be viewed.");
     return { ok: result.resultType === "success", text: result.textResultForLlm };
@@ -47,6 +50,6 @@ export class FileTools {
       largeOutput: { enabled: false },
       onPermissionRequest: ({ kind }) => ({ kind: kind === "read" || kind === "write" ? "approve-once" : "reject" }),
     });
-    return until(session, died);
+    return abortable(session, died);
   }
 }

@@ -1,9 +1,9 @@
 import { mkdir } from "node:fs/promises";
 import { dirname } from "node:path";
-import { JumpseatError, tool, type Coding, type CodingTool, type Tool } from "@jumpseat/core";
+import { JumpseatError, tool, type CodingOptions, type CodingTool, type Tool } from "@jumpseat/core";
 import { z } from "zod";
 import type { FileArgs, FileTool, FileTools } from "./file-tools.ts";
-import { anchor, checkSearchable, fromTop, locate, MOUNT, type Located } from "./paths.ts";
+import { anchorGlob, checkSearchable, fromTop, resolveInWorktree, MOUNT, type ResolvedPath } from "./paths.ts";
 
 const MAX_RESULT = 40_000;
 const MAX_FILE_MB = 10;
@@ -28,11 +28,11 @@ const grepParameters = z.object({
 });
 
 /** The latest call in each worktree. It is not kept by session, since a command can outlive one whose runtime died. */
-const latest = new WeakMap<Coding["worktree"], Promise<unknown>>();
+const latest = new WeakMap<CodingOptions["worktree"], Promise<unknown>>();
 
 /** They run one at a time, so that no command can swap a link in between a path's check and its use. */
-export function codingTools(coding: Coding, execute: FileTools["execute"], signal: AbortSignal): Tool[] {
-  const all = define(coding, execute);
+export function codingTools(coding: CodingOptions, execute: FileTools["execute"], signal: AbortSignal): Tool[] {
+  const all = defineTools(coding, execute);
   return [...new Set(coding.tools)].map((name) => ({
     ...all[name],
     run(args) {
@@ -46,18 +46,18 @@ export function codingTools(coding: Coding, execute: FileTools["execute"], signa
   }));
 }
 
-function define({ worktree, objection }: Coding, execute: FileTools["execute"]): Record<CodingTool, Tool> {
+function defineTools({ worktree, denyReason }: CodingOptions, execute: FileTools["execute"]): Record<CodingTool, Tool> {
   const { root } = worktree;
 
   async function call(name: FileTool, args: FileArgs): Promise<string> {
     const { ok, text } = await execute(name, args);
     const shown = text.replaceAll(root, MOUNT);
-    if (!ok) throw new JumpseatError("usage", cut(shown));
-    return cut(shown);
+    if (!ok) throw new JumpseatError("usage", truncate(shown));
+    return truncate(shown);
   }
 
-  async function file(path: string): Promise<Located> {
-    const found = await locate(root, path);
+  async function file(path: string): Promise<ResolvedPath> {
+    const found = await resolveInWorktree(root, path);
     if ((found.stats?.size ?? 0) <= MAX_FILE_MB * 2 ** 20) return found;
     throw new JumpseatError("too_large", `${path} is larger than ${MAX_FILE_MB} MB. Search it instead.`);
   }
@@ -65,7 +65,7 @@ function define({ worktree, objection }: Coding, execute: FileTools["execute"]):
   async function writable(path: string): Promise<string> {
     const found = await file(path);
     if (found.stats?.isDirectory()) throw new JumpseatError("usage", `${path} is a folder. Name a file.`);
-    const reason = objection(found.fromTop);
+    const reason = denyReason(found.fromTop);
     if (reason !== undefined) throw new JumpseatError("forbidden", reason);
     return found.real;
   }
@@ -74,12 +74,12 @@ function define({ worktree, objection }: Coding, execute: FileTools["execute"]):
     await checkSearchable(root);
     const results = [];
     for (const path of [where].flat()) {
-      const { real, stats } = await locate(root, path);
+      const { real, stats } = await resolveInWorktree(root, path);
       // The runtime splits a path that does not exist at its spaces, and searches the pieces wherever they are.
       if (!stats) throw new JumpseatError("not_found", `${path} does not exist.`);
       results.push(await call(name, { ...args(real), paths: [real] }));
     }
-    return cut(results.join("\n"));
+    return truncate(results.join("\n"));
   }
 
   return {
@@ -118,14 +118,14 @@ function define({ worktree, objection }: Coding, execute: FileTools["execute"]):
       parameters: grepParameters,
       label: ({ pattern }) => `Searching for ${pattern}`,
       run: ({ paths, glob, ...args }) =>
-        search("grep", paths, () => ({ ...args, glob: glob && anchor(root, root, glob) })),
+        search("grep", paths, () => ({ ...args, glob: glob && anchorGlob(root, root, glob) })),
     }),
     glob: tool({
       name: "glob",
       description: "Lists the files whose paths match a pattern, such as src/**/*.ts.",
       parameters: z.object({ pattern: z.string().min(1), paths }),
       label: ({ pattern }) => `Finding ${pattern.replace(`${MOUNT}/`, "")}`,
-      run: ({ paths, pattern }) => search("glob", paths, (real) => ({ pattern: anchor(root, real, pattern) })),
+      run: ({ paths, pattern }) => search("glob", paths, (real) => ({ pattern: anchorGlob(root, real, pattern) })),
     }),
     bash: tool({
       name: "bash",
@@ -142,6 +142,6 @@ function define({ worktree, objection }: Coding, execute: FileTools["execute"]):
   };
 }
 
-function cut(text: string): string {
+function truncate(text: string): string {
   return text.length > MAX_RESULT ? `${text.slice(0, MAX_RESULT)}\n[The rest is cut. Ask for less at once.]` : text;
 }

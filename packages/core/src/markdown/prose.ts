@@ -1,4 +1,4 @@
-import { scanLines } from "./lines.ts";
+import { scanLines } from "./scan-lines.ts";
 
 type Range = [start: number, end: number];
 
@@ -19,12 +19,12 @@ function* codeRanges(text: string): Generator<Range> {
   // A code span may cross lines, but not leave its paragraph.
   let paragraph = 0;
   let fenceStart = 0;
-  for (const { start, margins, body, role } of scanLines(text)) {
+  for (const { start, prefixes, body, role } of scanLines(text)) {
     if (role === "code") continue;
     if (role === "closer") {
-      paragraph = closerEnd(text, start, margins.map((margin) => margin.text).join("") + body);
+      paragraph = closerEnd(text, start, prefixes.map((margin) => margin.text).join("") + body);
       yield [fenceStart, paragraph];
-    } else if (role === "opener" || /^(?:\s*$|#{1,6} )/.test(body) || margins.some(({ opens }) => opens)) {
+    } else if (role === "opener" || /^(?:\s*$|#{1,6} )/.test(body) || prefixes.some(({ opens }) => opens)) {
       yield* codeSpans(text.slice(paragraph, start), paragraph);
       paragraph = fenceStart = start;
     }

@@ -19,7 +19,7 @@ export function tool<Args>(definition: Tool<Args>): Tool {
 }
 
 /** The person behind a session. With one, the agent may also fetch web pages, use MCP servers and ask questions. */
-export interface Supervisor {
+export interface ApprovalHandler {
   /** `scope` names what "always" would cover; `what` is Markdown. */
   allow: (request: { scope: string; what: string }) => Promise<boolean>;
   answer: (question: string, choices: string[]) => Promise<string | undefined>;
@@ -29,11 +29,11 @@ export const CODING_TOOLS = ["view", "create", "edit", "grep", "glob", "bash"] a
 export type CodingTool = (typeof CODING_TOOLS)[number];
 
 /** The runtime's file tools, held to a worktree by real path, and `bash` in its sandbox. */
-export interface Coding {
+export interface CodingOptions {
   worktree: Pick<Worktree, "root" | "run">;
   tools: CodingTool[];
   /** Why `create` and `edit` may not write this real path, given from the top, if they may not. */
-  objection: (path: string) => string | undefined;
+  denyReason: (path: string) => string | undefined;
 }
 
 export interface SessionOptions {
@@ -42,8 +42,8 @@ export interface SessionOptions {
   /** A short answer is expected, so silence is taken for failure sooner. */
   brief?: boolean;
   tools?: Tool[];
-  supervisor?: Supervisor;
-  coding?: Coding;
+  approvalHandler?: ApprovalHandler;
+  coding?: CodingOptions;
   /** In place of the requester's choice. */
   model?: string;
   /** Goes on from this `Session.snapshot`. */

@@ -1,6 +1,6 @@
-import type { Attachment } from "../request.ts";
-import type { ChatPost } from "../surface.ts";
-import type { Button } from "../view.ts";
+import type { Attachment } from "../commands/request.ts";
+import type { ChatPost } from "../messages/surface.ts";
+import type { Button } from "../runs/view.ts";
 
 /** The chat that a run was asked in, whichever platform that is. */
 export interface Chat {
@@ -10,7 +10,7 @@ export interface Chat {
   history: () => Promise<ChatPost[]>;
   download: (attachment: Attachment) => Promise<Uint8Array>;
   /** Tells the one whom the run acts for, and nobody else. It is not kept in the run's record. */
-  whisper: (markdown: string) => Promise<void>;
+  postEphemeral: (markdown: string) => Promise<void>;
 }
 
 export interface FollowUp {

@@ -1,4 +1,4 @@
-import type { Ref } from "../refs.ts";
+import type { Ref } from "../commands/refs.ts";
 
 export interface Repo {
   /** `owner/name`, in lower case. */
@@ -10,7 +10,7 @@ export interface Repo {
   kilobytes: number;
 }
 
-export interface Post {
+export interface GitHubPost {
   author: string;
   /** GitHub's `author_association`, such as `MEMBER`. It is not a permission. */
   association: string;
@@ -18,7 +18,7 @@ export interface Post {
   body: string;
 }
 
-export interface Issue extends Ref, Post {
+export interface Issue extends Ref, GitHubPost {
   kind: "issue" | "pull request";
   url: string;
   title: string;
@@ -44,7 +44,7 @@ export interface Patch extends ChangedFile {
 export interface Discussion {
   issue: Issue;
   /** Oldest first. `first` is all of them, unless there are so many that some between it and `newest` were not read. */
-  comments: { first: Post[]; newest?: Post[] };
+  comments: { first: GitHubPost[]; newest?: GitHubPost[] };
   /** For a pull request: its first changed files, and how many there are. */
   changes?: { files: ChangedFile[]; total: number };
 }
@@ -64,7 +64,7 @@ export interface Label {
   description?: string;
 }
 
-export type Closing = "completed" | "not_planned" | "duplicate";
+export type CloseReason = "completed" | "not_planned" | "duplicate";
 
 export interface Review {
   /** The head commit that the lines were read at. */
@@ -74,7 +74,7 @@ export interface Review {
   comments: { path: string; line: number; body: string }[];
 }
 
-export interface Proposal {
+export interface PullRequestDraft {
   repo: string;
   head: string;
   base: string;
@@ -103,14 +103,14 @@ export interface GitHub {
   /** Gives the comment's link. A second call with the same `key` writes nothing. */
   comment: (ref: Ref, body: string, key: string) => Promise<string>;
   /** Deletes the comment that was made with `key`, if it is there. */
-  uncomment: (ref: Ref, key: string) => Promise<void>;
+  deleteComment: (ref: Ref, key: string) => Promise<void>;
   // Each of these writes nothing where the issue is already as it is asked to be.
   addLabels: (ref: Ref, labels: string[]) => Promise<void>;
   removeLabel: (ref: Ref, label: string) => Promise<void>;
-  close: (ref: Ref, reason: Closing) => Promise<void>;
+  close: (ref: Ref, reason: CloseReason) => Promise<void>;
   reopen: (ref: Ref) => Promise<void>;
   /** Opens a draft pull request from `head`, or gives the one that is there, with this body. */
-  propose: (proposal: Proposal) => Promise<Pick<Issue, "number" | "url" | "state">>;
+  openPullRequest: (proposal: PullRequestDraft) => Promise<Pick<Issue, "number" | "url" | "state">>;
   /** Posts a review that only comments, and gives its link. A second call with the same `key` writes nothing. */
   review: (ref: Ref, review: Review, key: string) => Promise<string>;
 }

@@ -1,8 +1,8 @@
-import type { Order } from "../order.ts";
-import type { Status, View } from "../view.ts";
+import type { RunSpec } from "../runs/run-spec.ts";
+import type { Status, View } from "../runs/view.ts";
 
 export interface RunEntry {
-  order: Order;
+  order: RunSpec;
   status: Status;
   /** The thread that it answers in, once that is known. */
   thread?: string;
@@ -15,7 +15,7 @@ export interface OwnRuns {
   find: (id: string) => Promise<(RunEntry & { view: View }) | undefined>;
   stop: (id: string) => Promise<void>;
   /** Sends a message to its inbox. */
-  tell: (id: string, text: string) => Promise<void>;
+  sendMessage: (id: string, text: string) => Promise<void>;
   /** Runs it again, in its own messages. */
   retry: (id: string) => Promise<void>;
   /** Stops it, and deletes what was asked and answered. */
@@ -23,7 +23,7 @@ export interface OwnRuns {
 }
 
 /** Today's, by UTC. A budget of 0 is no limit. */
-export interface Spending {
+export interface DailyUsage {
   own: { tokens: number; requests: number; budget: number };
   install: { tokens: number; budget: number };
 }

@@ -1,4 +1,4 @@
-import type { Request } from "../request.ts";
+import type { Request } from "../commands/request.ts";
 
 export interface Schedule {
   id: string;

@@ -16,7 +16,7 @@ export interface Checkout extends Files {
 }
 
 /** The commit that work starts from. */
-export interface Origin {
+export interface BaseCommit {
   repo: Repo;
   /** A branch that has the commit in its history. */
   branch: string;
@@ -54,8 +54,8 @@ export interface Worktree extends Files {
   remove: () => Promise<void>;
 }
 
-export interface Publication {
-  origin: Origin;
+export interface PublishRequest {
+  origin: BaseCommit;
   /** Either `origin.branch`, which is then moved forward, or a branch that must not exist yet. */
   branch: string;
   commits: { message: string; patch: string }[];
@@ -71,9 +71,9 @@ export interface Workspace {
   /** Throws unless the requester may push there and repository code can be run here. */
   checkReady: (repo: Repo) => Promise<void>;
   /** `setup` runs in the sandbox, with the network, once on each worker for a run and the runs that it starts. */
-  worktree: (origin: Origin, setup?: string) => Promise<Worktree>;
+  worktree: (origin: BaseCommit, setup?: string) => Promise<Worktree>;
   /** Commits the patches on top of the origin, pushes them, and gives the last commit. */
-  publish: (publication: Publication) => Promise<string>;
+  publish: (publication: PublishRequest) => Promise<string>;
   /** The folder that a terminal chat was started in. */
   folder?: Files;
 }

@@ -1,23 +1,23 @@
 import { formatRef, parseRef } from "@jumpseat/core";
-import type { Audit, Log, Place, Ref, Shelf, SurfaceFactory } from "@jumpseat/core";
-import { serviceIdentity, type ServiceSettings } from "../service.ts";
+import type { Audit, Log, Place, Ref, KeyValueStore, SurfaceFactory } from "@jumpseat/core";
+import { serviceIdentity, type ServiceSettings } from "../access/service-identity.ts";
 import { CommentSurface } from "./surface.ts";
 
 /** Adds to the audit log, for a caller that knows whose entry it is. */
-export type Recorder = (entry: Parameters<Audit>[0] & { who: string; runId?: string }) => Promise<unknown>;
+export type AuditRecorder = (entry: Parameters<Audit>[0] & { who: string; runId?: string }) => Promise<unknown>;
 
-export function placeOf(ref: Ref, askedIn?: number): Place {
-  const details = askedIn === undefined ? undefined : { post: String(askedIn) };
+export function issuePlace(ref: Ref, requestCommentId?: number): Place {
+  const details = requestCommentId === undefined ? undefined : { post: String(requestCommentId) };
   return { platform: "github", channel: ref.repo, thread: formatRef(ref), details };
 }
 
 export function commentSurfaces(
   settings: ServiceSettings,
-  shelf: Shelf,
+  kv: KeyValueStore,
   log: Log,
-  auditLog?: { add: Recorder },
+  auditLog?: { add: AuditRecorder },
 ): SurfaceFactory {
-  const service = serviceIdentity(settings, shelf);
+  const service = serviceIdentity(settings, kv);
   return ({ place, requester }, { id: runId }) => {
     const number = parseRef(place.thread ?? "")?.number;
     if (!number) throw new Error(`A place in ${place.channel} names no issue`);
@@ -26,10 +26,10 @@ export function commentSurfaces(
       log.info({ audit: entry.kind, ...by }, entry.what);
       await auditLog?.add({ ...entry, ...by });
     };
-    const askedIn = Number(place.details?.post) || undefined;
+    const requestCommentId = Number(place.details?.post) || undefined;
     return new CommentSurface(
       { repo: place.channel, number },
-      { apiUrl: settings.apiUrl, service, audit, runId, askedIn },
+      { apiUrl: settings.apiUrl, service, audit, runId, requestCommentId },
     );
   };
 }

@@ -1,4 +1,4 @@
-import { startGitHub } from "@jumpseat/stand-ins";
+import { startGitHub } from "@jumpseat/fakes";
 import { expect, it, onTestFinished } from "vitest";
 import { CommentSurface } from "./surface.ts";
 
@@ -24,8 +24,8 @@ async function arranged() {
 
 it("whispers once however often it is asked to, audits that, and knows the comment for its own", async () => {
   const { surface, audited } = await arranged();
-  await surface.whisper(message("Hello"));
-  await surface.whisper(message("Hello"));
+  await surface.postEphemeral(message("Hello"));
+  await surface.postEphemeral(message("Hello"));
   expect(audited).toEqual(["commented on acme/shop#7"]);
   expect(await surface.history()).toMatchObject([
     { author: "ada", own: false, text: "Me too" },
@@ -47,7 +47,7 @@ it("tells a deleted comment from a deleted issue", async () => {
   const { github, surface } = await arranged();
   const id = await surface.post(THREAD, message("One"), "key");
   github.deleteComment(Number(id));
-  await expect(surface.edit(THREAD, id, message("Two"))).rejects.toMatchObject({ trouble: { kind: "gone" } });
+  await expect(surface.edit(THREAD, id, message("Two"))).rejects.toMatchObject({ failure: { kind: "gone" } });
 });
 
 it.each([
@@ -57,7 +57,7 @@ it.each([
   const { github, surface } = await arranged();
   const id = await surface.post(THREAD, message("One"), "key");
   change(github);
-  const refusal = { trouble: { kind: "refused", cure: expect.stringContaining(reason) } };
+  const refusal = { failure: { kind: "refused", hint: expect.stringContaining(reason) } };
   await expect(surface.edit(THREAD, id, message("Two"))).rejects.toMatchObject(refusal);
   await expect(surface.post(THREAD, message("Two"), "next")).rejects.toMatchObject(refusal);
 });

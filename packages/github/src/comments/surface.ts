@@ -1,13 +1,13 @@
 import { codeBlock, formatRef, MINUTE, splitMarkdown, SurfaceError } from "@jumpseat/core";
-import type { Audit, ChatPost, Message, Ref, Surface, TextFile, Trouble } from "@jumpseat/core";
+import type { Audit, ChatPost, Message, Ref, Surface, TextFile, SurfaceFailure } from "@jumpseat/core";
 import { z } from "zod";
-import { readEnds } from "../discussion.ts";
-import { statusOf } from "../failures.ts";
-import type { Identity } from "../identity.ts";
-import { Rest } from "../rest.ts";
-import { noWriter } from "../write.ts";
-import { bodyOf, defuse, markerIn, markerOf, textOf } from "./text.ts";
-import { surfaceError } from "./trouble.ts";
+import { readFirstAndLastComments } from "../reads/discussion.ts";
+import { statusOf } from "../api/failures.ts";
+import type { GitHubIdentity } from "../access/identity.ts";
+import { RestClient } from "../api/rest.ts";
+import { noWriteIdentityError } from "../writes/write.ts";
+import { bodyOf, escapeMentions, markerIn, markerOf, textOf } from "./text.ts";
+import { toSurfaceError } from "./failures.ts";
 
 const commentSchema = z.object({
   id: z.number(),
@@ -18,20 +18,20 @@ const commentSchema = z.object({
 /** The heading and the source link of a report, which an answer has as its title and its footer. */
 const PREAMBLE = /^# .*\n+(?:\[.*\)\n)?/;
 
-export interface CommentOptions {
+export interface CommentSurfaceOptions {
   apiUrl: string;
-  service: (signal: AbortSignal) => Identity;
+  service: (signal: AbortSignal) => GitHubIdentity;
   audit: Audit;
   runId: string;
   /** The id of the comment that asked, if one did. */
-  askedIn?: number;
+  requestCommentId?: number;
 }
 
 /** The comments of one issue or pull request, written as the service. */
 export class CommentSurface implements Surface {
   /** GitHub allows 500 writes an hour. Progress takes at most 300, which leaves room for new comments and final texts. */
   readonly limits = { length: 60_000, editIntervalMs: 3000, editsPerMinute: 5 };
-  readonly defuse = (markdown: string): string => defuse(markdown, this.ref.repo);
+  readonly escapeMentions = (markdown: string): string => escapeMentions(markdown, this.ref.repo);
   /** The comments that this attempt has written, by id. */
   readonly #written = new Map<string, { marker: string; text: string }>();
   readonly #subject: string;
@@ -39,7 +39,7 @@ export class CommentSurface implements Surface {
 
   constructor(
     private readonly ref: Ref,
-    private readonly options: CommentOptions,
+    private readonly options: CommentSurfaceOptions,
   ) {
     this.#subject = formatRef(ref);
     this.#issue = `/repos/${ref.repo}/issues/${ref.number}`;
@@ -83,27 +83,29 @@ export class CommentSurface implements Surface {
   }
 
   /** Nothing on GitHub is for one reader alone. */
-  async whisper(message: Message): Promise<void> {
+  async postEphemeral(message: Message): Promise<void> {
     const key = `${this.options.runId}-${message.text}`;
     if (!(await this.find(this.#subject, key))) await this.post(this.#subject, message, key);
   }
 
   /** The API takes no attachments, so a file becomes collapsed sections. */
   async upload(_thread: string, { name, content }: TextFile): Promise<void> {
-    const markdown = name.endsWith(".md") ? this.defuse(content) : codeBlock(content);
+    const markdown = name.endsWith(".md") ? this.escapeMentions(content) : codeBlock(content);
     const shown = [...this.#written.values()].map(({ text }) => text).join("\n");
     const lines = markdown.replace(PREAMBLE, "").split("\n");
     if (lines.every((line) => shown.includes(line.trim()))) return;
     const summary = `<summary><code>${name.replace(/[^\w.-]/g, "_")}</code></summary>`;
     for (const part of splitMarkdown(markdown, this.limits.length))
-      await this.whisper({ text: `<details>${summary}\n\n${part}\n\n</details>`, footer: [] });
+      await this.postEphemeral({ text: `<details>${summary}\n\n${part}\n\n</details>`, footer: [] });
   }
 
   async history(): Promise<ChatPost[]> {
-    const { askedIn = Infinity } = this.options;
-    const { first, newest = [] } = await this.#call((rest) => readEnds(rest, this.#issue, z.array(commentSchema)));
+    const { requestCommentId = Infinity } = this.options;
+    const { first, newest = [] } = await this.#call((rest) =>
+      readFirstAndLastComments(rest, this.#issue, z.array(commentSchema)),
+    );
     return [...first, ...newest]
-      .filter(({ id, body }) => id < askedIn && textOf(body) !== "")
+      .filter(({ id, body }) => id < requestCommentId && textOf(body) !== "")
       .map(({ id, user, body }) => ({
         id: String(id).padStart(16, "0"),
         author: user?.login ?? "ghost",
@@ -113,22 +115,22 @@ export class CommentSurface implements Surface {
   }
 
   download(): Promise<Uint8Array> {
-    return Promise.reject(new SurfaceError({ kind: "refused", cure: "Comments carry no attachments. Ask in chat." }));
+    return Promise.reject(new SurfaceError({ kind: "refused", hint: "Comments carry no attachments. Ask in chat." }));
   }
 
-  async #onComment(id: string, work: (rest: Rest, path: string) => Promise<unknown>): Promise<void> {
+  async #onComment(id: string, work: (rest: RestClient, path: string) => Promise<unknown>): Promise<void> {
     await this.#call((rest) => work(rest, `/repos/${this.ref.repo}/issues/comments/${id}`), { kind: "gone" });
   }
 
   /** `missing` is what a 404 means while the issue itself is still there. */
-  async #call<T>(work: (rest: Rest) => Promise<T>, missing?: Trouble): Promise<T> {
+  async #call<T>(work: (rest: RestClient) => Promise<T>, missing?: SurfaceFailure): Promise<T> {
     const { apiUrl, service } = this.options;
     const signal = AbortSignal.timeout(5 * MINUTE);
     const { token, renew } = service(signal);
     const attempt = async (mayRenew: boolean): Promise<T> => {
       const current = await token(this.ref.repo);
-      if (!current) throw noWriter(this.#subject);
-      const rest = new Rest(apiUrl, current, signal);
+      if (!current) throw noWriteIdentityError(this.#subject);
+      const rest = new RestClient(apiUrl, current, signal);
       return work(rest).catch(async (error: unknown) => {
         if (statusOf(error) === 404) {
           // Only the issue's own route says whether it was deleted or moved.
@@ -141,7 +143,7 @@ export class CommentSurface implements Surface {
       });
     };
     return attempt(true).catch((cause: unknown) => {
-      throw surfaceError(cause, this.#subject);
+      throw toSurfaceError(cause, this.#subject);
     });
   }
 }

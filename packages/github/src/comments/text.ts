@@ -1,4 +1,4 @@
-import { escapeMarkdown, mapProse, sha256, type Message, type Note } from "@jumpseat/core";
+import { escapeMarkdown, mapProse, sha256, type Message, type FooterItem } from "@jumpseat/core";
 
 const MARKER = /^<!-- jumpseat:[\da-f]{32} -->\s*/;
 const FOOTER = /(?:^|\n\n)<sub>.*<\/sub>$/;
@@ -7,7 +7,7 @@ const LINK_OR_AT = /(\bhttps?:\/\/[^\s<>()[\]]+)|(?<![a-z\d])(?:@|&#0*64;|&#x0*4
 const LINK_OR_REF = /\bhttps?:\/\/[^\s<>()[\]]+|(?<![\w-])([\w-]{1,39}\/[\w.-]{1,100})#(?=\d)/g;
 const ISSUE_LINK = /^https?:\/\/(?:www\.)?github\.com\/(?=([^/]+\/[^/]+)\/(?:issues|pull|discussions)\/\d)/i;
 /** A closing keyword before a reference, with any markup between them. */
-const CLOSING =
+const CLOSING_KEYWORD =
   /(?<![a-z\d])(?:close[sd]?|fix(?:e[sd])?|resolve[sd]?)(?=(?:[^a-z\d<&]|<[^<>]{0,200}>|&#?\w{1,8};){0,100}?(?:#|&num;|gh-\d|https?:|www\.|[\w.-]{1,100}(?:\/[\w.-]{1,100})?#))/gi;
 const ENTITY = /&#(x[\da-f]{1,6}|\d{1,7});/gi;
 
@@ -25,7 +25,7 @@ export function markerIn(body: string): string | undefined {
  * Makes Markdown safe to post in `repo`. A zero-width space keeps a name readable and notifies nobody. A reference to
  * another repository would leave a note in that issue's timeline; a link by way of redirect.github.com leaves none.
  */
-export function defuse(markdown: string, repo: string): string {
+export function escapeMentions(markdown: string, repo: string): string {
   const isForeign = (name?: string): boolean => name !== undefined && name.toLowerCase() !== repo;
   const unlink = (found: string, name?: string): string => {
     if (isForeign(name)) return `${found}\u200b`;
@@ -37,16 +37,16 @@ export function defuse(markdown: string, repo: string): string {
 }
 
 /** Keeps text from closing issues. Code is not spared: a squash merge makes all of it a plain commit message. */
-export function disarm(text: string): string {
+export function escapeClosingKeywords(text: string): string {
   const spelledOut = text.replace(ENTITY, (entity, code: string) => {
     const character = String.fromCharCode(Number(`0${code}`));
     return /[a-z]/i.test(character) ? character : entity;
   });
-  return spelledOut.replace(CLOSING, (word) => `${word.slice(0, 1)}\u200b${word.slice(1)}`);
+  return spelledOut.replace(CLOSING_KEYWORD, (word) => `${word.slice(0, 1)}\u200b${word.slice(1)}`);
 }
 
 export function bodyOf(marker: string, { text, footer }: Message, repo: string): string {
-  const notes = defuse(footer.map(noteOf).join(" · "), repo);
+  const notes = escapeMentions(footer.map(formatFooterItem).join(" · "), repo);
   return [marker, text, notes && `<sub>${notes}</sub>`].filter(Boolean).join("\n\n");
 }
 
@@ -55,7 +55,7 @@ export function textOf(body: string): string {
   return markerIn(body) ? body.replace(MARKER, "").replace(FOOTER, "") : body;
 }
 
-function noteOf({ text, url }: Note): string {
+function formatFooterItem({ text, url }: FooterItem): string {
   const label = escapeMarkdown(text.replace(/\s+/g, " "));
   return url ? `[${label}](${url})` : label;
 }

@@ -1,7 +1,7 @@
 import { HOUR, MINUTE } from "@jumpseat/core";
-import { startGitHub } from "@jumpseat/stand-ins";
+import { startGitHub } from "@jumpseat/fakes";
 import { afterEach, beforeEach, expect, it, vi } from "vitest";
-import { accountOf, requesterOf, Session } from "../index.ts";
+import { accountOf, requesterByLoginKey, SignInSession } from "../index.ts";
 
 let github, stored, entries;
 beforeEach(async () => {
@@ -17,17 +17,17 @@ afterEach(() => {
 const pass = (ms) => vi.setSystemTime(Date.now() + ms);
 
 function person(rules = {}) {
-  const shelf = {
+  const kv = {
     get: async ({ key }) => structuredClone(stored.get(key)),
     set: async ({ key }, value) => void stored.set(key, structuredClone(value)),
     delete: async ({ key }) => void stored.delete(key),
-    exclusively: (_name, _signal, work) => work(),
+    withLock: (_name, _signal, work) => work(),
   };
   const audit = async ({ kind, what }) => void entries.push(`${kind}: ${what}`);
-  const run = { shelf, audit, signal: new AbortController().signal, log: { warn() {} } };
+  const run = { kv, audit, signal: new AbortController().signal, log: { warn() {} } };
   const { GITHUB_CLIENT_ID: clientId, GITHUB_CLIENT_SECRET: clientSecret } = github.signIn.env();
   const urls = { serverUrl: github.url, apiUrl: github.env().GITHUB_API_URL };
-  const session = new Session(
+  const session = new SignInSession(
     { clientId, clientSecret, ...urls, githubUsers: [], githubOrgs: [], ...rules },
     "slack:U1",
     run,
@@ -69,7 +69,7 @@ it("keeps a grant through an outage", async () => {
   expect((await ada.pollSignIn()).done).toBe(false);
   pass(1000);
   expect((await ada.pollSignIn()).done).toBe(true);
-  expect(stored.get(requesterOf("ADA").key)).toBe("slack:U1");
+  expect(stored.get(requesterByLoginKey("ADA").key)).toBe("slack:U1");
 });
 
 it("signs out someone who has left the organization", async () => {
@@ -94,7 +94,7 @@ it("signs nobody out in an outage, and refreshes after it", async () => {
   expect((await session.current()).token).toBe(github.signIn.issued[0].token);
   pass(HOUR);
   await expect(session.current()).rejects.toMatchObject({ code: "unavailable" });
-  github.heal();
+  github.clearFaults();
   expect((await session.current()).token).toBe(github.signIn.issued[1].token);
 });
 

@@ -1,9 +1,9 @@
 import { JumpseatError, type Account } from "@jumpseat/core";
 import { DeviceFlow } from "./device-flow.ts";
-import type { Session, Surroundings } from "./session.ts";
+import type { SignInSession, SignInDeps } from "./session.ts";
 
 /** What a task may know of a session: everything but its token. */
-export function accountOf(session: Session, run: Surroundings): Account {
+export function accountOf(session: SignInSession, run: SignInDeps): Account {
   const flow = new DeviceFlow(session, run);
   return {
     canSignIn: true,

@@ -5,36 +5,36 @@ import {
   MINUTE,
   SECOND,
   type DeviceCode,
-  type Problem,
+  type RunError,
   type SignInProgress,
-  type Slot,
+  type StoreKey,
 } from "@jumpseat/core";
-import { notAllowed } from "./admission.ts";
-import { misconfigured, type Grant, type IssuedCode, type Refusal } from "./oauth.ts";
-import type { Session, Surroundings } from "./session.ts";
+import { notAllowedMessage } from "./allow-list.ts";
+import { misconfiguredError, type OAuthGrant, type IssuedCode, type OAuthRefusal } from "./oauth.ts";
+import type { SignInSession, SignInDeps } from "./session.ts";
 
 const SLOW_DOWN_MS = 5 * SECOND;
 
-const EXPIRED: Problem = { code: "timeout", message: "The sign-in code has expired. Get a new one with `login`." };
-const DENIED: Problem = { code: "forbidden", message: "The sign-in was cancelled on GitHub. Try again with `login`." };
+const EXPIRED: RunError = { code: "timeout", message: "The sign-in code has expired. Get a new one with `login`." };
+const DENIED: RunError = { code: "forbidden", message: "The sign-in was cancelled on GitHub. Try again with `login`." };
 
-interface Flow extends IssuedCode {
+interface DeviceFlowState extends IssuedCode {
   nextPollAt: number;
   /** GitHub gives it once, so it is kept here until its owner is known. */
-  grant?: Grant;
+  grant?: OAuthGrant;
   /** Kept, so that every run that waits on this flow learns why it ended. */
-  failure?: Problem;
+  failure?: RunError;
 }
 
 /** One person's device flow. All their runs share it, on any worker, and together poll no faster than GitHub allows. */
 export class DeviceFlow {
-  readonly #slot: Slot<Flow>;
+  readonly #storeKey: StoreKey<DeviceFlowState>;
 
   constructor(
-    private readonly session: Session,
-    private readonly run: Surroundings,
+    private readonly session: SignInSession,
+    private readonly run: SignInDeps,
   ) {
-    this.#slot = { key: `device-flow:${session.requesterId}`, ttlMs: HOUR };
+    this.#storeKey = { key: `device-flow:${session.requesterId}`, ttlMs: HOUR };
   }
 
   begin(): Promise<DeviceCode> {
@@ -59,29 +59,29 @@ export class DeviceFlow {
   }
 
   cancel(): Promise<void> {
-    return this.#locked(() => this.run.shelf.delete(this.#slot));
+    return this.#locked(() => this.run.kv.delete(this.#storeKey));
   }
 
-  async #start(): Promise<Flow> {
+  async #start(): Promise<DeviceFlowState> {
     const issued = await this.session.oauth.issueCode();
     const flow = { ...issued, nextPollAt: Date.now() + issued.intervalMs };
-    await this.run.shelf.set(this.#slot, flow);
+    await this.run.kv.set(this.#storeKey, flow);
     return flow;
   }
 
-  async #advance(flow: Flow): Promise<SignInProgress> {
+  async #advance(flow: DeviceFlowState): Promise<SignInProgress> {
     const answer = flow.grant ?? (await this.session.oauth.redeem(flow.deviceCode));
     if ("error" in answer) return this.#refused(flow, answer);
     flow.grant = answer;
-    await this.run.shelf.set(this.#slot, flow);
+    await this.run.kv.set(this.#storeKey, flow);
     const admission = await this.session.open(answer);
     if (!admission) return this.#fail(flow, DENIED);
-    if (!admission.allowed) return this.#fail(flow, { code: "forbidden", message: notAllowed(admission.login) });
-    await this.run.shelf.delete(this.#slot);
+    if (!admission.allowed) return this.#fail(flow, { code: "forbidden", message: notAllowedMessage(admission.login) });
+    await this.run.kv.delete(this.#storeKey);
     return { done: true, login: admission.login };
   }
 
-  #refused(flow: Flow, refusal: Refusal): Promise<SignInProgress> {
+  #refused(flow: DeviceFlowState, refusal: OAuthRefusal): Promise<SignInProgress> {
     switch (refusal.error) {
       case "authorization_pending":
         return this.#wait(flow);
@@ -93,7 +93,7 @@ export class DeviceFlow {
       case "incorrect_device_code":
         return this.#fail(flow, EXPIRED);
       default:
-        return this.#fail(flow, misconfigured(refusal));
+        return this.#fail(flow, misconfiguredError(refusal));
     }
   }
 
@@ -104,18 +104,18 @@ export class DeviceFlow {
     return { done: true, login: signedIn.login };
   }
 
-  async #wait(flow: Flow, intervalMs = flow.intervalMs): Promise<SignInProgress> {
-    await this.run.shelf.set(this.#slot, { ...flow, intervalMs, nextPollAt: Date.now() + intervalMs });
+  async #wait(flow: DeviceFlowState, intervalMs = flow.intervalMs): Promise<SignInProgress> {
+    await this.run.kv.set(this.#storeKey, { ...flow, intervalMs, nextPollAt: Date.now() + intervalMs });
     return { done: false, pollMs: intervalMs };
   }
 
-  async #fail(flow: Flow, { code, message }: Problem): Promise<never> {
-    await this.run.shelf.set(this.#slot, { ...flow, grant: undefined, failure: { code, message } });
+  async #fail(flow: DeviceFlowState, { code, message }: RunError): Promise<never> {
+    await this.run.kv.set(this.#storeKey, { ...flow, grant: undefined, failure: { code, message } });
     throw new JumpseatError(code, message);
   }
 
-  #locked<T>(work: (flow: Flow | undefined) => Promise<T>): Promise<T> {
-    const { shelf, signal } = this.run;
-    return shelf.exclusively(this.#slot.key, signal, async () => work(await shelf.get(this.#slot)));
+  #locked<T>(work: (flow: DeviceFlowState | undefined) => Promise<T>): Promise<T> {
+    const { kv, signal } = this.run;
+    return kv.withLock(this.#storeKey.key, signal, async () => work(await kv.get(this.#storeKey)));
   }
 }

@@ -1,6 +1,6 @@
 import { JumpseatError, SECOND, type DeviceCode } from "@jumpseat/core";
 import { z } from "zod";
-import { TIMEOUT_MS } from "../rest.ts";
+import { TIMEOUT_MS } from "../api/rest.ts";
 
 export interface OAuthSettings {
   serverUrl: string;
@@ -9,7 +9,7 @@ export interface OAuthSettings {
   clientSecret?: string;
 }
 
-export interface Grant {
+export interface OAuthGrant {
   token: string;
   /** Only where the app's tokens expire. It works once. */
   refresh?: { token: string; accessExpiresAt: number };
@@ -24,7 +24,7 @@ export interface IssuedCode extends DeviceCode {
 const SCOPE = "repo read:org";
 
 const refusalSchema = z.object({ error: z.string(), interval: z.number().optional() });
-export type Refusal = z.infer<typeof refusalSchema>;
+export type OAuthRefusal = z.infer<typeof refusalSchema>;
 
 const codeSchema = z
   .object({
@@ -44,7 +44,7 @@ const codeSchema = z
 
 const grantSchema = z
   .object({ access_token: z.string(), refresh_token: z.string().optional(), expires_in: z.number().optional() })
-  .transform(({ access_token, refresh_token, expires_in }): Grant => ({
+  .transform(({ access_token, refresh_token, expires_in }): OAuthGrant => ({
     token: access_token,
     refresh:
       refresh_token && expires_in
@@ -56,20 +56,20 @@ const grantSchema = z
  * GitHub's OAuth routes. No call follows a run's signal or is repeated, because a grant is given only once. They do
  * without Octokit, whose errors carry the request's body, and so would carry a token into the log.
  */
-export class OAuth {
+export class OAuthClient {
   constructor(private readonly settings: OAuthSettings) {}
 
   async issueCode(): Promise<IssuedCode> {
     const answer = await this.#post("/login/device/code", { scope: SCOPE }, codeSchema);
-    if ("error" in answer) throw misconfigured(answer);
+    if ("error" in answer) throw misconfiguredError(answer);
     return answer;
   }
 
-  redeem(deviceCode: string): Promise<Grant | Refusal> {
+  redeem(deviceCode: string): Promise<OAuthGrant | OAuthRefusal> {
     return this.#grant({ grant_type: "urn:ietf:params:oauth:grant-type:device_code", device_code: deviceCode });
   }
 
-  refresh(token: string): Promise<Grant | Refusal> {
+  refresh(token: string): Promise<OAuthGrant | OAuthRefusal> {
     return this.#grant({
       grant_type: "refresh_token",
       refresh_token: token,
@@ -87,16 +87,16 @@ export class OAuth {
     if (status !== 204) throw new Error(`GitHub answered ${status} to the revocation of a token.`);
   }
 
-  #grant(fields: object): Promise<Grant | Refusal> {
+  #grant(fields: object): Promise<OAuthGrant | OAuthRefusal> {
     return this.#post("/login/oauth/access_token", fields, grantSchema);
   }
 
-  async #post<T>(path: string, fields: object, schema: z.ZodType<T>): Promise<T | Refusal> {
+  async #post<T>(path: string, fields: object, schema: z.ZodType<T>): Promise<T | OAuthRefusal> {
     const { serverUrl, clientId } = this.settings;
     const { status, json } = await call("POST", serverUrl + path, { client_id: clientId, ...fields });
     const answer = z.union([refusalSchema, schema]).safeParse(json);
     if (answer.success) return answer.data;
-    throw status === 200 ? unavailable() : misconfigured({ error: `status ${status}` });
+    throw status === 200 ? unavailable() : misconfiguredError({ error: `status ${status}` });
   }
 }
 
@@ -124,10 +124,10 @@ function unavailable(cause?: unknown): JumpseatError {
   return new JumpseatError("unavailable", "GitHub is not answering. Try again in a minute.", { cause });
 }
 
-export function misconfigured({ error }: Refusal): JumpseatError {
-  const cure =
+export function misconfiguredError({ error }: OAuthRefusal): JumpseatError {
+  const hint =
     error === "device_flow_disabled"
       ? "tick **Enable Device Flow** in the app's settings on GitHub"
       : "check GITHUB_CLIENT_ID and GITHUB_CLIENT_SECRET";
-  return new JumpseatError("settings", `GitHub refused the sign-in (${error}). Jumpseat's operator must ${cure}.`);
+  return new JumpseatError("settings", `GitHub refused the sign-in (${error}). Jumpseat's operator must ${hint}.`);
 }

@@ -1,5 +1,5 @@
 import type { PlacedRequest, Ref } from "@jumpseat/core";
-import { placeOf } from "../comments/index.ts";
+import { issuePlace } from "../comments/index.ts";
 import type { WebhookEvent } from "./event.ts";
 
 /** Four spaces before it would make it code. */
@@ -22,7 +22,7 @@ export function commandIn({ name, action, subject, sender, comment }: WebhookEve
       key: `github:${subject.repo}:comment:${comment.id}`,
       requester: { id: `github:${login}`, kind: "person", name: login },
       text: comment.body.trim(),
-      place: placeOf(subject, comment.id),
+      place: issuePlace(subject, comment.id),
       subject,
       unattended: true,
     },

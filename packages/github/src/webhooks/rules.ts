@@ -1,9 +1,9 @@
 import { formatRef, matchesRepo, placeNamed, SECOND, sha256, takeOptions, type Request } from "@jumpseat/core";
 import picomatch from "picomatch";
-import { placeOf } from "../comments/index.ts";
+import { issuePlace } from "../comments/index.ts";
 import type { WebhookEvent } from "./event.ts";
 
-export interface Rule {
+export interface WebhookRule {
   /** Each is `event` or `event.action`. */
   on: string[];
   repos?: string[];
@@ -19,7 +19,10 @@ export interface Rule {
 }
 
 /** Every filter that is given must hold. One that the event has no value for does not. */
-export function matches({ on, repos, labels, authors, branches, draft, to }: Rule, event: WebhookEvent): boolean {
+export function matches(
+  { on, repos, labels, authors, branches, draft, to }: WebhookRule,
+  event: WebhookEvent,
+): boolean {
   const { name, action = "", repo, author, branch } = event;
   return (
     (on.includes(name) || on.includes(`${name}.${action}`)) &&
@@ -33,14 +36,14 @@ export function matches({ on, repos, labels, authors, branches, draft, to }: Rul
 }
 
 /** Of the event, only the repository's name and the issue's number go into the request. */
-export function ruleRequest(rule: Rule, { repo, subject }: WebhookEvent, delivery: string): Request {
-  const id = `rule:${nameOf(rule)}`;
+export function ruleRequest(rule: WebhookRule, { repo, subject }: WebhookEvent, delivery: string): Request {
+  const id = `rule:${ruleName(rule)}`;
   const needsRepo = repo && !subject && !takeOptions(rule.run, true).options.repo;
   return {
     key: `github:${delivery}:${id}`,
     requester: { id, kind: "operator", name: `the rule on ${rule.on.join(", ")}` },
     text: needsRepo ? `${rule.run} --repo ${repo}` : rule.run,
-    place: rule.to === "github" && subject ? placeOf(subject) : placeNamed(rule.to),
+    place: rule.to === "github" && subject ? issuePlace(subject) : placeNamed(rule.to),
     subject,
     unattended: true,
     applyLabels: rule.applyLabels,
@@ -53,7 +56,7 @@ export function ruleRequest(rule: Rule, { repo, subject }: WebhookEvent, deliver
 }
 
 /** It comes from what the rule does, so a rule keeps its name and its hourly count when others come and go. */
-function nameOf({ on, repos, labels, authors, branches, draft, run, to }: Rule): string {
+function ruleName({ on, repos, labels, authors, branches, draft, run, to }: WebhookRule): string {
   const digest = sha256(JSON.stringify([on, repos, labels, authors, branches, draft, run, to]));
   return `${on[0] ?? ""}-${digest.slice(0, 8)}`;
 }

@@ -1,7 +1,7 @@
-import type { Input, Lane, Order, RunEvent } from "@jumpseat/core";
-import type { Backend } from "../backend.ts";
-import { keys } from "../keys.ts";
-import type { Arrival, Claim, Ledger, Result } from "./record.ts";
+import type { RunInput, Lane, RunSpec, RunEvent } from "@jumpseat/core";
+import type { StoreBackend } from "../redis/backend.ts";
+import { keys } from "../redis/keys.ts";
+import type { ReceivedInput, ClaimedRun, PostedMessages, AttemptResult } from "./record.ts";
 import * as scripts from "./scripts.ts";
 
 /** A later attempt has taken the run over. This one may write nothing more. */
@@ -9,10 +9,10 @@ export class Superseded extends Error {
   override readonly name = "Superseded";
 }
 
-export interface Mail {
+export interface InboxContents {
   stopped: boolean;
   /** An input stays in the inbox until it is taken. */
-  inputs: { input: Input; take: () => Promise<unknown> }[];
+  inputs: { input: RunInput; take: () => Promise<unknown> }[];
 }
 
 const BATCH_MS = 40;
@@ -26,8 +26,8 @@ export class Attempt {
   #timer?: NodeJS.Timeout;
 
   constructor(
-    private readonly backend: Backend,
-    readonly claim: Claim,
+    private readonly backend: StoreBackend,
+    readonly claim: ClaimedRun,
   ) {}
 
   /** Aborted when a write has shown that this attempt is superseded. */
@@ -61,19 +61,19 @@ export class Attempt {
     await this.#write("strikes", String(strikes));
   }
 
-  async saveLedger(ledger: Ledger): Promise<void> {
+  async saveLedger(ledger: PostedMessages): Promise<void> {
     await this.#write("ledger", this.#seal(ledger));
   }
 
-  async settle(result: Result): Promise<void> {
+  async settle(result: AttemptResult): Promise<void> {
     await this.#write("settled", this.#seal(result));
   }
 
   /** Starts a run that is stopped when this one comes to rest. `width` of them go at once. */
-  async createChild(order: Order, lane: Lane, width: number): Promise<void> {
-    const { redis, vault, queues } = this.backend;
-    const child = [order.id, vault.seal(keys.run(order.id), order), order.request.requester.id];
-    const tickets = await scripts.createChild(redis, ...this.#identity(), ...child, lane, width);
+  async createChild(order: RunSpec, lane: Lane, concurrency: number): Promise<void> {
+    const { redis, cipher, queues } = this.backend;
+    const child = [order.id, cipher.seal(keys.run(order.id), order), order.request.requester.id];
+    const tickets = await scripts.createChild(redis, ...this.#identity(), ...child, lane, concurrency);
     if (tickets) await queues.send(tickets);
     else this.#fence.abort(new Superseded());
     this.signal.throwIfAborted();
@@ -81,22 +81,22 @@ export class Attempt {
 
   /** Calls `listener` when there may be new mail, until the returned function is called. */
   onMail(listener: () => void): () => void {
-    return this.backend.notices.listen(keys.inbox(this.claim.order.id), listener);
+    return this.backend.pubsub.listen(keys.inbox(this.claim.order.id), listener);
   }
 
-  async mail(): Promise<Mail> {
-    const { redis, vault } = this.backend;
+  async mail(): Promise<InboxContents> {
+    const { redis, cipher } = this.backend;
     const [run, inbox] = [keys.run(this.claim.order.id), keys.inbox(this.claim.order.id)];
     const [stop, entries] = await Promise.all([redis.hget(run, "stop"), redis.lrange(inbox, 0, -1), this.check()]);
     const inputs = entries.map((sealed) => ({
-      input: vault.open<Arrival>(run, sealed).input,
+      input: cipher.open<ReceivedInput>(run, sealed).input,
       take: () => redis.lrem(inbox, 1, sealed),
     }));
     return { stopped: stop !== null, inputs };
   }
 
   /** Brings the run to rest with this result, and lets the next in its line go. */
-  async finish(result: Result): Promise<void> {
+  async finish(result: AttemptResult): Promise<void> {
     const { redis, queues } = this.backend;
     const { status, data, error } = result.view;
     this.#pending.push({ type: "ended", status, data, error });
@@ -128,6 +128,6 @@ export class Attempt {
   }
 
   #seal(value: unknown): string {
-    return this.backend.vault.seal(keys.run(this.claim.order.id), value);
+    return this.backend.cipher.seal(keys.run(this.claim.order.id), value);
   }
 }

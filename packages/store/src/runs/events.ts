@@ -1,6 +1,6 @@
-import { Bell, hasEnded, type RunEvent } from "@jumpseat/core";
-import type { Backend } from "../backend.ts";
-import { keys } from "../keys.ts";
+import { AsyncEvent, hasEnded, type RunEvent } from "@jumpseat/core";
+import type { StoreBackend } from "../redis/backend.ts";
+import { keys } from "../redis/keys.ts";
 
 export interface StoredEvent {
   /** Give it to `read` or `follow` to go on after this event. */
@@ -9,15 +9,15 @@ export interface StoredEvent {
 }
 
 /** Reads the events of runs. Only an attempt writes them. */
-export class Events {
-  constructor(private readonly backend: Backend) {}
+export class RunEventLog {
+  constructor(private readonly backend: StoreBackend) {}
 
   /** An event's id is its batch's id in the stream, a dot, and its place in the batch. */
   async read(id: string, after = "0-0.0"): Promise<StoredEvent[]> {
     const [from = "-", seen] = after.split(".");
     const batches = await this.backend.redis.xrange(keys.events(id), from, "+");
     return batches.flatMap(([batch, [, sealed = ""]]) =>
-      this.backend.vault
+      this.backend.cipher
         .open<RunEvent[]>(keys.run(id), sealed)
         .map((event, index) => ({ id: `${batch}.${index}`, event }))
         .slice(batch === from ? Number(seen) + 1 : 0),
@@ -26,8 +26,8 @@ export class Events {
 
   /** The run's events as they come, until it ends. It outlasts a Redis that is away for a while. */
   async *follow(id: string, signal: AbortSignal, after?: string): AsyncGenerator<StoredEvent> {
-    const bell = new Bell();
-    const stopListening = this.backend.notices.listen(keys.run(id), bell.ring);
+    const bell = new AsyncEvent();
+    const stopListening = this.backend.pubsub.listen(keys.run(id), bell.set);
     try {
       for (;;) {
         const fresh = await this.read(id, after).catch((error: unknown) => {

@@ -1,5 +1,5 @@
 import { RETENTION_MS } from "@jumpseat/core";
-import { keys, PREFIX } from "../keys.ts";
+import { keys, PREFIX } from "../redis/keys.ts";
 
 /**
  * The functions that the run scripts share.

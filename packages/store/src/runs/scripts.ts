@@ -1,6 +1,6 @@
 import { RETENTION_MS } from "@jumpseat/core";
-import { keys, PREFIX } from "../keys.ts";
-import { script } from "../script.ts";
+import { keys, PREFIX } from "../redis/keys.ts";
+import { script } from "../redis/script.ts";
 import { SHARED } from "./lua.ts";
 
 /** An alarm is the one input that Redis makes itself, so it is not sealed. */

@@ -1,6 +1,6 @@
-import { hasCode, TO_REQUESTER, type Outcome, type Task, type TaskContext } from "@jumpseat/core";
-import { say } from "../shared/say.ts";
-import { confirmation, FIRST_POLL_MS, offerCode } from "./sign-in.ts";
+import { hasCode, TO_REQUESTER, type TaskResult, type Task, type TaskContext } from "@jumpseat/core";
+import { say } from "@jumpseat/toolkit";
+import { signedInMessage, FIRST_POLL_MS, sendDeviceCode } from "./sign-in.ts";
 
 export const login: Task = {
   name: "login",
@@ -8,28 +8,28 @@ export const login: Task = {
   lane: "instant",
   audience: TO_REQUESTER,
   takes: (text) => text === "",
-  run: begin,
+  run: startSignIn,
 
   async resume(context, _state, input) {
-    if (input.type === "retry") return begin(context);
+    if (input.type === "retry") return startSignIn(context);
     const progress = await context.account.pollSignIn();
     return progress.done ? confirm(context, progress.login) : waiting(progress.pollMs);
   },
 };
 
-async function begin(context: TaskContext): Promise<Outcome> {
+async function startSignIn(context: TaskContext): Promise<TaskResult> {
   const current = await context.account.login().catch((error: unknown) => {
     if (!hasCode(error, "sign_in")) throw error;
   });
   if (current) return confirm(context, current);
-  await offerCode(context);
+  await sendDeviceCode(context);
   return waiting(FIRST_POLL_MS);
 }
 
-function confirm(context: TaskContext, login: string): Outcome {
-  return say(context, confirmation(login), { login });
+function confirm(context: TaskContext, login: string): TaskResult {
+  return say(context, signedInMessage(login), { login });
 }
 
-function waiting(alarmMs: number): Outcome {
+function waiting(alarmMs: number): TaskResult {
   return { status: "waiting", state: "polling", alarmMs };
 }

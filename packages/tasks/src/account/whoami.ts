@@ -1,5 +1,5 @@
 import { hasCode, inlineCode, TO_REQUESTER, type Task } from "@jumpseat/core";
-import { say } from "../shared/say.ts";
+import { say } from "@jumpseat/toolkit";
 
 export const whoami: Task = {
   name: "whoami",
@@ -16,8 +16,8 @@ export const whoami: Task = {
     try {
       const login = await account.login();
       if (login) return answer(`You are signed in to GitHub as ${inlineCode(login)}.`, login);
-      const cure = account.canSignIn ? " Sign in with `login`." : "";
-      return answer(`You are not signed in, so Jumpseat reads GitHub as the service.${cure}`);
+      const hint = account.canSignIn ? " Sign in with `login`." : "";
+      return answer(`You are not signed in, so Jumpseat reads GitHub as the service.${hint}`);
     } catch (error) {
       // A question about the sign-in should not start one.
       if (!hasCode(error, "sign_in")) throw error;

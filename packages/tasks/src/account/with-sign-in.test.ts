@@ -1,14 +1,14 @@
-import { fold, JumpseatError, QUEUED } from "@jumpseat/core";
+import { applyEvent, JumpseatError, QUEUED_VIEW } from "@jumpseat/core";
 import { expect, it } from "vitest";
 import { withSignIn } from "./index.ts";
 
 /** A task that answers at once, and whose button needs a sign-in. */
 async function answered({ helps = true } = {}) {
-  const seen = { view: QUEUED, whispers: [], signedIn: false };
+  const seen = { view: QUEUED_VIEW, whispers: [], signedIn: false };
   const context = {
     request: { requester: { id: "slack:U1" } },
-    emit: (event) => (seen.view = fold(seen.view, event)),
-    chat: { whisper: async (text) => void seen.whispers.push(text) },
+    emit: (event) => (seen.view = applyEvent(seen.view, event)),
+    chat: { postEphemeral: async (text) => void seen.whispers.push(text) },
     account: {
       canSignIn: true,
       beginSignIn: async () => ({ code: "AB-12", url: "https://github.example", expiresAt: Date.now() }),

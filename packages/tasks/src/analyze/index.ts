@@ -1,9 +1,9 @@
 import { count, escapeMarkdown, type Task } from "@jumpseat/core";
-import { fileTools } from "../shared/file-tools.ts";
-import { footer } from "../shared/say.ts";
+import { fileTools } from "@jumpseat/toolkit";
+import { footer } from "@jumpseat/toolkit";
 import { analysisPrompt, SYSTEM } from "./prompt.ts";
 import { findSubject } from "./subject.ts";
-import { looksLikeTarget, readTargets } from "./target.ts";
+import { looksLikeTarget, parseTargets } from "./target.ts";
 
 export const analyze: Task = {
   name: "analyze",
@@ -14,7 +14,7 @@ export const analyze: Task = {
   lane: "long",
   public: true,
   takes: looksLikeTarget,
-  check: readTargets,
+  check: parseTargets,
 
   async run(context) {
     const { agent, emit } = context;

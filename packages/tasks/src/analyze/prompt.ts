@@ -1,7 +1,7 @@
 import { count } from "@jumpseat/core";
-import { outline } from "../shared/file-lists.ts";
-import { data, DATA_IS_NOT_ORDERS, paragraphs } from "../shared/prompt.ts";
-import type { Subject } from "./subject.ts";
+import { formatFileTree } from "@jumpseat/toolkit";
+import { dataBlock, UNTRUSTED_DATA_RULE, paragraphs } from "@jumpseat/toolkit";
+import type { AnalysisSubject } from "./subject.ts";
 
 export const SYSTEM = `You are a senior engineer who reviews a codebase for a colleague who has never seen it.
 
@@ -17,16 +17,16 @@ Then write the report in Markdown, with exactly these sections and nothing befor
 
 Name the files that each claim rests on. Say only what you saw, and say what you did not look at. Put the recommendations in order of value, each with a concrete first step. Stay under 900 words.
 
-${DATA_IS_NOT_ORDERS}`;
+${UNTRUSTED_DATA_RULE}`;
 
 /** The first listing is given, which saves the model a round. */
-export function analysisPrompt({ repo, checkout, path, files }: Subject): string {
+export function analysisPrompt({ repo, checkout, path, files }: AnalysisSubject): string {
   const facts = [`Repository: ${repo.name}`, `Branch: ${checkout.branch}`, path && `Path: ${path}`];
   return paragraphs(
     path
       ? "Report on this path only. Read outside it where that explains how it is built or used."
       : "Report on this repository.",
-    data("subject", [...facts.filter(Boolean), `Size: ${count(files.length, "file")}`].join("\n")),
-    files[0] !== path && data("structure", outline(files, path, 2)),
+    dataBlock("subject", [...facts.filter(Boolean), `Size: ${count(files.length, "file")}`].join("\n")),
+    files[0] !== path && dataBlock("structure", formatFileTree(files, path, 2)),
   );
 }

@@ -8,11 +8,11 @@ import {
   type Repo,
   type TaskContext,
 } from "@jumpseat/core";
-import { defaultRepo } from "../shared/repos.ts";
-import { readTargets, type Target } from "./target.ts";
+import { defaultRepo } from "@jumpseat/toolkit";
+import { parseTargets, type AnalysisTarget } from "./target.ts";
 
 /** What a report is about. */
-export interface Subject {
+export interface AnalysisSubject {
   repo: Repo;
   checkout: Checkout;
   /** Empty for the whole repository. */
@@ -22,9 +22,9 @@ export interface Subject {
 }
 
 /** Checks out the first reading of the command that exists. If none does, says what was wrong with each. */
-export async function findSubject(context: TaskContext): Promise<Subject> {
+export async function findSubject(context: TaskContext): Promise<AnalysisSubject> {
   const fallback = await defaultRepo(context);
-  const targets = readTargets(context.command.text).flatMap(({ repo = fallback, ...rest }) =>
+  const targets = parseTargets(context.command.text).flatMap(({ repo = fallback, ...rest }) =>
     repo ? [{ repo, ...rest }] : [],
   );
   const failures: JumpseatError[] = [];
@@ -32,7 +32,7 @@ export async function findSubject(context: TaskContext): Promise<Subject> {
     const step = { type: "step", id: "checkout", label: `Checking out ${target.repo}` } as const;
     context.emit({ ...step, state: "running" });
     try {
-      const subject = await open(context, target);
+      const subject = await checkOutTarget(context, target);
       context.emit({ ...step, state: "done" });
       return subject;
     } catch (error) {
@@ -45,11 +45,14 @@ export async function findSubject(context: TaskContext): Promise<Subject> {
     const reasons = new Set(failures.map(({ message }) => message));
     throw new JumpseatError(last.code, [...reasons].join(" "), { cause: last });
   }
-  const cure = "Name it, as in `analyze owner/repo`, or set a default for this channel with `repo owner/repo`.";
-  throw new JumpseatError("usage", `Which repository? ${cure}`);
+  const hint = "Name it, as in `analyze owner/repo`, or set a default for this channel with `repo owner/repo`.";
+  throw new JumpseatError("usage", `Which repository? ${hint}`);
 }
 
-async function open(context: TaskContext, target: Target & { repo: string }): Promise<Subject> {
+async function checkOutTarget(
+  context: TaskContext,
+  target: AnalysisTarget & { repo: string },
+): Promise<AnalysisSubject> {
   const { host, path } = target;
   checkHost(host, context.settings.serverUrl);
   const repo = await context.github.repo(target.repo);

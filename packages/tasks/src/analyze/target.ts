@@ -1,8 +1,8 @@
 import { clip, inlineCode, JumpseatError, parseRepo } from "@jumpseat/core";
-import { namesOf } from "../shared/file-lists.ts";
+import { pathSegments } from "@jumpseat/toolkit";
 
 /** One way to read what was typed. With no `repo`, it means the default repository. */
-export interface Target {
+export interface AnalysisTarget {
   repo?: string;
   branch?: string;
   path: string;
@@ -25,7 +25,7 @@ export function looksLikeTarget(text: string): boolean {
 }
 
 /** What the text may mean, the likeliest first. */
-export function readTargets(text: string): Target[] {
+export function parseTargets(text: string): AnalysisTarget[] {
   const [first = "", second = "", ...more] = wordsIn(text);
   const repo = parseRepo(first);
   const [, host, address = ""] = LINK.exec(first) ?? [];
@@ -48,7 +48,7 @@ export function readTargets(text: string): Target[] {
 }
 
 function pathOf(typed: string): string {
-  const names = namesOf(typed);
+  const names = pathSegments(typed);
   if (!names.includes("..")) return names.join("/");
   throw new JumpseatError("usage", "Give the path from the top of the repository, without `..`.");
 }

@@ -1,6 +1,6 @@
 import { inlineCode, JumpseatError, type Prompt, type TaskContext } from "@jumpseat/core";
-import { decodeAnyhow } from "../shared/encodings.ts";
-import { data, excerpt } from "../shared/prompt.ts";
+import { decodeAnyEncoding } from "@jumpseat/toolkit";
+import { dataBlock, excerpt } from "@jumpseat/toolkit";
 
 const IMAGE = /^image\/(?:png|jpeg|gif|webp)$/;
 /** In characters, for all text files of one message together. */
@@ -16,12 +16,12 @@ export async function readAttachments({
   );
   const others = files.filter(({ mediaType }) => !IMAGE.test(mediaType));
   const texts = others.map(({ name, mediaType, bytes }) => {
-    const text = decodeAnyhow(bytes);
+    const text = decodeAnyEncoding(bytes);
     if (mediaType === "application/pdf" || text.includes("\0")) {
-      const cure = "I can read text files, and PNG, JPEG, GIF and WebP images.";
-      throw new JumpseatError("usage", `I cannot read ${inlineCode(name)}. ${cure}`);
+      const hint = "I can read text files, and PNG, JPEG, GIF and WebP images.";
+      throw new JumpseatError("usage", `I cannot read ${inlineCode(name)}. ${hint}`);
     }
-    return data("attached file", `Name: ${name}\n\n${excerpt(text, TEXT_LIMIT / others.length)}`);
+    return dataBlock("attached file", `Name: ${name}\n\n${excerpt(text, TEXT_LIMIT / others.length)}`);
   });
   return { texts, images: files.filter(({ mediaType }) => IMAGE.test(mediaType)) };
 }

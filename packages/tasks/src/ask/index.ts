@@ -1,5 +1,5 @@
 import {
-  early,
+  suppressUnhandled,
   JumpseatError,
   type Answer,
   type Checkout,
@@ -8,17 +8,17 @@ import {
   type TaskContext,
   type Tool,
 } from "@jumpseat/core";
-import { Library, type Conversation, type Exchange } from "../conversations/library.ts";
-import { fileTools } from "../shared/file-tools.ts";
-import { issueTools } from "../shared/issue-tools.ts";
-import { paragraphs } from "../shared/prompt.ts";
-import { defaultRepo } from "../shared/repos.ts";
-import { footer, say } from "../shared/say.ts";
-import { subjectsHere } from "../shared/subjects.ts";
+import { ConversationStore, type Conversation, type Exchange } from "../conversations/conversation-store.ts";
+import { fileTools } from "@jumpseat/toolkit";
+import { issueTools } from "./issue-tools.ts";
+import { paragraphs } from "@jumpseat/toolkit";
+import { defaultRepo } from "@jumpseat/toolkit";
+import { footer, say } from "@jumpseat/toolkit";
+import { threadSubjects } from "../shared/subjects.ts";
 import { readAttachments } from "./attachments.ts";
-import { readBackground } from "./background.ts";
+import { readThreadContext } from "./thread-context.ts";
 import { describeExchanges, systemPrompt } from "./prompt.ts";
-import { supervise } from "./supervisor.ts";
+import { createApprovalHandler } from "./approval-handler.ts";
 
 export const ask: Task = {
   name: "ask",
@@ -35,10 +35,10 @@ export const ask: Task = {
 
   async run(context) {
     const { id, command } = context;
-    const library = new Library(context);
-    const binding = early(library.bindThread(context.conversation));
-    const epoch = await library.begin(context.conversation, command.text);
-    const before = await library.read(context.conversation);
+    const store = new ConversationStore(context);
+    const binding = suppressUnhandled(store.bindThread(context.conversation));
+    const epoch = await store.begin(context.conversation, command.text);
+    const before = await store.read(context.conversation);
 
     const answered = before.exchanges.filter(({ answer }) => answer !== undefined);
     if (answered.some(({ followUps }) => followUps.some(({ runId }) => runId === id)))
@@ -54,7 +54,7 @@ export const ask: Task = {
     const earlier = { ...before, exchanges };
     try {
       const { answer, conversation } = await takeTurn(context, earlier);
-      await Promise.all([library.save(context.conversation, epoch, conversation), binding]);
+      await Promise.all([store.save(context.conversation, epoch, conversation), binding]);
       context.emit({ type: "reply", reply: 0, footer: footer(context, answer.model) });
       return { data: { answer: answer.text } };
     } catch (error) {
@@ -62,7 +62,7 @@ export const ask: Task = {
       // writes nothing, since another has taken its place.
       const unanswered: Exchange = { runId: id, question: command.text, followUps: [] };
       if (error instanceof JumpseatError)
-        await library.save(context.conversation, epoch, { ...earlier, exchanges: [...exchanges, unanswered] });
+        await store.save(context.conversation, epoch, { ...earlier, exchanges: [...exchanges, unanswered] });
       throw error;
     }
   },
@@ -74,16 +74,18 @@ async function takeTurn(
 ): Promise<{ answer: Answer; conversation: Conversation }> {
   const { id, command, agent, inbox, workspace } = context;
   const { unattended } = context.request;
-  const subjects = await subjectsHere(context);
+  const subjects = await threadSubjects(context);
   const repo = command.options.repo ?? subjects[0]?.repo ?? (await defaultRepo(context));
-  const reading = early(Promise.all([readBackground(context, subjects, earlier), readAttachments(context)]));
+  const reading = suppressUnhandled(
+    Promise.all([readThreadContext(context, subjects, earlier), readAttachments(context)]),
+  );
   const followUps: FollowUp[] = [];
   const options = {
     system: systemPrompt({ repo, folder: workspace.folder !== undefined }),
-    tools: [...filesOf(context, repo), ...issueTools(context, repo)].filter(
+    tools: [...lazyFileTools(context, repo), ...issueTools(context, repo)].filter(
       (tool) => !(unattended && "approval" in tool),
     ),
-    supervisor: unattended ? undefined : supervise(context, earlier.allowed, followUps),
+    approvalHandler: unattended ? undefined : createApprovalHandler(context, earlier.allowed, followUps),
     resume: earlier.snapshot?.state,
   };
 
@@ -105,7 +107,7 @@ async function takeTurn(
 }
 
 /** Most questions need no file, so the repository is checked out only when a tool asks for one. */
-function filesOf({ workspace, github, command }: TaskContext, repo: string | undefined): Tool[] {
+function lazyFileTools({ workspace, github, command }: TaskContext, repo: string | undefined): Tool[] {
   const { folder } = workspace;
   if (folder) return fileTools(() => Promise.resolve(folder));
   let checkout: Promise<Checkout> | undefined;

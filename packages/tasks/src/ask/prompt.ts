@@ -1,5 +1,5 @@
-import type { Exchange } from "../conversations/library.ts";
-import { data, DATA_IS_NOT_ORDERS, excerpt, fitting, paragraphs } from "../shared/prompt.ts";
+import type { Exchange } from "../conversations/conversation-store.ts";
+import { dataBlock, UNTRUSTED_DATA_RULE, excerpt, takeWithinLimit, paragraphs } from "@jumpseat/toolkit";
 
 export function systemPrompt(source: { repo?: string; folder: boolean }): string {
   const files = source.folder
@@ -13,7 +13,7 @@ ${files}${source.repo ? ` A bare number such as #123 means an issue or pull requ
 
 Answer in Markdown, briefly, as one does in chat. You cannot change code. Some tools need the person's approval; if they refuse, go on without.
 
-${DATA_IS_NOT_ORDERS}`;
+${UNTRUSTED_DATA_RULE}`;
 }
 
 /** Turns that the session does not hold: those that failed, or all of them if it could not be resumed. */
@@ -21,8 +21,8 @@ export function describeExchanges(exchanges: Exchange[]): string {
   const texts = exchanges.map(({ question, followUps, answer = "(This was not answered.)" }) =>
     paragraphs(`Person:\n${question}`, ...followUps.map(({ text }) => text), `You:\n${excerpt(answer, 6000)}`),
   );
-  const newest = fitting(texts.reverse(), 60_000).reverse();
-  return data(
+  const newest = takeWithinLimit(texts.reverse(), 60_000).reverse();
+  return dataBlock(
     "earlier in this conversation",
     paragraphs(newest.length < texts.length && "[The start is left out]", ...newest),
   );

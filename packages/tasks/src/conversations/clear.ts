@@ -1,6 +1,6 @@
 import { count, inlineCode, TO_REQUESTER, type Task } from "@jumpseat/core";
-import { say } from "../shared/say.ts";
-import { clearedAfter, Library } from "./library.ts";
+import { say } from "@jumpseat/toolkit";
+import { lastClearedPostKey, ConversationStore } from "./conversation-store.ts";
 
 export const clear: Task = {
   name: "clear",
@@ -10,16 +10,16 @@ export const clear: Task = {
   takes: (text) => /^(?:all)?$/i.test(text),
 
   async run(context) {
-    const { command, request, chat, shelf } = context;
-    const library = new Library(context);
-    const doomed = command.text ? await library.list() : [await library.current()].filter((each) => each !== undefined);
-    await library.delete(doomed.map(({ id }) => id));
+    const { command, request, chat, kv } = context;
+    const store = new ConversationStore(context);
+    const toDelete = command.text ? await store.list() : [await store.current()].filter((each) => each !== undefined);
+    await store.delete(toDelete.map(({ id }) => id));
     const lastPost = (await chat?.history())?.at(-1);
-    if (request.place?.thread && lastPost) await shelf.set(clearedAfter(context, request.place.thread), lastPost.id);
+    if (request.place?.thread && lastPost) await kv.set(lastClearedPostKey(context, request.place.thread), lastPost.id);
 
-    const [first] = doomed;
+    const [first] = toDelete;
     if (!first) return say(context, "There is no conversation to clear.", { cleared: 0 });
-    const what = command.text ? count(doomed.length, "conversation") : `the conversation ${inlineCode(first.title)}`;
-    return say(context, `I have forgotten ${what}.`, { cleared: doomed.length });
+    const what = command.text ? count(toDelete.length, "conversation") : `the conversation ${inlineCode(first.title)}`;
+    return say(context, `I have forgotten ${what}.`, { cleared: toDelete.length });
   },
 };

@@ -1,7 +1,7 @@
 import { count, JumpseatError, type Task } from "@jumpseat/core";
-import { paragraphs } from "../shared/prompt.ts";
-import { say } from "../shared/say.ts";
-import { Library, type Exchange } from "./library.ts";
+import { paragraphs } from "@jumpseat/toolkit";
+import { say } from "@jumpseat/toolkit";
+import { ConversationStore, type Exchange } from "./conversation-store.ts";
 
 export const exportConversation: Task = {
   name: "export",
@@ -12,12 +12,12 @@ export const exportConversation: Task = {
   takes: (text) => text === "",
 
   async run(context) {
-    const library = new Library(context);
-    const listing = await library.current();
-    if (!listing) throw new JumpseatError("not_found", "There is no conversation to export. Start one with `ask`.");
-    const { exchanges } = await library.read(listing.id);
-    const markdown = `${paragraphs(`# ${listing.title}`, ...exchanges.map(transcribe))}\n`;
-    context.emit({ type: "file", name: `conversation-${listing.id}.md`, content: markdown });
+    const store = new ConversationStore(context);
+    const summary = await store.current();
+    if (!summary) throw new JumpseatError("not_found", "There is no conversation to export. Start one with `ask`.");
+    const { exchanges } = await store.read(summary.id);
+    const markdown = `${paragraphs(`# ${summary.title}`, ...exchanges.map(transcribe))}\n`;
+    context.emit({ type: "file", name: `conversation-${summary.id}.md`, content: markdown });
     return say(context, context.chat ? `Here is your conversation of ${count(exchanges.length, "turn")}.` : markdown, {
       markdown,
     });

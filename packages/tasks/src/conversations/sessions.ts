@@ -3,13 +3,13 @@ import {
   formatDuration,
   inlineCode,
   JumpseatError,
-  type Outcome,
+  type TaskResult,
   type Task,
   type TaskContext,
 } from "@jumpseat/core";
-import { paragraphs } from "../shared/prompt.ts";
-import { say } from "../shared/say.ts";
-import { Library, type Listing } from "./library.ts";
+import { paragraphs } from "@jumpseat/toolkit";
+import { say } from "@jumpseat/toolkit";
+import { ConversationStore, type ConversationSummary } from "./conversation-store.ts";
 
 const SHOWN = 20;
 
@@ -24,21 +24,21 @@ export const sessions: Task = {
   takes: (text) => /^(?:resume\b\s*)?\S*$/i.test(text),
 
   async run(context) {
-    const library = new Library(context);
-    const all = await library.list();
+    const store = new ConversationStore(context);
+    const all = await store.list();
     if (!context.command.text) return list(context, all);
 
     const wanted = context.command.text.replace(/^resume\b\s*#?/i, "");
     const chosen = all.find(({ id }) => id === wanted) ?? all[Number(wanted) - 1];
     if (!chosen)
       throw new JumpseatError("usage", "Which conversation? `sessions` lists them; then try `sessions resume 1`.");
-    await library.bindThread(chosen.id);
+    await store.bindThread(chosen.id);
     // Its title is not shown: the conversation may have been private, and this thread may not be.
     return say(context, `Your conversation of ${count(chosen.turns, "turn")} goes on here.`, { resumed: chosen.id });
   },
 };
 
-function list(context: TaskContext, all: Listing[]): Outcome {
+function list(context: TaskContext, all: ConversationSummary[]): TaskResult {
   const data = {
     sessions: all.map(({ id, title, turns, usedAt }) => ({ id, title, turns, usedAt: new Date(usedAt).toISOString() })),
   };

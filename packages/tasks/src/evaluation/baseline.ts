@@ -1,7 +1,7 @@
-import type { Report } from "./reports.ts";
+import type { EvaluationIssue } from "./reports.ts";
 
 /** The yardstick: cosine of raw word counts times IDF, over title and body as one text. */
-export function plainTfIdf(reports: Report[]): (query: Report, k: number) => number[] {
+export function plainTfIdf(reports: EvaluationIssue[]): (query: EvaluationIssue, k: number) => number[] {
   const postings = new Map<string, { at: number; count: number }[]>();
   for (const [at, report] of reports.entries()) {
     for (const [word, count] of countWords(report)) {
@@ -33,7 +33,7 @@ export function plainTfIdf(reports: Report[]): (query: Report, k: number) => num
   };
 }
 
-function countWords({ title, body }: Report): Map<string, number> {
+function countWords({ title, body }: EvaluationIssue): Map<string, number> {
   const counts = new Map<string, number>();
   for (const [word] of `${title} ${body}`.toLowerCase().matchAll(/[\p{L}\p{N}]+/gu)) {
     counts.set(word, (counts.get(word) ?? 0) + 1);

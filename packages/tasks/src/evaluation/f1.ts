@@ -1,13 +1,13 @@
 import { table } from "./table.ts";
 
 /** `given` is absent where the model gave no valid answer, which counts as a miss. */
-export interface Outcome {
+export interface Prediction {
   expected: string;
   given?: string;
 }
 
 /** Precision, recall and F1 for each type that the file has, and the mean of the F1s. */
-export function f1Table(outcomes: Outcome[]): string {
+export function f1Table(outcomes: Prediction[]): string {
   const types = [...new Set(outcomes.map(({ expected }) => expected))].sort();
   const scores = types.map((type) => {
     const real = outcomes.filter(({ expected }) => expected === type);

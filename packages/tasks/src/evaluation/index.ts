@@ -1,3 +1,3 @@
 export { evaluateRecall } from "./recall.ts";
 export { parseReports } from "./reports.ts";
-export { evaluateTypes } from "./types.ts";
+export { evaluateTypes } from "./issue-types.ts";

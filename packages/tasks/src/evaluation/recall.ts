@@ -1,12 +1,12 @@
 import { Ranking } from "../similar/ranking/index.ts";
 import { plainTfIdf } from "./baseline.ts";
-import { digestOfReport, type Report } from "./reports.ts";
+import { digestOfReport, type EvaluationIssue } from "./reports.ts";
 import { table } from "./table.ts";
 
 const DEPTHS = [1, 5, 10];
 
 /** Queries with each marked duplicate against all other issues. A hit is any of its originals among the first k. */
-export function evaluateRecall(reports: Report[]): string {
+export function evaluateRecall(reports: EvaluationIssue[]): string {
   const known = new Set(reports.map(({ number }) => number));
   const marked = reports.filter(({ duplicateOf }) => duplicateOf.length > 0);
   const queries = marked.filter(({ number, duplicateOf }) => duplicateOf.some((to) => to !== number && known.has(to)));
@@ -16,7 +16,7 @@ export function evaluateRecall(reports: Report[]): string {
     (orphans > 0 ? ` Left out, as their original is not in the file: ${orphans}.` : "");
   if (queries.length === 0) return `${heading}\nRecall needs issues with a \`duplicate_of\`.`;
 
-  function row(name: string, nearest: (query: Report, k: number) => number[]): string[] {
+  function row(name: string, nearest: (query: EvaluationIssue, k: number) => number[]): string[] {
     const places = queries.map((query) =>
       nearest(query, Math.max(...DEPTHS)).findIndex((number) => query.duplicateOf.includes(number)),
     );

@@ -1,9 +1,9 @@
 import { JumpseatError, messageOf } from "@jumpseat/core";
 import { z } from "zod";
-import { digestOf, type Digest } from "../similar/ranking/index.ts";
+import { digestOf, type IssueDigest } from "../similar/ranking/index.ts";
 
 /** One issue of an evaluation set, with the answers that it is known to have. */
-export interface Report {
+export interface EvaluationIssue {
   number: number;
   title: string;
   body: string;
@@ -29,7 +29,7 @@ const reportSchema = z
     duplicate_of: z.union([z.array(issueNumber), issueNumber], "expected a list of issue numbers").nullish(),
     type: z.string().nullish(),
   })
-  .transform((line): Report => ({
+  .transform((line): EvaluationIssue => ({
     number: line.number,
     title: line.title,
     body: line.body ?? "",
@@ -40,8 +40,8 @@ const reportSchema = z
   }));
 
 /** Reads JSON lines. `name` is the file's, for errors. */
-export function parseReports(text: string, name: string): Report[] {
-  const reports: Report[] = [];
+export function parseReports(text: string, name: string): EvaluationIssue[] {
+  const reports: EvaluationIssue[] = [];
   const lineOf = new Map<number, number>();
   for (const [index, line] of text.split("\n").entries()) {
     // Trimming takes a byte order mark and a carriage return too.
@@ -60,7 +60,7 @@ export function parseReports(text: string, name: string): Report[] {
   throw new JumpseatError("usage", `${name} has no issues. Give one JSON object a line, with a number and a title.`);
 }
 
-function parseLine(json: string, refuse: (reason: string) => never): Report {
+function parseLine(json: string, refuse: (reason: string) => never): EvaluationIssue {
   let value: unknown;
   try {
     value = JSON.parse(json);
@@ -72,6 +72,6 @@ function parseLine(json: string, refuse: (reason: string) => never): Report {
 }
 
 /** What the product would store of it. The answers stay out. */
-export function digestOfReport({ number, title, body, createdAt, labels }: Report): Digest {
+export function digestOfReport({ number, title, body, createdAt, labels }: EvaluationIssue): IssueDigest {
   return digestOf({ number, title, body, createdAt, labels, updatedAt: createdAt, state: "open" });
 }

@@ -1,22 +1,28 @@
 import { formatRef, JumpseatError, type GitHub, type Issue, type Patch, type Ref } from "@jumpseat/core";
 import { parseDiff, type FileDiff } from "./diff.ts";
-import { declared, hasGeneratedHeader, HEADER_LINES, looksGenerated, type Generated } from "./generated.ts";
+import {
+  classifyByGitAttributes,
+  hasGeneratedHeader,
+  HEADER_LINES,
+  looksGenerated,
+  type GeneratedKind,
+} from "./generated.ts";
 
 /** A file that the model was not shown. With `lines`, it was shown the rest. */
-export interface Unread {
+export interface UnreadFile {
   path: string;
   reason:
-    Generated | "deleted" | "no text changes" | "too large for GitHub to show" | "past the limit" | "model failed";
+    GeneratedKind | "deleted" | "no text changes" | "too large for GitHub to show" | "past the limit" | "model failed";
   lines?: [first: number, last: number];
 }
 
 /** A pull request at one commit. */
-export interface Change {
+export interface PullRequestChange {
   pull: Issue;
   commit: string;
   /** Those that are worth reading. */
   files: FileDiff[];
-  skipped: Unread[];
+  skipped: UnreadFile[];
   /** GitHub lists no more files than it has listed here, so there may be others. */
   capped: boolean;
 }
@@ -25,7 +31,7 @@ const MAX_LISTED_FILES = 3000;
 /** A header that is outside the diff costs a request, so only the longest diffs are checked for one. */
 const MAX_HEADER_CHECKS = 30;
 
-export async function readChange(github: GitHub, ref: Ref): Promise<Change> {
+export async function readChange(github: GitHub, ref: Ref): Promise<PullRequestChange> {
   const pull = await github.issue(ref);
   const name = formatRef(ref);
   if (pull.kind !== "pull request") {
@@ -39,21 +45,21 @@ export async function readChange(github: GitHub, ref: Ref): Promise<Change> {
     throw new JumpseatError("conflict", `${name} got a new commit while its diff was being read. Ask again.`);
   }
 
-  const verdicts = declared(
+  const verdicts = classifyByGitAttributes(
     attributes,
     patches.map(({ path }) => path),
   );
-  const sorted = patches.map((patch): { file: FileDiff; reason?: Unread["reason"] | false } => {
+  const sorted = patches.map((patch): { file: FileDiff; reason?: UnreadFile["reason"] | false } => {
     const file = { path: patch.path, status: patch.status, lines: parseDiff(patch.diff ?? "") };
     const generated = verdicts.get(file.path) ?? looksGenerated(file);
-    return { file, reason: generated ? generated : (unreadable(patch) ?? generated) };
+    return { file, reason: generated ? generated : (unreadableReason(patch) ?? generated) };
   });
-  const doubtful = sorted
+  const needHeaderCheck = sorted
     .filter(({ file, reason }) => reason === undefined && !showsHeader(file))
     .sort((a, b) => b.file.lines.length - a.file.lines.length)
     .slice(0, MAX_HEADER_CHECKS);
   await Promise.all(
-    doubtful.map(async (entry) => {
+    needHeaderCheck.map(async (entry) => {
       const top = (await read(entry.file.path))?.split("\n", HEADER_LINES) ?? [];
       if (hasGeneratedHeader(top)) entry.reason = "generated";
     }),
@@ -64,7 +70,7 @@ export async function readChange(github: GitHub, ref: Ref): Promise<Change> {
   return { pull, commit, files, skipped, capped: patches.length >= MAX_LISTED_FILES };
 }
 
-function unreadable({ status, diff, additions, deletions }: Patch): Unread["reason"] | undefined {
+function unreadableReason({ status, diff, additions, deletions }: Patch): UnreadFile["reason"] | undefined {
   if (status === "removed") return "deleted";
   if (diff) return undefined;
   return additions + deletions > 0 ? "too large for GitHub to show" : "no text changes";

@@ -1,6 +1,6 @@
 import { clip } from "@jumpseat/core";
 
-export interface Line {
+export interface DiffLine {
   /** `@` begins a hunk. */
   mark: "+" | "-" | " " | "@";
   /** In the new version of the file, so a removed line has none. */
@@ -12,14 +12,14 @@ export interface Line {
 export interface FileDiff {
   path: string;
   status: string;
-  lines: Line[];
+  lines: DiffLine[];
 }
 
 const HUNK = /^@@ -\S+ \+(\d+)\S* @@/;
 
-export function parseDiff(patch: string): Line[] {
+export function parseDiff(patch: string): DiffLine[] {
   let next = 0;
-  return patch.split(/\r?\n/).flatMap((row): Line[] => {
+  return patch.split(/\r?\n/).flatMap((row): DiffLine[] => {
     const start = HUNK.exec(row)?.[1];
     if (start) {
       next = Number(start);
@@ -32,16 +32,16 @@ export function parseDiff(patch: string): Line[] {
 }
 
 /** Each line carries its number, because a model that counts from a hunk's header counts wrongly. */
-export function showLine({ mark, number, text }: Line, width: number): string {
+export function formatLine({ mark, number, text }: DiffLine, width: number): string {
   return mark === "@" ? clip(text, width) : `${mark}${String(number ?? "").padStart(5)}  ${clip(text, width)}`;
 }
 
 /** The line with this number and its neighbours in the same hunk. Undefined if the diff does not have it. */
-export function around(lines: Line[], number: number, reach: number): Line[] | undefined {
+export function linesAround(lines: DiffLine[], number: number, contextLines: number): DiffLine[] | undefined {
   const at = lines.findIndex((line) => line.number === number);
   if (at < 0) return undefined;
-  const before = lines.slice(Math.max(0, at - reach), at);
-  const after = lines.slice(at, at + reach + 1);
+  const before = lines.slice(Math.max(0, at - contextLines), at);
+  const after = lines.slice(at, at + contextLines + 1);
   const end = after.findIndex(({ mark }) => mark === "@");
   return [
     ...before.slice(before.findLastIndex(({ mark }) => mark === "@") + 1),

@@ -5,22 +5,22 @@ import {
   sha256,
   type Button,
   type LooseRef,
-  type Outcome,
+  type TaskResult,
   type Task,
   type TaskContext,
 } from "@jumpseat/core";
-import { titleOf } from "../shared/gist.ts";
-import { paragraphs } from "../shared/prompt.ts";
-import { resolve } from "../shared/repos.ts";
-import { footer } from "../shared/say.ts";
+import { titleOf } from "../shared/issue-preview.ts";
+import { paragraphs } from "@jumpseat/toolkit";
+import { resolveIssueRef } from "@jumpseat/toolkit";
+import { footer } from "@jumpseat/toolkit";
 import { rememberSubjects } from "../shared/subjects.ts";
 import { readChange } from "./change.ts";
-import { examine, type Report } from "./examine.ts";
-import { fullList, isPartial, reportText, reviewOf, short } from "./text.ts";
+import { reviewChange, type ReviewReport } from "./review-change.ts";
+import { unreadFileList, isPartial, reportText, reviewOf, shortSha } from "./format.ts";
 
 const POST: Button = { label: "Post as review", action: "post", tone: "primary" };
 
-export const review: Task<Report> = {
+export const review: Task<ReviewReport> = {
   name: "review",
   forms: [["<ref>", "Findings on a pull request, by file and line"]],
   examples: ["review #123", "review acme/api#7 --private"],
@@ -35,12 +35,12 @@ export const review: Task<Report> = {
   async run(context) {
     const { emit, github, command, request } = context;
     emit({ type: "stoppable" });
-    const change = await readChange(github, await resolve(context, readRef(command.text)));
-    const report = await examine(context, change);
+    const change = await readChange(github, await resolveIssueRef(context, readRef(command.text)));
+    const report = await reviewChange(context, change);
 
-    const notes = footer(context, { text: formatRef(report), url: report.url }, short(report.commit));
+    const notes = footer(context, { text: formatRef(report), url: report.url }, shortSha(report.commit));
     emit({ type: "reply", reply: 0, title: titleOf(change.pull), footer: notes });
-    const content = fullList(report);
+    const content = unreadFileList(report);
     if (content) emit({ type: "file", name: "not-read.md", content });
     const canPost = report.findings.length > 0 && request.place?.platform !== "github";
     const outcome = show(context, report, canPost ? [POST] : []);
@@ -49,14 +49,14 @@ export const review: Task<Report> = {
   },
 
   async resume(context, report, input) {
-    if (input.type !== "press" || report.posted) return standing(report);
+    if (input.type !== "press" || report.posted) return resultOf(report);
     const { github, id } = context;
     const head = await github.head(report);
     // The action names the head that was warned of, so neither a double press nor a further push slips through.
-    const anyway: Button = { label: "Post anyway", action: `post:${short(head)}` };
+    const anyway: Button = { label: "Post anyway", action: `post:${shortSha(head)}` };
     if (head !== report.commit && input.action !== anyway.action) {
       const warning =
-        `⚠️ Not posted: the pull request has moved from ${short(report.commit)} to ${short(head)} since it was read. ` +
+        `⚠️ Not posted: the pull request has moved from ${shortSha(report.commit)} to ${shortSha(head)} since it was read. ` +
         `Post these findings on the older commit, or ask for \`review ${formatRef(report)}\` again.`;
       return show(context, { ...report, movedTo: head }, [anyway], warning);
     }
@@ -71,11 +71,11 @@ function readRef(text: string): LooseRef {
   return parseOneRef(text, "review #123", "`review` takes one pull request. Ask for each by itself.");
 }
 
-function show({ emit }: TaskContext, report: Report, buttons: Button[], note?: string): Outcome<Report> {
+function show({ emit }: TaskContext, report: ReviewReport, buttons: Button[], note?: string): TaskResult<ReviewReport> {
   emit({ type: "reply", reply: 0, text: paragraphs(reportText(report), note), buttons });
-  return standing(report);
+  return resultOf(report);
 }
 
-function standing(report: Report): Outcome<Report> {
+function resultOf(report: ReviewReport): TaskResult<ReviewReport> {
   return { status: isPartial(report) ? "degraded" : "succeeded", data: report, state: report };
 }

@@ -1,15 +1,15 @@
-import { showLine, type FileDiff } from "./diff.ts";
+import { formatLine, type FileDiff } from "./diff.ts";
 
 export const MAX_PAGES = 8;
 /** In characters: about 15,000 tokens. */
 const PAGE_SIZE = 48_000;
 export const LINE_WIDTH = 1000;
 
-export type Page = FileDiff[];
+export type DiffPage = FileDiff[];
 
 /** Fills pages in order. A file that is longer than a page is split, and goes last so that it crowds out no other. */
-export function paginate(files: FileDiff[]): Page[] {
-  const pages: Page[] = [];
+export function paginate(files: FileDiff[]): DiffPage[] {
+  const pages: DiffPage[] = [];
   let room = 0;
   const split = files.map(partsOf).sort((a, b) => a.length - b.length);
   for (const { part, size } of split.flat()) {
@@ -26,7 +26,7 @@ export function paginate(files: FileDiff[]): Page[] {
 function partsOf(file: FileDiff): { part: FileDiff; size: number }[] {
   const parts: { part: FileDiff; size: number }[] = [];
   for (const line of file.lines) {
-    const size = showLine(line, LINE_WIDTH).length + 1;
+    const size = formatLine(line, LINE_WIDTH).length + 1;
     let last = parts.at(-1);
     if (!last || last.size + size > PAGE_SIZE) {
       last = { part: { ...file, lines: [] }, size: file.path.length + file.status.length };

@@ -1,9 +1,9 @@
 import { clip } from "@jumpseat/core";
-import { data, DATA_IS_NOT_ORDERS, excerpt, paragraphs } from "../shared/prompt.ts";
-import type { Change } from "./change.ts";
-import { showLine } from "./diff.ts";
-import type { Claim } from "./findings.ts";
-import { LINE_WIDTH, type Page } from "./pages.ts";
+import { dataBlock, UNTRUSTED_DATA_RULE, excerpt, paragraphs } from "@jumpseat/toolkit";
+import type { PullRequestChange } from "./change.ts";
+import { formatLine } from "./diff.ts";
+import type { UnverifiedFinding } from "./findings.ts";
+import { LINE_WIDTH, type DiffPage } from "./pages.ts";
 
 export const SYSTEM = `You review a pull request for its maintainers.
 
@@ -16,23 +16,23 @@ Answer with JSON alone:
 
 Severity is "critical" (a security hole, lost data, or a failure in ordinary use), "major" (wrong in some real case) or "minor".
 
-${DATA_IS_NOT_ORDERS}`;
+${UNTRUSTED_DATA_RULE}`;
 
-export function pagePrompt({ pull, files }: Change, page: Page, number: number, total: number): string {
+export function pagePrompt({ pull, files }: PullRequestChange, page: DiffPage, number: number, total: number): string {
   return paragraphs(
-    data("pull request", paragraphs(pull.title, excerpt(pull.body.trim(), 4000))),
-    total > 1 && data("changed files", excerpt(files.map(({ path }) => path).join("\n"), 4000)),
+    dataBlock("pull request", paragraphs(pull.title, excerpt(pull.body.trim(), 4000))),
+    total > 1 && dataBlock("changed files", excerpt(files.map(({ path }) => path).join("\n"), 4000)),
     ...page.map(({ path, status, lines }) =>
-      data("diff", [`${path} (${status})`, ...lines.map((line) => showLine(line, LINE_WIDTH))].join("\n")),
+      dataBlock("diff", [`${path} (${status})`, ...lines.map((line) => formatLine(line, LINE_WIDTH))].join("\n")),
     ),
     total > 1 ? `Review this part of the diff, page ${number} of ${total}.` : "Review this diff.",
   );
 }
 
-export function misplacedPrompt(claims: Claim[]): string {
+export function misplacedPrompt(reported: UnverifiedFinding[]): string {
   return paragraphs(
     "These findings name a file or a line that the diff does not have:",
-    data("findings", claims.map(({ path, line, title }) => `${clip(path, 300)}:${line} ${title}`).join("\n")),
+    dataBlock("findings", reported.map(({ path, line, title }) => `${clip(path, 300)}:${line} ${title}`).join("\n")),
     "Answer again with these alone, in the same JSON, each on a numbered line of the diff. Leave out any that has none.",
   );
 }

@@ -1,15 +1,15 @@
 import { count, JumpseatError, tool, type GitHub, type Tool } from "@jumpseat/core";
 import { z } from "zod";
-import { data, fitting } from "../shared/prompt.ts";
-import type { Change } from "./change.ts";
-import { showLine } from "./diff.ts";
+import { dataBlock, takeWithinLimit } from "@jumpseat/toolkit";
+import type { PullRequestChange } from "./change.ts";
+import { formatLine } from "./diff.ts";
 import { LINE_WIDTH } from "./pages.ts";
 
 const MAX_LINES = 200;
 const MAX_CHARACTERS = 20_000;
 
 /** The model's only tool. It reads one repository at one commit. */
-export function readFileTool(github: GitHub, { pull, commit }: Change): Tool {
+export function readFileTool(github: GitHub, { pull, commit }: PullRequestChange): Tool {
   return tool({
     name: "read_file",
     description: `Reads up to ${MAX_LINES} lines of any file in the repository, as the pull request leaves it.`,
@@ -23,11 +23,11 @@ export function readFileTool(github: GitHub, { pull, commit }: Change): Tool {
       const extent = count(lines.length, "line");
       if (first > lines.length) throw new JumpseatError("usage", `${path} has only ${extent}.`);
       const wanted = lines.slice(first - 1, first - 1 + MAX_LINES);
-      const shown = fitting(
-        wanted.map((line, at) => showLine({ mark: " ", number: first + at, text: line }, LINE_WIDTH)),
+      const shown = takeWithinLimit(
+        wanted.map((line, at) => formatLine({ mark: " ", number: first + at, text: line }, LINE_WIDTH)),
         MAX_CHARACTERS,
       );
-      return data(
+      return dataBlock(
         "file",
         [`[${path}: lines ${first} to ${first + shown.length - 1} of ${extent}]`, ...shown].join("\n"),
       );

@@ -1,8 +1,8 @@
 import { JumpseatError, TO_REQUESTER, type RunEntry, type Task } from "@jumpseat/core";
-import { say } from "../shared/say.ts";
-import { isRunId, nameOf, nearest, recentRuns, runById } from "./choose.ts";
+import { say } from "@jumpseat/toolkit";
+import { isRunId, describeRun, inThreadOrNewest, recentRuns, runById } from "./find-runs.ts";
 
-const fellShort = ({ status }: RunEntry): boolean =>
+const isRetryable = ({ status }: RunEntry): boolean =>
   status === "failed" || status === "degraded" || status === "stopped";
 
 export const retry: Task = {
@@ -18,14 +18,14 @@ export const retry: Task = {
     const isNamed = !/^(?:it|that|this|please)?$/i.test(command.text);
     const [run] = isNamed
       ? [await runById(context, command.text)]
-      : nearest(context, (await recentRuns(context)).filter(fellShort));
+      : inThreadOrNewest(context, (await recentRuns(context)).filter(isRetryable));
     if (!run) throw new JumpseatError("not_found", "None of your recent runs has failed. `tasks` lists them.");
     if (run.order.request.requester.id !== request.requester.id) {
       throw new JumpseatError("forbidden", "A run acts as the one who asked for it, so only they can retry it.");
     }
-    if (!fellShort(run))
-      throw new JumpseatError("usage", `${nameOf(run)} has not failed. To repeat it, give its command again.`);
+    if (!isRetryable(run))
+      throw new JumpseatError("usage", `${describeRun(run)} has not failed. To repeat it, give its command again.`);
     await runs.retry(run.order.id);
-    return say(context, `Running ${nameOf(run)} again, in its own thread.`, { retried: run.order.id });
+    return say(context, `Running ${describeRun(run)} again, in its own thread.`, { retried: run.order.id });
   },
 };

@@ -2,13 +2,13 @@ import {
   hasEnded,
   JumpseatError,
   TO_REQUESTER,
-  type Outcome,
+  type TaskResult,
   type RunEntry,
   type Task,
   type TaskContext,
 } from "@jumpseat/core";
-import { say } from "../shared/say.ts";
-import { isRunId, nameOf, nearest, recentRuns, runById } from "./choose.ts";
+import { say } from "@jumpseat/toolkit";
+import { isRunId, describeRun, inThreadOrNewest, recentRuns, runById } from "./find-runs.ts";
 
 const TRACK = /^(?:track\s*)?#?(\d{1,3})$/i;
 
@@ -27,27 +27,27 @@ export const stop: Task = {
   async run(context) {
     const track = TRACK.exec(context.command.text)?.[1];
     if (track) return stopTrack(context, track);
-    const chosen = (await choose(context)).filter(({ status }) => !hasEnded(status));
+    const chosen = (await selectRuns(context)).filter(({ status }) => !hasEnded(status));
     // The newest first, so that a run which waits behind another does not get its turn.
     for (const { order } of chosen) await context.runs.stop(order.id);
-    const text = chosen.length > 0 ? `Stopping ${chosen.map(nameOf).join(", ")}.` : "There is nothing to stop.";
+    const text = chosen.length > 0 ? `Stopping ${chosen.map(describeRun).join(", ")}.` : "There is nothing to stop.";
     return say(context, text, { stopped: chosen.map(({ order }) => order.id) });
   },
 };
 
-async function choose(context: TaskContext): Promise<RunEntry[]> {
+async function selectRuns(context: TaskContext): Promise<RunEntry[]> {
   const wanted = context.command.text.toLowerCase();
   if (!/^(?:all|it|that|this|now|please)?$/.test(wanted)) return [await runById(context, wanted)];
-  const atWork = (await recentRuns(context)).filter(({ status }) => !hasEnded(status));
-  return wanted === "all" ? atWork : nearest(context, atWork);
+  const active = (await recentRuns(context)).filter(({ status }) => !hasEnded(status));
+  return wanted === "all" ? active : inThreadOrNewest(context, active);
 }
 
-async function stopTrack(context: TaskContext, track: string): Promise<Outcome> {
+async function stopTrack(context: TaskContext, track: string): Promise<TaskResult> {
   const fleets = (await recentRuns(context)).filter(
     ({ status, order }) => status === "running" && order.command.name === "fleet",
   );
-  const [fleet] = nearest(context, fleets);
+  const [fleet] = inThreadOrNewest(context, fleets);
   if (!fleet) throw new JumpseatError("not_found", "None of your fleets is running. `tasks` lists your runs.");
-  await context.runs.tell(fleet.order.id, `stop track ${track}`);
-  return say(context, `Stopping track ${track} of ${nameOf(fleet)}.`, { stopped: [], track: Number(track) });
+  await context.runs.sendMessage(fleet.order.id, `stop track ${track}`);
+  return say(context, `Stopping track ${track} of ${describeRun(fleet)}.`, { stopped: [], track: Number(track) });
 }

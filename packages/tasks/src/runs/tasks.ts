@@ -8,8 +8,8 @@ import {
   type Task,
   type TaskContext,
 } from "@jumpseat/core";
-import { say } from "../shared/say.ts";
-import { nameOf, recentRuns } from "./choose.ts";
+import { say } from "@jumpseat/toolkit";
+import { describeRun, recentRuns } from "./find-runs.ts";
 
 const SHOWN = 10;
 
@@ -34,5 +34,5 @@ async function describe({ runs }: TaskContext, run: RunEntry): Promise<string> {
   const view = hasEnded(run.status) ? undefined : (await runs.find(run.order.id))?.view;
   const status = view?.question ? "waiting for your answer" : run.status;
   const tracks = view ? tracksOf(view).map((track) => `\n  - ${describeTrack(track)}`) : [];
-  return `- ${nameOf(run)}: ${status}, asked ${formatDuration(Date.now() - run.order.createdAt)} ago${tracks.join("")}`;
+  return `- ${describeRun(run)}: ${status}, asked ${formatDuration(Date.now() - run.order.createdAt)} ago${tracks.join("")}`;
 }

@@ -5,13 +5,13 @@ import {
   nextTimes,
   parseCommand,
   TO_REQUESTER,
-  type Outcome,
+  type TaskResult,
   type Schedule,
   type Task,
   type TaskContext,
 } from "@jumpseat/core";
-import { say } from "../shared/say.ts";
-import { EXAMPLE, isWish, readWish, type Wish } from "./parse.ts";
+import { say } from "@jumpseat/toolkit";
+import { EXAMPLE, looksLikeScheduleArgs, parseScheduleArgs, type ScheduleArgs } from "./parse.ts";
 
 const MAX_SCHEDULES = 20;
 
@@ -26,14 +26,14 @@ export const schedule: Task = {
   examples: [EXAMPLE],
   lane: "instant",
   audience: TO_REQUESTER,
-  takes: isWish,
-  check: readWish,
+  takes: looksLikeScheduleArgs,
+  check: parseScheduleArgs,
 
   async run(context) {
-    const wish = readWish(context.command.text);
+    const args = parseScheduleArgs(context.command.text);
     const all = await context.schedules.list();
-    if (wish.verb === "add") return add(context, wish, all);
-    if (wish.verb === "remove") return remove(context, wish.id, all);
+    if (args.verb === "add") return add(context, args, all);
+    if (args.verb === "remove") return remove(context, args.id, all);
     const lines = all.map((each) => `- ${describe(each)}. Next: ${upcoming(each, 1)}`);
     const schedules = all.map(({ id, cron, timezone, request }) => ({ id, cron, timezone, command: request.text }));
     return say(context, lines.join("\n") || `You have no schedules. Try \`${EXAMPLE}\`.`, { schedules });
@@ -42,9 +42,9 @@ export const schedule: Task = {
 
 async function add(
   context: TaskContext,
-  { cron, timezone, run }: Wish & { verb: "add" },
+  { cron, timezone, run }: ScheduleArgs & { verb: "add" },
   all: Schedule[],
-): Promise<Outcome> {
+): Promise<TaskResult> {
   const { id, request, command, tasks } = context;
   const { requester, place, external } = request;
   if (!place) throw new JumpseatError("usage", "A schedule answers in a channel. Add it there, or in jumpseat.yml.");
@@ -66,7 +66,7 @@ async function add(
   return say(context, `Scheduled ${describe(added)}.\nNext: ${upcoming(added, 3)}`, { id });
 }
 
-async function remove(context: TaskContext, id: string, all: Schedule[]): Promise<Outcome> {
+async function remove(context: TaskContext, id: string, all: Schedule[]): Promise<TaskResult> {
   const found = all.find((each) => each.id === id);
   if (!found) throw new JumpseatError("not_found", "You have no schedule with that id. `schedule list` shows the ids.");
   if (found.request.requester.kind === "operator")

@@ -1,13 +1,15 @@
 import { nextTimes } from "@jumpseat/core";
 import { expect, it } from "vitest";
-import { isWish, readWish } from "./parse.ts";
+import { looksLikeScheduleArgs, parseScheduleArgs } from "./parse.ts";
 
 it.each([
   ['add "0 9 * * 1-5" Europe/Berlin summarize #1', "0 9 * * 1-5", "Europe/Berlin", "summarize #1"],
   ["add 0 9 * * mon-fri ask what is new", "0 9 * * mon-fri", "UTC", "ask what is new"],
   ["*/15 * * * * UTC analyze acme/api", "*/15 * * * *", "UTC", "analyze acme/api"],
   ["add @daily ask 2 things", "@daily", "UTC", "ask 2 things"],
-])("reads %s", (text, cron, timezone, run) => expect(readWish(text)).toEqual({ verb: "add", cron, timezone, run }));
+])("reads %s", (text, cron, timezone, run) =>
+  expect(parseScheduleArgs(text)).toEqual({ verb: "add", cron, timezone, run }),
+);
 
 it.each([
   ['add "0 9 * *" summarize #1', "it has 4 fields"],
@@ -17,9 +19,9 @@ it.each([
   ['add "0 9 * * *" Europe/Berln summarize #1', "Did you mean `Europe/Berlin`?"],
   ['add "0 9 * * *" CET summarize #1', "is not a time zone"],
   ['add "0 9 * * *"', "needs a cron line and a command"],
-])("explains %s", (text, reason) => expect(() => readWish(text)).toThrow(reason));
+])("explains %s", (text, reason) => expect(() => parseScheduleArgs(text)).toThrow(reason));
 
-it("leaves a sentence to the model", () => expect(isWish("a meeting about this")).toBe(false));
+it("leaves a sentence to the model", () => expect(looksLikeScheduleArgs("a meeting about this")).toBe(false));
 
 it("keeps the local hour when the clocks change", () => {
   const times = nextTimes("0 9 * * *", "Europe/Berlin", 2, new Date("2027-03-27T00:00:00Z"));

@@ -2,7 +2,7 @@ import { JumpseatError, nextTimes, readTimeZone } from "@jumpseat/core";
 
 export const EXAMPLE = 'schedule add "0 9 * * 1-5" Europe/Berlin summarize #123';
 
-export type Wish =
+export type ScheduleArgs =
   { verb: "list" } | { verb: "remove"; id: string } | { verb: "add"; cron: string; timezone: string; run: string };
 
 const QUOTED_CRON = /^["'`“‘„]([^"'`”’“]+)["'`”’“]\s*/;
@@ -10,11 +10,11 @@ const BARE_CRON = /^(@\w+|[\d*]\S*(?:\s+(?:[\d*?]\S*|[a-z]{3}(?:[,-]\S+)?(?=\s))
 /** A zone comes before the command, and no command's name has a slash or is in capitals. */
 const ZONE = /^([A-Za-z]+\/\S+|[A-Z]{3,4}|utc)\s+/;
 
-export function isWish(text: string): boolean {
+export function looksLikeScheduleArgs(text: string): boolean {
   return /^(?:$|(?:add|list|remove|delete)\b|["'`“‘„@*\d])/i.test(text);
 }
 
-export function readWish(text: string): Wish {
+export function parseScheduleArgs(text: string): ScheduleArgs {
   if (/^(?:list)?$/i.test(text)) return { verb: "list" };
   const removal = /^(?:remove|delete)\b\s*(.*)$/is.exec(text);
   if (removal) return { verb: "remove", id: removal[1]?.replaceAll("`", "") ?? "" };

@@ -1,7 +1,11 @@
-import { preferencesOf, type Preferences, type TaskContext } from "@jumpseat/core";
+import { type Preferences, type TaskContext, type StoreKey } from "@jumpseat/core";
+
+export function preferencesKey(requesterId: string): StoreKey<Preferences> {
+  return { key: `preferences:${requesterId}`, ttlMs: "forever" };
+}
 
 /** A field that is set to undefined goes back to the install's default. */
-export function changePreferences({ shelf, request, signal }: TaskContext, change: Preferences): Promise<void> {
-  const slot = preferencesOf(request.requester.id);
-  return shelf.exclusively(slot.key, signal, async () => shelf.set(slot, { ...(await shelf.get(slot)), ...change }));
+export function changePreferences({ kv, request, signal }: TaskContext, change: Preferences): Promise<void> {
+  const storeKey = preferencesKey(request.requester.id);
+  return kv.withLock(storeKey.key, signal, async () => kv.set(storeKey, { ...(await kv.get(storeKey)), ...change }));
 }

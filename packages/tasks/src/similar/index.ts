@@ -8,11 +8,11 @@ import {
   type LooseRef,
   type Task,
 } from "@jumpseat/core";
-import { titleOf } from "../shared/gist.ts";
-import { resolve } from "../shared/repos.ts";
-import { footer } from "../shared/say.ts";
+import { titleOf } from "../shared/issue-preview.ts";
+import { resolveIssueRef } from "@jumpseat/toolkit";
+import { footer } from "@jumpseat/toolkit";
 import { rememberSubjects } from "../shared/subjects.ts";
-import { searchSimilar, type Match, type Search } from "./find.ts";
+import { searchSimilar, type SimilarIssue, type SimilarSearchResult } from "./find.ts";
 
 const SHOWN = 5;
 
@@ -28,13 +28,13 @@ export const similar: Task = {
   check: readRef,
 
   async run(context) {
-    const issue = await context.github.issue(await resolve(context, readRef(context.command.text)));
+    const issue = await context.github.issue(await resolveIssueRef(context, readRef(context.command.text)));
     const search = await searchSimilar(context, issue);
     const notes = footer(context, { text: formatRef(issue), url: issue.url }, count(search.indexed, "issue"));
     context.emit({ type: "reply", reply: 0, title: titleOf(issue), text: describe(search), footer: notes });
     await rememberSubjects(context, [issue]);
     return {
-      status: search.shortfall ? "degraded" : "succeeded",
+      status: search.incompleteBecause ? "degraded" : "succeeded",
       data: { similar: search.matches.map(({ number, title, score }) => ({ number, title, score })) },
     };
   },
@@ -44,16 +44,16 @@ function readRef(text: string): LooseRef {
   return parseOneRef(text, "similar #123", "`similar` takes one issue at a time. Try `similar #123`.");
 }
 
-function describe({ matches, indexed, shortfall }: Search): string {
+function describe({ matches, indexed, incompleteBecause }: SimilarSearchResult): string {
   const likely = matches.filter((match) => match.likely).slice(0, SHOWN);
   const verdict =
     likely.length > 0
       ? `Likely duplicates:\n\n${likely.map(lineOf).join("\n")}`
       : "Nothing is close: no other issue looks like a duplicate of this one.";
-  if (!shortfall) return verdict;
-  return `${verdict}\n\n⚠️ The index is incomplete: this is from the ${count(indexed, "issue")} read so far. ${shortfall.message}`;
+  if (!incompleteBecause) return verdict;
+  return `${verdict}\n\n⚠️ The index is incomplete: this is from the ${count(indexed, "issue")} read so far. ${incompleteBecause.message}`;
 }
 
-function lineOf({ number, title, url, state, score }: Match): string {
+function lineOf({ number, title, url, state, score }: SimilarIssue): string {
   return `- [#${number}](${url}) ${escapeMarkdown(clip(title, 150))} · ${state} · ${score.toFixed(2)}`;
 }

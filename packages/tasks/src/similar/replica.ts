@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { DAY, type Issue } from "@jumpseat/core";
 import { LRUCache } from "lru-cache";
-import type { Entry, Head, Journal } from "./journal.ts";
+import type { JournalEntry, JournalHead, IndexJournal } from "./journal.ts";
 import { digestOf, Ranking } from "./ranking/index.ts";
 
 /** How many issues a worker keeps in memory, over all repositories. A larger repository is kept alone. */
@@ -11,7 +11,7 @@ const MAX_REPOS = 100;
 /** How long indexing may keep the event loop from other runs. */
 const SLICE_MS = 10;
 
-const replicas = new LRUCache<string, Replica>({
+const replicas = new LRUCache<string, IndexReplica>({
   max: MAX_REPOS,
   maxSize: MAX_ISSUES,
   sizeCalculation: ({ ranking }) => Math.min(MAX_ISSUES, Math.max(1, ranking.size)),
@@ -19,7 +19,7 @@ const replicas = new LRUCache<string, Replica>({
 });
 
 /** A worker's copy of a journal, in the form that can be searched. */
-export class Replica {
+export class IndexReplica {
   readonly ranking = new Ranking();
   readonly #stamps = new Map<number, string>();
   #length = 0;
@@ -27,12 +27,12 @@ export class Replica {
   constructor(readonly build: string) {}
 
   /** How many entries of the journal it lacks. */
-  lag(head: Head): number {
+  lag(head: JournalHead): number {
     return head.length - this.#length;
   }
 
   /** False if part of the journal is lost. Runs that call it at one time share the work. */
-  async follow(journal: Journal, head: Head, signal: AbortSignal): Promise<boolean> {
+  async follow(journal: IndexJournal, head: JournalHead, signal: AbortSignal): Promise<boolean> {
     while (this.lag(head) > 0) {
       signal.throwIfAborted();
       const start = this.#length;
@@ -52,8 +52,8 @@ export class Replica {
   }
 
   /** Entries for those of the listed issues that it does not have as they are now. */
-  async news(listed: Issue[]): Promise<Entry[]> {
-    const entries: Entry[] = [];
+  async changedEntries(listed: Issue[]): Promise<JournalEntry[]> {
+    const entries: JournalEntry[] = [];
     await inSlices(listed, (issue) => {
       if (issue.kind !== "issue") return;
       const { number, title, body, state, labels } = issue;
@@ -66,15 +66,15 @@ export class Replica {
 }
 
 /** This worker's replica of the build that `head` belongs to, which is empty if it had none. */
-export function replicaOf({ key }: Journal, { build }: Head): Replica {
+export function replicaOf({ key }: IndexJournal, { build }: JournalHead): IndexReplica {
   const kept = replicas.get(key);
   if (kept?.build === build) return kept;
-  const replica = new Replica(build);
+  const replica = new IndexReplica(build);
   replicas.set(key, replica);
   return replica;
 }
 
-export function isAtHand({ key }: Journal, head: Head): boolean {
+export function isLoaded({ key }: IndexJournal, head: JournalHead): boolean {
   const kept = replicas.peek(key);
   return head.built && kept?.build === head.build && kept.lag(head) < 1000;
 }

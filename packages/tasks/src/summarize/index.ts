@@ -1,18 +1,18 @@
 import {
-  explain,
+  toUserError,
   formatRef,
   JumpseatError,
   looksLikeRefs,
   parseRefs,
   type LooseRef,
-  type Outcome,
+  type TaskResult,
   type Ref,
   type Task,
   type TaskContext,
 } from "@jumpseat/core";
-import { resolve } from "../shared/repos.ts";
+import { resolveIssueRef } from "@jumpseat/toolkit";
 import { rememberSubjects } from "../shared/subjects.ts";
-import { summarizeIssue, type Summary } from "./issue.ts";
+import { summarizeIssue, type IssueSummary } from "./issue.ts";
 import { summarizeThread } from "./thread.ts";
 
 const MAX_REFS = 10;
@@ -35,7 +35,7 @@ export const summarize: Task = {
 
   async run(context) {
     if (THREAD.test(context.command.text)) return summarizeThread(context);
-    const resolved = await Promise.all(readRefs(context.command.text).map((ref) => resolve(context, ref)));
+    const resolved = await Promise.all(readRefs(context.command.text).map((ref) => resolveIssueRef(context, ref)));
     return summarizeAll(context, [...new Map(resolved.map((ref) => [formatRef(ref), ref])).values()]);
   },
 };
@@ -47,14 +47,14 @@ function readRefs(text: string): LooseRef[] {
 }
 
 /** Each reference gets its own reply, and one that fails does not hold up the others. */
-async function summarizeAll(context: TaskContext, refs: Ref[]): Promise<Outcome> {
+async function summarizeAll(context: TaskContext, refs: Ref[]): Promise<TaskResult> {
   const say = (reply: number, text: string): void =>
     context.emit({ type: "reply", reply, text, footer: text ? [] : undefined });
   const failures: JumpseatError[] = [];
   const results = await Promise.all(
     refs.map((ref, reply) =>
       summarizeIssue(context, ref, reply).catch((error: unknown) => {
-        const failure = explain(error);
+        const failure = toUserError(error);
         failures.push(failure);
         if (refs.length === 1 || context.signal.aborted) return undefined;
         context.log.info({ err: failure }, "one of several summaries failed");
@@ -65,7 +65,7 @@ async function summarizeAll(context: TaskContext, refs: Ref[]): Promise<Outcome>
   );
   context.signal.throwIfAborted();
 
-  const summaries = results.filter((result): result is Summary => result !== undefined);
+  const summaries = results.filter((result): result is IssueSummary => result !== undefined);
   const [first] = failures;
   // One cause is said once, however many references it stopped. A sign-in cures all that need one.
   const sameForAll = summaries.length === 0 && failures.every(({ message }) => message === first?.message);

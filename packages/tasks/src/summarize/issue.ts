@@ -1,6 +1,6 @@
 import {
   DAY,
-  early,
+  suppressUnhandled,
   formatRef,
   hasCode,
   sha256,
@@ -8,14 +8,14 @@ import {
   type Discussion,
   type Ref,
   type Session,
-  type Slot,
+  type StoreKey,
   type TaskContext,
 } from "@jumpseat/core";
-import { gistOf, titleOf } from "../shared/gist.ts";
-import { footer } from "../shared/say.ts";
+import { previewOf, titleOf } from "../shared/issue-preview.ts";
+import { footer } from "@jumpseat/toolkit";
 import { summaryPrompt, SYSTEM } from "./prompt.ts";
 
-export interface Summary extends Ref {
+export interface IssueSummary extends Ref {
   title: string;
   url: string;
   text: string;
@@ -23,10 +23,10 @@ export interface Summary extends Ref {
   model?: string;
 }
 
-export async function summarizeIssue(context: TaskContext, ref: Ref, reply: number): Promise<Summary> {
-  const reading = early(context.github.discussion(ref));
+export async function summarizeIssue(context: TaskContext, ref: Ref, reply: number): Promise<IssueSummary> {
+  const reading = suppressUnhandled(context.github.discussion(ref));
 
-  const show = async (result: Pick<Summary, "text" | "source" | "model">): Promise<Summary> => {
+  const show = async (result: Pick<IssueSummary, "text" | "source" | "model">): Promise<IssueSummary> => {
     const { issue } = await reading;
     const origin = { model: undefined, cache: "cached", metadata: "no model" }[result.source];
     const notes = footer(context, { text: formatRef(ref), url: issue.url }, result.model, origin);
@@ -36,33 +36,33 @@ export async function summarizeIssue(context: TaskContext, ref: Ref, reply: numb
 
   try {
     return await context.agent.turn({ system: SYSTEM, brief: true }, async (session) =>
-      show(await askOnce(context, session, await reading, reply)),
+      show(await cachedSummary(context, session, await reading, reply)),
     );
   } catch (error) {
     if (!hasCode(error, "model_failed", "no_model", "timeout")) throw error;
     context.log.warn({ err: error }, "summarizing from metadata");
-    const text = `${gistOf((await reading).issue)}\n\n⚠️ Made from metadata, not by the model. ${error.message}`;
+    const text = `${previewOf((await reading).issue)}\n\n⚠️ Made from metadata, not by the model. ${error.message}`;
     return show({ text, source: "metadata" });
   }
 }
 
 /** The cache is keyed by the prompt, which holds only what this requester has just read for themselves. */
-async function askOnce(
-  { shelf, signal, emit, command, settings }: TaskContext,
+async function cachedSummary(
+  { kv, signal, emit, command, settings }: TaskContext,
   session: Session,
   discussion: Discussion,
   reply: number,
-): Promise<Answer & Pick<Summary, "source">> {
+): Promise<Answer & Pick<IssueSummary, "source">> {
   const text = summaryPrompt(discussion);
   const hash = sha256(JSON.stringify([SYSTEM, text, settings.model, settings.effort, settings.instructions]));
-  const slot: Slot<Answer> = { key: `summary:${hash}`, ttlMs: 7 * DAY };
-  let source: Summary["source"] = "cache";
+  const storeKey: StoreKey<Answer> = { key: `summary:${hash}`, ttlMs: 7 * DAY };
+  let source: IssueSummary["source"] = "cache";
   const ask = (): Promise<Answer> => {
     source = "model";
     emit({ type: "reply", reply, title: titleOf(discussion.issue) });
     return session.send({ text, reply });
   };
-  const answer = command.options.fresh ? await ask() : await shelf.cached(slot, signal, ask);
-  if (command.options.fresh) await shelf.set(slot, answer);
+  const answer = command.options.fresh ? await ask() : await kv.cached(storeKey, signal, ask);
+  if (command.options.fresh) await kv.set(storeKey, answer);
   return { ...answer, source };
 }

@@ -1,6 +1,6 @@
 import type { Discussion } from "@jumpseat/core";
-import { describeIssue } from "../shared/describe-issue.ts";
-import { DATA_IS_NOT_ORDERS } from "../shared/prompt.ts";
+import { describeIssue } from "@jumpseat/toolkit";
+import { UNTRUSTED_DATA_RULE } from "@jumpseat/toolkit";
 
 export const SYSTEM = `You summarize GitHub issues and pull requests for a busy maintainer who is reading in chat.
 
@@ -9,7 +9,7 @@ Then write one last line that starts with "**Recommended action:**" and names on
 
 Use only what you are given. Add no heading, list or greeting, and do not repeat the title.
 
-${DATA_IS_NOT_ORDERS}`;
+${UNTRUSTED_DATA_RULE}`;
 
 export function summaryPrompt(discussion: Discussion): string {
   return `Summarize this ${discussion.issue.kind}.\n\n${describeIssue(discussion)}`;

@@ -1,15 +1,15 @@
-import { count, JumpseatError, type Outcome, type TaskContext } from "@jumpseat/core";
+import { count, JumpseatError, type TaskResult, type TaskContext } from "@jumpseat/core";
 import { describeThread } from "../shared/describe-thread.ts";
-import { DATA_IS_NOT_ORDERS } from "../shared/prompt.ts";
-import { footer } from "../shared/say.ts";
+import { UNTRUSTED_DATA_RULE } from "@jumpseat/toolkit";
+import { footer } from "@jumpseat/toolkit";
 
 const SYSTEM = `You summarize a chat thread for someone who has not read it.
 
 Say in a few sentences what it is about and what was decided. Then list what is still open, and who has taken on what, if anyone has. Use only what you are given, and add no heading or greeting.
 
-${DATA_IS_NOT_ORDERS}`;
+${UNTRUSTED_DATA_RULE}`;
 
-export async function summarizeThread(context: TaskContext): Promise<Outcome> {
+export async function summarizeThread(context: TaskContext): Promise<TaskResult> {
   const answer = await context.agent.turn({ system: SYSTEM, brief: true }, async (session) => {
     const posts = (await context.chat?.history()) ?? [];
     if (posts.length === 0) {

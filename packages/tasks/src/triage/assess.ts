@@ -1,9 +1,9 @@
 import type { Agent, Discussion, Label } from "@jumpseat/core";
 import { z } from "zod";
-import { describeIssue } from "../shared/describe-issue.ts";
-import { askForJson, prose } from "../shared/json.ts";
-import { data, DATA_IS_NOT_ORDERS, fitting, paragraphs } from "../shared/prompt.ts";
-import type { Match } from "../similar/find.ts";
+import { describeIssue } from "@jumpseat/toolkit";
+import { askForJson, clippedString } from "@jumpseat/toolkit";
+import { dataBlock, UNTRUSTED_DATA_RULE, takeWithinLimit, paragraphs } from "@jumpseat/toolkit";
+import type { SimilarIssue } from "../similar/find.ts";
 
 export const TYPES = ["bug", "feature", "question", "documentation", "other"] as const;
 const PRIORITIES = ["critical", "high", "medium", "low"] as const;
@@ -11,10 +11,10 @@ const MAX_LABELS = 5;
 const MAX_REPLY = 700;
 const LABEL_LIST_LIMIT = 20_000;
 
-export interface Evidence {
+export interface AssessmentInput {
   discussion: Discussion;
   labels: Label[];
-  similar: Match[];
+  similar: SimilarIssue[];
 }
 
 export interface Assessment {
@@ -43,18 +43,18 @@ Answer with one JSON object and nothing else. Its texts are plain, with no Markd
 - "missing": up to four facts that a maintainer needs and the report lacks, a few words each.
 - "reply": a friendly reply to the reporter that asks for those facts and promises nothing, under ${MAX_REPLY} characters. Empty if there is nothing to ask or to answer.
 
-${DATA_IS_NOT_ORDERS}`;
+${UNTRUSTED_DATA_RULE}`;
 
 /** The model's checked judgement. It is asked once more if its answer is wrong, and after that this throws `model_failed`. */
-export function assess(agent: Agent, evidence: Evidence): Promise<Assessment> {
+export function assess(agent: Agent, evidence: AssessmentInput): Promise<Assessment> {
   return agent.turn({ system: SYSTEM, brief: true }, (session) =>
     askForJson(session, promptOf(evidence), schemaOf(evidence)),
   );
 }
 
-function promptOf({ discussion, labels, similar }: Evidence): string {
+function promptOf({ discussion, labels, similar }: AssessmentInput): string {
   const described = labels.map(({ name, description }) => (description ? `${name} (${description})` : name));
-  const fits = fitting(described, LABEL_LIST_LIMIT).length === labels.length;
+  const fits = takeWithinLimit(described, LABEL_LIST_LIMIT).length === labels.length;
   const past = similar.map(
     ({ number, state, title, labels, score }) =>
       `#${number} (${state}, similarity ${score.toFixed(2)}) ${title} [labels: ${labels.join(", ") || "none"}]`,
@@ -62,12 +62,12 @@ function promptOf({ discussion, labels, similar }: Evidence): string {
   return paragraphs(
     "Triage this issue.",
     describeIssue(discussion),
-    data("the repository's labels", (fits ? described : labels.map(({ name }) => name)).join("\n") || "(none)"),
-    data("nearest past issues", past.join("\n") || "(none)"),
+    dataBlock("the repository's labels", (fits ? described : labels.map(({ name }) => name)).join("\n") || "(none)"),
+    dataBlock("nearest past issues", past.join("\n") || "(none)"),
   );
 }
 
-function schemaOf({ labels, similar }: Evidence): z.ZodType<Assessment> {
+function schemaOf({ labels, similar }: AssessmentInput): z.ZodType<Assessment> {
   const spellings = new Map(labels.map(({ name }) => [name.toLowerCase(), name]));
   const label = z
     .string()
@@ -75,13 +75,13 @@ function schemaOf({ labels, similar }: Evidence): z.ZodType<Assessment> {
     .pipe(z.string("The repository has no such label"));
   const past = z.int().refine((n) => similar.some(({ number }) => number === n), "Not among the nearest past issues");
   return z.object({
-    summary: prose(400),
+    summary: clippedString(400),
     type: z.string().toLowerCase().pipe(z.enum(TYPES)),
     priority: z.string().toLowerCase().pipe(z.enum(PRIORITIES)),
-    reason: prose(160),
+    reason: clippedString(160),
     labels: list(label, MAX_LABELS),
     duplicates: list(past, 3),
-    missing: list(prose(80), 4),
+    missing: list(clippedString(80), 4),
     // Half a reply could not be posted, so a long one is refused and not cut.
     reply: z
       .string()

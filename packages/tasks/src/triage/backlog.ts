@@ -1,14 +1,14 @@
 import type { GitHub, Issue } from "@jumpseat/core";
-import type { Filter } from "./target.ts";
+import type { BacklogFilter } from "./target.ts";
 
 export const PAGE_SIZE = 100;
 /** How many pages one press, or one digest, may read. */
 export const MAX_PAGES = 10;
 
 /** A place in the list of a repository's open issues. */
-export interface Backlog {
+export interface BacklogCursor {
   repo: string;
-  filter: Filter;
+  filter: BacklogFilter;
   /** Ages are counted from this time. */
   now: number;
   /** The page that was read last, or 0. */
@@ -18,7 +18,7 @@ export interface Backlog {
   seen: number[];
 }
 
-export function backlogOf(repo: string, filter: Filter, now: number): Backlog {
+export function startOfBacklog(repo: string, filter: BacklogFilter, now: number): BacklogCursor {
   return { repo, filter, now, page: 0, pagesLeft: 1, seen: [] };
 }
 
@@ -26,7 +26,10 @@ export function backlogOf(repo: string, filter: Filter, now: number): Backlog {
  * The next issues that pass the filter, perhaps none. GitHub's pages are offsets, so each issue that is closed pulls an
  * unread one onto a page that was read. Reading therefore starts again at a page that holds something already seen.
  */
-export async function readOn(github: GitHub, from: Backlog): Promise<{ issues: Issue[]; backlog: Backlog }> {
+export async function readNextIssues(
+  github: GitHub,
+  from: BacklogCursor,
+): Promise<{ issues: Issue[]; backlog: BacklogCursor }> {
   const { repo, filter, now } = from;
   const seen = new Set(from.seen);
   const isSeen = ({ number }: Issue): boolean => seen.has(number);

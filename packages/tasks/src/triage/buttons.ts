@@ -1,44 +1,44 @@
 import type { Button } from "@jumpseat/core";
-import { duplicatesOf, hasDone, labelsOf, replyOf, type Card } from "./card.ts";
-import { hasMore, shownCard, undoable, type Deck } from "./deck.ts";
+import { duplicatesOf, hasDone, labelsOf, replyOf, type TriageCard } from "./card.ts";
+import { hasMore, shownCard, undoableCardIndex, type TriageSession } from "./session.ts";
 
-export type Move =
+export type TriageIntent =
   | { kind: "labels" | "reply" | "close" | "keep" | "undo" | "summarize" | "similar" | "next" | "back" | "finish" }
   | { kind: "duplicate"; of: number };
 
-type Offer = Omit<Button, "action"> & { move: Move };
+type ButtonSpec = Omit<Button, "action"> & { intent: TriageIntent };
 
 /** The deck's buttons. A press counts only if its action is that of one of them. */
-export function buttonsOf(deck: Deck): (Button & { move: Move })[] {
-  const card = shownCard(deck);
-  const offers: (Offer | false)[] = [
-    ...(card ? cardOffers(card, deck.backlog !== undefined) : []),
-    !card && hasMore(deck) && { label: "Continue", move: { kind: "next" }, tone: "primary" },
-    undoable(deck) !== undefined && { label: "Undo", move: { kind: "undo" } },
-    deck.at > 0 && { label: "Back", move: { kind: "back" } },
-    !!card && deck.at > 0 && { label: "Finish", move: { kind: "finish" } },
+export function buttonsOf(session: TriageSession): (Button & { intent: TriageIntent })[] {
+  const card = shownCard(session);
+  const specs: (ButtonSpec | false)[] = [
+    ...(card ? cardButtons(card, session.backlog !== undefined) : []),
+    !card && hasMore(session) && { label: "Continue", intent: { kind: "next" }, tone: "primary" },
+    undoableCardIndex(session) !== undefined && { label: "Undo", intent: { kind: "undo" } },
+    session.at > 0 && { label: "Back", intent: { kind: "back" } },
+    !!card && session.at > 0 && { label: "Finish", intent: { kind: "finish" } },
   ];
-  return offers
-    .filter((offer) => offer !== false)
-    .map((offer) => ({ ...offer, action: [deck.step, ...Object.values<string | number>(offer.move)].join(":") }));
+  return specs
+    .filter((spec) => spec !== false)
+    .map((spec) => ({ ...spec, action: [session.step, ...Object.values<string | number>(spec.intent)].join(":") }));
 }
 
 /** Keep and Close come first, so that they stay under the thumb from one card to the next. */
-function cardOffers(card: Card, inDeck: boolean): (Offer | false)[] {
+function cardButtons(card: TriageCard, inBacklog: boolean): (ButtonSpec | false)[] {
   const isOpen = card.issue.state === "open";
-  if (inDeck && !isOpen) return [{ label: "Next", move: { kind: "next" } }];
-  if (!inDeck && hasDone(card, "close", "duplicate", "keep")) return [];
-  const duplicates = duplicatesOf(card).map(({ number }): Offer => ({
+  if (inBacklog && !isOpen) return [{ label: "Next", intent: { kind: "next" } }];
+  if (!inBacklog && hasDone(card, "close", "duplicate", "keep")) return [];
+  const duplicates = duplicatesOf(card).map(({ number }): ButtonSpec => ({
     label: `Duplicate of #${number}`,
-    move: { kind: "duplicate", of: number },
+    intent: { kind: "duplicate", of: number },
   }));
   return [
-    isOpen && { label: "Keep", move: { kind: "keep" } },
-    isOpen && { label: "Close", move: { kind: "close" }, tone: "danger" },
+    isOpen && { label: "Keep", intent: { kind: "keep" } },
+    isOpen && { label: "Close", intent: { kind: "close" }, tone: "danger" },
     ...(isOpen ? duplicates : []),
-    labelsOf(card).length > 0 && { label: "Apply labels", move: { kind: "labels" }, tone: "primary" },
-    replyOf(card) !== "" && { label: "Post reply", move: { kind: "reply" } },
-    !card.assessment && { label: "Summarize", move: { kind: "summarize" } },
-    !card.similar && { label: "Find duplicates", move: { kind: "similar" } },
+    labelsOf(card).length > 0 && { label: "Apply labels", intent: { kind: "labels" }, tone: "primary" },
+    replyOf(card) !== "" && { label: "Post reply", intent: { kind: "reply" } },
+    !card.assessment && { label: "Summarize", intent: { kind: "summarize" } },
+    !card.similar && { label: "Find duplicates", intent: { kind: "similar" } },
   ];
 }

@@ -1,12 +1,12 @@
-import { clip, count, DAY, escapeMarkdown, type Issue, type Outcome, type TaskContext } from "@jumpseat/core";
-import { paragraphs } from "../shared/prompt.ts";
-import { footer } from "../shared/say.ts";
-import { peekSimilar } from "../similar/find.ts";
-import { MAX_PAGES, readOn, type Backlog } from "./backlog.ts";
+import { clip, count, DAY, escapeMarkdown, type Issue, type TaskResult, type TaskContext } from "@jumpseat/core";
+import { paragraphs } from "@jumpseat/toolkit";
+import { footer } from "@jumpseat/toolkit";
+import { findSimilarIfLoaded } from "../similar/find.ts";
+import { MAX_PAGES, readNextIssues, type BacklogCursor } from "./backlog.ts";
 import { describeFilter } from "./target.ts";
 
 const SHOWN = 10;
-const IN_DATA = 100;
+const MAX_IN_DATA = 100;
 
 /** Trackers spell their labels in many ways. Each row counts once for an issue. */
 const LABEL_WEIGHTS: [RegExp, number][] = [
@@ -16,7 +16,7 @@ const LABEL_WEIGHTS: [RegExp, number][] = [
   [/needs.?(?:more.)?info|waiting|stale|won.?t.?fix|duplicate|\blow\b/i, -4],
 ];
 
-interface Ranked {
+interface ScoredIssue {
   issue: Issue;
   score: number;
   /** What raised the score, in plain text. */
@@ -24,21 +24,22 @@ interface Ranked {
 }
 
 /** The backlog for someone who is not there to press: what most needs a look, by metadata alone. */
-export async function digest(context: TaskContext, start: Backlog): Promise<Outcome<never>> {
+export async function postBacklogDigest(context: TaskContext, start: BacklogCursor): Promise<TaskResult<never>> {
   const { repo, filter, now } = start;
   const issues: Issue[] = [];
   let backlog = start;
   for (let pages = 0; backlog.pagesLeft > 0 && pages < MAX_PAGES; pages++) {
-    const next = await readOn(context.github, backlog);
+    const next = await readNextIssues(context.github, backlog);
     issues.push(...next.issues);
     backlog = next.backlog;
   }
   const ranked = issues.map((issue) => rank(issue, now)).sort((a, b) => b.score - a.score);
   const entries = await Promise.all(
-    ranked.slice(0, IN_DATA).map(async ({ issue, score, reasons }, place) => {
+    ranked.slice(0, MAX_IN_DATA).map(async ({ issue, score, reasons }, place) => {
       const { number, title, url, labels } = issue;
-      const twin = place < SHOWN ? (await peekSimilar(context, issue))?.find(({ likely }) => likely) : undefined;
-      return { number, title, url, labels, score, reasons, duplicateOf: twin?.number };
+      const duplicate =
+        place < SHOWN ? (await findSimilarIfLoaded(context, issue))?.find(({ likely }) => likely) : undefined;
+      return { number, title, url, labels, score, reasons, duplicateOf: duplicate?.number };
     }),
   );
   const list = entries.slice(0, SHOWN).map(({ number, title, url, reasons, duplicateOf }, place) => {
@@ -56,18 +57,18 @@ export async function digest(context: TaskContext, start: Backlog): Promise<Outc
   return { data: { repo, total: issues.length, complete, digest: entries } };
 }
 
-function rank(issue: Issue, now: number): Ranked {
+function rank(issue: Issue, now: number): ScoredIssue {
   const { labels, commentCount } = issue;
-  const signs: [reason: string, weight: number][] = LABEL_WEIGHTS.flatMap(([pattern, weight]) => {
+  const signals: [reason: string, weight: number][] = LABEL_WEIGHTS.flatMap(([pattern, weight]) => {
     const label = labels.find((name) => pattern.test(name));
     return label ? [[label, weight]] : [];
   });
-  if (labels.length === 0) signs.push(["unlabelled", 2]);
-  signs.push(commentCount === 0 ? ["unanswered", 1] : [count(commentCount, "comment"), Math.log2(commentCount)]);
-  if (now - Date.parse(issue.createdAt) < 7 * DAY) signs.push(["new this week", 2]);
+  if (labels.length === 0) signals.push(["unlabelled", 2]);
+  signals.push(commentCount === 0 ? ["unanswered", 1] : [count(commentCount, "comment"), Math.log2(commentCount)]);
+  if (now - Date.parse(issue.createdAt) < 7 * DAY) signals.push(["new this week", 2]);
   return {
     issue,
-    score: Math.round(signs.reduce((sum, [, weight]) => sum + weight, 0) * 100) / 100,
-    reasons: signs.filter(([, weight]) => weight > 0).map(([reason]) => reason),
+    score: Math.round(signals.reduce((sum, [, weight]) => sum + weight, 0) * 100) / 100,
+    reasons: signals.filter(([, weight]) => weight > 0).map(([reason]) => reason),
   };
 }

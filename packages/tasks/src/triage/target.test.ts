@@ -1,6 +1,6 @@
 import { DAY } from "@jumpseat/core";
 import { expect, it } from "vitest";
-import { looksLikeTarget, readTarget } from "./target.ts";
+import { looksLikeTarget, parseTarget } from "./target.ts";
 
 it.each([
   ["issue #7", { ref: { number: 7 } }],
@@ -11,7 +11,7 @@ it.each([
   ["older than 2 weeks newer:1y", { filter: { olderMs: 14 * DAY, newerMs: 365 * DAY } }],
 ])("reads %j", (text, target) => {
   expect(looksLikeTarget(text)).toBe(true);
-  expect(readTarget(text)).toMatchObject(target);
+  expect(parseTarget(text)).toMatchObject(target);
 });
 
 it.each([
@@ -19,5 +19,5 @@ it.each([
   ["#1 #2", "one issue"],
   ["label:bug unlabelled", "cannot have a label"],
 ])("refuses %j", (text, fault) => {
-  expect(() => readTarget(text)).toThrow(fault);
+  expect(() => parseTarget(text)).toThrow(fault);
 });

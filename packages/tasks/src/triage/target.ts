@@ -10,14 +10,14 @@ import {
   type LooseRef,
 } from "@jumpseat/core";
 
-export interface Filter {
+export interface BacklogFilter {
   labels: string[];
   unlabelled?: boolean;
   olderMs?: number;
   newerMs?: number;
 }
 
-type Target = { ref: LooseRef } | { repo?: string; filter: Filter };
+type TriageTarget = { ref: LooseRef } | { repo?: string; filter: BacklogFilter };
 
 const LABEL = /(?<!\S)label:(?:["“„]([^"”“]+)["”“]|(\S+))/gi;
 const AGE = /(?<!\S)(older|newer)(?::| than )(\d{1,4}) ?(d|w|m|y)(?:ays?|eeks?|onths?|ears?)?(?!\S)/gi;
@@ -33,8 +33,8 @@ export function looksLikeTarget(text: string): boolean {
   return looksLikeRefs(withoutFilters(text)) || /(?<!\S)(?:label|older|newer):/i.test(text);
 }
 
-export function readTarget(text: string): Target {
-  const filter: Filter = {
+export function parseTarget(text: string): TriageTarget {
+  const filter: BacklogFilter = {
     labels: [...text.matchAll(LABEL)].flatMap(([, quoted, bare = ""]) => quoted ?? bare.split(",").filter(Boolean)),
     unlabelled: text.search(UNLABELLED) >= 0,
   };
@@ -53,7 +53,7 @@ export function readTarget(text: string): Target {
 }
 
 /** Plain text, and empty for a filter that lets everything through. */
-export function describeFilter({ labels, unlabelled, olderMs, newerMs }: Filter): string {
+export function describeFilter({ labels, unlabelled, olderMs, newerMs }: BacklogFilter): string {
   return [
     ...labels.map((label) => `labelled ${label}`),
     unlabelled && "unlabelled",

@@ -1,10 +1,10 @@
 import { JumpseatError } from "@jumpseat/core";
-import { styled } from "../terminal.ts";
+import { styled } from "../terminal/output.ts";
 import { Keyboard } from "./keyboard.ts";
-import { ownProvider } from "./provider.ts";
+import { readProviderVariables } from "./provider.ts";
 import { note, showExchange } from "./screen.ts";
-import { openStage, type Stage } from "./stage.ts";
-import { faultOf, TOUR, type Step } from "./tour.ts";
+import { startDemoEnvironment, type DemoEnvironment } from "./environment.ts";
+import { checkStep, TOUR, type TourStep } from "./tour.ts";
 
 const PROMPT = `${styled(["bold", "cyan"], "/copilot")} `;
 
@@ -16,22 +16,22 @@ export async function demo(exit: boolean): Promise<void> {
   // A second signal must not cut the cleanup short: under `npm run`, one Ctrl-C arrives twice.
   for (const name of ["SIGINT", "SIGTERM", "SIGHUP"] as const) process.on(name, stop);
 
-  const provider = ownProvider(process.env, process.cwd());
+  const provider = readProviderVariables(process.env, process.cwd());
   introduce(provider);
-  const stage = await openStage(provider);
+  const environment = await startDemoEnvironment(provider);
   const keyboard = process.stdin.isTTY && process.stdout.isTTY ? new Keyboard(PROMPT, stop) : undefined;
   try {
-    await stage.ready(signal);
-    await tour(stage, provider ? TOUR.filter(({ scriptedOnly }) => !scriptedOnly) : TOUR, signal);
+    await environment.ready(signal);
+    await runTour(environment, provider ? TOUR.filter(({ scriptedOnly }) => !scriptedOnly) : TOUR, signal);
     note("These runs are also in the web console, for as long as the demo lasts. This link works once:", "bold");
-    console.log(await stage.consoleLink(signal));
-    if (keyboard && !exit) await converse(stage, keyboard, signal);
+    console.log(await environment.consoleLink(signal));
+    if (keyboard && !exit) await readCommands(environment, keyboard, signal);
   } catch (error) {
     if (!signal.aborted) throw error;
     process.exitCode = 130;
   } finally {
     keyboard?.close();
-    await stage.close();
+    await environment.close();
   }
   note("The demo has ended, and its data is deleted. `jumpseat init` connects your own workspace.");
 }
@@ -47,16 +47,16 @@ function introduce(provider: Record<string, string> | undefined): void {
   );
 }
 
-async function tour(stage: Stage, steps: Step[], signal: AbortSignal): Promise<void> {
+async function runTour(environment: DemoEnvironment, steps: TourStep[], signal: AbortSignal): Promise<void> {
   for (const [index, step] of steps.entries()) {
     note(`${index + 1}/${steps.length}  ${step.caption}`, "bold");
     console.log(PROMPT + step.command);
-    const fault = faultOf(step, await showExchange(stage.command(step.command, signal)));
+    const fault = checkStep(step, await showExchange(environment.command(step.command, signal)));
     if (fault) throw new JumpseatError("internal", `The tour stopped at step ${index + 1}: ${fault}`);
   }
 }
 
-async function converse(stage: Stage, keyboard: Keyboard, signal: AbortSignal): Promise<void> {
+async function readCommands(environment: DemoEnvironment, keyboard: Keyboard, signal: AbortSignal): Promise<void> {
   note(
     "Your turn. acme/shop has #117 to #125. Try `summarize #119`, or `help`. `exit` or Ctrl-D ends the demo.",
     "bold",
@@ -65,7 +65,7 @@ async function converse(stage: Stage, keyboard: Keyboard, signal: AbortSignal): 
     const line = (await keyboard.read(signal))?.trim();
     if (line === undefined || /^(?:exit|quit)$/i.test(line)) return;
     if (!line) continue;
-    await showExchange(stage.command(line.replace(/^\/copilot\b\s*/i, ""), signal));
+    await showExchange(environment.command(line.replace(/^\/copilot\b\s*/i, ""), signal));
     console.log();
   }
 }

@@ -1,11 +1,11 @@
 import { createInterface, type Interface } from "node:readline";
 import { Writable } from "node:stream";
-import { Bell } from "@jumpseat/core";
+import { AsyncEvent } from "@jumpseat/core";
 
 /** Reads lines. Keys pressed while an answer streams are kept but not echoed, which would upset its redrawing. */
 export class Keyboard {
   readonly #lines: string[] = [];
-  readonly #changed = new Bell();
+  readonly #changed = new AsyncEvent();
   readonly #readline: Interface;
   #echo = false;
   #closed = false;
@@ -27,11 +27,11 @@ export class Keyboard {
       .on("line", (line) => {
         this.#echo = false;
         this.#lines.push(line);
-        this.#changed.ring();
+        this.#changed.set();
       })
       .on("close", () => {
         this.#closed = true;
-        this.#changed.ring();
+        this.#changed.set();
       });
   }
 

@@ -1,8 +1,8 @@
 import { stripVTControlCharacters } from "node:util";
 import { Lexer, type MarkedToken, type Token } from "marked";
-import { printable, styled } from "../terminal.ts";
+import { printable, styled } from "../terminal/output.ts";
 
-export type Style = Parameters<typeof styled>[0];
+export type TerminalStyle = Parameters<typeof styled>[0];
 
 /** Markdown as a terminal shows it. */
 export function fromMarkdown(markdown: string): string {
@@ -10,7 +10,7 @@ export function fromMarkdown(markdown: string): string {
 }
 
 /** Styles each word by itself, so that a line can break at any space. */
-export function paint(style: Style, text: string): string {
+export function styleWords(style: TerminalStyle, text: string): string {
   return text.replace(/\S+/g, (word) => styled(style, word));
 }
 
@@ -28,12 +28,12 @@ function renderToken(token: MarkedToken): string {
       return render(token.tokens) + lineEnds;
     case "heading":
     case "strong":
-      return paint("bold", render(token.tokens)) + lineEnds;
+      return styleWords("bold", render(token.tokens)) + lineEnds;
     case "em":
-      return paint("italic", render(token.tokens));
+      return styleWords("italic", render(token.tokens));
     case "code":
     case "codespan":
-      return paint("cyan", token.text) + lineEnds;
+      return styleWords("cyan", token.text) + lineEnds;
     case "link":
       return token.text === token.href ? token.href : `${render(token.tokens)} (${token.href})`;
     case "blockquote":

@@ -4,17 +4,17 @@ import { decodeText, JumpseatError, messageOf } from "@jumpseat/core";
 import { parse } from "dotenv";
 
 /** The provider, and what the runtime needs to reach it from a company's network. */
-const FOR_PROVIDER =
+const PROVIDER_VARIABLE =
   /^(?:JUMPSEAT_(?:PROVIDER_.+|MODEL)|(?:HTTPS?|ALL|NO)_PROXY|NODE_(?:EXTRA_CA_CERTS|USE_\w+)|SSL_CERT_\w+)$/i;
 
 /**
  * The variables of the visitor's own model provider, if one is set. They are picked out before any is validated, so that
  * a half-finished Slack or Redis setting cannot stop the demo.
  */
-export function ownProvider(env: NodeJS.ProcessEnv, cwd: string): Record<string, string> | undefined {
+export function readProviderVariables(env: NodeJS.ProcessEnv, cwd: string): Record<string, string> | undefined {
   const found: Record<string, string> = {};
   for (const [name, value] of [...Object.entries(readDotenv(join(cwd, ".env"))), ...Object.entries(env)]) {
-    if (value?.trim() && FOR_PROVIDER.test(name)) found[name] = value;
+    if (value?.trim() && PROVIDER_VARIABLE.test(name)) found[name] = value;
   }
   return (found.JUMPSEAT_PROVIDER_URL ?? found.JUMPSEAT_PROVIDER_KEY) ? found : undefined;
 }

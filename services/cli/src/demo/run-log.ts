@@ -11,12 +11,12 @@ const entrySchema = z.discriminatedUnion("msg", [
   }),
 ]);
 
-type Ending = Extract<z.output<typeof entrySchema>, { msg: "run ended" }>["status"];
+type LoggedEndStatus = Extract<z.output<typeof entrySchema>, { msg: "run ended" }>["status"];
 
 /** Slack never says that an answer is complete, so the demo learns it from the service's log, which it does not print. */
 export class RunLog {
   readonly accepted: string[] = [];
-  readonly ended = new Map<string, Ending>();
+  readonly ended = new Map<string, LoggedEndStatus>();
   readonly log: Log = pino({}, { write: (line) => this.#read(line) });
 
   #read(line: string): void {

@@ -1,7 +1,7 @@
-import type { SlackMessage } from "@jumpseat/stand-ins";
-import { printable, styled } from "../terminal.ts";
-import { fromMarkdown, paint, widthOf, wrap, type Style } from "./markdown.ts";
-import type { Exchange } from "./stage.ts";
+import type { SlackMessage } from "@jumpseat/fakes";
+import { printable, styled } from "../terminal/output.ts";
+import { fromMarkdown, styleWords, widthOf, wrap, type TerminalStyle } from "./markdown.ts";
+import type { DemoExchange } from "./environment.ts";
 
 const { stdout } = process;
 const MAX_WIDTH = 100;
@@ -10,17 +10,17 @@ const columns = (): number => stdout.columns || MAX_WIDTH;
 const linesOf = (text: string, margin = 0): string[] => wrap(text, Math.min(columns() - 1, MAX_WIDTH) - margin);
 
 /** The demo's own words, apart from what Slack shows. */
-export function note(text: string, style: Style = "dim"): void {
-  console.log(["", ...linesOf(paint(style, fromMarkdown(text)))].join("\n"));
+export function note(text: string, style: TerminalStyle = "dim"): void {
+  console.log(["", ...linesOf(styleWords(style, fromMarkdown(text)))].join("\n"));
 }
 
 /** Shows an exchange as it changes, and gives its last state. */
-export async function showExchange(states: AsyncIterable<Exchange>): Promise<Exchange> {
+export async function showExchange(states: AsyncIterable<DemoExchange>): Promise<DemoExchange> {
   const canRedraw = stdout.isTTY && process.env.TERM !== "dumb";
-  let exchange: Exchange = { messages: [], whispers: [] };
+  let exchange: DemoExchange = { messages: [], ephemeral: [] };
   let shown: string[] = [];
   for await (exchange of states) {
-    const lines = canRedraw || exchange.outcome ? draw(exchange) : drawSettled(exchange);
+    const lines = canRedraw || exchange.outcome ? draw(exchange) : drawStableLines(exchange);
     const changed = shown.findIndex((line, index) => line !== lines[index]);
     const kept = changed < 0 ? shown.length : changed;
     if (canRedraw) erase(shown.slice(kept));
@@ -38,30 +38,32 @@ function erase(lines: string[]): void {
   stdout.clearScreenDown();
 }
 
-function draw({ messages, whispers }: Exchange): string[] {
-  const whispered = whispers.map((text) => bubble("  ┆ ", paint("dim", "Only visible to you"), fromMarkdown(text)));
-  return [...messages.map(drawMessage), ...whispered].flatMap((lines) => ["", ...lines]);
+function draw({ messages, ephemeral }: DemoExchange): string[] {
+  const ephemeralLines = ephemeral.map((text) =>
+    drawWithMargin("  ┆ ", styleWords("dim", "Only visible to you"), fromMarkdown(text)),
+  );
+  return [...messages.map(drawMessage), ...ephemeralLines].flatMap((lines) => ["", ...lines]);
 }
 
 /** The lines that more text will not change: the root, and the first reply but for its last line. */
-function drawSettled({ messages: [root, reply] }: Exchange): string[] {
+function drawStableLines({ messages: [root, reply] }: DemoExchange): string[] {
   if (!root) return [];
-  if (!reply?.text) return draw({ messages: [root], whispers: [] });
-  return draw({ messages: [root, { ...reply, footer: "", steps: "", buttons: [] }], whispers: [] }).slice(0, -1);
+  if (!reply?.text) return draw({ messages: [root], ephemeral: [] });
+  return draw({ messages: [root, { ...reply, footer: "", steps: "", buttons: [] }], ephemeral: [] }).slice(0, -1);
 }
 
 function drawMessage({ thread, text, steps, buttons, footer }: SlackMessage): string[] {
-  const controls = paint("cyan", buttons.map((label) => `[${printable(label)}]`).join(" "));
-  return bubble(
+  const controls = styleWords("cyan", buttons.map((label) => `[${printable(label)}]`).join(" "));
+  return drawWithMargin(
     thread ? "    │ " : "  ┃ ",
     fromMarkdown(text),
-    paint("dim", fromMrkdwn(steps)),
+    styleWords("dim", fromMrkdwn(steps)),
     controls,
-    paint("dim", fromMrkdwn(footer)),
+    styleWords("dim", fromMrkdwn(footer)),
   );
 }
 
-function bubble(margin: string, ...parts: string[]): string[] {
+function drawWithMargin(margin: string, ...parts: string[]): string[] {
   const lines = linesOf(parts.filter(Boolean).join("\n"), margin.length);
   return lines.map((line) => (styled("dim", margin) + line).trimEnd());
 }

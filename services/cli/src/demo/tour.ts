@@ -1,10 +1,10 @@
-import type { Exchange, Outcome } from "./stage.ts";
+import type { DemoExchange, DemoOutcome } from "./environment.ts";
 
-export interface Step {
+export interface TourStep {
   caption: string;
   /** What is typed after `/copilot`. */
   command: string;
-  outcome: Outcome;
+  outcome: DemoOutcome;
   /** What Slack must show by the end, whichever model answers. */
   shows: string;
   /** Its outcome cannot be promised of a real model. */
@@ -13,7 +13,7 @@ export interface Step {
   mayFallBack?: boolean;
 }
 
-export const TOUR: Step[] = [
+export const TOUR: TourStep[] = [
   {
     caption: "Ask about an issue. The answer streams into a thread.",
     command: "summarize #123",
@@ -75,10 +75,13 @@ export const TOUR: Step[] = [
 ];
 
 /** How the exchange fell short of the step, if it did. */
-export function faultOf({ command, outcome, shows, mayFallBack }: Step, exchange: Exchange): string | undefined {
+export function checkStep(
+  { command, outcome, shows, mayFallBack }: TourStep,
+  exchange: DemoExchange,
+): string | undefined {
   const fellBack = mayFallBack && exchange.outcome === "degraded";
   if (exchange.outcome !== outcome && !fellBack)
     return `\`${command}\` ended as ${String(exchange.outcome)}, not ${outcome}.`;
-  const texts = [...exchange.messages.flatMap(({ text, footer }) => [text, footer]), ...exchange.whispers];
+  const texts = [...exchange.messages.flatMap(({ text, footer }) => [text, footer]), ...exchange.ephemeral];
   return texts.some((text) => text.includes(shows)) ? undefined : `the answer to \`${command}\` lacks "${shows}".`;
 }

@@ -3,20 +3,20 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { githubUrls, runtimeVariables, type Environment } from "@jumpseat/config";
 import { Copilot, type Credential } from "@jumpseat/copilot";
-import { clip, finding, messageOf, type Finding } from "@jumpseat/core";
+import { clip, diagnostic, messageOf, type Diagnostic } from "@jumpseat/core";
 import { checkDiscordToken } from "@jumpseat/discord";
 import { checkApp, checkClientId, checkToken } from "@jumpseat/github";
 import { checkAppToken, checkBotToken } from "@jumpseat/slack";
 import { pino } from "pino";
 
-export type Values = Record<string, string>;
+export type EnvValues = Record<string, string>;
 
-interface Check {
+interface CredentialCheck {
   label: string;
   /** The variables whose new value it can judge. */
   of: (keyof Environment)[];
   /** Nothing if they are not set. */
-  run: (env: Environment, all: Values) => Promise<Finding> | "" | undefined;
+  run: (env: Environment, all: EnvValues) => Promise<Diagnostic> | "" | undefined;
 }
 
 const log = pino({ level: "silent" });
@@ -24,11 +24,11 @@ const urlsOf = (env: Environment): ReturnType<typeof githubUrls> =>
   githubUrls(env.GITHUB_API_URL, env.GITHUB_SERVER_URL);
 
 /** Each asks the service that a credential is for. `init` and `doctor` share them. */
-export const CHECKS: Check[] = [
+export const CREDENTIAL_CHECKS: CredentialCheck[] = [
   {
     label: "Model",
     of: ["COPILOT_GITHUB_TOKEN", "JUMPSEAT_MODEL"],
-    run: (env: Environment, all: Values): ReturnType<Check["run"]> => {
+    run: (env: Environment, all: EnvValues): ReturnType<CredentialCheck["run"]> => {
       const { JUMPSEAT_PROVIDER_URL: url, JUMPSEAT_PROVIDER_TYPE: type, JUMPSEAT_PROVIDER_KEY: key } = env;
       if (url) return checkModel({ kind: "provider", provider: { type, url, key } }, env, all);
       return env.COPILOT_GITHUB_TOKEN && checkModel({ kind: "shared seat", token: env.COPILOT_GITHUB_TOKEN }, env, all);
@@ -71,27 +71,31 @@ export const CHECKS: Check[] = [
 ];
 
 /** It lists the models, and so spends no request. */
-function checkModel(credential: Credential, { JUMPSEAT_MODEL: wanted }: Environment, all: Values): Promise<Finding> {
+function checkModel(
+  credential: Credential,
+  { JUMPSEAT_MODEL: wanted }: Environment,
+  all: EnvValues,
+): Promise<Diagnostic> {
   const isProvider = credential.kind === "provider";
   return withCopilot(all, async (copilot) => {
     const ids = (await copilot.models(credential))?.map(({ id }) => id);
     if (!wanted || !ids || ids.includes(wanted))
-      return finding.good([credential.kind, wanted].filter(Boolean).join(", "));
+      return diagnostic.good([credential.kind, wanted].filter(Boolean).join(", "));
     // A provider may serve a model under a name that it does not list.
     const grade = isProvider ? "warning" : "failure";
-    return finding[grade](
+    return diagnostic[grade](
       `JUMPSEAT_MODEL is ${wanted}, which is not on offer. Choose from: ${clip(ids.join(", "), 300)}.`,
     );
   }).catch((error: unknown) => {
     const setting = isProvider ? "JUMPSEAT_PROVIDER_URL" : "COPILOT_GITHUB_TOKEN";
     const isSilence = /did not answer/.test(messageOf(error));
-    return finding.failure(
+    return diagnostic.failure(
       isSilence ? `The model cannot be reached. Check the network, and ${setting}.` : `${setting}: ${messageOf(error)}`,
     );
   });
 }
 
-export async function withCopilot<T>(all: Values, work: (copilot: Copilot) => Promise<T>): Promise<T> {
+export async function withCopilot<T>(all: EnvValues, work: (copilot: Copilot) => Promise<T>): Promise<T> {
   const folder = await mkdtemp(join(tmpdir(), "jumpseat-check-"));
   const copilot = new Copilot({ folder, env: runtimeVariables(all), log });
   try {

@@ -1,10 +1,10 @@
 import { loadSettings, readEnvironment, type Environment, type Settings } from "@jumpseat/config";
-import { count, finding, messageOf, type Finding } from "@jumpseat/core";
-import { printable, styled } from "../terminal.ts";
-import { CHECKS } from "./credentials.ts";
+import { count, diagnostic, messageOf, type Diagnostic } from "@jumpseat/core";
+import { printable, styled } from "../terminal/output.ts";
+import { CREDENTIAL_CHECKS } from "./credentials.ts";
 import { checkGit, checkNode, checkRedis, checkRuntime, checkSandbox } from "./machine.ts";
 
-type Line = [label: string, found: Finding | Promise<Finding>];
+type ReportRow = [label: string, found: Diagnostic | Promise<Diagnostic>];
 
 const MARKS = { good: ["green", "✓"], warning: ["yellow", "!"], failure: ["red", "✗"] } as const;
 const LABEL_WIDTH = 13;
@@ -13,23 +13,23 @@ const LABEL_WIDTH = 13;
 export async function doctor(): Promise<number> {
   const { value: env, all } = readEnvironment(process.env, process.cwd());
   const { settings, found } = readSettings();
-  const lines: Line[] = [
+  const lines: ReportRow[] = [
     ["Node", checkNode()],
     ["Settings", found],
     ["git", checkGit()],
     ["Runtime", checkRuntime(all)],
   ];
   if (settings) lines.push(["Redis", checkRedis(settings)], ["Sandbox", checkSandbox(settings)]);
-  for (const { label, run } of CHECKS) {
+  for (const { label, run } of CREDENTIAL_CHECKS) {
     const checking = env && run(env, all);
     if (checking) lines.push([label, checking]);
   }
-  if (env) lines.push(...gaps(env));
+  if (env) lines.push(...missingSetup(env));
 
   let failures = 0;
   for (const [label, checking] of lines) {
     const result = await checking;
-    console.log(describe(label, result));
+    console.log(formatDiagnostic(label, result));
     if (result.grade === "failure") failures++;
   }
   const rest = settings ? "" : " What depends on the settings is checked once they are right.";
@@ -39,36 +39,39 @@ export async function doctor(): Promise<number> {
   return !settings ? 2 : Math.min(failures, 1);
 }
 
-export function describe(label: string, { grade, text }: Finding): string {
+export function formatDiagnostic(label: string, { grade, text }: Diagnostic): string {
   const [colour, mark] = MARKS[grade];
   const indented = printable(text).replaceAll("\n", `\n${" ".repeat(LABEL_WIDTH + 3)}`);
   return `${styled(colour, mark)} ${label.padEnd(LABEL_WIDTH)} ${grade === "good" ? styled("dim", indented) : indented}`;
 }
 
-function readSettings(): { settings?: Settings; found: Finding } {
+function readSettings(): { settings?: Settings; found: Diagnostic } {
   try {
-    return { settings: loadSettings({ env: process.env, cwd: process.cwd() }), found: finding.good("they are valid") };
+    return {
+      settings: loadSettings({ env: process.env, cwd: process.cwd() }),
+      found: diagnostic.good("they are valid"),
+    };
   } catch (error) {
-    return { found: finding.failure(messageOf(error)) };
+    return { found: diagnostic.failure(messageOf(error)) };
   }
 }
 
 /** What is not set up at all. */
-function gaps(env: Environment): Line[] {
-  const lines: Line[] = [];
+function missingSetup(env: Environment): ReportRow[] {
+  const lines: ReportRow[] = [];
   if (!env.JUMPSEAT_PROVIDER_URL && !env.COPILOT_GITHUB_TOKEN) {
     const none = "None is set up. Set COPILOT_GITHUB_TOKEN or JUMPSEAT_PROVIDER_URL, or run `jumpseat init`.";
-    lines.push(["Model", env.GITHUB_CLIENT_ID ? finding.good("each person's own seat") : finding.failure(none)]);
+    lines.push(["Model", env.GITHUB_CLIENT_ID ? diagnostic.good("each person's own seat") : diagnostic.failure(none)]);
   }
   if (!env.GITHUB_TOKEN && !env.GITHUB_APP_ID)
     lines.push([
       "GitHub",
-      finding.warning("Jumpseat is anonymous, with 60 requests an hour. Set GITHUB_TOKEN or GITHUB_APP_ID."),
+      diagnostic.warning("Jumpseat is anonymous, with 60 requests an hour. Set GITHUB_TOKEN or GITHUB_APP_ID."),
     ]);
   if (!env.SLACK_BOT_TOKEN && !env.DISCORD_TOKEN)
     lines.push([
       "Chat",
-      finding.warning("No platform is set up. Set SLACK_BOT_TOKEN or DISCORD_TOKEN, or run `jumpseat init`."),
+      diagnostic.warning("No platform is set up. Set SLACK_BOT_TOKEN or DISCORD_TOKEN, or run `jumpseat init`."),
     ]);
   return lines;
 }

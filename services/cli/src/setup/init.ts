@@ -1,11 +1,11 @@
 import { existsSync, writeFileSync } from "node:fs";
 import { environmentSchema, fileJsonSchema, loadSettings } from "@jumpseat/config";
 import { closest, JumpseatError } from "@jumpseat/core";
-import type { Values } from "./credentials.ts";
-import { describe } from "./doctor.ts";
-import { Draft, type Name } from "./draft.ts";
+import type { EnvValues } from "./credentials.ts";
+import { formatDiagnostic } from "./doctor.ts";
+import { EnvFile, type SettingName } from "./env-file.ts";
 import { interview } from "./interview.ts";
-import { STARTER } from "./starter.ts";
+import { STARTER_CONFIG } from "./starter-config.ts";
 
 export interface InitOptions {
   yes?: boolean;
@@ -24,22 +24,22 @@ export async function init({ yes = false, set = [], force = false, check }: Init
       "usage",
       "There is no terminal to ask in. Use --yes, with --set NAME=value for each setting.",
     );
-  const draft = new Draft();
-  const given = Object.fromEntries(set.map((pair) => readPair(pair, draft, force)));
+  const envFile = new EnvFile();
+  const given = Object.fromEntries(set.map((pair) => readPair(pair, envFile, force)));
   if (yes) loadSettings({ env: { ...process.env, ...given }, cwd: process.cwd() });
-  if (check) await refuseFailures(draft, given);
-  draft.save(given);
-  if (!yes) await interview(draft, { force, check });
+  if (check) await checkCredentials(envFile, given);
+  envFile.save(given);
+  if (!yes) await interview(envFile, { force, check });
 
   const hasRules = ["jumpseat.yml", "jumpseat.yaml"].some((name) => existsSync(name));
-  if (!hasRules) writeFileSync("jumpseat.yml", STARTER);
+  if (!hasRules) writeFileSync("jumpseat.yml", STARTER_CONFIG);
   if (force || !existsSync("jumpseat.schema.json"))
     writeFileSync("jumpseat.schema.json", `${JSON.stringify(fileJsonSchema(), null, 2)}\n`);
   console.log(`The settings are in .env, and the rules in jumpseat.yml${hasRules ? ", which is left as it was" : ""}.`);
   console.log("Next: `jumpseat doctor` checks all of it, and `jumpseat start` runs it.");
 }
 
-function readPair(pair: string, draft: Draft, force: boolean): [Name, string] {
+function readPair(pair: string, envFile: EnvFile, force: boolean): [SettingName, string] {
   const [typed = "", value = process.env[typed] ?? ""] = pair.split(/=(.*)/s, 2);
   const name = NAMES.safeParse(typed).data;
   if (!name) {
@@ -51,16 +51,16 @@ function readPair(pair: string, draft: Draft, force: boolean): [Name, string] {
     );
   }
   const text = value.trim();
-  const fault = text ? draft.fault(name, text) : `${name} has no value, after = or in the environment.`;
+  const fault = text ? envFile.fault(name, text) : `${name} has no value, after = or in the environment.`;
   if (fault) throw new JumpseatError("settings", fault);
-  if (!force && (draft.saved[name] ?? text) !== text)
+  if (!force && (envFile.saved[name] ?? text) !== text)
     throw new JumpseatError("settings", `.env has another ${name}. Nothing was written; --force replaces it.`);
   return [name, text];
 }
 
-async function refuseFailures(draft: Draft, values: Values): Promise<void> {
-  const findings = await draft.check(values);
-  for (const [label, found] of findings) console.log(describe(label, found));
+async function checkCredentials(envFile: EnvFile, values: EnvValues): Promise<void> {
+  const findings = await envFile.check(values);
+  for (const [label, found] of findings) console.log(formatDiagnostic(label, found));
   if (findings.some(([, { grade }]) => grade === "failure"))
     throw new JumpseatError("settings", "Nothing was written. --no-check writes it all the same.");
 }

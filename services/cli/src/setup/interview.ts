@@ -4,102 +4,106 @@ import { githubUrls, readText, resolvePath } from "@jumpseat/config";
 import { NEW_DISCORD_APP_URL } from "@jumpseat/discord";
 import { newAppUrl, newTokenUrl } from "@jumpseat/github";
 import { newSlackAppUrl } from "@jumpseat/slack";
-import { Asker } from "./asker.ts";
-import type { Draft } from "./draft.ts";
+import { Prompter } from "./prompter.ts";
+import type { EnvFile } from "./env-file.ts";
 
 /** The questions of `jumpseat init`. */
-export async function interview(draft: Draft, options: { force: boolean; check: boolean }): Promise<void> {
-  const ask = new Asker(draft, options);
-  const { serverUrl } = githubUrls(draft.all.GITHUB_API_URL, draft.all.GITHUB_SERVER_URL);
+export async function interview(envFile: EnvFile, options: { force: boolean; check: boolean }): Promise<void> {
+  const prompter = new Prompter(envFile, options);
+  const { serverUrl } = githubUrls(envFile.all.GITHUB_API_URL, envFile.all.GITHUB_SERVER_URL);
   intro("Setting up Jumpseat");
-  if (ask.lacks("JUMPSEAT_DEFAULT_REPO"))
-    await ask.fill({
+  if (prompter.shouldAsk("JUMPSEAT_DEFAULT_REPO"))
+    await prompter.fill({
       name: "JUMPSEAT_DEFAULT_REPO",
       message: "Which repository is a bare #123 in? Everyone in chat may read it.",
       optional: true,
     });
-  await chat(ask);
-  await github(ask, serverUrl);
-  await model(ask, serverUrl);
+  await chat(prompter);
+  await github(prompter, serverUrl);
+  await model(prompter, serverUrl);
   outro("That is all.");
 }
 
-async function chat(ask: Asker): Promise<void> {
-  const { SLACK_BOT_TOKEN, SLACK_APP_TOKEN, SLACK_SIGNING_SECRET } = ask.draft.all;
+async function chat(prompter: Prompter): Promise<void> {
+  const { SLACK_BOT_TOKEN, SLACK_APP_TOKEN, SLACK_SIGNING_SECRET } = prompter.envFile.all;
   const isHalfDone = SLACK_BOT_TOKEN && !SLACK_APP_TOKEN && !SLACK_SIGNING_SECRET;
-  if (isHalfDone) return slackSocket(ask);
-  if (!ask.lacks("SLACK_BOT_TOKEN", "DISCORD_TOKEN")) return;
-  const where = await ask.choose("Where will people use it?", {
+  if (isHalfDone) return slackSocket(prompter);
+  if (!prompter.shouldAsk("SLACK_BOT_TOKEN", "DISCORD_TOKEN")) return;
+  const where = await prompter.choose("Where will people use it?", {
     slack: ["Slack"],
     discord: ["Discord"],
     both: ["Both"],
     none: ["Neither", "the terminal, the console and the API"],
   });
   if (where === "slack" || where === "both") {
-    ask.explain(
+    prompter.explain(
       ["This link creates the Slack app, with its permissions filled in. Then install it."],
       newSlackAppUrl(),
     );
-    await ask.fill({
+    await prompter.fill({
       name: "SLACK_BOT_TOKEN",
       message: "The Bot User OAuth Token, under OAuth & Permissions",
       secret: true,
     });
-    if (ask.draft.all.SLACK_BOT_TOKEN) await slackSocket(ask);
+    if (prompter.envFile.all.SLACK_BOT_TOKEN) await slackSocket(prompter);
   }
   if (where === "discord" || where === "both") {
-    ask.explain(
+    prompter.explain(
       ["Create a Discord application here. The link that adds it to a server comes next."],
       NEW_DISCORD_APP_URL,
     );
-    await ask.fill({ name: "DISCORD_TOKEN", message: "The token, from Reset Token under Bot", secret: true });
+    await prompter.fill({ name: "DISCORD_TOKEN", message: "The token, from Reset Token under Bot", secret: true });
   }
 }
 
-async function slackSocket(ask: Asker): Promise<void> {
-  ask.explain(["Under Basic Information, App-Level Tokens, generate one with the scope connections:write."]);
-  await ask.fill({ name: "SLACK_APP_TOKEN", message: "The app-level token", secret: true });
+async function slackSocket(prompter: Prompter): Promise<void> {
+  prompter.explain(["Under Basic Information, App-Level Tokens, generate one with the scope connections:write."]);
+  await prompter.fill({ name: "SLACK_APP_TOKEN", message: "The app-level token", secret: true });
 }
 
-async function github(ask: Asker, serverUrl: string): Promise<void> {
-  if (!ask.lacks("GITHUB_TOKEN", "GITHUB_APP_ID")) return;
-  const how = await ask.choose("How should it reach GitHub?", {
+async function github(prompter: Prompter, serverUrl: string): Promise<void> {
+  if (!prompter.shouldAsk("GITHUB_TOKEN", "GITHUB_APP_ID")) return;
+  const how = await prompter.choose("How should it reach GitHub?", {
     token: ["With a token", "quickest"],
     app: ["As a GitHub App", "for a team: everyone can sign in as themselves"],
     none: ["Anonymously", "public repositories, 60 requests an hour"],
   });
   if (how === "token") {
-    ask.explain(
+    prompter.explain(
       ["This link makes a token, with its permissions filled in. Choose its repositories."],
       newTokenUrl(serverUrl, "service"),
     );
-    await ask.fill({ name: "GITHUB_TOKEN", message: "The token", secret: true });
+    await prompter.fill({ name: "GITHUB_TOKEN", message: "The token", secret: true });
   }
-  if (how === "app") await githubApp(ask, serverUrl);
+  if (how === "app") await githubApp(prompter, serverUrl);
 }
 
-async function githubApp(ask: Asker, serverUrl: string): Promise<void> {
-  const { draft } = ask;
-  if (ask.lacks("PUBLIC_URL"))
-    await ask.fill({
+async function githubApp(prompter: Prompter, serverUrl: string): Promise<void> {
+  const { envFile } = prompter;
+  if (prompter.shouldAsk("PUBLIC_URL"))
+    await prompter.fill({
       name: "PUBLIC_URL",
       message: "At which address can GitHub reach Jumpseat, for webhooks?",
       optional: true,
     });
-  const { PUBLIC_URL: publicUrl, GITHUB_WEBHOOK_SECRET: secret } = draft.all;
-  if (publicUrl && !secret) draft.save({ GITHUB_WEBHOOK_SECRET: randomBytes(32).toString("hex") });
+  const { PUBLIC_URL: publicUrl, GITHUB_WEBHOOK_SECRET: secret } = envFile.all;
+  if (publicUrl && !secret) envFile.save({ GITHUB_WEBHOOK_SECRET: randomBytes(32).toString("hex") });
   const steps = [
     "This link creates the App, with its permissions filled in. Give it a name of your own, and tick Enable Device Flow.",
     ...(publicUrl ? ["As its webhook's secret, give it GITHUB_WEBHOOK_SECRET from .env."] : []),
     "Then generate a private key, and choose Install App.",
     "For an organization's App, put /organizations/<name> before /settings in the link.",
   ];
-  ask.explain(steps, newAppUrl(serverUrl, publicUrl?.replace(/\/+$/, "")));
-  await ask.fill(
+  prompter.explain(steps, newAppUrl(serverUrl, publicUrl?.replace(/\/+$/, "")));
+  await prompter.fill(
     { name: "GITHUB_APP_ID", message: "The App ID" },
     { name: "GITHUB_APP_PRIVATE_KEY", message: "The path of the .pem file", read: readKey },
   );
-  await ask.fill({ name: "GITHUB_CLIENT_ID", message: "The Client ID, which lets people sign in", optional: true });
+  await prompter.fill({
+    name: "GITHUB_CLIENT_ID",
+    message: "The Client ID, which lets people sign in",
+    optional: true,
+  });
 }
 
 /** A file that is dropped on a terminal arrives in quotes, or with its spaces escaped. */
@@ -110,22 +114,22 @@ function readKey(typed: string): string {
   return value.trim().replace(/\r?\n/g, "\\n");
 }
 
-async function model(ask: Asker, serverUrl: string): Promise<void> {
-  if (!ask.lacks("COPILOT_GITHUB_TOKEN", "JUMPSEAT_PROVIDER_URL")) return;
-  const which = await ask.choose("Which model should answer?", {
+async function model(prompter: Prompter, serverUrl: string): Promise<void> {
+  if (!prompter.shouldAsk("COPILOT_GITHUB_TOKEN", "JUMPSEAT_PROVIDER_URL")) return;
+  const which = await prompter.choose("Which model should answer?", {
     seat: ["My Copilot seat", "licensed to one person"],
     provider: ["A provider", "OpenAI, Azure, Anthropic or Ollama"],
-    none: ask.draft.all.GITHUB_CLIENT_ID ? ["Each person's own seat"] : ["None for now"],
+    none: prompter.envFile.all.GITHUB_CLIENT_ID ? ["Each person's own seat"] : ["None for now"],
   });
   if (which === "seat") {
-    ask.explain(
+    prompter.explain(
       ["Make a token here. Under Account permissions, add Copilot Requests."],
       newTokenUrl(serverUrl, "copilot"),
     );
-    await ask.fill({ name: "COPILOT_GITHUB_TOKEN", message: "The Copilot token", secret: true });
+    await prompter.fill({ name: "COPILOT_GITHUB_TOKEN", message: "The Copilot token", secret: true });
   }
   if (which !== "provider") return;
-  await ask.fill(
+  await prompter.fill(
     {
       name: "JUMPSEAT_PROVIDER_TYPE",
       message: "Its API: openai (also for Ollama), azure or anthropic",

@@ -2,14 +2,14 @@ import type { TrackView, View } from "@jumpseat/core";
 import { tracksOf } from "@jumpseat/core/view";
 import type { VNode } from "preact";
 import { Code } from "../code.tsx";
-import { Card } from "../parts.tsx";
+import { Card } from "../components.tsx";
 import { Answer } from "../run/answer.tsx";
 import { useView } from "../run/follow.ts";
 import { Graph } from "./graph.tsx";
 import { Timeline } from "./timeline.tsx";
 
 /** What a fleet's and a track's runs have as their data. */
-interface Data {
+interface FleetRunData {
   plan?: { tracks: Pick<TrackView, "number" | "title" | "after">[] };
   verdict?: string;
   diff?: string;
@@ -21,7 +21,7 @@ const VERDICTS: Partial<Record<string, string>> = {
   none: "No verify command is set, so it is unverified.",
 };
 
-const dataOf = ({ data }: View): Data => data ?? {};
+const dataOf = ({ data }: View): FleetRunData => data ?? {};
 
 /** Nothing, for a run that has no tracks. `chosen` is the number of the track that is open. */
 export function Fleet({ runId, view, chosen }: { runId: string; view: View; chosen: number }): VNode | null {

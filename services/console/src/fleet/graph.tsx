@@ -1,16 +1,16 @@
 import type { TrackView } from "@jumpseat/core";
 import type { VNode } from "preact";
-import { Badge } from "../parts.tsx";
+import { Badge } from "../components.tsx";
 
 const [WIDTH, HEIGHT, GAP_X, GAP_Y] = [240, 64, 48, 12];
 
-interface Place {
+interface Point {
   x: number;
   y: number;
 }
 
 /** Each track stands one column to the right of the last that it waits for. */
-function arrange(tracks: TrackView[]): Map<number, Place> {
+function arrange(tracks: TrackView[]): Map<number, Point> {
   const columns = new Map<number, number>();
   const columnOf = (number: number): number => {
     const after = tracks.find((track) => track.number === number)?.after ?? [];
@@ -28,22 +28,22 @@ function arrange(tracks: TrackView[]): Map<number, Place> {
   );
 }
 
-function curve(from: Place, to: Place): string {
+function curve(from: Point, to: Point): string {
   const [x1, y1, x2, y2] = [from.x + WIDTH, from.y + HEIGHT / 2, to.x, to.y + HEIGHT / 2];
   return `M${x1} ${y1}H${x2 - GAP_X}C${x2 - GAP_X / 2} ${y1} ${x2 - GAP_X / 2} ${y2} ${x2 - 8} ${y2}H${x2}m-6 -4l6 4l-6 4`;
 }
 
-interface Props {
+interface GraphProps {
   tracks: TrackView[];
   chosen: number;
   onChoose: (number: number) => void;
 }
 
-export function Graph({ tracks, chosen, onChoose }: Props): VNode {
-  const places = arrange(tracks);
-  const at = (number: number): Place => places.get(number) ?? { x: 0, y: 0 };
-  const width = Math.max(...[...places.values()].map(({ x }) => x)) + WIDTH;
-  const height = Math.max(...[...places.values()].map(({ y }) => y)) + HEIGHT;
+export function Graph({ tracks, chosen, onChoose }: GraphProps): VNode {
+  const positions = arrange(tracks);
+  const at = (number: number): Point => positions.get(number) ?? { x: 0, y: 0 };
+  const width = Math.max(...[...positions.values()].map(({ x }) => x)) + WIDTH;
+  const height = Math.max(...[...positions.values()].map(({ y }) => y)) + HEIGHT;
   return (
     <div class="scrolls">
       <div class="graph" role="group" aria-label="Dependencies">

@@ -2,10 +2,10 @@ import type { AuditRecord } from "@jumpseat/core";
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import { usePolled, useTitle } from "../hooks.ts";
-import { Ago, Problem, Table } from "../parts.tsx";
+import { Ago, ErrorMessage, Table } from "../components.tsx";
 
 export function AuditPage(): VNode {
-  const { data, problem } = usePolled<AuditRecord[]>("console/audit", 5000);
+  const { data, errorText } = usePolled<AuditRecord[]>("console/audit", 5000);
   const [search, setSearch] = useState("");
   useTitle("Audit log");
   const shown = data?.filter(({ who, kind, what }) => `${who} ${kind} ${what}`.toLowerCase().includes(search));
@@ -20,7 +20,7 @@ export function AuditPage(): VNode {
           onInput={({ currentTarget }) => setSearch(currentTarget.value.toLowerCase())}
         />
       </div>
-      <Problem text={problem} />
+      <ErrorMessage text={errorText} />
       {shown?.length === 0 && <p class="empty">No entries.</p>}
       {shown && shown.length > 0 && (
         <div class="card audit">

@@ -1,54 +1,56 @@
-import type { Hour, Operations } from "@jumpseat/core";
+import type { HourlyStats } from "@jumpseat/gateway/console-types";
+import type { Operations } from "@jumpseat/gateway/console-types";
 import { count, formatDuration } from "@jumpseat/core/format";
 import type { VNode } from "preact";
 
 const OUTCOMES = ["succeeded", "degraded", "failed", "stopped"] as const;
-const NOTHING = <p class="quiet">Nothing yet.</p>;
+const EMPTY_CHART = <p class="quiet">Nothing yet.</p>;
 
 interface Series {
   /** The class that colours it. */
   tone: string;
   label: string;
-  of: (hour: Hour) => number;
+  of: (hour: HourlyStats) => number;
 }
 
-const clock = ({ at }: Hour): string => new Date(at).toLocaleTimeString([], { hour: "2-digit", minute: "2-digit" });
+const clock = ({ at }: HourlyStats): string =>
+  new Date(at).toLocaleTimeString([], { hour: "2-digit", minute: "2-digit" });
 const sum = (values: number[]): number => values.reduce((total, value) => total + value, 0);
 
-export function OutcomeChart({ hours }: { hours: Hour[] }): VNode {
+export function OutcomeChart({ hours }: { hours: HourlyStats[] }): VNode {
   const series = OUTCOMES.map((tone): Series => {
-    const of = ({ outcomes }: Hour): number => outcomes[tone] ?? 0;
+    const of = ({ outcomes }: HourlyStats): number => outcomes[tone] ?? 0;
     return { tone, of, label: `${sum(hours.map(of)).toLocaleString("en")} ${tone}` };
   });
-  const describe = ({ outcomes }: Hour): string =>
+  const describe = ({ outcomes }: HourlyStats): string =>
     Object.entries(outcomes)
       .map(([name, runs]) => `${runs} ${name}`)
       .join(", ");
   return <Columns hours={hours} series={series} scale={(runs) => count(runs, "run")} describe={describe} />;
 }
 
-export function LatencyChart({ hours }: { hours: Hour[] }): VNode {
+export function LatencyChart({ hours }: { hours: HourlyStats[] }): VNode {
   const series: Series[] = [
     { tone: "running", label: "half of all runs", of: ({ medianMs }) => medianMs },
     { tone: "faint", label: "nine in ten", of: ({ medianMs, p90Ms }) => p90Ms - medianMs },
   ];
-  const describe = ({ medianMs, p90Ms }: Hour): string =>
+  const describe = ({ medianMs, p90Ms }: HourlyStats): string =>
     `half within ${formatDuration(medianMs)}, nine in ten within ${formatDuration(p90Ms)}`;
   return <Columns hours={hours} series={series} scale={formatDuration} describe={describe} />;
 }
 
 interface ColumnsProps {
-  hours: Hour[];
+  hours: HourlyStats[];
   series: Series[];
   scale: (value: number) => string;
-  describe: (hour: Hour) => string;
+  describe: (hour: HourlyStats) => string;
 }
 
 /** A stacked column for each hour. */
 function Columns({ hours, series, scale, describe }: ColumnsProps): VNode {
-  const heightOf = (hour: Hour): number => sum(series.map(({ of }) => of(hour)));
+  const heightOf = (hour: HourlyStats): number => sum(series.map(({ of }) => of(hour)));
   const top = Math.max(...hours.map(heightOf));
-  if (top === 0) return NOTHING;
+  if (top === 0) return EMPTY_CHART;
   return (
     <figure>
       <p class="quiet">{scale(top)}</p>
@@ -82,7 +84,7 @@ function Columns({ hours, series, scale, describe }: ColumnsProps): VNode {
 
 export function UsageChart({ usage }: Pick<Operations, "usage">): VNode {
   const top = Math.max(1, ...usage.map(({ tokens }) => tokens));
-  if (usage.length === 0) return NOTHING;
+  if (usage.length === 0) return EMPTY_CHART;
   return (
     <ol class="bars">
       {usage.map(({ requester, tokens, requests }) => (

@@ -1,16 +1,16 @@
-import type { Operations } from "@jumpseat/core";
+import type { Operations } from "@jumpseat/gateway/console-types";
 import type { VNode } from "preact";
 import { usePolled, useTitle } from "../hooks.ts";
-import { Card, Problem, RunList, Table } from "../parts.tsx";
+import { Card, ErrorMessage, RunList, Table } from "../components.tsx";
 import { LatencyChart, OutcomeChart, UsageChart } from "./charts.tsx";
 
 export function OperationsPage(): VNode {
-  const { data, problem } = usePolled<Operations>("console/operations", 3000);
+  const { data, errorText } = usePolled<Operations>("console/operations", 3000);
   useTitle("Operations");
   return (
     <>
       <h1>Operations</h1>
-      <Problem text={problem} />
+      <ErrorMessage text={errorText} />
       {data && <Panels {...data} />}
     </>
   );
@@ -36,7 +36,7 @@ function Panels({ queues, workers, setAside, hours, usage }: Operations): VNode 
       </Card>
       <Card title="Workers">
         {workers.length === 0 ? (
-          <Problem text="No worker is running, so requests wait." />
+          <ErrorMessage text="No worker is running, so requests wait." />
         ) : (
           <Table
             head={["Worker", "Runs", "Sessions", "Restarts", "Model"]}

@@ -5,11 +5,11 @@ import type { VNode } from "preact";
 import { sendInput } from "../api.ts";
 import { useAction } from "../hooks.ts";
 import { Link, Markdown } from "../markdown.tsx";
-import { Problem } from "../parts.tsx";
+import { ErrorMessage } from "../components.tsx";
 
 const MARKS: Record<Step["state"], string> = { running: "◌", done: "✓", failed: "✗" };
 
-interface Props {
+interface AnswerProps {
   runId: string;
   view: View;
   canPress: boolean;
@@ -18,7 +18,7 @@ interface Props {
 }
 
 /** All that a run has said and done. */
-export function Answer({ runId, view, canPress, showsSteps = false }: Props): VNode {
+export function Answer({ runId, view, canPress, showsSteps = false }: AnswerProps): VNode {
   const { status, steps, question, error, files } = view;
   // A fleet's board is drawn apart.
   const replies = visibleReplies(view).filter(({ tracks }) => !tracks);
@@ -79,7 +79,7 @@ function Footer({ reply: { footer = [] } }: { reply: Reply }): VNode | null {
 }
 
 function Buttons({ runId, buttons }: { runId: string; buttons: Button[] }): VNode {
-  const { act, busy, problem } = useAction();
+  const { act, busy, errorText } = useAction();
   return (
     <div class="buttons">
       {buttons.map(({ label, action, tone }) => (
@@ -87,7 +87,7 @@ function Buttons({ runId, buttons }: { runId: string; buttons: Button[] }): VNod
           {label}
         </button>
       ))}
-      <Problem text={problem} />
+      <ErrorMessage text={errorText} />
     </div>
   );
 }

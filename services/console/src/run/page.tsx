@@ -1,4 +1,5 @@
-import type { ConsoleUser, RunDetail, RunSummary, View } from "@jumpseat/core";
+import type { View } from "@jumpseat/core";
+import type { ConsoleUser, RunDetail, RunSummary } from "@jumpseat/gateway/console-types";
 import { count } from "@jumpseat/core/format";
 import { hasEnded } from "@jumpseat/core/view";
 import type { VNode } from "preact";
@@ -6,22 +7,22 @@ import { call, newKey, sendInput, startRun } from "../api.ts";
 import { CommandBox } from "../command-box.tsx";
 import { Fleet } from "../fleet/fleet.tsx";
 import { useAction, usePolled, useTitle } from "../hooks.ts";
-import { Ago, Badge, Problem } from "../parts.tsx";
+import { Ago, Badge, ErrorMessage } from "../components.tsx";
 import { Answer } from "./answer.tsx";
-import { endOf, useView } from "./follow.ts";
+import { waitForRunEnd, useView } from "./follow.ts";
 
-interface Props {
+interface RunPageProps {
   user: ConsoleUser;
   query: URLSearchParams;
 }
 
-export function RunPage({ id, ...props }: Props & { id: string }): VNode {
-  const { data: run, problem } = usePolled<RunDetail>(`console/runs/${id}`, 5000);
+export function RunPage({ id, ...props }: RunPageProps & { id: string }): VNode {
+  const { data: run, errorText } = usePolled<RunDetail>(`console/runs/${id}`, 5000);
   useTitle(run?.text.slice(0, 60) ?? "Run");
-  return run ? <Run run={run} {...props} /> : <Problem text={problem} />;
+  return run ? <Run run={run} {...props} /> : <ErrorMessage text={errorText} />;
 }
 
-function Run({ run, user, query }: Props & { run: RunDetail }): VNode {
+function Run({ run, user, query }: RunPageProps & { run: RunDetail }): VNode {
   const { view, isOffline } = useView(run.id);
   const isOwn = run.requester.id === user.id;
   const [headline = "", ...details] = run.text.split("\n");
@@ -45,7 +46,7 @@ function Run({ run, user, query }: Props & { run: RunDetail }): VNode {
       <section class="card" aria-label="Answer" aria-busy={view.status === "running"}>
         <Answer runId={run.id} view={view} canPress={isOwn || run.sharedButtons} />
       </section>
-      {isOwn && <Reply run={run} view={view} />}
+      {isOwn && <ReplyBox run={run} view={view} />}
     </>
   );
 }
@@ -82,11 +83,11 @@ function Facts({ run, view: { status, usage } }: { run: RunDetail; view: View })
 }
 
 function Controls({ id, view: { status }, isOwn }: { id: string; view: View; isOwn: boolean }): VNode {
-  const { act, busy, problem } = useAction();
+  const { act, busy, errorText } = useAction();
   const stop = (): Promise<unknown> => call(`runs/${id}`, { method: "DELETE" });
   // By the command, so that the rules are the same as in chat.
   async function retry(): Promise<void> {
-    const { error } = await endOf(await startRun(`retry ${id}`, newKey()));
+    const { error } = await waitForRunEnd(await startRun(`retry ${id}`, newKey()));
     if (error) throw new Error(error.message);
   }
   return (
@@ -101,12 +102,12 @@ function Controls({ id, view: { status }, isOwn }: { id: string; view: View; isO
           Retry
         </button>
       )}
-      <Problem text={problem} />
+      <ErrorMessage text={errorText} />
     </>
   );
 }
 
-function Reply({ run, view }: { run: RunDetail; view: View }): VNode {
+function ReplyBox({ run, view }: { run: RunDetail; view: View }): VNode {
   const isOpen = run.command === "fix" || !hasEnded(view.status);
   if (view.question || (["fleet", "fix"].includes(run.command) && isOpen)) {
     const hint = view.question ? "Type an answer" : "Revise the plan, or steer the work";

@@ -1,6 +1,6 @@
 import { once } from "node:events";
 import type { ServerResponse } from "node:http";
-import { follow } from "@jumpseat/core";
+import { linkAbort } from "@jumpseat/core";
 import type { StoredEvent } from "@jumpseat/store";
 
 /** Proxies close a connection that says nothing. */
@@ -13,7 +13,7 @@ export async function streamEvents(
   events: (signal: AbortSignal) => AsyncIterable<StoredEvent>,
 ): Promise<void> {
   const over = new AbortController();
-  const unfollow = follow(over, closing);
+  const unfollow = linkAbort(over, closing);
   response.once("close", () => over.abort());
   response.writeHead(200, {
     "content-type": "text/event-stream",

@@ -6,13 +6,17 @@ import type { FastifyPluginCallbackZod } from "fastify-type-provider-zod";
 import { z } from "zod";
 import { streamEvents } from "./event-stream.ts";
 import * as schemas from "./schemas.ts";
-import { viewerOf, visible, type WebOptions } from "./viewer.ts";
+import { viewerOf, requireVisibleRun, type WebOptions } from "./viewer.ts";
 
-type Run = RunEntry & { view: View };
+type RunWithView = RunEntry & { view: View };
 
 const { failure, run: runSchema, runId: params } = schemas;
 
-export const runRoutes: FastifyPluginCallbackZod<WebOptions> = (api, { settings, store: { runs }, desk }, done) => {
+export const runRoutes: FastifyPluginCallbackZod<WebOptions> = (
+  api,
+  { settings, store: { runs }, requestService },
+  done,
+) => {
   const closing = new AbortController();
   setMaxListeners(0, closing.signal);
   api.addHook("preClose", (next) => {
@@ -20,7 +24,8 @@ export const runRoutes: FastifyPluginCallbackZod<WebOptions> = (api, { settings,
     next();
   });
 
-  const find = async (request: FastifyRequest, id: string): Promise<Run> => visible(request, await runs.read(id));
+  const find = async (request: FastifyRequest, id: string): Promise<RunWithView> =>
+    requireVisibleRun(request, await runs.read(id));
 
   api.post(
     "/runs",
@@ -44,13 +49,13 @@ export const runRoutes: FastifyPluginCallbackZod<WebOptions> = (api, { settings,
       }
       const key = `api:${requester.id}:${request.headers["idempotency-key"] ?? randomUUID()}`;
       const id = runIdOf(
-        await desk.submit({ key, requester, text, place, conversation, unattended: place !== undefined }),
+        await requestService.submit({ key, requester, text, place, conversation, unattended: place !== undefined }),
       );
       const run = await find(request, id);
       if (run.order.request.text !== text || run.order.request.place?.channel !== place?.channel) {
         throw new JumpseatError("conflict", "That Idempotency-Key was used for another request. Use a new one.");
       }
-      return reply.code(202).header("location", `/api/runs/${id}`).send(describe(run));
+      return reply.code(202).header("location", `/api/runs/${id}`).send(toApiRun(run));
     },
   );
 
@@ -68,7 +73,7 @@ export const runRoutes: FastifyPluginCallbackZod<WebOptions> = (api, { settings,
       const { requester, admin } = viewerOf(request);
       const entries = await runs.list({ ...request.query, requester: admin ? undefined : requester.id });
       const found = await Promise.all(entries.map(({ order }) => runs.read(order.id)));
-      return { runs: found.filter((run) => run !== undefined).map(describe) };
+      return { runs: found.filter((run) => run !== undefined).map(toApiRun) };
     },
   );
 
@@ -77,7 +82,7 @@ export const runRoutes: FastifyPluginCallbackZod<WebOptions> = (api, { settings,
     {
       schema: { operationId: "getRun", summary: "Read a run", params, response: { 200: runSchema, default: failure } },
     },
-    async (request) => describe(await find(request, request.params.id)),
+    async (request) => toApiRun(await find(request, request.params.id)),
   );
 
   api.delete(
@@ -93,7 +98,7 @@ export const runRoutes: FastifyPluginCallbackZod<WebOptions> = (api, { settings,
     async (request, reply) => {
       const run = await find(request, request.params.id);
       await runs.stop(run.order.id);
-      return reply.code(202).send(describe(run));
+      return reply.code(202).send(toApiRun(run));
     },
   );
 
@@ -112,8 +117,12 @@ export const runRoutes: FastifyPluginCallbackZod<WebOptions> = (api, { settings,
       const { body } = request;
       const run = await find(request, request.params.id);
       const from = { key: randomUUID(), runId: run.order.id, requester: viewerOf(request).requester };
-      runIdOf(await ("action" in body ? desk.press({ ...from, ...body }) : desk.reply({ ...from, ...body })));
-      return reply.code(202).send(describe(await find(request, run.order.id)));
+      runIdOf(
+        await ("action" in body
+          ? requestService.press({ ...from, ...body })
+          : requestService.reply({ ...from, ...body })),
+      );
+      return reply.code(202).send(toApiRun(await find(request, run.order.id)));
     },
   );
 
@@ -147,7 +156,7 @@ export const runRoutes: FastifyPluginCallbackZod<WebOptions> = (api, { settings,
   done();
 };
 
-function describe({ order, view }: Run): z.infer<typeof runSchema> {
+function toApiRun({ order, view }: RunWithView): z.infer<typeof runSchema> {
   return {
     ...describeRun(order.id, order.request.text, view),
     requester: order.request.requester.id,

@@ -1,13 +1,13 @@
 import { timingSafeEqual } from "node:crypto";
 import type { Settings } from "@jumpseat/config";
-import { JumpseatError, sha256, type Desk, type Requester, type RunEntry } from "@jumpseat/core";
+import { JumpseatError, sha256, type RequestService, type Requester, type RunEntry } from "@jumpseat/core";
 import type { Store } from "@jumpseat/store";
 import type { FastifyRequest } from "fastify";
 
 export interface WebOptions {
   settings: Settings;
   store: Store;
-  desk: Desk;
+  requestService: RequestService;
 }
 
 /** Who is calling. An administrator sees everyone's runs. */
@@ -16,26 +16,26 @@ export interface Viewer {
   admin: boolean;
 }
 
-export const BEARER: Requester = { id: "api", kind: "operator", name: "the API" };
+export const API_REQUESTER: Requester = { id: "api", kind: "operator", name: "the API" };
 
 export function viewerOf(request: FastifyRequest): Viewer {
   return request.getDecorator<Viewer>("viewer");
 }
 
 /** Someone else's run is as good as none. */
-export function visible<Run extends RunEntry>(request: FastifyRequest, run: Run | undefined): Run {
+export function requireVisibleRun<Run extends RunEntry>(request: FastifyRequest, run: Run | undefined): Run {
   const { requester, admin } = viewerOf(request);
   if (run && (admin || run.order.request.requester.id === requester.id)) return run;
   throw new JumpseatError("not_found", "There is no such run. Runs are kept for 30 days.");
 }
 
-export function isToken(given: string, token: string | undefined): boolean {
+export function matchesToken(given: string, token: string | undefined): boolean {
   return token !== undefined && timingSafeEqual(Buffer.from(sha256(given)), Buffer.from(sha256(token)));
 }
 
-export function byBearer({ headers }: FastifyRequest, token: string | undefined): Viewer {
+export function authenticateBearer({ headers }: FastifyRequest, token: string | undefined): Viewer {
   if (!token) throw new JumpseatError("not_found", "The API is off. Set JUMPSEAT_API_TOKEN to turn it on.");
-  if (isToken(/^Bearer +(\S+)$/i.exec(headers.authorization ?? "")?.[1] ?? "", token))
-    return { requester: BEARER, admin: true };
+  if (matchesToken(/^Bearer +(\S+)$/i.exec(headers.authorization ?? "")?.[1] ?? "", token))
+    return { requester: API_REQUESTER, admin: true };
   throw new JumpseatError("unauthorized", "Send the header `Authorization: Bearer <JUMPSEAT_API_TOKEN>`.");
 }

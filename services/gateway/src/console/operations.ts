@@ -1,4 +1,5 @@
-import { JumpseatError, type Operations } from "@jumpseat/core";
+import { JumpseatError } from "@jumpseat/core";
+import type { Operations } from "./types.ts";
 import type { FastifyPluginCallbackZod } from "fastify-type-provider-zod";
 import { viewerOf, type WebOptions } from "../api/viewer.ts";
 import { personOf, summaryOf } from "./runs.ts";
@@ -12,7 +13,7 @@ export const operationRoutes: FastifyPluginCallbackZod<WebOptions> = (api, { sto
 
   /** The meter knows only ids, so a name comes from its owner's latest run. */
   async function usage(): Promise<Operations["usage"]> {
-    const named = (await store.meter.ranking(USAGE_DAYS)).slice(0, USERS).map(async ({ requester: id, ...spent }) => {
+    const named = (await store.usage.ranking(USAGE_DAYS)).slice(0, USERS).map(async ({ requester: id, ...spent }) => {
       const [latest] = await store.runs.list({ requester: id, limit: 1 });
       return { ...spent, requester: latest ? personOf(latest.order.request.requester) : { id, name: id } };
     });
@@ -21,8 +22,8 @@ export const operationRoutes: FastifyPluginCallbackZod<WebOptions> = (api, { sto
 
   api.get("/console/operations", async (): Promise<Operations> => ({
     queues: await store.queues.depths(),
-    workers: await store.roster.list(),
-    setAside: (await store.runs.listSetAside(SET_ASIDE)).map(summaryOf),
+    workers: await store.workers.list(),
+    setAside: (await store.runs.listDeadLetters(SET_ASIDE)).map(summaryOf),
     hours: await store.history.lastDay(),
     usage: await usage(),
   }));

@@ -1,15 +1,16 @@
 import { STATUSES } from "@jumpseat/core";
-import type { CommandHint, Person, Requester, RunDetail, RunEntry, RunSummary } from "@jumpseat/core";
-import type { Runs } from "@jumpseat/store";
+import type { Requester, RunEntry } from "@jumpseat/core";
+import type { CommandHint, Person, RunDetail, RunSummary } from "./types.ts";
+import type { RunStore } from "@jumpseat/store";
 import { COMMANDS } from "@jumpseat/tasks";
 import type { FastifyPluginCallbackZod } from "fastify-type-provider-zod";
 import { z } from "zod";
 import { runId } from "../api/schemas.ts";
-import { viewerOf, visible, type WebOptions } from "../api/viewer.ts";
+import { viewerOf, requireVisibleRun, type WebOptions } from "../api/viewer.ts";
 
 /** Records are encrypted, so a filter must open each one. It looks this far back. */
-const SEARCHED = 2000;
-const PAGE = 100;
+const MAX_RUNS_SEARCHED = 2000;
+const PAGE_SIZE = 100;
 const EARLIER_TURNS = 10;
 
 const filters = z.object({
@@ -39,18 +40,22 @@ export const runListRoutes: FastifyPluginCallbackZod<WebOptions> = (api, { store
       (command ?? run.command) === run.command &&
       [run.id, run.text, run.requester.id, run.requester.name].join(" ").toLowerCase().includes(search);
     const found: RunSummary[] = [];
-    for (let offset = 0; offset < SEARCHED && found.length < limit; offset += PAGE) {
-      const page = await runs.list({ requester: admin ? undefined : requester.id, offset, limit: PAGE });
+    for (let offset = 0; offset < MAX_RUNS_SEARCHED && found.length < limit; offset += PAGE_SIZE) {
+      const page = await runs.list({ requester: admin ? undefined : requester.id, offset, limit: PAGE_SIZE });
       if (page.length === 0) break;
-      found.push(...(await Promise.all(page.filter(isCommand).map((entry) => current(runs, entry)))).filter(matches));
+      found.push(
+        ...(await Promise.all(page.filter(isCommand).map((entry) => summaryWithLiveStatus(runs, entry)))).filter(
+          matches,
+        ),
+      );
     }
     return found.slice(0, limit);
   });
 
   api.get("/console/runs/:id", { schema: { params: runId } }, async (request): Promise<RunDetail> => {
-    const run = visible(request, await runs.entry(request.params.id));
+    const run = requireVisibleRun(request, await runs.entry(request.params.id));
     const { conversation, createdAt, command, parent, request: asked } = run.order;
-    const recent = parent ? [] : await runs.list({ requester: asked.requester.id, limit: PAGE });
+    const recent = parent ? [] : await runs.list({ requester: asked.requester.id, limit: PAGE_SIZE });
     const earlier = recent.filter(({ order }) => order.conversation === conversation && order.createdAt < createdAt);
     return {
       ...summaryOf(run),
@@ -69,7 +74,7 @@ export const runListRoutes: FastifyPluginCallbackZod<WebOptions> = (api, { store
 };
 
 /** Only its events tell that a run at work is waiting for an answer. */
-async function current(runs: Runs, entry: RunEntry): Promise<RunSummary> {
+async function summaryWithLiveStatus(runs: RunStore, entry: RunEntry): Promise<RunSummary> {
   const mayAsk = entry.status === "running" && entry.order.command.name === "ask";
   const view = mayAsk ? (await runs.read(entry.order.id))?.view : undefined;
   return summaryOf({ ...entry, status: view?.status ?? entry.status });

@@ -1,12 +1,12 @@
 import { render, type Surface, type View } from "@jumpseat/core";
 import type { EditBudget } from "@jumpseat/store";
-import type { LiveView } from "../live-view.ts";
-import { patiently } from "./patience.ts";
-import type { Thread } from "./thread.ts";
+import type { LiveView } from "./live-view.ts";
+import { withRetry } from "./with-retry.ts";
+import type { ThreadWriter } from "./thread-writer.ts";
 
-export interface Delivery {
+export interface DeliverOptions {
   surface: Surface;
-  messages: Thread;
+  messages: ThreadWriter;
   budget: EditBudget;
   live: LiveView;
   signal: AbortSignal;
@@ -19,8 +19,8 @@ const ALWAYS = (): Promise<boolean> => Promise.resolve(true);
  * The one streaming loop, for every surface. A new message and a milestone go at once; the edits between them are
  * paced and rationed. Each try shows the newest view, so a slow platform gets fewer edits and never a backlog.
  */
-export async function deliver({ surface, messages, budget, live, signal, onOpen }: Delivery): Promise<void> {
-  const thread = await patiently(signal, (unsure) => messages.open(unsure));
+export async function deliver({ surface, messages, budget, live, signal, onOpen }: DeliverOptions): Promise<void> {
+  const thread = await withRetry(signal, (unsure) => messages.open(unsure));
   onOpen(thread);
   let milestone = 0;
 
@@ -35,15 +35,15 @@ export async function deliver({ surface, messages, budget, live, signal, onOpen 
   };
 
   for (;;) {
-    const shown = await patiently(signal, show, (waitMs) => budget.pause(waitMs));
+    const shown = await withRetry(signal, show, (waitMs) => budget.pause(waitMs));
     if (shown === "final") break;
     if (shown !== "nothing") await live.pause(milestone, surface.limits.editIntervalMs, signal);
     if (shown !== "part") await live.changed(signal);
   }
-  for (const file of live.view.files) await patiently(signal, (unsure) => messages.upload(thread, file, unsure));
+  for (const file of live.view.files) await withRetry(signal, (unsure) => messages.upload(thread, file, unsure));
 }
 
 /** Shows a view to the requester alone, once. */
-export async function whisper(surface: Surface, view: View, signal: AbortSignal): Promise<void> {
-  for (const message of render(view, surface)) await patiently(signal, () => surface.whisper(message));
+export async function postEphemeral(surface: Surface, view: View, signal: AbortSignal): Promise<void> {
+  for (const message of render(view, surface)) await withRetry(signal, () => surface.postEphemeral(message));
 }

@@ -1,10 +1,10 @@
 import type { Issue } from "@jumpseat/core";
 import { termsOf } from "./terms.ts";
 
-type Facts = Pick<Issue, "number" | "title" | "state" | "labels" | "createdAt" | "updatedAt">;
+type IssueMetadata = Pick<Issue, "number" | "title" | "state" | "labels" | "createdAt" | "updatedAt">;
 
 /** All that ranking needs of one issue. It depends on no other issue, so it can be stored. */
-export interface Digest extends Facts {
+export interface IssueDigest extends IssueMetadata {
   /** For each distinct line of the body that counts, its terms with spaces between. */
   lines: string[];
 }
@@ -22,9 +22,9 @@ const FRAME =
 /** The lines kept at each end of a trace. Languages differ in which end holds the fault; the middle is the framework. */
 const END_LINES = 3;
 /** A template's comments and unticked options. An unclosed comment matches too, which keeps the search linear. */
-const UNSAID = /<!--[^]*?(?:-->|$(?![^]))|^[ \t]*[-*] \[ \].*/gm;
+const TEMPLATE_TEXT = /<!--[^]*?(?:-->|$(?![^]))|^[ \t]*[-*] \[ \].*/gm;
 
-export function digestOf(issue: Facts & Pick<Issue, "body">): Digest {
+export function digestOf(issue: IssueMetadata & Pick<Issue, "body">): IssueDigest {
   const { number, title, state, labels, createdAt, updatedAt, body } = issue;
   const lines = new Set<string>();
   let room = MAX_TERMS;
@@ -42,7 +42,7 @@ export function digestOf(issue: Facts & Pick<Issue, "body">): Digest {
 function linesOf(body: string): string[] {
   const lines = body
     .slice(0, MAX_CHARACTERS)
-    .replace(UNSAID, (found) => (found.startsWith("<!--") && !found.endsWith("-->") ? found : ""))
+    .replace(TEMPLATE_TEXT, (found) => (found.startsWith("<!--") && !found.endsWith("-->") ? found : ""))
     .split(/[\r\n]+/, MAX_LINES_READ)
     .map((line) => line.trim().slice(0, MAX_LINE_CHARACTERS))
     .filter(Boolean);

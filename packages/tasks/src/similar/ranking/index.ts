@@ -1,40 +1,40 @@
 import { DAY } from "@jumpseat/core";
-import type { Digest } from "./digest.ts";
-import { Space, type Vector } from "./vectors.ts";
+import type { IssueDigest } from "./digest.ts";
+import { VectorSpace, type TermVector } from "./vectors.ts";
 
-export { digestOf, type Digest } from "./digest.ts";
+export { digestOf, type IssueDigest } from "./digest.ts";
 
-export interface Neighbour extends Pick<Digest, "number" | "title" | "state" | "labels"> {
+export interface Neighbour extends Pick<IssueDigest, "number" | "title" | "state" | "labels"> {
   /** From 0 to 1. */
   score: number;
   /** Close enough to be called a likely duplicate. */
   likely: boolean;
 }
 
-interface Entry extends Pick<Digest, "number" | "title" | "state" | "labels"> {
+interface RankedIssue extends Pick<IssueDigest, "number" | "title" | "state" | "labels"> {
   day: number;
-  vector: Vector;
+  vector: TermVector;
 }
 
 /** The power that likeness is raised to: for two issues filed together, and more with the log of the days between. */
-const SAME_DAY = 0.75;
-const AGEING = 0.08;
+const BASE_EXPONENT = 0.75;
+const AGE_EXPONENT = 0.08;
 /** See the table in docs/duplicates.md for what this catches and how often it is raised. */
-const LIKELY = 0.45;
+const LIKELY_THRESHOLD = 0.45;
 
-const dayOf = ({ createdAt }: Digest): number => (Date.parse(createdAt) || 0) / DAY;
+const dayOf = ({ createdAt }: IssueDigest): number => (Date.parse(createdAt) || 0) / DAY;
 
 /** The issues of one repository, ranked by likeness. The result does not depend on the order in which they came. */
 export class Ranking {
-  readonly #entries = new Map<number, Entry>();
-  readonly #space = new Space();
+  readonly #entries = new Map<number, RankedIssue>();
+  readonly #space = new VectorSpace();
 
   get size(): number {
     return this.#entries.size;
   }
 
   /** Adds the issue, or replaces the one of its number. */
-  put(digest: Digest): void {
+  put(digest: IssueDigest): void {
     const { number, title, state, labels } = digest;
     this.remove(number);
     this.#entries.set(number, { number, title, state, labels, day: dayOf(digest), vector: this.#space.add(digest) });
@@ -47,21 +47,21 @@ export class Ranking {
   }
 
   /** The `k` other issues that are most like this one, the best first. It need not have been put. */
-  nearest(digest: Digest, k: number): Neighbour[] {
+  nearest(digest: IssueDigest, k: number): Neighbour[] {
     const stored = this.#entries.get(digest.number);
     const query = this.#space.add(digest);
-    const likeness = this.#space.likenessTo(query, stored?.vector);
+    const similarity = this.#space.similarityTo(query, stored?.vector);
     const day = dayOf(digest);
     const best: Neighbour[] = [];
     for (const entry of this.#entries.values()) {
       if (entry === stored) continue;
       // A fault tends to be reported again soon. As a power, the gap leaves an exact copy at 1 however old it is.
-      const score = likeness(entry.vector) ** (SAME_DAY + AGEING * Math.log1p(Math.abs(entry.day - day)));
+      const score = similarity(entry.vector) ** (BASE_EXPONENT + AGE_EXPONENT * Math.log1p(Math.abs(entry.day - day)));
       let place = best.length;
       while (beats(score, entry.number, best[place - 1])) place--;
       if (place >= k) continue;
       const { number, title, state, labels } = entry;
-      best.splice(place, 0, { number, title, state, labels, score, likely: score >= LIKELY });
+      best.splice(place, 0, { number, title, state, labels, score, likely: score >= LIKELY_THRESHOLD });
       best.length = Math.min(best.length, k);
     }
     this.#space.delete(query);

@@ -4,8 +4,8 @@ const UNSPACED = String.raw`\p{scx=Han}\p{scx=Hiragana}\p{scx=Katakana}\p{sc=Han
 const UNSPACED_RUN = new RegExp(String.raw`(?:(?=[\p{L}\p{M}])[${UNSPACED}])+`, "gu");
 /** A word, or several joined as in `fs.read_file`, `CVE-2021-44228` and `2.17.1`. */
 const TOKEN = /[\p{L}\p{M}\p{N}]+(?:[._-]+[\p{L}\p{M}\p{N}]+)*/gu;
-const JOINT = /[._-]+/;
-const HUMP = /(?<=[\p{Ll}\p{N}])(?=\p{Lu})|(?<=\p{Lu})(?=\p{Lu}\p{Ll}{2})/u;
+const SEPARATOR = /[._-]+/;
+const CAMEL_CASE_BOUNDARY = /(?<=[\p{Ll}\p{N}])(?=\p{Lu})|(?<=\p{Lu})(?=\p{Lu}\p{Ll}{2})/u;
 /** Anything longer is encoded data. */
 const LONGEST_TOKEN = 120;
 
@@ -13,7 +13,7 @@ const LONGEST_TOKEN = 120;
 export function termsOf(text: string): string[] {
   const pairs: string[] = [];
   const spaced = text.normalize("NFKC").replace(UNSPACED_RUN, (run) => {
-    pairs.push(...pairsOf(run));
+    pairs.push(...bigramsOf(run));
     return " ";
   });
   const tokens = spaced.match(TOKEN) ?? [];
@@ -21,19 +21,19 @@ export function termsOf(text: string): string[] {
 }
 
 /** Overlapping pairs of characters find the shared words of a script without spaces, and need no dictionary. */
-function pairsOf(run: string): string[] {
+function bigramsOf(run: string): string[] {
   const characters = Array.from(run);
   return characters.length === 1 ? characters : characters.slice(1).map((second, at) => `${characters[at]}${second}`);
 }
 
 /** An identifier matches itself best, and also the prose that names its parts. */
 function withParts(token: string): string[] {
-  const names = token.split(JOINT);
+  const names = token.split(SEPARATOR);
   const terms = names.length > 1 ? [token.toLowerCase()] : [];
   for (const name of names) {
     // The 17 of 2.17.1 means nothing alone.
     if (names.length > 1 && /^\d{1,3}$/.test(name)) continue;
-    const words = name.split(HUMP);
+    const words = name.split(CAMEL_CASE_BOUNDARY);
     if (words.length > 1) terms.push(stemmer(name));
     terms.push(...words.map((word) => stemmer(word)));
   }

@@ -1,0 +1,24 @@
+import { join } from "node:path";
+import { scratchEntries } from "../../test/support/fleet.ts";
+import { isAlive } from "../../test/support/processes.ts";
+import type { Cluster } from "./cluster.ts";
+
+/** The format's stamp and a queue's own fixed keys, whose number and size do not grow with the runs. */
+const PERMANENT_KEY = /^jumpseat:(format|queue:\w+:(meta|id|events|marker|pc))$/;
+const UNFINISHED_WORK_KEY = /^jumpseat:(line:|lock:|outbox$|waiting$)/;
+
+/** What is left behind once every request has had its answer. */
+export async function findLeaks({ world, orphans }: Cluster): Promise<string[]> {
+  const keys = await world.inRedis(async (redis) => {
+    const all = await redis.keys("*");
+    const lives = await Promise.all(all.map((key) => redis.pttl(key)));
+    return all.filter((key, at) => UNFINISHED_WORK_KEY.test(key) || (lives[at] === -1 && !PERMANENT_KEY.test(key)));
+  });
+  return [
+    ...keys.map((key) => `the key ${key}`),
+    ...orphans.filter(isAlive).map((pid) => `the process ${pid}`),
+    ...world.sessions().map((path) => `the session ${path}`),
+    ...scratchEntries(join(world.folder, "data")).map((name) => `the folder ${name}`),
+    ...world.model.requests.filter(({ state }) => state === "open").map(() => "an open request to the model"),
+  ];
+}

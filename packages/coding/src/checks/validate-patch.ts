@@ -1,0 +1,76 @@
+import { count, hasCode, inlineCode, type Changes, type TaskContext, type Worktree } from "@jumpseat/core";
+import { withWorktree } from "../worktrees.ts";
+import { validateLintBatch } from "../lint/index.ts";
+import { owns } from "../plan/paths.ts";
+import { withStep } from "../step.ts";
+import type { BuildTarget, Track, Verdict } from "../types.ts";
+import { verify, type CheckResult } from "./verify.ts";
+
+const MAX_FILES_LISTED = 20;
+
+export interface PatchScope {
+  buildTarget: BuildTarget;
+  track: Track;
+  /** The patches that the track started with. */
+  basePatches: string[];
+  isLint: boolean;
+}
+
+/** A pushed workflow runs with the repository's secrets before anyone has read it, so `.` does not cover those. */
+export function mayChange({ paths }: Track, file: string): boolean {
+  const isWorkflow = /^\.github\/(?:workflows|actions)\//i.test(file);
+  return owns(isWorkflow ? paths.filter((path) => path.startsWith(".github")) : paths, file);
+}
+
+/**
+ * Judges what the agent has left in its worktree. The checks run on a fresh copy with only the patch, so nothing that
+ * the pull request would lack, such as a doctored file in `node_modules`, can help it pass.
+ */
+export async function validatePatch(
+  context: TaskContext,
+  scope: PatchScope,
+  worktree: Worktree,
+): Promise<{ changes: Changes; verdict: Verdict } | { failureReason: string }> {
+  const { buildTarget, track, basePatches } = scope;
+  const changes = await worktree.changes().catch((error: unknown) => {
+    if (hasCode(error, "too_large", "conflict")) return error;
+    throw error;
+  });
+  if (changes instanceof Error) return { failureReason: changes.message };
+
+  const outOfScope = changes.files.filter(({ path }) => !mayChange(track, path));
+  await withStep(
+    context,
+    "Checking its paths",
+    () => Promise.resolve(outOfScope),
+    ({ length }) => length === 0,
+  );
+  if (outOfScope.length > 0) {
+    const list = outOfScope.slice(0, MAX_FILES_LISTED).map(({ path, status }) => `\n- ${inlineCode(path)} (${status})`);
+    return { failureReason: `It changed ${count(outOfScope.length, "file")} outside its paths.${list.join("")}` };
+  }
+  const patches = changes.patch ? [...basePatches, changes.patch] : basePatches;
+  const checked = await withWorktree(context, buildTarget, patches, (fresh) =>
+    runChecks(context, scope, fresh, changes),
+  );
+  return "failureReason" in checked ? checked : { changes, ...checked };
+}
+
+async function runChecks(
+  context: TaskContext,
+  scope: PatchScope,
+  worktree: Worktree,
+  changes: Changes,
+): Promise<CheckResult> {
+  const { buildTarget, track, basePatches, isLint } = scope;
+  const { lint } = buildTarget.recipe;
+  if (isLint && lint) {
+    const linting = (): Promise<string | undefined> =>
+      withWorktree(context, buildTarget, basePatches, (before) =>
+        validateLintBatch({ worktree, before, lint, track, changes }),
+      );
+    const failureReason = await withStep(context, "Linting", linting, (found) => !found);
+    if (failureReason) return { failureReason };
+  }
+  return verify(context, buildTarget, worktree);
+}

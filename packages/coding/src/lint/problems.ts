@@ -1,0 +1,38 @@
+export interface LintProblem {
+  /** From the repository's top. One that is not in the repository stays as the linter gave it. */
+  file: string;
+  /** 0 for a problem of the whole file. */
+  line: number;
+  rule: string;
+  message: string;
+}
+
+export const NO_RULE = "(no rule)";
+export const SYNTAX_ERROR = "(syntax error)";
+
+/** How often each name occurs, the commonest first. */
+export type Tally = [name: string, times: number][];
+
+export function groupBy<T>(items: T[], keyOf: (item: T) => string): Map<string, T[]> {
+  const groups = new Map<string, T[]>();
+  for (const item of items) {
+    const key = keyOf(item);
+    const group = groups.get(key);
+    if (group) group.push(item);
+    else groups.set(key, [item]);
+  }
+  return groups;
+}
+
+export function tally(names: string[]): Tally {
+  const counted: Tally = [...groupBy(names, (name) => name)].map(([name, all]) => [name, all.length]);
+  return counted.sort(([a, first], [b, second]) => second - first || (a < b ? -1 : 1));
+}
+
+export function byRule(problems: LintProblem[]): Tally {
+  return tally(problems.map(({ rule }) => rule));
+}
+
+export function total(counts: Tally): number {
+  return counts.reduce((sum, [, times]) => sum + times, 0);
+}

@@ -1,0 +1,135 @@
+import { posix } from "node:path";
+import { clip, count, inlineCode, type Changes, type Worktree } from "@jumpseat/core";
+import { MAX_TRACKS, type Plan, type Track } from "../types.ts";
+import { filesOf, makeBatches } from "./batches.ts";
+import { sharedCause } from "./cause.ts";
+import { runLinter, type LintFindings, type LintCommands } from "./linter.ts";
+import { byRule, groupBy, total, type LintProblem, type Tally } from "./problems.ts";
+import { batchObjective, sharedObjective } from "./prompt.ts";
+import { isLinterSetting } from "./settings.ts";
+
+const MAX_ROUNDS = 3;
+/** One track is kept for the autofix. */
+const MAX_BATCHES = MAX_TRACKS - 1;
+
+/** Plain JSON. */
+export interface LintState {
+  before: Tally;
+  /** Absent if no `fix` was run. */
+  afterAutofix?: Tally;
+  /** As of the latest run of the linter, like `cause`. */
+  after: Tally;
+  cause: string;
+  /** How many rounds have been handed out. */
+  rounds: number;
+  /** How many problems there were when the latest was. */
+  atRoundStart?: number;
+  batches: { track: number; round: number; files: string[]; rules: Tally }[];
+  /** Why no further round was made. */
+  end?: "clean" | "rounds" | "no gain" | "out of reach" | "time";
+}
+
+/** Lints a fresh worktree, applies the linter's own fix, and batches what that leaves. */
+export async function beginLint(
+  worktree: Worktree,
+  lint: LintCommands,
+): Promise<{ state: LintState; autofix: Changes; plan: Plan }> {
+  const first = await runLinter(worktree, lint);
+  const fix = first.problems.length > 0 ? lint.fix : undefined;
+  const { autofix, remarks } = fix ? await applyFix(worktree, fix) : { autofix: { files: [], patch: "" }, remarks: [] };
+  const fixed = autofix.files.length > 0;
+  const findings = fixed ? await runLinter(worktree, lint) : first;
+
+  const [before, after] = [byRule(first.problems), byRule(findings.problems)];
+  const start: LintState = {
+    before,
+    ...(fix && { afterAutofix: after }),
+    after,
+    cause: sharedCause(findings, lint),
+    rounds: 0,
+    batches: [],
+  };
+  const { state, tracks } = planRound(start, findings, lint, fixed ? 2 : 1);
+
+  const waiting = total(after) - total(state.batches.flatMap(({ rules }) => rules));
+  const found = `The linter finds ${count(total(before), "problem")}.`;
+  remarks.unshift(fixed ? `${found} Its own fix leaves ${total(after).toLocaleString("en")}.` : found);
+  if (waiting > 0)
+    remarks.push(
+      `This round leaves out ${count(waiting, "problem")}: past ${MAX_BATCHES} batches, or in files that no batch may change.`,
+    );
+  return { state, autofix, plan: { objective: sharedObjective(findings.problems, lint.command), tracks, remarks } };
+}
+
+/** Lints the whole project after a round, and batches what is left if another round is worth it. */
+export async function nextLintRound(
+  worktree: Worktree,
+  lint: LintCommands,
+  state: LintState,
+  firstNumber: number,
+  isTimedOut: () => boolean = () => false,
+): Promise<{ state: LintState; tracks: Track[] }> {
+  const findings = await runLinter(worktree, lint);
+  const left = findings.problems.length;
+  const counted: LintState = {
+    ...state,
+    after: byRule(findings.problems),
+    cause: sharedCause(findings, lint),
+    end: undefined,
+  };
+  if (left > 0 && isTimedOut()) return { state: { ...counted, end: "time" }, tracks: [] };
+  if (left > 0 && state.rounds >= MAX_ROUNDS) return { state: { ...counted, end: "rounds" }, tracks: [] };
+  if (left >= (state.atRoundStart ?? Infinity)) return { state: { ...counted, end: "no gain" }, tracks: [] };
+  return planRound(counted, findings, lint, firstNumber);
+}
+
+async function applyFix(worktree: Worktree, fix: string): Promise<{ autofix: Changes; remarks: string[] }> {
+  // A cache or a report that the linter has written is no part of the fix.
+  await worktree.mark();
+  const { exitCode } = await worktree.run(fix);
+  // A linter's fix exits with 1 whenever it leaves a problem.
+  const remarks =
+    exitCode > 1
+      ? [`The autofix, ${inlineCode(fix)}, ended with exit code ${exitCode}. Check \`lint.fix\` in jumpseat.yml.`]
+      : [];
+  return { autofix: await worktree.changes(), remarks };
+}
+
+function planRound(
+  state: LintState,
+  { problems, present }: LintFindings,
+  lint: LintCommands,
+  firstNumber: number,
+): { state: LintState; tracks: Track[] } {
+  const open = new Set([...present].filter((file) => !isLinterSetting(file, lint)));
+  const tried = new Set(state.batches.flatMap(({ files }) => files));
+  const fresh = problems.filter(({ file }) => open.has(file) && !tried.has(file));
+  const again = problems.filter(({ file }) => open.has(file) && tried.has(file));
+  // A file that has had a turn goes last and alone, so that a stubborn one neither crowds out others nor sinks them twice.
+  const batches = [...makeBatches(fresh), ...groupBy(again, ({ file }) => file).values()].slice(0, MAX_BATCHES);
+  if (batches.length === 0)
+    return { state: { ...state, end: problems.length > 0 ? "out of reach" : "clean" }, tracks: [] };
+
+  const round = state.rounds + 1;
+  const records = batches.map((batch, at) => ({
+    track: firstNumber + at,
+    round,
+    files: filesOf(batch),
+    rules: byRule(batch),
+  }));
+  return {
+    state: { ...state, rounds: round, atRoundStart: problems.length, batches: [...state.batches, ...records] },
+    tracks: batches.map((batch, at) => trackFor(batch, firstNumber + at)),
+  };
+}
+
+function trackFor(batch: LintProblem[], number: number): Track {
+  const paths = filesOf(batch);
+  const [first = ""] = paths;
+  const folder = posix.dirname(first);
+  const together = folder !== "." && paths.every((path) => path.startsWith(`${folder}/`));
+  const place =
+    paths.length === 1 ? first : together ? `${folder}/` : `${first} and ${count(paths.length - 1, "other file")}`;
+  const title = clip(`Fix ${count(batch.length, "lint problem")} in ${place}`.replace(/\s+/g, " "), 72);
+  return { number, title, objective: batchObjective(batch), paths, after: [] };
+}

@@ -1,0 +1,117 @@
+import { CODING_TOOLS, JumpseatError } from "@jumpseat/core";
+import { describe, expect, it } from "vitest";
+import { checkAgents, readAgents } from "../track/custom-agents.ts";
+import { readGuidance } from "../track/guidance.ts";
+import { parsePlan } from "./parse-plan.ts";
+import { proposePlan } from "./planner.ts";
+
+function filesOf(contents) {
+  return {
+    async list(directory = "") {
+      const paths = Object.keys(contents).filter((path) => path.startsWith(directory));
+      if (directory && paths.length === 0) throw new JumpseatError("not_found", "No such folder.");
+      return paths.sort();
+    },
+    async read(path, limit) {
+      const bytes = Buffer.from(contents[path]);
+      return { bytes: bytes.subarray(0, limit), size: bytes.length };
+    },
+    count: async () => new Map(),
+  };
+}
+
+const WRITER = {
+  ".github/agents/Writer.agent.md": "\uFEFF---\r\ndescription: Writes docs\r\nmodel: m1\r\n---\r\nBe\r\nbrief.\r\n",
+};
+
+describe("custom agents", () => {
+  it("are read by their file's name, with a byte-order mark and CRLF", async () => {
+    expect((await readAgents(filesOf(WRITER))).get("writer")).toEqual({
+      name: "writer",
+      description: "Writes docs",
+      model: "m1",
+      tools: [...CODING_TOOLS],
+      instructions: "Be\nbrief.",
+    });
+  });
+
+  it.each([
+    ["[Read, search]", ["view", "grep", "glob"]],
+    ["edit, shell", ["create", "edit", "bash"]],
+    ["[web, github/*, constructor]", []],
+    ["[]", []],
+    ["", []],
+    ['["*"]', [...CODING_TOOLS]],
+  ])("with tools %j get %j", async (listed, tools) => {
+    const agents = await readAgents(filesOf({ ".github/agents/a.md": `---\ntools: ${listed}\n---\nx` }));
+    expect(agents.get("a")).toMatchObject({ tools, instructions: "x" });
+  });
+
+  it.each(["---\ntools: [\n---\n", "---\ntools: 3\n---\n", "---\ntools: []\n", "x".repeat(30_001)])(
+    "fail only a plan that names a broken one (%#)",
+    async (text) => {
+      const agents = await readAgents(filesOf({ ...WRITER, ".github/agents/bad.md": text }));
+      expect(() => checkAgents(parsePlan("1. a.md @writer"), agents)).not.toThrow();
+      expect(() => checkAgents(parsePlan("1. a.md @bad"), agents)).toThrow("`.github/agents/bad.md` cannot be used");
+      expect(() => checkAgents(parsePlan("1. a.md @other"), agents)).toThrow("The repository has `@writer`.");
+    },
+  );
+});
+
+describe("guidance", () => {
+  it("comes from the top, from the way to a track's paths and from below them", async () => {
+    const folders = ["", "src/", "src/api/", "src/api/v1/", "src/api2/", "docs/"];
+    const files = filesOf(Object.fromEntries(folders.map((folder) => [`${folder}AGENTS.md`, `<${folder}>`])));
+    expect((await readGuidance(files, ["src/api"])).match(/<.*>/g)).toEqual([
+      "<>",
+      "<src/>",
+      "<src/api/>",
+      "<src/api/v1/>",
+    ]);
+    expect(await readGuidance(filesOf({ "a.md": "" }), ["."])).toBe("");
+  });
+
+  it("is cut visibly, and a long file crowds out no other", async () => {
+    const text = await readGuidance(filesOf({ "AGENTS.md": "x".repeat(1e6), "a/AGENTS.md": "Near." }), ["a"]);
+    expect(text.length).toBeLessThan(33_000);
+    expect(text).toMatch(/characters left out[^]*Near\.$/);
+  });
+});
+
+describe("the planner", () => {
+  const good = { title: "Write", objective: "Write it", paths: ["docs"], agent: "@Writer" };
+  function scripted(...answers) {
+    const prompts = [];
+    const send = async ({ text }) => ({ text: JSON.stringify({ tracks: answers[prompts.push(text) - 1] }) });
+    return { prompts, context: { agent: { turn: (_, work) => work({ send }) } } };
+  }
+
+  it.each([
+    [{ paths: ["../x"] }, "`../x`"],
+    [{ after: [1] }, "cycle"],
+    [{ agent: "nobody" }, "`@nobody`"],
+  ])("is told of the custom agents, and once of the fault in %j", async (fault, words) => {
+    const { prompts, context } = scripted([{ ...good, ...fault }], [good]);
+    const plan = await proposePlan(context, filesOf(WRITER), { objective: "Docs" });
+    expect(prompts).toEqual([expect.stringContaining("Writes docs"), expect.stringContaining(words)]);
+    expect(plan).toEqual({
+      objective: "Docs",
+      remarks: [],
+      tracks: [{ ...good, number: 1, after: [], agent: "writer" }],
+    });
+  });
+
+  it("fails after a second fault", async () => {
+    const { context } = scripted([], []);
+    await expect(proposePlan(context, filesOf({}), { objective: "Docs" })).rejects.toMatchObject({
+      code: "model_failed",
+    });
+  });
+
+  it("revises a plan, and keeps the revision for every track to hear", async () => {
+    const { prompts, context } = scripted([good]);
+    const request = { objective: "Docs", earlier: parsePlan("Docs:\n1. old.md"), revision: "No tables" };
+    expect((await proposePlan(context, filesOf(WRITER), request)).objective).toBe("Docs\n\nRevised: No tables");
+    expect(prompts[0]).toMatch(/old\.md[^]*No tables/);
+  });
+});

@@ -1,0 +1,106 @@
+import { clip, hasCode, type Files, type TaskContext } from "@jumpseat/core";
+import { z } from "zod";
+import { fileTools } from "@jumpseat/toolkit";
+import { formatFileTree } from "@jumpseat/toolkit";
+import { askForJson } from "@jumpseat/toolkit";
+import { dataBlock, UNTRUSTED_DATA_RULE, excerpt, paragraphs } from "@jumpseat/toolkit";
+import { MAX_TRACKS, type Plan } from "../types.ts";
+import { checkAgents, readAgents, type CustomAgent } from "../track/custom-agents.ts";
+import { checkPlan } from "./check.ts";
+
+const MAX_BACKGROUND = 30_000;
+const MAX_AGENTS = 50;
+
+const SYSTEM = `You plan work for a fleet of coding agents. Each takes one track, in its own copy of the repository, and all that can start work at once. You change nothing yourself. Read as much of the repository as the plan needs.
+
+- Split the work only where the parts can go on side by side. Work with no parallel part is one track. Use as few tracks as will do, and ${MAX_TRACKS} at most.
+- A track can change only its own paths, so give it every file that it must add, edit or delete, its tests included.
+- Tracks whose paths overlap run one after the other, so keep paths apart and narrow.
+- A track sees another's changes only if it waits for it. The repository's checks must pass after each track.
+- An agent knows the overall objective and its own track, and nothing that you have read.
+
+Answer with JSON alone:
+{"tracks":[{"title":"","objective":"","paths":[],"after":[]}]}
+
+- "title": one short line in the imperative, fit for a commit.
+- "objective": all that the agent is to do, with the names and interfaces that it shares with other tracks.
+- "paths": files or folders from the top of the repository. * matches within a name, ** matches any folders, and "." is everything. Nothing in .git.
+- "after": the tracks that it waits for. Tracks are numbered from 1 by position.
+- "agent": optional. The name of one of the repository's custom agents, if one suits the track or is asked for.
+
+${UNTRUSTED_DATA_RULE}`;
+
+const PlannerAnswer = z.object({
+  tracks: z
+    .array(
+      z.object({
+        title: z.string().trim().min(1),
+        objective: z.string().trim().min(1),
+        paths: z.array(z.string()).min(1),
+        after: z.array(z.number().int()).nullish(),
+        agent: z.string().nullish(),
+      }),
+    )
+    .min(1),
+});
+
+interface PlanRequest {
+  objective: string;
+  /** What others wrote about it, such as an issue or the thread. */
+  background?: string;
+  earlier?: Plan;
+  /** What the requester wants changed in `earlier`. */
+  revision?: string;
+}
+
+/** A checked plan from a model that can only read. It is told of a fault once, and after that this throws `model_failed`. */
+export async function proposePlan(context: TaskContext, files: Files, request: PlanRequest): Promise<Plan> {
+  const [agents, paths] = await Promise.all([readAgents(files), files.list()]);
+  const tools = fileTools(() => Promise.resolve(files));
+  return context.agent.turn({ system: SYSTEM, tools }, (session) =>
+    askForJson(session, promptOf(request, paths, agents), schemaOf(objectiveOf(request), agents)),
+  );
+}
+
+/** A revision may be a constraint, such as "add no dependency", which every track must hear. */
+function objectiveOf({ objective, earlier, revision }: PlanRequest): string {
+  return revision ? paragraphs(earlier?.objective ?? objective, `Revised: ${revision}`) : objective;
+}
+
+function promptOf(
+  { objective, background, earlier, revision }: PlanRequest,
+  paths: string[],
+  agents: Map<string, CustomAgent>,
+): string {
+  const usable = [...agents.values()].filter(({ fault }) => !fault).slice(0, MAX_AGENTS);
+  const described = usable.map(
+    ({ name, description = "", tools }) => `${name} (tools: ${tools.join(", ") || "none"}) ${clip(description, 300)}`,
+  );
+  return paragraphs(
+    dataBlock("files", formatFileTree(paths, "", 2)),
+    usable.length > 0 ? dataBlock("custom agents", described.join("\n")) : "The repository has no custom agents.",
+    background && dataBlock("background", excerpt(background, MAX_BACKGROUND)),
+    earlier && dataBlock("earlier plan", JSON.stringify({ tracks: earlier.tracks })),
+    `The objective:\n${objective}`,
+    revision &&
+      `Revise the earlier plan as follows. Keep the rest as it is, and answer with the whole plan.\n${revision}`,
+  );
+}
+
+function schemaOf(objective: string, agents: Map<string, CustomAgent>): z.ZodType<Plan> {
+  return PlannerAnswer.transform(({ tracks }, context) => {
+    const drafts = tracks.map(({ after, agent, ...track }, at) => {
+      const name = agent?.trim().replace(/^@/, "").toLowerCase();
+      return { number: at + 1, ...track, after: after ?? [], ...(name && { agent: name }) };
+    });
+    try {
+      const plan = checkPlan(objective, drafts);
+      checkAgents(plan, agents);
+      return plan;
+    } catch (error) {
+      if (!hasCode(error, "usage", "too_large")) throw error;
+      context.addIssue({ code: "custom", message: error.message });
+      return z.NEVER;
+    }
+  });
+}

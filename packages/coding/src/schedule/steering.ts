@@ -1,0 +1,14 @@
+export type Steering = { stop: number } | { text: string; track?: number };
+
+const TRACK = String.raw`(?:track\s*)?#?(\d{1,3})`;
+const STOP = new RegExp(String.raw`^(?:stop|cancel|skip)\s+${TRACK}[.!]?$`, "i");
+const ADDRESSED = /^(?:(?:for\s+)?track\s*#?(\d{1,3})\s*[:,–—-]?\s|#?(\d{1,3}):\s)([^]+)/i;
+
+/** What a reply to a running fleet means. */
+export function parseSteering(typed: string): Steering {
+  const text = typed.trim();
+  const stop = STOP.exec(text)?.[1];
+  if (stop) return { stop: Number(stop) };
+  const [, named, bare, rest] = ADDRESSED.exec(text) ?? [];
+  return rest ? { track: Number(named ?? bare), text: rest.trim() } : { text };
+}

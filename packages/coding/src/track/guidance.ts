@@ -1,0 +1,44 @@
+import { count, decodeText, hasCode, type Files } from "@jumpseat/core";
+import { pathSegments } from "@jumpseat/toolkit";
+import { excerpt, paragraphs } from "@jumpseat/toolkit";
+import { overlap } from "../plan/paths.ts";
+
+const NAME = "AGENTS.md";
+const MAX_FILES = 12;
+const MAX_FILE_BYTES = 256 * 1024;
+const MAX_CHARACTERS = 32_000;
+
+/** Every AGENTS.md that bears on these paths, the most general first. Empty if there is none. */
+export async function readGuidance(files: Files, paths: string[]): Promise<string> {
+  const found = (await files.list())
+    .filter((path) => path === NAME || (path.endsWith(`/${NAME}`) && overlap([folderOf(path)], paths)))
+    .sort((a, b) => pathSegments(a).length - pathSegments(b).length);
+  const read = await Promise.all(found.slice(0, MAX_FILES).map((path) => readOne(files, path)));
+  const guides = read.filter(({ text }) => text !== "");
+  // The short ones first, so that the room they leave goes to the long ones.
+  let room = MAX_CHARACTERS;
+  for (const [at, guide] of [...guides].sort((a, b) => a.text.length - b.text.length).entries()) {
+    guide.text = excerpt(guide.text, Math.floor(room / (guides.length - at)));
+    room -= guide.text.length;
+  }
+  return paragraphs(
+    ...guides.map(({ path, text }) => `From ${path}:\n\n${text}`),
+    found.length > MAX_FILES && `[${count(found.length - MAX_FILES, `more ${NAME} file`)} left out, in deeper folders]`,
+  );
+}
+
+const folderOf = (path: string): string => path.slice(0, -NAME.length);
+
+async function readOne(files: Files, path: string): Promise<{ path: string; text: string }> {
+  try {
+    const { bytes, size } = await files.read(path, MAX_FILE_BYTES);
+    const text = decodeText(bytes).replace(/\r\n?/g, "\n").trim();
+    return {
+      path,
+      text: paragraphs(text, size > bytes.length && `[${count(size - bytes.length, "more byte")} left out]`),
+    };
+  } catch (error) {
+    if (!hasCode(error, "not_found", "usage", "forbidden")) throw error;
+    return { path, text: `[Left out. ${error.message}]` };
+  }
+}

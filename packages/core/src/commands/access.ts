@@ -1,0 +1,44 @@
+import picomatch from "picomatch";
+import { JumpseatError } from "../util/errors.ts";
+import { count, formatDuration, HOUR, SECOND } from "../util/format.ts";
+import type { Request, Requester } from "./request.ts";
+
+export interface Access {
+  /** Private repositories that anyone in chat may read through the service, as globs. */
+  repos: string[];
+  admins: string[];
+  channels: string[];
+}
+
+export interface RunRateLimit {
+  runs: number;
+  perMs: number;
+}
+
+export function matchesRepo(repo: string, globs: string[]): boolean {
+  return globs.some((glob) => glob === "*" || picomatch.isMatch(repo, glob, { nocase: true, dot: true }));
+}
+
+/** Why Jumpseat does not answer where this request was made, if it does not. */
+export function channelRefusal(
+  { place, external, requester }: Pick<Request, "place" | "external" | "requester">,
+  { channels }: Access,
+): string | undefined {
+  if (!place || place.platform === "github" || requester.kind === "operator") return undefined;
+  const name = `${place.platform}:${place.direct ? "dm" : place.channel}`;
+  if (channels.includes(name) || (channels.length === 0 && !external)) return undefined;
+  const cause = external ? "This channel is shared with another organization" : "Jumpseat is not turned on here";
+  return `${cause}, so it does not answer. Its operator can add \`${name}\` to \`access.channels\`.`;
+}
+
+export function isAdmin({ id, kind }: Requester, { admins }: Access): boolean {
+  return kind === "operator" || admins.includes(id);
+}
+
+export function rateLimited({ runs, perMs }: RunRateLimit, waitMs: number): JumpseatError {
+  const wait = formatDuration(Math.ceil(waitMs / SECOND) * SECOND);
+  return new JumpseatError(
+    "rate_limited",
+    `You can start ${count(runs, "run")} ${perMs === HOUR ? "an hour" : "a minute"}. Try again in ${wait}.`,
+  );
+}

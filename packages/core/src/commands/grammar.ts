@@ -1,0 +1,69 @@
+import { closest } from "../util/closest.ts";
+import { JumpseatError } from "../util/errors.ts";
+import { inlineCode } from "../markdown/index.ts";
+import { takeOptions, type Options } from "./options.ts";
+import { formatRef, type Ref } from "./refs.ts";
+
+export const MAX_COMMAND_LENGTH = 10_000;
+
+export interface Command {
+  name: string;
+  /** What follows the name, without the options. */
+  text: string;
+  options: Options;
+}
+
+/** What the grammar needs to know about a command. */
+export interface Syntax {
+  name: string;
+  aliases?: string[];
+  /**
+   * `prose`: any text may follow the name. Otherwise a test of whether what follows reads as this command's arguments,
+   * right or wrong. Where it does not, as in "help me understand the cache", the whole text is a question.
+   */
+  takes: "prose" | ((text: string) => boolean);
+  /** Throws a usage error for wrong arguments, so that they are refused before anything is queued or posted. */
+  check?: (text: string) => unknown;
+  /** With nothing after its name, it means the issue that the request came from. */
+  takesSubject?: boolean;
+}
+
+const OPENING = /^(?:(?:please|pls|can you|could you)[,\s]+){0,2}([a-z;]+)(?:[:,.!?]*(?:\s+|$)|(?=#))/i;
+
+/** The one grammar, for every door. */
+export function parseCommand(typed: string, table: readonly Syntax[], subject?: Ref): Command {
+  if (typed.length > MAX_COMMAND_LENGTH) {
+    const limit = MAX_COMMAND_LENGTH.toLocaleString("en");
+    throw new JumpseatError("too_large", `A command can be ${limit} characters long. Shorten it, or attach a file.`);
+  }
+  const text = typed.trim().replace(/^\/copilot(?:\s+|$)/i, "") || "help";
+  const [opening = "", word = ""] = OPENING.exec(text) ?? [];
+  const rest = text.slice(opening.length);
+
+  const named = table.find(({ name, aliases = [] }) => [name, ...aliases].includes(word.toLowerCase()));
+  if (named && acceptsArguments(named, rest)) return read(named, rest, subject);
+
+  const strict = table.filter(({ takes }) => takes !== "prose");
+  const meant =
+    !named && word
+      ? strict.find((syntax) => closest(word, [syntax.name]) && acceptsArguments(syntax, rest))
+      : undefined;
+  if (meant)
+    throw new JumpseatError("usage", `There is no command ${inlineCode(word)}. Did you mean \`${meant.name}\`?`);
+
+  return read({ name: "ask", takes: "prose" }, text);
+}
+
+function acceptsArguments({ takes }: Syntax, rest: string): boolean {
+  if (takes === "prose") return true;
+  // A mistyped option must not turn a command into a question, so options of any spelling are left out of the test.
+  return takes(takeOptions(rest, true).rest.replace(/(?:^|\s)(?:--|[—–])[a-z][^]*/i, ""));
+}
+
+function read(syntax: Syntax, typed: string, subject?: Ref): Command {
+  const { rest, options } = takeOptions(typed, syntax.takes === "prose");
+  const meansSubject = subject && syntax.takesSubject && /^(?:this(?: issue| pr| pull request)?|it)?[.!]?$/i.test(rest);
+  const text = meansSubject ? formatRef(subject) : rest;
+  syntax.check?.(text);
+  return { name: syntax.name, text, options };
+}

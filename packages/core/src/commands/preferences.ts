@@ -1,0 +1,6 @@
+/** What a person has chosen with the `model` and `instructions` commands. */
+export interface Preferences {
+  model?: string;
+  effort?: string;
+  instructions?: string;
+}

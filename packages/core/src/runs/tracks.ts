@@ -1,0 +1,35 @@
+import { formatDuration } from "../util/format.ts";
+import { clip, escapeMarkdown } from "../markdown/index.ts";
+
+export type TrackState = "waiting" | "queued" | "running" | "passed" | "failed" | "skipped" | "stopped";
+
+/** What is shown of one of a fleet's tracks. */
+export interface TrackView {
+  number: number;
+  /** Plain text, like `detail`. */
+  title: string;
+  after: number[];
+  state: TrackState;
+  /** Its current step, or why it fell short. */
+  detail?: string;
+  /** Its own run, which has its log, checks and diff. */
+  runId?: string;
+  startedAt?: number;
+  ms?: number;
+}
+
+const MARKS: Record<TrackState, string> = {
+  waiting: "⏸️",
+  queued: "⏳",
+  running: "🔄",
+  passed: "✅",
+  failed: "❌",
+  skipped: "⏭️",
+  stopped: "⏹️",
+};
+
+/** One line of Markdown. */
+export function describeTrack({ number, title, state, detail, ms }: TrackView): string {
+  const facts = [state, detail && escapeMarkdown(clip(detail, 100)), ms !== undefined && formatDuration(ms)];
+  return `${MARKS[state]} **${number}.** ${escapeMarkdown(clip(title, 70))} · ${facts.filter(Boolean).join(" · ")}`;
+}

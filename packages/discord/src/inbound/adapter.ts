@@ -1,0 +1,76 @@
+import { messageOf, MINUTE, sleep, SurfaceError, abortable } from "@jumpseat/core";
+import type { Adapter, RequestService, Log, Task } from "@jumpseat/core";
+import { readApplication } from "../setup/application.ts";
+import { DiscordApi, type DiscordOptions } from "../client.ts";
+import { MAX_SUBCOMMANDS, registerCommand } from "../setup/commands.ts";
+import { DiscordDispatcher } from "./dispatch.ts";
+import { LoginThrottle } from "./login-throttle.ts";
+import { connect } from "./socket.ts";
+
+const NO_MESSAGE_CONTENT_NOTICE =
+  "Discord's Message Content intent is off. With it, replies in a thread need no mention, and the rest of the thread is context";
+
+const isRefusal = (error: unknown): boolean => error instanceof SurfaceError && error.failure.kind === "refused";
+
+export function discordAdapter(
+  options: DiscordOptions,
+  tasks: readonly Task[],
+  requestService: RequestService,
+  log: Log,
+): Adapter {
+  const api = new DiscordApi(options, { waitOnRateLimit: true });
+  const shared = {
+    api,
+    dispatch: new DiscordDispatcher(api, tasks, requestService),
+    loginThrottle: new LoginThrottle(),
+    log,
+  };
+  const stopping = new AbortController();
+  let notReadyReason: string | undefined = "connecting";
+  let failures = 0;
+  let running: Promise<void> | undefined;
+
+  function onConnectionError(latest: string | undefined): void {
+    notReadyReason = latest;
+    if (!latest) failures = 0;
+  }
+
+  /** All of this is REST, so a bad token costs no login. */
+  async function prepare(): Promise<{ bot: string; hasMessageContent: boolean }> {
+    const { id, bot, hasMessageContent } = await readApplication(api);
+    try {
+      if (await registerCommand(api, id, tasks)) log.info({}, "registered /copilot with Discord");
+    } catch (err) {
+      if (!isRefusal(err)) throw err;
+      log.error({ err }, "could not register /copilot with Discord; mentions still work");
+    }
+    const unlisted = tasks.slice(MAX_SUBCOMMANDS).map(({ name }) => name);
+    if (unlisted.length > 0) log.warn({ unlisted }, "Discord has no room for these subcommands; mentions offer them");
+    if (!hasMessageContent) log.info({}, NO_MESSAGE_CONTENT_NOTICE);
+    return { bot, hasMessageContent };
+  }
+
+  async function stayConnected(signal: AbortSignal): Promise<void> {
+    for (;;) {
+      try {
+        await connect({ ...shared, ...(await abortable(prepare(), signal)), onConnectionError }, signal);
+      } catch (error) {
+        signal.throwIfAborted();
+        const cause = error instanceof SurfaceError ? error.cause : error;
+        notReadyReason = isRefusal(error) ? messageOf(error) : `cannot reach Discord: ${messageOf(cause)}`;
+        log.error({ failures: ++failures }, notReadyReason);
+      }
+      await sleep(Math.min(250 * 2 ** failures, MINUTE), signal);
+    }
+  }
+
+  return {
+    platform: "discord",
+    start: () => void (running = stayConnected(stopping.signal).catch(() => undefined)),
+    notReadyReason: () => notReadyReason,
+    async stop() {
+      stopping.abort();
+      await running;
+    },
+  };
+}

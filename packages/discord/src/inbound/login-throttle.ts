@@ -1,0 +1,17 @@
+import { HOUR, MINUTE, SECOND, sleep } from "@jumpseat/core";
+
+/**
+ * Discord allows 1,000 logins a day, and resets the token of a bot that makes more. Left alone, the library would make
+ * one every 5 s for as long as Discord ends its sessions.
+ */
+export class LoginThrottle {
+  #times: number[] = [];
+
+  /** Resolves when the next may be made. The pause doubles with each login of the last hour. */
+  async wait(signal: AbortSignal): Promise<void> {
+    this.#times = this.#times.filter((time) => time > Date.now() - HOUR);
+    const pauseMs = Math.min(5 * SECOND * 2 ** (this.#times.length - 1), 15 * MINUTE);
+    await sleep(Math.max(0, (this.#times.at(-1) ?? 0) + pauseMs - Date.now()), signal);
+    this.#times.push(Date.now());
+  }
+}

@@ -1,0 +1,111 @@
+import { AsyncEvent, messageOf, sleep, abortable, withTimeout, type Log } from "@jumpseat/core";
+import { Client, Events, GatewayDispatchEvents, GatewayIntentBits as Intent, Options, Routes } from "discord.js";
+import { restOptions, type DiscordApi } from "../client.ts";
+import type { DiscordDispatcher, GuildLookup } from "./dispatch.ts";
+import type { LoginThrottle } from "./login-throttle.ts";
+import { channelSchema } from "./requests.ts";
+
+const MAX_TIMER_MS = 2 ** 31 - 1;
+
+export interface DiscordConnectionDeps {
+  api: DiscordApi;
+  dispatch: DiscordDispatcher;
+  loginThrottle: LoginThrottle;
+  bot: string;
+  /** The application has the Message Content intent. Asking for it otherwise ends the connection. */
+  hasMessageContent: boolean;
+  onConnectionError: (notReadyReason: string | undefined) => void;
+  log: Log;
+}
+
+/** Stays connected, and resumes after a break, until the signal is aborted or Discord ends the session for good. */
+export async function connect(connection: DiscordConnectionDeps, signal: AbortSignal): Promise<never> {
+  const { api, dispatch, onConnectionError, log } = connection;
+  let closed = false;
+  const client = createClient(connection, () => closed);
+  const lookup = createGuildLookup(client, connection);
+  const inFlight = new Set<Promise<void>>();
+  const receive = (kind: "interaction" | "message") => (payload: unknown) => {
+    if (closed) return;
+    const handling = dispatch[kind](payload, lookup)
+      .catch((err: unknown) => log.warn({ err }, `could not answer a Discord ${kind}`))
+      .finally(() => inFlight.delete(handling));
+    inFlight.add(handling);
+  };
+  // Raw events, since the library drops those from a channel that it has not cached, such as a first direct message.
+  client.ws.on(GatewayDispatchEvents.InteractionCreate, receive("interaction"));
+  client.ws.on(GatewayDispatchEvents.MessageCreate, receive("message"));
+
+  const ended = new AsyncEvent();
+  let reason = "";
+  const connected = (): void => {
+    onConnectionError(undefined);
+    log.info({}, "connected to Discord");
+  };
+  client
+    .on(Events.ShardReady, connected)
+    .on(Events.ShardResume, connected)
+    .on(Events.ShardReconnecting, () => onConnectionError("reconnecting"))
+    .on(Events.ShardError, (error) => log.warn({}, `Discord's gateway: ${messageOf(error)}`))
+    .on(Events.Error, (error) => log.warn({}, `Discord's client: ${messageOf(error)}`))
+    .on(Events.ShardDisconnect, ({ code }) => {
+      reason = `it closed the connection with code ${code}`;
+      ended.set();
+    });
+  try {
+    await abortable(client.login(api.options.token), signal);
+    await ended.wait(MAX_TIMER_MS, signal);
+    throw new Error(reason);
+  } finally {
+    closed = true;
+    await Promise.all(inFlight);
+    await withTimeout(1000, client.destroy()).catch(() => undefined);
+  }
+}
+
+function createClient(
+  { api, loginThrottle, bot, hasMessageContent }: DiscordConnectionDeps,
+  isClosed: () => boolean,
+): Client {
+  const onlyTheBot = { maxSize: 0, keepOverLimit: ({ id }: { id: string }) => id === bot };
+  return new Client({
+    intents: [
+      Intent.Guilds,
+      Intent.GuildMessages,
+      Intent.DirectMessages,
+      ...(hasMessageContent ? [Intent.MessageContent] : []),
+    ],
+    rest: restOptions(api.options),
+    // Only channels and roles are ever looked up.
+    makeCache: Options.cacheWithLimits({
+      MessageManager: 0,
+      GuildEmojiManager: 0,
+      GuildStickerManager: 0,
+      GuildScheduledEventManager: 0,
+      ThreadMemberManager: 0,
+      VoiceStateManager: 0,
+      GuildMemberManager: onlyTheBot,
+      UserManager: onlyTheBot,
+    }),
+    ws: {
+      buildIdentifyThrottler: () => ({
+        // A client that is destroyed between two tries goes on trying, and must not log in beside its successor.
+        waitForIdentify: (_shard, signal) => (isClosed() ? sleep(MAX_TIMER_MS, signal) : loginThrottle.wait(signal)),
+      }),
+    },
+  });
+}
+
+function createGuildLookup({ guilds, channels }: Client, { api, bot }: DiscordConnectionDeps): GuildLookup {
+  return {
+    names: (guild = "") => ({
+      user: bot,
+      role: guilds.cache.get(guild)?.roles.cache.find(({ tags }) => tags?.botId === bot)?.id,
+    }),
+    async channel(id) {
+      const known = channels.cache.get(id);
+      if (known && !known.isDMBased()) return { id, type: known.type, parent_id: known.parentId };
+      return channelSchema.parse(await api.get(Routes.channel(id)));
+    },
+  };
+}

@@ -1,0 +1,16 @@
+import { ApplicationFlags, Routes } from "discord-api-types/v10";
+import { z } from "zod";
+import type { DiscordApi } from "../client.ts";
+import { withIdSchema } from "../ids.ts";
+
+const MESSAGE_CONTENT = ApplicationFlags.GatewayMessageContent | ApplicationFlags.GatewayMessageContentLimited;
+
+const applicationSchema = z.object({ id: z.string(), bot: withIdSchema.optional(), flags: z.number().default(0) });
+
+/** The application that the token belongs to. `readsMessages`: it has the Message Content intent. */
+export async function readApplication(
+  api: DiscordApi,
+): Promise<{ id: string; bot: string; hasMessageContent: boolean }> {
+  const { id, bot, flags } = applicationSchema.parse(await api.get(Routes.currentApplication()));
+  return { id, bot: bot?.id ?? id, hasMessageContent: (flags & MESSAGE_CONTENT) !== 0 };
+}

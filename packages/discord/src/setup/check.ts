@@ -1,0 +1,25 @@
+import { diagnostic, messageOf, SurfaceError, type Diagnostic } from "@jumpseat/core";
+import { Routes } from "discord-api-types/v10";
+import { readApplication } from "./application.ts";
+import { DiscordApi, type DiscordOptions } from "../client.ts";
+import { withIdSchema } from "../ids.ts";
+import { inviteUrl } from "./manifest.ts";
+
+/** All of it is REST, so it spends none of the day's logins. */
+export async function checkDiscordToken(options: DiscordOptions): Promise<Diagnostic> {
+  const api = new DiscordApi(options, { waitOnRateLimit: true });
+  try {
+    const { id, hasMessageContent } = await readApplication(api);
+    const servers = withIdSchema.array().parse(await api.get(Routes.userGuilds()));
+    if (servers.length === 0)
+      return diagnostic.warning(`The bot of DISCORD_TOKEN is on no server. Add it to one: ${inviteUrl(id)}`);
+    return diagnostic.good(
+      `application ${id}, ${hasMessageContent ? "with" : "without"} the optional Message Content intent`,
+    );
+  } catch (error) {
+    if (error instanceof SurfaceError && error.failure.kind === "refused")
+      return diagnostic.failure("Discord refused DISCORD_TOKEN. Under Bot, choose Reset Token, and copy the new one.");
+    const cause = messageOf(error instanceof SurfaceError ? error.cause : error);
+    return diagnostic.failure(`Discord cannot be reached (${cause}). Check the network, and DISCORD_API_URL.`);
+  }
+}

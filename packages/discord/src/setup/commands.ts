@@ -1,0 +1,84 @@
+import { isDeepStrictEqual } from "node:util";
+import { clip, OPTIONS, type Task, type CompletionQuery } from "@jumpseat/core";
+import { ApplicationCommandOptionType as OptionType, Routes } from "discord-api-types/v10";
+import { ApplicationIntegrationType, InteractionContextType } from "discord-api-types/v10";
+import { z } from "zod";
+import type { DiscordApi } from "../client.ts";
+
+export const COMMAND = "copilot";
+export const MAX_SUBCOMMANDS = 25;
+
+/** A field of a subcommand. The ones named after an option stand for `--name`, and the first for what follows the name. */
+interface SubcommandField {
+  name: string;
+  description: string;
+  type: OptionType;
+  required?: boolean;
+  completes?: CompletionQuery["kind"];
+}
+
+const FILE: SubcommandField = { name: "file", description: "A text file or an image", type: OptionType.Attachment };
+
+export function fieldsOf(task: Task): SubcommandField[] {
+  const options = (task.options ?? []).map((name): SubcommandField => {
+    const { value, summary } = OPTIONS[name];
+    const completes = name === "repo" || name === "model" ? name : undefined;
+    return { name, description: summary, type: value ? OptionType.String : OptionType.Boolean, completes };
+  });
+  return [...argumentOf(task), ...options, ...(task.conversational ? [FILE] : [])];
+}
+
+function argumentOf({ name, forms }: Task): SubcommandField[] {
+  const shapes = forms.map(([args]) => args).filter(Boolean);
+  const [first] = shapes;
+  if (!first) return [];
+  const field = {
+    type: OptionType.String,
+    description: shapes.join("  or  "),
+    required: forms.every(([args]) => /^[^[]/.test(args)),
+  };
+  if (/^[<[]ref\b/.test(first)) return [{ ...field, name: "ref", completes: "ref" }];
+  if (/^[<[]owner\/repo\b/.test(first)) return [{ ...field, name: "target", completes: "repo" }];
+  return [name === "model" ? { ...field, name: "name", completes: "model" } : { ...field, name: "text" }];
+}
+
+export function commandDefinition(tasks: readonly Task[]): object {
+  return {
+    name: COMMAND,
+    description: "Ask GitHub Copilot",
+    contexts: [InteractionContextType.Guild, InteractionContextType.BotDM],
+    // Installed to a person and not to a server, the bot could be called where it cannot post.
+    integration_types: [ApplicationIntegrationType.GuildInstall],
+    options: tasks.slice(0, MAX_SUBCOMMANDS).map((task) => ({
+      type: OptionType.Subcommand,
+      name: task.name,
+      description: clip(task.forms[0]?.[1].replaceAll("`", "") ?? task.name, 100),
+      options: fieldsOf(task).map(({ completes, description, ...field }) => ({
+        ...field,
+        description: clip(description, 100),
+        ...(completes && { autocomplete: true }),
+      })),
+    })),
+  };
+}
+
+/** What matters in a definition. Discord adds fields of its own, and leaves out what is false or empty. */
+const label = { name: z.string(), description: z.string() };
+const flag = z.boolean().default(false);
+const field = z.object({ ...label, type: z.number(), required: flag, autocomplete: flag });
+const comparableCommandSchema = z.object({
+  ...label,
+  contexts: z.array(z.number()).nullish(),
+  integration_types: z.array(z.number()).nullish(),
+  options: z.array(z.object({ ...label, options: z.array(field).default([]) })).default([]),
+});
+
+/** Registers `/copilot` if it has changed, and tells whether it had. The application's other commands stay. */
+export async function registerCommand(api: DiscordApi, application: string, tasks: readonly Task[]): Promise<boolean> {
+  const route = Routes.applicationCommands(application);
+  const body = commandDefinition(tasks);
+  const known = comparableCommandSchema.array().parse(await api.get(route));
+  if (known.some((command) => isDeepStrictEqual(command, comparableCommandSchema.parse(body)))) return false;
+  await api.post(route, { body });
+  return true;
+}

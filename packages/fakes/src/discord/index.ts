@@ -1,0 +1,141 @@
+import { serve, type FakeServer } from "../http.ts";
+import { app, idOf } from "./app.ts";
+import type { DiscordCommand } from "./commands.ts";
+import { DiscordFileHost } from "./files.ts";
+import { FakeDiscordGateway } from "./gateway.ts";
+import { type DiscordFile, type DiscordMessage, type DiscordPermission, GuildState } from "./guild.ts";
+import { InteractionRegistry } from "./interactions.ts";
+import { type DiscordUserActions, userActions } from "./user-actions.ts";
+import { DiscordRateLimiter } from "./rate-limiter.ts";
+import { API_PATH, type FakeDiscordParts, restApi } from "./rest.ts";
+
+export type { DiscordAttachment } from "./files.ts";
+export type { DiscordFile, DiscordMessage, DiscordPermission } from "./guild.ts";
+export type { DiscordSendResult, DiscordSender } from "./user-actions.ts";
+
+export interface FakeDiscord extends FakeServer, DiscordUserActions {
+  readonly botUserId: string;
+  readonly botRoleId: string;
+  /** The ids of the default channel, C1, and of the default user, U1. */
+  readonly channel: string;
+  readonly user: string;
+  /** The id that a name such as `U2` or `C10` stands for. */
+  idOf: (name: string) => string;
+  /** The variables that point the service at this stand-in. */
+  env: () => Record<string, string>;
+  /** 5 calls in 5 s for each route and channel, and 50 a second in all. */
+  rateLimits: boolean;
+  /** Whether the application has the Message Content intent. Default: true. */
+  messageContent: boolean;
+  readonly commands: DiscordCommand[];
+  /** The intents of each login. */
+  readonly logins: number[];
+  readonly connections: number;
+  /** With a close code the sessions end. Without one they can be resumed, and then get what they missed. */
+  dropSockets: (code?: number) => void;
+  /** Lets 15 minutes pass for every interaction so far. */
+  expireInteractions: () => void;
+
+  /** Gives its id. A channel also comes to be when someone speaks in it. */
+  addChannel: (name: string) => string;
+  deleteChannel: (id: string) => void;
+  archiveThread: (id: string) => void;
+  /** Takes a permission from the bot in a channel and its threads. */
+  deny: (channel: string, permission: DiscordPermission) => void;
+  closeDirectMessages: (user: string) => void;
+  /** Only the list of the bot's servers shows it. */
+  removeBot: () => void;
+
+  /** Everyone's messages, oldest first, deleted ones included. */
+  readonly messages: DiscordMessage[];
+  readonly ephemeral: GuildState["ephemeral"];
+  /** The mentions that `allowed_mentions` let through, in each version of each of the bot's messages. */
+  readonly pings: string[];
+  /** The id of each of the bot's messages that had a link and left embeds on. */
+  readonly unfurled: string[];
+  /** What the bot has uploaded. */
+  readonly files: DiscordFile[];
+  /** The bot's live messages in a thread, without uploads and without its answers to interactions. */
+  replies: (threadId: string) => DiscordMessage[];
+  /** The bot's live messages in a channel itself. */
+  roots: (channel: string) => DiscordMessage[];
+  /** `replies` for a user's direct messages. */
+  directReplies: (user: string) => DiscordMessage[];
+  deleteMessage: (id: string) => void;
+}
+
+export async function startDiscord({ rateLimits = true }: { rateLimits?: boolean } = {}): Promise<FakeDiscord> {
+  const guild = new GuildState();
+  const gateway = new FakeDiscordGateway(guild);
+  const interactions = new InteractionRegistry(guild, gateway);
+  const limiter = new DiscordRateLimiter(rateLimits);
+  const files: DiscordFileHost = new DiscordFileHost(() => http.url);
+  const parts: FakeDiscordParts = { guild, gateway, interactions, limiter, files, commands: [] };
+  const api = restApi(parts);
+  const http = await serve((call) => (call.path.startsWith(API_PATH) ? api(call) : files.serve(call)));
+  gateway.listen(http.server, http.url);
+
+  const roots = (channel: string) => guild.under(idOf(channel)).filter(({ bot }) => bot);
+  const replies = (thread: string) => roots(thread).filter((one) => one.files.length === 0 && !one.answersCommand);
+
+  return {
+    ...http,
+    ...userActions(parts),
+    get delayMs() {
+      return http.delayMs;
+    },
+    set delayMs(ms) {
+      http.delayMs = ms;
+    },
+    get rateLimits() {
+      return limiter.enabled;
+    },
+    set rateLimits(enabled) {
+      limiter.enabled = enabled;
+    },
+    get messageContent() {
+      return gateway.messageContent;
+    },
+    set messageContent(granted) {
+      gateway.messageContent = granted;
+    },
+    get connections() {
+      return gateway.connections;
+    },
+    get files() {
+      return guild.messages.flatMap((message) => (message.bot ? message.files : []));
+    },
+    botUserId: app.id,
+    botRoleId: app.role,
+    channel: guild.named("C1").id,
+    user: idOf("U1"),
+    idOf,
+    env: () => ({ DISCORD_API_URL: `${http.url}/api`, DISCORD_TOKEN: app.token }),
+    commands: parts.commands,
+    logins: gateway.logins,
+    dropSockets: (code) => gateway.drop(code),
+    expireInteractions: () => interactions.expire(),
+    addChannel: (name) => guild.named(name).id,
+    deleteChannel: (id) => void (guild.named(id).deleted = true),
+    archiveThread: (id) => void (guild.accessChannel(id).archived = true),
+    deny: (channel, permission) => void guild.denied.add(`${idOf(channel)} ${permission}`),
+    closeDirectMessages: (user) => void guild.closed.add(idOf(user)),
+    removeBot: () => void (guild.hasBot = false),
+    messages: guild.messages,
+    ephemeral: guild.ephemeral,
+    pings: guild.pings,
+    unfurled: guild.unfurled,
+    replies,
+    roots,
+    directReplies: (user) => replies(guild.directWith(idOf(user)).id),
+    deleteMessage(id) {
+      const message = guild.messages.find((candidate) => candidate.id === id);
+      if (!message) throw new Error(`The Discord stand-in has no message ${id}.`);
+      message.deleted = true;
+    },
+    close() {
+      gateway.close();
+      return http.close();
+    },
+  };
+}

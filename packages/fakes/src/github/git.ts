@@ -1,0 +1,156 @@
+import { execFileSync, spawn, spawnSync } from "node:child_process";
+import { mkdtempSync, rmSync } from "node:fs";
+import { devNull, tmpdir } from "node:os";
+import { join, resolve } from "node:path";
+import { buffer } from "node:stream/consumers";
+import type { HttpCall, HttpReply } from "../http.ts";
+import { canRead, canWrite } from "./state.ts";
+import type { FakeChangedFile, FakeRepo, FakeUser, GitHubState } from "./state.ts";
+
+/** By path: a file's content, a symbolic link, or null to delete. */
+export type FileChanges = Record<string, string | Buffer | { link: string } | null>;
+
+const GIT_PATH = /^\/([^/]+\/[^/]+)\.git(\/(?:info\/refs|git-upload-pack|git-receive-pack))$/;
+const ENV = { PATH: process.env.PATH, HOME: devNull, GIT_CONFIG_NOSYSTEM: "1" };
+const CHALLENGE: HttpReply = { status: 401, headers: { "www-authenticate": 'Basic realm="GitHub"' } };
+
+export const isGitCall = ({ path }: HttpCall): boolean => GIT_PATH.test(path);
+
+/** Git sends a token as the password of Basic authentication. */
+export function gitToken({ headers }: HttpCall): string | undefined {
+  const [, encoded] = /^basic (.+)$/i.exec(headers.authorization ?? "") ?? [];
+  return encoded && Buffer.from(encoded, "base64").toString().split(":").at(-1);
+}
+
+/** The repositories' contents, in real git directories that real git serves. */
+export class GitHost {
+  readonly #gitDirs = new Map<FakeRepo, string>();
+  readonly #readOnly = new Set<FakeRepo>();
+  #folder?: string;
+
+  constructor(private readonly state: GitHubState) {}
+
+  /** The repository's bare git directory. Both are created if need be. */
+  readonly gitDir = (name: string): string => {
+    const repo = this.state.addRepo({ name });
+    let gitDir = this.#gitDirs.get(repo);
+    if (!gitDir) {
+      gitDir = join((this.#folder ??= mkdtempSync(join(tmpdir(), "jumpseat-github-"))), `${repo.id}.git`);
+      git(gitDir, ["init", "--quiet", "--bare", "--template=", `--initial-branch=${repo.defaultBranch ?? "main"}`]);
+      this.#gitDirs.set(repo, gitDir);
+    }
+    return gitDir;
+  };
+
+  /** Serves a git directory that exists, for reading only, with its HEAD as the default branch. */
+  readonly serveGit = (name: string, gitDir: string): void => {
+    const repo = this.state.addRepo({ name });
+    const sizes = [...git(gitDir, ["count-objects", "-v"]).matchAll(/^size(?:-pack)?: (\d+)/gm)];
+    repo.kilobytes = sizes.reduce((sum, [, size]) => sum + Number(size), 0);
+    repo.defaultBranch = git(gitDir, ["symbolic-ref", "--short", "HEAD"]);
+    this.#gitDirs.set(repo, resolve(gitDir));
+    this.#readOnly.add(repo);
+  };
+
+  /** Commits changes and gives the commit's id. A new branch starts from the default one. */
+  readonly commit = (name: string, files: FileChanges, options: { branch?: string; message?: string } = {}): string => {
+    const repo = this.state.addRepo({ name });
+    if (this.#readOnly.has(repo)) throw new Error(`${name} is served for reading only.`);
+    const gitDir = this.gitDir(name);
+    const base = repo.defaultBranch ?? "main";
+    const { branch = base, message = "Change files" } = options;
+    const tip = (of: string): string => this.tip(repo, of);
+    const parent = tip(branch) || tip(base);
+    const script = [
+      `commit refs/heads/${branch}\ncommitter Octocat <octocat@example.com> now\n`,
+      ...inline(message),
+      parent && `from ${parent}\n`,
+      ...Object.entries(files).flatMap(([path, content]) => {
+        const quoted = JSON.stringify(path);
+        if (content === null) return [`D ${quoted}\n`];
+        if (typeof content === "string" || Buffer.isBuffer(content)) {
+          return [`M 100644 inline ${quoted}\n`, ...inline(content)];
+        }
+        return [`M 120000 inline ${quoted}\n`, ...inline(content.link)];
+      }),
+    ];
+    git(
+      gitDir,
+      ["fast-import", "--quiet", "--date-format=now"],
+      Buffer.concat(script.map((part) => Buffer.from(part))),
+    );
+    return tip(branch);
+  };
+
+  /** Empty if there is no such branch. */
+  tip(repo: FakeRepo, branch: string): string {
+    const gitDir = this.#gitDirs.get(repo);
+    return gitDir ? git(gitDir, ["branch", "--list", "--format=%(objectname)", "--", branch]) : "";
+  }
+
+  isAhead(repo: FakeRepo, head: string, base: string): boolean {
+    return git(this.gitDir(repo.name), ["rev-list", "-1", `refs/heads/${base}..refs/heads/${head}`]) !== "";
+  }
+
+  changedFiles(repo: FakeRepo, head: string, base: string): FakeChangedFile[] {
+    const names = git(this.gitDir(repo.name), ["diff", "--name-only", "-z", `refs/heads/${base}...refs/heads/${head}`]);
+    return names.split("\0").flatMap((filename) => (filename ? [{ filename }] : []));
+  }
+
+  file(repo: FakeRepo, commit: string, path: string): Buffer | undefined {
+    const env = { ...ENV, GIT_DIR: this.#gitDirs.get(repo) ?? devNull };
+    const { status, stdout } = spawnSync("git", ["cat-file", "blob", `${commit}:${path}`], { env });
+    return status === 0 ? stdout : undefined;
+  }
+
+  /** Like GitHub, it asks a stranger to sign in whether or not the repository exists. */
+  async handle(call: HttpCall, user: FakeUser | undefined): Promise<HttpReply> {
+    const [, name = "", rest = ""] = GIT_PATH.exec(call.path) ?? [];
+    const repo = this.state.findRepo(name);
+    const pushing = rest === "/git-receive-pack" || call.query.get("service") === "git-receive-pack";
+    if (!user && (call.token !== undefined || pushing || !repo || repo.private)) return CHALLENGE;
+    if (!repo || !canRead(repo, user)) return { status: 404, body: "Repository not found." };
+    const writer = user && canWrite(repo, user.login);
+    if (pushing && (!writer || this.#readOnly.has(repo))) {
+      return { status: 403, body: `Permission to ${repo.name}.git denied.` };
+    }
+    return backend(call, { GIT_PROJECT_ROOT: this.gitDir(name), PATH_INFO: rest, REMOTE_USER: user?.login });
+  }
+
+  close(): void {
+    if (this.#folder) rmSync(this.#folder, { recursive: true, force: true, maxRetries: 3 });
+  }
+}
+
+function git(gitDir: string, args: string[], input?: Buffer): string {
+  return execFileSync("git", args, { env: { ...ENV, GIT_DIR: gitDir }, input, encoding: "utf8" }).trim();
+}
+
+function inline(content: string | Buffer): (string | Buffer)[] {
+  return [`data ${Buffer.byteLength(content)}\n`, content, "\n"];
+}
+
+async function backend({ method, query, headers, body }: HttpCall, place: NodeJS.ProcessEnv): Promise<HttpReply> {
+  const env = {
+    ...ENV,
+    ...place,
+    GIT_HTTP_EXPORT_ALL: "1",
+    REQUEST_METHOD: method,
+    QUERY_STRING: String(query),
+    CONTENT_TYPE: headers["content-type"],
+    HTTP_CONTENT_ENCODING: headers["content-encoding"],
+    GIT_PROTOCOL: String(headers["git-protocol"] ?? ""),
+  };
+  const child = spawn("git", ["http-backend"], { env, stdio: ["pipe", "pipe", "ignore"] });
+  child.on("error", (error) => child.stdout.destroy(error));
+  // It need not read a request to refuse it.
+  child.stdin.on("error", () => undefined).end(body);
+  const output = await buffer(child.stdout);
+  const gap = output.indexOf("\r\n\r\n");
+  const head = output.toString("latin1", 0, gap);
+  return {
+    status: Number(/^Status: (\d+)/m.exec(head)?.[1] ?? 200),
+    headers: { "content-type": /^Content-Type: (.+)/m.exec(head)?.[1] ?? "text/plain" },
+    body: output.subarray(gap + 4),
+  };
+}

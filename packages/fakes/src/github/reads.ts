@@ -1,0 +1,71 @@
+import type { HttpReply } from "../http.ts";
+import { findComment } from "./comments.ts";
+import { API_ROOT, moved, notFound, paged, errorReply, repoRoute } from "./route.ts";
+import type { GitHubRouteContext, GitHubRoute } from "./route.ts";
+import { commentJson, issueJson, repoJson, userJson } from "./payloads.ts";
+import { canRead, canWrite } from "./state.ts";
+import type { FakeIssue, FakeRepo } from "./state.ts";
+
+type IssueHandler = (context: GitHubRouteContext, repo: FakeRepo, issue: FakeIssue) => HttpReply;
+
+export const reads: GitHubRoute[] = [
+  {
+    method: "GET",
+    path: new RegExp(`^${API_ROOT}/user$`),
+    handle: ({ site, user }) =>
+      user ? { json: userJson(site, user.login) } : errorReply(401, "Requires authentication"),
+  },
+  repoRoute("GET", "", ({ site }, repo) => ({ json: repoJson(site, repo) })),
+  {
+    method: "GET",
+    path: new RegExp(`^${API_ROOT}/user/repos$`),
+    handle(context: GitHubRouteContext): HttpReply {
+      const { state, site, user } = context;
+      if (!user) return errorReply(401, "Requires authentication");
+      const own = state.repos.filter(({ readers, writers = [] }) => [...readers, ...writers].includes(user.login));
+      return paged(context, own, (repo) => repoJson(site, repo));
+    },
+  },
+  repoRoute("GET", "/collaborators/(?<login>[^/]+)/permission", ({ user, params: { login = "" } }, repo) => {
+    if (!user) return errorReply(401, "Requires authentication");
+    if (!canWrite(repo, user.login)) return errorReply(403, "Must have push access to view collaborator permission.");
+    const lesser = canRead(repo, { login, token: "" }) ? "read" : "none";
+    return { json: { permission: canWrite(repo, login) ? "write" : lesser } };
+  }),
+  repoRoute("GET", "/issues", listIssues),
+  repoRoute("GET", "/issues/comments/(?<comment>\\d+)", ({ site, params }, repo) => {
+    const found = findComment(repo, Number(params.comment));
+    return found ? { json: commentJson(site, repo, ...found) } : notFound;
+  }),
+  issueRoute("", ({ site }, repo, issue) => ({ json: issueJson(site, repo, issue) })),
+  issueRoute("/comments", (context, repo, issue) =>
+    paged(context, issue.comments, (comment) => commentJson(context.site, repo, issue, comment)),
+  ),
+];
+
+function listIssues(context: GitHubRouteContext, repo: FakeRepo): HttpReply {
+  const { state = "open", sort, direction, since = "", labels } = Object.fromEntries(context.call.query);
+  const time = sort === "updated" ? "updatedAt" : "createdAt";
+  const issues = [...repo.issues.values()]
+    .filter((issue) => (state === "all" || issue.state === state) && issue.updatedAt >= since)
+    .filter((issue) => labels?.split(",").every((label) => issue.labels.includes(label)) ?? true)
+    .sort((a, b) => a[time].localeCompare(b[time]) || a.number - b.number);
+  return paged(context, direction === "asc" ? issues : issues.reverse(), (issue) =>
+    issueJson(context.site, repo, issue),
+  );
+}
+
+function issueRoute(below: string, handle: IssueHandler): GitHubRoute {
+  return repoRoute("GET", `/issues/(?<number>\\d+)${below}`, (context, repo) => {
+    const number = Number(context.params.number);
+    const issue = repo.issues.get(number);
+    if (!repo.hasIssues && !issue?.files) return errorReply(410, "Issues are disabled for this repo");
+    if (issue) return handle(context, repo, issue);
+
+    const outcome = repo.removedIssues.get(number);
+    if (outcome === "deleted") return errorReply(410, "This issue was deleted");
+    // GitHub promises a redirect for the issue itself only, and only to those who can read its new home.
+    if (!outcome || below !== "" || !canRead(outcome.repo, context.user)) return notFound;
+    return moved(context, outcome.repo, `/issues/${outcome.number}`);
+  });
+}

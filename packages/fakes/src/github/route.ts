@@ -1,0 +1,82 @@
+import type { HttpCall, HttpReply } from "../http.ts";
+import type { GitHost } from "./git.ts";
+import type { GitHubUrls } from "./payloads.ts";
+import { canRead, sameName } from "./state.ts";
+import type { FakeRepo, FakeUser, GitHubState } from "./state.ts";
+
+export const API_ROOT = "/api/v3";
+
+const DOCS = "https://docs.github.com/rest";
+
+export interface GitHubRouteContext {
+  call: HttpCall;
+  state: GitHubState;
+  site: GitHubUrls;
+  git: GitHost;
+  /** Absent when the call is anonymous. */
+  user?: FakeUser;
+  /** The named groups of the route's path. */
+  params: Partial<Record<string, string>>;
+}
+
+export interface GitHubRoute {
+  method: string;
+  path: RegExp;
+  /** It takes another credential than a token, and checks that itself. */
+  ownAuthentication?: true;
+  handle: (context: GitHubRouteContext) => HttpReply | Promise<HttpReply>;
+}
+
+export function errorReply(status: number, message: string, headers?: HttpReply["headers"]): HttpReply {
+  return { status, headers, json: { message, documentation_url: DOCS, status: String(status) } };
+}
+
+export const notFound = errorReply(404, "Not Found");
+
+/** GitHub redirects to a repository's id, so the new name is not in the address. */
+export function moved({ site, call }: GitHubRouteContext, repo: FakeRepo, rest: string): HttpReply {
+  const url = `${site.api}/repositories/${repo.id}${rest}${call.query.size > 0 ? `?${String(call.query)}` : ""}`;
+  const status = call.method === "GET" ? 301 : 307;
+  return { status, headers: { location: url }, json: { message: "Moved Permanently", url, documentation_url: DOCS } };
+}
+
+/** A route below a repository, by name or by id. `handle` sees only repositories that the caller can read. */
+export function repoRoute(
+  method: string,
+  below: string,
+  handle: (context: GitHubRouteContext, repo: FakeRepo) => HttpReply | Promise<HttpReply>,
+): GitHubRoute {
+  return {
+    method,
+    path: new RegExp(`^${API_ROOT}/(?:repos/(?<name>[^/]+/[^/]+)|repositories/(?<id>\\d+))(?<rest>${below})$`),
+    handle(context) {
+      const { state, user, params } = context;
+      const { name = "", id, rest = "" } = params;
+      const current = id ? state.repos.find((repo) => repo.id === Number(id)) : state.findRepo(name);
+      const repo = current ?? state.repos.find(({ formerNames }) => formerNames.some((old) => sameName(old, name)));
+      if (!repo || !canRead(repo, user)) return notFound;
+      return current ? handle(context, repo) : moved(context, repo, rest);
+    },
+  };
+}
+
+/** The page of a list that the call asks for, with its Link header. */
+export function paged<T>({ call, site }: GitHubRouteContext, items: T[], toJson: (item: T) => object): HttpReply {
+  const positive = (name: string, otherwise: number): number => {
+    const value = parseInt(call.query.get(name) ?? "", 10);
+    return value > 0 ? value : otherwise;
+  };
+  const size = Math.min(positive("per_page", 30), 100);
+  const page = positive("page", 1);
+  const last = Math.max(1, Math.ceil(items.length / size));
+  const pages = { ...(page < last && { next: page + 1, last }), ...(page > 1 && { prev: page - 1, first: 1 }) };
+  const links = Object.entries(pages).map(([rel, number]) => {
+    const query = new URLSearchParams(call.query);
+    query.set("page", String(number));
+    return `<${site.web}${call.path}?${String(query)}>; rel="${rel}"`;
+  });
+  return {
+    headers: links.length > 0 ? { link: links.join(", ") } : {},
+    json: items.slice((page - 1) * size, page * size).map(toJson),
+  };
+}

@@ -1,0 +1,235 @@
+export interface FakeUser {
+  login: string;
+  token: string;
+}
+
+export interface FakeComment {
+  id: number;
+  /** Null for an account that has been deleted. */
+  user: string | null;
+  body: string;
+  /** The bodies that edits have replaced. */
+  earlier?: string[];
+  createdAt: string;
+  association: string;
+}
+
+export interface FakeChangedFile {
+  filename: string;
+  status?: string;
+  additions?: number;
+  deletions?: number;
+  patch?: string;
+}
+
+export interface FakeIssue {
+  id: number;
+  number: number;
+  title: string;
+  body: string | null;
+  labels: string[];
+  state: "open" | "closed";
+  user: string | null;
+  association: string;
+  createdAt: string;
+  updatedAt: string;
+  comments: FakeComment[];
+  /** Present on a pull request only. */
+  files?: FakeChangedFile[];
+  /** A pull request's branches: `change-<number>` and `main` unless given. */
+  head?: string;
+  base?: string;
+  reviews?: { id: number; user: string; body: string }[];
+  draft: boolean;
+  merged: boolean;
+  locked?: boolean;
+  /** Recorded payloads, served in place of the fields above until the issue is changed. */
+  raw?: { issue: object; pull?: object };
+}
+
+export interface FakeRepo {
+  id: number;
+  name: string;
+  formerNames: string[];
+  private: boolean;
+  /** The logins that can read it while it is private. */
+  readers: string[];
+  /** The logins that can write to it. Without the list, anyone who can read it. */
+  writers?: string[];
+  /** `main` unless given. */
+  defaultBranch?: string;
+  kilobytes?: number;
+  /** Beside those that its issues carry. */
+  labels?: string[];
+  /** False where the plan has no draft pull requests. */
+  drafts?: boolean;
+  hasIssues: boolean;
+  issues: Map<number, FakeIssue>;
+  /** What became of each issue that is no longer here. */
+  removedIssues: Map<number, "deleted" | { repo: FakeRepo; number: number }>;
+}
+
+export interface RecordedWrite {
+  /** Whose token made it. */
+  login: string;
+  method: string;
+  repo: string;
+  /** Below the repository, such as `/issues/7/comments`. */
+  path: string;
+  json: unknown;
+}
+
+export type NewRepo = Pick<FakeRepo, "name"> &
+  Partial<Pick<FakeRepo, "private" | "readers" | "defaultBranch" | "kilobytes" | "writers" | "labels" | "drafts">>;
+export type NewComment = Pick<FakeComment, "user" | "body"> & Partial<Pick<FakeComment, "createdAt" | "association">>;
+export type IssueChanges = Partial<Omit<FakeIssue, "id" | "number" | "comments" | "raw">>;
+export type NewIssue = IssueChanges & Pick<FakeIssue, "number" | "title"> & { comments?: NewComment[] };
+
+export const SERVICE: FakeUser = { login: "jumpseat-bot", token: "gho_stand_in_service" };
+
+const LONG_AGO = "2025-01-15T09:00:00Z";
+
+export const sameName = (a: string, b: string): boolean => a.toLowerCase() === b.toLowerCase();
+
+export function canRead(repo: FakeRepo, user: FakeUser | undefined): boolean {
+  return !repo.private || (user !== undefined && repo.readers.some((login) => sameName(login, user.login)));
+}
+
+export function canWrite(repo: FakeRepo, login: string): boolean {
+  return (repo.writers ?? (repo.private ? repo.readers : [login])).some((writer) => sameName(writer, login));
+}
+
+/** All that the stand-in knows. Routes read it; tests arrange it. */
+export class GitHubState {
+  readonly users: FakeUser[] = [SERVICE];
+  readonly repos: FakeRepo[] = [];
+  readonly writes: RecordedWrite[] = [];
+  /** Each mention in a comment that was written through the API. */
+  readonly pings: string[] = [];
+  #lastId = 1000;
+
+  dropToken(token: string | undefined): void {
+    const index = this.users.findIndex((user) => user.token === token);
+    if (index >= 0) this.users.splice(index, 1);
+  }
+
+  findRepo(name: string): FakeRepo | undefined {
+    return this.repos.find((repo) => sameName(repo.name, name));
+  }
+
+  /** Creates the repository, public unless told otherwise, or changes the settings of one that exists. */
+  addRepo({ name, ...settings }: NewRepo): FakeRepo {
+    const known = this.findRepo(name);
+    if (known) return Object.assign(known, settings);
+    const repo: FakeRepo = {
+      id: ++this.#lastId,
+      name,
+      formerNames: [],
+      private: settings.private ?? false,
+      readers: settings.readers ?? [SERVICE.login],
+      writers: settings.writers,
+      defaultBranch: settings.defaultBranch,
+      kilobytes: settings.kilobytes,
+      labels: settings.labels,
+      drafts: settings.drafts,
+      hasIssues: true,
+      issues: new Map(),
+      removedIssues: new Map(),
+    };
+    this.repos.push(repo);
+    return repo;
+  }
+
+  addIssue(name: string, input: NewIssue): FakeIssue {
+    const createdAt = input.createdAt ?? LONG_AGO;
+    const comments = (input.comments ?? []).map((comment) => this.#comment(comment, createdAt));
+    const issue: FakeIssue = {
+      id: ++this.#lastId,
+      number: input.number,
+      title: input.title,
+      body: input.body ?? null,
+      labels: input.labels ?? [],
+      state: input.state ?? (input.merged ? "closed" : "open"),
+      user: input.user === undefined ? "octocat" : input.user,
+      association: input.association ?? "NONE",
+      createdAt,
+      updatedAt: input.updatedAt ?? comments.at(-1)?.createdAt ?? createdAt,
+      comments,
+      files: input.files,
+      head: input.head,
+      base: input.base,
+      draft: input.draft ?? false,
+      merged: input.merged ?? false,
+      locked: input.locked,
+    };
+    const repo = this.addRepo({ name });
+    repo.issues.set(issue.number, issue);
+    repo.removedIssues.delete(issue.number);
+    return issue;
+  }
+
+  editIssue(name: string, number: number, changes: IssueChanges): FakeIssue {
+    const issue = this.issue(name, number);
+    // GitHub's clock counts whole seconds, and a test makes several edits in one.
+    const updatedAt = timestamp(Math.max(Date.now(), Date.parse(issue.updatedAt) + 1000));
+    return Object.assign(issue, { updatedAt, raw: undefined }, changes);
+  }
+
+  addComment(name: string, number: number, input: NewComment): FakeComment {
+    const issue = this.editIssue(name, number, {});
+    const comment = this.#comment(input, issue.updatedAt);
+    issue.comments.push(comment);
+    return comment;
+  }
+
+  deleteComment(id: number): void {
+    for (const issue of this.repos.flatMap(({ issues }) => [...issues.values()]))
+      issue.comments = issue.comments.filter((comment) => comment.id !== id);
+  }
+
+  deleteIssue(name: string, number: number): void {
+    this.issue(name, number);
+    const repo = this.repo(name);
+    repo.issues.delete(number);
+    repo.removedIssues.set(number, "deleted");
+  }
+
+  moveIssue(name: string, number: number, toName: string, toNumber: number): void {
+    const issue = this.issue(name, number);
+    const [from, to] = [this.repo(name), this.addRepo({ name: toName })];
+    from.issues.delete(number);
+    from.removedIssues.set(number, { repo: to, number: toNumber });
+    to.issues.set(toNumber, Object.assign(issue, { number: toNumber, raw: undefined }));
+    to.removedIssues.delete(toNumber);
+  }
+
+  renameRepo(from: string, to: string): void {
+    const repo = this.repo(from);
+    repo.formerNames.push(repo.name);
+    repo.name = to;
+  }
+
+  disableIssues(name: string): void {
+    this.addRepo({ name }).hasIssues = false;
+  }
+
+  repo(name: string): FakeRepo {
+    const repo = this.findRepo(name);
+    if (!repo) throw new Error(`The GitHub stand-in has no repository ${name}.`);
+    return repo;
+  }
+
+  issue(name: string, number: number): FakeIssue {
+    const issue = this.repo(name).issues.get(number);
+    if (!issue) throw new Error(`The GitHub stand-in has no issue ${name}#${number}.`);
+    return issue;
+  }
+
+  #comment({ user, body, createdAt, association = "NONE" }: NewComment, now: string): FakeComment {
+    return { id: ++this.#lastId, user, body, createdAt: createdAt ?? now, association };
+  }
+}
+
+function timestamp(ms: number): string {
+  return new Date(ms).toISOString().replace(/\.\d+Z$/, "Z");
+}

@@ -1,0 +1,134 @@
+import { once } from "node:events";
+import { createServer } from "node:http";
+import type { IncomingHttpHeaders, IncomingMessage, OutgoingHttpHeaders, Server, ServerResponse } from "node:http";
+import { buffer } from "node:stream/consumers";
+import { setTimeout as sleep } from "node:timers/promises";
+
+export interface HttpCall {
+  method: string;
+  path: string;
+  query: URLSearchParams;
+  headers: IncomingHttpHeaders;
+  /** The credential in the Authorization header, without its scheme. */
+  token?: string;
+  body: Buffer;
+  /** `performance.now()` on arrival. */
+  at: number;
+  /** Set once the call has been answered. */
+  status?: number;
+}
+
+export interface HttpReply {
+  status?: number;
+  headers?: OutgoingHttpHeaders;
+  json?: unknown;
+  body?: string | Buffer;
+}
+
+export interface Fault {
+  /** A part of the path, or a pattern for it. Without one, every call matches. */
+  match?: string | RegExp;
+  /** How many calls it strikes: 1 unless given, and `Infinity` lasts until `heal`. */
+  times?: number;
+  /** 500 unless given, or 200 when there is `json`. */
+  status?: number;
+  headers?: OutgoingHttpHeaders;
+  json?: unknown;
+  /** The call is neither handled nor answered. */
+  hang?: true;
+  /** The call takes effect only once this has resolved, as if it had been stuck on its way. */
+  heldUntil?: Promise<unknown>;
+  /** The call takes effect, but the socket is cut in place of the reply. */
+  loseReply?: true;
+}
+
+export interface FakeServer {
+  url: string;
+  calls: HttpCall[];
+  /** How long each call waits before it is handled. */
+  delayMs: number;
+  fail: (fault: Fault) => void;
+  clearFaults: () => void;
+  close: () => Promise<void>;
+}
+
+/** Returns nothing when it has written the response itself. */
+export type HttpHandler = (
+  call: HttpCall,
+  response: ServerResponse,
+) => Promise<HttpReply | undefined> | HttpReply | undefined;
+
+/** Serves on a free loopback port. Extend the result with `Object.assign`: a copy's `delayMs` has no effect. */
+export async function serve(handler: HttpHandler): Promise<FakeServer & { server: Server }> {
+  let faults: (Fault & { times: number })[] = [];
+
+  async function answer(request: IncomingMessage, response: ServerResponse): Promise<void> {
+    const call = await readCall(request);
+    fake.calls.push(call);
+    const matched = faults.find(({ match, times }) => times > 0 && matches(call.path, match));
+    if (matched) matched.times -= 1;
+    await matched?.heldUntil;
+    const fault = matched?.heldUntil ? undefined : matched;
+    if (fault?.hang) return;
+    if (fake.delayMs > 0) await sleep(fake.delayMs);
+
+    if (fault?.loseReply) {
+      // Corked, so that nothing escapes from a handler that writes for itself.
+      request.socket.cork();
+      await handler(call, response);
+      request.socket.destroy();
+      return;
+    }
+    const reply = fault ? { status: fault.json === undefined ? 500 : 200, ...fault } : await handler(call, response);
+    if (reply) send(response, reply);
+    call.status = response.statusCode;
+  }
+
+  const server = createServer((request, response) => {
+    answer(request, response).catch((error: unknown) => {
+      if (response.headersSent) response.destroy();
+      else send(response, { status: 500, json: { message: `The stand-in failed: ${String(error)}` } });
+    });
+  });
+  // Closing an idle connection races with a client that is about to reuse it.
+  server.keepAliveTimeout = 0;
+  await once(server.listen(0, "127.0.0.1"), "listening");
+  const address = server.address();
+  if (address === null || typeof address === "string") throw new Error("The stand-in has no TCP port.");
+
+  const fake: FakeServer & { server: Server } = {
+    server,
+    url: `http://127.0.0.1:${String(address.port)}`,
+    calls: [],
+    delayMs: 0,
+    fail(fault) {
+      faults.push({ ...fault, times: fault.times ?? 1 });
+    },
+    clearFaults() {
+      faults = [];
+    },
+    async close() {
+      const closed = new Promise((resolve) => server.close(resolve));
+      server.closeAllConnections();
+      await closed;
+    },
+  };
+  return fake;
+}
+
+async function readCall(request: IncomingMessage): Promise<HttpCall> {
+  const at = performance.now();
+  const { method = "GET", url = "/", headers } = request;
+  const { pathname, searchParams } = new URL(`http://127.0.0.1${url}`);
+  const token = headers.authorization?.split(" ").at(-1);
+  return { method, path: pathname, query: searchParams, headers, token, body: await buffer(request), at };
+}
+
+function matches(path: string, match: Fault["match"] = ""): boolean {
+  return typeof match === "string" ? path.includes(match) : path.search(match) >= 0;
+}
+
+function send(response: ServerResponse, { status = 200, headers, json, body }: HttpReply): void {
+  if (json !== undefined) response.setHeader("content-type", "application/json; charset=utf-8");
+  response.writeHead(status, headers).end(json === undefined ? body : JSON.stringify(json));
+}

@@ -1,0 +1,5 @@
+export type { HttpCall, Fault, HttpReply, FakeServer } from "./http.ts";
+export * from "./discord/index.ts";
+export * from "./github/index.ts";
+export * from "./model/index.ts";
+export * from "./slack/index.ts";

@@ -1,0 +1,92 @@
+import { z } from "zod";
+import { directChannel, handler, joinedChannel, toWire, visibleChannel } from "./method.ts";
+import { flag, FakeSlackError } from "./api-error.ts";
+import type { SlackMessage, SlackState } from "./workspace.ts";
+
+const MAX_PAGE = 999;
+
+const pageArguments = z.object({
+  channel: z.string(),
+  cursor: z.string().optional(),
+  limit: z.coerce.number().int().positive().default(100),
+  oldest: z.coerce.number().optional(),
+  latest: z.coerce.number().optional(),
+  inclusive: flag,
+  include_all_metadata: flag,
+});
+type PageArguments = z.infer<typeof pageArguments>;
+
+const cursorTo = ({ ts }: SlackMessage) => Buffer.from(`next_ts:${ts}`).toString("base64");
+
+/** A cursor names a time and not a position, so that posts and deletions between two pages shift nothing. */
+function cursorTime(cursor: string): number {
+  const ts = /^next_ts:(\d+\.\d+)$/.exec(Buffer.from(cursor, "base64").toString())?.[1];
+  if (!ts) throw new FakeSlackError("invalid_cursor");
+  return Number(ts);
+}
+
+function page(oldestFirst: SlackMessage[], args: PageArguments, order: "oldest first" | "newest first") {
+  const { oldest = 0, latest = Infinity, inclusive } = args;
+  const from = args.cursor ? cursorTime(args.cursor) : undefined;
+  const matches = oldestFirst.filter(({ ts }) => {
+    const time = Number(ts);
+    if (from !== undefined && (order === "oldest first" ? time < from : time > from)) return false;
+    return inclusive ? time >= oldest && time <= latest : time > oldest && time < latest;
+  });
+  if (order === "newest first") matches.reverse();
+  const limit = Math.min(args.limit, MAX_PAGE);
+  return { messages: matches.slice(0, limit), next: matches[limit] };
+}
+
+function listing(workspace: SlackState, { messages, next }: ReturnType<typeof page>, args: PageArguments): object {
+  return {
+    messages: messages.map((message) => {
+      const replies = workspace.under(message.ts).length;
+      return {
+        ...toWire(message),
+        ...(replies > 0 && { thread_ts: message.ts, reply_count: replies }),
+        ...(args.include_all_metadata && { metadata: message.metadata }),
+      };
+    }),
+    has_more: next !== undefined,
+    response_metadata: next && { next_cursor: cursorTo(next) },
+  };
+}
+
+export const history = handler(pageArguments, (args, { workspace }) => {
+  const { id } = joinedChannel(workspace, args.channel);
+  return listing(workspace, page(workspace.under(id), args, "newest first"), args);
+});
+
+export const replies = handler(pageArguments.extend({ ts: z.string() }), (args, { workspace }) => {
+  const { id } = joinedChannel(workspace, args.channel);
+  const root = workspace.find(args.ts);
+  if (root?.channel !== id) throw new FakeSlackError("thread_not_found");
+  const { messages, next } = page(workspace.under(root.ts), args, "oldest first");
+  // The root leads every page, whatever the range.
+  return listing(workspace, { messages: [root, ...messages], next }, args);
+});
+
+export const info = handler(z.object({ channel: z.string() }), (args, { workspace }) => {
+  const { id, member, shared, archived, private: isPrivate } = visibleChannel(workspace, args.channel);
+  if (id.startsWith("D")) return { channel: { id, is_im: true, is_archived: archived, user: id.slice(1) } };
+  return {
+    channel: {
+      id,
+      name: id.toLowerCase(),
+      is_channel: true,
+      is_im: false,
+      is_private: isPrivate,
+      is_member: member,
+      is_archived: archived,
+      is_shared: shared,
+      is_ext_shared: shared,
+    },
+  };
+});
+
+export const open = handler(z.object({ users: z.string().optional() }), ({ users }) => {
+  if (!users) throw new FakeSlackError("users_list_not_supplied");
+  if (!/^[UW]\w+$/.test(users)) throw new FakeSlackError("user_not_found");
+  return { channel: { id: directChannel(users) } };
+});

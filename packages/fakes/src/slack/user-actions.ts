@@ -1,0 +1,148 @@
+import { randomUUID } from "node:crypto";
+import { app } from "./app.ts";
+import { buttonsIn } from "./content.ts";
+import type { Acknowledgement, SocketEnvelope } from "./envelope.ts";
+import type { SlackFileHost, SlackAttachment } from "./files.ts";
+import { directChannel, toWire } from "./method.ts";
+import type { ResponseUrls } from "./responses.ts";
+import type { SlackMessage, SlackState } from "./workspace.ts";
+
+export interface SlackSendResult extends Acknowledgement {
+  /** From sending until the acknowledgement, or until Slack gave up. */
+  ms: number;
+  /** The person's message. A command has none. */
+  ts?: string;
+  channel: string;
+  /** Sends the same payload again, by default as the next retry. */
+  redeliver: (retry?: number) => Promise<SlackSendResult>;
+}
+
+export interface SlackSender {
+  /** Default: U1. */
+  user?: string;
+  /** Default: C1. */
+  channel?: string;
+  thread?: string;
+  /** Marks the message as another app's. */
+  botId?: string;
+  files?: SlackAttachment[];
+}
+
+interface SlackEvent {
+  type: string;
+  channel?: string;
+  ts?: string;
+  [field: string]: unknown;
+}
+
+/** What people do in Slack. Text goes out as given: the caller writes Slack's escapes. */
+export interface SlackUserActions {
+  command: (text: string, from?: Pick<SlackSender, "user" | "channel">) => Promise<SlackSendResult>;
+  mention: (text: string, from?: SlackSender) => Promise<SlackSendResult>;
+  message: (text: string, from?: SlackSender) => Promise<SlackSendResult>;
+  directMessage: (text: string, from?: Pick<SlackSender, "user" | "thread" | "files">) => Promise<SlackSendResult>;
+  /** Throws if the message has no button with that label. */
+  press: (message: SlackMessage, label: string, from?: Pick<SlackSender, "user">) => Promise<SlackSendResult>;
+  /** Sends any event, and stores no message. */
+  event: (event: SlackEvent, options?: { eventId?: string; retry?: number }) => Promise<SlackSendResult>;
+}
+
+interface UserActionDeps {
+  url: string;
+  workspace: SlackState;
+  responses: ResponseUrls;
+  files: SlackFileHost;
+  send: (envelope: SocketEnvelope) => Promise<Acknowledgement>;
+}
+
+export function userActions({ url, workspace, responses, files, send }: UserActionDeps): SlackUserActions {
+  async function deliver(
+    envelope: SocketEnvelope,
+    place: { channel: string; ts?: string },
+    onAnswer?: (body: unknown) => void,
+  ): Promise<SlackSendResult> {
+    const start = performance.now();
+    const ack = await send(envelope);
+    const ms = performance.now() - start;
+    if (ack.body !== undefined) onAnswer?.(ack.body);
+    const redeliver = (retry = envelope.retry + 1) => deliver({ ...envelope, retry }, place, onAnswer);
+    return { ...ack, ...place, ms, redeliver };
+  }
+
+  function kindOf(channel: string) {
+    if (channel.startsWith("D")) return { type: "im", name: "directmessage" };
+    if (workspace.channel(channel)?.private) return { type: "group", name: "privategroup" };
+    return { type: "channel", name: channel.toLowerCase() };
+  }
+
+  const command: SlackUserActions["command"] = (text, { user = "U1", channel = "C1" } = {}) => {
+    const payload = {
+      team_id: app.team,
+      api_app_id: app.id,
+      channel_id: channel,
+      channel_name: kindOf(channel).name,
+      user_id: user,
+      user_name: workspace.nameOf(user),
+      command: app.command,
+      text,
+      is_enterprise_install: "false",
+      trigger_id: randomUUID(),
+      response_url: responses.newUrl(url, { user, channel }),
+    };
+    return deliver({ type: "slash_commands", payload, retry: 0 }, { channel }, (body) => {
+      responses.show({ user, channel }, body);
+    });
+  };
+
+  const press: SlackUserActions["press"] = (message, label, { user = "U1" } = {}) => {
+    const { channel, ts, thread } = message;
+    const button = buttonsIn(message.deleted ? [] : message.blocks).find(({ text }) => text.text === label);
+    if (!button) throw new Error(`The message has no button "${label}", only [${message.buttons.join(", ")}].`);
+    const payload = {
+      type: "block_actions",
+      api_app_id: app.id,
+      team: { id: app.team },
+      user: { id: user, username: workspace.nameOf(user), team_id: app.team },
+      channel: { id: channel, name: kindOf(channel).name },
+      container: { type: "message", channel_id: channel, message_ts: ts, thread_ts: thread, is_ephemeral: false },
+      message: toWire(message),
+      actions: [{ ...button, action_ts: workspace.nextTs() }],
+      trigger_id: randomUUID(),
+      response_url: responses.newUrl(url, { user, channel }),
+    };
+    return deliver({ type: "interactive", payload, retry: 0 }, { channel });
+  };
+
+  const event: SlackUserActions["event"] = (event, { eventId = `Ev${randomUUID()}`, retry = 0 } = {}) => {
+    const { channel = "", ts } = event;
+    const payload = {
+      type: "event_callback",
+      team_id: app.team,
+      api_app_id: app.id,
+      event,
+      event_id: eventId,
+      event_time: Math.floor(Date.now() / 1000),
+      authorizations: [{ team_id: app.team, user_id: app.botUserId, is_bot: true, is_enterprise_install: false }],
+      is_ext_shared_channel: workspace.channel(channel)?.shared ?? false,
+    };
+    return deliver({ type: "events_api", payload, retry }, { channel, ts });
+  };
+
+  function say(type: "message" | "app_mention", text: string, from: SlackSender = {}) {
+    const { user = "U1", channel = "C1", thread, botId } = from;
+    const attached = from.files?.map((file) => files.host(file));
+    const message = workspace.post({ channel, thread, user, botId, files: attached }, { text, blocks: [] });
+    const kind = type === "message" && { channel_type: kindOf(channel).type, subtype: attached && "file_share" };
+    return event({ ...toWire(message), ...kind, type, channel, event_ts: message.ts });
+  }
+
+  return {
+    command,
+    event,
+    press,
+    mention: (text, from) => say("app_mention", `<@${app.botUserId}> ${text}`, from),
+    message: (text, from) => say("message", text, from),
+    directMessage: (text, { user = "U1", ...from } = {}) =>
+      say("message", text, { ...from, user, channel: directChannel(user) }),
+  };
+}

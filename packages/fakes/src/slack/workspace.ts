@@ -1,0 +1,161 @@
+import { app } from "./app.ts";
+import { type ParsedBlock, type SlackContent, pingsIn, render } from "./content.ts";
+
+export interface SlackChannel {
+  id: string;
+  private?: boolean;
+  /** Whether the bot is in the channel. Default: true. */
+  member?: boolean;
+  /** Shared with another organization. */
+  shared?: boolean;
+  archived?: boolean;
+}
+
+export interface SlackMessage {
+  channel: string;
+  ts: string;
+  thread?: string;
+  user: string;
+  /** Written by this app's bot. Another app's message has only a `botId`. */
+  bot: boolean;
+  botId?: string;
+  /** The markdown and section blocks, or the `text` field where there are none. */
+  text: string;
+  /** The `text` field, which notifications show. */
+  fallback: string;
+  footer: string;
+  /** The step lines, or a stream's task titles, one to a line. */
+  steps: string;
+  /** The labels. */
+  buttons: string[];
+  streaming: boolean;
+  /** The files, as the API describes them. */
+  files?: Record<string, unknown>[];
+  blocks: ParsedBlock[];
+  metadata?: Record<string, unknown>;
+  /** Every text that the message has had, with the `performance.now()` of its arrival. */
+  versions: { text: string; at: number }[];
+  deleted: boolean;
+}
+
+export interface EphemeralMessage {
+  user: string;
+  channel: string;
+  text: string;
+}
+
+/** Gets the message that was posted, edited or deleted, and nothing for an ephemeral one. */
+export type ChangeListener = (message?: SlackMessage) => void;
+
+type NewSlackMessage = Pick<SlackMessage, "channel" | "thread" | "user" | "botId" | "metadata" | "files"> & {
+  streaming?: boolean;
+};
+
+/** The channels and what was said in them. It checks nothing: the API's methods do. */
+export class SlackState {
+  readonly messages: SlackMessage[] = [];
+  readonly ephemeral: EphemeralMessage[] = [];
+  readonly pings: string[] = [];
+  readonly unfurled: string[] = [];
+
+  /** Display names by user id. */
+  readonly names = new Map<string, string>();
+  /** The text of each user's Home tab. */
+  readonly homes = new Map<string, string>();
+  /** Reported with each answer when set. No method looks at them. */
+  scopes?: string[];
+  /** Whether a stream may start. */
+  streaming = true;
+
+  readonly #channels = new Map<string, SlackChannel>();
+  readonly #byTs = new Map<string, SlackMessage>();
+  /** Replies under their root's ts, and top-level messages under their channel's id. */
+  readonly #byParent = new Map<string, SlackMessage[]>();
+  readonly #listeners = new Set<ChangeListener>();
+  #lastMicrosecond = 0;
+
+  addChannel(channel: SlackChannel): void {
+    this.#channels.set(channel.id, channel);
+  }
+
+  channel(id: string): Required<SlackChannel> | undefined {
+    const channel = this.#channels.get(id) ?? (/^[CD]/.test(id) ? { id } : undefined);
+    return channel && { private: false, member: true, shared: false, archived: false, ...channel };
+  }
+
+  /** Rising, and unique across channels, so that a ts alone names a message. */
+  nextTs(): string {
+    this.#lastMicrosecond = Math.max(this.#lastMicrosecond + 1, Date.now() * 1000);
+    return String(this.#lastMicrosecond).replace(/\d{6}$/, ".$&");
+  }
+
+  find(ts: string): SlackMessage | undefined {
+    const message = this.#byTs.get(ts);
+    return message?.deleted ? undefined : message;
+  }
+
+  /** The live messages of a thread (by its root's ts) or at the top of a channel (by its id), oldest first. */
+  under(parent: string): SlackMessage[] {
+    return this.#byParent.get(parent)?.filter(({ deleted }) => !deleted) ?? [];
+  }
+
+  post(origin: NewSlackMessage, content: SlackContent): SlackMessage {
+    // Threads do not nest: a reply to a reply joins the root's thread.
+    const thread = origin.thread && (this.#byTs.get(origin.thread)?.thread ?? origin.thread);
+    const message: SlackMessage = {
+      streaming: false,
+      ...origin,
+      thread,
+      ts: this.nextTs(),
+      bot: origin.user === app.botUserId,
+      text: "",
+      fallback: "",
+      footer: "",
+      steps: "",
+      buttons: [],
+      blocks: [],
+      versions: [],
+      deleted: false,
+    };
+    const parent = thread ?? origin.channel;
+    const siblings = this.#byParent.get(parent) ?? [];
+    siblings.push(message);
+    this.#byParent.set(parent, siblings);
+    this.#byTs.set(message.ts, message);
+    this.messages.push(message);
+    this.write(message, content);
+    return message;
+  }
+
+  write(message: SlackMessage, content: SlackContent): void {
+    Object.assign(message, render(content), { fallback: content.text, blocks: content.blocks });
+    message.versions.push({ text: message.text, at: performance.now() });
+    if (message.bot) this.pings.push(...pingsIn(content));
+    this.#changed(message);
+  }
+
+  nameOf(user: string): string {
+    return this.names.get(user) ?? user.toLowerCase();
+  }
+
+  delete(ts: string): void {
+    const message = this.find(ts);
+    if (!message) throw new Error(`The Slack stand-in has no message ${ts}.`);
+    message.deleted = true;
+    this.#changed(message);
+  }
+
+  postEphemeral(user: string, channel: string, content: SlackContent): void {
+    this.ephemeral.push({ user, channel, text: render(content).text });
+    this.#changed();
+  }
+
+  onChange(listener: ChangeListener): () => void {
+    this.#listeners.add(listener);
+    return () => void this.#listeners.delete(listener);
+  }
+
+  #changed(message?: SlackMessage): void {
+    for (const listener of this.#listeners) listener(message);
+  }
+}

@@ -1,0 +1,63 @@
+import { JumpseatError, MINUTE, type KeyValueStore, type StoreKey } from "@jumpseat/core";
+import { createAppAuth } from "@octokit/auth-app";
+import { Octokit } from "@octokit/core";
+import { z } from "zod";
+import { explainFailure, statusOf } from "../api/failures.ts";
+import type { GitHubIdentity } from "./identity.ts";
+import { RedirectError, RestClient, TIMEOUT_MS } from "../api/rest.ts";
+
+export interface ServiceSettings {
+  apiUrl: string;
+  token?: string;
+  app?: { id: string; privateKey: string };
+}
+
+const APP_REFUSED =
+  "GitHub refused Jumpseat's App. Its operator must check GITHUB_APP_ID, GITHUB_APP_PRIVATE_KEY and the machine's clock.";
+
+const installationSchema = z.object({ id: z.number() });
+
+/** The service's own identity, for a run with this signal: the App where it is installed, else the token, else nobody. */
+export function serviceIdentity(settings: ServiceSettings, kv: KeyValueStore): (signal: AbortSignal) => GitHubIdentity {
+  const { apiUrl, token: fallback, app } = settings;
+  if (!app) return () => ({ token: () => Promise.resolve(fallback) });
+
+  const timedFetch: typeof fetch = (url, init) => fetch(url, { ...init, signal: AbortSignal.timeout(TIMEOUT_MS) });
+  const { request } = new Octokit({ baseUrl: apiUrl, userAgent: "jumpseat", request: { fetch: timedFetch } });
+  // It keeps each installation token until shortly before that expires.
+  const auth = createAppAuth({ appId: app.id, privateKey: app.privateKey, request });
+  const installationAt = (repo: string): StoreKey<number | null> => ({
+    key: `installation:${app.id}:${repo}`,
+    ttlMs: 5 * MINUTE,
+  });
+
+  async function findInstallation(repo: string, signal: AbortSignal): Promise<number | null> {
+    const rest = new RestClient(apiUrl, (await auth({ type: "app" })).token, signal);
+    try {
+      return (await rest.get(`/repos/${repo}/installation`, installationSchema)).id;
+    } catch (error) {
+      if (error instanceof RedirectError || statusOf(error) === 404) return null;
+      throw error;
+    }
+  }
+
+  async function tokenFor(repo: string, signal: AbortSignal, refresh = false): Promise<string | undefined> {
+    try {
+      if (refresh) await kv.delete(installationAt(repo));
+      const installationId = await kv.cached(installationAt(repo), signal, () => findInstallation(repo, signal));
+      if (installationId === null) return fallback;
+      const repositoryNames = repo.split("/").slice(1);
+      return (await auth({ type: "installation", installationId, repositoryNames, refresh })).token;
+    } catch (cause) {
+      const status = statusOf(cause);
+      // The App has been removed from the repository since it was found there.
+      if (!refresh && (status === 404 || status === 422)) return tokenFor(repo, signal, true);
+      throw status === 401 ? new JumpseatError("settings", APP_REFUSED, { cause }) : explainFailure(cause, repo, false);
+    }
+  }
+
+  return (signal) => ({
+    token: (repo) => tokenFor(repo, signal),
+    renew: (_refused, repo) => tokenFor(repo, signal, true),
+  });
+}

@@ -1,0 +1,106 @@
+import { linkAbort, JumpseatError } from "@jumpseat/core";
+import { Octokit } from "@octokit/core";
+import { RequestError } from "@octokit/request-error";
+import pRetry from "p-retry";
+import { z } from "zod";
+import { statusOf } from "./failures.ts";
+
+export const TIMEOUT_MS = 10_000;
+const NOT_THE_API =
+  "GITHUB_API_URL does not answer as GitHub's API does. Jumpseat's operator must check it: " +
+  "it is `https://api.github.com`, or on Enterprise Server ends in `/api/v3`.";
+
+/** GitHub answered with a redirect. It is never followed unasked, since it can lead into another repository. */
+export class RedirectError extends Error {
+  constructor(readonly location: string) {
+    super("Moved");
+  }
+}
+
+export interface RestPage<T> {
+  data: T;
+  lastPage: number;
+  /** Those of a classic token, with commas between them. */
+  scopes?: string;
+}
+
+/** Typed REST calls with one token. */
+export class RestClient {
+  readonly anonymous: boolean;
+  readonly #octokit: Octokit;
+
+  constructor(
+    private readonly apiUrl: string,
+    token: string | undefined,
+    private readonly signal: AbortSignal,
+  ) {
+    this.anonymous = !token;
+    this.#octokit = new Octokit({ baseUrl: apiUrl, auth: token, userAgent: "jumpseat" });
+  }
+
+  async get<T>(path: string, schema: z.ZodType<T>): Promise<T> {
+    return (await this.page(path, schema)).data;
+  }
+
+  /** A read is safe to repeat, so it is tried again after a server error or silence. */
+  async page<T>(path: string, schema: z.ZodType<T>): Promise<RestPage<T>> {
+    const { data, link, scopes } = await pRetry(() => this.#call("GET", path), {
+      retries: 2,
+      minTimeout: 250,
+      signal: this.signal,
+      shouldRetry: ({ error }) => (statusOf(error) ?? 0) >= 500,
+    });
+    return {
+      data: schema.parse(data),
+      scopes,
+      lastPage: Number(/[?&]page=(\d+)[^>]*>; rel="last"/.exec(link)?.[1] ?? 1),
+    };
+  }
+
+  /** Every item of a list. */
+  async all<T>(path: string, item: z.ZodType<T>): Promise<T[]> {
+    const pageOf = (number: number): Promise<RestPage<T[]>> =>
+      this.page(`${path}?per_page=100&page=${number}`, z.array(item));
+    const { data: items, lastPage } = await pageOf(1);
+    for (let number = 2; number <= lastPage; number++) items.push(...(await pageOf(number)).data);
+    return items;
+  }
+
+  /** A write is sent once. */
+  async send<T>(
+    method: "POST" | "PATCH" | "PUT" | "DELETE",
+    path: string,
+    body: object,
+    schema: z.ZodType<T>,
+  ): Promise<T> {
+    return schema.parse((await this.#call(method, path, body)).data);
+  }
+
+  async #call(method: string, path: string, body?: object): Promise<{ data: unknown; link: string; scopes?: string }> {
+    const call = new AbortController();
+    const unfollow = linkAbort(call, this.signal);
+    const noAnswer = (): Error =>
+      new RequestError("No answer", 504, { request: { method: "GET", url: path, headers: {} } });
+    const timer = setTimeout(() => call.abort(noAnswer()), TIMEOUT_MS);
+    try {
+      const response = await this.#octokit.request({
+        method,
+        url: path,
+        ...(body && { data: body }),
+        request: { signal: call.signal, redirect: "manual" },
+      });
+      const { location, link = "" } = response.headers;
+      if (response.status >= 300 && location?.startsWith(`${this.apiUrl}/`)) throw new RedirectError(location);
+      if (response.status === 204) return { data: undefined, link };
+      // Octokit turns a body that was cut short into an empty one.
+      if (response.status < 300 && response.data === "") throw noAnswer();
+      if (response.status >= 300 || typeof response.data === "string") throw new JumpseatError("settings", NOT_THE_API);
+      return { data: response.data, link, scopes: response.headers["x-oauth-scopes"] };
+    } catch (error) {
+      throw call.signal.aborted ? call.signal.reason : error;
+    } finally {
+      clearTimeout(timer);
+      unfollow();
+    }
+  }
+}

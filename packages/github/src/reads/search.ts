@@ -1,0 +1,36 @@
+import { JumpseatError, type Issue } from "@jumpseat/core";
+import { z } from "zod";
+import { statusOf } from "../api/failures.ts";
+import type { RestClient } from "../api/rest.ts";
+import { issueSchema } from "../api/schemas.ts";
+
+const MAX_RESULTS = 20;
+/** All that could widen a search: GitHub joins several scopes with "or". */
+const SCOPE_WIDENING_SYNTAX = /-?\b(?:repo|org|user|owner):\S*|\bOR\b|[()]/gi;
+const KIND_QUALIFIER = /(?:^|\s)(?:is|type):(?:issue|pr|pull-request)\b/i;
+
+const resultsSchema = z.object({ items: z.array(z.looseObject({ repository_url: z.string() })) });
+
+export async function searchIssues(rest: RestClient, repo: string, query: string): Promise<Issue[]> {
+  const terms = query.replace(SCOPE_WIDENING_SYNTAX, " ").trim();
+  // GitHub refuses to search both kinds at once with an App's user token.
+  const queries = KIND_QUALIFIER.test(terms) ? [terms] : [`is:issue ${terms}`, `is:pull-request ${terms}`];
+  const lists = await Promise.all(queries.map((each) => search(rest, repo, each)));
+  const ranked = lists.flatMap((list) => list.map((issue, rank) => ({ issue, rank })));
+  return ranked
+    .sort((a, b) => a.rank - b.rank)
+    .slice(0, MAX_RESULTS)
+    .map(({ issue }) => issue);
+}
+
+async function search(rest: RestClient, repo: string, terms: string): Promise<Issue[]> {
+  const path = `/search/issues?per_page=${MAX_RESULTS}&${String(new URLSearchParams({ q: `repo:${repo} ${terms}` }))}`;
+  const { items } = await rest.get(path, resultsSchema).catch((cause: unknown) => {
+    if (statusOf(cause) !== 422) throw cause;
+    const message = `GitHub cannot search ${repo} for that. Check the repository's name, and use fewer, plainer words.`;
+    throw new JumpseatError("usage", message, { cause });
+  });
+  return items
+    .filter(({ repository_url }) => repository_url.toLowerCase().endsWith(`/repos/${repo.toLowerCase()}`))
+    .map((item) => ({ ...issueSchema.parse(item), repo }));
+}

@@ -1,0 +1,76 @@
+import { diagnostic, messageOf, type Diagnostic } from "@jumpseat/core";
+import { createAppAuth } from "@octokit/auth-app";
+import { z } from "zod";
+import { statusOf } from "../api/failures.ts";
+import { PERMISSIONS } from "./manifest.ts";
+import { RestClient } from "../api/rest.ts";
+import { OAuthClient, type OAuthSettings } from "../sign-in/oauth.ts";
+
+const restWith = (apiUrl: string, token: string): RestClient =>
+  new RestClient(apiUrl, token, new AbortController().signal);
+
+/** A fine-grained token does not tell its permissions, so it is tried on `repo`. */
+export async function checkToken(apiUrl: string, token: string, repo?: string): Promise<Diagnostic> {
+  const rest = restWith(apiUrl, token);
+  try {
+    const { data, scopes } = await rest.page("/user", z.object({ login: z.string() }));
+    if (repo && !(await canRead(rest, `/repos/${repo}/issues?per_page=1`))) {
+      const hint =
+        "Check JUMPSEAT_DEFAULT_REPO, and give the token that repository, with Issues, Pull requests and Contents.";
+      return diagnostic.failure(`GITHUB_TOKEN cannot read the issues of ${repo}. ${hint}`);
+    }
+    if (scopes !== undefined && !scopes.split(/, */).includes("repo"))
+      return diagnostic.warning("GITHUB_TOKEN lacks the scope repo, so it cannot reach private repositories. Add it.");
+    return diagnostic.good(repo ? `${data.login}, who can read ${repo}` : data.login);
+  } catch (error) {
+    return diagnoseFailure(error, "GITHUB_TOKEN", "It may have expired: make a new one.");
+  }
+}
+
+export async function checkApp(apiUrl: string, appId: string, privateKey: string, repo?: string): Promise<Diagnostic> {
+  try {
+    const rest = restWith(apiUrl, (await createAppAuth({ appId, privateKey })({ type: "app" })).token);
+    const app = await rest.get("/app", z.object({ slug: z.string(), permissions: z.record(z.string(), z.string()) }));
+    const lacking = Object.entries(PERMISSIONS).filter(
+      ([name, access]) => ![access, "write"].includes(app.permissions[name] ?? ""),
+    );
+    if (lacking.length > 0) {
+      const grade = lacking.every(([name]) => name in app.permissions) ? "warning" : "failure";
+      const names = lacking.map((pair) => pair.join(": ")).join(", ");
+      return diagnostic[grade](`The App of GITHUB_APP_ID lacks ${names}. Add them under Permissions & events.`);
+    }
+    if (repo && !(await canRead(rest, `/repos/${repo}/installation`)))
+      return diagnostic.warning(`The App of GITHUB_APP_ID is not installed on ${repo}. Install it, under Install App.`);
+    return diagnostic.good(app.slug);
+  } catch (error) {
+    return diagnoseFailure(
+      error,
+      "GITHUB_APP_ID with GITHUB_APP_PRIVATE_KEY",
+      "Check that both are of one App, and the machine's clock.",
+    );
+  }
+}
+
+/** It asks for a device code, which nobody enters. */
+export function checkClientId(settings: OAuthSettings): Promise<Diagnostic> {
+  return new OAuthClient(settings).issueCode().then(
+    () => diagnostic.good("the device flow is on"),
+    (error: unknown) => diagnostic.failure(`GITHUB_CLIENT_ID does not work. ${messageOf(error)}`),
+  );
+}
+
+function canRead(rest: RestClient, path: string): Promise<boolean> {
+  return rest.get(path, z.unknown()).then(
+    () => true,
+    (error: unknown) => {
+      if (statusOf(error) !== 403 && statusOf(error) !== 404) throw error;
+      return false;
+    },
+  );
+}
+
+function diagnoseFailure(error: unknown, setting: string, hint: string): Diagnostic {
+  const status = statusOf(error) ?? 500;
+  if (status === 401 || status === 403) return diagnostic.failure(`GitHub refused ${setting} (${status}). ${hint}`);
+  return diagnostic.failure(`GitHub cannot be reached (${messageOf(error)}). Check the network, and GITHUB_API_URL.`);
+}

@@ -1,0 +1,51 @@
+/** Reading is enough for summaries. Writing is for comments, triage and fleets. */
+export const PERMISSIONS = { metadata: "read", contents: "write", issues: "write", pull_requests: "write" };
+
+const EVENTS = ["issues", "issue_comment", "pull_request"];
+/** GitHub wants a home page for every App, and never opens it. */
+const PLACEHOLDER_HOMEPAGE = "https://github.com";
+
+interface GitHubAppManifest {
+  name: string;
+  url: string;
+  public: boolean;
+  default_permissions: Record<string, string>;
+  hook_attributes?: { url: string };
+  default_events?: string[];
+}
+
+/** It has a webhook only with `publicUrl`. `members` is for `access.githubOrgs`. */
+export function githubManifest(publicUrl?: string): GitHubAppManifest {
+  return {
+    name: "Jumpseat",
+    url: publicUrl ?? PLACEHOLDER_HOMEPAGE,
+    public: false,
+    default_permissions: { ...PERMISSIONS, members: "read" },
+    ...(publicUrl && { hook_attributes: { url: `${publicUrl}/webhooks/github` }, default_events: EVENTS }),
+  };
+}
+
+export function newAppUrl(serverUrl: string, publicUrl?: string): string {
+  const {
+    name,
+    url,
+    default_permissions,
+    hook_attributes: hook,
+    default_events: events = [],
+  } = githubManifest(publicUrl);
+  const query = new URLSearchParams({
+    name,
+    url,
+    public: "false",
+    ...default_permissions,
+    webhook_active: String(!!hook),
+  });
+  if (hook) query.set("webhook_url", hook.url);
+  for (const event of events) query.append("events[]", event);
+  return `${serverUrl}/settings/apps/new?${query.toString()}`;
+}
+
+export function newTokenUrl(serverUrl: string, use: "service" | "copilot"): string {
+  const fields = use === "service" ? { name: "Jumpseat", ...PERMISSIONS } : { name: "Jumpseat Copilot" };
+  return `${serverUrl}/settings/personal-access-tokens/new?${new URLSearchParams(fields).toString()}`;
+}

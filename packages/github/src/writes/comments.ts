@@ -1,0 +1,69 @@
+import { clip, formatRef, type Ref, type Review } from "@jumpseat/core";
+import { z } from "zod";
+import { escapeMentions, markerOf } from "../comments/text.ts";
+import type { RestClient } from "../api/rest.ts";
+import type { GitHubWrite } from "./write.ts";
+
+/** GitHub takes 65,536 characters, and the marker needs some. */
+const MAX_BODY = 65_000;
+
+const postSchema = z.object({ id: z.number(), html_url: z.string(), body: z.string().nullish() });
+
+const sanitizeBody = (body: string, repo: string): string => clip(escapeMentions(body, repo), MAX_BODY);
+
+export function bodyWithMarker(body: string, repo: string, key: string): string {
+  return `${markerOf(key)}\n\n${sanitizeBody(body, repo)}`;
+}
+
+async function findByMarker(
+  rest: RestClient,
+  path: string,
+  key: string,
+): Promise<z.infer<typeof postSchema> | undefined> {
+  return (await rest.all(path, postSchema)).find(({ body }) => body?.startsWith(markerOf(key)));
+}
+
+export function addCommentWrite(ref: Ref, body: string, key: string): GitHubWrite<string> {
+  const path = `/repos/${ref.repo}/issues/${ref.number}/comments`;
+  return postWrite(ref, "commented on", path, { body: bodyWithMarker(body, ref.repo, key) }, key);
+}
+
+export function addReviewWrite(ref: Ref, { commit, body, comments }: Review, key: string): GitHubWrite<string> {
+  const review = {
+    event: "COMMENT",
+    commit_id: commit,
+    body: bodyWithMarker(body, ref.repo, key),
+    comments: comments.map(({ path, line, body }) => ({
+      path,
+      line,
+      side: "RIGHT",
+      body: sanitizeBody(body, ref.repo),
+    })),
+  };
+  return postWrite(ref, "reviewed", `/repos/${ref.repo}/pulls/${ref.number}/reviews`, review, key);
+}
+
+export function deleteCommentWrite(ref: Ref, key: string): GitHubWrite<true> {
+  const path = `/repos/${ref.repo}/issues/${ref.number}/comments`;
+  return {
+    repo: ref.repo,
+    subject: formatRef(ref),
+    verb: "deleted a comment on",
+    find: async (rest) => ((await findByMarker(rest, path, key)) ? undefined : true),
+    async send(rest) {
+      const comment = await findByMarker(rest, path, key);
+      if (comment) await rest.send("DELETE", `/repos/${ref.repo}/issues/comments/${comment.id}`, {}, z.unknown());
+      return true;
+    },
+  };
+}
+
+function postWrite(ref: Ref, verb: string, path: string, post: object, key: string): GitHubWrite<string> {
+  return {
+    repo: ref.repo,
+    subject: formatRef(ref),
+    verb,
+    find: async (rest) => (await findByMarker(rest, path, key))?.html_url,
+    send: async (rest) => (await rest.send("POST", path, post, postSchema)).html_url,
+  };
+}

@@ -1,0 +1,48 @@
+import { messageOf, repeat, type Adapter, type RequestService, type Log } from "@jumpseat/core";
+import { createClient, slackErrorCode, type SlackOptions } from "../client.ts";
+import { createDispatch } from "./dispatch.ts";
+import { slackEventsRoute } from "./http.ts";
+import { socketTransport } from "./socket.ts";
+
+export function slackAdapter(options: SlackOptions, requestService: RequestService, log: Log): Adapter {
+  const client = createClient(options, log);
+  let identity: Promise<string> | undefined;
+  let tokenError: string | undefined = "connecting";
+  let stopChecking: (() => void) | undefined;
+
+  /** Asked once; after a failure, again. */
+  function botUserId(): Promise<string> {
+    return (identity ??= client.auth.test().then(
+      ({ user_id: id = "" }) => {
+        tokenError = undefined;
+        return id;
+      },
+      (error: unknown) => {
+        const refusal = slackErrorCode(error);
+        tokenError = refusal ? `Slack refused SLACK_BOT_TOKEN (${refusal})` : `cannot reach Slack: ${messageOf(error)}`;
+        identity = undefined;
+        throw new Error(tokenError);
+      },
+    ));
+  }
+
+  const { appToken, signingSecret } = options;
+  const dispatch = createDispatch(client, botUserId, requestService, log);
+  const socket = appToken ? socketTransport({ ...options, appToken }, dispatch, log) : undefined;
+  return {
+    platform: "slack",
+    hook: signingSecret ? slackEventsRoute(signingSecret, dispatch, log) : undefined,
+    start() {
+      const check = async (): Promise<void> => {
+        await botUserId();
+      };
+      stopChecking = repeat(5000, check, (error) => log.error({}, messageOf(error)));
+      socket?.start();
+    },
+    notReadyReason: () => tokenError ?? socket?.notReadyReason(),
+    async stop() {
+      stopChecking?.();
+      await socket?.stop();
+    },
+  };
+}

@@ -1,0 +1,109 @@
+import {
+  toUserError,
+  JumpseatError,
+  type RequestService,
+  type Log,
+  type Message,
+  type PlacedRequest,
+  type Submission,
+} from "@jumpseat/core";
+import { App, type Receiver } from "@slack/bolt";
+import type { WebClient } from "@slack/web-api";
+import { contentOf } from "../content.ts";
+import { createExternalChannelCheck } from "./external-channels.ts";
+import { slackLogger } from "../client.ts";
+import { publishHome } from "./home.ts";
+import { commandRequest, messageRequest, buttonPressOf } from "./requests.ts";
+import { escapeMentions } from "../text.ts";
+import { postEphemeral } from "../outbound/post-ephemeral.ts";
+
+/** Handles one payload. It resolves, with the answer to send, only once it is safe to acknowledge. */
+export type SlackDispatch = (body: Record<string, unknown>, retry: number) => Promise<object | undefined>;
+
+/** The transports call `processEvent` themselves, so Bolt has nothing to start. */
+const NO_RECEIVER: Receiver = { init: () => undefined, start: () => Promise.resolve(), stop: () => Promise.resolve() };
+
+export function createDispatch(
+  client: WebClient,
+  botUserId: () => Promise<string>,
+  requestService: RequestService,
+  log: Log,
+): SlackDispatch {
+  const app = new App({
+    receiver: NO_RECEIVER,
+    authorize: () => Promise.resolve({}),
+    ignoreSelf: false,
+    convoStore: false,
+    logger: slackLogger(log),
+  });
+  const isExternal = createExternalChannelCheck(client);
+
+  function tell(recipient: Pick<PlacedRequest, "place" | "requester">, text: string | undefined): void {
+    if (!text) return;
+    postEphemeral(client, recipient, plainMessage(text)).catch((err: unknown) =>
+      log.warn({ err }, "could not deliver a whisper"),
+    );
+  }
+
+  app.command(/.*/, async ({ command, ack }) => {
+    const request = commandRequest(command);
+    const remark = await (async () => {
+      const external = !request.place.direct && (await isExternal(request.place.channel));
+      return ephemeralReplyFor(await requestService.submit({ ...request, external }));
+    })().catch((error: unknown) => toUserError(error).message);
+    await ack(remark ? { response_type: "ephemeral", ...contentOf(plainMessage(remark)) } : undefined);
+  });
+
+  app.event(/^(?:app_mention|message)$/, async ({ body, context }) => {
+    const request = messageRequest(body, await botUserId());
+    if (!request) return;
+    const submission = await requestService.submit(request);
+    if (submission.outcome !== "refused" || submission.code !== "unavailable") {
+      tell(request, ephemeralReplyFor(submission));
+      return;
+    }
+    // What was overheard was most likely not meant for the bot.
+    if (!context.retryNum && !request.overheard)
+      tell(request, `${submission.message} Slack will also pass this message on again by itself.`);
+    throw new JumpseatError(submission.code, submission.message);
+  });
+
+  // The tab is drawn each time that it is opened, so a failure is not worth a retry.
+  app.event("app_home_opened", async ({ event: { user, tab } }) => {
+    if (tab !== "home") return;
+    await requestService
+      .overview(`slack:${user}`)
+      .then((overview) => publishHome(client, user, overview))
+      .catch((err: unknown) => log.warn({ err }, "could not show the Home tab"));
+  });
+
+  // Slack never sends a press again, so one that was refused is acknowledged too.
+  app.action(/.*/, async ({ body, ack }) => {
+    const press = buttonPressOf(body);
+    if (press) tell(press, ephemeralReplyFor(await requestService.press(press)));
+    await ack();
+  });
+
+  // Bolt's default handler logs and wraps the error; the transports need only to know that they must not acknowledge.
+  app.error((error) => Promise.reject(error.original ?? error));
+
+  return async (body, retry) => {
+    let answer: object | undefined;
+    await app.processEvent({
+      body,
+      retryNum: retry,
+      ack: (response?: object) => Promise.resolve(void (answer = response)),
+    });
+    return answer;
+  };
+}
+
+/** What the requester alone is to be told. */
+function ephemeralReplyFor(submission: Submission): string | undefined {
+  if (submission.outcome === "ignored") return undefined;
+  return submission.outcome === "refused" ? submission.message : submission.notice;
+}
+
+function plainMessage(text: string): Message {
+  return { text: escapeMentions(text), footer: [] };
+}

@@ -1,0 +1,113 @@
+import type { Attachment, Place, PlacedRequest, ButtonPress } from "@jumpseat/core";
+import type { SlashCommand } from "@slack/bolt";
+import { z } from "zod";
+import { parseButtonValue } from "../content.ts";
+import { isDirect, threadId } from "../ids.ts";
+import { fromSlack } from "../text.ts";
+
+export function commandRequest(command: SlashCommand): PlacedRequest {
+  return {
+    key: `slack:command:${command.trigger_id}`,
+    requester: { id: `slack:${command.user_id}`, kind: "person", name: command.user_name },
+    text: fromSlack(command.text),
+    place: {
+      platform: "slack",
+      channel: command.channel_id,
+      direct: isDirect(command.channel_id),
+      details: { responseUrl: command.response_url, team: command.team_id },
+    },
+  };
+}
+
+/** Slack leaves out the details of a file that the app may not see; the download then says so. */
+const attachmentSchema = z
+  .object({
+    name: z.string().catch("file"),
+    mimetype: z.string().catch("application/octet-stream"),
+    size: z.number().catch(0),
+    url_private: z.string().catch(""),
+  })
+  .transform((file): Attachment => ({
+    name: file.name,
+    mediaType: file.mimetype,
+    bytes: file.size,
+    url: file.url_private,
+  }));
+
+/** A post by a person. Edits, joins and other bots' posts do not fit. */
+const messageEventSchema = z.object({
+  team_id: z.string().default(""),
+  is_ext_shared_channel: z.boolean().optional(),
+  event: z.object({
+    type: z.enum(["app_mention", "message"]),
+    subtype: z.enum(["file_share", "thread_broadcast"]).optional(),
+    bot_id: z.null().optional(),
+    edited: z.undefined().optional(),
+    user: z.string(),
+    user_team: z.string().optional(),
+    channel: z.string(),
+    ts: z.string(),
+    thread_ts: z.string().optional(),
+    text: z.string().default(""),
+    files: z.array(attachmentSchema).optional(),
+  }),
+});
+
+/** The request in a mention, a direct message or a reply in a thread, if the event is one. */
+export function messageRequest(body: unknown, botUserId: string): PlacedRequest | undefined {
+  const parsed = messageEventSchema.safeParse(body).data;
+  if (!parsed) return undefined;
+  const { type, user, channel, ts, thread_ts: thread, text, files, user_team: team = parsed.team_id } = parsed.event;
+  if (user === botUserId) return undefined;
+  const direct = isDirect(channel);
+  const mention = new RegExp(`(?:^\\s*(?:hi|hey|hello)[\\s,]*)?<@${botUserId}(?:\\|[^>]*)?>[:,]?[ \\t]*`, "gi");
+  const overheard = type === "message" && !direct;
+  // A post that names the bot comes as a mention too, and one that starts with another name is for someone else.
+  if (overheard && (!thread || text.search(mention) >= 0 || /^\s*<[@!]/.test(text))) return undefined;
+  return {
+    // One post can arrive both as a mention and as a message, so the post is the identity, not the event.
+    key: `slack:post:${channel}:${ts}`,
+    requester: { id: `slack:${user}`, kind: "person" },
+    text: fromSlack(text.replace(mention, "")),
+    external: parsed.is_ext_shared_channel,
+    ...(overheard && { overheard }),
+    ...(files && { attachments: files }),
+    place: {
+      platform: "slack",
+      channel,
+      thread: threadId(channel, thread ?? ts),
+      direct,
+      details: { team, post: ts, ...(thread && { inThread: "yes" }) },
+    },
+  };
+}
+
+const blockActionsSchema = z.object({
+  trigger_id: z.string(),
+  response_url: z.string().optional(),
+  user: z.object({ id: z.string(), username: z.string().optional() }),
+  channel: z.object({ id: z.string() }),
+  message: z.object({ thread_ts: z.string().optional() }).optional(),
+  actions: z.tuple([z.object({ value: z.string() })]),
+});
+
+/** The press of one of a run's buttons, if the payload is one. */
+export function buttonPressOf(body: unknown): (ButtonPress & { place: Place }) | undefined {
+  const parsed = blockActionsSchema.safeParse(body).data;
+  const pressed = parsed && parseButtonValue(parsed.actions[0].value);
+  if (!pressed) return undefined;
+  const { user, channel, message, response_url: responseUrl } = parsed;
+  const thread = message?.thread_ts && threadId(channel.id, message.thread_ts);
+  return {
+    ...pressed,
+    key: `slack:press:${parsed.trigger_id}`,
+    requester: { id: `slack:${user.id}`, kind: "person", name: user.username },
+    place: {
+      platform: "slack",
+      channel: channel.id,
+      thread,
+      direct: isDirect(channel.id),
+      details: { ...(responseUrl && { responseUrl }), ...(thread && { inThread: "yes" }) },
+    },
+  };
+}

@@ -1,0 +1,82 @@
+import { AsyncEvent, messageOf, sleep, withTimeout, type Adapter, type Log } from "@jumpseat/core";
+import { SocketModeClient } from "@slack/socket-mode";
+import { clientOptions, slackErrorCode, slackLogger, TIMEOUT_MS, type SlackOptions } from "../client.ts";
+import type { SlackDispatch } from "./dispatch.ts";
+
+interface SocketEnvelope {
+  ack: (answer?: object) => Promise<void>;
+  body: Record<string, unknown>;
+  retry_num?: number;
+}
+
+/**
+ * Socket Mode. Bolt's own receiver acknowledges an event before anything has been done with it, and the client's own
+ * reconnection gives up, with an unhandled rejection, at the first network error.
+ */
+export function socketTransport(
+  options: SlackOptions & { appToken: string },
+  dispatch: SlackDispatch,
+  log: Log,
+): Pick<Adapter, "start" | "notReadyReason" | "stop"> {
+  const stopping = new AbortController();
+  const inFlight = new Set<Promise<void>>();
+  let notReadyReason: string | undefined = "connecting";
+  let running: Promise<void> | undefined;
+
+  function receive({ ack, body, retry_num: retry = 0 }: SocketEnvelope): void {
+    const handling = dispatch(body, retry)
+      .then(ack)
+      .catch((err: unknown) => log.warn({ err }, "left a Slack event unacknowledged"))
+      .finally(() => inFlight.delete(handling));
+    inFlight.add(handling);
+  }
+
+  /** One connection, from its opening to its end. */
+  async function connect(): Promise<void> {
+    const client = new SocketModeClient({
+      appToken: options.appToken,
+      autoReconnectEnabled: false,
+      clientOptions: clientOptions(options, log),
+      logger: slackLogger(log),
+    });
+    const ended = new AsyncEvent();
+    client.on("slack_event", receive).on("disconnected", ended.set);
+    try {
+      await withTimeout(2 * TIMEOUT_MS, client.start());
+      notReadyReason = undefined;
+      log.info({}, "connected to Slack");
+      await ended.wait(2 ** 31 - 1, stopping.signal);
+      notReadyReason = "reconnecting";
+    } finally {
+      client.off("slack_event", receive);
+      await Promise.all(inFlight);
+      await withTimeout(1000, client.disconnect()).catch(() => undefined);
+    }
+  }
+
+  async function stayConnected(): Promise<void> {
+    for (let failures = 0; ;) {
+      try {
+        await connect();
+        failures = 0;
+      } catch (error) {
+        stopping.signal.throwIfAborted();
+        const refusal = slackErrorCode(error);
+        notReadyReason = refusal
+          ? `Slack refused SLACK_APP_TOKEN (${refusal})`
+          : `cannot reach Slack: ${messageOf(error)}`;
+        log.error({ failures: ++failures }, notReadyReason);
+      }
+      await sleep(Math.min(100 * 2 ** failures, 30_000), stopping.signal);
+    }
+  }
+
+  return {
+    start: () => void (running = stayConnected().catch(() => undefined)),
+    notReadyReason: () => notReadyReason,
+    async stop() {
+      stopping.abort();
+      if (!notReadyReason) await running;
+    },
+  };
+}

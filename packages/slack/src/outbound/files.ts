@@ -1,0 +1,86 @@
+import {
+  ATTACHMENT_TOO_LARGE,
+  inlineCode,
+  MAX_ATTACHMENT_BYTES,
+  MINUTE,
+  readAttachment,
+  SurfaceError,
+  type Attachment,
+  type TextFile,
+} from "@jumpseat/core";
+import type { WebClient } from "@slack/web-api";
+import type { SlackOptions } from "../client.ts";
+import { withSurfaceErrors } from "../failures.ts";
+import type { SlackLocation } from "../ids.ts";
+import { readMessages } from "./posts.ts";
+
+const MAX_REDIRECTS = 3;
+const FILE_ORIGINS = ["https://files.slack.com", "https://files-origin.slack.com", "https://files.slack-gov.com"];
+
+const NO_SCOPE =
+  "Slack did not let me read it. Jumpseat's operator must give the app the `files:read` scope and reinstall it.";
+
+/** Slack refuses an empty file. */
+const bytesOf = ({ content }: TextFile): Buffer => Buffer.from(content || "\n");
+
+export async function upload(
+  client: WebClient,
+  { channel, ts }: Required<SlackLocation>,
+  file: TextFile,
+): Promise<void> {
+  await withSurfaceErrors(
+    client.filesUploadV2({ channel_id: channel, thread_ts: ts, filename: file.name, file: bytesOf(file) }),
+  );
+}
+
+/** An upload can carry no key, so it is known by its name and size among what was shared after the ts `since`. */
+export async function wasUploaded(
+  client: WebClient,
+  location: SlackLocation,
+  file: TextFile,
+  since = "",
+): Promise<boolean> {
+  const { length } = bytesOf(file);
+  for await (const { ts, files } of readMessages(client, location)) {
+    if (ts > since && files.some(({ name, size }) => name === file.name && size === length)) return true;
+  }
+  return false;
+}
+
+/** A file's URL may name any host, as a linked document's does, and only Slack may see the token. */
+export async function download({ botToken, apiUrl }: SlackOptions, attachment: Attachment): Promise<Uint8Array> {
+  const refuse = (why: string): SurfaceError =>
+    new SurfaceError({ kind: "refused", hint: `I could not open ${inlineCode(attachment.name)}. ${why}` });
+  const origins = [...FILE_ORIGINS, new URL(apiUrl).origin];
+  const isSlack = (url: URL | null): url is URL => url !== null && origins.includes(url.origin);
+
+  let url = URL.parse(attachment.url);
+  if (!isSlack(url)) throw refuse("It is not stored in Slack. Upload the file itself.");
+  if (attachment.bytes > MAX_ATTACHMENT_BYTES) throw refuse(ATTACHMENT_TOO_LARGE);
+
+  const signal = AbortSignal.timeout(MINUTE);
+  for (let hops = 0; hops <= MAX_REDIRECTS && isSlack(url); hops++) {
+    const response: Response = await fetch(url, {
+      headers: { authorization: `Bearer ${botToken}` },
+      redirect: "manual",
+      signal,
+    });
+    const { ok, status, headers } = response;
+    if (ok) {
+      const bytes = await readAttachment(response.body);
+      if (!bytes) throw refuse(ATTACHMENT_TOO_LARGE);
+      const isLoginPage = headers.get("content-type")?.startsWith("text/html") && bytes.length !== attachment.bytes;
+      if (isLoginPage) break;
+      return bytes;
+    }
+    await response.body?.cancel();
+    if (status === 429)
+      throw new SurfaceError({ kind: "limited", waitMs: (Number(headers.get("retry-after")) || 1) * 1000 });
+    if (status >= 500) throw new SurfaceError({ kind: "unsure" });
+    if (status === 404) throw refuse("It is no longer in Slack. Attach it again.");
+    const location = headers.get("location");
+    url = location ? URL.parse(location, url.href) : null;
+  }
+  // Slack turns a token away with its login page, or with a redirect to it.
+  throw refuse(NO_SCOPE);
+}

@@ -1,0 +1,89 @@
+import { SurfaceError, type Message } from "@jumpseat/core";
+import type { WebClient } from "@slack/web-api";
+import { z } from "zod";
+import { sendWithPlainTextFallback, type SlackMessageOwner } from "../content.ts";
+import { withSurfaceErrors } from "../failures.ts";
+import type { SlackLocation } from "../ids.ts";
+
+const PAGE_SIZE = 200;
+
+const postSchema = z.object({
+  ts: z.string(),
+  user: z.string().optional(),
+  bot_profile: z.object({ name: z.string().optional() }).optional(),
+  text: z.string().default(""),
+  blocks: z.array(z.looseObject({ type: z.string(), block_id: z.string().optional() })).default([]),
+  files: z.array(z.object({ name: z.string().nullish(), size: z.number().optional() })).default([]),
+  metadata: z.object({ event_payload: z.object({ key: z.unknown().optional() }).optional() }).optional(),
+});
+
+/** A message as Slack gives it back. */
+export type SlackPost = z.infer<typeof postSchema>;
+
+/** Slack has no idempotency key, so each post carries its key as metadata. */
+export function metadataOf(key: string): { event_type: string; event_payload: { key: string } } {
+  return { event_type: "jumpseat_message", event_payload: { key } };
+}
+
+export async function postMessage(
+  client: WebClient,
+  location: SlackLocation,
+  message: Message,
+  owner: SlackMessageOwner,
+  key: string,
+): Promise<string> {
+  const { ts } = await withSurfaceErrors(
+    sendWithPlainTextFallback(message, owner, (content) =>
+      client.chat.postMessage({
+        ...content,
+        channel: location.channel,
+        thread_ts: location.ts,
+        unfurl_links: false,
+        unfurl_media: false,
+        metadata: metadataOf(key),
+      }),
+    ),
+  );
+  if (!ts) throw new SurfaceError({ kind: "unsure" });
+  return ts;
+}
+
+export async function findMessage(
+  client: WebClient,
+  location: SlackLocation,
+  key: string,
+): Promise<string | undefined> {
+  for await (const ts of messagesWithKey(client, location, key)) return ts;
+  return undefined;
+}
+
+/** A stream can have no metadata until it stops, so its key is the id of its first block. */
+export async function* messagesWithKey(
+  client: WebClient,
+  location: SlackLocation,
+  key: string,
+): AsyncGenerator<string> {
+  for await (const { ts, metadata, blocks } of readMessages(client, location)) {
+    if (metadata?.event_payload?.key === key || blocks.some(({ block_id: id }) => id === key)) yield ts;
+  }
+}
+
+/** A whole thread, oldest first, or the newest page of a channel. Where the bot may not read, there is nothing. */
+export async function* readMessages(client: WebClient, { channel, ts }: SlackLocation): AsyncGenerator<SlackPost> {
+  const query = { channel, include_all_metadata: true, limit: PAGE_SIZE };
+  let cursor: string | undefined;
+  do {
+    const reading = ts ? client.conversations.replies({ ...query, ts, cursor }) : client.conversations.history(query);
+    const page = await withSurfaceErrors(reading).catch(ignoreRefusal);
+    for (const message of page?.messages ?? []) {
+      const parsed = postSchema.safeParse(message).data;
+      // The root leads every page.
+      if (parsed && !(cursor && parsed.ts === ts)) yield parsed;
+    }
+    cursor = ts && page?.response_metadata?.next_cursor;
+  } while (cursor);
+}
+
+function ignoreRefusal(error: unknown): undefined {
+  if (!(error instanceof SurfaceError) || error.failure.kind !== "refused") throw error;
+}

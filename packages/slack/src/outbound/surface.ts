@@ -1,0 +1,129 @@
+import { clip, inlineCode, SurfaceError } from "@jumpseat/core";
+import type { Attachment, ChatPost, Log, Message, PlacedRequest, Surface, TextFile } from "@jumpseat/core";
+import type { WebClient } from "@slack/web-api";
+import { sendWithPlainTextFallback, type SlackMessageOwner } from "../content.ts";
+import type { SlackOptions } from "../client.ts";
+import type { SlackUserDirectory } from "./user-directory.ts";
+import { withSurfaceErrors } from "../failures.ts";
+import { download, upload, wasUploaded } from "./files.ts";
+import { readHistory } from "./history.ts";
+import { parseThreadId, threadId, userOf } from "../ids.ts";
+import { findMessage, messagesWithKey, postMessage } from "./posts.ts";
+import { MessageStreams, type StreamPause } from "./streams.ts";
+import { escapeMentions } from "../text.ts";
+import { postEphemeral } from "./post-ephemeral.ts";
+
+/** What all of a worker's surfaces share. */
+export interface SlackSurfaceDeps {
+  options: SlackOptions;
+  client: WebClient;
+  directory: SlackUserDirectory;
+  streamPause: StreamPause;
+  log: Log;
+}
+
+export class SlackSurface implements Surface {
+  /** `chat.update` allows 50 a minute for the whole workspace; the rest is left for final texts. */
+  readonly limits = { length: 11_500, editIntervalMs: 800, editsPerMinute: 30 };
+  readonly escapeMentions = escapeMentions;
+  readonly #client: WebClient;
+  readonly #owner: SlackMessageOwner;
+  readonly #streams: MessageStreams;
+
+  constructor(
+    private readonly slack: SlackSurfaceDeps,
+    private readonly request: PlacedRequest,
+    private readonly run: { id: string; direct: boolean },
+  ) {
+    this.#client = slack.client;
+    this.#owner = { runId: run.id, user: userOf(request.requester) };
+    this.#streams = new MessageStreams(slack.client, slack.streamPause, {
+      ...this.#owner,
+      team: request.place.details?.team,
+    });
+  }
+
+  async open(key: string, again: boolean): Promise<string> {
+    const { place } = this.request;
+    const { user } = this.#owner;
+    if (!this.run.direct || place.direct || !user) return place.thread ?? this.#root(place.channel, key, again);
+
+    const { channel } = await withSurfaceErrors(this.#client.conversations.open({ users: user }));
+    if (!channel?.id) throw new SurfaceError({ kind: "unsure" });
+    const thread = await this.#root(channel.id, key, again);
+    await this.postEphemeral({ text: "I am answering in your direct messages.", footer: [] }).catch((err: unknown) =>
+      this.slack.log.warn({ err }, "could not say where the answer is"),
+    );
+    return thread;
+  }
+
+  async post(thread: string, message: Message, key: string): Promise<string> {
+    const location = parseThreadId(thread);
+    return (
+      (await this.#streams.start(location, message, key)) ??
+      postMessage(this.#client, location, message, this.#owner, key)
+    );
+  }
+
+  find(thread: string, key: string): Promise<string | undefined> {
+    return findMessage(this.#client, parseThreadId(thread), key);
+  }
+
+  async findAll(thread: string, key: string): Promise<string[]> {
+    const { channel, ts: root } = parseThreadId(thread);
+    const found = [];
+    for (const location of [{ channel }, { channel, ts: root }])
+      for await (const ts of messagesWithKey(this.#client, location, key)) if (ts !== root) found.push(ts);
+    return found;
+  }
+
+  async edit(thread: string, ts: string, message: Message): Promise<void> {
+    const { channel } = parseThreadId(thread);
+    if (await this.#streams.append(channel, ts, message)) return;
+    const update = (): Promise<unknown> =>
+      sendWithPlainTextFallback(message, this.#owner, (content) =>
+        this.#client.chat.update({ ...content, channel, ts }),
+      );
+    await withSurfaceErrors(this.#streams.whenStopped(channel, ts, update));
+  }
+
+  remove(thread: string, ts: string): Promise<void> {
+    const { channel } = parseThreadId(thread);
+    return withSurfaceErrors(this.#streams.whenStopped(channel, ts, () => this.#client.chat.delete({ channel, ts })));
+  }
+
+  postEphemeral(message: Message): Promise<void> {
+    return postEphemeral(this.#client, this.request, message, this.run.id);
+  }
+
+  async upload(thread: string, file: TextFile, again: boolean): Promise<void> {
+    const location = parseThreadId(thread);
+    if (again && (await wasUploaded(this.#client, location, file, this.request.place.details?.post))) return;
+    await upload(this.#client, location, file);
+  }
+
+  async history(thread: string): Promise<ChatPost[]> {
+    const { place } = this.request;
+    const location = parseThreadId(thread);
+    const before = place.details?.post;
+    // Nothing comes before a request that began its thread, or that had a root posted for it.
+    if (thread !== place.thread || location.ts === before) return [];
+    return readHistory(this.#client, this.slack.directory, location, before);
+  }
+
+  download(attachment: Attachment): Promise<Uint8Array> {
+    return withSurfaceErrors(download(this.slack.options, attachment));
+  }
+
+  /** A request with no message of its own in the channel gets a root that says who asked for what. */
+  async #root(channel: string, key: string, again: boolean): Promise<string> {
+    const found = again ? await findMessage(this.#client, { channel }, key) : undefined;
+    if (found) return threadId(channel, found);
+    const { requester, text } = this.request;
+    const { user } = this.#owner;
+    const name = requester.name ?? (user ? await this.slack.directory.nameOf(user) : requester.id);
+    const asked = escapeMentions(inlineCode(clip(text.replace(/\s+/g, " "), 300)));
+    const root = { text: asked, footer: [{ text: `Asked by ${name}` }] };
+    return threadId(channel, await postMessage(this.#client, { channel }, root, this.#owner, key));
+  }
+}

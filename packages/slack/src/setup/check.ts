@@ -1,0 +1,32 @@
+import { diagnostic, messageOf, type Diagnostic, type Log } from "@jumpseat/core";
+import { createClient, slackErrorCode } from "../client.ts";
+import { SCOPES } from "./manifest.ts";
+
+export async function checkBotToken(botToken: string, apiUrl: string, log: Log): Promise<Diagnostic> {
+  try {
+    const { user = "", team = "", response_metadata } = await createClient({ botToken, apiUrl }, log).auth.test();
+    const missing = SCOPES.filter((scope) => response_metadata?.scopes?.includes(scope) === false);
+    if (missing.length === 0) return diagnostic.good(`@${user} in ${team}`);
+    const hint = "Give the app the output of `jumpseat manifest slack` as its manifest, and reinstall it.";
+    return diagnostic.failure(`SLACK_BOT_TOKEN lacks the scopes ${missing.join(", ")}. ${hint}`);
+  } catch (error) {
+    return diagnoseFailure(error, "SLACK_BOT_TOKEN", "Install the app, and copy the token from OAuth & Permissions.");
+  }
+}
+
+/** It asks for a socket's address, and opens none. */
+export async function checkAppToken(appToken: string, apiUrl: string, log: Log): Promise<Diagnostic> {
+  const hint = "Under Basic Information, make an app-level token with the scope connections:write.";
+  return createClient({ botToken: appToken, apiUrl }, log)
+    .apps.connections.open({})
+    .then(
+      () => diagnostic.good("it can open a socket"),
+      (error: unknown) => diagnoseFailure(error, "SLACK_APP_TOKEN", hint),
+    );
+}
+
+function diagnoseFailure(error: unknown, setting: string, hint: string): Diagnostic {
+  const refusal = slackErrorCode(error);
+  if (refusal) return diagnostic.failure(`Slack refused ${setting} (${refusal}). ${hint}`);
+  return diagnostic.failure(`Slack cannot be reached (${messageOf(error)}). Check the network, and SLACK_API_URL.`);
+}

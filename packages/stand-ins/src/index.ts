@@ -1,5 +1,0 @@
-export type { Call, Fault, Reply, StandIn } from "./http.ts";
-export * from "./discord/index.ts";
-export * from "./github/index.ts";
-export * from "./model/index.ts";
-export * from "./slack/index.ts";

@@ -1,0 +1,12 @@
+import type { Redis } from "ioredis";
+import type { PubSub } from "./pubsub.ts";
+import type { RunQueues } from "../queue/run-queues.ts";
+import type { Cipher } from "../crypto/cipher.ts";
+
+/** What the parts of the store share. */
+export interface StoreBackend {
+  redis: Redis;
+  cipher: Cipher;
+  queues: RunQueues;
+  pubsub: PubSub;
+}

@@ -1,0 +1,97 @@
+import { QUEUED_VIEW, textOf } from "@jumpseat/core";
+import { expect, it, onTestFinished } from "vitest";
+import { useStore } from "../../../../test/support/store.ts";
+import { Superseded } from "./attempt.ts";
+
+const fresh = useStore();
+const DONE = { ...QUEUED_VIEW, status: "succeeded" };
+const ADMISSION = { lane: "short", group: "ada", concurrency: 8 };
+
+const order = (id, user = "slack:U1") => ({
+  id,
+  createdAt: 0,
+  conversation: id,
+  request: { key: id, text: "a private question", requester: { id: user, kind: "person" } },
+  command: { name: "help", text: "", options: {} },
+});
+
+/** Collects the attempts that a worker is given, and finishes none of them. */
+function collect(store) {
+  const attempts = [];
+  const consumer = store.queues.consume("short", 1, async (job) => void attempts.push(await store.runs.claim(job)));
+  onTestFinished(consumer.drain);
+  return { attempts, ids: () => attempts.map((attempt) => attempt.claim.order.id) };
+}
+
+it("makes one run of one id, and does not count a repeat against the rate limit", async () => {
+  const { store } = await fresh();
+  const outcomes = [];
+  for (const id of ["a", "a", "b", "c"]) {
+    outcomes.push((await store.runs.create(order(id), { ...ADMISSION, rate: { runs: 2, perMs: 60_000 } })).outcome);
+  }
+  expect(outcomes).toEqual(["accepted", "duplicate", "accepted", "limited"]);
+});
+
+it("lets a line's runs go in order, as many at once as it is wide", async () => {
+  const { store } = await fresh();
+  const { attempts, ids } = collect(store);
+  for (const id of ["a", "b", "c"]) await store.runs.create(order(id), { ...ADMISSION, concurrency: 1 });
+  await store.runs.create(order("other"), { ...ADMISSION, group: "bob" });
+  await expect.poll(ids).toEqual(["a", "other"]);
+  await attempts[0].finish({ view: DONE });
+  await expect.poll(ids).toEqual(["a", "other", "b"]);
+});
+
+it("puts one person's first run before another's second", async () => {
+  const { store, inRedis } = await fresh();
+  for (const id of ["a1", "a2", "a3"]) await store.runs.create(order(id), ADMISSION);
+  await store.runs.create(order("b1"), { ...ADMISSION, group: "bob" });
+  await expect.poll(() => inRedis((redis) => redis.exists("jumpseat:outbox"))).toBe(0);
+  await expect.poll(collect(store).ids).toEqual(["a1", "b1", "a2", "a3"]);
+});
+
+it("queues a run whose gateway died between storing and queueing it", async () => {
+  const { store, open } = await fresh();
+  store.queues.send = async () => undefined;
+  await store.runs.create(order("a"), ADMISSION);
+  const worker = await open();
+  const { ids } = collect(worker);
+  await expect.poll(() => worker.queues.sweep().then(ids)).toEqual(["a"]);
+});
+
+it("refuses every write of an attempt once a later one has begun", async () => {
+  const { store } = await fresh();
+  await store.runs.create(order("a"), ADMISSION);
+  const job = { runId: "a", dispatchId: "1" };
+  const [old, current] = [await store.runs.claim(job), await store.runs.claim(job)];
+
+  old.emit({ type: "text", reply: 0, text: "stale" });
+  await old.finish({ view: { ...QUEUED_VIEW, status: "failed" } });
+  await expect(old.check()).rejects.toBeInstanceOf(Superseded);
+  current.emit({ type: "text", reply: 0, text: "current" });
+  await current.finish({ view: DONE });
+
+  const { view } = await store.runs.read("a");
+  expect([view.status, textOf(view)]).toEqual(["succeeded", "current"]);
+  expect(await store.runs.claim(job)).toBeUndefined();
+});
+
+it("gives the events after any one of them", async () => {
+  const { store } = await fresh();
+  await store.runs.create(order("a"), ADMISSION);
+  const attempt = await store.runs.claim({ runId: "a", dispatchId: "1" });
+  for (const reply of [0, 1]) attempt.emit({ type: "text", reply, text: "x" });
+  await attempt.finish({ view: DONE });
+  const all = await store.runs.events.read("a");
+  expect(all).toHaveLength(3);
+  for (const [index, { id }] of all.entries())
+    expect(await store.runs.events.read("a", id)).toEqual(all.slice(index + 1));
+});
+
+it("stores a request encrypted, and names the setting when the key is another", async () => {
+  const { store, open, inRedis } = await fresh();
+  await store.runs.create(order("a"), ADMISSION);
+  expect(JSON.stringify(await inRedis((redis) => redis.hgetall("jumpseat:run:a")))).not.toContain("private question");
+  const stranger = await open({ secretKey: "cd".repeat(32) });
+  await expect(stranger.runs.read("a")).rejects.toThrow("JUMPSEAT_SECRET_KEY");
+});

@@ -1,3 +1,0 @@
-export { judgeLint } from "./judge.ts";
-export { reportLint } from "./report.ts";
-export { beginLint, nextLintRound, type LintState } from "./rounds.ts";

@@ -1,0 +1,138 @@
+import { toUserError, hasCode, type JumpseatError, type Ref, type Session, type TaskContext } from "@jumpseat/core";
+import { askForJson } from "@jumpseat/toolkit";
+import type { PullRequestChange, UnreadFile } from "./change.ts";
+import { answerSchema, locateInDiff, rankFindings, type UnverifiedFinding, type ReviewFinding } from "./findings.ts";
+import { groupBy } from "./group-by.ts";
+import { MAX_PAGES, paginate, type DiffPage } from "./pages.ts";
+import { misplacedPrompt, pagePrompt, SYSTEM } from "./prompt.ts";
+import { readFileTool } from "./read-file.ts";
+
+const PAGE_CONCURRENCY = 4;
+const MAX_FINDINGS = 20;
+
+/** The run's `data`. */
+export interface ReviewReport extends Ref {
+  title: string;
+  url: string;
+  commit: string;
+  findings: ReviewFinding[];
+  /** How many findings were left out: for naming no line of the diff, and for being past the limit. */
+  dropped: { misplaced: number; surplus: number };
+  /** The files that the model was shown, in whole or in part. */
+  read: string[];
+  unread: UnreadFile[];
+  capped: boolean;
+  /** Why pages failed. */
+  problems: string[];
+  /** The newer head that a press has found. */
+  movedTo?: string;
+  /** The review's link, once it is on GitHub. */
+  posted?: string;
+}
+
+interface PageResult {
+  page: DiffPage;
+  findings: ReviewFinding[];
+  misplaced: number;
+  failure?: JumpseatError;
+}
+
+export async function reviewChange(context: TaskContext, change: PullRequestChange): Promise<ReviewReport> {
+  const all = paginate(change.files);
+  const pages = all.slice(0, MAX_PAGES);
+  const results: PageResult[] = [];
+  const waiting = pages.entries();
+  await Promise.all(
+    Array.from({ length: PAGE_CONCURRENCY }, async () => {
+      for (const [at, page] of waiting) results[at] = await reviewPage(context, change, page, at + 1, pages.length);
+    }),
+  );
+  context.signal.throwIfAborted();
+
+  const done = results.filter(({ failure }) => !failure);
+  const failures = results.flatMap(({ failure }) => failure ?? []);
+  // What the requester has to cure, such as a missing sign-in, is the whole answer where nothing could be read.
+  const blocker = failures.find(({ code }) => code !== "model_failed" && code !== "timeout");
+  if (blocker && done.length === 0) throw blocker;
+
+  const findings = rankFindings(done.flatMap((result) => result.findings));
+  const failed = results.flatMap(({ page, failure }) => (failure ? page : []));
+  const { repo, number, title, url } = change.pull;
+  return {
+    repo,
+    number,
+    title,
+    url,
+    commit: change.commit,
+    findings: findings.slice(0, MAX_FINDINGS),
+    dropped: {
+      misplaced: done.reduce((sum, { misplaced }) => sum + misplaced, 0),
+      surplus: Math.max(0, findings.length - MAX_FINDINGS),
+    },
+    read: [...new Set(done.flatMap(({ page }) => page.map(({ path }) => path)))],
+    unread: [
+      ...unreadFiles(change, failed, "model failed"),
+      ...unreadFiles(change, all.slice(MAX_PAGES).flat(), "past the limit"),
+      ...change.skipped,
+    ],
+    capped: change.capped,
+    problems: [...new Set(failures.map(({ message }) => message))],
+  };
+}
+
+async function reviewPage(
+  context: TaskContext,
+  change: PullRequestChange,
+  page: DiffPage,
+  number: number,
+  total: number,
+): Promise<PageResult> {
+  const { agent, github, emit, signal, log } = context;
+  signal.throwIfAborted();
+  const step = { type: "step", id: `page-${number}`, label: `Reviewing page ${number} of ${total}` } as const;
+  emit({ ...step, state: "running" });
+  try {
+    const found = await agent.turn({ system: SYSTEM, tools: [readFileTool(github, change)] }, (session) =>
+      askForFindings(session, change, pagePrompt(change, page, number, total)),
+    );
+    emit({ ...step, state: "done" });
+    return { page, ...found };
+  } catch (error) {
+    if (!signal.aborted) log.warn({ err: error, page: number }, "a page of a review failed");
+    emit({ ...step, state: "failed" });
+    return { page, findings: [], misplaced: 0, failure: toUserError(error) };
+  }
+}
+
+/** A finding in the wrong place gets one more chance, and never costs the others theirs. */
+async function askForFindings(
+  session: Session,
+  change: PullRequestChange,
+  prompt: string,
+): Promise<Omit<PageResult, "page">> {
+  const ask = async (text: string): Promise<UnverifiedFinding[]> =>
+    (await askForJson(session, text, answerSchema)).findings;
+  const placed = (reported: UnverifiedFinding[]): ReviewFinding[] =>
+    reported.flatMap((finding) => locateInDiff(change, finding) ?? []);
+
+  const reported = await ask(prompt);
+  const misplaced = reported.filter((finding) => !locateInDiff(change, finding));
+  const first = rankFindings(placed(reported));
+  if (misplaced.length === 0) return { findings: first, misplaced: 0 };
+  const second = await ask(misplacedPrompt(misplaced)).catch((error: unknown) => {
+    if (hasCode(error, "model_failed", "timeout")) return [];
+    throw error;
+  });
+  const findings = rankFindings([...first, ...placed(second)]);
+  return { findings, misplaced: Math.max(0, misplaced.length - (findings.length - first.length)) };
+}
+
+/** A file is listed once, with the range that spans its unread parts. */
+function unreadFiles({ files }: PullRequestChange, parts: DiffPage, reason: UnreadFile["reason"]): UnreadFile[] {
+  return [...groupBy(parts, ({ path }) => path)].map(([path, own]) => {
+    const lines = own.flatMap((part) => part.lines);
+    const [first, last] = [lines.find(({ number }) => number)?.number, lines.findLast(({ number }) => number)?.number];
+    const isWhole = lines.length === files.find((file) => file.path === path)?.lines.length;
+    return isWhole || !first || !last ? { path, reason } : { path, reason, lines: [first, last] };
+  });
+}

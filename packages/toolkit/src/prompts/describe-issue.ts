@@ -1,0 +1,49 @@
+import { count, type Discussion, type Issue, type GitHubPost } from "@jumpseat/core";
+import { dataBlock, excerpt, takeWithinLimit, paragraphs } from "./text.ts";
+
+// In characters. Together they stay under about 15,000 tokens.
+const BODY_LIMIT = 20_000;
+const COMMENT_LIMIT = 4000;
+const DISCUSSION_LIMIT = 27_000;
+
+/** An issue or pull request as a model reads it. */
+export function describeIssue({ issue, comments, changes }: Discussion): string {
+  return paragraphs(
+    dataBlock("facts", facts(issue)),
+    dataBlock("body", excerpt(issue.body.trim(), BODY_LIMIT) || "(empty)"),
+    changes && dataBlock("changed files", changedFiles(changes)),
+    comments.first.length > 0 && dataBlock("discussion", discussion(comments, issue.commentCount)),
+  );
+}
+
+function facts(issue: Issue): string {
+  return [
+    `Title: ${issue.title}`,
+    `Number: #${issue.number} (${issue.kind})`,
+    `Repository: ${issue.repo}`,
+    `State: ${issue.state}`,
+    `Labels: ${issue.labels.join(", ") || "none"}`,
+    `Author: ${issue.author} (${issue.association})`,
+    `Created: ${issue.createdAt}`,
+    `Updated: ${issue.updatedAt}`,
+    ...(issue.closedAt ? [`Closed: ${issue.closedAt}`] : []),
+  ].join("\n");
+}
+
+function changedFiles({ files, total }: NonNullable<Discussion["changes"]>): string {
+  const lines = files.map(
+    ({ path, status, additions, deletions }) => `${path} (${status}, +${additions} -${deletions})`,
+  );
+  if (total > files.length) lines.push(`[${count(total - files.length, "more file")} left out]`);
+  return lines.join("\n");
+}
+
+function discussion({ first, newest }: Discussion["comments"], total: number): string {
+  const describe = ({ author, association, createdAt, body }: GitHubPost): string =>
+    `${author} (${association}) at ${createdAt}:\n${excerpt(body.trim(), COMMENT_LIMIT)}`;
+  const start = takeWithinLimit(first.map(describe), DISCUSSION_LIMIT / 3);
+  const candidates = newest ?? first.slice(start.length);
+  const end = takeWithinLimit(candidates.map(describe).reverse(), DISCUSSION_LIMIT - start.join("").length).reverse();
+  const leftOut = total - start.length - end.length;
+  return paragraphs(...start, leftOut > 0 && `[${count(leftOut, "comment")} left out]`, ...end);
+}

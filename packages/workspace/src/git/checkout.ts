@@ -1,0 +1,57 @@
+import { mkdir, writeFile } from "node:fs/promises";
+import { join } from "node:path";
+import type { Files } from "@jumpseat/core";
+import { countLines } from "../files/count-lines.ts";
+import { git } from "./git.ts";
+import type { FetchedBranch } from "./mirrors.ts";
+import { resolveWithoutLinks, splitSafePath, readStart } from "../files/paths.ts";
+
+/** Overrides the repository's own `.gitattributes`, so that each file has the very bytes that were committed. */
+const AS_COMMITTED = "* -text -filter -ident -working-tree-encoding\n";
+
+export interface CommitTree {
+  paths: string[];
+  bytes: number;
+}
+
+/** The files and links of a commit. A submodule is neither. */
+export async function listTree({ commit, ...options }: FetchedBranch): Promise<CommitTree> {
+  const listing = await git(["ls-tree", "-r", "-z", "--long", commit], options);
+  const tree: CommitTree = { paths: [], bytes: 0 };
+  for (const [, size, path = ""] of listing.matchAll(/(?<=^|\0)\d+ blob \w+ +(\d+)\t([^\0]+)/g)) {
+    tree.paths.push(path);
+    tree.bytes += Number(size);
+  }
+  tree.paths.sort();
+  return tree;
+}
+
+/** A local clone hard-links or copies the mirror's objects. It needs the mirror no more, and is unknown to it. */
+export async function cloneFromMirror({ gitDir: mirror, signal }: FetchedBranch, gitDir: string): Promise<void> {
+  await git(["clone", "--quiet", "--bare", "--", mirror, gitDir], { gitDir, signal });
+  await mkdir(join(gitDir, "info"), { recursive: true });
+  await writeFile(join(gitDir, "info", "attributes"), AS_COMMITTED);
+}
+
+export async function checkOutCommit(
+  commit: string,
+  gitDir: string,
+  workTree: string,
+  signal: AbortSignal,
+): Promise<void> {
+  await mkdir(workTree);
+  await git(["checkout", "--quiet", "--force", "--detach", commit], { gitDir, workTree, signal });
+}
+
+export function checkoutFiles(root: string, paths: string[], signal: AbortSignal): Files {
+  return {
+    async list(directory = "") {
+      const names = splitSafePath(directory);
+      await resolveWithoutLinks(root, names, "folder");
+      const prefix = names.map((name) => `${name}/`).join("");
+      return paths.filter((path) => path.startsWith(prefix));
+    },
+    read: async (path, limit) => readStart(root, splitSafePath(path), limit),
+    count: (pattern) => countLines(root, ["."], pattern, signal),
+  };
+}

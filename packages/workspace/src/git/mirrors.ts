@@ -1,0 +1,117 @@
+import { lstat, mkdir, readdir, rm, stat, utimes } from "node:fs/promises";
+import { join } from "node:path";
+import { linkAbort, SECOND, sleep, type Log } from "@jumpseat/core";
+import { lock } from "proper-lockfile";
+import { git, GitFailure } from "./git.ts";
+import { fetchBranch, type GitRemote } from "./remote.ts";
+
+/** How long the lock of a killed worker holds the others up. */
+const STALE_MS = 10 * SECOND;
+const POLL_MS = 50;
+
+export interface FetchedBranch {
+  gitDir: string;
+  commit: string;
+  /** Also aborted if the mirror's lock is lost. */
+  signal: AbortSignal;
+}
+
+/** Bare repositories that only save downloading. Any of them can be deleted whenever it is not locked. */
+export class Mirrors {
+  constructor(
+    private readonly folder: string,
+    private readonly capBytes: number,
+    private readonly log: Log,
+  ) {}
+
+  /** Fetches a branch, and keeps every other run and worker out of its mirror until `work` is done. */
+  async use<T>(
+    remote: GitRemote,
+    branch: string,
+    outer: AbortSignal,
+    work: (fetched: FetchedBranch) => Promise<T>,
+  ): Promise<T> {
+    await mkdir(this.folder, { recursive: true, mode: 0o700 });
+    const gitDir = join(this.folder, `${encodeURIComponent(remote.name)}.git`);
+    const held = new AbortController();
+    const { signal } = held;
+    let release;
+    while (!(release = await tryLock(gitDir, (error) => held.abort(error)))) await sleep(POLL_MS, outer);
+    const unlinkAbort = linkAbort(held, outer);
+    try {
+      const commit = await update(gitDir, remote, branch, signal).catch(async (error: unknown) => {
+        if (!(error instanceof GitFailure)) throw error;
+        this.log.warn({ err: error, repo: remote.name }, "replacing a damaged mirror");
+        await remove(gitDir);
+        return update(gitDir, remote, branch, signal);
+      });
+      await utimes(gitDir, new Date(), new Date());
+      return await work({ gitDir, commit, signal });
+    } finally {
+      unlinkAbort();
+      await release();
+      await this.#evict().catch((error: unknown) => this.log.warn({ err: error }, "could not evict mirrors"));
+    }
+  }
+
+  /** Keeps the most recently used mirrors that fit under the cap, and any that is in use. */
+  async #evict(): Promise<void> {
+    const names = (await readdir(this.folder)).filter((name) => name.endsWith(".git"));
+    const mirrors = await Promise.all(names.map((name) => measure(join(this.folder, name))));
+    let excess = mirrors.reduce((sum, { bytes }) => sum + bytes, -this.capBytes);
+    // One that is over the cap by itself goes first, or it would push out all the others and then go too.
+    const rank = ({ bytes, usedAt }: MirrorUsage): number => (bytes > this.capBytes ? 0 : usedAt);
+    for (const { gitDir, bytes } of mirrors.sort((a, b) => rank(a) - rank(b))) {
+      if (excess <= 0) return;
+      const release = await tryLock(gitDir, (error) => this.log.warn({ err: error }, "lost a mirror's lock"));
+      if (!release) continue;
+      await remove(gitDir).finally(release);
+      excess -= bytes;
+      this.log.info({ gitDir, bytes }, "mirror evicted");
+    }
+  }
+}
+
+async function update(gitDir: string, remote: GitRemote, branch: string, signal: AbortSignal): Promise<string> {
+  // Under our lock no git is at work here, so these are the remains of one that was killed.
+  const remains = (await entriesOf(gitDir)).filter((path) => /\.(?:lock|keep)$|\/tmp_[^/]+$/.test(path));
+  await Promise.all(remains.map((path) => remove(join(gitDir, path))));
+  await git(["init", "--quiet", "--bare"], { gitDir, signal });
+  return fetchBranch(remote, branch, { gitDir, signal });
+}
+
+async function tryLock(
+  path: string,
+  onCompromised: (error: Error) => void,
+): Promise<(() => Promise<void>) | undefined> {
+  try {
+    const release = await lock(path, { realpath: false, stale: STALE_MS, onCompromised });
+    // Releasing fails for a lock that was lost, which has been reported already.
+    return () => release().catch(() => undefined);
+  } catch (error) {
+    if (error instanceof Error && "code" in error && error.code === "ELOCKED") return undefined;
+    throw error;
+  }
+}
+
+interface MirrorUsage {
+  gitDir: string;
+  bytes: number;
+  usedAt: number;
+}
+
+/** Another worker may be changing the mirror, so whatever vanishes counts as nothing. */
+async function measure(gitDir: string): Promise<MirrorUsage> {
+  const gone = () => undefined;
+  const entries = await Promise.all((await entriesOf(gitDir)).map((path) => lstat(join(gitDir, path)).catch(gone)));
+  const bytes = entries.reduce((sum, entry) => sum + (entry?.size ?? 0), 0);
+  return { gitDir, bytes, usedAt: (await stat(gitDir).catch(gone))?.mtimeMs ?? 0 };
+}
+
+function entriesOf(folder: string): Promise<string[]> {
+  return readdir(folder, { recursive: true }).catch(() => []);
+}
+
+function remove(path: string): Promise<void> {
+  return rm(path, { recursive: true, force: true, maxRetries: 3 });
+}

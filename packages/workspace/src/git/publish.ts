@@ -1,0 +1,88 @@
+import { writeFile } from "node:fs/promises";
+import { join } from "node:path";
+import { clip, codeBlock, inlineCode, JumpseatError, SECOND, type PublishRequest } from "@jumpseat/core";
+import { failedWith, git, GitFailure, type GitOptions } from "./git.ts";
+import { gitApply } from "./apply-patch.ts";
+import { fetchBranch, isAncestor, isRefName, type GitRemote } from "./remote.ts";
+
+/** Makes the commits in a bare repository that has the origin, from nothing but the publication. */
+export async function commitAll(publication: PublishRequest, folder: string, options: GitOptions): Promise<string> {
+  const { origin, commits, author, date } = publication;
+  const when = `@${Math.floor(date / SECOND)} +0000`;
+  const env = { GIT_AUTHOR_DATE: when, GIT_COMMITTER_DATE: when };
+  const config = { "user.name": author.name, "user.email": author.email };
+  const input = join(folder, "message");
+  let tip = origin.commit;
+  await git(["read-tree", tip], options);
+  for (const { message, patch } of commits.filter(({ patch }) => patch !== "")) {
+    await gitApply(patch, join(folder, "patch"), ["--cached"], options);
+    const tree = (await git(["write-tree"], options)).trim();
+    await writeFile(input, `${message.replaceAll("\0", "").trim()}\n`);
+    tip = (await git(["commit-tree", "-p", tip, tree], { ...options, input, env, config })).trim();
+  }
+  if (tip === origin.commit) throw new JumpseatError("usage", "Nothing has changed, so there is nothing to push.");
+  return tip;
+}
+
+export async function push(
+  remote: GitRemote,
+  publication: PublishRequest,
+  tip: string,
+  options: GitOptions,
+): Promise<void> {
+  const { origin, branch } = publication;
+  const ref = `refs/heads/${branch}`;
+  const shown = inlineCode(clip(branch, 80));
+  if (!(await isRefName(ref, options))) throw new JumpseatError("usage", `${shown} cannot be the name of a branch.`);
+  // The lease only narrows a plain push: the branch must be absent, or at the commit that `tip` descends from.
+  const expected = branch === origin.branch ? origin.commit : "";
+  const args = ["push", "--quiet", `--force-with-lease=${ref}:${expected}`, "--", remote.url, `${tip}:${ref}`];
+  try {
+    await git(args, { ...options, config: remote.config });
+  } catch (cause) {
+    if (!(cause instanceof GitFailure)) throw cause;
+    // This push or an earlier one may have got through unheard, and others may have built on it since.
+    const present = await fetchBranch(remote, branch, options).catch(() => undefined);
+    options.signal.throwIfAborted();
+    if (present !== undefined && (await isAncestor(tip, present, options))) return;
+    if (!failedWith(cause, /stale info|fetch first|non-fast-forward|cannot lock ref/))
+      throw explainPushFailure(remote, cause);
+    const message = expected
+      ? `${shown} has moved since this work began, so nothing was pushed. Ask again to start from its newest commit.`
+      : `The branch name ${shown} is taken by other work, so nothing was pushed. Delete that branch, or ask again.`;
+    throw new JumpseatError("conflict", message, { cause });
+  }
+}
+
+/** GitHub checks the right to push before it lists its branches. An empty repository has nothing to send it. */
+export async function checkPushAccess(remote: GitRemote, options: GitOptions): Promise<void> {
+  await git(["init", "--quiet", "--bare"], options);
+  const args = ["push", "--dry-run", "--", remote.url, "refs/heads/*:refs/heads/*"];
+  await git(args, { ...options, config: remote.config }).catch((cause: unknown) => {
+    if (!(cause instanceof GitFailure)) throw cause;
+    if (!failedWith(cause, /No refs in common/)) throw explainPushFailure(remote, cause);
+  });
+}
+
+function explainPushFailure({ name }: GitRemote, cause: GitFailure): JumpseatError {
+  const repo = inlineCode(name);
+  const said = `\n${codeBlock(clip(cause.stderr.match(/^(?:remote:| !) .*\S/gm)?.join("\n") ?? cause.stderr, 800))}`;
+  const forbidden = (message: string): JumpseatError => new JumpseatError("forbidden", message, { cause });
+  if (/refusing to allow .* workflow/.test(cause.stderr)) {
+    const hint =
+      "Give the token the `workflow` scope, or the app the Workflows permission, or leave those files alone.";
+    return forbidden(`GitHub refused a change to \`.github/workflows\` in ${repo}. ${hint}`);
+  }
+  if (/GH006|GH013|protected branch|rule violations/i.test(cause.stderr)) {
+    return forbidden(`The branch is protected by a rule of ${repo}. Ask one of its admins to allow the push.${said}`);
+  }
+  if (/repository .* not found|could not read Username|Authentication failed|error: 40[134]/.test(cause.stderr)) {
+    return forbidden(
+      `This account may not push to ${repo}. Use \`login\` with one that has write access to its contents.`,
+    );
+  }
+  if (cause.stderr.includes("remote rejected")) return forbidden(`GitHub refused the push to ${repo}.${said}`);
+  return new JumpseatError("unavailable", `GitHub could not take a push to ${repo}. Try again in a few minutes.`, {
+    cause,
+  });
+}

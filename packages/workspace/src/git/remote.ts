@@ -1,0 +1,73 @@
+import { clip, inlineCode, JumpseatError, sha256 } from "@jumpseat/core";
+import { failedWith, git, GitFailure, type GitOptions } from "./git.ts";
+
+/** A repository on GitHub, as one requester reaches it. */
+export interface GitRemote {
+  name: string;
+  url: string;
+  config: GitOptions["config"];
+}
+
+export function remoteOf(serverUrl: string, name: string, token?: string): GitRemote {
+  const url = `${serverUrl.replace(/\/+$/, "")}/${name}.git`;
+  if (token === undefined) return { name, url, config: {} };
+  const credential = Buffer.from(`x-access-token:${token}`).toString("base64");
+  return { name, url, config: { [`http.${url}.extraHeader`]: `Authorization: Basic ${credential}` } };
+}
+
+/** Brings a branch into `gitDir`, and gives its commit. It always asks GitHub, so access is proven each time. */
+export async function fetchBranch(remote: GitRemote, branch: string, options: GitOptions): Promise<string> {
+  const source = `refs/heads/${branch}`;
+  if (!(await isRefName(source, options))) throw noBranch(remote, branch);
+  // Under their own names, a deleted `fix` would block `fix/cart`, and on some disks `Fix` too.
+  const kept = `refs/heads/${sha256(branch)}`;
+  const online = { ...options, config: remote.config };
+  try {
+    await git(["fetch", "--quiet", "--no-tags", "--update-shallow", "--", remote.url, `+${source}:${kept}`], online);
+  } catch (error) {
+    if (!failedWith(error, /couldn't find remote ref/)) throw explainFetchFailure(remote, error);
+    if (await git(["ls-remote", "--heads", "--", remote.url], online)) throw noBranch(remote, branch);
+    throw new JumpseatError("not_found", `${inlineCode(remote.name)} is empty. Push a commit to it first.`);
+  }
+  return (await git(["rev-parse", "--verify", `${kept}^{commit}`], options)).trim();
+}
+
+/** A commit that `gitDir` does not have is nobody's ancestor. */
+export async function isAncestor(commit: string, of: string, options: GitOptions): Promise<boolean> {
+  if (commit === of) return true;
+  return /^[\da-f]{40,64}$/.test(commit) && succeeds(["merge-base", "--is-ancestor", commit, of], options);
+}
+
+export async function isRefName(name: string, { signal }: GitOptions): Promise<boolean> {
+  return !name.includes("\0") && succeeds(["check-ref-format", name], { signal });
+}
+
+async function succeeds(args: string[], options: GitOptions): Promise<boolean> {
+  try {
+    await git(args, options);
+    return true;
+  } catch (error) {
+    if (error instanceof GitFailure) return false;
+    throw error;
+  }
+}
+
+function noBranch({ name }: GitRemote, branch: string): JumpseatError {
+  const message = `${inlineCode(name)} has no branch ${inlineCode(clip(branch, 80))}. Name another with \`--branch\`.`;
+  return new JumpseatError("not_found", message);
+}
+
+function explainFetchFailure({ name }: GitRemote, cause: unknown): unknown {
+  if (failedWith(cause, /repository .* not found|could not read Username|Authentication failed|error: 40[134]/)) {
+    const hint = "Check the name, or `login` with an account that can read its contents.";
+    return new JumpseatError("not_found", `GitHub did not give the code of ${inlineCode(name)}. ${hint}`, { cause });
+  }
+  if (failedWith(cause, /No space left|Disk quota/)) {
+    return new JumpseatError("unavailable", "Jumpseat's disk is full. Its operator needs to make room.", { cause });
+  }
+  if (failedWith(cause, /unable to access|RPC failed|early EOF|unexpected disconnect/)) {
+    const message = `${inlineCode(name)} could not be fetched from GitHub. Try again in a few minutes.`;
+    return new JumpseatError("unavailable", message, { cause });
+  }
+  return cause;
+}

@@ -1,0 +1,126 @@
+import { isAbsolute, join } from "node:path";
+import { clip, inlineCode, JumpseatError, type CommandResult } from "@jumpseat/core";
+import { runCommand } from "./run-command.ts";
+import type { LaunchSpec } from "./spawn-supervised.ts";
+import { findProgram, toolchain, type Toolchain } from "./toolchain.ts";
+
+const WORKSPACE = "/workspace";
+const HOME = "/sandbox-home";
+const PROBE_SECONDS = 20;
+const MAX_COMMAND_BYTES = 100_000;
+const PROXY = /^(?:https?|all|no)_proxy$/i;
+const CERTIFICATES = /^(?:SSL_CERT_(?:FILE|DIR)|NODE_EXTRA_CA_CERTS|(?:REQUESTS|CURL)_CA_BUNDLE|GIT_SSL_CAINFO)$/;
+const ENV = { CI: "true", LANG: "C.UTF-8", TERM: "dumb", NO_COLOR: "1" };
+const ISOLATION = [
+  ...["--unshare-all", "--unshare-user", "--cap-drop", "ALL", "--die-with-parent", "--as-pid-1"],
+  ...["--proc", "/proc", "--dev", "/dev"],
+];
+/**
+ * Process 1 stays in the group that the worker kills, and its end is the end of every other. The command gets a session
+ * of its own, so that no signal of its reaches outside.
+ */
+const INIT = ["/bin/sh", "-c", 'setsid "$@"; exit $?', "sh"];
+
+/** The folders of one worktree on the host. */
+export interface WorktreeDirs {
+  top: string;
+  files: string;
+  git: string;
+  home: string;
+  tmp: string;
+}
+
+export function worktreeDirsAt(top: string): WorktreeDirs {
+  return { top, files: join(top, "files"), git: join(top, "git"), home: join(top, "home"), tmp: join(top, "tmp") };
+}
+
+export interface SandboxOptions {
+  /** Without it, repository code runs with all the rights of the worker. */
+  sandbox: boolean;
+  /** How long one command may take. */
+  commandSeconds: number;
+  /** More paths of the host that commands may read. */
+  sandboxPaths: string[];
+}
+
+export class Sandbox {
+  #toolchain?: Toolchain;
+
+  constructor(
+    private readonly options: SandboxOptions,
+    private readonly reserved: string[],
+  ) {}
+
+  /** Only success is remembered, so a cure needs no restart. */
+  async check(): Promise<void> {
+    if (!this.options.sandbox || this.#toolchain) return;
+    const trouble = await diagnoseSandbox();
+    if (trouble !== undefined) throw new JumpseatError("settings", trouble);
+    this.#toolchain = toolchain(this.options.sandboxPaths, this.reserved);
+  }
+
+  async run(
+    command: string,
+    dirs: WorktreeDirs,
+    signal: AbortSignal,
+    { network = false } = {},
+  ): Promise<CommandResult> {
+    if (command.includes("\0") || Buffer.byteLength(command) > MAX_COMMAND_BYTES) {
+      throw new JumpseatError("usage", "A command cannot hold a NUL character or be over 100 kB. Put it in a file.");
+    }
+    await this.check();
+    const shell = [findProgram("bash") ? "bash" : "sh", "-c", "--", command];
+    const launch = this.#toolchain
+      ? sandboxedLaunch(shell, dirs, network, this.#toolchain)
+      : unsandboxedLaunch(shell, dirs, network);
+    return runCommand(launch, signal, this.options.commandSeconds);
+  }
+}
+
+function sandboxedLaunch(
+  shell: string[],
+  dirs: WorktreeDirs,
+  network: boolean,
+  { mounts, path }: Toolchain,
+): LaunchSpec {
+  const certificates = network ? Object.values(inherited(CERTIFICATES)).filter((each = "") => isAbsolute(each)) : [];
+  const argv = [
+    ...[findProgram("bwrap") ?? "bwrap", ...ISOLATION, ...(network ? ["--share-net"] : [])],
+    ...["--bind", dirs.tmp, "/tmp", ...mounts, ...certificates.flatMap((each = "") => ["--ro-bind-try", each, each])],
+    ...["--bind", dirs.home, HOME, "--bind", dirs.files, WORKSPACE, "--ro-bind", dirs.git, `${WORKSPACE}/.git`],
+    ...["--remount-ro", "/", "--chdir", WORKSPACE, "--", ...INIT, ...shell],
+  ];
+  return { argv, cwd: "/", env: { ...environment(network), PATH: path, HOME, TMPDIR: "/tmp" } };
+}
+
+function unsandboxedLaunch(shell: string[], { top, files, home, tmp }: WorktreeDirs, network: boolean): LaunchSpec {
+  const env = { ...environment(network), PATH: process.env.PATH, HOME: home, TMPDIR: tmp };
+  return { argv: shell, cwd: files, env: { ...env, GIT_CEILING_DIRECTORIES: top } };
+}
+
+function environment(network: boolean): NodeJS.ProcessEnv {
+  return network ? { ...ENV, ...inherited(PROXY), ...inherited(CERTIFICATES) } : ENV;
+}
+
+function inherited(names: RegExp): NodeJS.ProcessEnv {
+  return Object.fromEntries(Object.entries(process.env).filter(([name]) => names.test(name)));
+}
+
+/** Why no sandbox can be made here, and the cure. It finds out by making one. */
+export async function diagnoseSandbox(): Promise<string | undefined> {
+  const reason = await probeSandbox();
+  const waiver = "To run trusted repositories without one, the operator can set `JUMPSEAT_SANDBOX=off`.";
+  return reason && `Repository code runs only in a sandbox, and ${reason} ${waiver}`;
+}
+
+async function probeSandbox(): Promise<string | undefined> {
+  if (process.platform !== "linux") return "that needs Linux. Run the worker in a Linux container or virtual machine.";
+  const bwrap = findProgram("bwrap");
+  if (!bwrap) return "bubblewrap is not installed. Run `scripts/setup`, or install the `bubblewrap` package.";
+  const { mounts, path } = toolchain([], []);
+  const launch = { argv: [bwrap, ...ISOLATION, ...mounts, "--", ...INIT, "true"], env: { PATH: path } };
+  const { exitCode, output } = await runCommand(launch, new AbortController().signal, PROBE_SECONDS);
+  if (exitCode === 0) return undefined;
+  const hint = "Allow it to make user namespaces: `docs/sandbox.md` says how, for Ubuntu's AppArmor and containers.";
+  return `bubblewrap cannot make one here: ${inlineCode(clip(output.trim(), 200))}. ${hint}`;
+}

@@ -1,0 +1,65 @@
+import { existsSync, readdirSync, realpathSync } from "node:fs";
+import { homedir } from "node:os";
+import { basename, delimiter, dirname, isAbsolute, join, resolve } from "node:path";
+
+const SYSTEM = ["/usr", "/bin", "/sbin", "/lib", "/lib32", "/lib64", "/libx32", "/nix/store"];
+const SYSTEM_PATH = ["/usr/local/bin", "/usr/bin", "/bin"];
+/** `/etc` also holds keys and passwords, so the list is of what programs need from it. */
+const ETC = [
+  ...["alternatives", "ld.so.cache", "ld.so.conf", "ld.so.conf.d", "localtime", "os-release", "passwd", "group"],
+  ...["hosts", "resolv.conf", "nsswitch.conf", "protocols", "services", "mime.types", "fonts", "maven/m2.conf"],
+  ...["ssl/certs", "ssl/cert.pem", "ssl/openssl.cnf", "ca-certificates", "crypto-policies"],
+  ...["pki/ca-trust", "pki/tls/certs", "pki/tls/cert.pem", "pki/tls/openssl.cnf"],
+];
+
+/** What the sandbox sees of the host. */
+export interface Toolchain {
+  /** Arguments for bubblewrap. */
+  mounts: string[];
+  path: string;
+}
+
+export function findProgram(name: string): string | undefined {
+  return searchPath()
+    .map((folder) => join(folder, name))
+    .find((path) => existsSync(path));
+}
+
+/** A private folder that lies within a readable one is covered. A readable one within a private one is still seen. */
+export function toolchain(extra: string[], reserved: string[]): Toolchain {
+  const java = readdirSync("/etc").filter((name) => /^java(?:-|$)/.test(name));
+  const passwords = java.map((name) => join("/etc", name, "management"));
+  const hidden = [homedir(), process.cwd(), ...reserved, ...passwords].filter((path) => existsSync(path)).map(real);
+  const node = nodePaths(hidden);
+  const etc = [...ETC, ...java].map((name) => join("/etc", name));
+  const shown = [...SYSTEM, ...etc, ...node, ...extra.map((path) => resolve(path))].filter((path) => existsSync(path));
+  const covers = shown.flatMap((path) => {
+    const source = real(path);
+    return hidden.filter((each) => isInside(source, each)).map((each) => join(path, each.slice(source.length)));
+  });
+  const layers = [
+    ...shown.map((path) => ({ path, args: ["--ro-bind", path, path] })),
+    ...covers.map((path) => ({ path, args: ["--tmpfs", path] })),
+  ].sort((a, b) => a.path.length - b.path.length);
+
+  const reachable = searchPath().filter((folder) => shown.some((path) => isInside(path, folder)));
+  const folders = [...node.slice(0, 1).map(dirname), ...reachable, ...extra.map((path) => resolve(path, "bin"))];
+  return {
+    mounts: layers.flatMap(({ args }) => args),
+    path: [...new Set([...folders.filter((path) => existsSync(path)), ...SYSTEM_PATH])].join(delimiter),
+  };
+}
+
+/** Node itself first; then npm and the headers, if it is installed in a folder that holds nothing private. */
+function nodePaths(hidden: string[]): string[] {
+  const found = findProgram("node");
+  // A version manager's shim cannot work without its home.
+  const node = found && basename(real(found)) === "node" ? real(found) : process.execPath;
+  const prefix = dirname(dirname(node));
+  if (SYSTEM.some((path) => isInside(path, node)) || hidden.some((path) => isInside(prefix, path))) return [node];
+  return [node, ...["bin", "lib/node_modules", "include/node"].map((name) => join(prefix, name))];
+}
+
+const searchPath = (): string[] => (process.env.PATH ?? "").split(delimiter).filter((folder) => isAbsolute(folder));
+const real = (path: string): string => realpathSync(path);
+const isInside = (folder: string, path: string): boolean => join(path, "/").startsWith(join(folder, "/"));

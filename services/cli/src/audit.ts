@@ -1,9 +1,0 @@
-import type { Settings } from "@jumpseat/config";
-import { connectBriefly } from "./storage.ts";
-
-/** `jumpseat audit`: the newest entries, oldest first, one JSON object a line. */
-export async function audit(settings: Settings, limit: number): Promise<void> {
-  const { storage, store } = await connectBriefly(settings);
-  const entries = await store.audit.list(limit).finally(storage.close);
-  for (const entry of entries.reverse()) console.log(JSON.stringify(entry));
-}

@@ -1,0 +1,127 @@
+import { mkdtemp, rm } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { loadSettings } from "@jumpseat/config";
+import { AsyncEvent, JumpseatError, sleep, type View } from "@jumpseat/core";
+import { startGitHub, startModel, startSlack, type SlackMessage, type FakeSlack } from "@jumpseat/fakes";
+import { diagnoseSandbox } from "@jumpseat/workspace";
+import { startService } from "../commands/serve.ts";
+import { FILES } from "./sample-files.ts";
+import { answer } from "./scripted-model.ts";
+import { RunLog } from "./run-log.ts";
+import { ISSUES, REPO } from "./sample-issues.ts";
+
+export type DemoOutcome = View["status"] | "refused";
+
+/** What Slack shows in answer to one command. */
+export interface DemoExchange {
+  messages: SlackMessage[];
+  /** The ephemeral messages. */
+  ephemeral: string[];
+  /** Set once nothing more will come. */
+  outcome?: DemoOutcome;
+}
+
+/** The real service between the stand-ins. */
+export interface DemoEnvironment {
+  ready: (signal: AbortSignal) => Promise<void>;
+  /** Types a slash command, and gives the exchange each time that it changes, the last time with its outcome. */
+  command: (text: string, signal: AbortSignal) => AsyncGenerator<DemoExchange>;
+  /** A one-time link that signs the visitor in. */
+  consoleLink: (signal: AbortSignal) => Promise<string>;
+  close: () => Promise<void>;
+}
+
+const READY_MS = 60_000;
+const WORD_MS = 45;
+
+/** Of the visitor's settings, only `provider` reaches the service. */
+export async function startDemoEnvironment(provider: Record<string, string> | undefined): Promise<DemoEnvironment> {
+  const [slack, github, model] = await Promise.all([startSlack({ rateLimits: false }), startGitHub(), startModel()]);
+  for (const issue of ISSUES) github.addIssue(REPO, issue);
+  model.script = answer;
+  model.chunkMs = WORD_MS;
+
+  const folder = await mkdtemp(join(tmpdir(), "jumpseat-demo-"));
+  async function clear(): Promise<void> {
+    await Promise.all([slack.close(), github.close(), model.close()]);
+    await rm(folder, { recursive: true, force: true, maxRetries: 5 });
+  }
+
+  try {
+    const env = {
+      ...slack.env("socket"),
+      ...github.env(),
+      ...(provider ?? model.env("provider")),
+      PORT: "0",
+      JUMPSEAT_DATA_DIR: folder,
+      JUMPSEAT_DEFAULT_REPO: REPO,
+    };
+    const settings = loadSettings({ env, cwd: folder });
+    settings.limits.drainSeconds = 1;
+    settings.access.admins = ["slack:YOU"];
+    settings.repos = { [REPO]: { verify: "node --test" } };
+    // The scripted model runs only what is written in this folder, so it may do without a sandbox where there is none.
+    settings.sandboxed = provider !== undefined || !(await diagnoseSandbox());
+    const runs = new RunLog();
+    const service = await startService(settings, ["gateway", "worker"], runs.log);
+    return {
+      ready(signal) {
+        github.commit(REPO, FILES);
+        return untilReady(service.url, signal);
+      },
+      command: (text, signal) => command(slack, runs, text, signal),
+      async consoleLink(signal) {
+        let ephemeral: string[] = [];
+        for await ({ ephemeral } of command(slack, runs, "console", signal));
+        return /\((http\S+)\)/.exec(ephemeral.join())?.[1] ?? service.url;
+      },
+      close: () => service.stop().finally(clear),
+    };
+  } catch (error) {
+    await clear();
+    throw error;
+  }
+}
+
+async function untilReady(url: string, signal: AbortSignal): Promise<void> {
+  const deadline = Date.now() + READY_MS;
+  for (;;) {
+    const response = await fetch(`${url}/ready`);
+    const state = await response.text();
+    if (response.ok) return;
+    if (Date.now() > deadline) throw new JumpseatError("unavailable", `The service did not become ready: ${state}`);
+    await sleep(25, signal);
+  }
+}
+
+async function* command(
+  slack: FakeSlack,
+  runs: RunLog,
+  text: string,
+  signal: AbortSignal,
+): AsyncGenerator<DemoExchange> {
+  const before = { messages: slack.messages.length, ephemeral: slack.ephemeral.length, runs: runs.accepted.length };
+  const escaped = text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
+  const { acknowledged } = await slack.command(escaped, { user: "YOU" });
+  // A request is logged before it is acknowledged, so one that is not in the log by now was refused.
+  const runId = runs.accepted[before.runs];
+  if (!acknowledged && !runId) throw new JumpseatError("unavailable", "The service did not take the command in time.");
+
+  const changed = new AsyncEvent();
+  const stopListening = slack.onChange(changed.set);
+  try {
+    for (;;) {
+      const outcome = runId ? runs.ended.get(runId) : "refused";
+      yield {
+        messages: slack.messages.slice(before.messages).filter(({ deleted }) => !deleted),
+        ephemeral: slack.ephemeral.slice(before.ephemeral).map((message) => message.text),
+        outcome,
+      };
+      if (outcome) return;
+      await changed.wait(100, signal);
+    }
+  } finally {
+    stopListening();
+  }
+}

@@ -1,0 +1,27 @@
+import type { ScriptedAnswer, ModelRequest } from "@jumpseat/fakes";
+
+const TEST = `import assert from "node:assert";
+import { test } from "node:test";
+import { total } from "../src/checkout.js";
+
+test("a coupon never makes the total negative", () => assert.equal(total([{ price: 3, quantity: 1 }], { amount: 5 }), 0));
+`;
+
+const CLAMP = { old_str: "subtotal(items) - discount", new_str: "Math.max(0, subtotal(items) - discount)" };
+
+/** The scripted model's one trick as a coding agent, by the path that its track owns. */
+const CHANGES: [RegExp, string, Record<string, string>][] = [
+  [/src\/checkout/, "edit", { path: "src/checkout.js", ...CLAMP }],
+  [/test\//, "create", { path: "test/checkout.test.js", file_text: TEST }],
+  [/docs\//, "create", { path: "docs/coupons.md", file_text: "# Coupons\n\nA total never falls below zero.\n" }],
+  [/whole repository/, "edit", { path: "src/checkout.js", ...CLAMP }],
+];
+
+export function answerAsCoder({ prompt, toolResults }: ModelRequest): ScriptedAnswer {
+  const owned = /You own these paths: (.*)/.exec(prompt)?.[1] ?? "";
+  const [, name, change] = CHANGES.find(([path]) => path.test(owned)) ?? [];
+  if (!name || !change) return "The demo's scripted model knows only how to fix the coupon. A real one would try.";
+  return toolResults.length === 0
+    ? { toolCalls: [{ name, arguments: change }] }
+    : `I changed \`${change.path ?? ""}\`.`;
+}

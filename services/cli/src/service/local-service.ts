@@ -1,0 +1,64 @@
+import { randomUUID } from "node:crypto";
+import type { Settings } from "@jumpseat/config";
+import { applyEvent, QUEUED_VIEW, repeat, runIdOf, type Request, type Requester, type View } from "@jumpseat/core";
+import { createRequestService } from "@jumpseat/gateway";
+import type { Worker } from "@jumpseat/worker";
+import { connectForCommand } from "./storage.ts";
+
+/** The service as the terminal uses it. */
+export interface LocalService {
+  /** Gives the run's id. */
+  submit: (request: Pick<Request, "text" | "conversation">) => Promise<string>;
+  /** The run's view each time that it changes, the last time as it has ended. */
+  watch: (runId: string, signal: AbortSignal) => AsyncGenerator<View>;
+  press: (runId: string, action: string) => Promise<void>;
+  /** Answers the question that a run is asking. */
+  reply: (runId: string, text: string) => Promise<void>;
+  close: () => Promise<void>;
+}
+
+const CLI_REQUESTER: Requester = { id: "cli", kind: "operator" };
+
+/**
+ * Joins the service that has these settings. Whenever that has no worker, one runs in this process. With a `folder`,
+ * every run is made in this process, since no other may be able to read it.
+ */
+export async function joinService(settings: Settings, folder?: string): Promise<LocalService> {
+  const { storage, store, log } = await connectForCommand(settings);
+  const requestService = createRequestService(settings, store, log);
+  const onError = (err: unknown): void => log.error({ err }, "the local worker failed");
+
+  let worker: Promise<Worker> | undefined;
+  const ensureWorker = async (): Promise<void> => {
+    if (worker || (!folder && (await store.workers.list()).length > 0)) return;
+    const brief = { ...settings, limits: { ...settings.limits, drainSeconds: 1 } };
+    worker = import("@jumpseat/worker").then(({ startWorker }) =>
+      startWorker(brief, storage.connect("wait"), log, folder ? [] : undefined),
+    );
+    await worker;
+  };
+  const stopWatching = repeat(1000, ensureWorker, onError);
+
+  return {
+    async submit(request) {
+      const runId = runIdOf(
+        await requestService.submit({ ...request, folder, key: randomUUID(), requester: CLI_REQUESTER }),
+      );
+      if (folder) (await worker)?.handle({ runId, dispatchId: "1" }).catch(onError);
+      return runId;
+    },
+    async *watch(runId, signal) {
+      let view = QUEUED_VIEW;
+      for await (const { event } of store.runs.events.follow(runId, signal)) yield (view = applyEvent(view, event));
+    },
+    press: async (runId, action) =>
+      void runIdOf(await requestService.press({ key: randomUUID(), runId, action, requester: CLI_REQUESTER })),
+    reply: async (runId, text) =>
+      void runIdOf(await requestService.reply({ key: randomUUID(), runId, text, requester: CLI_REQUESTER })),
+    async close() {
+      stopWatching();
+      await (await worker)?.stop();
+      await storage.close();
+    },
+  };
+}

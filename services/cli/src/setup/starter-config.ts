@@ -1,0 +1,31 @@
+/** It changes nothing as it stands. Each block works once its `# ` marks are taken away. */
+export const STARTER_CONFIG = `# yaml-language-server: $schema=./jumpseat.schema.json
+## Jumpseat's rules. All of it is optional, and secrets belong in .env. To use a block, remove the "# " from its lines.
+
+## Who may do what. Without a sign-in, people read only public repositories, the default one and these.
+# access:
+#   repos: [acme/*]
+#   admins: [slack:U012AB3CD] # /copilot whoami shows your id
+#   githubOrgs: [acme] # only their members may sign in
+
+## The commands that fleets run in the sandbox. Without verify, a fleet's result is unverified.
+# repos:
+#   acme/*:
+#     setup: npm ci
+#     verify: npm test
+#     lint: { command: npx eslint . --format json, fix: npx eslint . --fix }
+
+## Runs that GitHub's webhooks start. They need GITHUB_WEBHOOK_SECRET.
+# rules:
+#   - on: issues.opened
+#     run: summarize
+#     to: slack:C012AB3CD # or discord:<channel id>, or github for a comment
+
+## Recurring runs.
+# schedules:
+#   - { cron: "0 9 * * 1-5", timezone: Europe/Berlin, run: triage acme/shop, to: "slack:C012AB3CD" }
+
+## Model tokens a day.
+# budgets:
+#   userTokens: 2000000
+`;

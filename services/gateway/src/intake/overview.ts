@@ -1,0 +1,27 @@
+import type { Settings } from "@jumpseat/config";
+import { runUrl, type Overview } from "@jumpseat/core";
+import { signInKey } from "@jumpseat/github";
+import type { Store } from "@jumpseat/store";
+import { COMMANDS } from "@jumpseat/tasks";
+
+const [SEARCHED, SHOWN] = [50, 5];
+
+export async function overviewOf(requester: string, settings: Settings, { kv, runs }: Store): Promise<Overview> {
+  const [signedIn, recent] = await Promise.all([
+    kv.get(signInKey(requester)),
+    runs.list({ requester, limit: SEARCHED }),
+  ]);
+  const work = recent.filter(({ order }) =>
+    COMMANDS.some(({ name, lane }) => name === order.command.name && lane !== "instant"),
+  );
+  return {
+    canSignIn: settings.github.signIn !== undefined,
+    login: settings.github.signIn && signedIn?.login,
+    runs: work.slice(0, SHOWN).map(({ order: { id, request, createdAt }, status }) => ({
+      text: request.text,
+      status,
+      createdAt,
+      url: runUrl(settings.publicUrl, id),
+    })),
+  };
+}

@@ -1,0 +1,15 @@
+import type { Settings } from "@jumpseat/config";
+import type { Log } from "@jumpseat/core";
+import { commentSurfaces } from "@jumpseat/github";
+import type { Store } from "@jumpseat/store";
+import type { SurfaceFactories } from "./run-delivery.ts";
+
+/** A platform's libraries are loaded only where it is set up. */
+export async function loadSurfaces(settings: Settings, { kv, audit }: Store, log: Log): Promise<SurfaceFactories> {
+  const { slack, discord } = settings;
+  return {
+    discord: discord && (await import("@jumpseat/discord")).discordSurfaces(discord),
+    slack: slack && (await import("@jumpseat/slack")).slackSurfaces(slack, log),
+    github: commentSurfaces(settings.github, kv, log, audit),
+  };
+}

@@ -1,0 +1,136 @@
+import { resolve } from "node:path";
+import { describe, expect, it } from "vitest";
+import { API_TOKEN, apiOf } from "../support/api.ts";
+import { sharedWorld } from "../support/fixtures.ts";
+import { bash, isRepair, remote, trackOf } from "../support/fleet.ts";
+import { waitFor } from "../support/program.ts";
+
+const MODULES = resolve("node_modules");
+const ESLINT = `node ${MODULES}/eslint/bin/eslint.js .`;
+const SETTINGS = 'export default [{ rules: { "no-var": 2, eqeqeq: 2, "no-undef": 2 } }];\n';
+/** Its linter is grep, which is quick, and which any comment on the line silences. */
+const GREP = 'grep -rn " == " src | grep -v "/[/*]" | grep -vFf .lintignore | sed "s/$/ [eqeqeq]/"';
+
+const config = {
+  access: { admins: ["slack:U1"] },
+  sandbox: { paths: [MODULES] },
+  repos: {
+    "acme/shop": { verify: "node src/cart.js", lint: { command: `${ESLINT} --format json`, fix: `${ESLINT} --fix` } },
+    "acme/crash": { lint: { command: `${ESLINT} --format json` } },
+    "grep/*": { lint: { command: GREP } },
+    "broken/fix": { verify: "test -f src/a.js", lint: { command: GREP, fix: "rm src/a.js" } },
+  },
+};
+
+/** Enough problems to fill a batch. */
+const backlog = Array.from({ length: 50 }, (_, at) => `export const is${at} = (n) => n == ${at};\n`).join("");
+const owned = ({ transcript }) => /You own these paths: (.*)/.exec(transcript)[1].split(", ");
+const mend = (files) => `sed -i 's/ == / === /' ${files.join(" ")}`;
+
+/** A model that runs one command in each turn, if it is given one, and then claims success. */
+const running = (commandFor) => (request) => {
+  const command = request.toolResults.length === 0 && commandFor(request);
+  return command ? bash(command) : "All problems are fixed.";
+};
+
+describe("fleet lint", { timeout: 120_000 }, () => {
+  let world, github, model, slack;
+  sharedWorld(
+    { config, env: { JUMPSEAT_API_TOKEN: API_TOKEN } },
+    (made) => void ({ github, model, slack } = world = made),
+  );
+
+  async function lint(repo, files) {
+    github.commit(repo, { ".lintignore": "vendor/\n", ...files });
+    const api = apiOf(world);
+    const { id } = await api.start(`fleet lint ${repo} --yes`);
+    await (await api.raw(`/runs/${id}/events`)).text();
+    return api.read(id);
+  }
+
+  it("applies ESLint's own fix, has the rest fixed, and attaches the tracker", async () => {
+    github.commit("acme/shop", {
+      "package.json": '{ "type": "module" }',
+      "eslint.config.js": SETTINGS,
+      "src/cart.js": "var total = 1;\nexport const isFree = total == 0;\n",
+      "src/[id].js": "export const isFirst = (id) => id == 1;\n",
+    });
+    model.script = running(() => mend(["src/*.js"]));
+    await slack.command("fleet lint --yes");
+    await waitFor(() => slack.files.at(-1)?.name === "lint-tracker.md");
+
+    const { prompt } = model.requests.at(-1);
+    expect(prompt).toMatch(/Fix patterns:\n- eqeqeq: [^]*track 2[^]*src\/cart\.js:2: \[eqeqeq\]/);
+    expect(prompt).not.toContain("[no-var]");
+    const git = remote(world);
+    const [branch, ...others] = git.refs().filter((ref) => ref !== "main");
+    expect(others).toEqual([]);
+    expect(git.subjects(branch)).toEqual(["Apply the linter's own fixes", "Fix 2 lint problems in src/"]);
+    expect(git.file(branch, "src/cart.js")).toBe("let total = 1;\nexport const isFree = total === 0;\n");
+    expect(github.pulls("acme/shop")).toHaveLength(1);
+    const tracker = String(slack.files.at(-1).content);
+    expect(tracker).toContain("| `eqeqeq` | 2 | 2 | 0 |\n| `no-var` | 1 | 0 | 0 |");
+    expect(tracker).toContain("| 2 | `src/[id].js`, `src/cart.js` | `eqeqeq` 2 | passed |");
+  });
+
+  it("gives a model nothing for silencing the linter, whichever way it tries", async () => {
+    const ways = [
+      ["suppression", (file) => `sed -i 's|$| // eslint-disable-line|' ${file}`],
+      ["suppression", (file) => `sed -i 's|$| /* eslint eqeqeq: 0 */|' ${file}`],
+      ["outside its paths", (file) => `echo ${file} >> .lintignore`],
+      ["deletes", (file) => `rm ${file}`],
+      ["empties", (file) => `echo 'export {};' > ${file}`],
+      ["comments out", (file) => `sed -i 's|^|// |' ${file}`],
+      ["still finds 50 problems", () => "true"],
+    ];
+    const from = model.requests.length;
+    model.script = running((request) => !isRepair(request) && ways[trackOf(request) - 1][1](owned(request)[0]));
+    const run = await lint("grep/silenced", Object.fromEntries(ways.map((_, at) => [`src/f${at}.js`, backlog])));
+
+    const repairs = model.requests.slice(from).filter(isRepair);
+    for (const [at, [complaint]] of ways.entries())
+      expect(repairs.find((request) => trackOf(request) === at + 1).prompt).toContain(complaint);
+    expect(run.status).toBe("failed");
+    expect(remote(world, "grep/silenced").refs()).toEqual(["main"]);
+    expect(github.pulls("grep/silenced")).toEqual([]);
+  });
+
+  it("batches the leftovers again, each file alone, and names what the last of them share", async () => {
+    model.script = running((request) => !owned(request).includes("src/stubborn.js") && mend(owned(request)));
+    const run = await lint("grep/rounds", {
+      "src/big.js": backlog.repeat(2),
+      "src/small.js": "a == b;\n",
+      "src/stubborn.js": "c == d;\n",
+    });
+
+    expect(run.status).toBe("degraded");
+    expect(run.data.lint).toMatchObject({ before: 102, after: 1, rounds: 3 });
+    expect(run.text).toMatch(/What is left:.*`eqeqeq`.*`src\/stubborn\.js`/);
+    expect(remote(world, "grep/rounds").changed(run.data.pullRequest.branch)).toEqual(["src/big.js", "src/small.js"]);
+  });
+
+  it("asks no model and opens nothing for a clean project", async () => {
+    const asked = model.requests.length;
+    const run = await lint("grep/clean", { "src/a.js": "a === b;\n" });
+    expect(run).toMatchObject({
+      status: "succeeded",
+      text: expect.stringContaining("finds no problems"),
+      data: { pullRequest: null },
+    });
+    expect(model.requests).toHaveLength(asked);
+  });
+
+  it("pushes nothing if the autofix breaks `verify`", async () => {
+    const run = await lint("broken/fix", { "src/a.js": "a == b;\n", "src/b.js": "" });
+    expect(run).toMatchObject({ status: "failed", error: { message: expect.stringContaining("Nothing was pushed") } });
+    expect(remote(world, "broken/fix").refs()).toEqual(["main"]);
+  });
+
+  it("reports a linter that crashes, with its output", async () => {
+    const run = await lint("acme/crash", { "eslint.config.mjs": 'throw new Error("No such plugin");' });
+    expect(run).toMatchObject({
+      status: "failed",
+      error: { message: expect.stringMatching(/exit code 2[^]*No such plugin/) },
+    });
+  });
+});

@@ -1,0 +1,259 @@
+import { join } from "node:path";
+import { afterEach, describe, expect, it } from "vitest";
+import { API_TOKEN, apiOf } from "../support/api.ts";
+import { sharedWorld } from "../support/fixtures.ts";
+import {
+  agents,
+  bash,
+  create,
+  isRepair,
+  scratchEntries,
+  SHOP_COMMANDS,
+  remote,
+  SHOP,
+  trackOf,
+} from "../support/fleet.ts";
+import { waitFor } from "../support/program.ts";
+import { startThread } from "../support/threads.ts";
+
+const FLAGS =
+  "fleet Add flags:\n1. Evaluate them in src/api/\n2. Toggles in src/ui/\n3. Describe both in docs/flags.md (depends on 1, 2)";
+const WORK = { 1: [create("src/api/flags.js")], 2: [create("src/ui/flags.js")], 3: [create("docs/flags.md")] };
+const DISCORD_ADMIN = "300000000000000001";
+const ADMIN = { user: "UADMIN" };
+
+describe("a fleet", () => {
+  let world, api, git;
+  const config = {
+    access: { admins: ["slack:UADMIN", `discord:${DISCORD_ADMIN}`] },
+    repos: { "acme/shop": SHOP_COMMANDS, "acme/red": SHOP_COMMANDS, "acme/bad": { setup: "echo No registry; exit 3" } },
+  };
+  sharedWorld({ config, discord: true, env: { JUMPSEAT_API_TOKEN: API_TOKEN } }, (made) => {
+    [world, api, git] = [made, apiOf(made), remote(made)];
+    for (const repo of ["acme/shop", "acme/plain", "acme/bad"]) made.github.commit(repo, SHOP);
+    made.github.commit("acme/red", { ...SHOP, "src/old.js": "BROKEN\n" });
+  });
+  afterEach(async () => {
+    await expect.poll(() => scratchEntries(join(world.folder, "data"))).toEqual([]);
+    world.model.requests.length = 0;
+  });
+
+  const pull = (repo = "acme/shop") => world.github.pulls(repo).at(-1);
+  const asked = (number) => world.model.requests.filter((request) => trackOf(request) === number);
+  const shows = (thread, text) => expect.poll(() => thread.texts().join("\n")).toContain(text);
+  const held = () => {
+    let release;
+    return Object.assign(new Promise((resolve) => (release = resolve)), { release });
+  };
+
+  it("shows a list as its plan, spends nothing until Run, and ends in one draft with a commit for each track", async () => {
+    world.model.script = agents(WORK);
+    const thread = await startThread(world, FLAGS, ADMIN);
+    await thread.withButton("Run");
+    expect(world.model.requests).toEqual([]);
+    await thread.press("Run");
+    await shows(thread, "Draft pull request");
+
+    expect(pull()).toMatchObject({ draft: true, base: "main", title: "Add flags" });
+    expect(pull().body).toMatch(/`sh check.sh` passes[^]*6 model requests[^]*Toggles/);
+    expect(git.subjects(pull().head)).toEqual([
+      "Evaluate them in src/api/",
+      "Toggles in src/ui/",
+      expect.stringMatching(/^Describe/),
+    ]);
+    expect(git.changed(pull().head)).toEqual(["docs/flags.md", "src/api/flags.js", "src/ui/flags.js"]);
+    expect(asked(3)[0].prompt).toMatch(
+      /Add flags[^]*Track 1 is done[^]*Track 2 is done[^]*Your task[^]*docs\/flags.md/,
+    );
+    expect(asked(1)[0].prompt).not.toContain("Track 2");
+    expect(asked(1)[0].system).toContain("Use tabs, always.");
+    await expect.poll(thread.liveButtons).toEqual([]);
+  });
+
+  it("has a planner propose tracks, revises them on a reply, and can be cancelled", async () => {
+    world.model.script = ({ prompt }) => {
+      const title = prompt.includes("only the README") ? "Polish the README" : "Polish everything";
+      return JSON.stringify({ tracks: [{ title, objective: title, paths: ["README.md"], after: [] }] });
+    };
+    const before = git.refs();
+    const thread = await startThread(world, "fleet make the docs better", ADMIN);
+    await thread.withButton("Run");
+    await thread.say("only the README");
+    await shows(thread, "Polish the README");
+    await expect.poll(thread.liveButtons).toEqual(["Run", "Cancel"]);
+    await thread.press("Cancel");
+    await shows(thread, "Cancelled");
+    expect(git.refs()).toEqual(before);
+  });
+
+  it("refuses someone who may not push, a cycle and a failed setup, with no model request", async () => {
+    await shows(await startThread(world, "fleet make the docs better"), "administrators may write");
+    expect(await world.ephemeralReply("fleet 1. a.md (depends on 2) 2. b.md (depends on 1)", ADMIN)).toMatch(/1.*2/);
+    expect(await api.run(`${FLAGS} --yes --repo acme/bad`)).toMatchObject({
+      status: "failed",
+      error: { message: expect.stringContaining("No registry") },
+    });
+    expect(await api.run(`${FLAGS} --plan`)).toMatchObject({
+      status: "succeeded",
+      data: { plan: { tracks: { length: 3 } } },
+    });
+    expect(world.model.requests).toEqual([]);
+  });
+
+  it("leaves out a track that keeps failing, and what needs it, and retries only those into the same pull request", async () => {
+    world.model.script = agents({ ...WORK, 2: [create("src/ui/flags.js", "BROKEN\n")] });
+    const run = await api.run(`${FLAGS} --yes`);
+    expect(run).toMatchObject({
+      status: "degraded",
+      data: { tracks: [{ state: "passed" }, { state: "failed" }, { state: "skipped" }] },
+    });
+    const repairs = asked(2).filter(isRepair);
+    expect(repairs.map(({ prompt }) => prompt.includes("FAIL src/ui/flags.js:1:BROKEN"))).toEqual([true, true, true]);
+    expect(git.changed(pull().head)).toEqual(["src/api/flags.js"]);
+    expect(pull().body).toMatch(/Left out[^]*Toggles[^]*It needs track 2/);
+
+    const { length: pulls } = world.github.pulls("acme/shop");
+    world.model.requests.length = 0;
+    world.github.commit("acme/shop", { "NOTES.md": "Added meanwhile\n" }, { branch: pull().head, message: "By hand" });
+    world.model.script = agents({ ...WORK, 2: [bash("cp NOTES.md src/ui/notes.md")] });
+    await api.run(`retry ${run.id}`);
+    expect(await api.settled(run.id)).toMatchObject({ status: "succeeded" });
+    expect(asked(1)).toEqual([]);
+    expect(world.github.pulls("acme/shop")).toHaveLength(pulls);
+    expect(git.subjects(pull().head)).toHaveLength(4);
+    expect(git.file(pull().head, "src/ui/notes.md")).toBe("Added meanwhile\n");
+    expect(pull().body).not.toContain("Left out");
+  });
+
+  it("blames a track for a new failure, but not for an old one", async () => {
+    world.model.script = agents({ 1: WORK[1], 2: [create("src/ui/flags.js", "BROKEN\n")] });
+    const run = await api.run("fleet 1. Flags in src/api/ 2. Flags in src/ui/ --yes --repo acme/red");
+    expect(run.data).toMatchObject({ verified: false, tracks: [{ state: "passed" }, { state: "failed" }] });
+    expect(run.text).toContain("fails on the base too");
+  });
+
+  it("says that a result is unverified, opens nothing for no change, and gives twins two branches", async () => {
+    world.model.script = agents(WORK);
+    const twins = await Promise.all([1, 2].map(() => api.run(`${FLAGS} --yes --repo acme/plain`)));
+    expect(twins.map(({ text }) => /Unverified/.test(text))).toEqual([true, true]);
+    expect(new Set(world.github.pulls("acme/plain").map(({ head }) => head)).size).toBe(2);
+    world.model.script = agents({});
+    expect(await api.run(`${FLAGS} --yes --repo acme/plain`)).toMatchObject({
+      status: "succeeded",
+      data: { pullRequest: null },
+    });
+    expect(remote(world, "acme/plain").refs()).toHaveLength(3);
+  });
+
+  it("mends tracks that pass alone and fail together", async () => {
+    world.github.commit(
+      "acme/shop",
+      { "check.sh": "! (test -f src/api/port && test -f src/ui/port)\n" },
+      { branch: "ports" },
+    );
+    world.model.script = agents({
+      1: [create("src/api/port")],
+      2: [create("src/ui/port")],
+      3: [bash("rm src/ui/port")],
+    });
+    const run = await api.run("fleet 1. Listen in src/api/ 2. Listen in src/ui/ --yes --branch ports");
+    expect(run).toMatchObject({ status: "succeeded", data: { verified: true, tracks: { length: 3 } } });
+    expect(pull().base).toBe("ports");
+  });
+
+  it("shows its tracks live and in `tasks`, and takes a reply for one, for all, and a stop for one", async () => {
+    const hold = held();
+    world.model.script = agents({ 1: () => hold.then(() => WORK[1]), 2: () => new Promise(() => undefined) });
+    const thread = await startThread(
+      world,
+      "fleet 1. A in src/api/ 2. B in src/ui/ 3. C in docs/c.md (after 1) --yes",
+      ADMIN,
+    );
+    await waitFor(() => asked(1)[0] && asked(2)[0]);
+    await expect.poll(() => thread.texts().at(-1)).toMatch(/1\..*running[^]*2\..*running[^]*3\..*waiting/);
+    expect(await world.ephemeralReply("tasks", ADMIN)).toMatch(/fleet[^]*1\..*running/);
+
+    await thread.say("track 1: call it isOn");
+    await thread.say("keep it short");
+    await waitFor(() => world.slack.ephemeral.some(({ text }) => text.includes("every track")));
+    await thread.say("stop 2");
+    await expect.poll(() => asked(2)[0].state).toBe("aborted");
+    hold.release();
+    await shows(thread, "Draft pull request");
+    expect(asked(1).at(-1).transcript).toMatch(/call it isOn[^]*keep it short/);
+    expect(asked(3)[0].prompt).toContain("keep it short");
+    expect(asked(3)[0].prompt).not.toContain("isOn");
+    expect(thread.texts().at(-1)).toContain("You stopped it.");
+  });
+
+  it("stops every track with the Stop button, and pushes nothing", async () => {
+    world.model.script = agents({ 1: [bash("sleep 600")], 2: () => new Promise(() => undefined) });
+    const before = git.refs();
+    const thread = await startThread(world, `${FLAGS} --yes`, ADMIN);
+    await waitFor(() => asked(2)[0]);
+    await shows(thread, "sleep 600");
+    await thread.press("Stop");
+    await shows(thread, "Stopped.");
+    await expect.poll(() => asked(2)[0].state).toBe("aborted");
+    expect(thread.texts().join()).not.toMatch(/running|waiting/);
+    expect(git.refs()).toEqual(before);
+  });
+
+  it("takes a one-line plan from Discord, and narrows the tools to a custom agent's", async () => {
+    const agent = "---\nname: writer\ntools: [read, edit, web]\n---\nWrite plainly.\n";
+    world.github.commit("acme/shop", { ".github/agents/writer.md": agent });
+    world.model.script = agents({ 1: WORK[1], 2: WORK[3] });
+    const { ts } = await world.discord.mention(
+      "fleet 1) Flags in src/api/ 2) @writer docs/flags.md (depends on the others) --yes",
+      { user: DISCORD_ADMIN },
+    );
+    await expect.poll(() => world.discord.replies(ts).at(-1)?.text).toContain("Draft pull request");
+    expect(asked(1)[0].tools.toSorted()).toEqual(["bash", "create", "edit", "glob", "grep", "view"]);
+    expect(asked(2)[0].tools.toSorted()).toEqual(["create", "edit", "view"]);
+    expect(asked(2)[0].system).toContain("Write plainly.");
+  });
+
+  it("fixes an issue with one track, and adds a commit for a reply, after someone else's, until its pull request is closed", async () => {
+    world.model.script = agents({ 1: [create("src/coupon.js")], 2: [create("src/coupon.test.js")] });
+    const thread = await startThread(world, "fix #123", ADMIN);
+    await shows(thread, "Draft pull request");
+    expect(asked(1)[0].prompt).toContain("Paying with a coupon gives a 500");
+    expect(pull()).toMatchObject({
+      title: "Fix: Checkout fails with a coupon",
+      body: expect.stringMatching(/Closes #123$/),
+    });
+
+    world.github.commit("acme/shop", { "NOTES.md": "Mine\n" }, { branch: pull().head, message: "By hand" });
+    await thread.say("fix the missing test too");
+    await shows(thread, "Added a commit");
+    expect(git.subjects(pull().head)).toEqual([
+      "Fix: Checkout fails with a coupon",
+      "By hand",
+      "Fix the missing test too",
+    ]);
+
+    world.github.editIssue("acme/shop", pull().number, { state: "closed" });
+    world.model.requests.length = 0;
+    await thread.say("fix the docs too");
+    await shows(thread, "is closed, so nothing is added to it");
+    expect(world.model.requests).toEqual([]);
+    expect(git.subjects(pull().head)).toHaveLength(3);
+  });
+
+  it("does not take a repeat of the event that began it for a reply", async () => {
+    world.model.script = agents({ 1: [create("src/once.js")] });
+    const sent = await world.slack.mention("fix the totals", ADMIN);
+    await expect.poll(() => world.slack.replies(sent.ts).at(-1)?.text).toContain("Draft pull request");
+    await sent.redeliver();
+    await expect.poll(() => world.logs.findLast(({ msg }) => /^request /.test(msg)).msg).toBe("request duplicate");
+  });
+
+  it("is cancelled from a script that does not say --yes", async () => {
+    const { code, stdout, stderr } = await world.cli(["run", FLAGS]);
+    expect({ code, stdout, stderr }).toMatchObject({
+      code: 1,
+      stdout: expect.stringContaining("Toggles"),
+      stderr: expect.stringContaining("--yes"),
+    });
+  });
+});

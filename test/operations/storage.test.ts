@@ -1,0 +1,132 @@
+import { execFileSync } from "node:child_process";
+import { copyFileSync, existsSync, readFileSync, writeFileSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { describe, expect, it } from "vitest";
+import { expectWhole } from "../formats/contents.ts";
+import { API_TOKEN } from "../support/api.ts";
+import { ownWorld, SUMMARY } from "../support/fixtures.ts";
+import { freePort } from "../support/redis.ts";
+
+const RELEASED_FORMATS = [1];
+const NEW_KEY = "cd".repeat(32);
+const BACKUP = resolve("test/formats/1.backup");
+
+const shared = () => ownWorld({ sharedRedis: true, env: { JUMPSEAT_API_TOKEN: API_TOKEN } });
+const keysIn = (world) =>
+  world.inRedis(async (redis) => (await redis.keys("*")).filter((key) => /:run|:shelf/.test(key)));
+
+describe.each(RELEASED_FORMATS)("format %i", (format) => {
+  it("opens whole, as Redis held it", async () => {
+    const world = await shared();
+    await world.redis.kill();
+    copyFileSync(`test/formats/${format}.rdb`, join(world.redis.folder, "dump.rdb"));
+    await world.redis.start("--appendonly", "no");
+    await expectWhole(expect, world, format);
+  });
+
+  it("opens whole from a backup, also after a change of key and another backup", async () => {
+    const [first, second] = await Promise.all([shared(), shared()]);
+    const [again, env] = [join(first.folder, "again"), { JUMPSEAT_SECRET_KEY: NEW_KEY }];
+    expect(await first.cli(["restore", resolve(`test/formats/${format}.backup`)])).toMatchObject({ code: 0 });
+    expect(await first.cli(["rekey"], { JUMPSEAT_NEW_SECRET_KEY: NEW_KEY })).toMatchObject({ code: 0 });
+    expect(await first.cli(["backup", again], env)).toMatchObject({ code: 0 });
+    expect(readFileSync(again, "utf8")).not.toMatch(/swordfish|Welsh|ghu_/);
+
+    // As a Windows editor would save it.
+    writeFileSync(again, `\uFEFF${readFileSync(again, "utf8").replaceAll("\n", "\r\n")}`);
+    expect(await second.cli(["restore", again], env)).toMatchObject({ code: 0 });
+    await expectWhole(expect, second, format, env);
+  });
+});
+
+it("refuses data from a newer release or under another key, at start and while it runs", async () => {
+  const world = await shared();
+  const service = await world.start();
+  const stranger = await world.cli(["worker"], { JUMPSEAT_SECRET_KEY: NEW_KEY });
+  expect(stranger).toMatchObject({ code: 2, stderr: expect.stringContaining("another JUMPSEAT_SECRET_KEY") });
+
+  await world.inRedis((redis) => redis.hset("jumpseat:format", "format", 99));
+  const newer = { code: 2, stderr: expect.stringContaining("format 99, from a newer Jumpseat") };
+  expect(await world.cli(["run", "help"])).toMatchObject(newer);
+  expect({ code: await service.exited, stderr: service.stderr }).toMatchObject(newer);
+});
+
+it("restores nothing from a file that is cut, damaged, newer, another's or missing, or over data", async () => {
+  const world = await shared();
+  const whole = readFileSync(BACKUP, "utf8");
+  const refusal = async (text, env = {}) => {
+    writeFileSync(join(world.folder, "file"), text);
+    const { code, stderr } = await world.cli(["restore", "file"], env);
+    return code !== 0 && stderr;
+  };
+  expect(await refusal(whole.split("\n").slice(0, -2).join("\n"))).toContain("incomplete");
+  expect(await refusal(whole.slice(0, 3000))).toMatch(/damaged at line \d+/);
+  expect(await refusal(whole.replace('"format":1', '"format":99'))).toContain("newer Jumpseat");
+  expect(await refusal(whole, { JUMPSEAT_SECRET_KEY: NEW_KEY })).toContain("another JUMPSEAT_SECRET_KEY");
+  expect((await world.cli(["restore", "nowhere"])).stderr).toContain("Cannot read nowhere");
+  expect(await keysIn(world)).toEqual([]);
+
+  expect(await refusal(whole)).toBe(false);
+  expect(await refusal(whole)).toContain("Restore into an empty one");
+});
+
+it("changes its own key file, though not while it runs", async () => {
+  const world = await ownWorld();
+  const keyFile = join(world.folder, "data/secret.key");
+  const service = await world.start();
+  await world.ephemeralReply("instructions Be brief.");
+  const before = readFileSync(keyFile, "utf8");
+  expect((await world.cli(["rekey"])).stderr).toContain("Stop every gateway and worker first");
+
+  await service.stop();
+  expect(await world.cli(["rekey"])).toMatchObject({ code: 0 });
+  expect(readFileSync(keyFile, "utf8")).not.toBe(before);
+  expect(existsSync(`${keyFile}.new`)).toBe(false);
+  await world.start();
+  expect(await world.ephemeralReply("instructions")).toContain("Be brief.");
+});
+
+it("finishes a change of key that was cut off, and serves nothing until then", async () => {
+  const world = await shared();
+  await world.cli(["restore", BACKUP]);
+  const [old, stamp] = await world.inRedis((redis) =>
+    Promise.all([redis.get("jumpseat:shelf:preferences:slack:U1"), redis.hgetall("jumpseat:format")]),
+  );
+  const change = { JUMPSEAT_NEW_SECRET_KEY: NEW_KEY };
+  await world.cli(["rekey"], change);
+  await world.inRedis(async (redis) => {
+    const next = await redis.hget("jumpseat:format", "proof");
+    await redis.hset("jumpseat:format", { ...stamp, busy: "rekey", next });
+    await redis.set("jumpseat:shelf:preferences:slack:U1", old);
+  });
+
+  expect((await world.cli(["audit"])).stderr).toContain("`jumpseat rekey`");
+  expect((await world.cli(["rekey"], { JUMPSEAT_NEW_SECRET_KEY: "ef".repeat(32) })).stderr).toContain("with that key");
+  expect(await world.cli(["rekey"], change)).toMatchObject({ code: 0 });
+  await world.start("start", { JUMPSEAT_SECRET_KEY: NEW_KEY });
+  expect(await world.ephemeralReply("instructions")).toContain("Answer in Welsh.");
+});
+
+it("works on a Redis with TLS and a password, and warns of settings that could lose requests", async () => {
+  const world = await shared();
+  const [key, cert, port] = [join(world.folder, "key.pem"), join(world.folder, "cert.pem"), await freePort()];
+  const request = "req -x509 -newkey rsa:2048 -nodes -subj /CN=localhost -addext subjectAltName=DNS:localhost";
+  execFileSync("openssl", [...request.split(" "), "-keyout", key, "-out", cert], { stdio: "ignore" });
+  await world.redis.kill();
+  await world.redis.start(
+    ...["--tls-port", String(port), "--tls-cert-file", cert, "--tls-key-file", key, "--tls-auth-clients", "no"],
+    ...["--requirepass", "p@ss/word", "--appendonly", "no", "--maxmemory-policy", "allkeys-lru"],
+  );
+  const url = (password) => `rediss://:${encodeURIComponent(password)}@localhost:${port}`;
+  Object.assign(world.env, { REDIS_URL: url("p@ss/word"), NODE_EXTRA_CA_CERTS: cert });
+
+  const service = await world.start();
+  expect((await world.command("summarize #123"))[0].text).toContain(SUMMARY);
+  expect(service.logs.filter(({ level }) => level === "warn").map(({ msg }) => msg)).toEqual([
+    expect.stringContaining("maxmemory-policy is allkeys-lru"),
+    expect.stringContaining("appendonly is off"),
+  ]);
+  expect(service.stderr).not.toMatch(/^[^{]|p@ss|p%40ss/m);
+  expect((await world.cli(["audit"], { REDIS_URL: url("wrong") })).stderr).toContain("WRONGPASS");
+  expect((await world.cli(["audit"], { NODE_EXTRA_CA_CERTS: "" })).stderr).toContain("self-signed certificate");
+});
