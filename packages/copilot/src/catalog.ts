@@ -8,7 +8,10 @@ const TIMEOUT_MS = 10_000;
 
 const modelList = z.object({ data: z.array(z.object({ id: z.string() })) });
 
-/** It spends no model request, so it also serves as the test of a credential. */
+/**
+ * Lists the models that a credential can use, or undefined if the provider does not say. It makes no billable request,
+ * so it is also used to validate a credential.
+ */
 export async function listModels(client: CopilotClient, credential: Credential): Promise<Model[] | undefined> {
   if (credential.kind === "provider") return providerModels(credential.provider);
   const { models } = await withTimeout(TIMEOUT_MS, client.rpc.models.list({ gitHubToken: credential.token }));
@@ -17,6 +20,7 @@ export async function listModels(client: CopilotClient, credential: Credential):
     .map(({ id, supportedReasoningEfforts = [] }) => ({ id, efforts: supportedReasoningEfforts }));
 }
 
+/** Reads a Copilot seat's premium request quota. Undefined for a provider or an unlimited plan. */
 export async function readQuota(client: CopilotClient, credential: Credential): ReturnType<Agent["quota"]> {
   if (credential.kind === "provider") return undefined;
   const { quotaSnapshots } = await withTimeout(
@@ -28,7 +32,7 @@ export async function readQuota(client: CopilotClient, credential: Credential): 
   return { left: Math.max(0, premium.entitlementRequests - premium.usedRequests), total: premium.entitlementRequests };
 }
 
-/** Some providers lack this route, so only a refusal or a server error counts against one. */
+/** Some providers have no `/models` route, so only a 401 or a server error is treated as a failure. */
 async function providerModels({ type, url, key = "" }: Provider): Promise<Model[] | undefined> {
   const headers = {
     openai: { authorization: `Bearer ${key}` },
@@ -43,6 +47,7 @@ async function providerModels({ type, url, key = "" }: Provider): Promise<Model[
   const listed = modelList.safeParse(await response.json().catch(() => undefined)).data;
   if (response.status === 401 || response.status >= 500)
     throw new SessionFailure("The provider refused", "probe", response.status);
-  // Azure lists models, but is asked by the name of a deployment. No provider tells which efforts a model takes.
+  // Azure lists models, but requests name a deployment, so its list is of no use. No provider reports which reasoning
+  // efforts a model supports, so the three common ones are assumed.
   return type === "azure" ? undefined : listed?.data.map(({ id }) => ({ id, efforts: ["low", "medium", "high"] }));
 }

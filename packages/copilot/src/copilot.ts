@@ -14,7 +14,7 @@ export interface Availability {
 
 const RUNTIME_TRIES = 3;
 
-/** A worker's model: one runtime, and a session in it for each turn. */
+/** A worker's access to the model. It owns one runtime process, and opens a session in it for each turn. */
 export class Copilot {
   liveSessions = 0;
   readonly #runtime: Runtime;
@@ -27,6 +27,7 @@ export class Copilot {
     return this.#runtime.restarts;
   }
 
+  /** Creates the `Agent` for one run. If the runtime dies during a turn, `work` is run again in a new session. */
   agent(context: TurnContext): Agent {
     return {
       models: async () => this.models(await context.credential()),
@@ -51,7 +52,10 @@ export class Copilot {
     };
   }
 
-  /** Starts the runtime if need be, and tries the credential. `ownSeats`: people can bring their own. */
+  /**
+   * The health check: starts the runtime if needed and validates the credential. `ownSeats` says whether users can sign
+   * in with their own Copilot seat, in which case no shared credential is required.
+   */
   async probe(credential: Credential | undefined, ownSeats: boolean): Promise<Availability> {
     try {
       (await this.#runtime.lease("query")).release();
@@ -69,7 +73,7 @@ export class Copilot {
     );
   }
 
-  /** Undefined where the provider does not tell. */
+  /** Resolves to undefined if the provider does not list its models. */
   models(credential: Credential): Promise<Model[] | undefined> {
     return this.#query(credential, listModels);
   }

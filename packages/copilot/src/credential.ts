@@ -6,9 +6,10 @@ export interface Provider {
   key?: string;
 }
 
-/** Whose model a session uses. */
+/** How a session authenticates: with a custom provider, the service's shared Copilot seat, or the user's own seat. */
 export type Credential = { kind: "provider"; provider: Provider } | { kind: "shared seat" | "own seat"; token: string };
 
+/** Converts a credential to the SDK's session options. */
 export function authenticate(credential: Credential): Pick<SessionConfig, "provider" | "gitHubToken"> {
   if (credential.kind !== "provider") return { gitHubToken: credential.token };
   const { type, url, key } = credential.provider;

@@ -8,13 +8,21 @@ import type { TurnContext } from "./turn-context.ts";
 
 const CHARACTERS_PER_TOKEN = 4;
 
-/** One prompt, with whatever is added to it on the way, until the session is idle again. */
+/**
+ * One prompt and its answer, including any steering messages sent meanwhile. It translates the session's events into
+ * text, step and usage events, and ends when the session is idle again.
+ */
 export class Exchange {
   readonly #transcript: Transcript;
   readonly #labels = new Map<string, string>();
-  /** Messages that were sent and that the runtime has not yet taken up. Until it has, "idle" is not the end. */
-  #unread = 0;
-  /** Of the model request in progress. The runtime reports usage only when one ends in order. */
+  /**
+   * How many sent messages the runtime has not yet echoed. While any remain, an idle event does not end the exchange.
+   */
+  #unacknowledged = 0;
+  /**
+   * Characters in and out of the model request in progress. The runtime reports usage only for requests that complete,
+   * so usage is estimated from these when one is cut short.
+   */
   #unreported = { input: 0, output: 0 };
   #tokensLeft = Infinity;
   #resolve?: () => void;
@@ -30,7 +38,7 @@ export class Exchange {
     this.#transcript = new Transcript(prompt.reply, context.emit);
   }
 
-  /** Aborting only ends the waiting. The turn's cleanup ends the request. */
+  /** Sends the prompt and waits for the answer. `signal` only stops the wait; `Turn.end` aborts the model request. */
   async run(tokensLeft: number, signal: AbortSignal): Promise<Answer> {
     const { text, images = [] } = this.prompt;
     const idle = new Promise<void>((resolve, reject) => ([this.#resolve, this.#reject] = [resolve, reject]));
@@ -49,7 +57,8 @@ export class Exchange {
     try {
       await abortable(idle, signal);
     } catch (error) {
-      // After an orderly end all is reported, even where the last words have come after the report.
+      // Estimate only after a failure. On success the runtime has reported all usage, even if the last text deltas
+      // arrived after its report.
       if (this.#unreported.output > 0) this.#spend(this.#estimate());
       throw error;
     } finally {
@@ -59,13 +68,14 @@ export class Exchange {
     return this.#transcript.answer;
   }
 
+  /** Adds a message to the exchange in progress. Returns false if it has already ended. */
   steer(prompt: string): boolean {
     if (this.#resolve) this.#send({ prompt, mode: "immediate" });
     return this.#resolve !== undefined;
   }
 
   #send(message: Parameters<CopilotSession["send"]>[0]): void {
-    this.#unread++;
+    this.#unacknowledged++;
     this.session.send(message).catch(this.#reject);
   }
 
@@ -73,10 +83,10 @@ export class Exchange {
     this.#transcript.onEvent(event);
     switch (event.type) {
       case "user.message":
-        this.#unread--;
+        this.#unacknowledged--;
         break;
       case "assistant.message_delta":
-        this.#streamed(event.data.deltaContent.length);
+        this.#onTextDelta(event.data.deltaContent.length);
         break;
       case "assistant.reasoning_delta":
       case "assistant.tool_call_delta":
@@ -89,15 +99,15 @@ export class Exchange {
       }
       case "tool.execution_start":
         this.#labels.set(event.data.toolCallId, labelOf(this.tools, event.data.toolName, event.data.arguments));
-        this.stallTimer.hold(event.data.toolCallId);
-        this.#step(event.data.toolCallId, "running");
+        this.stallTimer.pause(event.data.toolCallId);
+        this.#emitStep(event.data.toolCallId, "running");
         break;
       case "tool.execution_complete":
-        this.stallTimer.release(event.data.toolCallId);
-        this.#step(event.data.toolCallId, event.data.success ? "done" : "failed");
+        this.stallTimer.resume(event.data.toolCallId);
+        this.#emitStep(event.data.toolCallId, event.data.success ? "done" : "failed");
         break;
       case "session.idle":
-        if (this.#unread > 0) break;
+        if (this.#unacknowledged > 0) break;
         this.#resolve?.();
         this.#resolve = undefined;
         break;
@@ -108,8 +118,8 @@ export class Exchange {
     }
   }
 
-  /** One endless answer must not run past the budget, so it is weighed as it streams. */
-  #streamed(characters: number): void {
+  /** Checks the estimated tokens against the budget as text streams, so that one very long answer cannot overrun it. */
+  #onTextDelta(characters: number): void {
     this.stallTimer.progress();
     this.#unreported.output += characters;
     if (this.#unreported.output / CHARACTERS_PER_TOKEN <= this.#tokensLeft) return;
@@ -131,7 +141,7 @@ export class Exchange {
     this.context.budget.spend(usage);
   }
 
-  #step(id: string, state: "running" | "done" | "failed"): void {
+  #emitStep(id: string, state: "running" | "done" | "failed"): void {
     const label = this.#labels.get(id);
     if (label) this.context.emit({ type: "step", id, label, state });
   }

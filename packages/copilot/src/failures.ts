@@ -33,7 +33,10 @@ export class SessionFailure extends Error {
   }
 }
 
-/** What to tell the requester. The runtime's own words stay in the log: they can name a provider's address. */
+/**
+ * Converts a runtime or model failure to an error for the user. The original message is kept only as the `cause`, for
+ * the log, because it can contain the provider's URL.
+ */
 export function explainFailure(cause: unknown, credential: Credential): JumpseatError {
   if (cause instanceof JumpseatError) return cause;
   const fail = (code: JumpseatError["code"], message: string): JumpseatError =>

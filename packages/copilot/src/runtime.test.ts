@@ -5,7 +5,7 @@ import { pino } from "pino";
 import { expect, it, onTestFinished } from "vitest";
 import { Runtime } from "./runtime.ts";
 
-it("renews its process after so many turns, and ends the old one only after its last", async () => {
+it("recycles its process after turnsPerProcess turns, and stops the old one when its last lease is released", async () => {
   const folder = mkdtempSync(join(tmpdir(), "jumpseat-runtime-"));
   const runtime = new Runtime({ folder, env: {}, log: pino({ level: "silent" }), turnsPerProcess: 2 });
   onTestFinished(() => runtime.close().then(() => rmSync(folder, { recursive: true })));

@@ -1,3 +1,17 @@
+/**
+ * The life cycle of the Copilot runtime, the child process in which the SDK runs all of a worker's sessions.
+ *
+ * - Starting: the first lease starts a process, with a new home directory. If that fails, the next lease tries again.
+ * - Current: all new leases go to it. A watchdog pings it, because a killed runtime sends no event and the SDK's client
+ *   does not reconnect.
+ * - Draining: after `TURNS_PER_PROCESS` turns a replacement is started. Once that is up, the old process gets no new
+ *   leases, and is stopped when its last lease is released.
+ * - Dead: after `MAX_MISSED_PINGS` failed pings in a row, its `died` signal aborts the turns that use it, and it is
+ *   killed and replaced. `Copilot` retries those turns.
+ *
+ * A process's home directory is removed when it ends. `close` stops all processes, whether or not they are leased.
+ */
+
 import { setMaxListeners } from "node:events";
 import { mkdir, rm } from "node:fs/promises";
 import { join } from "node:path";
@@ -5,31 +19,31 @@ import type { CopilotClient } from "@github/copilot-sdk";
 import { JumpseatError, messageOf, sleep, withTimeout, type Log } from "@jumpseat/core";
 
 export interface RuntimeOptions {
-  /** A folder of this worker's own. */
+  /** A folder that only this worker uses. Each runtime process gets a home directory in it. */
   folder: string;
-  /** All that the runtime, and so any tool that it starts, sees of the environment besides PATH. */
+  /** The environment of the runtime and of any tool that it starts. Only PATH is inherited from the worker. */
   env: Record<string, string>;
   log: Log;
   turnsPerProcess?: number;
 }
 
-/** One runtime process. */
+/** What a lease holder sees of a runtime process. */
 export interface RuntimeHandle {
   client: CopilotClient;
   home: string;
-  /** Aborted, with a `RuntimeDied`, once the process is dead or wedged. */
+  /** Aborted with a `RuntimeDied` once the process has exited or stopped responding. */
   died: AbortSignal;
-  /** Looks at once, without waiting for the watchdog. */
+  /** Pings the process now, without waiting for the watchdog, and replaces it if it does not respond. */
   isAlive: () => Promise<boolean>;
 }
 
 interface RuntimeProcess extends RuntimeHandle {
   turns: number;
-  /** The turns and queries that are using it. */
-  users: number;
-  /** Another has taken its place, and it ends with its last user. */
+  /** The number of leases that have not been released. */
+  leases: number;
+  /** It has been replaced, and is stopped when its last lease is released. */
   isDraining?: boolean;
-  /** Ends the watchdog. */
+  /** Aborted when the process is stopped on purpose, which ends its watchdog. */
   stopped: AbortController;
 }
 
@@ -37,15 +51,15 @@ export class RuntimeDied extends Error {
   override readonly name = "RuntimeDied";
 }
 
-/** A runtime keeps about 0.2 MB of every turn, even of a deleted session, so after this many it makes way for a new one. */
+/** The runtime leaks about 0.2 MB for each turn, even after the session is deleted, so it is recycled this often. */
 const TURNS_PER_PROCESS = 500;
 const START_TIMEOUT_MS = 20_000;
 const PING_EVERY_MS = 500;
 const PING_TIMEOUT_MS = 2000;
-/** More than one, since a pause of this process also makes a ping late. */
+/** More than one, because a pause in the worker's own event loop can also make a ping time out. */
 const MAX_MISSED_PINGS = 3;
 
-/** Keeps one Copilot runtime alive. A killed runtime sends no event and its client stays closed, hence the watchdog. */
+/** Keeps one Copilot runtime process available, and lends it to turns and queries. */
 export class Runtime {
   restarts = 0;
   #current?: Promise<RuntimeProcess>;
@@ -55,17 +69,17 @@ export class Runtime {
 
   constructor(private readonly options: RuntimeOptions) {}
 
-  /** The live process, which is not retired until `release` is called. */
+  /** Returns the current process, starting one if needed. Recycling does not stop it until `release` is called. */
   async lease(purpose: "turn" | "query"): Promise<{ process: RuntimeHandle; release: () => void }> {
     const instance = await this.#get();
     if (instance.stopped.signal.aborted) return this.lease(purpose);
-    instance.users++;
+    instance.leases++;
     if (purpose === "turn" && ++instance.turns % (this.options.turnsPerProcess ?? TURNS_PER_PROCESS) === 0)
       void this.#recycle(instance);
     return {
       process: instance,
       release: () => {
-        instance.users--;
+        instance.leases--;
         this.#stopIfDrained(instance);
       },
     };
@@ -77,7 +91,7 @@ export class Runtime {
     await Promise.all([...this.#alive].map((instance) => this.#stop(instance)));
   }
 
-  /** One is started if there is none, so a failed start is tried again by the next caller. */
+  /** Starts a process if there is none. A failed start is not cached, so the next caller tries again. */
   #get(): Promise<RuntimeProcess> {
     this.#closing.signal.throwIfAborted();
     return (this.#current ??= this.#start().catch((cause: unknown) => {
@@ -87,7 +101,7 @@ export class Runtime {
     }));
   }
 
-  /** The old process serves until the new one is up, and ends after its last turn. */
+  /** Replaces a healthy process. It keeps serving until the new one has started, and is then drained. */
   async #recycle(old: RuntimeProcess): Promise<void> {
     const next = await this.#start().catch((err: unknown) =>
       this.options.log.warn({ err }, "could not renew the runtime"),
@@ -101,7 +115,7 @@ export class Runtime {
   }
 
   #stopIfDrained(instance: RuntimeProcess): void {
-    if (!instance.isDraining || instance.users > 0 || !this.#alive.has(instance)) return;
+    if (!instance.isDraining || instance.leases > 0 || !this.#alive.has(instance)) return;
     this.#stop(instance).catch((err: unknown) => this.options.log.warn({ err }, "could not remove an old runtime"));
   }
 
@@ -113,7 +127,7 @@ export class Runtime {
   }
 
   async #start(): Promise<RuntimeProcess> {
-    // Loaded here, so that the service starts and can report the trouble where the SDK cannot be loaded.
+    // Imported lazily, so that the service still starts and can report the error where the SDK fails to load.
     const { CopilotClient } = await import("@github/copilot-sdk");
     const home = join(this.options.folder, `runtime-${++this.#started}`);
     await mkdir(home, { recursive: true, mode: 0o700 });
@@ -139,7 +153,7 @@ export class Runtime {
       if (reason) await this.#replace(instance, death, reason);
       return !death.signal.aborted;
     };
-    const instance = { client, home, died: death.signal, isAlive, turns: 0, users: 0, stopped: new AbortController() };
+    const instance = { client, home, died: death.signal, isAlive, turns: 0, leases: 0, stopped: new AbortController() };
     this.#alive.add(instance);
     void (async () => {
       do await sleep(PING_EVERY_MS, instance.stopped.signal);
@@ -164,7 +178,7 @@ export class Runtime {
   }
 }
 
-/** What is wrong with the runtime, if anything. */
+/** Pings the runtime, and returns the last error message if every attempt fails. */
 async function pingFailureReason(client: CopilotClient): Promise<string | undefined> {
   let reason;
   for (let pings = 0; pings < MAX_MISSED_PINGS; pings++) {

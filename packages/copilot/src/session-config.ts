@@ -7,7 +7,10 @@ import type { AbortTurn, TurnContext } from "./turn-context.ts";
 
 const EFFORTS = ["low", "medium", "high", "xhigh", "max"] as const;
 
-/** The same for a new session and a resumed one: nothing of a stored session's own settings is trusted. */
+/**
+ * Builds the SDK's configuration for a session. A resumed session gets the same full configuration as a new one,
+ * because the settings stored in a snapshot are not trusted.
+ */
 export function sessionConfig(
   options: SessionOptions,
   context: TurnContext,
@@ -15,8 +18,10 @@ export function sessionConfig(
   abortTurn: AbortTurn,
 ): ResumeSessionConfig {
   const { model, effort, instructions } = context.preferences;
-  const standing = instructions ? `\n\nThe person who is asking has these standing instructions:\n${instructions}` : "";
-  // Each tool call leads to another model request, so this is where a run in progress meets its budget.
+  const userInstructions = instructions
+    ? `\n\nThe person who is asking has these standing instructions:\n${instructions}`
+    : "";
+  // Every tool call leads to another model request, so the budget is checked before each call.
   const checkBudget = (): Promise<{ permissionDecision: "deny" } | undefined> =>
     context.budget.left().then(
       () => undefined,
@@ -31,14 +36,14 @@ export function sessionConfig(
     ...tools,
     ...(options.coding && inCallOrder(tools.tools)),
     model: options.model ?? model,
-    // The effort was chosen for the requester's model, and another may refuse it.
+    // The user chose the effort for their preferred model. A different model may not support it.
     reasoningEffort: (options.model ?? model) === model ? EFFORTS.find((known) => known === effort) : undefined,
     streaming: true,
-    systemMessage: { mode: "replace", content: options.system + standing },
+    systemMessage: { mode: "replace", content: options.system + userInstructions },
     disabledMcpServers: ["github-mcp-server"],
-    // Otherwise a long tool result is swapped for the path of a file that the session has no tool to read.
+    // Otherwise the runtime replaces a long tool result with the path of a file, which the session has no tool to read.
     largeOutput: { enabled: false },
-    // One short exchange has nothing to compact.
+    // A brief session has a single short exchange, so it needs no context compaction.
     infiniteSessions: options.brief ? { enabled: false } : undefined,
     hooks: options.tools ? { onPreToolUse: checkBudget } : undefined,
   };

@@ -6,7 +6,7 @@ import { gunzip, gzip } from "node:zlib";
 /** The runtime rebuilds a session from this one file. */
 const EVENTS = "events.jsonl";
 
-/** A session's files in a runtime's home. */
+/** A session's files in the runtime's home directory. They can be packed into a snapshot to resume it elsewhere. */
 export class SessionFiles {
   readonly #root: string;
 
@@ -17,12 +17,16 @@ export class SessionFiles {
     this.#root = join(home, "session-state");
   }
 
+  /** Returns the snapshot: the session's id on the first line, then its events, gzipped and in base64. */
   async pack(): Promise<string> {
     const events = await readFile(join(this.#root, this.id, EVENTS), "utf8");
     return (await promisify(gzip)(`${this.id}\n${events}`)).toString("base64");
   }
 
-  /** The state is given this session's id: nothing in the runtime would keep two users of one id apart. */
+  /**
+   * Restores a snapshot under this session's id. The original id is replaced because the runtime would not isolate two
+   * sessions that were resumed from one snapshot with the same id.
+   */
   async unpack(snapshot: string): Promise<void> {
     const text = (await promisify(gunzip)(Buffer.from(snapshot, "base64"))).toString();
     const formerId = text.slice(0, text.indexOf("\n"));
@@ -30,7 +34,7 @@ export class SessionFiles {
     await writeFile(join(this.#root, this.id, EVENTS), text.slice(formerId.length + 1).replaceAll(formerId, this.id));
   }
 
-  /** The runtime leaves a lock file for every session, and the folder of one that failed to open. */
+  /** Removes what the runtime leaves behind: every session's lock file, and the folder of one that failed to open. */
   async remove(): Promise<void> {
     const paths = [join(this.#root, this.id), join(this.#root, ".session-operation-locks", `${this.id}.lock`)];
     await Promise.all(paths.map((path) => rm(path, { recursive: true, force: true })));

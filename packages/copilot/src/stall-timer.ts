@@ -1,9 +1,12 @@
 import { formatDuration, JumpseatError } from "@jumpseat/core";
 
-/** Gives up on a model that has gone silent. It does not run while the model waits for a tool or a person. */
+/**
+ * Calls `onStall` if the model produces nothing for `ms`. It is paused while any tool call is in progress, because the
+ * model is then waiting for the tool or for a person.
+ */
 export class StallTimer {
   #timer?: NodeJS.Timeout;
-  readonly #waitingFor = new Set<string>();
+  readonly #pendingCalls = new Set<string>();
 
   constructor(
     private readonly ms: number,
@@ -12,8 +15,9 @@ export class StallTimer {
     this.progress();
   }
 
+  /** Restarts the countdown, unless it is paused. */
   progress(): void {
-    if (this.#waitingFor.size > 0) return;
+    if (this.#pendingCalls.size > 0) return;
     this.#timer ??= setTimeout(() => {
       this.onStall(
         new JumpseatError("timeout", `The model made no progress for ${formatDuration(this.ms)}. Try again.`),
@@ -22,13 +26,13 @@ export class StallTimer {
     this.#timer.refresh();
   }
 
-  hold(call: string): void {
-    this.#waitingFor.add(call);
+  pause(toolCallId: string): void {
+    this.#pendingCalls.add(toolCallId);
     this.stop();
   }
 
-  release(call: string): void {
-    this.#waitingFor.delete(call);
+  resume(toolCallId: string): void {
+    this.#pendingCalls.delete(toolCallId);
     this.progress();
   }
 

@@ -13,14 +13,18 @@ import type { AbortTurn, McpServer, TurnContext } from "./turn-context.ts";
 
 const DENIED = "The user did not allow this. Go on without it, and do not try to get the same done in another way.";
 
-/** What is allowed must be shown whole, so a call that is too long to show is refused. */
-const MAX_SHOWN = 6000;
+/** A user must see all of a call to approve it, so a call whose description is longer than this is denied. */
+const MAX_APPROVAL_CHARACTERS = 6000;
 
 type ToolConfig = Pick<
   SessionConfig,
   "tools" | "availableTools" | "mcpServers" | "onPermissionRequest" | "onUserInputRequest"
 >;
 
+/**
+ * Builds a session's tool settings. Web fetches, questions to the user and MCP servers are enabled only when there is
+ * an approval handler to ask.
+ */
 export function toolConfig(
   { tools = [], approvalHandler }: SessionOptions,
   context: TurnContext,
@@ -39,7 +43,7 @@ export function toolConfig(
     ),
     async onPermissionRequest(request) {
       const asked = describePermission(request);
-      const allowed = asked && asked.what.length <= MAX_SHOWN && (await approvalHandler.allow(asked));
+      const allowed = asked && asked.what.length <= MAX_APPROVAL_CHARACTERS && (await approvalHandler.allow(asked));
       return allowed ? { kind: "approve-once" } : { kind: "reject", feedback: DENIED };
     },
     async onUserInputRequest({ question, choices = [] }) {
@@ -52,7 +56,7 @@ export function toolConfig(
   };
 }
 
-/** What the requester sees while a tool runs. */
+/** The progress label that the user sees while a tool runs. */
 export function labelOf(tools: Tool[], name: string, args: unknown): string {
   const tool = tools.find((candidate) => candidate.name === name);
   const parsed = tool?.parameters.safeParse(args);

@@ -1,9 +1,11 @@
 import type { SessionEvent } from "@github/copilot-sdk";
 import type { Answer, Emit } from "@jumpseat/core";
 
-/** Turns the runtime's events for one prompt into the text of a reply, and an answer. */
+/**
+ * Collects the runtime's events for one prompt. It emits the reply's text as it streams, and builds the final answer.
+ */
 export class Transcript {
-  /** The finished messages. One that calls tools is commentary: it is shown, but is no part of the answer. */
+  /** The completed messages. One that calls tools is commentary: it is displayed, but left out of the answer. */
   readonly #messages: { text: string; commentary: boolean }[] = [];
   #draft?: { id: string; text: string };
   #model?: string;
@@ -26,7 +28,7 @@ export class Transcript {
         this.#appendDelta(event.data.messageId, event.data.deltaContent);
         break;
       case "assistant.message":
-        this.#close(event.data.content, Boolean(event.data.toolRequests?.length));
+        this.#completeMessage(event.data.content, Boolean(event.data.toolRequests?.length));
         break;
       case "assistant.usage":
         this.#model = event.data.model;
@@ -37,7 +39,7 @@ export class Transcript {
 
   #appendDelta(id: string, text: string): void {
     if (!text) return;
-    // The runtime retries a cut stream under a new id, and what came under the old one is void.
+    // The runtime retries an interrupted stream under a new message id, so the text from the old id is discarded.
     if (this.#draft && this.#draft.id !== id) {
       this.#draft = undefined;
       this.#emitFullText();
@@ -47,7 +49,7 @@ export class Transcript {
     if (this.reply !== undefined) this.emit({ type: "text", reply: this.reply, text: gap + text });
   }
 
-  #close(text: string, commentary: boolean): void {
+  #completeMessage(text: string, commentary: boolean): void {
     const streamed = this.#draft?.text ?? "";
     this.#draft = undefined;
     if (text) this.#messages.push({ text, commentary });

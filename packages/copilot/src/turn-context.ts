@@ -11,22 +11,22 @@ export interface McpServer {
 }
 
 export interface Budget {
-  /** How many tokens may still be used. It throws when that is none. */
+  /** Resolves to the number of tokens that may still be used. Rejects if the budget is exhausted. */
   left: () => Promise<number>;
   spend: (usage: Usage) => void;
 }
 
 /**
- * Ends the turn from inside a tool call, for a reason that is no business of the model's. Await it before answering the
- * call: the runtime sends its next model request as soon as it has the answer.
+ * Aborts the turn from inside a tool call, for an error that the model cannot handle, such as an exhausted budget.
+ * Await it before returning the tool's result: the runtime sends the next model request as soon as it has that result.
  */
 export type AbortTurn = (reason: unknown) => Promise<void>;
 
-/** What all turns of one run share. */
+/** The dependencies and settings that all turns of one run share. */
 export interface TurnContext {
-  /** Rejects with the reason, where the requester has no model. */
+  /** Rejects with an explanation if no model is available to the requester. */
   credential: () => Promise<Credential>;
-  /** Called when Copilot refuses a person's own token. It may throw a better reason. */
+  /** Called when Copilot rejects a user's own token. It may throw a more specific error, which is reported instead. */
   onSeatRefused: () => Promise<void>;
   preferences: Preferences;
   mcpServers: Record<string, McpServer>;

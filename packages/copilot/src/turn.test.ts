@@ -23,10 +23,10 @@ afterAll(async () => {
   rmSync(folder, { recursive: true });
 });
 
-it.each(["over_budget", "sign_in"])("asks the model nothing more once a tool call has met %s", async (code) => {
+it.each(["over_budget", "sign_in"])("makes no further model request after a tool call fails with %s", async (code) => {
   const reason = new JumpseatError(code, "No more.");
   const asked = () => model.requests.filter(({ transcript }) => transcript.includes(code));
-  const troubles = [];
+  const logged = [];
   model.script = ({ prompt }) => (prompt.includes(code) ? { toolCalls: [{ name: "look", arguments: {} }] } : "Fine.");
   const agentWith = (left) =>
     copilot.agent({
@@ -37,7 +37,7 @@ it.each(["over_budget", "sign_in"])("asks the model nothing more once a tool cal
       limits: { stallMs: 30_000, turnMs: 30_000 },
       emit() {},
       signal: new AbortController().signal,
-      log: { debug: (...line) => troubles.push(line), warn: (...line) => troubles.push(line) },
+      log: { debug: (...line) => logged.push(line), warn: (...line) => logged.push(line) },
     });
   const agent = agentWith(async () =>
     code === "over_budget" && asked().length > 0 ? Promise.reject(reason) : Infinity,
@@ -47,9 +47,9 @@ it.each(["over_budget", "sign_in"])("asks the model nothing more once a tool cal
 
   await agent.turn({ system: "Help.", tools: [look] }, async (session) => {
     await expect(session.send({ text: code, reply: 0 })).rejects.toBe(reason);
-    // A whole other turn passes before this one is cleaned up.
+    // Running a second turn gives the runtime time to send a stray request before this one is cleaned up.
     await agentWith(async () => Infinity).turn({ system: "Help." }, (other) => other.send({ text: "hello", reply: 0 }));
   });
   expect(asked()).toHaveLength(1);
-  expect(troubles).toEqual([]);
+  expect(logged).toEqual([]);
 });

@@ -1,3 +1,18 @@
+/**
+ * The life cycle of a turn. This is the only module that opens the model's sessions and deletes sessions.
+ *
+ * 1. Open: the constructor leases the runtime and opens a session in the background. It resumes from a snapshot if one
+ *    is given, and falls back to a new session if that fails.
+ * 2. Use: each `send` is one `Exchange`, to which `steer` can add messages. `snapshot` disconnects the session, so it
+ *    must come last.
+ * 3. End: `end` must always be called. It aborts any model request in flight, deletes the session and the one that
+ *    `FileTools` opened, removes their files and releases the runtime.
+ *
+ * One abort signal covers everything that cuts a turn short: the run is stopped, the deadline passes, the model stalls,
+ * the runtime dies, or a tool call finds that the budget is spent or the user must sign in. The first reason is the one
+ * that callers see.
+ */
+
 import { randomUUID } from "node:crypto";
 import type { CopilotSession } from "@github/copilot-sdk";
 import {
@@ -32,10 +47,10 @@ interface OpenSession {
 }
 
 const CLEANUP_MS = 5000;
-/** A model may think for a long time before a long answer. */
+/** Multiplies the stall timeout, because a model may reason silently for a long time before a long answer. */
 const LONG_ANSWER_STALL_FACTOR = 4;
 
-/** One session, from its creation to its deletion. It also deletes the one that its file tools open. */
+/** One runtime session, from its creation to its deletion. */
 export class Turn implements Session {
   #id = randomUUID();
   readonly #abort = new AbortController();
@@ -44,7 +59,7 @@ export class Turn implements Session {
   #process?: RuntimeHandle;
   #releaseProcess?: () => void;
   #fileTools?: FileTools;
-  /** Set while the model may be at work. */
+  /** Set while a model request may be in flight. It stays set after a failure, so that `end` aborts the request. */
   #exchange?: Exchange;
 
   constructor(
@@ -72,7 +87,7 @@ export class Turn implements Session {
         this.#exchange = new Exchange(session, prompt, tools, stallTimer, this.context);
         const answer = await this.#exchange.run(tokensLeft, this.#abort.signal);
         this.#exchange = undefined;
-        // A coding agent's work is in its files.
+        // A coding agent's result is its file changes, so it may finish without any text.
         if (answer.text || this.options.coding) return answer;
         throw new JumpseatError("model_failed", "The model's answer was empty. Try again.");
       });
@@ -91,16 +106,18 @@ export class Turn implements Session {
 
   snapshot(): Promise<string> {
     return this.#withSession(async ({ process, session }) => {
-      // Only then is all of the session on disk.
+      // The runtime flushes the session to disk only on disconnect.
       await abortable(session.disconnect(), this.#abort.signal);
       return new SessionFiles(process.home, this.#id).pack();
     });
   }
 
-  /** Never throws, so that trouble here cannot hide what ended the turn. */
+  /**
+   * Deletes the session and releases the runtime. Never throws, so a cleanup error cannot mask the turn's own error.
+   */
   async end(): Promise<void> {
     this.#fail(new Error("The turn has ended"));
-    // A session that is still being made is deleted when it arrives, even if that is after the wait below.
+    // A session that is still opening is deleted once it has opened, even if the wait below has timed out by then.
     const cleanup = this.#opening
       .then(
         ({ process, session }) =>
@@ -115,13 +132,17 @@ export class Turn implements Session {
     for (const release of this.#releases) release();
   }
 
-  /** Whatever goes wrong comes out as the turn's own reason for ending, or else as words for the requester. */
+  /**
+   * Runs `work` on the open session. On failure it throws the turn's abort reason if there is one, and otherwise an
+   * error with a message for the user.
+   */
   async #withSession<T>(work: (opened: OpenSession) => Promise<T>): Promise<T> {
     const { signal } = this.#abort;
     try {
       return await work(await abortable(this.#opening, signal));
     } catch (error) {
-      // A call can fail of the runtime's death before the watchdog has noticed it.
+      // The call may have failed because the runtime died and the watchdog has not noticed yet. If so, this check
+      // aborts the turn with `RuntimeDied`, and it is retried.
       if (!signal.aborted) await this.#process?.isAlive();
       signal.throwIfAborted();
       if (error instanceof JumpseatError) throw error;
@@ -205,7 +226,10 @@ export class Turn implements Session {
   };
 }
 
-/** The runtime confirms `abort()` only once a running hook has returned, but its event comes at once. */
+/**
+ * `session.abort()` resolves only after the running hook returns, so awaiting it inside a hook would deadlock. The
+ * `abort` event arrives immediately, so this waits for whichever comes first.
+ */
 function abortFromToolCall(session: CopilotSession): Promise<unknown> {
   return Promise.race([new Promise((resolve) => session.on("abort", resolve)), session.abort()]);
 }

@@ -1,14 +1,15 @@
 import type { SessionConfig, Tool as RuntimeTool } from "@github/copilot-sdk";
 
 /**
- * The runtime starts all the calls of one message at once, and they arrive in any order. A model that edits a file and
- * then runs the tests means that order, so each call waits here for those written before it.
+ * Wraps tools so that the calls in one assistant message run in the order the model wrote them. The runtime starts them
+ * all at once and they arrive in any order, but "edit, then run the tests" depends on the order. A mutex cannot do
+ * this: it serves callers in order of arrival. So each call waits on a promise for the calls before it.
  */
 export function inCallOrder(tools: RuntimeTool[] = []): Pick<SessionConfig, "tools" | "onEvent"> {
   const calls = new Map<string, { earlier: Promise<unknown>; finish: () => void }>();
   return {
     onEvent(event) {
-      // A call that the runtime refuses by itself never reaches a handler.
+      // A call that the runtime rejects itself never reaches a handler, so it has to be marked as finished here.
       if (event.type === "tool.execution_complete") calls.get(event.data.toolCallId)?.finish();
       if (event.type !== "assistant.message" || !event.data.toolRequests?.length) return;
       calls.clear();

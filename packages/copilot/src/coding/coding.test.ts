@@ -43,7 +43,7 @@ function freshWorktree() {
 }
 beforeEach(freshWorktree);
 
-/** Has the model make these calls at once, and gives what it was told. */
+/** Scripts the model to make these tool calls in one message, and returns the results that it received. */
 async function use(calls, { tools = [...CODING_TOOLS], last = "Done.", ...options } = {}) {
   const toolCalls = calls.map(([name, args]) => ({ name, arguments: args }));
   let results;
@@ -90,7 +90,7 @@ it("reads, writes, searches and runs, by relative and sandbox paths, and leaves 
   expect(fs.readdirSync(join(top, "runtime-1/session-state")).filter((name) => !name.startsWith("."))).toEqual([]);
 });
 
-it("refuses every way out of the worktree, and all that is not a file", async () => {
+it("rejects paths that leave the worktree, and special files", async () => {
   fs.symlinkSync(join(top, "outside"), join(root, "src/out"));
   fs.symlinkSync(join(top, "outside/new"), join(root, "src/dangling"));
   fs.symlinkSync("../.git", join(root, "src/git"));
@@ -118,7 +118,7 @@ it("refuses every way out of the worktree, and all that is not a file", async ()
   expect(wide.results.join()).not.toMatch(/secret|config/i);
 });
 
-it("takes an odd path letter for letter", async () => {
+it("treats paths with unusual characters literally", async () => {
   fs.symlinkSync(join(top, "outside/secret"), join(root, "src/link"));
   const odd = [
     "src/link ",
@@ -143,7 +143,7 @@ it("takes an odd path letter for letter", async () => {
   expect(read("../outside/secret")).toBe("needle SECRET");
 });
 
-it("makes the calls of one message in their order, past those that are malformed", async () => {
+it("runs the calls of one message in order, even when some are malformed", async () => {
   const edits = Array.from({ length: 30 }, (_, n) => ["edit", { path: "src/n", old_str: `${n}`, new_str: `${n + 1}` }]);
   const malformed = [
     ["view", "src"],
@@ -159,7 +159,7 @@ it("does not search where an ignore file is a pipe", async () => {
   expect((await use([["grep", { pattern: "needle" }]])).results[0]).toContain("src/.ignore is neither");
 });
 
-it("tells the model the objection to a real path, and makes no folder for it", async () => {
+it("tells the model the deny reason for the resolved path, and creates no folder for it", async () => {
   fs.symlinkSync("../docs", join(root, "src/docs"));
   const { results } = await use([
     ["edit", { path: "src/docs/src/b.ts", old_str: "two", new_str: "x" }],
@@ -183,7 +183,7 @@ it("keeps a file tool waiting while a command runs", async () => {
   expect(results[1]).toContain("does not lead");
 });
 
-it("offers only the named tools, with the named model, and takes an empty last message", async () => {
+it("offers only the named tools, with the named model, and accepts an empty last message", async () => {
   const calls = [["create", { path: "src/c.ts", file_text: "x" }]];
   const { text } = await use(calls, { tools: ["view"], model: "stand-in-large", last: "" });
   expect(model.requests.at(-1)).toMatchObject({ tools: ["view"], model: "stand-in-large" });

@@ -9,14 +9,14 @@ export type FileArgs = Record<string, string | number | boolean | number[] | str
 const NAMES: FileTool[] = ["view", "create", "edit", "grep", "glob"];
 
 /**
- * The runtime's own file tools, in a second session that has no model and no credential. The model's session reaches
- * them only through our handlers, which can hold a lock from a path's check to the end of its use; the runtime's hooks
- * cannot. Neither session has the worktree as its working directory, so the runtime loads nothing from it and runs no
- * git there.
+ * Runs the runtime's built-in file tools in a second session that has no model and no credential. The model's session
+ * reaches them only through our tool handlers, which can hold a lock from a path's check until its use ends; the
+ * runtime's hooks cannot. Neither session has the worktree as its working directory, so the runtime loads no
+ * configuration from it and never runs git in it.
  */
 export class FileTools {
   readonly id = randomUUID();
-  /** Set from the first call on. The turn deletes the session. */
+  /** The session, which the first call opens. `Turn` deletes it when the turn ends. */
   opening?: Promise<CopilotSession>;
 
   constructor(
@@ -30,7 +30,8 @@ export class FileTools {
     const { rpc } = await abortable((this.opening ??= this.#open()), this.signal);
     if (isFirst) await abortable(rpc.tools.initializeAndValidate(), this.signal);
     const given = Object.entries(args).flatMap(([key, value]) => (value === undefined ? [] : [[key, value] as const]));
-    // Not ended by the turn's signal: the lock must be held for as long as the runtime may touch the path.
+    // This wait ignores the turn's signal, because the caller must keep its lock for as long as the runtime may still
+    // touch the path.
     const result = await abortable(
       rpc.tools.execute({ name, arguments: Object.fromEntries(given) }),
       this.process.died,

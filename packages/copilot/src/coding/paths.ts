@@ -3,45 +3,50 @@ import { lstat, readdir, realpath } from "node:fs/promises";
 import { basename, dirname, join, relative, resolve } from "node:path";
 import { JumpseatError } from "@jumpseat/core";
 
-/** Where the sandbox shows the worktree. */
+/** The path at which the sandbox mounts the worktree. */
 export const MOUNT = "/workspace";
 
-/** What ripgrep opens by itself in each folder, following links. */
+/** Files that ripgrep opens implicitly in each folder that it searches, following symlinks. */
 const SEARCH_SETTINGS = new Set([".gitignore", ".ignore", ".rgignore", ".git", "exclude"]);
 
 export interface ResolvedPath {
-  /** Absolute, with no link in it. */
+  /** The absolute path, with all symlinks resolved. */
   real: string;
-  fromTop: string;
-  /** Absent if nothing is there yet. */
+  /** The same path, relative to the worktree's root. */
+  relativePath: string;
+  /** Undefined if the path does not exist yet. */
   stats?: Stats;
 }
 
 const forbiddenPath = (path: string, why: string): JumpseatError => new JumpseatError("forbidden", `${path} ${why}.`);
 
-/** A path as the model wrote it, from the top of the worktree. Links are not looked at. */
-export function fromTop(root: string, path: string): string {
+/** Makes a path from the model relative to the worktree's root. It does not resolve symlinks. */
+export function relativePath(root: string, path: string): string {
   const prefix = [root, MOUNT].find((top) => path === top || path.startsWith(`${top}/`));
   return relative(root, prefix ? join(root, path.slice(prefix.length)) : resolve(root, path)) || ".";
 }
 
-/** Refuses all but a file, a folder or a free name in the worktree. It holds only while no command is running there. */
+/**
+ * Resolves a path from the model, and throws unless it is a regular file, a folder or an unused name inside the
+ * worktree. The result is valid only while no command runs in the worktree, since a command could swap in a symlink.
+ */
 export async function resolveInWorktree(root: string, path: string): Promise<ResolvedPath> {
   if (path.includes("\0")) throw forbiddenPath("The path", "has a null character in it");
-  const written = fromTop(root, path);
+  const written = relativePath(root, path);
   assertAllowed(path, written);
   const missing: string[] = [];
   let known = join(root, written);
   for (; known !== root && !(await lstat(known).catch(() => undefined)); known = dirname(known))
     missing.unshift(basename(known));
-  // One text for a link that leads out and one that leads nowhere, so that it tells nothing of the host's files.
+  // A dangling symlink gets the same error as one that points outside the worktree, so that the error does not reveal
+  // which files exist on the host.
   const found = await realpath(known).catch(() => dirname(root));
   assertAllowed(path, relative(root, found));
   const stats = await lstat(found);
   if (!stats.isFile() && !stats.isDirectory()) throw forbiddenPath(path, "is neither a file nor a folder");
   if (missing.length > 0 && stats.isFile()) throw forbiddenPath(path, "has a file in place of a folder");
   const real = join(found, ...missing);
-  return { real, fromTop: relative(root, real), stats: missing.length > 0 ? undefined : stats };
+  return { real, relativePath: relative(root, real), stats: missing.length > 0 ? undefined : stats };
 }
 
 function assertAllowed(path: string, top: string): void {
@@ -50,7 +55,10 @@ function assertAllowed(path: string, top: string): void {
   if (parts.includes(".git")) throw forbiddenPath(path, "is git's own, and is closed to you");
 }
 
-/** An ignore file that is a pipe, or a link to the host's files, would hang a search or be read by it. */
+/**
+ * Throws if an ignore file in the worktree is a FIFO, which would hang ripgrep, or a symlink that leaves the worktree,
+ * which would make ripgrep read a host file.
+ */
 export async function checkSearchable(root: string, folder = root): Promise<void> {
   const entries = await readdir(folder, { withFileTypes: true }).catch(() => []);
   await Promise.all(
@@ -64,8 +72,8 @@ export async function checkSearchable(root: string, folder = root): Promise<void
 }
 
 /**
- * The runtime matches a glob with a slash in it against paths from its own working directory, which is never the
- * worktree. This gives one that means the same from `folder`.
+ * Rewrites a glob so that it matches relative to `folder`. The runtime matches a glob that contains a slash relative to
+ * its own working directory, which is never the worktree.
  */
 export function anchorGlob(root: string, folder: string, glob: string): string {
   const [, not = "", written = ""] = /^(!?)(?:\.\/)*(.*)$/s.exec(glob) ?? [];

@@ -1,9 +1,10 @@
 import { mkdir } from "node:fs/promises";
 import { dirname } from "node:path";
 import { JumpseatError, tool, type CodingOptions, type CodingTool, type Tool } from "@jumpseat/core";
+import { Mutex } from "async-mutex";
 import { z } from "zod";
 import type { FileArgs, FileTool, FileTools } from "./file-tools.ts";
-import { anchorGlob, checkSearchable, fromTop, resolveInWorktree, MOUNT, type ResolvedPath } from "./paths.ts";
+import { anchorGlob, checkSearchable, relativePath, resolveInWorktree, MOUNT, type ResolvedPath } from "./paths.ts";
 
 const MAX_RESULT = 40_000;
 const MAX_FILE_MB = 10;
@@ -27,22 +28,24 @@ const grepParameters = z.object({
   multiline: z.boolean().optional(),
 });
 
-/** The latest call in each worktree. It is not kept by session, since a command can outlive one whose runtime died. */
-const latest = new WeakMap<CodingOptions["worktree"], Promise<unknown>>();
+/** Keyed by worktree, not by session, because a command can outlive a session whose runtime died. */
+const locks = new WeakMap<Coding["worktree"], Mutex>();
 
-/** They run one at a time, so that no command can swap a link in between a path's check and its use. */
-export function codingTools(coding: CodingOptions, execute: FileTools["execute"], signal: AbortSignal): Tool[] {
+/**
+ * Creates a coding agent's tools. Calls in one worktree run one at a time, so that a command cannot swap in a symlink
+ * between a path's check and its use.
+ */
+export function codingTools(coding: Coding, execute: FileTools["execute"], signal: AbortSignal): Tool[] {
   const all = defineTools(coding, execute);
+  const lock = locks.get(coding.worktree) ?? new Mutex();
+  locks.set(coding.worktree, lock);
   return [...new Set(coding.tools)].map((name) => ({
     ...all[name],
-    run(args) {
-      const result = (latest.get(coding.worktree) ?? Promise.resolve()).then(() => {
+    run: (args) =>
+      lock.runExclusive(() => {
         if (signal.aborted) throw new JumpseatError("stopped", "The turn has ended.");
         return all[name].run(args);
-      });
-      latest.set(coding.worktree, Promise.allSettled([result]));
-      return result;
-    },
+      }),
   }));
 }
 
@@ -65,7 +68,7 @@ function defineTools({ worktree, denyReason }: CodingOptions, execute: FileTools
   async function writable(path: string): Promise<string> {
     const found = await file(path);
     if (found.stats?.isDirectory()) throw new JumpseatError("usage", `${path} is a folder. Name a file.`);
-    const reason = denyReason(found.fromTop);
+    const reason = denyReason(found.relativePath);
     if (reason !== undefined) throw new JumpseatError("forbidden", reason);
     return found.real;
   }
@@ -90,14 +93,14 @@ function defineTools({ worktree, denyReason }: CodingOptions, execute: FileTools
         path,
         view_range: z.array(z.int()).length(2).optional().describe("The first and last line, from 1; -1 is the end"),
       }),
-      label: ({ path }) => `Reading ${fromTop(root, path)}`,
+      label: ({ path }) => `Reading ${relativePath(root, path)}`,
       run: async (args) => call("view", { ...args, path: (await file(args.path)).real }),
     }),
     create: tool({
       name: "create",
       description: "Makes a file that does not exist yet, with any folders that it needs.",
       parameters: z.object({ path, file_text: z.string() }),
-      label: ({ path }) => `Creating ${fromTop(root, path)}`,
+      label: ({ path }) => `Creating ${relativePath(root, path)}`,
       async run(args) {
         const real = await writable(args.path);
         await mkdir(dirname(real), { recursive: true });
@@ -109,7 +112,7 @@ function defineTools({ worktree, denyReason }: CodingOptions, execute: FileTools
       description:
         "Replaces old_str with new_str in a file. old_str must occur there exactly once, whitespace and all.",
       parameters: z.object({ path, old_str: z.string(), new_str: z.string() }),
-      label: ({ path }) => `Editing ${fromTop(root, path)}`,
+      label: ({ path }) => `Editing ${relativePath(root, path)}`,
       run: async (args) => call("edit", { ...args, path: await writable(args.path) }),
     }),
     grep: tool({
