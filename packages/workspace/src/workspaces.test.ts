@@ -76,7 +76,7 @@ describe("a checkout", () => {
     expect(readdirSync(join(folder, "scratch"))).toEqual([]);
   });
 
-  it("lets no path or link out", async () => {
+  it("rejects paths and symlinks that lead outside it", async () => {
     writeFileSync(join(folder, "outside"), "classified");
     github.commit("acme/shop", { file: { link: join(folder, "outside") }, up: { link: "../../.." } });
     const checkout = await open().checkout(repo());
@@ -88,7 +88,7 @@ describe("a checkout", () => {
     expect(await checkout.count("classified")).toEqual(new Map());
   });
 
-  it("heeds neither the repository's attributes nor the user's git configuration", async () => {
+  it("ignores the repository's attributes and the user's git configuration", async () => {
     writeFileSync(join(folder, ".gitconfig"), `[url "${github.url}/elsewhere/"]\ninsteadOf = ${github.url}/`);
     vi.stubEnv("HOME", folder);
     vi.stubEnv("GIT_CONFIG_GLOBAL", join(folder, ".gitconfig"));
@@ -96,7 +96,7 @@ describe("a checkout", () => {
     expect(await text(await open().checkout(repo()), "README.md")).toBe("A shop\n");
   });
 
-  it("explains a regular expression that is wrong or explosive", async () => {
+  it("explains a regular expression that is invalid or backtracks catastrophically", async () => {
     github.commit("acme/shop", { "a.txt": `${"a".repeat(100)}!` });
     const checkout = await open().checkout(repo());
     await expect(checkout.count("(")).rejects.toMatchObject({ code: "usage" });
@@ -104,7 +104,7 @@ describe("a checkout", () => {
     expect(await checkout.count("--version")).toEqual(new Map());
   });
 
-  it("follows a branch that took the place of a folder of branches", async () => {
+  it("fetches fix/cart after a branch named fix was mirrored", async () => {
     github.commit("acme/shop", { a: "1" }, { branch: "fix" });
     await open().checkout(repo(), "fix");
     execFileSync("git", ["--git-dir", github.gitDir("acme/shop"), "branch", "-m", "fix", "fix/cart"]);
@@ -118,7 +118,7 @@ describe("a checkout", () => {
     },
   );
 
-  it("says that a repository is empty, missing, oversized or out of reach, or that git is missing", async () => {
+  it("says that a repository is empty, missing, oversized or unreachable, or that git is missing", async () => {
     github.addRepo({ name: "acme/empty" });
     github.commit("acme/zeros", { zeros: Buffer.alloc(3_000_000) });
     await expect(open().checkout(repo("acme/empty"))).rejects.toThrow("`acme/empty` is empty");
@@ -164,7 +164,7 @@ describe("a mirror", () => {
     expect(github.calls.filter(({ body }) => body.includes("command=fetch"))).toHaveLength(1);
   });
 
-  it("survives the locks of a killed worker, and damage", async () => {
+  it("recovers from a killed worker's stale locks, and from corruption", async () => {
     await open().checkout(repo());
     const [ref] = readdirSync(join(mirror(), "refs/heads"));
     for (const name of ["config", `refs/heads/${ref}`]) writeFileSync(join(mirror(), `${name}.lock`), "");
@@ -176,7 +176,7 @@ describe("a mirror", () => {
     expect((await open().checkout(repo())).commit).toBe(commit);
   });
 
-  it("is evicted when least recently used, but not while locked, and its checkouts live on", async () => {
+  it("is evicted when least recently used, but not while locked, and its checkouts keep working", async () => {
     const use = (name) => open({ mirrorMegabytes: 1 }).checkout(repo(name));
     for (const name of ["a/a", "a/b", "a/c"]) github.commit(name, { noise: randomBytes(400_000), name });
     await use("a/a");
@@ -194,7 +194,7 @@ describe("a mirror", () => {
   });
 });
 
-it("pushes for those who may, and for nobody else", async () => {
+it("pushes only with a token that has write access", async () => {
   const { commit } = await open().checkout(repo());
   github.addRepo({ name: "acme/shop", writers: ["ada"] });
   for (const login of ["ada", "bob"]) github.addUser({ login, token: `gho_${login}` });

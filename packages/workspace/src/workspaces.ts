@@ -18,12 +18,12 @@ import { makeWorktree } from "./environment/worktree.ts";
 const MEGABYTE = 1024 * 1024;
 
 export interface WorkspacesOptions extends SandboxOptions {
-  /** Outlives the worker. Several workers on a host may share it. */
+  /** The folder for mirrors. It persists across restarts, and several workers on a host may share it. */
   mirrors: string;
-  /** This worker's own. All that a run puts on disk, other than a mirror, is in here. */
+  /** A folder that only this worker uses. Everything that a run writes to disk, except mirrors, goes here. */
   scratch: string;
   serverUrl: string;
-  /** The most that one repository may take, both as history and as files. */
+  /** The size limit for one repository, applied separately to its history and to its checked-out files. */
   repoMegabytes: number;
   /** The cap on all mirrors together. */
   mirrorMegabytes: number;
@@ -35,13 +35,14 @@ interface OpenWorkspaceOptions {
   /** Throws if the requester may not write. */
   pushToken: (repo: string) => Promise<string>;
   templateScope: TemplateScope;
-  /** Whether this is the fleet's own run, whose end is the end of the family. */
+  /** True for the scope's top-level run. Closing its workspace ends the scope, so its templates are removed. */
   ownsTemplateScope?: boolean;
   /** The folder that a terminal chat was started in. */
   folder?: string;
   signal: AbortSignal;
 }
 
+/** Gives each attempt a `Workspace`, and owns what they share on a worker: mirrors, templates and the sandbox. */
 export class Workspaces {
   readonly #mirrors: Mirrors;
   readonly #sandbox: Sandbox;
@@ -55,7 +56,7 @@ export class Workspaces {
     this.#templates = new TemplateCache(options.log);
   }
 
-  /** A workspace for one attempt. It touches the disk only once it is used. */
+  /** Opens a workspace for one attempt. Nothing is written to disk until it is used, and `close` cleans it up. */
   open(run: OpenWorkspaceOptions): Workspace & { close: () => Promise<void> } {
     const { mirrors, scratch, serverUrl } = this.options;
     const lifetime = new AbortController();
@@ -65,20 +66,21 @@ export class Workspaces {
     const pending: Promise<unknown>[] = [];
     const removals: (() => Promise<void>)[] = [];
 
-    const reading = async (repo: Repo): Promise<GitRemote> => {
+    const readRemote = async (repo: Repo): Promise<GitRemote> => {
       this.#assertSizeAllowed(repo, repo.kilobytes * 1024);
       return remoteOf(serverUrl, repo.name, await run.gitToken(repo.name));
     };
-    const writing = async ({ name }: Repo): Promise<GitRemote> => remoteOf(serverUrl, name, await run.pushToken(name));
-    /** `close` waits for the work, and only then removes what it made. */
-    const within = <T>(kind: string, work: (dirs: WorktreeDirs) => Promise<T>): Promise<T> => {
+    const writeRemote = async ({ name }: Repo): Promise<GitRemote> =>
+      remoteOf(serverUrl, name, await run.pushToken(name));
+    /** Runs `work` with new directories, and tracks it so that `close` waits for it before removing anything. */
+    const withDirs = <T>(kind: string, work: (dirs: WorktreeDirs) => Promise<T>): Promise<T> => {
       signal.throwIfAborted();
       const result = work(this.#newDirs(kind));
       pending.push(result);
       return result;
     };
     const withTempDirs = <T>(work: (dirs: WorktreeDirs) => Promise<T>): Promise<T> =>
-      within("push", async (dirs) => {
+      withDirs("push", async (dirs) => {
         await mkdir(dirs.top, { recursive: true, mode: 0o700 });
         return work(dirs).finally(() => removeTree(dirs.top));
       });
@@ -86,19 +88,19 @@ export class Workspaces {
     return {
       folder: run.folder === undefined ? undefined : folderFiles(run.folder, [mirrors, scratch], signal),
       checkout: async (repo, branch = repo.defaultBranch) => {
-        const remote = await reading(repo);
-        return within("checkout", (dirs) => {
+        const remote = await readRemote(repo);
+        return withDirs("checkout", (dirs) => {
           removals.push(() => removeTree(dirs.top));
           return this.#checkout(repo, branch, remote, dirs, signal);
         });
       },
       checkReady: async (repo) => {
-        const [remote] = await Promise.all([writing(repo), this.#sandbox.check()]);
+        const [remote] = await Promise.all([writeRemote(repo), this.#sandbox.check()]);
         await withTempDirs((dirs) => checkPushAccess(remote, { gitDir: dirs.git, signal }));
       },
       worktree: async (origin, setup) => {
-        const [remote] = await Promise.all([reading(origin.repo), this.#sandbox.check()]);
-        return within("worktree", async (dirs) => {
+        const [remote] = await Promise.all([readRemote(origin.repo), this.#sandbox.check()]);
+        return withDirs("worktree", async (dirs) => {
           const lease = await this.#templates.lease(
             run.templateScope,
             this.#templateSpec(origin, setup, remote),
@@ -109,13 +111,13 @@ export class Workspaces {
           return worktree;
         });
       },
-      publish: async (publication) => {
-        const remote = await writing(publication.origin.repo);
+      publish: async (request) => {
+        const remote = await writeRemote(request.origin.repo);
         return withTempDirs(async (dirs) => {
           const options = { gitDir: dirs.git, signal };
-          await this.#fetchOrigin(publication.origin, remote, dirs, signal);
-          const tip = await commitAll(publication, dirs.top, options);
-          await push(remote, publication, tip, options);
+          await this.#cloneAtBase(request.origin, remote, dirs, signal);
+          const tip = await commitAll(request, dirs.top, options);
+          await push(remote, request, tip, options);
           return tip;
         });
       },
@@ -131,7 +133,7 @@ export class Workspaces {
     };
   }
 
-  /** Ends the polling, and removes each template as soon as no worktree uses it. */
+  /** Stops background polling, and removes each template as soon as no worktree uses it. */
   close(): Promise<void> {
     return this.#templates.close();
   }
@@ -147,15 +149,18 @@ export class Workspaces {
       key: JSON.stringify([repo.name, commit, setup]),
       dirs,
       build: async (signal) => {
-        await this.#fetchOrigin(origin, remote, dirs, signal);
+        await this.#cloneAtBase(origin, remote, dirs, signal);
         this.#assertSizeAllowed(repo, (await listTree({ commit, gitDir: dirs.git, signal })).bytes);
         return buildTemplate(dirs, { commit, setup, sandboxed: this.options.sandbox }, this.#sandbox, signal);
       },
     };
   }
 
-  /** A mirror may still hold a commit that its branch has lost, so having it is not enough. */
-  #fetchOrigin(
+  /**
+   * Clones the repository into `dirs.git`, after checking that the base commit is still on its branch. A mirror can
+   * retain a commit that was force-pushed away, so finding the commit there is not enough.
+   */
+  #cloneAtBase(
     { branch, commit }: BaseCommit,
     remote: GitRemote,
     dirs: WorktreeDirs,

@@ -7,7 +7,10 @@ import { initialBaseline, advanceBaseline, type Baseline } from "../git/baseline
 import type { WorktreeDirs, Sandbox } from "../sandbox/sandbox.ts";
 
 const SHOWN_CHARACTERS = 3000;
-/** Lets commands use git in a copy, whose files have new inodes. A reflog would be shared between the copies. */
+/**
+ * Git settings that let commands use git in a copy of the template, whose files have new inodes and ctimes. Reflogs are
+ * off because the copies would share them through hard links.
+ */
 const AS_WORKTREE = "[core]\nbare = false\nlogAllRefUpdates = false\ncheckStat = minimal\ntrustctime = false\n";
 
 interface SetupOptions {
@@ -16,26 +19,27 @@ interface SetupOptions {
   sandboxed: boolean;
 }
 
-/** Turns a place that has only its git directory into a template. */
+/** Checks out the commit from the existing `dirs.git`, runs the `setup` command, and returns the resulting baseline. */
 export async function buildTemplate(
   dirs: WorktreeDirs,
-  plan: SetupOptions,
+  options: SetupOptions,
   sandbox: Sandbox,
   signal: AbortSignal,
 ): Promise<Baseline> {
   await Promise.all([mkdir(dirs.home), mkdir(dirs.tmp), appendFile(join(dirs.git, "config"), AS_WORKTREE)]);
-  await checkOutCommit(plan.commit, dirs.git, dirs.files, signal);
-  // The sandbox mounts git's directory here, read-only. Without it, commands get a copy that the worker never reads.
+  await checkOutCommit(options.commit, dirs.git, dirs.files, signal);
+  // With the sandbox, `.git` is a mount point for the real git directory, read-only. Without the sandbox, commands get
+  // a copy that the worker never reads.
   const dotGit = join(dirs.files, ".git");
-  await (plan.sandboxed ? mkdir(dotGit) : copyTree([dirs.git], dotGit, signal));
-  const mark = await initialBaseline(dirs, plan.commit, signal);
-  if (plan.setup) {
-    const { exitCode, output } = await sandbox.run(plan.setup, dirs, signal, { network: true });
+  await (options.sandboxed ? mkdir(dotGit) : copyTree([dirs.git], dotGit, signal));
+  const baseline = await initialBaseline(dirs, options.commit, signal);
+  if (options.setup) {
+    const { exitCode, output } = await sandbox.run(options.setup, dirs, signal, { network: true });
     if (exitCode !== 0) {
-      const what = `The \`setup\` command ${inlineCode(clip(plan.setup, 200))} failed with exit code ${exitCode}.`;
+      const what = `The \`setup\` command ${inlineCode(clip(options.setup, 200))} failed with exit code ${exitCode}.`;
       const shown = output.trim() && `\n${codeBlock(output.trim().slice(-SHOWN_CHARACTERS))}`;
       throw new JumpseatError("settings", `${what} Correct it, or what it needs, and try again.${shown}`);
     }
   }
-  return advanceBaseline(dirs, mark, signal);
+  return advanceBaseline(dirs, baseline, signal);
 }

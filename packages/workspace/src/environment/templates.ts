@@ -5,16 +5,16 @@ import type { WorktreeDirs } from "../sandbox/sandbox.ts";
 
 const POLL_MS = 2 * SECOND;
 
-/** A fleet's run and its tracks. */
+/** The runs that share templates: a top-level run and its child runs, such as a fleet and its tracks. */
 export interface TemplateScope {
   id: string;
   isOver: () => Promise<boolean>;
 }
 
-/** A worktree as `setup` left it. Nothing runs in it again. */
+/** A worktree as `setup` left it. It is only copied; no further command runs in it. */
 export interface Template {
   dirs: WorktreeDirs;
-  mark: Baseline;
+  baseline: Baseline;
 }
 
 export interface TemplateLease {
@@ -23,7 +23,7 @@ export interface TemplateLease {
 }
 
 export interface TemplateSpec {
-  /** Equal for recipes that give the same template. */
+  /** Specs with the same key produce the same template. */
   key: string;
   dirs: WorktreeDirs;
   build: (signal: AbortSignal) => Promise<Baseline>;
@@ -31,15 +31,20 @@ export interface TemplateSpec {
 
 interface TemplateEntry {
   key: string;
-  templateScope: TemplateScope;
+  scope: TemplateScope;
   dirs: WorktreeDirs;
   building: AbortController;
-  mark: Promise<Baseline>;
-  users: number;
+  baseline: Promise<Baseline>;
+  leases: number;
   built: boolean;
   over: boolean;
 }
 
+/**
+ * Builds each template once for a scope, so that `setup` does not run again for every track. A template is removed when
+ * it has no leases and its scope has ended or its build did not finish. The scope's top-level run may be on another
+ * worker, so scopes with an unused template are polled.
+ */
 export class TemplateCache {
   readonly #entries = new Map<string, TemplateEntry>();
   readonly #removals = new Set<Promise<void>>();
@@ -47,31 +52,32 @@ export class TemplateCache {
 
   constructor(private readonly log: Log) {}
 
-  /** Callers share one build, which goes on for as long as any of them waits. */
-  async lease(templateScope: TemplateScope, recipe: TemplateSpec, signal: AbortSignal): Promise<TemplateLease> {
+  /**
+   * Returns the template, building it if needed. Concurrent callers share one build, which is aborted only when all of
+   * them have stopped waiting.
+   */
+  async lease(scope: TemplateScope, spec: TemplateSpec, signal: AbortSignal): Promise<TemplateLease> {
     signal.throwIfAborted();
-    const key = JSON.stringify([templateScope.id, recipe.key]);
-    const entry = this.#entries.get(key) ?? this.#start(key, templateScope, recipe);
-    entry.users++;
+    const key = JSON.stringify([scope.id, spec.key]);
+    const entry = this.#entries.get(key) ?? this.#start(key, scope, spec);
+    entry.leases++;
     const release = (): Promise<void> => {
-      entry.users--;
+      entry.leases--;
       return this.#dropIfDone(entry);
     };
     try {
-      const mark = await abortable(entry.mark, signal);
+      const baseline = await abortable(entry.baseline, signal);
       entry.built = true;
-      return { template: { dirs: entry.dirs, mark }, release };
+      return { template: { dirs: entry.dirs, baseline }, release };
     } catch (error) {
       await release();
       throw error;
     }
   }
 
-  /** Each template of the family, or of all families, goes as soon as no worktree uses it. */
-  async end(templateScope?: TemplateScope): Promise<void> {
-    const entries = [...this.#entries.values()].filter(
-      (entry) => !templateScope || entry.templateScope.id === templateScope.id,
-    );
+  /** Ends one scope, or all of them. Each of its templates is removed as soon as no worktree uses it. */
+  async end(scope?: TemplateScope): Promise<void> {
+    const entries = [...this.#entries.values()].filter((entry) => !scope || entry.scope.id === scope.id);
     for (const entry of entries) entry.over = true;
     await Promise.all(entries.map((entry) => this.#dropIfDone(entry)));
   }
@@ -82,15 +88,15 @@ export class TemplateCache {
     await Promise.all(this.#removals);
   }
 
-  #start(key: string, templateScope: TemplateScope, { dirs, build }: TemplateSpec): TemplateEntry {
+  #start(key: string, scope: TemplateScope, { dirs, build }: TemplateSpec): TemplateEntry {
     const building = new AbortController();
     const entry = {
       key,
-      templateScope,
+      scope,
       dirs,
       building,
-      mark: build(building.signal),
-      users: 0,
+      baseline: build(building.signal),
+      leases: 0,
       built: false,
       over: false,
     };
@@ -100,11 +106,11 @@ export class TemplateCache {
   }
 
   #poll(): void {
-    for (const { templateScope, users } of this.#entries.values()) {
-      if (users > 0) continue;
-      templateScope
+    for (const { scope, leases } of this.#entries.values()) {
+      if (leases > 0) continue;
+      scope
         .isOver()
-        .then((over) => (over ? this.end(templateScope) : undefined))
+        .then((over) => (over ? this.end(scope) : undefined))
         .catch((error: unknown) => this.log.warn({ err: error }, "could not learn whether a fleet is over"));
     }
   }
@@ -115,11 +121,11 @@ export class TemplateCache {
   }
 
   async #dropIfDone(entry: TemplateEntry): Promise<void> {
-    if (entry.users > 0 || (entry.built && !entry.over)) return;
+    if (entry.leases > 0 || (entry.built && !entry.over)) return;
     this.#entries.delete(entry.key);
     if (this.#entries.size === 0) this.#stopPolling();
     entry.building.abort(new Error("Nobody waits for this template."));
-    const removal = Promise.allSettled([entry.mark])
+    const removal = Promise.allSettled([entry.baseline])
       .then(() => removeTree(entry.dirs.top))
       .catch((error: unknown) => this.log.warn({ err: error }, "could not remove a template"));
     this.#removals.add(removal);

@@ -76,7 +76,7 @@ describe("the sandbox", () => {
     expect((await tree.run("mv .git moved")).exitCode).not.toBe(0);
   });
 
-  it("covers a working directory that lies within a readable folder", async () => {
+  it("hides a working directory that lies within a readable folder", async () => {
     mkdirSync(join(folder, "tools/app"), { recursive: true });
     writeFileSync(join(folder, "tools/app/.env"), "text");
     const cwd = vi.spyOn(process, "cwd").mockReturnValue(join(folder, "tools/app"));
@@ -92,7 +92,7 @@ describe("the sandbox", () => {
     expect(await sh(tree, `cat ~/seen; ${call}`)).toBe("on 127.0.0.1\noff undefined");
   });
 
-  it("says why it cannot be made, and the cure", async () => {
+  it("reports why it cannot be created, and how to fix that", async () => {
     expect(await diagnoseSandbox()).toBeUndefined();
     vi.stubEnv("PATH", folder);
     await expect(worker()().checkReady(repo)).rejects.toThrow(/not installed.*JUMPSEAT_SANDBOX=off/);
@@ -102,10 +102,10 @@ describe("the sandbox", () => {
 
   it("ends with a worker that is killed", async () => {
     const { command, running } = sleeper();
-    const contents = `import { Sandbox } from "./sandbox.ts";
-      const place = { files: ".", git: ".", home: ".", tmp: "." };
-      for (const name in place) place[name] = ${JSON.stringify(folder)};
-      await new Sandbox({ sandbox: true, commandSeconds: 60, sandboxPaths: [] }, []).run("setsid ${command} & sleep 60", place, new AbortController().signal);`;
+    const contents = `import { Sandbox } from "../sandbox/sandbox.ts";
+      const dirs = { files: ".", git: ".", home: ".", tmp: "." };
+      for (const name in dirs) dirs[name] = ${JSON.stringify(folder)};
+      await new Sandbox({ sandbox: true, commandSeconds: 60, sandboxPaths: [] }, []).run("setsid ${command} & sleep 60", dirs, new AbortController().signal);`;
     const outfile = join(folder, "worker.mjs");
     await build({
       stdin: { contents, resolveDir: import.meta.dirname },
@@ -155,7 +155,7 @@ describe.each([true, false])("a command, with the sandbox %s", (sandbox) => {
 describe("setup", () => {
   const setup = "mkdir deps .venv; echo '*' > .venv/.gitignore; echo $RANDOM$RANDOM | tee deps/id ~/id > b.txt";
 
-  it("runs once for a family, makes no changes, and its template goes with the family", async () => {
+  it("runs once for a scope, does not count as a change, and its template is removed when the scope ends", async () => {
     const open = worker();
     const head = open({ ownsTemplateScope: true });
     const trees = await Promise.all([head, open()].map((workspace) => workspace.worktree(origin, setup)));
@@ -178,7 +178,7 @@ describe("setup", () => {
     expect(scratch()).toEqual([]);
   });
 
-  it("is not shared between families, and is cleared away once its family is over", async () => {
+  it("is not shared between scopes, and is removed once polling finds that its scope has ended", async () => {
     const open = worker();
     const trees = await Promise.all(
       [1, 2].map(() => open({ templateScope: { id: randomUUID(), isOver: async () => true } }).worktree(origin, setup)),
@@ -188,7 +188,7 @@ describe("setup", () => {
     await expect.poll(scratch, { timeout: 10_000 }).toEqual([]);
   });
 
-  it("goes on for the others when one caller stops, and ends when all have", async () => {
+  it("continues when one caller aborts, and stops when all have", async () => {
     const [open, stops, { command, running }] = [worker(), [new AbortController(), new AbortController()], sleeper()];
     const [first, second] = stops.map(({ signal }) => open({ signal }).worktree(origin, command));
     await expect.poll(running).toBe(true);
@@ -250,7 +250,7 @@ describe("changes", () => {
     expect(await sh(published, "cat odd* naïve hid/den | od -An -tx1; test -x kept.log")).toBe("00 ff e9 0d 0a 31 0a");
   });
 
-  it("refuse a nested repository and a huge patch, and no pipe holds git up", async () => {
+  it("refuse a nested repository and a huge patch, and never let git block on a FIFO", async () => {
     const tree = await worker()().worktree(origin);
     await sh(tree, "echo c > a.txt");
     const { patch } = await tree.changes();

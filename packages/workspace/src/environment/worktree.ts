@@ -1,6 +1,7 @@
 import { lstat, mkdir } from "node:fs/promises";
 import { join } from "node:path";
 import { linkAbort, JumpseatError, type Worktree } from "@jumpseat/core";
+import { Mutex } from "async-mutex";
 import { countLines } from "../files/count-lines.ts";
 import { copyTree, linkTree, removeTree } from "../files/disk.ts";
 import {
@@ -17,7 +18,10 @@ import type { WorktreeDirs, Sandbox } from "../sandbox/sandbox.ts";
 import { foldersOf, fromRaw, onDisk, formatRawPath, scanTree, toRaw } from "../files/scan.ts";
 import type { TemplateLease, Template } from "./templates.ts";
 
-/** Takes over the lease, and gives it back when the worktree is removed or cannot be made. */
+/**
+ * Creates a worktree by copying a template. It takes ownership of the lease, and releases it when the worktree is
+ * removed or cannot be created.
+ */
 export async function makeWorktree(
   lease: TemplateLease,
   dirs: WorktreeDirs,
@@ -28,66 +32,74 @@ export async function makeWorktree(
   const lifetime = new AbortController();
   const { signal } = lifetime;
   const unlinkAbort = linkAbort(lifetime, outer);
-  let last: Promise<unknown> = Promise.resolve();
+  const lock = new Mutex();
   let removal: Promise<void> | undefined;
 
-  /** One thing at a time, so that no command can put a link in a path between its check and its use. */
+  /** Operations run one at a time, so that a command cannot swap in a symlink between a path's check and its use. */
   function exclusive<T>(work: () => Promise<T>): Promise<T> {
-    const result = last.then(() => signal.throwIfAborted()).then(work);
-    last = result.catch(() => undefined);
-    return result;
+    return lock.runExclusive(() => {
+      signal.throwIfAborted();
+      return work();
+    });
   }
 
   function remove(): Promise<void> {
     unlinkAbort();
     lifetime.abort(new Error("The worktree is removed."));
-    return (removal ??= last.then(() => removeTree(dirs.top)).finally(lease.release));
+    return (removal ??= lock.runExclusive(() => removeTree(dirs.top)).finally(lease.release));
   }
 
-  let mark = await copy(lease.template, dirs, signal).catch(async (error: unknown) => {
+  let baseline = await copy(lease.template, dirs, signal).catch(async (error: unknown) => {
     await remove();
     throw error;
   });
   return {
     root,
     remove,
-    list: (directory = "") => exclusive(() => list(root, directory, mark, signal)),
+    list: (directory = "") => exclusive(() => list(root, directory, baseline, signal)),
     read: (path, limit) => exclusive(() => readStart(root, splitSafePath(path), limit)),
-    count: (pattern) => exclusive(() => count(root, pattern, mark, signal)),
+    count: (pattern) => exclusive(() => count(root, pattern, baseline, signal)),
     run: (command) => exclusive(() => sandbox.run(command, dirs, signal)),
     apply: (patch) => exclusive(() => apply(dirs, patch, signal)),
-    changes: () => exclusive(() => changesSince(dirs, mark, signal)),
+    changes: () => exclusive(() => changesSince(dirs, baseline, signal)),
     mark: () =>
       exclusive(async () => {
-        mark = await advanceBaseline(dirs, mark, signal);
+        baseline = await advanceBaseline(dirs, baseline, signal);
       }),
   };
 }
 
-async function copy({ dirs: from, mark }: Template, to: WorktreeDirs, signal: AbortSignal): Promise<Baseline> {
+async function copy({ dirs: from, baseline }: Template, to: WorktreeDirs, signal: AbortSignal): Promise<Baseline> {
   await mkdir(to.tmp, { recursive: true, mode: 0o700 });
   const copies = [copyTree([from.files, from.home], to.top, signal), linkTree(from.git, to.git, signal)];
-  // Neither may still be writing when a failure has the folder removed.
+  // Wait for both copies before throwing, so that neither is still writing when the caller removes the folder.
   await Promise.allSettled(copies);
   await Promise.all(copies);
-  return baselineForCopy(to, mark, signal);
+  return baselineForCopy(to, baseline, signal);
 }
 
-/** An ignored folder, such as `node_modules`, is walked only when it is asked for. */
-async function list(root: string, directory: string, mark: Baseline, signal: AbortSignal): Promise<string[]> {
+/**
+ * Lists files. An ignored folder such as `node_modules` is one entry, unless `directory` is that folder or inside it.
+ */
+async function list(root: string, directory: string, baseline: Baseline, signal: AbortSignal): Promise<string[]> {
   const names = splitSafePath(directory);
   await resolveWithoutLinks(root, names, "folder");
   const start = toRaw(names.map((name) => `${name}/`).join(""));
-  const ignored = skipPredicate(mark);
+  const ignored = skipPredicate(baseline);
   const { files, skipped } = await scanTree(root, { start, skips: ignored(start) ? () => false : ignored, signal });
   return [...files.keys(), ...skipped].map(fromRaw).sort();
 }
 
-async function count(root: string, pattern: string, mark: Baseline, signal: AbortSignal): Promise<Map<string, number>> {
-  const found = await scanTree(root, { skips: skipPredicate(mark), signal });
-  assertNoNestedRepos(mark, found);
+async function count(
+  root: string,
+  pattern: string,
+  baseline: Baseline,
+  signal: AbortSignal,
+): Promise<Map<string, number>> {
+  const found = await scanTree(root, { skips: skipPredicate(baseline), signal });
+  assertNoNestedRepos(baseline, found);
   const paths = [...found.files].filter(([, stats]) => stats.isFile()).map(([path]) => path);
-  await refuseSpecialAttributes(root, paths);
+  await assertNoAttributeFifos(root, paths);
   return countLines(root, paths.map(fromRaw), pattern, signal);
 }
 
@@ -96,12 +108,15 @@ async function apply({ top, files, git: gitDir }: WorktreeDirs, patch: string, s
   const file = join(top, "patch");
   const listing = await gitApply(patch, file, ["--numstat", "-z"], { gitDir, encoding: "latin1", signal });
   const paths = listing.split("\0").map((line) => line.replace(/^\S+\t\S+\t/, ""));
-  await refuseSpecialAttributes(files, paths);
+  await assertNoAttributeFifos(files, paths);
   await gitApply(patch, file, [], { gitDir, workTree: files, signal });
 }
 
-/** Git opens each `.gitattributes` on the way to a file, even when overruled, and would wait for ever on a pipe. */
-async function refuseSpecialAttributes(root: string, paths: string[]): Promise<void> {
+/**
+ * Throws if a `.gitattributes` above any of the paths is a FIFO. Git opens those files even when their rules are
+ * overridden, and would block forever.
+ */
+async function assertNoAttributeFifos(root: string, paths: string[]): Promise<void> {
   for (const folder of foldersOf(paths)) {
     const path = `${folder}.gitattributes`;
     const found = await lstat(onDisk(root, path)).catch(() => undefined);

@@ -5,7 +5,10 @@ const DEADLINE_MS = 20 * SECOND;
 const PATHS_PER_CALL = 400;
 const NO_MATCH = 1;
 
-/** Counts matching lines in a child process, which can be killed whatever the pattern does. Links are not followed. */
+/**
+ * Counts the lines that match `pattern` in each file, without following symlinks. It uses `git grep` because a child
+ * process can be killed if the pattern backtracks catastrophically.
+ */
 export async function countLines(
   root: string,
   paths: string[],

@@ -9,7 +9,7 @@ async function runFileCommand(argv: string[], signal = new AbortController().sig
   throw new JumpseatError("unavailable", `Jumpseat's disk refused a worktree's files: ${reason}.`, { cause });
 }
 
-/** Copies links as links and opens no special file. */
+/** Copies recursively. Symlinks are copied as symlinks, and special files such as FIFOs are never opened. */
 export function copyTree(from: string[], to: string, signal: AbortSignal): Promise<void> {
   return runFileCommand(
     ["cp", "-a", ...(process.platform === "linux" ? ["--reflink=auto"] : []), "--", ...from, to],
@@ -17,12 +17,18 @@ export function copyTree(from: string[], to: string, signal: AbortSignal): Promi
   );
 }
 
-/** Only for files that are replaced and never written in place, as git's are. */
+/**
+ * Copies a tree as hard links, or normally where that fails. Safe only for files that are replaced instead of modified
+ * in place, as git's are.
+ */
 export function linkTree(from: string, to: string, signal: AbortSignal): Promise<void> {
   return runFileCommand(["cp", "-al", "--", from, to], signal).catch(() => copyTree([`${from}/.`], to, signal));
 }
 
-/** Removes whatever repository code made: also read-only folders, and paths too deep for the system to name. */
+/**
+ * Removes a tree that repository code may have written. It runs `rm` and `chmod` in order to handle read-only folders
+ * and paths longer than PATH_MAX.
+ */
 export async function removeTree(path: string): Promise<void> {
   const rm = (): Promise<void> => runFileCommand(["rm", "-rf", "--", path]);
   await rm().catch(() => runFileCommand(["chmod", "-R", "u+rwX", path]).then(rm, rm));

@@ -47,7 +47,7 @@ it("follows no link, even to a hidden file inside", async () => {
   }
 });
 
-it("stops walking a huge folder, marks where, and still goes there when asked", async () => {
+it("truncates the listing of a huge folder, marks it with a slash, and still lists its subfolders on request", async () => {
   write("big/deep/a.txt");
   for (let at = 0; at < 20_000; at++) writeFileSync(join(top, "big", `f${at}`), "");
   expect((await open().list()).filter((path) => path.endsWith("/"))).toContain("big/");

@@ -6,17 +6,17 @@ import { resolveWithoutLinks, splitSafePath, readStart } from "./paths.ts";
 import { PathFilter } from "./path-filter.ts";
 
 const MAX_ENTRIES = 20_000;
-/** Git reads a whole file to search it, and a home folder has films. */
+/** Larger files are not searched: git loads each file whole, and a home folder can contain videos. */
 const MAX_SEARCHED_BYTES = 5 * 1024 * 1024;
 
-/** A folder on the user's own disk, without its secrets or the `reserved` folders. */
+/** Read-only access to a folder on the user's disk. Hides ignored files, likely secrets and the `reserved` folders. */
 export function folderFiles(folder: string, reserved: string[], signal: AbortSignal): Files {
-  /** Refuses a path that a listing would leave out. Gives the veil of the last folder on it. */
+  /** Throws if any segment of the path is hidden. Returns the filter for the deepest folder on the path. */
   async function descend(names: string[], kind: "file" | "folder"): Promise<{ root: string; filter: PathFilter }> {
     const root = await realpath(folder);
     const real = await Promise.all(reserved.map((path) => realpath(path).catch(() => resolve(path))));
     await resolveWithoutLinks(root, names, kind);
-    let filter = await PathFilter.over(
+    let filter = await PathFilter.forFolder(
       root,
       real.map((path) => path.toLowerCase()),
     );
@@ -51,7 +51,10 @@ export function folderFiles(folder: string, reserved: string[], signal: AbortSig
   };
 }
 
-/** Nearest first, up to a bound. A folder that was not walked to its end is listed, with a slash after its name. */
+/**
+ * Lists files breadth-first, up to `MAX_ENTRIES`. A folder that was not fully read is itself listed, with a trailing
+ * slash.
+ */
 async function walk(root: string, start: PathFilter, signal: AbortSignal): Promise<string[]> {
   const paths: string[] = [];
   const queue = [{ folder: start.folder, enter: () => Promise.resolve(start) }];

@@ -4,7 +4,7 @@ import { homedir } from "node:os";
 import { dirname, join, relative } from "node:path";
 import ignore, { type Ignore } from "ignore";
 
-/** Credentials live in too many dotfiles to list, so the list is of the harmless ones. */
+/** Too many dotfiles can contain credentials to list them, so all are hidden except these. */
 const HARMLESS_DOTFILE =
   /^\.(?:github|gitignore|gitattributes|dockerignore|editorconfig|nvmrc|(?:prettier|eslint)(?:rc|ignore)[\w.]*)$/;
 const PRIVATE_NAME = new RegExp(
@@ -23,17 +23,20 @@ interface ScopedRules {
   patterns: Ignore;
 }
 
-/** What is left out of one folder on the user's own disk. Every path here is absolute and free of links. */
+/**
+ * Decides which entries of one folder on the user's disk are hidden from the model: ignored files, likely secrets and
+ * reserved folders. All paths are absolute, with symlinks resolved.
+ */
 export class PathFilter {
   private constructor(
     readonly folder: string,
     private readonly reserved: string[],
-    /** The nearest first, since those win. */
+    /** Ordered from the innermost folder outwards, because inner rules take precedence. */
     private readonly rules: ScopedRules[],
   ) {}
 
-  /** Git also heeds the folders above this one, up to the top of its repository. */
-  static async over(folder: string, reserved: string[]): Promise<PathFilter> {
+  /** Creates the filter for a folder. Like git, it includes the rules of parent folders up to the repository's root. */
+  static async forFolder(folder: string, reserved: string[]): Promise<PathFilter> {
     const chain = foldersFromTop(folder);
     const global = join(process.env.XDG_CONFIG_HOME ?? join(homedir(), ".config"), "git", "ignore");
     let filter = new PathFilter(folder, reserved, await rulesIn(chain[0] ?? folder, global));
@@ -41,6 +44,7 @@ export class PathFilter {
     return filter;
   }
 
+  /** Returns the filter for a subfolder, with that folder's own rules added. */
   async enter(folder: string): Promise<PathFilter> {
     const own = await rulesIn(folder, join(folder, ".gitignore"));
     const local = await rulesIn(folder, join(folder, ".git", "info", "exclude"));
@@ -59,7 +63,7 @@ export class PathFilter {
   }
 }
 
-/** From the top of the repository that `folder` is in down to it, or `folder` alone if it is in none. */
+/** The folders from the enclosing repository's root down to `folder`, or just `folder` if it is not in a repository. */
 function foldersFromTop(folder: string): string[] {
   const chain = [folder];
   for (let top = folder; !existsSync(join(top, ".git")); chain.unshift((top = dirname(top)))) {

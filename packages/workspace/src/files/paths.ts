@@ -8,7 +8,7 @@ export const isGitName = (name: string): boolean => name.toLowerCase() === ".git
 
 const formatPath = (path: string): string => inlineCode(clip(path, 200));
 
-/** The names along a path that stays below the top and out of `.git`. */
+/** Splits a relative path into segments. Throws if it is absolute, contains `..` or a NUL, or enters `.git`. */
 export function splitSafePath(path: string): string[] {
   const names = path.split("/").filter((name) => name !== "" && name !== ".");
   if (path.startsWith("/") || path.includes("\0") || names.includes("..")) {
@@ -21,7 +21,10 @@ export function splitSafePath(path: string): string[] {
   return names;
 }
 
-/** Steps down one name at a time, so that a link is refused before anything is learned about where it leads. */
+/**
+ * Returns the absolute path of an existing file or folder. It checks one segment at a time, so a symlink is rejected
+ * before the error could reveal anything about its target.
+ */
 export async function resolveWithoutLinks(root: string, names: string[], kind: "file" | "folder"): Promise<string> {
   let found = await lstat(root);
   for (const depth of names.keys()) {
@@ -37,6 +40,7 @@ export async function resolveWithoutLinks(root: string, names: string[], kind: "
   throw new JumpseatError("usage", `${formatPath(names.join("/") || ".")} is not a ${kind}.`);
 }
 
+/** Reads a file's first `limit` bytes, and its full size. */
 export async function readStart(root: string, names: string[], limit: number): ReturnType<Files["read"]> {
   const path = await resolveWithoutLinks(root, names, "file");
   const file = await open(path, constants.O_RDONLY | constants.O_NOFOLLOW).catch((cause: unknown) => {

@@ -4,7 +4,7 @@ import { clip, inlineCode, JumpseatError } from "@jumpseat/core";
 import type { IgnoreRules } from "./ignore-rules.ts";
 import { isGitName } from "./paths.ts";
 
-// A file's name need not be UTF-8, so paths here are raw: one Latin-1 character for each byte.
+// File names need not be valid UTF-8, so scans use "raw" paths: strings with one Latin-1 character for each byte.
 export const toRaw = (text: string): string => Buffer.from(text).toString("latin1");
 export const fromRaw = (path: string): string => Buffer.from(path, "latin1").toString();
 export const onDisk = (root: string, path: string): Buffer => Buffer.from(`${toRaw(root)}/${path}`, "latin1");
@@ -14,26 +14,32 @@ const MAX_ENTRIES = 500_000;
 const MAX_RULES_BYTES = 1024 * 1024;
 
 export interface TreeScan {
-  /** Files and links. */
+  /** Regular files and symlinks. */
   files: Map<string, Stats>;
   folders: Set<string>;
-  /** Files, links and folders that were passed over. */
+  /** The files, symlinks and folders that `skips` excluded. */
   skipped: string[];
-  /** Whatever is named `.git`, below the top. */
+  /** Every entry named `.git`, except the one at the root. */
   repositories: string[];
 }
 
 interface ScanOptions {
   signal: AbortSignal;
-  /** A folder's path ends in a slash. */
+  /** Whether to exclude a path. Folder paths end in a slash. */
   skips: (path: string) => boolean;
-  /** Is given each folder's `.gitignore` before `skips` is asked about what the folder holds. */
-  learn?: IgnoreRules;
+  /** Receives each folder's `.gitignore` before `skips` is called for that folder's entries. */
+  collectRules?: IgnoreRules;
   start?: string;
 }
 
-/** Walks a worktree without git, which would open and obey what it finds there. Follows no link. */
-export async function scanTree(root: string, { signal, skips, learn, start = "" }: ScanOptions): Promise<TreeScan> {
+/**
+ * Walks a worktree without following symlinks. It does not use git, which would read and obey configuration that
+ * untrusted code may have written there.
+ */
+export async function scanTree(
+  root: string,
+  { signal, skips, collectRules, start = "" }: ScanOptions,
+): Promise<TreeScan> {
   const found: TreeScan = { files: new Map(), folders: new Set([start]), skipped: [], repositories: [] };
   let remaining = MAX_ENTRIES;
   for (const folder of found.folders) {
@@ -45,9 +51,9 @@ export async function scanTree(root: string, { signal, skips, learn, start = "" 
     const look = async (name: string) => ({ name, stats: await lstat(onDisk(root, folder + name)) });
     const entries = await Promise.all(names.map(look)).catch(throwUnreadable(folder));
     const rules = entries.find(({ name }) => name === ".gitignore")?.stats;
-    if (learn && rules?.isFile() && rules.size <= MAX_RULES_BYTES) {
+    if (collectRules && rules?.isFile() && rules.size <= MAX_RULES_BYTES) {
       const path = `${folder}.gitignore`;
-      learn.add(folder, await readFile(onDisk(root, path), "latin1").catch(throwUnreadable(path)));
+      collectRules.add(folder, await readFile(onDisk(root, path), "latin1").catch(throwUnreadable(path)));
     }
     for (const { name, stats } of entries) {
       const path = folder + name + (stats.isDirectory() ? "/" : "");
@@ -62,6 +68,7 @@ export async function scanTree(root: string, { signal, skips, learn, start = "" 
   return found;
 }
 
+/** Returns a `catch` handler that reports `path` as unreadable. */
 export function throwUnreadable(path: string): (cause: unknown) => never {
   return (cause) => {
     const message = `${formatRawPath(path || ".")} cannot be read. Make it readable, or remove it.`;
@@ -69,7 +76,7 @@ export function throwUnreadable(path: string): (cause: unknown) => never {
   };
 }
 
-/** The folders that lead to these paths, each ending in a slash, and the top as an empty path. */
+/** Returns all ancestor folders of these paths, each with a trailing slash. The root is the empty string. */
 export function foldersOf(paths: Iterable<string>): Set<string> {
   const folders = new Set([""]);
   for (const path of paths) {

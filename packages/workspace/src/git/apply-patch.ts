@@ -2,7 +2,9 @@ import { writeFile } from "node:fs/promises";
 import { clip, codeBlock, JumpseatError } from "@jumpseat/core";
 import { git, GitFailure, type GitOptions } from "./git.ts";
 
-/** Runs `git apply`, which applies all of a patch or none. `file` is where the patch may be put meanwhile. */
+/**
+ * Applies a base64-encoded patch with `git apply`, entirely or not at all. `file` is a temporary path for the patch.
+ */
 export async function gitApply(patch: string, file: string, flags: string[], options: GitOptions): Promise<string> {
   await writeFile(file, patch, "base64");
   return git(["apply", "--whitespace=nowarn", ...flags, file], options).catch((cause: unknown) => {

@@ -1,3 +1,11 @@
+/**
+ * Detects a worktree's changes without running git in it, because untrusted code controls its contents.
+ *
+ * A baseline is a commit plus a fingerprint of each file. To find changes, the worktree is scanned, files whose
+ * fingerprints differ are committed on top of the baseline in the worker's own git directory, and the two commits are
+ * compared. The scan uses the ignore rules saved in the baseline, so a new `.gitignore` rule cannot hide a change.
+ */
+
 import type { Stats } from "node:fs";
 import { stat, writeFile } from "node:fs/promises";
 import { join } from "node:path";
@@ -10,26 +18,30 @@ import { foldersOf, fromRaw, formatRawPath, scanTree, type TreeScan } from "../f
 
 const MEGABYTE = 1024 * 1024;
 const MAX_PATCH_BYTES = 20 * MEGABYTE;
-/** A small patch can come of big files, but not of any size. */
+/** Higher than the patch limit, because a small edit to a large file gives a small patch. */
 const MAX_CHANGED_BYTES = 256 * MEGABYTE;
 const MAX_BASELINE_BYTES = 2048 * MEGABYTE;
 const TOO_LARGE_HINT = "Remove what was generated, or have the repository's `.gitignore` leave it out.";
 
-/** The state that changes are measured from. Its paths are raw. */
+/** The state of a worktree that changes are measured against. Paths are raw, as `files/scan.ts` describes. */
 export interface Baseline {
   commit: string;
-  /** Each file, with a stamp that any write would alter; or with none, if it must be read to know. */
+  /** Each file's fingerprint, which any write changes. Undefined if the file has to be read to detect a change. */
   fingerprints: Map<string, string | undefined>;
   ignores: IgnoreRules;
   submodules: string[];
+  /** Nested `.git` entries that already existed, and so are not reported as errors. */
   repositories: string[];
 }
 
-/** No program can set a file's ctime. */
+/** Includes ctime, which a program cannot set back to hide a write, as it can mtime. */
 const fingerprintOf = ({ ino, mode, size, mtimeMs, ctimeMs }: Stats): string =>
   [ino, mode, size, mtimeMs, ctimeMs].join();
 
-/** A write within the same tick of the disk's clock would not show, so files that young get no stamp. */
+/**
+ * Fingerprints the scanned files. A second write within one tick of the file system's clock would leave ctime
+ * unchanged, so files modified in the current tick get no fingerprint.
+ */
 async function fingerprintsOf({ top }: WorktreeDirs, { files }: TreeScan): Promise<Baseline["fingerprints"]> {
   const clock = join(top, "clock");
   await writeFile(clock, "tick");
@@ -37,64 +49,69 @@ async function fingerprintsOf({ top }: WorktreeDirs, { files }: TreeScan): Promi
   return new Map([...files].map(([path, stats]) => [path, stats.ctimeMs < now ? fingerprintOf(stats) : undefined]));
 }
 
-/** Passes over what all of `rules` ignore, unless the mark has it. */
-export function skipPredicate(mark: Baseline, rules = [mark.ignores]): (path: string) => boolean {
-  const folders = foldersOf([...mark.fingerprints.keys(), ...mark.submodules.map((path) => `${path}/`)]);
-  return (path) => !mark.fingerprints.has(path) && !folders.has(path) && rules.every((each) => each.has(path));
+/** Returns a predicate for the paths that a scan skips: those that every rule set ignores and the baseline lacks. */
+export function skipPredicate(baseline: Baseline, rules = [baseline.ignores]): (path: string) => boolean {
+  const folders = foldersOf([...baseline.fingerprints.keys(), ...baseline.submodules.map((path) => `${path}/`)]);
+  return (path) => !baseline.fingerprints.has(path) && !folders.has(path) && rules.every((each) => each.has(path));
 }
 
-/** The mark of a commit that has just been checked out. */
+/** The baseline of a commit that has just been checked out. */
 export async function initialBaseline(dirs: WorktreeDirs, commit: string, signal: AbortSignal): Promise<Baseline> {
   const found = await scanTree(dirs.files, { skips: () => false, signal });
-  // Git leaves a folder empty only for a submodule.
+  // After a checkout, only a submodule's folder is empty.
   const filled = foldersOf([...found.files.keys(), ...[...found.folders].map((path) => path.slice(0, -1))]);
   const submodules = [...found.folders].filter((path) => !filled.has(path)).map((path) => path.slice(0, -1));
-  // What `setup` makes is judged only by the rules that it leaves.
+  // A path is skipped only if both the old and the new rules ignore it. Ignoring everything here lets the `.gitignore`
+  // files that exist after `setup` decide alone.
   const ignores = new IgnoreRules();
   ignores.add("", "*");
   return { commit, fingerprints: await fingerprintsOf(dirs, found), ignores, submodules, repositories: [] };
 }
 
-/** The same mark, for a fresh copy of its files. */
-export async function baselineForCopy(dirs: WorktreeDirs, mark: Baseline, signal: AbortSignal): Promise<Baseline> {
+/** The same baseline for a fresh copy of its files, whose inodes and times differ. */
+export async function baselineForCopy(dirs: WorktreeDirs, baseline: Baseline, signal: AbortSignal): Promise<Baseline> {
   return {
-    ...mark,
-    fingerprints: await fingerprintsOf(dirs, await scanTree(dirs.files, { skips: skipPredicate(mark), signal })),
+    ...baseline,
+    fingerprints: await fingerprintsOf(dirs, await scanTree(dirs.files, { skips: skipPredicate(baseline), signal })),
   };
 }
 
-/** A file that counted as a change stays in sight, even if a rule that came with it ignores it. */
-export async function advanceBaseline(dirs: WorktreeDirs, mark: Baseline, signal: AbortSignal): Promise<Baseline> {
+/**
+ * Makes the worktree's current state the new baseline, and reloads the ignore rules. A file that counted as a change
+ * stays tracked, even if a rule added along with it ignores it.
+ */
+export async function advanceBaseline(dirs: WorktreeDirs, baseline: Baseline, signal: AbortSignal): Promise<Baseline> {
   const ignores = new IgnoreRules();
   const found = await scanTree(dirs.files, {
-    skips: skipPredicate(mark, [mark.ignores, ignores]),
-    learn: ignores,
+    skips: skipPredicate(baseline, [baseline.ignores, ignores]),
+    collectRules: ignores,
     signal,
   });
-  const edits = editsSince(mark, found);
+  const edits = editsSince(baseline, found);
   if (bytesOf(edits) > MAX_BASELINE_BYTES) {
     throw new JumpseatError("too_large", `Over 2 GB of files that git does not ignore were written. ${TOO_LARGE_HINT}`);
   }
   const fingerprints = await fingerprintsOf(dirs, found);
-  const commit = await commitEdits(dirs, mark.commit, edits, signal);
+  const commit = await commitEdits(dirs, baseline.commit, edits, signal);
   const filled = foldersOf(fingerprints.keys());
-  const submodules = mark.submodules.filter((path) => found.folders.has(`${path}/`) && !filled.has(`${path}/`));
+  const submodules = baseline.submodules.filter((path) => found.folders.has(`${path}/`) && !filled.has(`${path}/`));
   return { commit, fingerprints, ignores, submodules, repositories: found.repositories };
 }
 
-export async function changesSince(dirs: WorktreeDirs, mark: Baseline, signal: AbortSignal): Promise<Changes> {
-  const found = await scanTree(dirs.files, { skips: skipPredicate(mark), signal });
-  const edits = editsSince(mark, found);
-  assertNoNestedRepos(mark, found);
+/** Returns the files that differ from the baseline, and a base64-encoded binary patch of them. */
+export async function changesSince(dirs: WorktreeDirs, baseline: Baseline, signal: AbortSignal): Promise<Changes> {
+  const found = await scanTree(dirs.files, { skips: skipPredicate(baseline), signal });
+  const edits = editsSince(baseline, found);
+  assertNoNestedRepos(baseline, found);
   const tooLarge = new JumpseatError(
     "too_large",
     `The changes are over the limit of 20 MB for a patch. ${TOO_LARGE_HINT}`,
   );
   if (bytesOf(edits) > MAX_CHANGED_BYTES) throw tooLarge;
-  const commit = await commitEdits(dirs, mark.commit, edits, signal);
-  if (commit === mark.commit) return { files: [], patch: "" };
+  const commit = await commitEdits(dirs, baseline.commit, edits, signal);
+  if (commit === baseline.commit) return { files: [], patch: "" };
 
-  const args = ["diff-tree", "-r", "-z", "--no-renames", "--raw", "--binary", "--full-index", mark.commit, commit];
+  const args = ["diff-tree", "-r", "-z", "--no-renames", "--raw", "--binary", "--full-index", baseline.commit, commit];
   const output = await git(args, { gitDir: dirs.git, encoding: "latin1", tooLarge, signal });
   const records = [...output.matchAll(/:[\d a-f]+([A-Z])\0([^\0]+)\0/gy)];
   const patch = Buffer.from(output.slice(records.reduce((sum, [record]) => sum + record.length, 1)), "latin1");
@@ -108,15 +125,16 @@ export async function changesSince(dirs: WorktreeDirs, mark: Baseline, signal: A
   };
 }
 
-export function assertNoNestedRepos(mark: Baseline, { files, repositories }: TreeScan): void {
-  const nested = repositories.find((path) => !mark.repositories.includes(path));
+/** Throws if the scan found a new nested repository or files inside a submodule. A patch can contain neither. */
+export function assertNoNestedRepos(baseline: Baseline, { files, repositories }: TreeScan): void {
+  const nested = repositories.find((path) => !baseline.repositories.includes(path));
   if (nested !== undefined) {
     throw new JumpseatError(
       "conflict",
       `${formatRawPath(nested)} makes a nested repository, which cannot be committed. Remove it.`,
     );
   }
-  const submodule = mark.submodules.find((path) => [...files.keys()].some((file) => file.startsWith(`${path}/`)));
+  const submodule = baseline.submodules.find((path) => [...files.keys()].some((file) => file.startsWith(`${path}/`)));
   if (submodule !== undefined) {
     throw new JumpseatError(
       "conflict",

@@ -6,15 +6,15 @@ import { git } from "./git.ts";
 import type { FetchedBranch } from "./mirrors.ts";
 import { resolveWithoutLinks, splitSafePath, readStart } from "../files/paths.ts";
 
-/** Overrides the repository's own `.gitattributes`, so that each file has the very bytes that were committed. */
+/** Overrides the repository's `.gitattributes`, so that checked-out files have exactly the committed bytes. */
 const AS_COMMITTED = "* -text -filter -ident -working-tree-encoding\n";
 
-export interface CommitTree {
+interface CommitTree {
   paths: string[];
   bytes: number;
 }
 
-/** The files and links of a commit. A submodule is neither. */
+/** Lists a commit's files and symlinks, with their total size. Submodules are left out. */
 export async function listTree({ commit, ...options }: FetchedBranch): Promise<CommitTree> {
   const listing = await git(["ls-tree", "-r", "-z", "--long", commit], options);
   const tree: CommitTree = { paths: [], bytes: 0 };
@@ -26,7 +26,10 @@ export async function listTree({ commit, ...options }: FetchedBranch): Promise<C
   return tree;
 }
 
-/** A local clone hard-links or copies the mirror's objects. It needs the mirror no more, and is unknown to it. */
+/**
+ * Makes a bare clone of a mirror. A local clone hard-links or copies the objects, so it keeps working after the mirror
+ * is unlocked or evicted.
+ */
 export async function cloneFromMirror({ gitDir: mirror, signal }: FetchedBranch, gitDir: string): Promise<void> {
   await git(["clone", "--quiet", "--bare", "--", mirror, gitDir], { gitDir, signal });
   await mkdir(join(gitDir, "info"), { recursive: true });
@@ -43,6 +46,7 @@ export async function checkOutCommit(
   await git(["checkout", "--quiet", "--force", "--detach", commit], { gitDir, workTree, signal });
 }
 
+/** Read-only access to a checkout, whose file list is `paths`. */
 export function checkoutFiles(root: string, paths: string[], signal: AbortSignal): Files {
   return {
     async list(directory = "") {

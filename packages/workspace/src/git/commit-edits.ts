@@ -11,7 +11,10 @@ export interface FileEdits {
   deleted: string[];
 }
 
-/** Commits edits on top of `parent` in one git process, which is handed the bytes and never sees the worktree. */
+/**
+ * Commits edits on top of `parent` and returns the commit's id. The contents are passed to one `git fast-import`, so
+ * git never reads the worktree, and hooks, filters and attributes there have no effect.
+ */
 export async function commitEdits(
   dirs: WorktreeDirs,
   parent: string,

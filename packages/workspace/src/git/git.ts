@@ -13,7 +13,7 @@ const CONFIG = {
   "fetch.recurseSubmodules": "false",
   "gc.autoDetach": "false",
   "maintenance.autoDetach": "false",
-  // A redirect would carry the token to an address that nobody chose.
+  // Following a redirect could send the token to another host.
   "http.followRedirects": "false",
   "http.lowSpeedLimit": "1",
   "http.lowSpeedTime": "60",
@@ -21,15 +21,15 @@ const CONFIG = {
 
 export interface GitOptions {
   signal: AbortSignal;
-  /** Git never searches for a repository, so it cannot pick up the configuration of one that it happens to be in. */
+  /** Repository discovery is disabled, so git cannot pick up the configuration of an enclosing repository. */
   gitDir?: string;
   workTree?: string;
-  /** Passed in the environment, so it may hold a secret. */
+  /** Passed in environment variables, not arguments, so it may contain secrets. */
   config?: Record<string, string>;
   env?: Record<string, string>;
   /** A file for git's standard input. */
   input?: string;
-  /** Of the output. Latin-1 keeps every byte. */
+  /** The encoding of the output. Latin-1 preserves every byte. */
   encoding?: "utf8" | "latin1";
   /** What to throw if there is too much output. */
   tooLarge?: JumpseatError;
@@ -44,7 +44,10 @@ export class GitFailure extends Error {
   }
 }
 
-/** Gives git's output. However it ends, git's processes are gone by then. */
+/**
+ * Runs git, isolated from the host's configuration, and returns its standard output. Git's processes have ended by the
+ * time the promise settles, even after an abort.
+ */
 export async function git(args: string[], options: GitOptions): Promise<string> {
   const { signal, workTree, input, encoding, tooLarge } = options;
   signal.throwIfAborted();
@@ -80,18 +83,19 @@ function environment({ gitDir = devNull, workTree, config, env }: GitOptions): N
     GIT_CONFIG_COUNT: String(settings.length),
     GIT_CONFIG_NOSYSTEM: "1",
     GIT_ATTR_NOSYSTEM: "1",
-    // With no home, git finds no global configuration and curl no `.netrc`.
+    // Without a home directory, git finds no global configuration and curl finds no `.netrc`.
     HOME: devNull,
     GIT_DIR: gitDir,
     GIT_WORK_TREE: workTree,
     GIT_ALLOW_PROTOCOL: "https:http:file",
     GIT_LITERAL_PATHSPECS: "1",
     GIT_TERMINAL_PROMPT: "0",
-    // Failures are told apart by their wording.
+    // Callers identify failures by git's English messages.
     LC_ALL: "C",
   };
 }
 
+/** Whether `error` is a git failure whose standard error matches `wording`. */
 export function failedWith(error: unknown, wording: RegExp): error is GitFailure {
   return error instanceof GitFailure && wording.test(error.stderr);
 }

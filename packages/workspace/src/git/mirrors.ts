@@ -5,7 +5,7 @@ import { lock } from "proper-lockfile";
 import { git, GitFailure } from "./git.ts";
 import { fetchBranch, type GitRemote } from "./remote.ts";
 
-/** How long the lock of a killed worker holds the others up. */
+/** How long a killed worker's lock blocks other workers before it is treated as stale. */
 const STALE_MS = 10 * SECOND;
 const POLL_MS = 50;
 
@@ -16,7 +16,10 @@ export interface FetchedBranch {
   signal: AbortSignal;
 }
 
-/** Bare repositories that only save downloading. Any of them can be deleted whenever it is not locked. */
+/**
+ * A cache of bare repositories that avoids repeated downloads. Any mirror can be deleted while it is unlocked. The
+ * locks are file locks, not in-process mutexes, because several workers on a host can share the folder.
+ */
 export class Mirrors {
   constructor(
     private readonly folder: string,
@@ -24,7 +27,7 @@ export class Mirrors {
     private readonly log: Log,
   ) {}
 
-  /** Fetches a branch, and keeps every other run and worker out of its mirror until `work` is done. */
+  /** Fetches a branch into the repository's mirror, and runs `work` while still holding the mirror's lock. */
   async use<T>(
     remote: GitRemote,
     branch: string,
@@ -54,12 +57,13 @@ export class Mirrors {
     }
   }
 
-  /** Keeps the most recently used mirrors that fit under the cap, and any that is in use. */
+  /** Deletes the least recently used mirrors until the total fits the cap. Locked mirrors are skipped. */
   async #evict(): Promise<void> {
     const names = (await readdir(this.folder)).filter((name) => name.endsWith(".git"));
     const mirrors = await Promise.all(names.map((name) => measure(join(this.folder, name))));
     let excess = mirrors.reduce((sum, { bytes }) => sum + bytes, -this.capBytes);
-    // One that is over the cap by itself goes first, or it would push out all the others and then go too.
+    // A mirror that exceeds the cap on its own is evicted first. Otherwise it would push out all the others and then be
+    // evicted anyway.
     const rank = ({ bytes, usedAt }: MirrorUsage): number => (bytes > this.capBytes ? 0 : usedAt);
     for (const { gitDir, bytes } of mirrors.sort((a, b) => rank(a) - rank(b))) {
       if (excess <= 0) return;
@@ -73,9 +77,9 @@ export class Mirrors {
 }
 
 async function update(gitDir: string, remote: GitRemote, branch: string, signal: AbortSignal): Promise<string> {
-  // Under our lock no git is at work here, so these are the remains of one that was killed.
-  const remains = (await entriesOf(gitDir)).filter((path) => /\.(?:lock|keep)$|\/tmp_[^/]+$/.test(path));
-  await Promise.all(remains.map((path) => remove(join(gitDir, path))));
+  // We hold the lock, so no git is running here. Any lock or temporary file was left by one that was killed.
+  const leftovers = (await entriesOf(gitDir)).filter((path) => /\.(?:lock|keep)$|\/tmp_[^/]+$/.test(path));
+  await Promise.all(leftovers.map((path) => remove(join(gitDir, path))));
   await git(["init", "--quiet", "--bare"], { gitDir, signal });
   return fetchBranch(remote, branch, { gitDir, signal });
 }
@@ -86,7 +90,7 @@ async function tryLock(
 ): Promise<(() => Promise<void>) | undefined> {
   try {
     const release = await lock(path, { realpath: false, stale: STALE_MS, onCompromised });
-    // Releasing fails for a lock that was lost, which has been reported already.
+    // Releasing a lost lock fails, and `onCompromised` has already reported the loss.
     return () => release().catch(() => undefined);
   } catch (error) {
     if (error instanceof Error && "code" in error && error.code === "ELOCKED") return undefined;
@@ -100,7 +104,7 @@ interface MirrorUsage {
   usedAt: number;
 }
 
-/** Another worker may be changing the mirror, so whatever vanishes counts as nothing. */
+/** Measures a mirror without locking it. Files that another worker deletes meanwhile count as zero bytes. */
 async function measure(gitDir: string): Promise<MirrorUsage> {
   const gone = () => undefined;
   const entries = await Promise.all((await entriesOf(gitDir)).map((path) => lstat(join(gitDir, path)).catch(gone)));

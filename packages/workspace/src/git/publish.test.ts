@@ -43,7 +43,7 @@ function publisher(branch) {
   return (change = {}) => open().publish({ origin, branch, commits, author, date: 1_700_000_000_000, ...change });
 }
 
-it("proves the right to push and writes nothing", async () => {
+it("checks push access without writing anything", async () => {
   github.addRepo({ name: repo.name, writers: ["ada"] });
   for (const login of ["ada", "bob"]) github.addUser({ login, token: `gho_${login}` });
   await open("gho_ada").checkReady(repo);
@@ -64,7 +64,7 @@ it.each(["work", "main"])("publishes to %s once, even if the reply is lost or ot
   expect(git("rev-parse", branch)).toBe(later);
 });
 
-it("leaves alone a branch that exists or has moved, and names a lost origin", async () => {
+it("does not overwrite a branch that exists or has moved, and reports a base commit lost to a force push", async () => {
   const publish = publisher("taken");
   git("branch", "taken", "main");
   await expect(publish()).rejects.toThrow("is taken");
@@ -81,7 +81,7 @@ it.each([
   ["GH006: Protected branch update failed", "is protected"],
   ["refusing to allow an OAuth App to create or update workflow", "`workflow` scope"],
   ["Too big", "remote: Too big"],
-])("explains the refusal %s", async (said, meaning) => {
+])("explains the push rejection %s", async (said, meaning) => {
   const hook = join(github.gitDir(repo.name), "hooks/pre-receive");
   mkdirSync(join(hook, ".."));
   writeFileSync(hook, `#!/bin/sh\necho ${said}; exit 1`, { mode: 0o755 });

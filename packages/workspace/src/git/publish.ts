@@ -5,9 +5,12 @@ import { failedWith, git, GitFailure, type GitOptions } from "./git.ts";
 import { gitApply } from "./apply-patch.ts";
 import { fetchBranch, isAncestor, isRefName, type GitRemote } from "./remote.ts";
 
-/** Makes the commits in a bare repository that has the origin, from nothing but the publication. */
-export async function commitAll(publication: PublishRequest, folder: string, options: GitOptions): Promise<string> {
-  const { origin, commits, author, date } = publication;
+/**
+ * Builds the requested commits in a bare repository that contains the base commit, and returns the last. The result
+ * depends only on the request, so a retry produces the same commit ids.
+ */
+export async function commitAll(request: PublishRequest, folder: string, options: GitOptions): Promise<string> {
+  const { origin, commits, author, date } = request;
   const when = `@${Math.floor(date / SECOND)} +0000`;
   const env = { GIT_AUTHOR_DATE: when, GIT_COMMITTER_DATE: when };
   const config = { "user.name": author.name, "user.email": author.email };
@@ -24,24 +27,26 @@ export async function commitAll(publication: PublishRequest, folder: string, opt
   return tip;
 }
 
+/** Pushes `tip` to the requested branch without overwriting any commit. Succeeds if the branch already contains it. */
 export async function push(
   remote: GitRemote,
-  publication: PublishRequest,
+  request: PublishRequest,
   tip: string,
   options: GitOptions,
 ): Promise<void> {
-  const { origin, branch } = publication;
+  const { origin, branch } = request;
   const ref = `refs/heads/${branch}`;
   const shown = inlineCode(clip(branch, 80));
   if (!(await isRefName(ref, options))) throw new JumpseatError("usage", `${shown} cannot be the name of a branch.`);
-  // The lease only narrows a plain push: the branch must be absent, or at the commit that `tip` descends from.
+  // The lease makes this stricter than a plain push: the branch must not exist, or must still be at the base commit.
   const expected = branch === origin.branch ? origin.commit : "";
   const args = ["push", "--quiet", `--force-with-lease=${ref}:${expected}`, "--", remote.url, `${tip}:${ref}`];
   try {
     await git(args, { ...options, config: remote.config });
   } catch (cause) {
     if (!(cause instanceof GitFailure)) throw cause;
-    // This push or an earlier one may have got through unheard, and others may have built on it since.
+    // This push or an earlier attempt may have succeeded with its response lost, and others may have added commits
+    // since.
     const present = await fetchBranch(remote, branch, options).catch(() => undefined);
     options.signal.throwIfAborted();
     if (present !== undefined && (await isAncestor(tip, present, options))) return;
@@ -54,7 +59,10 @@ export async function push(
   }
 }
 
-/** GitHub checks the right to push before it lists its branches. An empty repository has nothing to send it. */
+/**
+ * Checks for push access without writing anything. GitHub authorizes a push before it lists its refs, and a dry run
+ * from an empty repository has nothing to send.
+ */
 export async function checkPushAccess(remote: GitRemote, options: GitOptions): Promise<void> {
   await git(["init", "--quiet", "--bare"], options);
   const args = ["push", "--dry-run", "--", remote.url, "refs/heads/*:refs/heads/*"];
@@ -66,7 +74,7 @@ export async function checkPushAccess(remote: GitRemote, options: GitOptions): P
 
 function explainPushFailure({ name }: GitRemote, cause: GitFailure): JumpseatError {
   const repo = inlineCode(name);
-  const said = `\n${codeBlock(clip(cause.stderr.match(/^(?:remote:| !) .*\S/gm)?.join("\n") ?? cause.stderr, 800))}`;
+  const details = `\n${codeBlock(clip(cause.stderr.match(/^(?:remote:| !) .*\S/gm)?.join("\n") ?? cause.stderr, 800))}`;
   const forbidden = (message: string): JumpseatError => new JumpseatError("forbidden", message, { cause });
   if (/refusing to allow .* workflow/.test(cause.stderr)) {
     const hint =
@@ -74,14 +82,16 @@ function explainPushFailure({ name }: GitRemote, cause: GitFailure): JumpseatErr
     return forbidden(`GitHub refused a change to \`.github/workflows\` in ${repo}. ${hint}`);
   }
   if (/GH006|GH013|protected branch|rule violations/i.test(cause.stderr)) {
-    return forbidden(`The branch is protected by a rule of ${repo}. Ask one of its admins to allow the push.${said}`);
+    return forbidden(
+      `The branch is protected by a rule of ${repo}. Ask one of its admins to allow the push.${details}`,
+    );
   }
   if (/repository .* not found|could not read Username|Authentication failed|error: 40[134]/.test(cause.stderr)) {
     return forbidden(
       `This account may not push to ${repo}. Use \`login\` with one that has write access to its contents.`,
     );
   }
-  if (cause.stderr.includes("remote rejected")) return forbidden(`GitHub refused the push to ${repo}.${said}`);
+  if (cause.stderr.includes("remote rejected")) return forbidden(`GitHub refused the push to ${repo}.${details}`);
   return new JumpseatError("unavailable", `GitHub could not take a push to ${repo}. Try again in a few minutes.`, {
     cause,
   });

@@ -1,7 +1,7 @@
 import { clip, inlineCode, JumpseatError, sha256 } from "@jumpseat/core";
 import { failedWith, git, GitFailure, type GitOptions } from "./git.ts";
 
-/** A repository on GitHub, as one requester reaches it. */
+/** A repository's git URL, with the git configuration that carries one requester's token. */
 export interface GitRemote {
   name: string;
   url: string;
@@ -15,24 +15,31 @@ export function remoteOf(serverUrl: string, name: string, token?: string): GitRe
   return { name, url, config: { [`http.${url}.extraHeader`]: `Authorization: Basic ${credential}` } };
 }
 
-/** Brings a branch into `gitDir`, and gives its commit. It always asks GitHub, so access is proven each time. */
+/**
+ * Fetches a branch into `gitDir` and returns its commit. It always contacts GitHub, even when `gitDir` is up to date,
+ * so the requester's access is checked every time.
+ */
 export async function fetchBranch(remote: GitRemote, branch: string, options: GitOptions): Promise<string> {
   const source = `refs/heads/${branch}`;
   if (!(await isRefName(source, options))) throw noBranch(remote, branch);
-  // Under their own names, a deleted `fix` would block `fix/cart`, and on some disks `Fix` too.
-  const kept = `refs/heads/${sha256(branch)}`;
+  // The local ref is named by a hash. With real names, a stale `fix` would conflict with `fix/cart`, and with `Fix` on
+  // a case-insensitive file system.
+  const localRef = `refs/heads/${sha256(branch)}`;
   const online = { ...options, config: remote.config };
   try {
-    await git(["fetch", "--quiet", "--no-tags", "--update-shallow", "--", remote.url, `+${source}:${kept}`], online);
+    await git(
+      ["fetch", "--quiet", "--no-tags", "--update-shallow", "--", remote.url, `+${source}:${localRef}`],
+      online,
+    );
   } catch (error) {
     if (!failedWith(error, /couldn't find remote ref/)) throw explainFetchFailure(remote, error);
     if (await git(["ls-remote", "--heads", "--", remote.url], online)) throw noBranch(remote, branch);
     throw new JumpseatError("not_found", `${inlineCode(remote.name)} is empty. Push a commit to it first.`);
   }
-  return (await git(["rev-parse", "--verify", `${kept}^{commit}`], options)).trim();
+  return (await git(["rev-parse", "--verify", `${localRef}^{commit}`], options)).trim();
 }
 
-/** A commit that `gitDir` does not have is nobody's ancestor. */
+/** Whether `commit` is `of` or one of its ancestors. False if `gitDir` does not contain it. */
 export async function isAncestor(commit: string, of: string, options: GitOptions): Promise<boolean> {
   if (commit === of) return true;
   return /^[\da-f]{40,64}$/.test(commit) && succeeds(["merge-base", "--is-ancestor", commit, of], options);

@@ -5,11 +5,14 @@ import { spawnSupervised, type LaunchSpec } from "./spawn-supervised.ts";
 const MAX_OUTPUT_MEGABYTES = 32;
 const HEAD_BYTES = 10_000;
 const TAIL_BYTES = 20_000;
-const SIGNALLED = 128;
-/** Without the sandbox, a process that has left the group can hold the pipes open for ever. */
+const SIGNAL_EXIT_BASE = 128;
+/**
+ * How long to wait for output after the program exits. Without the sandbox, a process that has left the process group
+ * could keep the pipes open forever.
+ */
 const DRAIN_MS = 2 * SECOND;
 
-/** Runs a program within the limits on time and output, and ends what is left of its process group. */
+/** Runs a program with limits on its time and output, and then kills anything left in its process group. */
 export async function runCommand(launch: LaunchSpec, signal: AbortSignal, seconds?: number): Promise<CommandResult> {
   signal.throwIfAborted();
   const child = spawnSupervised(launch);
@@ -19,18 +22,18 @@ export async function runCommand(launch: LaunchSpec, signal: AbortSignal, second
   let limit: string | undefined;
 
   const kill = (): void => killGroup(child.pid);
-  function endAt(reached: string): void {
+  function killAtLimit(reached: string): void {
     if (limit === undefined && child.exitCode === null) kill();
     limit ??= reached;
   }
   function keep(chunk: Buffer, ...lists: Buffer[][]): void {
-    if ((remaining -= chunk.length) < 0) endAt(`${MAX_OUTPUT_MEGABYTES} MB of output`);
+    if ((remaining -= chunk.length) < 0) killAtLimit(`${MAX_OUTPUT_MEGABYTES} MB of output`);
     else for (const list of lists) list.push(chunk);
   }
   child.stdout.on("data", (chunk: Buffer) => keep(chunk, both, stdout));
   child.stderr.on("data", (chunk: Buffer) => keep(chunk, both));
 
-  let timer = seconds === undefined ? undefined : setTimeout(() => endAt(`${seconds} s`), seconds * SECOND);
+  let timer = seconds === undefined ? undefined : setTimeout(() => killAtLimit(`${seconds} s`), seconds * SECOND);
   signal.addEventListener("abort", kill);
   child.once("exit", () => {
     kill();
@@ -39,7 +42,7 @@ export async function runCommand(launch: LaunchSpec, signal: AbortSignal, second
   });
   const status = await new Promise<number>((resolve, reject) => {
     child.once("error", reject);
-    child.once("close", (code, name) => resolve(code ?? SIGNALLED + constants.signals[name ?? "SIGKILL"]));
+    child.once("close", (code, name) => resolve(code ?? SIGNAL_EXIT_BASE + constants.signals[name ?? "SIGKILL"]));
   }).finally(() => {
     clearTimeout(timer);
     signal.removeEventListener("abort", kill);
@@ -48,7 +51,7 @@ export async function runCommand(launch: LaunchSpec, signal: AbortSignal, second
   signal.throwIfAborted();
   const note = limit === undefined ? "" : `\n[Ended at the limit of ${limit}.]`;
   return {
-    exitCode: limit === undefined ? status : SIGNALLED + constants.signals.SIGKILL,
+    exitCode: limit === undefined ? status : SIGNAL_EXIT_BASE + constants.signals.SIGKILL,
     output: truncateMiddle(Buffer.concat(both)) + note,
     stdout: Buffer.concat(stdout).toString(),
   };
@@ -58,7 +61,7 @@ function killGroup(leader: number | undefined): void {
   try {
     if (leader !== undefined) process.kill(-leader, "SIGKILL");
   } catch {
-    // The group has ended by itself.
+    // The process group has already exited.
   }
 }
 

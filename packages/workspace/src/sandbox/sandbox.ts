@@ -1,3 +1,22 @@
+/**
+ * Runs repository code (`setup`, `verify`, the linter and an agent's shell) in bubblewrap. Each command gets a new
+ * sandbox, with its own namespaces and no capabilities.
+ *
+ * Mounted: the worktree at /workspace, and its own HOME and /tmp, all writable and kept between commands. Read-only:
+ * its git directory at /workspace/.git, and the host's toolchain, which `toolchain.ts` selects.
+ *
+ * Hidden: the rest of the host. The worker's home, working directory and data directories are masked even when they
+ * are inside a mounted folder. The environment is built from scratch, so the worker's tokens are not in it.
+ *
+ * Network: only a private loopback. A command run with `network`, as `setup` is, shares the worker's network instead,
+ * and gets its proxy variables and CA certificates.
+ *
+ * How it ends: all of its processes are killed when the command exits, reaches the time or output limit, or is aborted
+ * (`run-command.ts`), and when the worker dies (`spawn-supervised.ts`).
+ *
+ * With the sandbox turned off, a command keeps the clean environment and the limits, but is not isolated.
+ */
+
 import { isAbsolute, join } from "node:path";
 import { clip, inlineCode, JumpseatError, type CommandResult } from "@jumpseat/core";
 import { runCommand } from "./run-command.ts";
@@ -16,12 +35,12 @@ const ISOLATION = [
   ...["--proc", "/proc", "--dev", "/dev"],
 ];
 /**
- * Process 1 stays in the group that the worker kills, and its end is the end of every other. The command gets a session
- * of its own, so that no signal of its reaches outside.
+ * The sandbox's PID 1. It stays in the process group that the worker kills, and when it exits the kernel kills the rest
+ * of the namespace. The command runs in a new session, so it cannot signal that group's processes outside the sandbox.
  */
 const INIT = ["/bin/sh", "-c", 'setsid "$@"; exit $?', "sh"];
 
-/** The folders of one worktree on the host. */
+/** The host directories of one worktree. `top` contains the others, and temporary files that commands never see. */
 export interface WorktreeDirs {
   top: string;
   files: string;
@@ -35,14 +54,15 @@ export function worktreeDirsAt(top: string): WorktreeDirs {
 }
 
 export interface SandboxOptions {
-  /** Without it, repository code runs with all the rights of the worker. */
+  /** If false, repository code runs with all of the worker's privileges. */
   sandbox: boolean;
   /** How long one command may take. */
   commandSeconds: number;
-  /** More paths of the host that commands may read. */
+  /** Additional host paths to mount read-only. */
   sandboxPaths: string[];
 }
 
+/** Runs shell commands in a worktree. `reserved` lists the worker's own folders, which are hidden from them. */
 export class Sandbox {
   #toolchain?: Toolchain;
 
@@ -51,11 +71,11 @@ export class Sandbox {
     private readonly reserved: string[],
   ) {}
 
-  /** Only success is remembered, so a cure needs no restart. */
+  /** Throws if no sandbox can be created. Only success is cached, so fixing the host does not require a restart. */
   async check(): Promise<void> {
     if (!this.options.sandbox || this.#toolchain) return;
-    const trouble = await diagnoseSandbox();
-    if (trouble !== undefined) throw new JumpseatError("settings", trouble);
+    const failureReason = await diagnoseSandbox();
+    if (failureReason !== undefined) throw new JumpseatError("settings", failureReason);
     this.#toolchain = toolchain(this.options.sandboxPaths, this.reserved);
   }
 
@@ -106,11 +126,11 @@ function inherited(names: RegExp): NodeJS.ProcessEnv {
   return Object.fromEntries(Object.entries(process.env).filter(([name]) => names.test(name)));
 }
 
-/** Why no sandbox can be made here, and the cure. It finds out by making one. */
+/** Tries to create a sandbox. Returns undefined on success, or a message that gives the cause and the fix. */
 export async function diagnoseSandbox(): Promise<string | undefined> {
   const reason = await probeSandbox();
-  const waiver = "To run trusted repositories without one, the operator can set `JUMPSEAT_SANDBOX=off`.";
-  return reason && `Repository code runs only in a sandbox, and ${reason} ${waiver}`;
+  const optOut = "To run trusted repositories without one, the operator can set `JUMPSEAT_SANDBOX=off`.";
+  return reason && `Repository code runs only in a sandbox, and ${reason} ${optOut}`;
 }
 
 async function probeSandbox(): Promise<string | undefined> {

@@ -2,8 +2,8 @@ import { spawn, type ChildProcessWithoutNullStreams } from "node:child_process";
 import { devNull } from "node:os";
 
 /**
- * Runs a program, and kills its whole process group if standard input closes first. The kernel closes that pipe when
- * the worker dies, so the program and its helpers cannot outlive even a `kill -9`.
+ * A shell script that runs a program and kills its whole process group if standard input closes first. The kernel
+ * closes that pipe when the worker dies, so the program and its children do not survive even a `kill -9` of the worker.
  */
 const SUPERVISOR_SCRIPT = `exec 3<&0 <"$1"
 shift
@@ -21,7 +21,7 @@ export interface LaunchSpec {
   input?: string;
 }
 
-/** The child leads a process group of its own. Destroying its `stdin` ends them all. */
+/** Spawns a program that dies with the worker, in a new process group. Destroying its `stdin` kills the group. */
 export function spawnSupervised({ argv, env, cwd, input = devNull }: LaunchSpec): ChildProcessWithoutNullStreams {
   return spawn("/bin/sh", ["-c", SUPERVISOR_SCRIPT, "sh", input, ...argv], { cwd, env, detached: true });
 }

@@ -4,7 +4,7 @@ import { basename, delimiter, dirname, isAbsolute, join, resolve } from "node:pa
 
 const SYSTEM = ["/usr", "/bin", "/sbin", "/lib", "/lib32", "/lib64", "/libx32", "/nix/store"];
 const SYSTEM_PATH = ["/usr/local/bin", "/usr/bin", "/bin"];
-/** `/etc` also holds keys and passwords, so the list is of what programs need from it. */
+/** An allow-list of what programs need from `/etc`, which also contains keys and passwords. */
 const ETC = [
   ...["alternatives", "ld.so.cache", "ld.so.conf", "ld.so.conf.d", "localtime", "os-release", "passwd", "group"],
   ...["hosts", "resolv.conf", "nsswitch.conf", "protocols", "services", "mime.types", "fonts", "maven/m2.conf"],
@@ -12,7 +12,7 @@ const ETC = [
   ...["pki/ca-trust", "pki/tls/certs", "pki/tls/cert.pem", "pki/tls/openssl.cnf"],
 ];
 
-/** What the sandbox sees of the host. */
+/** The host's programs and libraries that are visible in the sandbox, and the PATH that finds them. */
 export interface Toolchain {
   /** Arguments for bubblewrap. */
   mounts: string[];
@@ -25,7 +25,10 @@ export function findProgram(name: string): string | undefined {
     .find((path) => existsSync(path));
 }
 
-/** A private folder that lies within a readable one is covered. A readable one within a private one is still seen. */
+/**
+ * Computes the read-only mounts. A private folder inside a mounted one is masked with an empty tmpfs. Mounts are
+ * applied from the shortest path to the longest, so a mounted folder inside a private one is still visible.
+ */
 export function toolchain(extra: string[], reserved: string[]): Toolchain {
   const java = readdirSync("/etc").filter((name) => /^java(?:-|$)/.test(name));
   const passwords = java.map((name) => join("/etc", name, "management"));
@@ -33,13 +36,13 @@ export function toolchain(extra: string[], reserved: string[]): Toolchain {
   const node = nodePaths(hidden);
   const etc = [...ETC, ...java].map((name) => join("/etc", name));
   const shown = [...SYSTEM, ...etc, ...node, ...extra.map((path) => resolve(path))].filter((path) => existsSync(path));
-  const covers = shown.flatMap((path) => {
+  const masks = shown.flatMap((path) => {
     const source = real(path);
     return hidden.filter((each) => isInside(source, each)).map((each) => join(path, each.slice(source.length)));
   });
   const layers = [
     ...shown.map((path) => ({ path, args: ["--ro-bind", path, path] })),
-    ...covers.map((path) => ({ path, args: ["--tmpfs", path] })),
+    ...masks.map((path) => ({ path, args: ["--tmpfs", path] })),
   ].sort((a, b) => a.path.length - b.path.length);
 
   const reachable = searchPath().filter((folder) => shown.some((path) => isInside(path, folder)));
@@ -50,10 +53,10 @@ export function toolchain(extra: string[], reserved: string[]): Toolchain {
   };
 }
 
-/** Node itself first; then npm and the headers, if it is installed in a folder that holds nothing private. */
+/** The paths to mount for Node.js: the binary first, then npm and the headers if their prefix has no private folder. */
 function nodePaths(hidden: string[]): string[] {
   const found = findProgram("node");
-  // A version manager's shim cannot work without its home.
+  // A version manager's shim needs the home directory, which is hidden, so use the worker's own binary instead.
   const node = found && basename(real(found)) === "node" ? real(found) : process.execPath;
   const prefix = dirname(dirname(node));
   if (SYSTEM.some((path) => isInside(path, node)) || hidden.some((path) => isInside(prefix, path))) return [node];
