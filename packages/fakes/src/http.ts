@@ -25,10 +25,11 @@ export interface HttpReply {
   body?: string | Buffer;
 }
 
+/** A failure to inject with `FakeServer.fail`. */
 export interface Fault {
   /** A part of the path, or a pattern for it. Without one, every call matches. */
   match?: string | RegExp;
-  /** How many calls it strikes: 1 unless given, and `Infinity` lasts until `heal`. */
+  /** How many calls it affects. Default: 1. `Infinity` lasts until `clearFaults`. */
   times?: number;
   /** 500 unless given, or 200 when there is `json`. */
   status?: number;
@@ -36,12 +37,13 @@ export interface Fault {
   json?: unknown;
   /** The call is neither handled nor answered. */
   hang?: true;
-  /** The call takes effect only once this has resolved, as if it had been stuck on its way. */
+  /** Delays handling the call until this resolves, to simulate a request that is stuck in transit. */
   heldUntil?: Promise<unknown>;
-  /** The call takes effect, but the socket is cut in place of the reply. */
+  /** The call is handled, but the socket is destroyed instead of sending the reply. */
   loseReply?: true;
 }
 
+/** What all fakes have in common: a record of the calls received, added latency, and fault injection. */
 export interface FakeServer {
   url: string;
   calls: HttpCall[];
@@ -52,13 +54,13 @@ export interface FakeServer {
   close: () => Promise<void>;
 }
 
-/** Returns nothing when it has written the response itself. */
-export type HttpHandler = (
-  call: HttpCall,
-  response: ServerResponse,
-) => Promise<HttpReply | undefined> | HttpReply | undefined;
+/** Returns undefined if it has written the response itself. */
+type HttpHandler = (call: HttpCall, response: ServerResponse) => Promise<HttpReply | undefined> | HttpReply | undefined;
 
-/** Serves on a free loopback port. Extend the result with `Object.assign`: a copy's `delayMs` has no effect. */
+/**
+ * Starts a fake server on a free loopback port. Extend the result with `Object.assign`, not a spread: the server reads
+ * `delayMs` from the original object.
+ */
 export async function serve(handler: HttpHandler): Promise<FakeServer & { server: Server }> {
   let faults: (Fault & { times: number })[] = [];
 
@@ -73,7 +75,7 @@ export async function serve(handler: HttpHandler): Promise<FakeServer & { server
     if (fake.delayMs > 0) await sleep(fake.delayMs);
 
     if (fault?.loseReply) {
-      // Corked, so that nothing escapes from a handler that writes for itself.
+      // Cork the socket, so that nothing reaches the client even if the handler writes the response itself.
       request.socket.cork();
       await handler(call, response);
       request.socket.destroy();
@@ -87,14 +89,14 @@ export async function serve(handler: HttpHandler): Promise<FakeServer & { server
   const server = createServer((request, response) => {
     answer(request, response).catch((error: unknown) => {
       if (response.headersSent) response.destroy();
-      else send(response, { status: 500, json: { message: `The stand-in failed: ${String(error)}` } });
+      else send(response, { status: 500, json: { message: `The fake server failed: ${String(error)}` } });
     });
   });
   // Closing an idle connection races with a client that is about to reuse it.
   server.keepAliveTimeout = 0;
   await once(server.listen(0, "127.0.0.1"), "listening");
   const address = server.address();
-  if (address === null || typeof address === "string") throw new Error("The stand-in has no TCP port.");
+  if (address === null || typeof address === "string") throw new Error("The fake server has no TCP port.");
 
   const fake: FakeServer & { server: Server } = {
     server,

@@ -1,4 +1,3 @@
-export type { HttpCall, Fault, HttpReply, FakeServer } from "./http.ts";
 export * from "./discord/index.ts";
 export * from "./github/index.ts";
 export * from "./model/index.ts";

@@ -20,7 +20,7 @@ const ERRORS = {
   "A thread has already been created for this message": [400, 160004],
 } as const;
 
-/** Discord's way to say no: an HTTP status and a code of its own. */
+/** An error response from Discord's API: an HTTP status and a JSON error code. */
 export class FakeDiscordError extends Error {
   readonly status: number;
   readonly code: number;

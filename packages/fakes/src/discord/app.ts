@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 
 export const app = {
-  /** A bot's user has its application's id. */
+  /** The application's id, which is also its bot user's id. */
   id: "900000000000000001",
   guild: "900000000000000002",
   /** The role that Discord makes for the bot, under the bot's name. */
@@ -12,14 +12,14 @@ export const app = {
 const EPOCH = 1_420_070_400_000n;
 let last = 0n;
 
-/** A rising snowflake, which holds the time. */
+/** Returns a new snowflake id. Ids increase strictly, and encode the current time as Discord's do. */
 export function nextId(): string {
   const now = (BigInt(Date.now()) - EPOCH) << 22n;
   last = now > last ? now : last + 1n;
   return String(last);
 }
 
-/** The id that a name such as `U2` or `C10` stands for. An id stands for itself. */
+/** Maps a test name such as `U2` or `C10` to a stable numeric id. A numeric id is returned unchanged. */
 export function idOf(name: string): string {
   if (/^\d+$/.test(name)) return name;
   return String(10n ** 17n + BigInt(createHash("sha256").update(name).digest().readUIntBE(0, 6)));

@@ -12,7 +12,7 @@ const listOf = <T extends { name: string }>(item: z.ZodType<T>) =>
     .max(25)
     .refine((all) => allDiffer(all.map(({ name }) => name)), "repeats a name");
 
-/** Discord gives back neither a false flag nor an empty list. */
+/** Discord omits false flags and empty lists when it returns a registered command. */
 const flag = z
   .boolean()
   .transform((value) => value || undefined)
@@ -60,7 +60,7 @@ export const commandSchema = z
 
 export type DiscordCommand = z.infer<typeof commandSchema>;
 
-export interface FilledOption {
+interface FilledOption {
   name: string;
   type: number;
   value: string | boolean;
@@ -68,8 +68,9 @@ export interface FilledOption {
 }
 
 /**
- * Fills in `/copilot` as a person would who means `typed`: options at its end go to their fields, and the rest to the
- * first. It throws where Discord's client would not let them. `focus` names the field that they are still typing in.
+ * Converts command text to the interaction data that Discord's client would send for `/copilot`. Trailing `--options`
+ * go to their own fields, and the remaining text to the first field. Throws for input that the client would not allow.
+ * `focus` names the field being autocompleted, or is empty for the first.
  */
 export function fillIn(commands: DiscordCommand[], typed: string, focus?: string, attaches = false): object {
   const [, name, after = ""] = /^(\S*)(.*)$/s.exec(typed.replace(/\n/g, " ")) ?? [];

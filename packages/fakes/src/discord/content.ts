@@ -44,7 +44,7 @@ export const postSchema = contentSchema.extend({
 export type DiscordContent = z.infer<typeof contentSchema>;
 export type ActionRow = z.infer<typeof rows>[number];
 
-/** Tells a message's text from the small lines under it. */
+/** Splits a message into its text and the trailing subtext (`-# `) lines, which hold the steps and the footer. */
 export function partsOf(content: string): { text: string; steps: string; footer: string } {
   const lines = content.split("\n");
   const small = lines.splice(lines.findLastIndex((line) => !line.startsWith("-# ")) + 1).map((line) => line.slice(3));
@@ -56,7 +56,7 @@ export function partsOf(content: string): { text: string; steps: string; footer:
   };
 }
 
-/** Without `allowed_mentions`, every mention notifies. */
+/** Returns the mentions that would notify someone. Without `allowed_mentions`, all of them do. */
 export function pingsIn({ content = "", allowed_mentions: allowed }: DiscordContent): string[] {
   const mentions = [...content.matchAll(/@(?:everyone|here)|<@([!&]?)(\d+)>/g)].filter(([, mark, id]) => {
     if (!allowed) return true;

@@ -9,7 +9,7 @@ export interface DiscordAttachment {
   content: string | Buffer;
 }
 
-/** Discord's content network, where an address is all that it takes to fetch a file. */
+/** Discord's CDN. Anyone who has a file's URL can download it without authentication. */
 export class DiscordFileHost {
   readonly #byPath = new Map<string, DiscordFile>();
 
@@ -28,7 +28,7 @@ export class DiscordFileHost {
   }
 }
 
-/** A call's JSON, and the files that came with it in a form. */
+/** Parses a request's JSON payload, and the uploaded files if it is multipart. */
 export async function readBody({ headers, body }: HttpCall): Promise<{ body: unknown; uploads: DiscordAttachment[] }> {
   const type = headers["content-type"] ?? "";
   if (!type.startsWith("multipart/")) return { body: body.length > 0 ? parseJson(String(body)) : {}, uploads: [] };

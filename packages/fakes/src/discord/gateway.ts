@@ -20,7 +20,7 @@ const frameSchema = z.discriminatedUnion("op", [
 interface GatewaySession {
   intents: number;
   socket: WebSocket;
-  /** All its events, to replay after a resume. An event's number is its place here, from 1. */
+  /** Every event sent, for replay after a resume. An event's sequence number is its index plus one. */
   sent: string[];
 }
 
@@ -28,7 +28,7 @@ interface GatewaySession {
 export class FakeDiscordGateway {
   /** Whether the application has been granted the Message Content intent. */
   messageContent = true;
-  /** The intents of each attempt to log in. A resume is none. */
+  /** The intents of each Identify. Resumes are not recorded. */
   readonly logins: number[] = [];
   url = "";
   readonly #server = new WebSocketServer({ noServer: true });
@@ -66,7 +66,10 @@ export class FakeDiscordGateway {
       if ((session.intents & needs) === needs) dispatchTo(session, type, shape(session.intents));
   }
 
-  /** With a code, the sessions end too. Without one the network has failed, and they can be resumed. */
+  /**
+   * Disconnects all clients. A close code also ends their sessions. Without one it simulates a network failure, and the
+   * sessions can be resumed.
+   */
   drop(code?: number): void {
     if (code) this.#sessions.clear();
     for (const socket of this.#server.clients) {

@@ -27,7 +27,7 @@ export interface DiscordFile {
   name: string;
   mediaType: string;
   content: Buffer;
-  /** Where the stand-in serves it. */
+  /** The URL at which the fake serves it. */
   url: string;
 }
 
@@ -38,15 +38,15 @@ export interface DiscordMessage {
   user: string;
   /** Written by this app's bot. */
   bot: boolean;
-  /** It is the public answer to an interaction. */
+  /** True for the public response to an interaction. */
   answersCommand?: boolean;
-  /** As it was sent. */
+  /** The full content, including step lines and the footer. */
   content: string;
   /** The content without its step lines and its footer. */
   text: string;
   footer: string;
   steps: string;
-  /** The labels. */
+  /** The buttons' labels. */
   buttons: string[];
   rows: ActionRow[];
   flags: number;
@@ -58,7 +58,7 @@ export interface DiscordMessage {
 
 type NewDiscordMessage = Pick<DiscordMessage, "channel" | "user" | "answersCommand"> & { files?: DiscordFile[] };
 
-/** One server and the bot's direct messages: the channels, and what was said in them. */
+/** The fake's state: the channels and messages of one server and of the bot's direct messages. */
 export class GuildState {
   /** The bot has been added to the server. */
   hasBot = true;
@@ -70,7 +70,7 @@ export class GuildState {
   readonly names = new Map([[app.id, "Jumpseat"]]);
   /** Each as `<channel id> <permission>`. */
   readonly denied = new Set<string>();
-  /** The users who take no direct messages. */
+  /** The users who have disabled direct messages. */
   readonly closed = new Set<string>();
   onChannel?: (channel: GuildChannel) => void;
   onPost?: (message: DiscordMessage) => void;
@@ -83,7 +83,7 @@ export class GuildState {
     return channel;
   }
 
-  /** The channel or thread of that name or id. One that is new is a text channel. */
+  /** Finds a channel or thread by name or id, and creates a text channel if there is none. */
   named(name: string): GuildChannel {
     return this.add({ id: idOf(name), type: CHANNEL.text, name: name.toLowerCase() });
   }
@@ -92,7 +92,10 @@ export class GuildState {
     return this.add({ id: idOf(`direct ${user}`), type: CHANNEL.direct, recipient: user });
   }
 
-  /** The channel as the bot finds it. A thread has its parent's permissions, and goes when its parent does. */
+  /**
+   * Returns a channel if the bot can see it and has the permissions in `needs`, and otherwise throws Discord's error. A
+   * thread inherits its parent's permissions, and is unknown once its parent is deleted.
+   */
   accessChannel(id: string, ...needs: DiscordPermission[]): GuildChannel {
     const channel = this.channels.get(id);
     if (!channel || channel.deleted) throw new FakeDiscordError("Unknown Channel");
@@ -106,7 +109,7 @@ export class GuildState {
     return !this.denied.has(`${parent} ${permission}`);
   }
 
-  /** The live messages of a channel or a thread, oldest first. */
+  /** The undeleted messages of a channel or thread, oldest first. */
   under(channel: string): DiscordMessage[] {
     return this.messages.filter((message) => message.channel === channel && !message.deleted);
   }
@@ -137,7 +140,9 @@ export class GuildState {
     return message;
   }
 
-  /** What the body leaves out stays as it is, except for `allowed_mentions`. */
+  /**
+   * Applies a post or an edit. Omitted fields keep their values, except `allowed_mentions`, which is not remembered.
+   */
   write(message: DiscordMessage, body: DiscordContent): void {
     const { content = message.content, components: rows = message.rows, flags = message.flags } = body;
     if (message.bot && !content.trim() && rows.length + message.files.length === 0)

@@ -9,21 +9,17 @@ import { type DiscordUserActions, userActions } from "./user-actions.ts";
 import { DiscordRateLimiter } from "./rate-limiter.ts";
 import { API_PATH, type FakeDiscordParts, restApi } from "./rest.ts";
 
-export type { DiscordAttachment } from "./files.ts";
-export type { DiscordFile, DiscordMessage, DiscordPermission } from "./guild.ts";
-export type { DiscordSendResult, DiscordSender } from "./user-actions.ts";
-
-export interface FakeDiscord extends FakeServer, DiscordUserActions {
+interface FakeDiscord extends FakeServer, DiscordUserActions {
   readonly botUserId: string;
   readonly botRoleId: string;
   /** The ids of the default channel, C1, and of the default user, U1. */
   readonly channel: string;
   readonly user: string;
-  /** The id that a name such as `U2` or `C10` stands for. */
+  /** Maps a test name such as `U2` or `C10` to its numeric id. */
   idOf: (name: string) => string;
-  /** The variables that point the service at this stand-in. */
+  /** The environment variables that point the service at this fake. */
   env: () => Record<string, string>;
-  /** 5 calls in 5 s for each route and channel, and 50 a second in all. */
+  /** Whether to enforce rate limits: 5 calls in 5 s for each route and channel, and 50 a second overall. */
   rateLimits: boolean;
   /** Whether the application has the Message Content intent. Default: true. */
   messageContent: boolean;
@@ -31,19 +27,19 @@ export interface FakeDiscord extends FakeServer, DiscordUserActions {
   /** The intents of each login. */
   readonly logins: number[];
   readonly connections: number;
-  /** With a close code the sessions end. Without one they can be resumed, and then get what they missed. */
+  /** Disconnects all clients. A close code ends their sessions; without one, they can resume and get missed events. */
   dropSockets: (code?: number) => void;
-  /** Lets 15 minutes pass for every interaction so far. */
+  /** Expires the tokens of all interactions so far, as if 15 minutes had passed. */
   expireInteractions: () => void;
 
-  /** Gives its id. A channel also comes to be when someone speaks in it. */
+  /** Returns the channel's id. Sending a message to an unknown channel also creates it. */
   addChannel: (name: string) => string;
   deleteChannel: (id: string) => void;
   archiveThread: (id: string) => void;
-  /** Takes a permission from the bot in a channel and its threads. */
+  /** Revokes one of the bot's permissions in a channel and its threads. */
   deny: (channel: string, permission: DiscordPermission) => void;
   closeDirectMessages: (user: string) => void;
-  /** Only the list of the bot's servers shows it. */
+  /** Removes the bot from the server. This affects only `GET /users/@me/guilds`. */
   removeBot: () => void;
 
   /** Everyone's messages, oldest first, deleted ones included. */
@@ -55,9 +51,9 @@ export interface FakeDiscord extends FakeServer, DiscordUserActions {
   readonly unfurled: string[];
   /** What the bot has uploaded. */
   readonly files: DiscordFile[];
-  /** The bot's live messages in a thread, without uploads and without its answers to interactions. */
+  /** The bot's undeleted messages in a thread, without uploads and without its answers to interactions. */
   replies: (threadId: string) => DiscordMessage[];
-  /** The bot's live messages in a channel itself. */
+  /** The bot's undeleted messages in a channel itself. */
   roots: (channel: string) => DiscordMessage[];
   /** `replies` for a user's direct messages. */
   directReplies: (user: string) => DiscordMessage[];
@@ -130,7 +126,7 @@ export async function startDiscord({ rateLimits = true }: { rateLimits?: boolean
     directReplies: (user) => replies(guild.directWith(idOf(user)).id),
     deleteMessage(id) {
       const message = guild.messages.find((candidate) => candidate.id === id);
-      if (!message) throw new Error(`The Discord stand-in has no message ${id}.`);
+      if (!message) throw new Error(`The fake Discord has no message ${id}.`);
       message.deleted = true;
     },
     close() {

@@ -29,15 +29,15 @@ const answerSchema = z.discriminatedUnion("type", [
   z.strictObject({ type: z.literal(ANSWER.choices), data: z.strictObject({ choices: z.array(choice).max(25) }) }),
 ]);
 
-export interface InteractionRecord {
+interface InteractionRecord {
   type: number;
   user: string;
   channel: string;
   at: number;
   answer?: z.infer<typeof answerSchema>;
-  /** The answer, if everyone sees it. */
+  /** The response message, if it is public. */
   original?: DiscordMessage;
-  /** The flags of a "thinking" message. The first follow-up takes its place, and keeps them. */
+  /** The flags of a deferred ("thinking") response. The first follow-up replaces that response and inherits them. */
   thinking?: number;
   settle: () => void;
 }

@@ -39,7 +39,7 @@ export function attachmentJson({ name, mediaType, content, url }: DiscordFile, i
   return { id: String(index + 1), filename: name, content_type: mediaType, size: content.length, url };
 }
 
-/** Without the Message Content intent, a bot reads only its own messages, direct ones, and those that name its user. */
+/** Without the Message Content intent, a bot gets the content only of its own messages, DMs and mentions of it. */
 export function messageJson(guild: GuildState, message: DiscordMessage, hasIntent: boolean): object {
   const idsOf = (pattern: RegExp) => [...message.content.matchAll(pattern)].map(([, id = ""]) => id);
   const users = idsOf(/<@!?(\d+)>/g);

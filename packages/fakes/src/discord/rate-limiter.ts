@@ -9,7 +9,7 @@ export class DiscordRateLimiter {
 
   constructor(public enabled: boolean) {}
 
-  /** The headers for a call's reply, or with a status the whole reply that turns it away. */
+  /** Counts a call. Returns rate limit headers for its reply, or a complete 429 reply if it is over a limit. */
   admit(bucket: string, channel: string): HttpReply {
     if (!this.enabled) return {};
     const overall = this.#spend("global", GLOBAL);

@@ -24,7 +24,7 @@ export interface FakeDiscordParts {
   commands: DiscordCommand[];
 }
 
-/** Gets the path's variable parts after the call itself. Nothing returned is status 204. */
+/** Receives the call, then the path segments that matched each `*`. Returning undefined sends status 204. */
 type DiscordRoute = (
   call: { body: unknown; uploads: DiscordAttachment[]; query: URLSearchParams },
   ...ids: string[]
@@ -130,13 +130,13 @@ export function restApi(parts: FakeDiscordParts): (call: HttpCall) => Promise<Ht
 
   return async (call) => {
     const path = decodeURIComponent(call.path.slice(API_PATH.length));
-    const line = `${call.method} ${path}`;
+    const requestLine = `${call.method} ${path}`;
     let limits: HttpReply = {};
     try {
-      const found = routes.find(({ pattern }) => pattern.test(line));
+      const found = routes.find(({ pattern }) => pattern.test(requestLine));
       if (!found) throw new FakeDiscordError("404: Not Found");
-      const ids = found.pattern.exec(line)?.slice(1) ?? [];
-      // An interaction's token is its own credential, and its calls do not count against the bot.
+      const ids = found.pattern.exec(requestLine)?.slice(1) ?? [];
+      // Interaction routes are authenticated by the token in their path, and are exempt from the bot's rate limits.
       if (!/^\/(?:interactions|webhooks)\//.test(path)) {
         if (call.headers.authorization !== `Bot ${app.token}`) throw new FakeDiscordError("401: Unauthorized");
         limits = parts.limiter.admit(found.bucket, ids[0] ?? "");

@@ -7,16 +7,19 @@ import type { FakeDiscordParts } from "./rest.ts";
 import { attachmentJson, messageJson } from "./payloads.ts";
 
 export interface DiscordSendResult {
-  /** An interaction was answered within its 3 s, or a message had a connection to go to. */
+  /** For an interaction, whether it was answered within 3 s. For a message, whether any client was connected. */
   acknowledged: boolean;
   channel: string;
-  /** Where the answer belongs: the root's id, which is its thread's, or the thread or direct channel that was spoken in. */
+  /**
+   * The id of the thread or direct channel in which to expect the reply. In a text channel it is the root message's id,
+   * which Discord also gives to a thread started on that message.
+   */
   ts?: string;
   /** The person's message, or the public answer to their command. */
   id?: string;
 }
 
-/** A user or a channel is given by its id, or by any name, such as `U2` or `C10`, that `idOf` turns into one. */
+/** Who sends something, and where. Users and channels are given by id, or by a test name such as `U2` or `C10`. */
 export interface DiscordSender {
   /** Default: U1. */
   user?: string;
@@ -29,11 +32,11 @@ export interface DiscordSender {
   files?: DiscordAttachment[];
 }
 
-/** What people do in Discord. */
+/** Simulates what users do in Discord. */
 export interface DiscordUserActions {
-  /** Rejects what is not registered, as Discord's client would. */
+  /** Sends `/copilot <text>`. Rejects a subcommand or option that is not registered, as Discord's client would. */
   command: (text: string, from?: DiscordSender) => Promise<DiscordSendResult>;
-  /** The choices for the field `option`, by default the subcommand's first, as `text` has it so far. */
+  /** Requests autocomplete choices for partly typed `text`. `option` is the focused field, by default the first. */
   autocomplete: (
     text: string,
     from?: DiscordSender & { option?: string },
@@ -49,22 +52,22 @@ export function userActions({ guild, gateway, interactions, files, commands }: F
   function locate({ user: name = "U1", channel = "C1", thread, direct }: DiscordSender = {}) {
     const user = idOf(name);
     if (user !== name && !guild.names.has(user)) guild.names.set(user, name.toLowerCase());
-    if (direct) return { user, place: guild.directWith(user) };
-    if (!thread) return { user, place: guild.named(channel) };
+    if (direct) return { user, target: guild.directWith(user) };
+    if (!thread) return { user, target: guild.named(channel) };
     const parent = guild.messages.find(({ id }) => id === thread)?.channel ?? guild.named(channel).id;
-    return { user, place: guild.add({ id: idOf(thread), type: CHANNEL.thread, name: "thread", parent }) };
+    return { user, target: guild.add({ id: idOf(thread), type: CHANNEL.thread, name: "thread", parent }) };
   }
 
-  function delivery(acknowledged: boolean, place: GuildChannel, id?: string): DiscordSendResult {
-    return { acknowledged, channel: place.parent ?? place.id, ts: place.type === CHANNEL.text ? id : place.id, id };
+  function delivery(acknowledged: boolean, target: GuildChannel, id?: string): DiscordSendResult {
+    return { acknowledged, channel: target.parent ?? target.id, ts: target.type === CHANNEL.text ? id : target.id, id };
   }
 
   const message: DiscordUserActions["message"] = (content, from) => {
-    const { user, place } = locate(from);
-    const attached = from?.files?.map((file) => files.host(place.id, file));
-    place.archived = false;
-    const { id } = guild.post({ channel: place.id, user, files: attached }, { content });
-    return Promise.resolve(delivery(gateway.connections > 0, place, id));
+    const { user, target } = locate(from);
+    const attached = from?.files?.map((file) => files.host(target.id, file));
+    target.archived = false;
+    const { id } = guild.post({ channel: target.id, user, files: attached }, { content });
+    return Promise.resolve(delivery(gateway.connections > 0, target, id));
   };
 
   return {
@@ -73,24 +76,24 @@ export function userActions({ guild, gateway, interactions, files, commands }: F
     directMessage: (text, from) => message(text, { ...from, direct: true }),
 
     async command(text, from) {
-      const { user, place } = locate(from);
+      const { user, target } = locate(from);
       const [file] = from?.files ?? [];
-      const resolved = file && { attachments: { 1: attachmentJson(files.host(place.id, file), 0) } };
+      const resolved = file && { attachments: { 1: attachmentJson(files.host(target.id, file), 0) } };
       const data = { ...fillIn(commands, text, undefined, !!file), id: app.id, resolved };
-      const { answer, original } = await interactions.send(INTERACTION.command, user, place, { data });
-      return delivery(!!answer, place, original?.id);
+      const { answer, original } = await interactions.send(INTERACTION.command, user, target, { data });
+      return delivery(!!answer, target, original?.id);
     },
 
     async autocomplete(text, from) {
-      const { user, place } = locate(from);
+      const { user, target } = locate(from);
       const data = { ...fillIn(commands, text, from?.option ?? ""), id: app.id };
-      const { answer } = await interactions.send(INTERACTION.autocomplete, user, place, { data });
+      const { answer } = await interactions.send(INTERACTION.autocomplete, user, target, { data });
       if (answer?.type !== 8) throw new Error("No choices came within 3 s.");
       return answer.data.choices;
     },
 
     async press(pressed, label, from) {
-      const { user, place } = locate({ ...from, channel: pressed.channel });
+      const { user, target } = locate({ ...from, channel: pressed.channel });
       const button = pressed.rows.flatMap((row) => row.components).find((one) => one.label === label);
       if (!button || pressed.deleted)
         throw new Error(`The message has no button "${label}", only [${pressed.buttons.join(", ")}].`);
@@ -98,8 +101,8 @@ export function userActions({ guild, gateway, interactions, files, commands }: F
         data: { component_type: 2, custom_id: button.custom_id },
         message: messageJson(guild, pressed, true),
       };
-      const { answer } = await interactions.send(INTERACTION.press, user, place, fields);
-      return delivery(!!answer, place);
+      const { answer } = await interactions.send(INTERACTION.press, user, target, fields);
+      return delivery(!!answer, target);
     },
   };
 }

@@ -9,7 +9,7 @@ export interface BotComment {
   /** Without the marker and the footer. */
   text: string;
   footer: string;
-  /** Each text that it has had, the present one last. */
+  /** Every version of the text, oldest first. */
   versions: string[];
 }
 
@@ -21,6 +21,7 @@ export function findComment({ issues }: FakeRepo, id: number): [FakeIssue, FakeC
   return undefined;
 }
 
+/** The comments on an issue that carry Jumpseat's hidden marker. */
 export function botComments({ comments }: FakeIssue): BotComment[] {
   const textOf = (body: string): string => body.replace(MARKER, "").replace(FOOTER, "");
   return comments

@@ -8,7 +8,7 @@ import { canRead, canWrite } from "./state.ts";
 import type { FakeChangedFile, FakeRepo, FakeUser, GitHubState } from "./state.ts";
 
 /** By path: a file's content, a symbolic link, or null to delete. */
-export type FileChanges = Record<string, string | Buffer | { link: string } | null>;
+type FileChanges = Record<string, string | Buffer | { link: string } | null>;
 
 const GIT_PATH = /^\/([^/]+\/[^/]+)\.git(\/(?:info\/refs|git-upload-pack|git-receive-pack))$/;
 const ENV = { PATH: process.env.PATH, HOME: devNull, GIT_CONFIG_NOSYSTEM: "1" };
@@ -22,7 +22,7 @@ export function gitToken({ headers }: HttpCall): string | undefined {
   return encoded && Buffer.from(encoded, "base64").toString().split(":").at(-1);
 }
 
-/** The repositories' contents, in real git directories that real git serves. */
+/** Stores repositories as real bare git directories, and serves them over HTTP with `git http-backend`. */
 export class GitHost {
   readonly #gitDirs = new Map<FakeRepo, string>();
   readonly #readOnly = new Set<FakeRepo>();
@@ -30,7 +30,7 @@ export class GitHost {
 
   constructor(private readonly state: GitHubState) {}
 
-  /** The repository's bare git directory. Both are created if need be. */
+  /** Returns a repository's bare git directory, creating the repository and the directory if needed. */
   readonly gitDir = (name: string): string => {
     const repo = this.state.addRepo({ name });
     let gitDir = this.#gitDirs.get(repo);
@@ -42,7 +42,7 @@ export class GitHost {
     return gitDir;
   };
 
-  /** Serves a git directory that exists, for reading only, with its HEAD as the default branch. */
+  /** Serves an existing git directory read-only, with its HEAD as the default branch. */
   readonly serveGit = (name: string, gitDir: string): void => {
     const repo = this.state.addRepo({ name });
     const sizes = [...git(gitDir, ["count-objects", "-v"]).matchAll(/^size(?:-pack)?: (\d+)/gm)];
@@ -52,7 +52,7 @@ export class GitHost {
     this.#readOnly.add(repo);
   };
 
-  /** Commits changes and gives the commit's id. A new branch starts from the default one. */
+  /** Commits changes and returns the commit's id. A new branch starts from the default branch. */
   readonly commit = (name: string, files: FileChanges, options: { branch?: string; message?: string } = {}): string => {
     const repo = this.state.addRepo({ name });
     if (this.#readOnly.has(repo)) throw new Error(`${name} is served for reading only.`);
@@ -82,7 +82,7 @@ export class GitHost {
     return tip(branch);
   };
 
-  /** Empty if there is no such branch. */
+  /** Returns the commit at the tip of a branch, or an empty string if the branch does not exist. */
   tip(repo: FakeRepo, branch: string): string {
     const gitDir = this.#gitDirs.get(repo);
     return gitDir ? git(gitDir, ["branch", "--list", "--format=%(objectname)", "--", branch]) : "";
@@ -103,7 +103,10 @@ export class GitHost {
     return status === 0 ? stdout : undefined;
   }
 
-  /** Like GitHub, it asks a stranger to sign in whether or not the repository exists. */
+  /**
+   * Handles a git request. Like GitHub, it answers an anonymous caller with 401 for private and missing repositories
+   * alike.
+   */
   async handle(call: HttpCall, user: FakeUser | undefined): Promise<HttpReply> {
     const [, name = "", rest = ""] = GIT_PATH.exec(call.path) ?? [];
     const repo = this.state.findRepo(name);
@@ -130,10 +133,10 @@ function inline(content: string | Buffer): (string | Buffer)[] {
   return [`data ${Buffer.byteLength(content)}\n`, content, "\n"];
 }
 
-async function backend({ method, query, headers, body }: HttpCall, place: NodeJS.ProcessEnv): Promise<HttpReply> {
+async function backend({ method, query, headers, body }: HttpCall, extraEnv: NodeJS.ProcessEnv): Promise<HttpReply> {
   const env = {
     ...ENV,
-    ...place,
+    ...extraEnv,
     GIT_HTTP_EXPORT_ALL: "1",
     REQUEST_METHOD: method,
     QUERY_STRING: String(query),
@@ -143,7 +146,7 @@ async function backend({ method, query, headers, body }: HttpCall, place: NodeJS
   };
   const child = spawn("git", ["http-backend"], { env, stdio: ["pipe", "pipe", "ignore"] });
   child.on("error", (error) => child.stdout.destroy(error));
-  // It need not read a request to refuse it.
+  // The backend may reject a request without reading its body, so write errors are ignored.
   child.stdin.on("error", () => undefined).end(body);
   const output = await buffer(child.stdout);
   const gap = output.indexOf("\r\n\r\n");

@@ -54,7 +54,7 @@ test("deleted and disabled issues are gone", async () => {
   await expect(read("/repos/acme/shop/issues/5")).rejects.toThrow("Issues are disabled");
 });
 
-test("strangers, unknown tokens and nameless clients are refused", async () => {
+test("users without access, unknown tokens and clients without a User-Agent are rejected", async () => {
   github.addUser({ login: "ada", token: "gho_ada" });
   github.addRepo({ name: "acme/vault", private: true, readers: ["ada"] });
   expect((await read("/repos/acme/vault", "gho_ada")).data.private).toBe(true);
@@ -64,15 +64,15 @@ test("strangers, unknown tokens and nameless clients are refused", async () => {
   expect(await status).toBe(403);
 });
 
-test("a spent rate limit lasts until it is healed", async () => {
+test("an exhausted rate limit lasts until faults are cleared", async () => {
   github.spendRateLimit();
-  const refusal = { status: 403, response: { headers: { "x-ratelimit-remaining": "0" } } };
-  await expect(read("/user")).rejects.toMatchObject(refusal);
+  const failure = { status: 403, response: { headers: { "x-ratelimit-remaining": "0" } } };
+  await expect(read("/user")).rejects.toMatchObject(failure);
   github.clearFaults();
   expect((await read("/user")).data.login).toBe("jumpseat-bot");
 });
 
-test("a fault strikes the calls that it matches, as often as it was told to", async () => {
+test("a fault affects only matching calls, the configured number of times", async () => {
   github.fail({ match: "/issues/", status: 502 });
   github.fail({ match: /issues/, loseReply: true });
   expect((await read("/user")).status).toBe(200);

@@ -19,16 +19,7 @@ import { SERVICE, GitHubState } from "./state.ts";
 import type { FakeIssue, FakeUser } from "./state.ts";
 import { writes } from "./writes.ts";
 
-export type {
-  FakeChangedFile,
-  FakeComment,
-  FakeIssue,
-  IssueChanges,
-  NewComment,
-  NewIssue,
-  NewRepo,
-  FakeRepo,
-} from "./state.ts";
+export type { NewComment, NewIssue } from "./state.ts";
 
 const ROUTES: GitHubRoute[] = [...reads, ...writes, ...triage, ...pulls, ...pullWrites, search];
 
@@ -50,7 +41,7 @@ export interface FakeGitHub
     FakeServer,
     Pick<GitHubState, SetupMethod | "writes" | "pings">,
     Pick<GitHost, "commit" | "gitDir" | "serveGit"> {
-  /** Turned on by its own `env()`, as is the App. */
+  /** The service uses sign-in and the App only if it is also given their own `env()` variables. */
   signIn: FakeDeviceFlow;
   app: FakeGitHubApp;
   serviceToken: string;
@@ -59,9 +50,9 @@ export interface FakeGitHub
   /** Where `deliver` and `say` send: the gateway's URL and `/webhooks/github`. */
   webhookUrl?: string;
   deliver: (event: string, payload: unknown, options?: WebhookOptions) => Promise<WebhookResult>;
-  /** Comments as a person, and gives the event without delivering it. */
+  /** Adds a user's comment, and returns the webhook payload without delivering it. */
   commented: (repo: string, number: number, text: string, user: string) => object;
-  /** Comments as a person, `octocat` unless given, and delivers the event. */
+  /** Adds a user's comment, by default as `octocat`, and delivers the webhook. */
   say: (
     repo: string,
     number: number,
@@ -74,7 +65,7 @@ export interface FakeGitHub
   addUser: (user: FakeUser) => void;
   /** Serves the `issue` or `pull_request` object of a recorded webhook as it is, with no comments or files. */
   addRawIssue: (repo: string, payload: unknown) => FakeIssue;
-  /** Until `heal`, refuses this token, or without one every caller. */
+  /** Simulates an exhausted rate limit for this token, or for all callers if none is given, until `clearFaults`. */
   spendRateLimit: (token?: string) => void;
 }
 

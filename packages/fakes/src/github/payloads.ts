@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import type { FakeChangedFile, FakeComment, FakeIssue, FakeRepo } from "./state.ts";
 
-/** The roots of the API and of the web pages. */
+/** The base URLs of the API and of the website. */
 export interface GitHubUrls {
   api: string;
   web: string;

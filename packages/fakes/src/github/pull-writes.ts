@@ -13,6 +13,7 @@ const title = z.string().min(1).max(256);
 const newSchema = z.object({ title, body, head: z.string(), base: z.string(), draft: z.boolean().default(false) });
 const editSchema = z.object({ title: title.optional(), body });
 
+/** Routes to create and edit pull requests, and the list that is used to find an existing one. */
 export const pullWrites: GitHubRoute[] = [
   repoRoute("GET", "/pulls", (context, repo) => {
     const { state = "open", head = "" } = Object.fromEntries(context.call.query);

@@ -52,7 +52,7 @@ const SHARED_FIELDS = `id node_id number title body state locked active_lock_rea
 function asIssue(pull: z.infer<typeof Pull>): object {
   const { url, issue_url, html_url, diff_url, patch_url, merged_at } = pull;
   return {
-    // Review events leave out the count, which the route always has.
+    // Review webhooks omit the comment count, but the issues route always includes it.
     comments: 0,
     ...Object.fromEntries(Object.entries(pull).filter(([field]) => SHARED_FIELDS.includes(field))),
     url: issue_url,

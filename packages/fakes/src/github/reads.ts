@@ -64,7 +64,7 @@ function issueRoute(below: string, handle: IssueHandler): GitHubRoute {
 
     const outcome = repo.removedIssues.get(number);
     if (outcome === "deleted") return errorReply(410, "This issue was deleted");
-    // GitHub promises a redirect for the issue itself only, and only to those who can read its new home.
+    // GitHub documents a redirect only for the issue itself, and only for callers who can read the target repository.
     if (!outcome || below !== "" || !canRead(outcome.repo, context.user)) return notFound;
     return moved(context, outcome.repo, `/issues/${outcome.number}`);
   });

@@ -22,7 +22,7 @@ export interface GitHubRouteContext {
 export interface GitHubRoute {
   method: string;
   path: RegExp;
-  /** It takes another credential than a token, and checks that itself. */
+  /** The route authenticates by something other than a user's token, such as a JWT, and checks it itself. */
   ownAuthentication?: true;
   handle: (context: GitHubRouteContext) => HttpReply | Promise<HttpReply>;
 }
@@ -33,7 +33,7 @@ export function errorReply(status: number, message: string, headers?: HttpReply[
 
 export const notFound = errorReply(404, "Not Found");
 
-/** GitHub redirects to a repository's id, so the new name is not in the address. */
+/** A redirect for a renamed repository or moved issue. Like GitHub's, its URL has the repository's id, not its name. */
 export function moved({ site, call }: GitHubRouteContext, repo: FakeRepo, rest: string): HttpReply {
   const url = `${site.api}/repositories/${repo.id}${rest}${call.query.size > 0 ? `?${String(call.query)}` : ""}`;
   const status = call.method === "GET" ? 301 : 307;

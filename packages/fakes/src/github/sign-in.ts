@@ -18,16 +18,16 @@ interface IssuedCode {
 const fields = (call: HttpCall) => z.record(z.string(), z.string()).parse(JSON.parse(String(call.body)));
 const random = (bytes: number): string => randomBytes(bytes).toString("hex");
 const newUser = (login: string): FakeUser => ({ login, token: `ghu_${random(18)}` });
-/** GitHub's OAuth routes refuse with status 200. */
+/** GitHub's OAuth routes report errors with status 200. */
 const failure = (error: string): HttpReply => ({ json: { error } });
 
-/** The device flow and the tokens that it gives, with what a person does on GitHub's pages. */
+/** GitHub's OAuth device flow and token refresh, with methods that simulate the user's actions on github.com. */
 export class FakeDeviceFlow {
   /** Seconds between polls. GitHub's own is 5. */
   interval = 0.05;
-  /** The life of new tokens. Undefined gives an OAuth app's, which have no end and no refresh token. */
+  /** The lifetime of new tokens. If undefined, they behave like an OAuth app's: no expiry and no refresh token. */
   tokenSeconds: number | undefined = 8 * 60 * 60;
-  /** Every token that was given, and whose it is or was. */
+  /** Every token issued, including expired and revoked ones. */
   readonly issued: (FakeUser & { refreshToken?: string })[] = [];
   readonly #codes: IssuedCode[] = [];
   readonly #refreshable = new Map<string, FakeUser>();
@@ -39,7 +39,10 @@ export class FakeDeviceFlow {
     return { GITHUB_CLIENT_ID: CLIENT.id, GITHUB_CLIENT_SECRET: CLIENT.secret };
   }
 
-  /** `shown` is the code, or any text that holds it. Gives the token to come, so that a test can give it a seat. */
+  /**
+   * Approves a sign-in as `login`. `shown` is the user code, or any text that contains it. Returns the token that will
+   * be issued, so that a test can give it a Copilot seat first.
+   */
   approve(shown: string, login: string): FakeUser {
     const user = newUser(login);
     this.#code(shown).outcome = user;
@@ -50,7 +53,7 @@ export class FakeDeviceFlow {
     this.#code(shown).outcome = { error };
   }
 
-  /** Ends this person's access tokens. Their refresh tokens still work. */
+  /** Invalidates this user's access tokens. Their refresh tokens still work. */
   expire(login: string): void {
     for (const user of this.issued) if (user.login === login) this.state.dropToken(user.token);
   }
@@ -133,7 +136,7 @@ export class FakeDeviceFlow {
 
   #code(shown: string): IssuedCode {
     const code = this.#codes.find(({ user }) => shown.includes(user));
-    if (!code) throw new Error(`The GitHub stand-in gave no code that is in: ${shown}`);
+    if (!code) throw new Error(`The fake GitHub gave no code that is in: ${shown}`);
     return code;
   }
 }

@@ -59,18 +59,18 @@ export interface FakeRepo {
   /** `main` unless given. */
   defaultBranch?: string;
   kilobytes?: number;
-  /** Beside those that its issues carry. */
+  /** Labels that exist in addition to those on its issues. */
   labels?: string[];
-  /** False where the plan has no draft pull requests. */
+  /** False to simulate a GitHub plan without draft pull requests. */
   drafts?: boolean;
   hasIssues: boolean;
   issues: Map<number, FakeIssue>;
-  /** What became of each issue that is no longer here. */
+  /** Deleted and transferred issues, by their former number. */
   removedIssues: Map<number, "deleted" | { repo: FakeRepo; number: number }>;
 }
 
-export interface RecordedWrite {
-  /** Whose token made it. */
+interface RecordedWrite {
+  /** The owner of the token that made the request. */
   login: string;
   method: string;
   repo: string;
@@ -99,7 +99,7 @@ export function canWrite(repo: FakeRepo, login: string): boolean {
   return (repo.writers ?? (repo.private ? repo.readers : [login])).some((writer) => sameName(writer, login));
 }
 
-/** All that the stand-in knows. Routes read it; tests arrange it. */
+/** The fake GitHub's data. Tests set it up, and routes read and change it. */
 export class GitHubState {
   readonly users: FakeUser[] = [SERVICE];
   readonly repos: FakeRepo[] = [];
@@ -170,7 +170,7 @@ export class GitHubState {
 
   editIssue(name: string, number: number, changes: IssueChanges): FakeIssue {
     const issue = this.issue(name, number);
-    // GitHub's clock counts whole seconds, and a test makes several edits in one.
+    // Timestamps have one-second resolution, so add a second if needed to give each edit a later `updatedAt`.
     const updatedAt = timestamp(Math.max(Date.now(), Date.parse(issue.updatedAt) + 1000));
     return Object.assign(issue, { updatedAt, raw: undefined }, changes);
   }
@@ -215,13 +215,13 @@ export class GitHubState {
 
   repo(name: string): FakeRepo {
     const repo = this.findRepo(name);
-    if (!repo) throw new Error(`The GitHub stand-in has no repository ${name}.`);
+    if (!repo) throw new Error(`The fake GitHub has no repository ${name}.`);
     return repo;
   }
 
   issue(name: string, number: number): FakeIssue {
     const issue = this.repo(name).issues.get(number);
-    if (!issue) throw new Error(`The GitHub stand-in has no issue ${name}#${number}.`);
+    if (!issue) throw new Error(`The fake GitHub has no issue ${name}#${number}.`);
     return issue;
   }
 

@@ -18,14 +18,14 @@ export interface WebhookResult {
   body: unknown;
 }
 
-/** A `payload` that is a string is sent as it is. */
+/** Sends a signed webhook. A string `payload` is sent unchanged; anything else is encoded as JSON. */
 export async function deliver(
   url: string | undefined,
   event: string,
   payload: unknown,
   { form = false, id = randomUUID(), secret = WEBHOOK_SECRET }: WebhookOptions = {},
 ): Promise<WebhookResult> {
-  if (!url) throw new Error("Set the GitHub stand-in's webhookUrl first.");
+  if (!url) throw new Error("Set the fake GitHub's webhookUrl first.");
   const json = typeof payload === "string" ? payload : JSON.stringify(payload);
   const body = form ? String(new URLSearchParams({ payload: json })) : json;
   const headers = {
@@ -39,7 +39,7 @@ export async function deliver(
   return { id, status: response.status, body: await response.json() };
 }
 
-/** Adds a comment, and gives the `issue_comment` payload that tells of it. */
+/** Adds a comment, and returns its `issue_comment` webhook payload. */
 export function commented(
   state: GitHubState,
   site: GitHubUrls,

@@ -49,7 +49,7 @@ function commentRoute(
   });
 }
 
-/** A route that changes a repository. Each call that succeeds is added to the world's `writes`. */
+/** A route that requires write access to the repository. Each successful call is recorded in `state.writes`. */
 export function writeRoute(
   method: string,
   below: string,

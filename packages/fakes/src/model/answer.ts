@@ -5,15 +5,15 @@ import type { HttpReply } from "../http.ts";
 import { countTokens } from "./request.ts";
 import type { ModelRequest } from "./request.ts";
 
-export interface DetailedAnswer {
+interface DetailedAnswer {
   /** A string streams word by word; an iterable sends each chunk as it comes. */
   text?: string | AsyncIterable<string>;
   toolCalls?: { name: string; arguments: object }[];
   /** The pause between the chunks of a string. */
   chunkMs?: number;
-  /** After the text, stay silent or cut the connection, in place of finishing. */
+  /** Instead of finishing after the text, leave the connection open (`hang`) or close it (`cut`). */
   then?: "hang" | "cut";
-  /** Refuse with this status, and with `text` as the message. */
+  /** Fail with this HTTP status, using `text` as the error message. */
   status?: number;
   tokens?: { input: number; output: number };
 }

@@ -17,8 +17,8 @@ export interface CopilotAccount {
 export const DEFAULT_MODEL = "stand-in";
 
 /**
- * What the runtime asks for when a session names no model of the account's, and it knows none of those listed.
- * A real seat lists models that it knows, so here the name stands for the account's first model.
+ * The model that the runtime requests when the session names none of the account's models and the runtime recognizes
+ * none of them. That does not happen with a real seat, so the fake treats it as an alias for the account's first model.
  */
 export const RUNTIME_FALLBACK = "claude-sonnet-4";
 
@@ -64,7 +64,7 @@ export function modelJson({ id, name, maxPromptTokens, efforts }: CatalogModel):
   };
 }
 
-/** The seat as `/copilot_internal/user` shows it. Its endpoints keep the runtime on loopback. */
+/** The response of `/copilot_internal/user`. Its endpoints point at the fake, so the runtime stays on loopback. */
 export function seatJson({ login }: CopilotAccount, url: string, used: number): object {
   const now = new Date();
   const reset = new Date(Date.UTC(now.getUTCFullYear(), now.getUTCMonth() + 1)).toISOString();

@@ -8,7 +8,7 @@ import type { CopilotAccount, CatalogModel } from "./catalog.ts";
 import { countTokens, readRequest } from "./request.ts";
 import type { ModelRequest } from "./request.ts";
 
-export type { CopilotAccount, ScriptedAnswer, ModelRequest };
+export type { ScriptedAnswer, ModelRequest };
 
 const SEAT: CopilotAccount = { token: "gho_stand_in_seat", login: "jumpseat-seat" };
 const PROVIDER_KEY = "sk-stand-in-provider";
@@ -19,8 +19,9 @@ export interface FakeModel extends FakeServer {
   providerKey: string;
   /** Every well-formed chat completion from a known caller, refused ones included. */
   requests: ModelRequest[];
+  /** Decides the answer to each request. Tests assign their own function. */
   script: (request: ModelRequest) => ScriptedAnswer | Promise<ScriptedAnswer>;
-  /** The pause between chunks, for answers that name none. */
+  /** The pause between chunks, for answers that do not set their own `chunkMs`. */
   chunkMs: number;
   env: (kind: "seat" | "provider") => Record<string, string>;
   /** Replaces any account with the same token. */
@@ -29,7 +30,7 @@ export interface FakeModel extends FakeServer {
 
 /** Where Copilot's API and a provider differ. */
 interface ApiDialect {
-  /** A name that stands for the first model. */
+  /** A model name that is accepted as an alias for the first model. */
   alias?: string;
   unknownModel: (id: string) => HttpReply;
   tooLong: (tokens: number, limit: number) => HttpReply;
@@ -53,7 +54,7 @@ const PROVIDER: ApiDialect = {
     ),
 };
 
-/** Plays Copilot's API at the root, and an OpenAI-style provider under `/v1`. */
+/** Starts a fake that serves Copilot's API at the root, and an OpenAI-compatible provider under `/v1`. */
 export async function startModel(): Promise<FakeModel> {
   const accounts = new Map([[SEAT.token, SEAT]]);
 

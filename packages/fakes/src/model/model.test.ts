@@ -14,7 +14,7 @@ let home: string;
 
 beforeAll(async () => {
   model = await startModel();
-  home = await mkdtemp(join(tmpdir(), "stand-in-model-"));
+  home = await mkdtemp(join(tmpdir(), "fake-model-"));
   const env = { PATH: process.env.PATH, HOME: home, ...model.env("seat") };
   client = new CopilotClient({ mode: "empty", baseDirectory: home, useLoggedInUser: false, env });
   await client.start();
@@ -123,6 +123,6 @@ test("a request without streaming gets the whole answer, unless its prompt is to
     choices: [{ message: { content: "All at once." } }],
     usage: { prompt_tokens: 2, completion_tokens: 3 },
   });
-  const refusal = await complete("word ".repeat(100_000));
-  expect([refusal.status, await refusal.json()]).toMatchObject([400, { error: { code: "context_length_exceeded" } }]);
+  const failure = await complete("word ".repeat(100_000));
+  expect([failure.status, await failure.json()]).toMatchObject([400, { error: { code: "context_length_exceeded" } }]);
 });

@@ -47,7 +47,7 @@ export function readRequest({ body, token = "", at }: HttpCall): { request: Mode
     return { role, text: parts.flatMap(({ text }) => text ?? []).join("\n"), images };
   });
   const lastUser = messages.findLastIndex(({ role }) => role === "user");
-  // The runtime lists results as they end, and a model matches them to its calls by id.
+  // The runtime lists tool results in order of completion, so match them to their calls by id, as a model does.
   const calls = completion.messages.slice(lastUser + 1).flatMap(({ tool_calls }) => tool_calls ?? []);
   const results = new Map(completion.messages.map(({ tool_call_id }, at) => [tool_call_id, messages[at]?.text]));
   const request: ModelRequest = {

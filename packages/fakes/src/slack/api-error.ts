@@ -1,6 +1,6 @@
 import { z } from "zod";
 
-/** Slack's way to say no: status 200, `ok: false` and an error code. */
+/** An error from Slack's Web API, which is sent as status 200 with `ok: false` and an error code. */
 export class FakeSlackError extends Error {
   constructor(
     readonly code: string,
@@ -19,7 +19,7 @@ export function parseOrThrow<T>(schema: z.ZodType<T>, value: unknown, code: stri
   );
 }
 
-/** A form carries structured arguments as JSON text, where a JSON body carries the values themselves. */
+/** Parses an argument if it is a string. Forms encode structured arguments as JSON text; JSON bodies do not. */
 export function fromJson(value: unknown, code: string): unknown {
   if (typeof value !== "string") return value;
   try {

@@ -1,4 +1,4 @@
-/** The one app that is installed in the stand-in's workspace. */
+/** The only app installed in the fake workspace. */
 export const app = {
   id: "A1",
   team: "T1",

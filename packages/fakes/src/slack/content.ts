@@ -51,7 +51,7 @@ export const blocksSchema = z
   .max(MAX_BLOCKS)
   .refine((blocks) => distinct(blocks.map((block) => block.block_id)), "block_id must be unique");
 
-/** What a message says, as the API holds it. */
+/** A message's content, in the API's format. */
 export interface SlackContent {
   text: string;
   blocks: ParsedBlock[];
@@ -101,7 +101,7 @@ export function buttonsIn(blocks: ParsedBlock[]): z.infer<typeof buttonSchema>[]
   );
 }
 
-/** Slack has no block for steps outside a stream, so the app's own name for that block tells it from a footer. */
+/** Outside a stream, steps and the footer are both context blocks, so steps are identified by Jumpseat's `block_id`. */
 const isSteps = (block: ParsedBlock) => block.block_id === "steps";
 
 function stepsOf(block: ParsedBlock): string[] {
@@ -109,7 +109,7 @@ function stepsOf(block: ParsedBlock): string[] {
   return isSteps(block) ? textsOf(block).map((part) => part.text) : [];
 }
 
-/** What a reader sees. */
+/** Extracts the text that a user would see. */
 export function render({ text, blocks }: SlackContent): {
   text: string;
   footer: string;
@@ -126,7 +126,10 @@ export function render({ text, blocks }: SlackContent): {
   };
 }
 
-/** Mentions inside code count too, so that nothing relies on how Slack reads a half-written fence. */
+/**
+ * Returns the mentions that could notify someone. Those inside code count too, so that the product cannot come to rely
+ * on how Slack parses an unclosed code fence.
+ */
 export function pingsIn({ text, blocks }: SlackContent): string[] {
   const formatted = blocks.flatMap(textsOf).filter(({ type }) => type !== "plain_text");
   const texts = [text, ...formatted.map((part) => part.text)];

@@ -18,7 +18,7 @@ type PageArguments = z.infer<typeof pageArguments>;
 
 const cursorTo = ({ ts }: SlackMessage) => Buffer.from(`next_ts:${ts}`).toString("base64");
 
-/** A cursor names a time and not a position, so that posts and deletions between two pages shift nothing. */
+/** A cursor holds a timestamp, not an offset, so posts and deletions between requests do not shift the pages. */
 function cursorTime(cursor: string): number {
   const ts = /^next_ts:(\d+\.\d+)$/.exec(Buffer.from(cursor, "base64").toString())?.[1];
   if (!ts) throw new FakeSlackError("invalid_cursor");
@@ -63,7 +63,7 @@ export const replies = handler(pageArguments.extend({ ts: z.string() }), (args, 
   const root = workspace.find(args.ts);
   if (root?.channel !== id) throw new FakeSlackError("thread_not_found");
   const { messages, next } = page(workspace.under(root.ts), args, "oldest first");
-  // The root leads every page, whatever the range.
+  // Slack puts the root message first on every page, whatever the time range.
   return listing(workspace, { messages: [root, ...messages], next }, args);
 });
 

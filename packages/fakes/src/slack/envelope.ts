@@ -1,4 +1,4 @@
-/** Something that Slack tells the app, in the terms of Socket Mode. */
+/** An event, command or interaction for the app, in Socket Mode's format. It is also converted for HTTP delivery. */
 export interface SocketEnvelope {
   type: "events_api" | "slash_commands" | "interactive";
   payload: Record<string, unknown>;

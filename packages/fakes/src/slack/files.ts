@@ -28,7 +28,7 @@ export class SlackFileHost {
 
   constructor(private readonly baseUrl: () => string) {}
 
-  /** Stores a file, and describes it as a message does. */
+  /** Stores a file, and returns the file object that a message would carry. */
   host(file: SlackAttachment, id = `F${++this.#count}`): Record<string, unknown> {
     this.#hosted.set(id, file);
     const url_private = `${this.baseUrl()}/files-pri/${id}/${encodeURIComponent(file.name)}`;
@@ -41,7 +41,7 @@ export class SlackFileHost {
     return { file_id: id, upload_url: `${this.baseUrl()}/upload/${id}` };
   }
 
-  /** An upload can be completed once, after its content has come. */
+  /** Completes an upload. This works only once, and only after the content has been received. */
   complete(id: string): SlackAttachment {
     const { name, content } = this.#uploads.get(id) ?? {};
     if (!name || !content) throw new FakeSlackError("file_not_found");
@@ -58,14 +58,14 @@ export class SlackFileHost {
       return { body: `OK - ${upload.content.length}` };
     }
     if (kind !== "files-pri") return undefined;
-    // Without the right token Slack answers 200 all the same.
+    // Without a valid token, Slack returns its login page with status 200.
     if (call.token !== app.botToken) return LOGIN_PAGE;
     const file = this.#hosted.get(id);
     return file ? { headers: { "content-type": file.mediaType }, body: file.content } : { status: 404 };
   }
 }
 
-/** Raw bytes, or a form with one part. */
+/** Extracts an upload's content from a raw body or a multipart form with one part. */
 function contentOf({ headers, body }: HttpCall): Buffer {
   if (!headers["content-type"]?.startsWith("multipart/form-data")) return body;
   return body.subarray(body.indexOf("\r\n\r\n") + 4, body.lastIndexOf("\r\n--"));

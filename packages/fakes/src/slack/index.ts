@@ -15,15 +15,13 @@ import {
   SlackState,
 } from "./workspace.ts";
 
-export type { SlackAttachment, SlackFile } from "./files.ts";
-export type { SlackSendResult, SlackSender } from "./user-actions.ts";
-export type { EphemeralMessage, SlackChannel, SlackMessage } from "./workspace.ts";
+export type { SlackMessage } from "./workspace.ts";
 
 const API_PATH = "/api/";
 
 export interface FakeSlack extends FakeServer, SlackUserActions {
   readonly botUserId: string;
-  /** The variables that point the service at this stand-in. */
+  /** The environment variables that point the service at this fake. */
   env: (transport: "socket" | "http") => Record<string, string>;
   /** When set, commands and events go here as signed HTTP, and not over Socket Mode. */
   requestUrl?: string;
@@ -35,14 +33,14 @@ export interface FakeSlack extends FakeServer, SlackUserActions {
   /** Display names by user id. Anyone else is called by their id in lower case. */
   readonly names: Map<string, string>;
   readonly homes: Map<string, string>;
-  /** Sets the scopes that the bot's token is said to have. */
+  /** Sets the scopes reported in the `x-oauth-scopes` header. They are not enforced. */
   grant: (scopes: string[]) => void;
   /** What the bot has uploaded and shared. */
   readonly files: SlackFile[];
   /** How many Socket Mode connections are open. */
   readonly connections: number;
   dropSockets: () => void;
-  /** Any other id that starts with C is a public channel with the bot in it. */
+  /** Configures a channel. An unconfigured id that starts with C is a public channel that the bot has joined. */
   addChannel: (channel: SlackChannel) => void;
 
   /** Everyone's messages, oldest first, deleted ones included. */
@@ -52,9 +50,9 @@ export interface FakeSlack extends FakeServer, SlackUserActions {
   readonly pings: string[];
   /** The ts of each post that left link or media unfurling on. */
   readonly unfurled: string[];
-  /** The bot's live messages in a thread, without those that only share a file. */
+  /** The bot's undeleted messages in a thread, without those that only share a file. */
   replies: (rootTs: string) => SlackMessage[];
-  /** The bot's live messages at the top of a channel. */
+  /** The bot's undeleted messages at the top of a channel. */
   roots: (channel: string) => SlackMessage[];
   deleteMessage: (ts: string) => void;
   /** Returns the function that unsubscribes. */

@@ -11,8 +11,8 @@ export interface MethodContext {
   socketUrl: () => string;
 }
 
-/** A Web API method: returns the fields that go with `ok: true`, or throws a `Refusal`. */
-export type MethodHandler = (args: unknown, context: MethodContext) => object;
+/** A Web API method: returns the fields that go with `ok: true`, or throws a `FakeSlackError`. */
+type MethodHandler = (args: unknown, context: MethodContext) => object;
 
 export function handler<T>(schema: z.ZodType<T>, run: (args: T, context: MethodContext) => object): MethodHandler {
   return (args, context) => run(parseOrThrow(schema, args, "invalid_arguments"), context);
@@ -21,7 +21,7 @@ export function handler<T>(schema: z.ZodType<T>, run: (args: T, context: MethodC
 export interface WebApiMethod {
   run: MethodHandler;
   rate?: Rate;
-  /** Default: the bot's. */
+  /** The token that the method requires. Default: the bot token. */
   token?: string;
 }
 

@@ -11,7 +11,7 @@ export class SlackRateLimiter {
 
   constructor(public enabled: boolean) {}
 
-  /** Spends a token and returns 0, or returns the whole seconds until there is one. */
+  /** Takes a token and returns 0, or returns the seconds until one is available, rounded up. */
   take(key: string, { perMinute, burst }: Rate): number {
     if (!this.enabled) return 0;
     const now = performance.now();

@@ -16,7 +16,7 @@ interface ResponseTarget {
   channel: string;
 }
 
-/** Answers to slash commands, which reach the user even in a channel that the bot is not in. */
+/** Serves `response_url`s. A response reaches the user even in a channel that the bot has not joined. */
 export class ResponseUrls {
   readonly #paths = new Map<string, ResponseTarget & { uses: number; expires: number }>();
 
@@ -33,11 +33,11 @@ export class ResponseUrls {
     if (!target) return { status: 404, body: "no_service" };
     if (Date.now() > target.expires) return { status: 404, body: "expired_url" };
     if (++target.uses > MAX_USES) return { status: 404, body: "used_url" };
-    const refusal = this.show(target, body.toString());
-    return refusal ? { status: 400, body: refusal.code } : { body: "ok" };
+    const failure = this.show(target, body.toString());
+    return failure ? { status: 400, body: failure.code } : { body: "ok" };
   }
 
-  /** Shows the answer, or returns the reason that Slack would not. */
+  /** Posts a response, or returns the error with which Slack would reject it. */
   show({ user, channel }: ResponseTarget, payload: unknown): FakeSlackError | undefined {
     try {
       const response = parseOrThrow(responseSchema, fromJson(payload, "invalid_payload"), "invalid_payload");

@@ -32,7 +32,7 @@ export async function sendSigned(url: string, envelope: SocketEnvelope): Promise
     const isJson = response.headers.get("content-type")?.startsWith("application/json");
     return { acknowledged: true, body: isJson ? JSON.parse(text) : { text } };
   } catch {
-    // To Slack, a refused connection, a late answer and a broken one are all the same.
+    // Slack treats a refused connection, a timeout and a malformed response alike.
     return { acknowledged: false };
   }
 }

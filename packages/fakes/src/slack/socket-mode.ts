@@ -25,7 +25,7 @@ export class SocketMode {
     verifyClient: ({ req }: { req: { url?: string } }) => this.#unusedPaths.delete(req.url ?? ""),
   });
   readonly #waiting = new Map<string, (ack: Acknowledgement) => void>();
-  #turn = 0;
+  #roundRobin = 0;
 
   listen(server: Server): void {
     server.on("upgrade", (request, socket, head) => {
@@ -45,7 +45,7 @@ export class SocketMode {
 
   send({ type, payload, retry }: SocketEnvelope): Promise<Acknowledgement> {
     const { connections } = this;
-    const connection = connections[this.#turn++ % connections.length];
+    const connection = connections[this.#roundRobin++ % connections.length];
     if (!connection) return Promise.resolve({ acknowledged: false });
     const id = randomUUID();
     const isEvent = type === "events_api";
@@ -75,7 +75,7 @@ export class SocketMode {
   }
 
   #onConnection(connection: WebSocket): void {
-    // The client takes a silent server for dead.
+    // The client disconnects if the server does not ping it.
     const pings = setInterval(() => connection.ping(), PING_INTERVAL_MS);
     connection.on("close", () => clearInterval(pings));
     connection.on("error", () => connection.terminate());

@@ -25,7 +25,9 @@ function chunksOf({ markdown_text: text, chunks }: z.infer<typeof chunkArguments
   return parseOrThrow(z.array(chunkSchema), fromJson(chunks ?? [], "invalid_chunks"), "invalid_chunks");
 }
 
-/** Text runs on in one block, a task replaces its earlier state, and other blocks pile up. */
+/**
+ * Applies a chunk: text is appended to the markdown block, a task update replaces that task, and blocks are appended.
+ */
 function withChunk(blocks: ParsedBlock[], chunk: Chunk): ParsedBlock[] {
   if (chunk.type === "blocks") return [...blocks, ...chunk.blocks];
   const put = (index: number, block: ParsedBlock) => (index < 0 ? [...blocks, block] : blocks.with(index, block));

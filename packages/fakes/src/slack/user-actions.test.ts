@@ -48,7 +48,7 @@ test("a command is answered by its acknowledgement, and five times by its respon
   expect(slack.ephemeral).toEqual(["On it", ..."abcde"].map((text) => ({ user: "U2", channel: "C1", text })));
 });
 
-test("connections take turns, and a retry is the same event", async () => {
+test("events go to connections round-robin, and a retry is the same event", async () => {
   const [one, two] = [await connect(), await connect()];
   expect(slack.connections).toBe(2);
   const { ts, redeliver } = await slack.mention("hi");
@@ -64,7 +64,7 @@ test("Slack gives up on an event that is not acknowledged", async () => {
   expect(received).toMatchObject([{ body: { event: { type: "message", channel_type: "im" } } }]);
 });
 
-test("a client comes back after its socket is dropped", { timeout: 20_000 }, async () => {
+test("a client reconnects after its socket is dropped", { timeout: 20_000 }, async () => {
   await connect();
   slack.dropSockets();
   expect(slack.connections).toBe(0);

@@ -35,7 +35,7 @@ interface SlackEvent {
   [field: string]: unknown;
 }
 
-/** What people do in Slack. Text goes out as given: the caller writes Slack's escapes. */
+/** Simulates what users do in Slack. Text is sent unchanged, so the caller must apply Slack's escaping. */
 export interface SlackUserActions {
   command: (text: string, from?: Pick<SlackSender, "user" | "channel">) => Promise<SlackSendResult>;
   mention: (text: string, from?: SlackSender) => Promise<SlackSendResult>;
@@ -58,15 +58,15 @@ interface UserActionDeps {
 export function userActions({ url, workspace, responses, files, send }: UserActionDeps): SlackUserActions {
   async function deliver(
     envelope: SocketEnvelope,
-    place: { channel: string; ts?: string },
+    target: { channel: string; ts?: string },
     onAnswer?: (body: unknown) => void,
   ): Promise<SlackSendResult> {
     const start = performance.now();
     const ack = await send(envelope);
     const ms = performance.now() - start;
     if (ack.body !== undefined) onAnswer?.(ack.body);
-    const redeliver = (retry = envelope.retry + 1) => deliver({ ...envelope, retry }, place, onAnswer);
-    return { ...ack, ...place, ms, redeliver };
+    const redeliver = (retry = envelope.retry + 1) => deliver({ ...envelope, retry }, target, onAnswer);
+    return { ...ack, ...target, ms, redeliver };
   }
 
   function kindOf(channel: string) {

@@ -14,7 +14,7 @@ const connect = (token?: string) =>
   });
 const markdown = (text: string): KnownBlock => ({ type: "markdown", text });
 const context = (text: string): KnownBlock => ({ type: "context", elements: [{ type: "mrkdwn", text }] });
-const refusal = (error: string) => ({ data: { error } });
+const failure = (error: string) => ({ data: { error } });
 
 async function post(args: object = {}): Promise<string> {
   const { ts = "" } = await client.chat.postMessage({ channel: "C1", text: "hello", ...args });
@@ -48,7 +48,7 @@ test.each([
   ["nothing", { text: "", blocks: [] }, "no_text"],
   ["markdown_text with blocks", { text: "", markdown_text: "a", blocks: [markdown("a")] }, "markdown_text_conflict"],
 ])("a post of %s is refused", async (_, args, error) => {
-  await expect(post(args)).rejects.toMatchObject(refusal(error));
+  await expect(post(args)).rejects.toMatchObject(failure(error));
   expect(slack.messages).toEqual([]);
 });
 
@@ -58,23 +58,23 @@ test.each([
   [{ archived: true }, "is_archived"],
 ])("a channel with %o answers %s", async (channel, error) => {
   slack.addChannel({ id: "C1", ...channel });
-  await expect(post()).rejects.toMatchObject(refusal(error));
+  await expect(post()).rejects.toMatchObject(failure(error));
 });
 
 test("an update counts its text in bytes, and needs a live message", async () => {
   const ts = await post();
   const update = (text: string) => client.chat.update({ channel: "C1", ts, text });
   await update("é".repeat(2000));
-  await expect(update("é".repeat(2001))).rejects.toMatchObject(refusal("msg_too_long"));
+  await expect(update("é".repeat(2001))).rejects.toMatchObject(failure("msg_too_long"));
   slack.deleteMessage(ts);
-  await expect(update("a")).rejects.toMatchObject(refusal("message_not_found"));
+  await expect(update("a")).rejects.toMatchObject(failure("message_not_found"));
 });
 
 test("tokens and method names are checked", async () => {
   await expect(client.auth.test()).resolves.toMatchObject({ user_id: slack.botUserId });
-  await expect(connect("xoxb-wrong").auth.test()).rejects.toMatchObject(refusal("invalid_auth"));
-  await expect(client.apps.connections.open()).rejects.toMatchObject(refusal("not_allowed_token_type"));
-  await expect(client.apiCall("chat.shout")).rejects.toMatchObject(refusal("unknown_method"));
+  await expect(connect("xoxb-wrong").auth.test()).rejects.toMatchObject(failure("invalid_auth"));
+  await expect(client.apps.connections.open()).rejects.toMatchObject(failure("not_allowed_token_type"));
+  await expect(client.apiCall("chat.shout")).rejects.toMatchObject(failure("unknown_method"));
 });
 
 test("a flood of posts gets a 429 in its own channel only", async () => {

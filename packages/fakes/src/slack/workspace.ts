@@ -26,7 +26,7 @@ export interface SlackMessage {
   footer: string;
   /** The step lines, or a stream's task titles, one to a line. */
   steps: string;
-  /** The labels. */
+  /** The buttons' labels. */
   buttons: string[];
   streaming: boolean;
   /** The files, as the API describes them. */
@@ -44,14 +44,14 @@ export interface EphemeralMessage {
   text: string;
 }
 
-/** Gets the message that was posted, edited or deleted, and nothing for an ephemeral one. */
+/** Receives the message that was posted, edited or deleted, or undefined for an ephemeral message. */
 export type ChangeListener = (message?: SlackMessage) => void;
 
 type NewSlackMessage = Pick<SlackMessage, "channel" | "thread" | "user" | "botId" | "metadata" | "files"> & {
   streaming?: boolean;
 };
 
-/** The channels and what was said in them. It checks nothing: the API's methods do. */
+/** The fake's channels and messages. It does no validation; the API methods do that. */
 export class SlackState {
   readonly messages: SlackMessage[] = [];
   readonly ephemeral: EphemeralMessage[] = [];
@@ -62,7 +62,7 @@ export class SlackState {
   readonly names = new Map<string, string>();
   /** The text of each user's Home tab. */
   readonly homes = new Map<string, string>();
-  /** Reported with each answer when set. No method looks at them. */
+  /** When set, these are reported in each response's `x-oauth-scopes` header. They are not enforced. */
   scopes?: string[];
   /** Whether a stream may start. */
   streaming = true;
@@ -83,7 +83,7 @@ export class SlackState {
     return channel && { private: false, member: true, shared: false, archived: false, ...channel };
   }
 
-  /** Rising, and unique across channels, so that a ts alone names a message. */
+  /** Returns a new timestamp. They increase strictly across all channels, so a ts alone identifies a message. */
   nextTs(): string {
     this.#lastMicrosecond = Math.max(this.#lastMicrosecond + 1, Date.now() * 1000);
     return String(this.#lastMicrosecond).replace(/\d{6}$/, ".$&");
@@ -94,7 +94,7 @@ export class SlackState {
     return message?.deleted ? undefined : message;
   }
 
-  /** The live messages of a thread (by its root's ts) or at the top of a channel (by its id), oldest first. */
+  /** The undeleted messages of a thread (by its root's ts) or at the top of a channel (by its id), oldest first. */
   under(parent: string): SlackMessage[] {
     return this.#byParent.get(parent)?.filter(({ deleted }) => !deleted) ?? [];
   }
@@ -140,7 +140,7 @@ export class SlackState {
 
   delete(ts: string): void {
     const message = this.find(ts);
-    if (!message) throw new Error(`The Slack stand-in has no message ${ts}.`);
+    if (!message) throw new Error(`The fake Slack has no message ${ts}.`);
     message.deleted = true;
     this.#changed(message);
   }
