@@ -29,13 +29,13 @@ const grepParameters = z.object({
 });
 
 /** Keyed by worktree, not by session, because a command can outlive a session whose runtime died. */
-const locks = new WeakMap<Coding["worktree"], Mutex>();
+const locks = new WeakMap<CodingOptions["worktree"], Mutex>();
 
 /**
  * Creates a coding agent's tools. Calls in one worktree run one at a time, so that a command cannot swap in a symlink
  * between a path's check and its use.
  */
-export function codingTools(coding: Coding, execute: FileTools["execute"], signal: AbortSignal): Tool[] {
+export function codingTools(coding: CodingOptions, execute: FileTools["execute"], signal: AbortSignal): Tool[] {
   const all = defineTools(coding, execute);
   const lock = locks.get(coding.worktree) ?? new Mutex();
   locks.set(coding.worktree, lock);
