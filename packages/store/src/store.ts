@@ -12,27 +12,20 @@ import { RunQueues } from "./queue/run-queues.ts";
 import { durabilityRisks } from "./redis/durability-risks.ts";
 import { WorkerRegistry } from "./queue/worker-registry.ts";
 import { RunStore } from "./runs/run-store.ts";
-import { script } from "./redis/script.ts";
+import { countInWindow } from "./limits/count-in-window.ts";
 import { createKeyValueStore } from "./kv/key-value-store.ts";
 import { checkSchemaVersion, readSchemaVersion } from "./backup/schema-version.ts";
 import { ScheduleStore } from "./queue/schedule-store.ts";
 import { Cipher } from "./crypto/cipher.ts";
 
-export interface StoreOptions {
+interface StoreOptions {
   address: RedisAddress;
   secretKey: string;
   offlinePolicy: OfflinePolicy;
   log: Log;
 }
 
-const countTry = script<number>(
-  "key, ms",
-  `local tries = redis.call('INCR', key)
-  if tries == 1 then redis.call('PEXPIRE', key, ms) end
-  return tries`,
-);
-
-/** All that lives in Redis. It connects in the background, and again whenever Redis has been away. */
+/** The entry point to everything stored in Redis. It connects in the background, and reconnects after an outage. */
 export class Store {
   readonly runs: RunStore;
   readonly queues: RunQueues;
@@ -43,7 +36,7 @@ export class Store {
   readonly history: RunHistory;
   readonly schedules: ScheduleStore;
   readonly archive: Archive;
-  /** Why Redis was last out of reach, such as a wrong password. */
+  /** The message of the latest connection error, such as a wrong password. */
   lastError?: string;
   readonly #cipher: Cipher;
   readonly #redis: Redis;
@@ -74,11 +67,12 @@ export class Store {
     return whenReady(this.#redis);
   }
 
-  /** Throws, with the code `settings`, if what is stored is from a newer release or under another key. */
+  /** Throws a `settings` error if the stored data is from a newer release or is encrypted with another key. */
   async checkFormat(): Promise<void> {
     checkSchemaVersion(await readSchemaVersion(this.#redis, this.#cipher), this.#cipher, "What is in Redis");
   }
 
+  /** Returns a warning for each Redis setting that could lose requests. */
   risks(): Promise<string[]> {
     return durabilityRisks(this.#redis);
   }
@@ -87,14 +81,14 @@ export class Store {
     return new EditBudget(this.#redis, platform, perMinute);
   }
 
-  /** True for the first caller with this name within an hour, in any process. */
+  /** Deduplicates across processes: returns true only for the first call with this name within an hour. */
   async isFirst(name: string): Promise<boolean> {
     return (await this.#redis.set(keys.once(name), "", "PX", HOUR, "NX")) === "OK";
   }
 
-  /** How many tries with this name there have been in `ms` since the first, in any process, this one included. */
+  /** Counts one try across all processes, and returns the number so far. The count resets `ms` after the first try. */
   countTry(name: string, ms: number): Promise<number> {
-    return countTry(this.#redis, keys.tries(name), ms);
+    return countInWindow(this.#redis, keys.tries(name), ms);
   }
 
   close(): void {

@@ -9,10 +9,13 @@ import { Cipher } from "../crypto/cipher.ts";
 import { durableKeys, readEntries, writeEntry } from "./entries.ts";
 import { readBackup } from "./read-backup.ts";
 
-/** A run's record, events and inbox are all sealed for the record's key. */
-const RUN = new RegExp(`^${PREFIX}run:([^:]+)`);
+/** Matches the key of a run's hash. The run's events and inbox are encrypted with that key as their owner too. */
+const RUN_KEY = new RegExp(`^${PREFIX}run:([^:]+)`);
 
-/** The stored data as a whole. A backup is JSON lines, still encrypted, and so does not depend on Redis's version. */
+/**
+ * Backs up, restores and re-encrypts all stored data. A backup is JSON Lines, so it does not depend on the Redis
+ * version: a header, one line for each key and schedule, and a line count. Encrypted values stay encrypted.
+ */
 export class Archive {
   constructor(
     private readonly backend: StoreBackend,
@@ -27,55 +30,64 @@ export class Archive {
     yield line({ jumpseat: "backup", ...currentSchemaVersion(cipher) });
     let lines = 0;
     for await (const entry of readEntries(redis)) yield (lines++, line(entry));
-    for (const schedule of await this.schedules.sealed()) yield (lines++, line({ schedule }));
+    for (const schedule of await this.schedules.listEncrypted()) yield (lines++, line({ schedule }));
     yield line({ end: lines });
   }
 
-  /** `open` is called twice, since nothing is written before the whole file is known to be good. */
+  /**
+   * Restores a backup into an empty Redis, and queues the unfinished runs again, oldest first. `open` is called twice,
+   * because the whole file is validated before anything is written.
+   */
   async restore(open: () => AsyncIterable<string>): Promise<void> {
     const { redis, cipher } = this.backend;
     const runIds: string[] = [];
     for await (const line of readBackup(open(), cipher)) {
-      const id = "key" in line && line.type === "hash" ? RUN.exec(line.key)?.[1] : undefined;
+      const id = "key" in line && line.type === "hash" ? RUN_KEY.exec(line.key)?.[1] : undefined;
       if (id) runIds.push(id);
     }
-    await this.#refuseWhileServing();
+    await this.#assertNoWorkers();
     const { busy } = await readSchemaVersion(redis, cipher);
     if (busy !== "restore" && (await durableKeys(redis)).length > 0)
       throw new JumpseatError("conflict", "Redis holds Jumpseat's data already. Restore into an empty one.");
 
     await writeSchemaVersion(redis, { ...currentSchemaVersion(cipher), busy: "restore" });
     for await (const line of readBackup(open(), cipher))
-      await ("key" in line ? writeEntry(redis, line) : this.schedules.putSealed(line.schedule));
-    const ages = await Promise.all(runIds.map((id) => redis.zscore(keys.runs(), id)));
-    const oldestFirst = runIds.map((id, at) => ({ id, age: Number(ages[at]) })).sort((a, b) => a.age - b.age);
+      await ("key" in line ? writeEntry(redis, line) : this.schedules.putEncrypted(line.schedule));
+    const createdAts = await Promise.all(runIds.map((id) => redis.zscore(keys.runs(), id)));
+    const oldestFirst = runIds
+      .map((id, index) => ({ id, createdAt: Number(createdAts[index]) }))
+      .sort((a, b) => a.createdAt - b.createdAt);
     for (const { id } of oldestFirst) await requeue(redis, id);
     await writeSchemaVersion(redis, currentSchemaVersion(cipher));
   }
 
-  /** Seals everything under another key. If it is cut off, it can be run again with the same two keys. */
+  /** Re-encrypts everything with a new secret key. If interrupted, it can be run again with the same two keys. */
   async rekey(newKey: string): Promise<void> {
     const { redis, cipher } = this.backend;
-    const next = new Cipher(newKey);
-    const stamp = await readSchemaVersion(redis, cipher);
-    if (!stamp.busy && next.opens(keys.stamp, stamp.proof)) return;
-    checkSchemaVersion({ ...stamp, busy: stamp.busy === "rekey" ? undefined : stamp.busy }, cipher, "What is in Redis");
-    await this.#refuseWhileServing();
-    if (stamp.next && !next.opens(keys.stamp, stamp.next))
+    const newCipher = new Cipher(newKey);
+    const version = await readSchemaVersion(redis, cipher);
+    if (!version.busy && newCipher.canDecrypt(keys.schemaVersion, version.proof)) return;
+    checkSchemaVersion(
+      { ...version, busy: version.busy === "rekey" ? undefined : version.busy },
+      cipher,
+      "What is in Redis",
+    );
+    await this.#assertNoWorkers();
+    if (version.next && !newCipher.canDecrypt(keys.schemaVersion, version.next))
       throw new JumpseatError("settings", "A change to another new key was cut off. Finish it with that key.");
 
-    await writeSchemaVersion(redis, { ...stamp, busy: "rekey", next: currentSchemaVersion(next).proof });
-    const reseal = (owner: string, text: string): string =>
-      cipher.opens(owner, text) ? next.seal(owner, cipher.open(owner, text)) : text;
+    await writeSchemaVersion(redis, { ...version, busy: "rekey", next: currentSchemaVersion(newCipher).proof });
+    const reencrypt = (owner: string, text: string): string =>
+      cipher.canDecrypt(owner, text) ? newCipher.encrypt(owner, cipher.decrypt(owner, text)) : text;
     for await (const entry of readEntries(redis)) {
-      const owner = RUN.exec(entry.key)?.[0] ?? entry.key;
-      await writeEntry(redis, { ...entry, rows: entry.rows.map((row) => row.map((text) => reseal(owner, text))) });
+      const owner = RUN_KEY.exec(entry.key)?.[0] ?? entry.key;
+      await writeEntry(redis, { ...entry, rows: entry.rows.map((row) => row.map((text) => reencrypt(owner, text))) });
     }
-    await this.schedules.reseal(next);
-    await writeSchemaVersion(redis, currentSchemaVersion(next));
+    await this.schedules.reencrypt(newCipher);
+    await writeSchemaVersion(redis, currentSchemaVersion(newCipher));
   }
 
-  async #refuseWhileServing(): Promise<void> {
+  async #assertNoWorkers(): Promise<void> {
     if ((await this.workers.list()).length > 0)
       throw new JumpseatError("conflict", "Jumpseat is running on this Redis. Stop every gateway and worker first.");
   }

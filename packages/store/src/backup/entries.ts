@@ -2,7 +2,10 @@ import type { Redis } from "ioredis";
 import { z } from "zod";
 import { keys, PREFIX } from "../redis/keys.ts";
 
-/** One key. Whatever its type, its content is rows of strings: a value, a field and its value, a score and its member. */
+/**
+ * One Redis key in a backup. Its content is rows of strings for every type: each row holds the arguments of one write
+ * command, such as a hash field and its value, or a score and its member.
+ */
 export const entrySchema = z.object({
   key: z.string().startsWith(PREFIX),
   type: z.enum(["string", "hash", "list", "set", "zset", "stream"]),
@@ -28,7 +31,7 @@ const COMMANDS: Record<
     write: "ZADD",
     async read(redis, key) {
       const flat = await redis.zrange(key, 0, "-1", "WITHSCORES");
-      return flat.flatMap((member, at) => (at % 2 === 0 ? [[flat[at + 1] ?? "0", member]] : []));
+      return flat.flatMap((member, index) => (index % 2 === 0 ? [[flat[index + 1] ?? "0", member]] : []));
     },
   },
   stream: {
@@ -37,23 +40,31 @@ const COMMANDS: Record<
   },
 };
 
-/** What only describes work in progress. It holds nothing sealed, and a restore makes it anew from the runs' records. */
+/**
+ * Matches the keys that only track work in progress, which backups leave out. A restore rebuilds the queues, groups
+ * (`line:`) and outbox from the runs' records. Schedules are stored under `queue:`, and are backed up separately.
+ */
 const TRANSIENT_KEY = new RegExp(`^${PREFIX}(?:(?:queue|line|lock|rate|edits):|(?:outbox|waiting|workers)$)`);
 const READ_BATCH_SIZE = 100;
 
-/** In order, so that a run's record is read before its events, and a run that has ended is never without its ending. */
+/**
+ * Lists the keys that belong in a backup. Sorting puts a run's hash before its events, so a run that is backed up as
+ * ended always has its final event in the backup too.
+ */
 export async function durableKeys(redis: Redis): Promise<string[]> {
   const found = new Set<string>();
   const pages: AsyncIterable<string[]> = redis.scanStream({ match: `${PREFIX}*`, count: 1000 });
   for await (const page of pages) for (const key of page) found.add(key);
-  return [...found].filter((key) => key !== keys.stamp && !TRANSIENT_KEY.test(key)).sort();
+  return [...found].filter((key) => key !== keys.schemaVersion && !TRANSIENT_KEY.test(key)).sort();
 }
 
-/** Redis goes on serving meanwhile. A key that expires on the way is left out. */
+/**
+ * Reads every durable key. This is not a snapshot: Redis keeps serving, and a key that expires meanwhile is skipped.
+ */
 export async function* readEntries(redis: Redis): AsyncGenerator<BackupEntry> {
   const all = await durableKeys(redis);
-  for (let at = 0; at < all.length; at += READ_BATCH_SIZE) {
-    const entries = await Promise.all(all.slice(at, at + READ_BATCH_SIZE).map((key) => readEntry(redis, key)));
+  for (let index = 0; index < all.length; index += READ_BATCH_SIZE) {
+    const entries = await Promise.all(all.slice(index, index + READ_BATCH_SIZE).map((key) => readEntry(redis, key)));
     yield* entries.filter((entry) => entry !== undefined);
   }
 }
@@ -66,11 +77,11 @@ async function readEntry(redis: Redis, key: string): Promise<BackupEntry | undef
   return { key, type, ttlMs: ttlMs > 0 ? ttlMs : undefined, rows };
 }
 
-/** Replaces the key in one step. */
+/** Replaces the key atomically. */
 export async function writeEntry(redis: Redis, { key, type, ttlMs, rows }: BackupEntry): Promise<void> {
-  const steps = redis.multi().del(key);
-  for (const row of rows) steps.call(COMMANDS[type].write, key, ...row);
-  if (ttlMs) steps.pexpire(key, ttlMs);
-  const [failure] = (await steps.exec())?.find(([error]) => error) ?? [];
+  const transaction = redis.multi().del(key);
+  for (const row of rows) transaction.call(COMMANDS[type].write, key, ...row);
+  if (ttlMs) transaction.pexpire(key, ttlMs);
+  const [failure] = (await transaction.exec())?.find(([error]) => error) ?? [];
   if (failure) throw failure;
 }

@@ -1,13 +1,13 @@
 import { createCipheriv, createDecipheriv, randomBytes } from "node:crypto";
 import { JumpseatError } from "@jumpseat/core";
 
-const CIPHER = "aes-256-gcm";
+const ALGORITHM = "aes-256-gcm";
 const IV_BYTES = 12;
 const TAG_BYTES = 16;
 
 /**
- * Encrypts every value that goes to Redis. A value is bound to its `owner`, the key that it is stored under, so one
- * that is copied to another user's key does not open.
+ * Encrypts and decrypts the values stored in Redis. Each value is bound to its `owner`, the Redis key that it is stored
+ * under, as additional authenticated data. A value copied to another user's key therefore fails to decrypt.
  */
 export class Cipher {
   readonly #key: Buffer;
@@ -16,19 +16,19 @@ export class Cipher {
     this.#key = Buffer.from(hexKey, "hex");
   }
 
-  seal(owner: string, value: unknown): string {
+  encrypt(owner: string, value: unknown): string {
     const iv = randomBytes(IV_BYTES);
-    const cipher = createCipheriv(CIPHER, this.#key, iv).setAAD(Buffer.from(owner));
+    const cipher = createCipheriv(ALGORITHM, this.#key, iv).setAAD(Buffer.from(owner));
     const body = Buffer.concat([cipher.update(JSON.stringify(value), "utf8"), cipher.final()]);
     return Buffer.concat([iv, cipher.getAuthTag(), body]).toString("base64");
   }
 
-  /** What opens was sealed by Jumpseat, so it has the type that it was sealed with and needs no parsing. */
+  /** The encryption is authenticated, so a value that decrypts was written by Jumpseat and needs no validation. */
   // eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters
-  open<T>(owner: string, sealed: string): T {
-    const bytes = Buffer.from(sealed, "base64");
+  decrypt<T>(owner: string, encrypted: string): T {
+    const bytes = Buffer.from(encrypted, "base64");
     try {
-      const decipher = createDecipheriv(CIPHER, this.#key, bytes.subarray(0, IV_BYTES)).setAAD(Buffer.from(owner));
+      const decipher = createDecipheriv(ALGORITHM, this.#key, bytes.subarray(0, IV_BYTES)).setAAD(Buffer.from(owner));
       decipher.setAuthTag(bytes.subarray(IV_BYTES, IV_BYTES + TAG_BYTES));
       const body = Buffer.concat([decipher.update(bytes.subarray(IV_BYTES + TAG_BYTES)), decipher.final()]);
       return JSON.parse(body.toString("utf8")) as T;
@@ -38,9 +38,9 @@ export class Cipher {
     }
   }
 
-  opens(owner: string, text: string): boolean {
+  canDecrypt(owner: string, text: string): boolean {
     try {
-      this.open(owner, text);
+      this.decrypt(owner, text);
       return true;
     } catch {
       return false;

@@ -6,7 +6,7 @@ const fresh = useStore();
 const { signal } = new AbortController();
 const storeKey = { key: "answer", ttlMs: 60_000 };
 
-it("does not open a value that was copied to another key", async () => {
+it("does not decrypt a value that was copied to another key", async () => {
   const { store, inRedis } = await fresh();
   await store.kv.set(storeKey, 42);
   await inRedis((redis) => redis.copy("jumpseat:shelf:answer", "jumpseat:shelf:other"));
@@ -14,14 +14,14 @@ it("does not open a value that was copied to another key", async () => {
   await expect(store.kv.get({ ...storeKey, key: "other" })).rejects.toThrow();
 });
 
-it("lets one holder of a lock work at a time", async () => {
+it("lets only one caller hold a lock at a time", async () => {
   const { store } = await fresh();
   const increment = async () => store.kv.set(storeKey, ((await store.kv.get(storeKey)) ?? 0) + 1);
   await Promise.all(Array.from({ length: 5 }, () => store.kv.withLock("counter", signal, increment)));
   expect(await store.kv.get(storeKey)).toBe(5);
 });
 
-it("does not pass a maker's failure on to those who waited for it", async () => {
+it("computes a cached value again for the waiting callers when the first computation fails", async () => {
   const { store } = await fresh();
   const failing = store.kv.cached(storeKey, signal, () => setImmediate().then(() => Promise.reject(new Error("no"))));
   const waiting = store.kv.cached(storeKey, signal, async () => "made");
@@ -29,7 +29,7 @@ it("does not pass a maker's failure on to those who waited for it", async () => 
   expect(await waiting).toBe("made");
 });
 
-it("shares one budget of edits among workers, and empties it after a 429", async () => {
+it("shares one edit budget among workers, and pauses it after a 429", async () => {
   const { store, open } = await fresh();
   const [mine, theirs] = [store, await open()].map((each) => each.editBudget("slack", 1));
   expect([await mine.take(), await theirs.take()]).toEqual([true, false]);

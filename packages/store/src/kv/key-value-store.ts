@@ -1,41 +1,45 @@
+import { readFileSync } from "node:fs";
 import { randomUUID } from "node:crypto";
 import { sleep, type KeyValueStore, type StoreKey } from "@jumpseat/core";
 import type { StoreBackend } from "../redis/backend.ts";
 import { keys } from "../redis/keys.ts";
-import { script } from "../redis/script.ts";
+import { defineScript } from "../redis/script.ts";
 
-/** A lock is renewed while its holder lives, so this is how long a dead one keeps others waiting. */
+/** A holder keeps renewing its lease, so this is the longest that a crashed holder can block others. */
 const LEASE_MS = 6000;
 const POLL_MS = 40;
 
-/** Takes or renews a lock, and tells who holds it. */
-const hold = script<string>(
-  "key, holder",
-  `local current = redis.call('GET', key) or holder
-  if current == holder then redis.call('SET', key, holder, 'PX', ${LEASE_MS}) end
-  return current`,
-);
+const readLua = (name: string): string => readFileSync(new URL(`./lua/${name}.lua`, import.meta.url), "utf8");
+const acquireLock = defineScript<string>(readLua("acquire-lock"), 1);
+const releaseLock = defineScript<null>(readLua("release-lock"), 1);
 
-const letGo = script<null>("key, holder", `if redis.call('GET', key) == holder then redis.call('DEL', key) end`);
-
+/**
+ * Creates the encrypted key-value store, with locks that work across processes.
+ *
+ * The lock is our own rather than a Redlock library's because `cached` needs to know who holds it, in order to wait for
+ * that one holder, and because acquiring it must succeed when ioredis resends the command.
+ */
 export function createKeyValueStore({ redis, cipher }: StoreBackend): KeyValueStore {
   async function get<T>({ key }: StoreKey<T>, command: "get" | "getdel" = "get"): Promise<T | undefined> {
-    const sealed = await redis[command](keys.kv(key));
-    return sealed === null ? undefined : cipher.open<T>(keys.kv(key), sealed);
+    const encrypted = await redis[command](keys.kv(key));
+    return encrypted === null ? undefined : cipher.decrypt<T>(keys.kv(key), encrypted);
   }
 
   async function set<T>({ key, ttlMs }: StoreKey<T>, value: T): Promise<void> {
-    const sealed = cipher.seal(keys.kv(key), value);
-    await (ttlMs === "forever" ? redis.set(keys.kv(key), sealed) : redis.set(keys.kv(key), sealed, "PX", ttlMs));
+    const encrypted = cipher.encrypt(keys.kv(key), value);
+    await (ttlMs === "forever" ? redis.set(keys.kv(key), encrypted) : redis.set(keys.kv(key), encrypted, "PX", ttlMs));
   }
 
-  async function holding<T>(lock: string, holder: string, work: () => Promise<T>): Promise<T> {
-    const renewal = setInterval(() => void hold(redis, lock, holder).catch(() => undefined), LEASE_MS / 3);
+  async function runHoldingLock<T>(lock: string, holder: string, work: () => Promise<T>): Promise<T> {
+    const renewal = setInterval(
+      () => void acquireLock(redis, lock, holder, LEASE_MS).catch(() => undefined),
+      LEASE_MS / 3,
+    );
     try {
       return await work();
     } finally {
       clearInterval(renewal);
-      await letGo(redis, lock, holder).catch(() => undefined);
+      await releaseLock(redis, lock, holder).catch(() => undefined);
     }
   }
 
@@ -49,25 +53,26 @@ export function createKeyValueStore({ redis, cipher }: StoreBackend): KeyValueSt
     },
 
     async withLock(name, signal, work) {
-      const [lock, me] = [keys.lock(name), randomUUID()];
-      while ((await hold(redis, lock, me)) !== me) await sleep(POLL_MS, signal);
-      return holding(lock, me, work);
+      const [lock, token] = [keys.lock(name), randomUUID()];
+      while ((await acquireLock(redis, lock, token, LEASE_MS)) !== token) await sleep(POLL_MS, signal);
+      return runHoldingLock(lock, token, work);
     },
 
-    async cached(storeKey, signal, make) {
-      const fetchOrMake = async (): ReturnType<typeof make> => {
+    async cached(storeKey, signal, compute) {
+      const getOrCompute = async (): ReturnType<typeof compute> => {
         const stored = await get(storeKey);
         if (stored !== undefined) return stored;
-        const made = await make();
-        await set(storeKey, made);
-        return made;
+        const computed = await compute();
+        await set(storeKey, computed);
+        return computed;
       };
-      const [lock, me] = [keys.lock(storeKey.key), randomUUID()];
-      const maker = await hold(redis, lock, me);
-      if (maker === me) return holding(lock, me, fetchOrMake);
-      // If the maker fails, those who waited try side by side. One after another, each would add its own timeout.
-      while ((await redis.get(lock)) === maker) await sleep(POLL_MS, signal);
-      return fetchOrMake();
+      const [lock, token] = [keys.lock(storeKey.key), randomUUID()];
+      const holder = await acquireLock(redis, lock, token, LEASE_MS);
+      if (holder === token) return runHoldingLock(lock, token, getOrCompute);
+      // Wait for this holder only. If it fails, the waiters all compute the value concurrently; taking the lock in turn
+      // would make the last one wait through everyone else's timeout.
+      while ((await redis.get(lock)) === holder) await sleep(POLL_MS, signal);
+      return getOrCompute();
     },
   };
 }

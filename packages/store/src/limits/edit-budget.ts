@@ -1,22 +1,17 @@
+import { readFileSync } from "node:fs";
 import type { Redis } from "ioredis";
 import { keys } from "../redis/keys.ts";
-import { script } from "../redis/script.ts";
+import { defineScript } from "../redis/script.ts";
 
-/** How far ahead of the steady rate a burst may run. */
+/** The burst allowance: this many milliseconds' worth of edits may be made at once. */
 const BURST_MS = 20_000;
 
-/** The key holds the time up to which the allowance is spent. */
-const spend = script<0 | 1>(
-  "key, costMs, force",
-  `local spent = math.max(tonumber(redis.call('GET', key) or 0), now)
-  if force then spent = math.max(spent, now + ${BURST_MS} + costMs)
-  elseif spent - now >= ${BURST_MS} then return 0
-  else spent = spent + costMs end
-  redis.call('SET', key, spent, 'PX', spent - now)
-  return 1`,
-);
+const spend = defineScript<0 | 1>(readFileSync(new URL("./lua/spend-edit-budget.lua", import.meta.url), "utf8"), 1);
 
-/** Rations progress edits on one platform among all workers, so that they never use up what final texts need. */
+/**
+ * Rate-limits progress edits on one platform across all workers, so that they leave enough of the platform's own rate
+ * limit for final answers.
+ */
 export class EditBudget {
   constructor(
     private readonly redis: Redis,
@@ -24,12 +19,13 @@ export class EditBudget {
     private readonly perMinute: number,
   ) {}
 
+  /** Spends the budget for one edit. Returns false if there is none left, and the edit should be skipped. */
   async take(): Promise<boolean> {
-    return (await spend(this.redis, keys.edits(this.platform), Math.ceil(60_000 / this.perMinute))) === 1;
+    return (await spend(this.redis, keys.edits(this.platform), BURST_MS, Math.ceil(60_000 / this.perMinute))) === 1;
   }
 
-  /** After a 429, nobody makes progress edits for that long. */
+  /** Suspends progress edits on all workers for `ms`. Call it when the platform has answered 429. */
   async pause(ms: number): Promise<void> {
-    await spend(this.redis, keys.edits(this.platform), Math.ceil(ms), "force");
+    await spend(this.redis, keys.edits(this.platform), BURST_MS, Math.ceil(ms), "pause");
   }
 }

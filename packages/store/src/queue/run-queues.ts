@@ -2,46 +2,57 @@ import { LANES, type Lane, type Log } from "@jumpseat/core";
 import { Queue, Worker } from "bullmq";
 import type { Redis } from "ioredis";
 import { keys, QUEUE_PREFIX } from "../redis/keys.ts";
-import { overdueTickets } from "../runs/scripts.ts";
+import { sweepRuns } from "../runs/scripts.ts";
 
+/** Tells a worker to claim a run. The job is stale if the run has since been given a newer dispatch id. */
 export interface RunJob {
+  runId: string;
+  dispatchId: string;
+}
+
+/** A job's data as BullMQ stores it. `ticket` is the stored name of the dispatch id. */
+interface RunJobData {
   runId: string;
   ticket: string;
 }
 
 export interface QueueConsumer {
-  /** Takes no more jobs, and resolves when those in hand have ended. */
+  /** Stops taking jobs, and resolves when those in progress have ended. */
   drain: () => Promise<void>;
 }
 
-/** A dead worker's job returns after about one lock and two checks. */
+/** BullMQ redelivers a crashed worker's job after about one lock duration plus two stall checks. */
 const LOCK_MS = 6000;
 const STALL_CHECK_MS = 1500;
+/** An entry that has been in the outbox this long was probably left by a process that failed to send it. */
+const OUTBOX_OVERDUE_MS = 1000;
 
-/** The BullMQ queues, one for each lane. */
+/** The BullMQ queues that carry run jobs, one for each lane. See runs/run-store.ts for how runs reach them. */
 export class RunQueues {
-  readonly #queues: Map<string, Queue<RunJob>>;
+  readonly #queues: Map<string, Queue<RunJobData>>;
 
   constructor(
     private readonly redis: Redis,
     private readonly log: Log,
   ) {
     const options = { connection: redis, prefix: QUEUE_PREFIX, streams: { events: { maxLen: 100 } } };
-    this.#queues = new Map(LANES.map((lane) => [lane, new Queue<RunJob>(lane, options).on("error", this.#note)]));
+    this.#queues = new Map(
+      LANES.map((lane) => [lane, new Queue<RunJobData>(lane, options).on("error", this.#logQueueError)]),
+    );
   }
 
-  /** Puts tickets from the outbox on their queues. It never fails: `sweep` sends what did not get through. */
-  async send(tickets: string[]): Promise<void> {
-    await Promise.all(tickets.map((ticket) => this.#add(ticket).catch(this.#note)));
+  /** Adds a job for each outbox entry. Never rejects: an entry that fails stays in the outbox for `sweep` to retry. */
+  async send(entries: string[]): Promise<void> {
+    await Promise.all(entries.map((entry) => this.#add(entry).catch(this.#logQueueError)));
   }
 
-  /** Sends what others have left in the outbox, and rings the alarms that are due. */
+  /** Sends the outbox entries that are overdue, and resumes the runs whose alarms are due. */
   async sweep(): Promise<void> {
-    await this.send(await overdueTickets(this.redis, 1000));
+    await this.send(await sweepRuns(this.redis, OUTBOX_OVERDUE_MS));
   }
 
   async depths(): Promise<{ lane: string; waiting: number; active: number }[]> {
-    // BullMQ would wait for a Redis that is away.
+    // Fail here if Redis is unreachable, because BullMQ would wait for it indefinitely.
     await this.redis.ping();
     return Promise.all(
       [...this.#queues].map(async ([lane, queue]) => {
@@ -56,30 +67,31 @@ export class RunQueues {
   }
 
   consume(lane: Lane, concurrency: number, handle: (job: RunJob) => Promise<void>): QueueConsumer {
-    const worker = new Worker<RunJob>(lane, ({ data }) => handle(data), {
+    const worker = new Worker<RunJobData>(lane, ({ data }) => handle({ runId: data.runId, dispatchId: data.ticket }), {
       connection: this.redis,
       prefix: QUEUE_PREFIX,
       concurrency,
       lockDuration: LOCK_MS,
       lockRenewTime: LOCK_MS / 3,
       stalledInterval: STALL_CHECK_MS,
-      // The run's record counts the tries, so that the last one can tell the requester.
+      // BullMQ must never drop a stalled job. The worker's CrashLoopGuard limits crashes instead, so that the last
+      // attempt can tell the requester what happened.
       maxStalledCount: Number.MAX_SAFE_INTEGER,
     });
-    worker.on("error", this.#note);
+    worker.on("error", this.#logQueueError);
     worker.on("failed", (job, err) => this.log.error({ err, runId: job?.data.runId }, "a job failed"));
     return { drain: () => worker.close() };
   }
 
   async #add(entry: string): Promise<void> {
-    const [runId = "", ticket = "", lane = "", priority] = entry.split("/");
-    // A pinned run has no queue: the process that made it claims it.
+    const [runId = "", dispatchId = "", lane = "", priority] = entry.split("/");
+    // A pinned run has no queue, because the process that created it claims it directly.
     await this.#queues.get(lane)?.add(
       "run",
-      { runId, ticket },
+      { runId, ticket: dispatchId },
       {
-        jobId: `run-${runId}-${ticket}`,
-        // The requester's place in their own line: everyone's first request goes before anyone's second.
+        jobId: `run-${runId}-${dispatchId}`,
+        // The run's position in its group, so every requester's first run starts before anyone's second.
         priority: Number(priority),
         attempts: 20,
         backoff: { type: "exponential", delay: 500 },
@@ -90,6 +102,6 @@ export class RunQueues {
     await this.redis.zrem(keys.outbox, entry);
   }
 
-  /** The connection already reports an outage once; BullMQ repeats it for every retry. */
-  readonly #note = (err: unknown): void => this.log.debug({ err }, "queue trouble");
+  /** Logs at debug level, because the connection reports an outage once and BullMQ repeats it for every retry. */
+  readonly #logQueueError = (err: unknown): void => this.log.debug({ err }, "queue trouble");
 }

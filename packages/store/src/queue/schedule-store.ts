@@ -5,21 +5,22 @@ import { QUEUE_PREFIX } from "../redis/keys.ts";
 import type { QueueConsumer } from "./run-queues.ts";
 import type { Cipher } from "../crypto/cipher.ts";
 
-const NAME = "schedules";
-const TICK = {
+const QUEUE_NAME = "schedules";
+const TICK_JOB_OPTIONS = {
   attempts: 10,
   backoff: { type: "exponential", delay: 1000 },
   removeOnComplete: true,
   removeOnFail: true,
 };
 
-interface Tick {
+interface TickData {
+  /** The encrypted schedule. */
   sealed: string;
 }
 
-/** Schedules, on BullMQ's job schedulers. However many processes listen, each tick goes to one. */
+/** Stores cron schedules as BullMQ job schedulers. Each tick goes to one process, however many are consuming. */
 export class ScheduleStore {
-  readonly #queue: Queue<Tick>;
+  readonly #queue: Queue<TickData>;
   readonly #options;
 
   constructor(
@@ -27,57 +28,62 @@ export class ScheduleStore {
     private readonly log: Log,
   ) {
     this.#options = { connection: backend.redis, prefix: QUEUE_PREFIX };
-    this.#queue = new Queue<Tick>(NAME, { ...this.#options, streams: { events: { maxLen: 100 } } }).on(
+    this.#queue = new Queue<TickData>(QUEUE_NAME, { ...this.#options, streams: { events: { maxLen: 100 } } }).on(
       "error",
-      this.#note,
+      this.#logQueueError,
     );
   }
 
   async list(): Promise<Schedule[]> {
-    return (await this.sealed()).map((sealed) => this.#open({ sealed }));
+    return (await this.listEncrypted()).map((encrypted) => this.#decrypt(encrypted));
   }
 
-  /** One that exists is left alone: writing it again would drop a tick that is due. */
+  /** Adds a schedule unless its id exists already. Overwriting it would drop a tick that is due. */
   async add(schedule: Schedule): Promise<void> {
     if (!(await this.#queue.getJobScheduler(schedule.id))) await this.#put(schedule, this.backend.cipher);
   }
 
-  async sealed(): Promise<string[]> {
+  async listEncrypted(): Promise<string[]> {
     return (await this.#queue.getJobSchedulers()).flatMap(({ template }) => template?.data?.sealed ?? []);
   }
 
-  putSealed(sealed: string): Promise<void> {
-    return this.#put(this.#open({ sealed }), this.backend.cipher);
+  putEncrypted(encrypted: string): Promise<void> {
+    return this.#put(this.#decrypt(encrypted), this.backend.cipher);
   }
 
-  async reseal(next: Cipher): Promise<void> {
-    for (const sealed of await this.sealed())
-      if (!next.opens(NAME, sealed)) await this.#put(this.#open({ sealed }), next);
+  /** Re-encrypts every schedule that is not yet encrypted with `newCipher`. */
+  async reencrypt(newCipher: Cipher): Promise<void> {
+    for (const encrypted of await this.listEncrypted())
+      if (!newCipher.canDecrypt(QUEUE_NAME, encrypted)) await this.#put(this.#decrypt(encrypted), newCipher);
   }
 
   async remove(id: string): Promise<void> {
     await this.#queue.removeJobScheduler(id);
   }
 
-  /** `key` names the tick, and is the same if it has to be handled again. */
+  /** Calls `handle` for each tick. `key` identifies the tick and stays the same on a retry, for deduplication. */
   consume(handle: (schedule: Schedule, key: string) => Promise<void>): QueueConsumer {
-    const worker = new Worker<Tick>(NAME, ({ data, id = "" }) => handle(this.#open(data), id), {
+    const worker = new Worker<TickData>(QUEUE_NAME, ({ data, id = "" }) => handle(this.#decrypt(data.sealed), id), {
       ...this.#options,
       concurrency: 8,
     });
-    worker.on("error", this.#note);
+    worker.on("error", this.#logQueueError);
     return { drain: () => worker.close() };
   }
 
   async #put(schedule: Schedule, cipher: Cipher): Promise<void> {
     const { id, cron, timezone } = schedule;
-    const data = { sealed: cipher.seal(NAME, schedule) };
-    await this.#queue.upsertJobScheduler(id, { pattern: cron, tz: timezone }, { name: "tick", data, opts: TICK });
+    const data = { sealed: cipher.encrypt(QUEUE_NAME, schedule) };
+    await this.#queue.upsertJobScheduler(
+      id,
+      { pattern: cron, tz: timezone },
+      { name: "tick", data, opts: TICK_JOB_OPTIONS },
+    );
   }
 
-  #open({ sealed }: Tick): Schedule {
-    return this.backend.cipher.open<Schedule>(NAME, sealed);
+  #decrypt(encrypted: string): Schedule {
+    return this.backend.cipher.decrypt<Schedule>(QUEUE_NAME, encrypted);
   }
 
-  readonly #note = (err: unknown): void => this.log.debug({ err }, "queue trouble");
+  readonly #logQueueError = (err: unknown): void => this.log.debug({ err }, "queue trouble");
 }

@@ -1,6 +1,7 @@
+import { readFileSync } from "node:fs";
 import type { Redis } from "ioredis";
 import { keys } from "../redis/keys.ts";
-import { script } from "../redis/script.ts";
+import { defineScript } from "../redis/script.ts";
 
 /** What a worker reports about itself with each heartbeat. */
 export interface WorkerState {
@@ -13,29 +14,19 @@ export interface WorkerState {
 
 export const HEARTBEAT_MS = 2000;
 
-const beat = script<null>(
-  "id, state",
-  `redis.call('HSET', '${keys.workers}', id, now .. ' ' .. state)
-  redis.call('PEXPIRE', '${keys.workers}', ${HEARTBEAT_MS * 4})`,
-);
+/** A worker that has sent no heartbeat for this long is considered dead. */
+const HEARTBEAT_TTL_MS = HEARTBEAT_MS * 4;
 
-const living = script<string[]>(
-  "_",
-  `local states, entries = {}, redis.call('HGETALL', '${keys.workers}')
-  for i = 1, #entries, 2 do
-    local at, state = string.match(entries[i + 1], '(%d+) (.*)')
-    if now - at < ${HEARTBEAT_MS * 4} then table.insert(states, state)
-    else redis.call('HDEL', '${keys.workers}', entries[i]) end
-  end
-  return states`,
-);
+const readLua = (name: string): string => readFileSync(new URL(`./lua/${name}.lua`, import.meta.url), "utf8");
+const recordHeartbeat = defineScript<null>(readLua("record-heartbeat"), 1);
+const listLiveWorkers = defineScript<string[]>(readLua("list-live-workers"), 1);
 
-/** The workers that are alive, by their heartbeats. */
+/** Tracks the live workers. Each one reports its state every `HEARTBEAT_MS`. */
 export class WorkerRegistry {
   constructor(private readonly redis: Redis) {}
 
   async report(state: WorkerState): Promise<void> {
-    await beat(this.redis, state.id, JSON.stringify(state));
+    await recordHeartbeat(this.redis, keys.workers, state.id, JSON.stringify(state), HEARTBEAT_TTL_MS);
   }
 
   async leave(id: string): Promise<void> {
@@ -43,6 +34,7 @@ export class WorkerRegistry {
   }
 
   async list(): Promise<WorkerState[]> {
-    return (await living(this.redis)).map((state) => JSON.parse(state) as WorkerState);
+    const states = await listLiveWorkers(this.redis, keys.workers, HEARTBEAT_TTL_MS);
+    return states.map((state) => JSON.parse(state) as WorkerState);
   }
 }

@@ -3,7 +3,7 @@ import type { PubSub } from "./pubsub.ts";
 import type { RunQueues } from "../queue/run-queues.ts";
 import type { Cipher } from "../crypto/cipher.ts";
 
-/** What the parts of the store share. */
+/** The dependencies that the parts of the store share. */
 export interface StoreBackend {
   redis: Redis;
   cipher: Cipher;

@@ -6,8 +6,8 @@ import { Redis, type RedisOptions } from "ioredis";
 export type RedisAddress = string;
 
 /**
- * What a command does while Redis is away. A gateway must answer within seconds, so it fails fast; a worker holds work
- * that was promised, so it waits.
+ * What a command does while Redis is unreachable. A gateway must answer within seconds, so it fails fast. A worker is
+ * running requests that were already accepted, so it waits for Redis to come back.
  */
 export type OfflinePolicy = "fail-fast" | "wait";
 
@@ -16,18 +16,24 @@ const OPTIONS: Record<OfflinePolicy, RedisOptions> = {
   wait: { maxRetriesPerRequest: null },
 };
 
+/** Opens a connection that reconnects indefinitely, and logs each outage once. */
 export function connect(address: RedisAddress, offlinePolicy: OfflinePolicy, log: Log): Redis {
-  const options = { ...OPTIONS[offlinePolicy], ...tlsOf(address), retryStrategy: () => 200, disconnectTimeout: 100 };
+  const options = {
+    ...OPTIONS[offlinePolicy],
+    ...tlsOptions(address),
+    retryStrategy: () => 200,
+    disconnectTimeout: 100,
+  };
   const redis = new Redis(address, options);
-  let away = false;
+  let offline = false;
   redis.on("error", (error) => {
-    if (!away) log.warn({ reason: error.message }, "Redis is away");
-    away = true;
+    if (!offline) log.warn({ reason: error.message }, "Redis is away");
+    offline = true;
   });
   redis.on("connect", () => batchWrites(redis.stream));
   redis.on("ready", () => {
-    if (away) log.info({}, "Redis is back");
-    away = false;
+    if (offline) log.info({}, "Redis is back");
+    offline = false;
   });
   return redis;
 }
@@ -36,15 +42,17 @@ export function whenReady(redis: Redis): Promise<void> {
   return new Promise((resolve) => (redis.status === "ready" ? resolve() : redis.once("ready", resolve)));
 }
 
-/** Hosted services pick their certificate by the server's name, which ioredis does not send by itself. */
-function tlsOf(address: RedisAddress): RedisOptions {
+/**
+ * Sets the TLS server name (SNI). Hosted services choose a certificate by it, and ioredis does not send it by default.
+ */
+function tlsOptions(address: RedisAddress): RedisOptions {
   const host = address.startsWith("rediss:") ? new URL(address).hostname.replace(/^\[|\]$/g, "") : undefined;
   return host && !isIP(host) ? { tls: { servername: host } } : {};
 }
 
 /**
- * The commands of one turn of the event loop go out in one write, and so share one of Redis's syncs to disk. The
- * client's own pipelining would also hold each batch back until the one before it has been answered.
+ * Sends all the commands of one event loop turn in a single socket write, so that they share one fsync in Redis. The
+ * auto-pipelining in ioredis is not used, because it also delays each batch until the previous one has been answered.
  */
 function batchWrites(socket: Socket): void {
   const write = socket.write.bind(socket);

@@ -1,6 +1,8 @@
 import type { Redis } from "ioredis";
 
-/** The settings of this Redis that could lose requests. It asks INFO, since hosted services forbid CONFIG. */
+/**
+ * Returns a warning for each Redis setting that could lose requests. Uses INFO, since hosted services forbid CONFIG.
+ */
 export async function durabilityRisks(redis: Redis): Promise<string[]> {
   const info = await redis.info();
   const field = (name: string): string | undefined => new RegExp(`^${name}:(.*?)\\r?$`, "m").exec(info)?.[1];

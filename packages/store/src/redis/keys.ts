@@ -1,27 +1,34 @@
 export const PREFIX = "jumpseat:";
 export const QUEUE_PREFIX = `${PREFIX}queue`;
 
-/** Every key that Jumpseat itself makes. The scripts in `runs/` build some of the same names. */
+/**
+ * The names of Jumpseat's Redis keys. runs/lua/run-helpers.lua builds some of the same names, and also those of groups,
+ * child sets and run rate limits. The strings are part of the storage format, so some differ from the names in code.
+ */
 export const keys = {
-  /** The format's version, and a value by which a wrong secret key is known. */
-  stamp: `${PREFIX}format`,
+  /** The storage format's version, and a value for detecting a wrong secret key. */
+  schemaVersion: `${PREFIX}format`,
   run: (id: string): string => `${PREFIX}run:${id}`,
   events: (id: string): string => `${PREFIX}run:${id}:events`,
   inbox: (id: string): string => `${PREFIX}run:${id}:inbox`,
-  /** All runs, or one requester's, by age. */
+  /** The index of all runs, or of one requester's, sorted by creation time. */
   runs: (requester?: string): string => (requester ? `${PREFIX}runs:${requester}` : `${PREFIX}runs`),
-  /** The runs that wait for a worker or for their turn, by when they began to. */
+  /** The pending and due runs, sorted by when they began to wait. */
   waiting: `${PREFIX}waiting`,
-  setAside: `${PREFIX}set-aside`,
+  /** The runs that were given up on because they kept crashing workers. */
+  deadLetters: `${PREFIX}set-aside`,
+  /** The suspended runs that have an alarm, sorted by when it is due. */
   alarms: `${PREFIX}alarms`,
   audit: `${PREFIX}audit`,
   usage: (day: string): string => `${PREFIX}usage:${day}`,
   hour: (at: number): string => `${PREFIX}hour:${at}`,
   tries: (name: string): string => `${PREFIX}rate:tries:${name}`,
+  /** The dispatches whose jobs are not yet known to be in BullMQ. */
   outbox: `${PREFIX}outbox`,
   workers: `${PREFIX}workers`,
   kv: (key: string): string => `${PREFIX}shelf:${key}`,
   lock: (name: string): string => `${PREFIX}lock:${name}`,
+  /** A marker for deduplication. */
   once: (name: string): string => `${PREFIX}once:${name}`,
   edits: (platform: string): string => `${PREFIX}edits:${platform}`,
 };

@@ -11,11 +11,12 @@ const MAX_SOCKET_PATH = 100;
 const START_MS = 10_000;
 
 /**
- * The Redis of a one-machine install: the system's binary on a socket in the data directory. Every process with that
- * directory shares it. Whoever finds it missing starts it, and the last one out shuts it down.
+ * The Redis server of a single-machine install: the system's binary, listening on a Unix socket in the data directory.
+ * All processes that use that directory share it. Any of them starts it if it is not running, and the last one to exit
+ * shuts it down.
  */
 export class PrivateRedis {
-  #watch?: Socket;
+  #watchdog?: Socket;
   #closed = false;
 
   private constructor(
@@ -32,26 +33,33 @@ export class PrivateRedis {
     return redis;
   }
 
-  /** Call it after this process's own connections are closed. */
+  /** Shuts Redis down if no other process is using it. Call it after closing this process's own connections. */
   async close(): Promise<void> {
     this.#closed = true;
-    const watch = this.#watch;
-    if (!watch || watch.destroyed) return;
-    await this.#locked(async () => {
-      if (!(await isOnlyClient(watch))) return;
-      watch.write("SHUTDOWN\r\n");
-      await withTimeout(START_MS, once(watch, "close"));
+    const watchdog = this.#watchdog;
+    if (!watchdog || watchdog.destroyed) return;
+    await this.#withFileLock(async () => {
+      if (!(await isOnlyClient(watchdog))) return;
+      watchdog.write("SHUTDOWN\r\n");
+      await withTimeout(START_MS, once(watchdog, "close"));
     })
       .catch((err: unknown) => this.log.warn({ err }, "could not shut the private Redis down"))
-      .finally(() => watch.destroy());
+      .finally(() => watchdog.destroy());
   }
 
-  /** An idle connection is the watchdog: it closes when Redis dies, whoever started it. */
+  /**
+   * Starts Redis if needed, and keeps an idle connection to it. That connection closing shows that Redis has died, even
+   * if another process started it.
+   */
   async #supervise(): Promise<void> {
-    this.#watch = await this.#locked(async () => (await dial(this.socket)) ?? (await this.#start()));
-    this.#watch.resume().once("close", () => void this.#recover());
+    this.#watchdog = await this.#withFileLock(async () => (await tryConnect(this.socket)) ?? (await this.#start()));
+    this.#watchdog.resume().once("close", () => void this.#recover());
   }
 
+  /**
+   * Restarts Redis, retrying until that succeeds or `close` is called. A plain loop is enough here: there is no backoff
+   * or retry limit for p-retry to manage.
+   */
   async #recover(): Promise<void> {
     while (!this.#closed) {
       this.log.warn({}, "the private Redis has stopped; starting it again");
@@ -65,8 +73,11 @@ export class PrivateRedis {
     }
   }
 
-  /** A second Redis would start happily on the same files and take the socket. */
-  async #locked<T>(work: () => Promise<T>): Promise<T> {
+  /**
+   * Serializes starting and stopping across processes. Without it, a second Redis could start on the same data files
+   * and take over the socket.
+   */
+  async #withFileLock<T>(work: () => Promise<T>): Promise<T> {
     const retries = { retries: 400, factor: 1, minTimeout: 50 };
     const release = await lock(this.folder, { stale: 5000, retries, onCompromised: () => undefined });
     return work().finally(() => release().catch(() => undefined));
@@ -89,13 +100,13 @@ export class PrivateRedis {
     };
     const args = Object.entries(settings).flatMap(([name, value]) => [`--${name}`, value]);
     for (const binary of BINARIES) {
-      // Detached, so that Ctrl-C reaches only Jumpseat, which needs Redis while it drains.
+      // Detached, so that Ctrl-C does not reach Redis. Jumpseat still needs it while finishing its runs.
       const child = spawn(binary, args, { detached: true, stdio: "ignore", env: { PATH: process.env.PATH } });
       if (!(await once(child, "spawn").catch(() => undefined))) continue;
       child.unref();
       for (const deadline = Date.now() + START_MS; child.exitCode === null && Date.now() < deadline;) {
         await sleep(5);
-        const socket = await dial(this.socket);
+        const socket = await tryConnect(this.socket);
         if (socket) return socket;
       }
       child.kill();
@@ -110,13 +121,13 @@ export class PrivateRedis {
   }
 }
 
-function dial(path: string): Promise<Socket | undefined> {
+function tryConnect(path: string): Promise<Socket | undefined> {
   return new Promise((resolve) => {
     const socket = createConnection(path, () => resolve(socket)).on("error", () => resolve(undefined));
   });
 }
 
-/** It asks a few times, since Redis may not yet have noticed the connections that this process has just closed. */
+/** Polls a few times, because Redis may not yet have noticed the connections that this process has just closed. */
 async function isOnlyClient(socket: Socket): Promise<boolean> {
   for (let tries = 0; tries < 10; tries++) {
     socket.write("INFO clients\r\n");
@@ -127,14 +138,17 @@ async function isOnlyClient(socket: Socket): Promise<boolean> {
   return false;
 }
 
-/** A socket's path must be short. A deep data directory gets its socket in a folder of this user's under /tmp. */
+/**
+ * Unix socket paths are limited in length. If the data directory's path is too long, the socket goes in a private
+ * folder under /tmp.
+ */
 async function socketPath(folder: string): Promise<string> {
-  const beside = join(folder, "redis.sock");
-  if (Buffer.byteLength(beside) <= MAX_SOCKET_PATH) return beside;
-  const short = `/tmp/jumpseat-${sha256(folder).slice(0, 16)}`;
-  await mkdir(short, { recursive: true, mode: 0o700 });
-  if ((await stat(short)).uid !== process.getuid?.()) {
-    throw new JumpseatError("settings", `${short} belongs to another user. Choose a shorter JUMPSEAT_DATA_DIR.`);
+  const preferred = join(folder, "redis.sock");
+  if (Buffer.byteLength(preferred) <= MAX_SOCKET_PATH) return preferred;
+  const shortFolder = `/tmp/jumpseat-${sha256(folder).slice(0, 16)}`;
+  await mkdir(shortFolder, { recursive: true, mode: 0o700 });
+  if ((await stat(shortFolder)).uid !== process.getuid?.()) {
+    throw new JumpseatError("settings", `${shortFolder} belongs to another user. Choose a shorter JUMPSEAT_DATA_DIR.`);
   }
-  return join(short, "redis.sock");
+  return join(shortFolder, "redis.sock");
 }

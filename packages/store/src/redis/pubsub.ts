@@ -1,7 +1,7 @@
 import { EventEmitter } from "node:events";
 import type { Redis } from "ioredis";
 
-/** Publish and subscribe over one connection. A notice can be lost, so listeners also look for themselves. */
+/** Shares one Redis subscriber connection among listeners. Notifications can be lost, so listeners must also poll. */
 export class PubSub {
   readonly #listeners = new EventEmitter().setMaxListeners(0);
 
@@ -9,7 +9,10 @@ export class PubSub {
     subscriber.on("message", (channel: string) => this.#listeners.emit(channel));
   }
 
-  /** Calls `listener` once the subscription stands, and then for each notice, until the returned function is called. */
+  /**
+   * Calls `listener` once the subscription is established, and then for each notification. Returns a function that
+   * unsubscribes.
+   */
   listen(channel: string, listener: () => void): () => void {
     this.#listeners.on(channel, listener);
     this.subscriber.subscribe(channel).then(listener, () => undefined);

@@ -1,23 +1,26 @@
 import { createHash } from "node:crypto";
+import { readFileSync } from "node:fs";
 import { messageOf } from "@jumpseat/core";
 import type { Redis } from "ioredis";
 
-export type Script<Result> = (redis: Redis, ...args: (string | number)[]) => Promise<Result>;
+/** Runs a Lua script. The arguments are its KEYS followed by its ARGV. */
+export type LuaScript<Reply> = (redis: Redis, ...args: (string | number)[]) => Promise<Reply>;
+
+const PRELUDE = readFileSync(new URL("./lua/prelude.lua", import.meta.url), "utf8");
 
 /**
- * A Lua script whose arguments arrive as the named locals, beside `now` in milliseconds by Redis's clock. The client
- * sends a command again when its reply was lost, so every script must be safe to run twice.
+ * Turns Lua source into a function. The script can use `now`, which lua/prelude.lua defines. ioredis resends a command
+ * whose reply was lost, so every script must be safe to run twice.
+ *
+ * Scripts live in a `lua/` folder beside the module that loads them. The build copies all of these folders into one,
+ * so file names must be unique across this package.
  */
-export function script<Result>(parameters: string, body: string): Script<Result> {
-  const lua = `
-    local ${parameters} = unpack(ARGV)
-    local clock = redis.call('TIME')
-    local now = clock[1] * 1000 + math.floor(clock[2] / 1000)
-    ${body}`;
+export function defineScript<Reply>(source: string, keyCount: number): LuaScript<Reply> {
+  const lua = `${PRELUDE}\n${source}`;
   const sha = createHash("sha1").update(lua).digest("hex");
   return async (redis, ...args) =>
-    (await redis.evalsha(sha, 0, ...args).catch((error: unknown) => {
-      if (messageOf(error).startsWith("NOSCRIPT")) return redis.eval(lua, 0, ...args);
+    (await redis.evalsha(sha, keyCount, ...args).catch((error: unknown) => {
+      if (messageOf(error).startsWith("NOSCRIPT")) return redis.eval(lua, keyCount, ...args);
       throw error;
-    })) as Result;
+    })) as Reply;
 }

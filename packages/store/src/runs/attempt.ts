@@ -1,133 +1,162 @@
+/**
+ * Attempts and fencing.
+ *
+ * Each time a worker claims a run, it starts a new attempt with the next attempt number. BullMQ redelivers a job whose
+ * worker has stopped renewing its lock, but that worker may only be paused or cut off, so two attempts at one run can
+ * be alive together. The attempt number is the fencing token that keeps the older one from doing harm:
+ *
+ * - Each script that writes for an attempt compares its number with the run's current one, and does nothing if they
+ *   differ. The older attempt then aborts its `signal` with `Superseded`.
+ * - Chat platforms and GitHub cannot check the token, so callers call `check` just before writing to them. A write that
+ *   is already in flight can still arrive late; the worker's `reconcileMessages` repairs that for messages.
+ *
+ * An attempt ends with `finish`, with `handBack`, or with a crash, which the next attempt sees in `claim.crashCount`.
+ */
+
 import type { RunInput, Lane, RunSpec, RunEvent } from "@jumpseat/core";
 import type { StoreBackend } from "../redis/backend.ts";
 import { keys } from "../redis/keys.ts";
 import type { ReceivedInput, ClaimedRun, PostedMessages, AttemptResult } from "./record.ts";
 import * as scripts from "./scripts.ts";
 
-/** A later attempt has taken the run over. This one may write nothing more. */
+/** Thrown when a later attempt has taken over the run. The superseded attempt must not write anything more. */
 export class Superseded extends Error {
   override readonly name = "Superseded";
 }
 
-export interface InboxContents {
+interface InboxContents {
   stopped: boolean;
-  /** An input stays in the inbox until it is taken. */
-  inputs: { input: RunInput; take: () => Promise<unknown> }[];
+  /** Each input stays in the inbox until its `remove` is called. */
+  inputs: { input: RunInput; remove: () => Promise<unknown> }[];
 }
 
 const BATCH_MS = 40;
-const FRESH_MS = 2000;
+const MAX_CHECK_AGE_MS = 2000;
 
-/** One worker's hold on a run. Every write is refused once a later attempt has begun. */
+/** One worker's execution of a run. Its writes to the run are rejected once a later attempt has started. */
 export class Attempt {
   readonly #fence = new AbortController();
-  #pending: RunEvent[] = [];
-  #batches = 0;
-  #timer?: NodeJS.Timeout;
+  #bufferedEvents: RunEvent[] = [];
+  #batchCount = 0;
+  #flushTimer?: NodeJS.Timeout;
 
   constructor(
     private readonly backend: StoreBackend,
     readonly claim: ClaimedRun,
   ) {}
 
-  /** Aborted when a write has shown that this attempt is superseded. */
+  /** Aborted when a write finds that this attempt is superseded, or when a batch of events cannot be stored. */
   get signal(): AbortSignal {
     return this.#fence.signal;
   }
 
-  /** Adds to the run's events. They are written in batches, since a model sends a few characters at a time. */
+  /** Appends an event to the run. Events are written in batches, because a model streams a few characters at a time. */
   emit(event: RunEvent): void {
     if (this.signal.aborted) return;
-    const last = this.#pending.at(-1);
+    const last = this.#bufferedEvents.at(-1);
     if (event.type === "text" && last?.type === "text" && last.reply === event.reply) last.text += event.text;
-    else this.#pending.push({ ...event });
-    this.#timer ??= setTimeout(() => {
-      scripts.emit(this.backend.redis, ...this.#identity(), ...this.#takeBatch()).then(
-        (held) => held || this.#fence.abort(new Superseded()),
+    else this.#bufferedEvents.push({ ...event });
+    this.#flushTimer ??= setTimeout(() => {
+      scripts.appendEvents(this.backend.redis, ...this.#fencingArgs(), ...this.#takeBatch()).then(
+        (isCurrent) => isCurrent || this.#fence.abort(new Superseded()),
         (error: unknown) => this.#fence.abort(error),
       );
     }, BATCH_MS);
   }
 
-  /** Throws if this attempt is superseded. It comes before each write to the outside world. */
+  /** Throws `Superseded` if a later attempt has started. Call it before every write to an external service. */
   async check(): Promise<void> {
-    const askedAt = performance.now();
+    const startedAt = performance.now();
     await this.#write();
-    // The worker may have been frozen with the answer on its way.
-    if (performance.now() - askedAt > FRESH_MS) await this.check();
+    // A slow reply may be out of date, for example if this process was paused while it was in transit.
+    if (performance.now() - startedAt > MAX_CHECK_AGE_MS) await this.check();
   }
 
-  async setStrikes(strikes: number): Promise<void> {
-    await this.#write("strikes", String(strikes));
+  async setBlamedCrashCount(blamedCrashCount: number): Promise<void> {
+    await this.#write("strikes", String(blamedCrashCount));
   }
 
-  async saveLedger(ledger: PostedMessages): Promise<void> {
-    await this.#write("ledger", this.#seal(ledger));
+  async savePostedMessages(postedMessages: PostedMessages): Promise<void> {
+    await this.#write("ledger", this.#encrypt(postedMessages));
   }
 
-  async settle(result: AttemptResult): Promise<void> {
-    await this.#write("settled", this.#seal(result));
+  /** Stores the task's result before its final delivery, so that a crash during delivery does not rerun the task. */
+  async saveUndeliveredResult(result: AttemptResult): Promise<void> {
+    await this.#write("settled", this.#encrypt(result));
   }
 
-  /** Starts a run that is stopped when this one comes to rest. `width` of them go at once. */
-  async createChild(order: RunSpec, lane: Lane, concurrency: number): Promise<void> {
+  /** Starts a child run, which is stopped when this run is suspended. At most `concurrency` children run at once. */
+  async createChild(spec: RunSpec, lane: Lane, concurrency: number): Promise<void> {
     const { redis, cipher, queues } = this.backend;
-    const child = [order.id, cipher.seal(keys.run(order.id), order), order.request.requester.id];
-    const tickets = await scripts.createChild(redis, ...this.#identity(), ...child, lane, concurrency);
-    if (tickets) await queues.send(tickets);
+    const child = [spec.id, cipher.encrypt(keys.run(spec.id), spec), spec.request.requester.id];
+    const dispatches = await scripts.createChild(redis, ...this.#fencingArgs(), ...child, lane, concurrency);
+    if (dispatches) await queues.send(dispatches);
     else this.#fence.abort(new Superseded());
     this.signal.throwIfAborted();
   }
 
-  /** Calls `listener` when there may be new mail, until the returned function is called. */
-  onMail(listener: () => void): () => void {
-    return this.backend.pubsub.listen(keys.inbox(this.claim.order.id), listener);
+  /** Calls `listener` when an input or a stop request may have arrived. Returns a function that unsubscribes. */
+  onInboxChange(listener: () => void): () => void {
+    return this.backend.pubsub.listen(keys.inbox(this.claim.spec.id), listener);
   }
 
-  async mail(): Promise<InboxContents> {
+  async readInbox(): Promise<InboxContents> {
     const { redis, cipher } = this.backend;
-    const [run, inbox] = [keys.run(this.claim.order.id), keys.inbox(this.claim.order.id)];
+    const [run, inbox] = [keys.run(this.claim.spec.id), keys.inbox(this.claim.spec.id)];
     const [stop, entries] = await Promise.all([redis.hget(run, "stop"), redis.lrange(inbox, 0, -1), this.check()]);
-    const inputs = entries.map((sealed) => ({
-      input: cipher.open<ReceivedInput>(run, sealed).input,
-      take: () => redis.lrem(inbox, 1, sealed),
+    const inputs = entries.map((encrypted) => ({
+      input: cipher.decrypt<ReceivedInput>(run, encrypted).input,
+      remove: () => redis.lrem(inbox, 1, encrypted),
     }));
     return { stopped: stop !== null, inputs };
   }
 
-  /** Brings the run to rest with this result, and lets the next in its line go. */
+  /** Ends the attempt: suspends the run with this result, and lets the next run in its group start. */
   async finish(result: AttemptResult): Promise<void> {
     const { redis, queues } = this.backend;
     const { status, data, error } = result.view;
-    this.#pending.push({ type: "ended", status, data, error });
-    const saved = result.state === undefined ? "" : this.#seal(result);
+    this.#bufferedEvents.push({ type: "ended", status, data, error });
+    const savedResult = result.state === undefined ? "" : this.#encrypt(result);
     await queues.send(
-      await scripts.finish(redis, ...this.#identity(), ...this.#takeBatch(), status, saved, result.alarmMs ?? ""),
+      await scripts.finish(
+        redis,
+        ...this.#fencingArgs(),
+        ...this.#takeBatch(),
+        status,
+        savedResult,
+        result.alarmMs ?? "",
+      ),
     );
   }
 
+  /**
+   * Abandons the attempt and its buffered events, and queues the run for another worker. This does not count as a
+   * crash.
+   */
   async handBack(): Promise<void> {
     this.#takeBatch();
-    await this.backend.queues.send(await scripts.handBack(this.backend.redis, ...this.#identity()));
+    await this.backend.queues.send(await scripts.handBack(this.backend.redis, ...this.#fencingArgs()));
   }
 
+  /** Sets a field of the run's hash, by its stored name (see record.ts). With no arguments it only checks the fence. */
   async #write(...field: string[]): Promise<void> {
-    if (!(await scripts.write(this.backend.redis, ...this.#identity(), ...field))) this.#fence.abort(new Superseded());
+    if (!(await scripts.writeField(this.backend.redis, ...this.#fencingArgs(), ...field)))
+      this.#fence.abort(new Superseded());
     this.signal.throwIfAborted();
   }
 
-  /** A batch's id comes from the attempt, so one that the client sends twice is stored once. */
-  #takeBatch(): [id: string, sealed: string] {
-    clearTimeout(this.#timer);
-    this.#timer = undefined;
-    return [`${this.claim.number}-${++this.#batches}`, this.#seal(this.#pending.splice(0))];
+  /** Empties the event buffer. The batch's stream id is chosen here, so a batch that ioredis resends is stored once. */
+  #takeBatch(): [id: string, encrypted: string] {
+    clearTimeout(this.#flushTimer);
+    this.#flushTimer = undefined;
+    return [`${this.claim.attemptNumber}-${++this.#batchCount}`, this.#encrypt(this.#bufferedEvents.splice(0))];
   }
 
-  #identity(): [id: string, attempt: number] {
-    return [this.claim.order.id, this.claim.number];
+  #fencingArgs(): [id: string, attempt: number] {
+    return [this.claim.spec.id, this.claim.attemptNumber];
   }
 
-  #seal(value: unknown): string {
-    return this.backend.cipher.seal(keys.run(this.claim.order.id), value);
+  #encrypt(value: unknown): string {
+    return this.backend.cipher.encrypt(keys.run(this.claim.spec.id), value);
   }
 }

@@ -3,51 +3,53 @@ import type { StoreBackend } from "../redis/backend.ts";
 import { keys } from "../redis/keys.ts";
 
 export interface StoredEvent {
-  /** Give it to `read` or `follow` to go on after this event. */
+  /** Pass it to `read` or `follow` as `after` to continue from this event. */
   id: string;
   event: RunEvent;
 }
 
-/** Reads the events of runs. Only an attempt writes them. */
+/** Reads a run's events from its Redis stream. Only an `Attempt` writes them. */
 export class RunEventLog {
   constructor(private readonly backend: StoreBackend) {}
 
-  /** An event's id is its batch's id in the stream, a dot, and its place in the batch. */
+  /** Returns the events after the given one. An event's id is `<stream id of its batch>.<index in the batch>`. */
   async read(id: string, after = "0-0.0"): Promise<StoredEvent[]> {
     const [from = "-", seen] = after.split(".");
     const batches = await this.backend.redis.xrange(keys.events(id), from, "+");
-    return batches.flatMap(([batch, [, sealed = ""]]) =>
+    return batches.flatMap(([batch, [, encrypted = ""]]) =>
       this.backend.cipher
-        .open<RunEvent[]>(keys.run(id), sealed)
+        .decrypt<RunEvent[]>(keys.run(id), encrypted)
         .map((event, index) => ({ id: `${batch}.${index}`, event }))
         .slice(batch === from ? Number(seen) + 1 : 0),
     );
   }
 
-  /** The run's events as they come, until it ends. It outlasts a Redis that is away for a while. */
+  /**
+   * Yields the run's events as they are written, until the run ends or is erased. It keeps going through Redis outages.
+   */
   async *follow(id: string, signal: AbortSignal, after?: string): AsyncGenerator<StoredEvent> {
-    const bell = new AsyncEvent();
-    const stopListening = this.backend.pubsub.listen(keys.run(id), bell.set);
+    const notified = new AsyncEvent();
+    const stopListening = this.backend.pubsub.listen(keys.run(id), notified.set);
     try {
       for (;;) {
-        const fresh = await this.read(id, after).catch((error: unknown) => {
+        const newEvents = await this.read(id, after).catch((error: unknown) => {
           if (this.backend.redis.status === "ready") throw error;
           return [];
         });
-        yield* fresh;
-        const last = fresh.at(-1);
-        if (last?.event.type === "ended" && hasEnded(last.event.status) && (await this.#isOver(id))) return;
+        yield* newEvents;
+        const last = newEvents.at(-1);
+        if (last?.event.type === "ended" && hasEnded(last.event.status) && (await this.#isStillEnded(id))) return;
         if (!last && (await this.#isErased(id))) return;
         after = last?.id ?? after;
-        await bell.wait(1000, signal);
+        await notified.wait(1000, signal);
       }
     } finally {
       stopListening();
     }
   }
 
-  /** A run that has ended may have been woken again since. */
-  async #isOver(id: string): Promise<boolean> {
+  /** An `ended` event is not always the last, because an input or a retry may have resumed the run since. */
+  async #isStillEnded(id: string): Promise<boolean> {
     const status = await this.backend.redis.hget(keys.run(id), "status").catch(() => null);
     return status !== "queued" && status !== "running";
   }

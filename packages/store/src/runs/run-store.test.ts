@@ -7,7 +7,7 @@ const fresh = useStore();
 const DONE = { ...QUEUED_VIEW, status: "succeeded" };
 const ADMISSION = { lane: "short", group: "ada", concurrency: 8 };
 
-const order = (id, user = "slack:U1") => ({
+const spec = (id, user = "slack:U1") => ({
   id,
   createdAt: 0,
   conversation: id,
@@ -20,23 +20,23 @@ function collect(store) {
   const attempts = [];
   const consumer = store.queues.consume("short", 1, async (job) => void attempts.push(await store.runs.claim(job)));
   onTestFinished(consumer.drain);
-  return { attempts, ids: () => attempts.map((attempt) => attempt.claim.order.id) };
+  return { attempts, ids: () => attempts.map((attempt) => attempt.claim.spec.id) };
 }
 
-it("makes one run of one id, and does not count a repeat against the rate limit", async () => {
+it("creates one run for each id, and does not count a duplicate against the rate limit", async () => {
   const { store } = await fresh();
   const outcomes = [];
   for (const id of ["a", "a", "b", "c"]) {
-    outcomes.push((await store.runs.create(order(id), { ...ADMISSION, rate: { runs: 2, perMs: 60_000 } })).outcome);
+    outcomes.push((await store.runs.create(spec(id), { ...ADMISSION, rate: { runs: 2, perMs: 60_000 } })).outcome);
   }
   expect(outcomes).toEqual(["accepted", "duplicate", "accepted", "limited"]);
 });
 
-it("lets a line's runs go in order, as many at once as it is wide", async () => {
+it("starts a group's runs in order, up to the group's concurrency", async () => {
   const { store } = await fresh();
   const { attempts, ids } = collect(store);
-  for (const id of ["a", "b", "c"]) await store.runs.create(order(id), { ...ADMISSION, concurrency: 1 });
-  await store.runs.create(order("other"), { ...ADMISSION, group: "bob" });
+  for (const id of ["a", "b", "c"]) await store.runs.create(spec(id), { ...ADMISSION, concurrency: 1 });
+  await store.runs.create(spec("other"), { ...ADMISSION, group: "bob" });
   await expect.poll(ids).toEqual(["a", "other"]);
   await attempts[0].finish({ view: DONE });
   await expect.poll(ids).toEqual(["a", "other", "b"]);
@@ -44,8 +44,8 @@ it("lets a line's runs go in order, as many at once as it is wide", async () => 
 
 it("puts one person's first run before another's second", async () => {
   const { store, inRedis } = await fresh();
-  for (const id of ["a1", "a2", "a3"]) await store.runs.create(order(id), ADMISSION);
-  await store.runs.create(order("b1"), { ...ADMISSION, group: "bob" });
+  for (const id of ["a1", "a2", "a3"]) await store.runs.create(spec(id), ADMISSION);
+  await store.runs.create(spec("b1"), { ...ADMISSION, group: "bob" });
   await expect.poll(() => inRedis((redis) => redis.exists("jumpseat:outbox"))).toBe(0);
   await expect.poll(collect(store).ids).toEqual(["a1", "b1", "a2", "a3"]);
 });
@@ -53,7 +53,7 @@ it("puts one person's first run before another's second", async () => {
 it("queues a run whose gateway died between storing and queueing it", async () => {
   const { store, open } = await fresh();
   store.queues.send = async () => undefined;
-  await store.runs.create(order("a"), ADMISSION);
+  await store.runs.create(spec("a"), ADMISSION);
   const worker = await open();
   const { ids } = collect(worker);
   await expect.poll(() => worker.queues.sweep().then(ids)).toEqual(["a"]);
@@ -61,7 +61,7 @@ it("queues a run whose gateway died between storing and queueing it", async () =
 
 it("refuses every write of an attempt once a later one has begun", async () => {
   const { store } = await fresh();
-  await store.runs.create(order("a"), ADMISSION);
+  await store.runs.create(spec("a"), ADMISSION);
   const job = { runId: "a", dispatchId: "1" };
   const [old, current] = [await store.runs.claim(job), await store.runs.claim(job)];
 
@@ -76,9 +76,9 @@ it("refuses every write of an attempt once a later one has begun", async () => {
   expect(await store.runs.claim(job)).toBeUndefined();
 });
 
-it("gives the events after any one of them", async () => {
+it("reads events starting after any given event", async () => {
   const { store } = await fresh();
-  await store.runs.create(order("a"), ADMISSION);
+  await store.runs.create(spec("a"), ADMISSION);
   const attempt = await store.runs.claim({ runId: "a", dispatchId: "1" });
   for (const reply of [0, 1]) attempt.emit({ type: "text", reply, text: "x" });
   await attempt.finish({ view: DONE });
@@ -88,9 +88,9 @@ it("gives the events after any one of them", async () => {
     expect(await store.runs.events.read("a", id)).toEqual(all.slice(index + 1));
 });
 
-it("stores a request encrypted, and names the setting when the key is another", async () => {
+it("stores a request encrypted, and names the setting when the secret key is wrong", async () => {
   const { store, open, inRedis } = await fresh();
-  await store.runs.create(order("a"), ADMISSION);
+  await store.runs.create(spec("a"), ADMISSION);
   expect(JSON.stringify(await inRedis((redis) => redis.hgetall("jumpseat:run:a")))).not.toContain("private question");
   const stranger = await open({ secretKey: "cd".repeat(32) });
   await expect(stranger.runs.read("a")).rejects.toThrow("JUMPSEAT_SECRET_KEY");

@@ -1,3 +1,30 @@
+/**
+ * The run queue.
+ *
+ * A run's record in Redis (see record.ts) is the source of truth. A BullMQ job only tells a worker to claim the record.
+ *
+ * Phases. Every change of phase happens inside one Lua script, so a crash cannot leave a run between two phases.
+ *
+ *     pending ──▶ due ──▶ active ──▶ suspended ──(input, alarm or retry)──▶ pending
+ *
+ * - pending: waiting for earlier runs in its group.
+ * - due: dispatched, and waiting for a worker to claim it.
+ * - active: claimed by an attempt (see attempt.ts). A worker that shuts down hands the run back, which makes it due
+ *   again.
+ * - suspended: not queued or running. The run has ended, or is waiting for an input or an alarm.
+ *
+ * Groups. Each run belongs to a group: a FIFO list, such as one conversation's turns or one requester's runs in a lane.
+ * Only the first `concurrency` runs of a group may be due or active. The exception is a stopped run, which becomes due
+ * at once so that a worker can report the stop.
+ *
+ * Dispatch ids. Each time a run becomes due, its dispatch id is incremented, and the new job carries that id. A job
+ * with an older id is stale and is ignored.
+ *
+ * Outbox. A script cannot add a BullMQ job atomically with the change of phase, so it adds the entry `<run
+ * id>/<dispatch id>/<lane>/<priority>` to the outbox instead. The caller then adds the job and removes the entry. If
+ * the caller crashes in between, a worker's periodic sweep sends the entry (see queue/run-queues.ts).
+ */
+
 import {
   applyEvent,
   QUEUED_VIEW,
@@ -17,33 +44,37 @@ import { RunEventLog } from "./events.ts";
 import { decodeClaimedRun, type ReceivedInput, type PostedMessages } from "./record.ts";
 import * as scripts from "./scripts.ts";
 
+/** How a new run is queued, and the limits that it must be within to be accepted. */
 export interface Admission {
-  /** A pinned run goes on no queue. The process that made it claims it, with the ticket 1. */
+  /** A pinned run is not put on a queue. The process that created it claims it directly, with dispatch id "1". */
   lane: Lane | "pinned";
-  /** The runs of one line start in order, `width` at a time; with 0, all at once. */
+  /** The runs in a group start in the order in which they joined it. */
   group: string;
+  /** How many runs in the group may be due or active at once; 0 means no limit. */
   concurrency: number;
-  /** How many runs the requester may start. Without it, any number. */
+  /** The requester's rate limit. Unlimited if absent. */
   rate?: RunRateLimit;
-  /** How many runs may be waiting, in all lines together. Without it, any number. */
+  /** How many runs may be waiting in all groups together. Unlimited if absent. */
   maxQueued?: number;
 }
 
-export interface RateLimitedResult {
+interface RateLimitedResult {
   outcome: "limited";
   rate: RunRateLimit;
   waitMs: number;
 }
 
-export type CreateRunResult =
-  /** `position` counts from 1. `working` is the run at the head of the line, if it is at work. */
+type CreateRunResult =
+  /**
+   * `position` is the run's position in its group, from 1. `activeRunId` is the group's first run, if that is active.
+   */
   | { outcome: "accepted"; position: number; activeRunId?: string }
   | { outcome: "duplicate" | "full" }
   | RateLimitedResult;
 
 const NO_RATE_LIMIT: RunRateLimit = { runs: 0, perMs: 0 };
 
-/** The records of runs. */
+/** Creates, reads, resumes and stops runs. Workers change a run through the `Attempt` that `claim` returns. */
 export class RunStore {
   readonly events: RunEventLog;
 
@@ -52,17 +83,17 @@ export class RunStore {
   }
 
   async create(
-    order: RunSpec,
+    spec: RunSpec,
     { lane, group, concurrency, rate = NO_RATE_LIMIT, maxQueued = 0 }: Admission,
   ): Promise<CreateRunResult> {
     const { redis, cipher, queues } = this.backend;
-    const { requester, pace } = order.request;
-    const sealed = cipher.seal(keys.run(order.id), order);
+    const { requester, pace } = spec.request;
+    const encrypted = cipher.encrypt(keys.run(spec.id), spec);
     const burst = pace && pace.foldMs > 0 ? [keys.once(`burst:${pace.burst}`), Math.ceil(pace.foldMs)] : [];
     const result = await scripts.create(
       redis,
-      order.id,
-      sealed,
+      spec.id,
+      encrypted,
       requester.id,
       lane,
       group,
@@ -74,12 +105,15 @@ export class RunStore {
     );
     if (result[0] === "limited") return { outcome: "limited", rate, waitMs: result[1] };
     if (result[0] !== "accepted") return { outcome: result[0] };
-    // The run is safe from here on, so the acknowledgement need not wait for the queue.
+    // The run and its outbox entry are stored, so the caller can acknowledge the request without waiting for BullMQ.
     void queues.send(result[1]);
     return { outcome: "accepted", position: result[2], activeRunId: result[3] ?? undefined };
   }
 
-  /** Inputs with one `key` count once. `closed`: the run takes no such input, or is gone. */
+  /**
+   * Sends an input to a run. Inputs with the same `key` are deduplicated. The outcome is `closed` if the run does not
+   * exist or does not accept this input.
+   */
   async send(
     id: string,
     key: string,
@@ -87,12 +121,12 @@ export class RunStore {
     { requester = "", rate = NO_RATE_LIMIT }: { requester?: string; rate?: RunRateLimit } = {},
   ): Promise<{ outcome: "accepted" | "duplicate" | "closed" } | RateLimitedResult> {
     const { redis, cipher, queues } = this.backend;
-    const sealed = cipher.seal(keys.run(id), { input, at: Date.now() } satisfies ReceivedInput);
+    const encrypted = cipher.encrypt(keys.run(id), { input, at: Date.now() } satisfies ReceivedInput);
     const isRetry = Number(input.type === "retry");
-    const result = await scripts.send(
+    const result = await scripts.sendInput(
       redis,
       id,
-      sealed,
+      encrypted,
       keys.once(`input:${key}`),
       isRetry,
       requester,
@@ -104,7 +138,7 @@ export class RunStore {
     return { outcome: result[0] };
   }
 
-  /** Asks a run to stop, wherever it is. It does nothing to one that has ended. */
+  /** Asks a run to stop, whatever its phase. Does nothing if the run has ended. */
   async stop(id: string): Promise<void> {
     await this.backend.queues.send(await scripts.stop(this.backend.redis, id));
   }
@@ -114,41 +148,53 @@ export class RunStore {
     await this.backend.queues.send(await scripts.stop(this.backend.redis, id, "erase"));
   }
 
-  /** Begins an attempt, unless the job is stale. */
+  /** Starts a new attempt at the job's run. Returns undefined if the job is stale. */
   async claim({ runId, dispatchId }: RunJob): Promise<Attempt | undefined> {
     const fields = await scripts.claim(this.backend.redis, runId, dispatchId);
     return fields ? new Attempt(this.backend, decodeClaimedRun(this.backend.cipher, runId, fields)) : undefined;
   }
 
+  /** Reads a run's spec, status and thread, without its events. */
   async entry(id: string): Promise<RunEntry | undefined> {
     const { redis, cipher } = this.backend;
-    const [sealed, status, ledger] = await redis.hmget(keys.run(id), "order", "status", "ledger");
-    if (!sealed) return undefined;
-    const order = cipher.open<RunSpec>(keys.run(id), sealed);
-    const thread = ledger ? cipher.open<PostedMessages>(keys.run(id), ledger).thread : order.request.place?.thread;
-    return { order, thread, status: STATUSES.find((known) => known === status) ?? "queued" };
+    const [encrypted, status, postedMessages] = await redis.hmget(keys.run(id), "order", "status", "ledger");
+    if (!encrypted) return undefined;
+    const spec = cipher.decrypt<RunSpec>(keys.run(id), encrypted);
+    const thread = postedMessages
+      ? cipher.decrypt<PostedMessages>(keys.run(id), postedMessages).thread
+      : spec.request.place?.thread;
+    return { order: spec, thread, status: STATUSES.find((known) => known === status) ?? "queued" };
   }
 
+  /** Reads a run, and builds its current view from its events. */
   async read(id: string): Promise<(RunEntry & { view: View }) | undefined> {
     const [entry, events] = await Promise.all([this.entry(id), this.events.read(id)]);
     if (!entry) return undefined;
     const view = events.map(({ event }) => event).reduce(applyEvent, QUEUED_VIEW);
-    // A run that has been woken still has its last ending as its newest event.
-    const isWoken = entry.status === "queued" || (entry.status === "running" && !view.question);
-    return { ...entry, view: isWoken ? { ...view, status: entry.status } : view };
+    // A run that has just been resumed still has an `ended` event as its latest, so the hash has the true status.
+    const wasResumed = entry.status === "queued" || (entry.status === "running" && !view.question);
+    return { ...entry, view: wasResumed ? { ...view, status: entry.status } : view };
   }
 
-  /** What a run's messages are meant to show. */
-  async shown(id: string): Promise<{ view: View; ledger: PostedMessages } | "not at rest" | undefined> {
+  /**
+   * Returns the view that a suspended run's messages should show, and their ids. Undefined if it has posted nothing.
+   */
+  async expectedMessages(
+    id: string,
+  ): Promise<{ view: View; postedMessages: PostedMessages } | "in progress" | undefined> {
     const { redis, cipher } = this.backend;
-    const [[phase, ledger], run] = await Promise.all([redis.hmget(keys.run(id), "phase", "ledger"), this.read(id)]);
-    if (!run || !ledger) return undefined;
+    const [[phase, postedMessages], run] = await Promise.all([
+      redis.hmget(keys.run(id), "phase", "ledger"),
+      this.read(id),
+    ]);
+    if (!run || !postedMessages) return undefined;
+    // "resting" is the stored name of the suspended phase.
     return phase === "resting"
-      ? { view: run.view, ledger: cipher.open<PostedMessages>(keys.run(id), ledger) }
-      : "not at rest";
+      ? { view: run.view, postedMessages: cipher.decrypt<PostedMessages>(keys.run(id), postedMessages) }
+      : "in progress";
   }
 
-  /** The runs that wait for a worker or for their turn. */
+  /** Returns how many runs are pending or due, and how long the oldest of them has waited. */
   async backlog(): Promise<{ waiting: number; oldestMs: number }> {
     const { redis } = this.backend;
     const [waiting, [, since]] = await Promise.all([
@@ -158,18 +204,19 @@ export class RunStore {
     return { waiting, oldestMs: since ? Math.max(0, Date.now() - Number(since)) : 0 };
   }
 
-  async setAside(id: string): Promise<void> {
-    await scripts.setAside(this.backend.redis, id);
+  /** Records that a run was given up on because it kept crashing workers. */
+  async deadLetter(id: string): Promise<void> {
+    await scripts.deadLetter(this.backend.redis, id);
   }
 
-  /** Those that were set aside and have not been retried with success, the newest first. */
+  /** Lists the dead-lettered runs whose status is still `failed`, newest first. */
   async listDeadLetters(limit: number): Promise<RunEntry[]> {
-    const ids = await this.backend.redis.zrevrange(keys.setAside, 0, limit - 1);
+    const ids = await this.backend.redis.zrevrange(keys.deadLetters, 0, limit - 1);
     const entries = await Promise.all(ids.map((id) => this.entry(id)));
     return entries.flatMap((entry) => (entry?.status === "failed" ? entry : []));
   }
 
-  /** Everyone's runs, or one requester's, the newest first. */
+  /** Lists all runs, or one requester's, newest first. */
   async list({
     requester,
     offset = 0,

@@ -1,30 +1,27 @@
+import { readFileSync } from "node:fs";
 import { DAY, type AuditRecord } from "@jumpseat/core";
 import type { StoreBackend } from "../redis/backend.ts";
 import { keys } from "../redis/keys.ts";
-import { script } from "../redis/script.ts";
+import { defineScript } from "../redis/script.ts";
 
-const KEPT_MS = 400 * DAY;
+const AUDIT_RETENTION_MS = 400 * DAY;
 const MAX_ENTRIES = 200_000;
 
-const append = script<null>(
-  "sealed",
-  `redis.call('XADD', '${keys.audit}', 'MAXLEN', '~', ${MAX_ENTRIES}, '*', 'entry', sealed)
-  redis.call('XTRIM', '${keys.audit}', 'MINID', '~', string.format('%d', now - ${KEPT_MS}))
-  redis.call('PEXPIRE', '${keys.audit}', '${KEPT_MS}')`,
-);
+const append = defineScript<null>(readFileSync(new URL("./lua/append-audit-entry.lua", import.meta.url), "utf8"), 1);
 
+/** The audit trail: an encrypted Redis stream, limited in both age and length. */
 export class AuditLog {
   constructor(private readonly backend: StoreBackend) {}
 
   async add(entry: Omit<AuditRecord, "at">): Promise<void> {
     const { redis, cipher } = this.backend;
-    const sealed = cipher.seal(keys.audit, { at: new Date().toISOString(), ...entry });
-    await append(redis, sealed);
+    const encrypted = cipher.encrypt(keys.audit, { at: new Date().toISOString(), ...entry });
+    await append(redis, keys.audit, encrypted, MAX_ENTRIES, AUDIT_RETENTION_MS);
   }
 
-  /** The newest first. */
+  /** Returns the latest entries, newest first. */
   async list(limit: number): Promise<AuditRecord[]> {
     const entries = await this.backend.redis.xrevrange(keys.audit, "+", "-", "COUNT", limit);
-    return entries.map(([, [, sealed = ""]]) => this.backend.cipher.open<AuditRecord>(keys.audit, sealed));
+    return entries.map(([, [, encrypted = ""]]) => this.backend.cipher.decrypt<AuditRecord>(keys.audit, encrypted));
   }
 }

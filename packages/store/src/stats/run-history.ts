@@ -11,17 +11,17 @@ export interface HourlyStats {
 }
 
 const HOURS = 24;
-/** Times are counted in buckets that are each this much longer than the last, so a percentile is right within 5%. */
-const GROWTH = 1.1;
+/** Durations are counted in exponential buckets with this ratio, which makes a percentile accurate to within 5%. */
+const BUCKET_GROWTH = 1.1;
 
 const thisHour = (): number => Math.floor(Date.now() / HOUR) * HOUR;
 
-/** How runs have ended and how long they took, by the hour, for the console's charts. */
+/** Hourly counts of run outcomes and durations, for the console's charts. */
 export class RunHistory {
   constructor(private readonly redis: Redis) {}
 
   async add(status: Status, ms: number): Promise<void> {
-    const [key, bucket] = [keys.hour(thisHour()), Math.round(Math.log(Math.max(1, ms)) / Math.log(GROWTH))];
+    const [key, bucket] = [keys.hour(thisHour()), Math.round(Math.log(Math.max(1, ms)) / Math.log(BUCKET_GROWTH))];
     await this.redis
       .multi()
       .hincrby(key, status, 1)
@@ -30,21 +30,21 @@ export class RunHistory {
       .exec();
   }
 
-  /** Oldest first. */
+  /** Returns the last 24 hours, oldest first. */
   lastDay(): Promise<HourlyStats[]> {
     const starts = Array.from({ length: HOURS }, (_, index) => thisHour() - (HOURS - 1 - index) * HOUR);
-    return Promise.all(starts.map(async (at) => hourOf(at, await this.redis.hgetall(keys.hour(at)))));
+    return Promise.all(starts.map(async (at) => toHourlyStats(at, await this.redis.hgetall(keys.hour(at)))));
   }
 }
 
-function hourOf(at: number, counts: Record<string, string>): HourlyStats {
-  // An object lists its integer keys in rising order.
+function toHourlyStats(at: number, counts: Record<string, string>): HourlyStats {
+  // JavaScript lists an object's integer keys in ascending order, so the buckets are already sorted.
   const buckets = Object.entries(counts).filter(([name]) => /^\d+$/.test(name));
   const total = buckets.reduce((sum, [, runs]) => sum + Number(runs), 0);
   const percentile = (share: number): number => {
     let seen = 0;
     const [bucket] = buckets.find(([, runs]) => (seen += Number(runs)) >= share * total) ?? [];
-    return bucket === undefined ? 0 : Math.round(GROWTH ** Number(bucket));
+    return bucket === undefined ? 0 : Math.round(BUCKET_GROWTH ** Number(bucket));
   };
   const outcomes = STATUSES.flatMap((status) => (counts[status] ? [[status, Number(counts[status])] as const] : []));
   return { at, outcomes: Object.fromEntries(outcomes), medianMs: percentile(0.5), p90Ms: percentile(0.9) };

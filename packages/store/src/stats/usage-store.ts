@@ -5,19 +5,19 @@ import { keys } from "../redis/keys.ts";
 export interface UsageToday {
   tokens: number;
   requests: number;
-  /** Of everyone together. */
+  /** The tokens used by all requesters together. */
   installTokens: number;
 }
 
-const dayAt = (time: number): string => keys.usage(new Date(time).toISOString().slice(0, 10));
-const today = (): string => dayAt(Date.now());
+const dayKey = (time: number): string => keys.usage(new Date(time).toISOString().slice(0, 10));
+const todayKey = (): string => dayKey(Date.now());
 
-/** The model's use by each requester on each day, by UTC. */
+/** Counts model tokens and requests for each requester and UTC day. */
 export class UsageStore {
   constructor(private readonly redis: Redis) {}
 
   async add(requester: string, { requests, inputTokens, outputTokens }: Usage): Promise<void> {
-    const [key, tokens] = [today(), inputTokens + outputTokens];
+    const [key, tokens] = [todayKey(), inputTokens + outputTokens];
     await this.redis
       .multi()
       .hincrby(key, `tokens:${requester}`, tokens)
@@ -27,11 +27,13 @@ export class UsageStore {
       .exec();
   }
 
-  /** Each requester's use over the last `days`, the greatest first. */
+  /** Returns each requester's usage over the last `days` days, sorted by tokens, highest first. */
   async ranking(days: number): Promise<{ requester: string; tokens: number; requests: number }[]> {
-    const reading = Array.from({ length: days }, (_, ago) => this.redis.hgetall(dayAt(Date.now() - ago * DAY)));
+    const dailyTotals = Array.from({ length: days }, (_, daysAgo) =>
+      this.redis.hgetall(dayKey(Date.now() - daysAgo * DAY)),
+    );
     const sums = new Map<string, number>();
-    for (const [field, amount] of (await Promise.all(reading)).flatMap((day) => Object.entries(day)))
+    for (const [field, amount] of (await Promise.all(dailyTotals)).flatMap((day) => Object.entries(day)))
       sums.set(field, (sums.get(field) ?? 0) + Number(amount));
     return [...sums]
       .flatMap(([field, tokens]) => {
@@ -41,9 +43,10 @@ export class UsageStore {
       .sort((a, b) => b.tokens - a.tokens);
   }
 
+  /** Returns today's usage. */
   async read(requester: string): Promise<UsageToday> {
     const [tokens, requests, all] = await this.redis.hmget(
-      today(),
+      todayKey(),
       `tokens:${requester}`,
       `requests:${requester}`,
       "tokens",
