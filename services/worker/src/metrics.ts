@@ -9,33 +9,36 @@ export interface RunMetrics {
   spent: (usage: Usage) => void;
 }
 
-const SECONDS = [0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 300, 900, 3600];
+const BUCKETS_SECONDS = [0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 300, 900, 3600];
 
-/** What one worker has done, for Prometheus. No label names a person or a repository. */
+/** Creates a worker's Prometheus metrics. No label identifies a person or a repository. */
 export function createMetrics(state: () => WorkerState): { metrics: RunMetrics; registry: Registry } {
   const registry = new Registry();
-  const about = (name: string, help: string) => ({ name: `jumpseat_${name}`, help, registers: [registry] });
-  const times = (name: string, help: string, label: string): Histogram =>
-    new Histogram({ ...about(name, help), labelNames: [label], buckets: SECONDS });
-  const level = (name: string, help: string, read: () => number): Gauge =>
+  const metricOptions = (name: string, help: string) => ({ name: `jumpseat_${name}`, help, registers: [registry] });
+  const histogram = (name: string, help: string, label: string): Histogram =>
+    new Histogram({ ...metricOptions(name, help), labelNames: [label], buckets: BUCKETS_SECONDS });
+  const gauge = (name: string, help: string, read: () => number): Gauge =>
     new Gauge({
-      ...about(name, help),
+      ...metricOptions(name, help),
       collect() {
         this.set(read());
       },
     });
 
-  const wait = times("queue_wait_seconds", "From a request to the start of its run", "lane");
-  const firstText = times("first_text_seconds", "From a request to the first text of its answer", "command");
-  const duration = times("run_seconds", "From a request to the end of its run", "command");
-  const runs = new Counter({ ...about("runs_total", "Runs that have ended"), labelNames: ["command", "status"] });
-  const tokens = new Counter({ ...about("tokens_total", "Tokens of the model"), labelNames: ["direction"] });
-  const requests = new Counter(about("model_requests_total", "Requests to the model"));
-  level("active_runs", "Runs at work on this worker", () => state().activeRuns);
-  level("live_sessions", "Sessions in this worker's runtime", () => state().liveSessions);
-  level("model_available", "1 if this worker can reach the model", () => Number(state().model.available));
+  const wait = histogram("queue_wait_seconds", "From a request to the start of its run", "lane");
+  const firstText = histogram("first_text_seconds", "From a request to the first text of its answer", "command");
+  const duration = histogram("run_seconds", "From a request to the end of its run", "command");
+  const runs = new Counter({
+    ...metricOptions("runs_total", "Runs that have ended"),
+    labelNames: ["command", "status"],
+  });
+  const tokens = new Counter({ ...metricOptions("tokens_total", "Tokens of the model"), labelNames: ["direction"] });
+  const requests = new Counter(metricOptions("model_requests_total", "Requests to the model"));
+  gauge("active_runs", "Runs at work on this worker", () => state().activeRuns);
+  gauge("live_sessions", "Sessions in this worker's runtime", () => state().liveSessions);
+  gauge("model_available", "1 if this worker can reach the model", () => Number(state().model.available));
   new Counter({
-    ...about("runtime_restarts_total", "Times that this worker has replaced its runtime"),
+    ...metricOptions("runtime_restarts_total", "Times that this worker has replaced its runtime"),
     collect() {
       this.reset();
       this.inc(state().runtimeRestarts);

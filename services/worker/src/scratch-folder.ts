@@ -3,14 +3,14 @@ import { hostname } from "node:os";
 import { join } from "node:path";
 import { removeTree } from "@jumpseat/workspace";
 
-export interface ScratchFolder {
-  /** The worker's name: its host and process id. */
+interface ScratchFolder {
+  /** The worker's id: its host name and process id. */
   id: string;
   path: string;
   remove: () => Promise<void>;
 }
 
-/** Makes this worker's scratch folder, and sweeps away those of the dead workers on this host. */
+/** Creates this worker's scratch folder, and deletes those left by dead workers on this host. */
 export async function createScratchFolder(dataDir: string): Promise<ScratchFolder> {
   const parent = join(dataDir, "workers");
   await mkdir(parent, { recursive: true, mode: 0o700 });
@@ -18,7 +18,7 @@ export async function createScratchFolder(dataDir: string): Promise<ScratchFolde
 
   for (const name of await readdir(parent)) {
     const [, host, pid] = /^(.*)-(\d+)$/.exec(name) ?? [];
-    // In a container that has been restarted, the dead worker had this same process id.
+    // A folder with our own process id is stale too: a restarted container reuses the same process id.
     if (host === hostname() && (Number(pid) === process.pid || !isRunning(Number(pid)))) await remove(name);
   }
   const id = `${hostname()}-${process.pid}`;

@@ -5,8 +5,8 @@ import { createScratchFolder } from "./scratch-folder.ts";
 import { serviceCredential } from "./context/identity.ts";
 
 /**
- * Lends `work` the service's model outside any run: no Redis, so no budget. Undefined, and `work` is not called, if the
- * service has no model.
+ * Calls `work` with an agent that uses the install's own model credential, outside any run. It does not use Redis, so
+ * no budget applies. Returns undefined, without calling `work`, if the install has no such credential.
  */
 export async function withServiceAgent<T>(
   settings: Settings,

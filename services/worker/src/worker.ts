@@ -3,8 +3,7 @@ import { join } from "node:path";
 import type { Settings } from "@jumpseat/config";
 import { Copilot, type Availability } from "@jumpseat/copilot";
 import { suppressUnhandled, LANES, repeat, withTimeout, type Lane, type Log } from "@jumpseat/core";
-import type { WorkerState } from "@jumpseat/store";
-import { HEARTBEAT_MS, type RunJob, type Store } from "@jumpseat/store";
+import { HEARTBEAT_MS, type RunJob, type Store, type WorkerState } from "@jumpseat/store";
 import { TASKS } from "@jumpseat/tasks";
 import { Workspaces } from "@jumpseat/workspace";
 import type { Registry } from "prom-client";
@@ -17,18 +16,21 @@ import { CrashLoopGuard } from "./attempt/crash-loop-guard.ts";
 import { loadSurfaces } from "./delivery/load-surfaces.ts";
 
 export interface Worker {
+  /** Claims the job's run and executes one attempt at it. Does nothing if the job is stale. */
   handle: (job: RunJob) => Promise<void>;
-  /** Why it cannot take runs just now, if it cannot. A missing model is no such reason: summaries fall back. */
+  /**
+   * Why the worker cannot take runs yet, or undefined. It is ready without a model, because summaries have a fallback.
+   */
   notReadyReason: () => string | undefined;
   metrics: Registry;
-  /** Lets the runs in hand end. Those that outlast the deadline are handed to another worker. */
+  /** Waits for the active runs to end. Those still running at the drain deadline are handed to another worker. */
   stop: () => Promise<void>;
 }
 
 const PROBE_EVERY_MS = 30_000;
 const HAND_BACK_MS = 3000;
 
-/** With no `lanes` it takes nothing from the queues, and runs only what `handle` is given. */
+/** Starts a worker on the queues of `lanes`. With an empty list it runs only the jobs that are passed to `handle`. */
 export async function startWorker(
   settings: Settings,
   store: Store,
@@ -49,7 +51,7 @@ export async function startWorker(
   const shutdown = new AbortController();
   setMaxListeners(0, shutdown.signal);
   let model: Availability | undefined;
-  let reported = false;
+  let hasSentHeartbeat = false;
   let activeRuns = 0;
 
   const state = (): WorkerState => ({
@@ -61,23 +63,24 @@ export async function startWorker(
   });
   const { metrics, registry } = createMetrics(state);
 
-  async function report(): Promise<void> {
+  async function sendHeartbeat(): Promise<void> {
     if (!model || lanes.length === 0) return;
     await store.workers.report(state());
-    reported = true;
+    hasSentHeartbeat = true;
   }
 
-  async function probe(): Promise<void> {
-    const found = await copilot.probe(serviceCredential(settings), settings.github.signIn !== undefined);
-    if (found.detail !== model?.detail) log[found.available ? "info" : "warn"](found, "model access");
-    model = found;
-    await report();
+  async function probeModel(): Promise<void> {
+    const availability = await copilot.probe(serviceCredential(settings), settings.github.signIn !== undefined);
+    if (availability.detail !== model?.detail)
+      log[availability.available ? "info" : "warn"](availability, "model access");
+    model = availability;
+    await sendHeartbeat();
   }
 
   const onError = (err: unknown): void => log.warn({ err }, "housekeeping failed");
-  const chores = [
-    repeat(PROBE_EVERY_MS, probe, onError),
-    repeat(HEARTBEAT_MS, report, onError),
+  const periodicJobs = [
+    repeat(PROBE_EVERY_MS, probeModel, onError),
+    repeat(HEARTBEAT_MS, sendHeartbeat, onError),
     repeat(1000, () => store.queues.sweep(), onError),
   ];
 
@@ -94,9 +97,9 @@ export async function startWorker(
     log,
   };
 
-  const readable = suppressUnhandled(store.checkFormat());
+  const formatChecked = suppressUnhandled(store.checkFormat());
   async function handle(job: RunJob): Promise<void> {
-    await readable;
+    await formatChecked;
     const attempt = await store.runs.claim(job);
     if (!attempt) return;
     activeRuns++;
@@ -107,16 +110,16 @@ export async function startWorker(
   return {
     handle,
     metrics: registry,
-    notReadyReason: () => (reported ? undefined : "starting"),
+    notReadyReason: () => (hasSentHeartbeat ? undefined : "starting"),
     async stop() {
       const drained = Promise.all(consumers.map(({ drain }) => drain()));
-      // Closing a queue hangs while Redis is away, so every wait has a deadline.
+      // Closing a queue hangs while Redis is unreachable, so every wait has a deadline.
       const deadline = store.connected || activeRuns > 0 ? settings.limits.drainSeconds * 1000 : 0;
       await withTimeout(deadline, drained).catch(async () => {
         shutdown.abort(new Error("The worker is shutting down"));
         if (activeRuns > 0) await withTimeout(HAND_BACK_MS, drained).catch(onError);
       });
-      for (const stop of chores) stop();
+      for (const stop of periodicJobs) stop();
       model = undefined;
       await Promise.allSettled([copilot.close(), workspaces.close(), withTimeout(500, store.workers.leave(folder.id))]);
       await folder.remove();

@@ -1,36 +1,50 @@
+/**
+ * Crash-loop handling.
+ *
+ * When a worker crashes, all of its runs are retried, including the one that may have caused the crash. Counting
+ * crashes alone would also fail the runs that merely shared a worker with it, so crashes are attributed as follows:
+ *
+ * - A run that has been through SUSPECT_AFTER_CRASHES crashes in a row is a suspect.
+ * - A worker starts suspects one at a time, and observes each for OBSERVATION_MS before it starts the next.
+ * - A crashed process cannot record anything, so a suspect is blamed in Redis before it starts. The blame is withdrawn
+ *   if the worker survives the observation window.
+ * - A run with MAX_BLAMED_CRASHES blamed crashes, or MAX_CRASHES in all, is dead-lettered: it fails with a message to
+ *   the requester, and is listed for the operator.
+ *
+ * Both counts are reset when an attempt finishes.
+ */
+
 import { SECOND, abortable } from "@jumpseat/core";
 import type { Attempt } from "@jumpseat/store";
+import { Mutex } from "async-mutex";
 
-/** A run that has been present at this many crashes in a row is a suspect. */
-const SUSPECT_AFTER = 2;
-const MAX_STRIKES = 2;
-/** For a run that kills its worker only after its probation. */
+/** After this many crashes in a row, a run is suspected of causing them. */
+const SUSPECT_AFTER_CRASHES = 2;
+const MAX_BLAMED_CRASHES = 2;
+/** Catches a run that crashes its worker only after the observation window, and so is never blamed. */
 const MAX_CRASHES = 7;
-const PROBATION_MS = 3 * SECOND;
+const OBSERVATION_MS = 3 * SECOND;
 
-/**
- * Tells a run that kills its worker from the runs that die with it. Suspects start one at a time, and a crash counts as
- * a strike only against the one that has just started.
- */
+/** Decides when an attempt may start, and whether its run must be dead-lettered. Each worker has one. */
 export class CrashLoopGuard {
-  #last: Promise<unknown> = Promise.resolve();
+  /** Held by the one suspect that is in its observation window. */
+  readonly #observation = new Mutex();
 
-  /** Calls `work` when the attempt may start, and tells it whether the run must be set aside instead. */
+  /** Calls `work` when the attempt may start. If `isDeadLetter` is true, `work` must fail the run, not run its task. */
   async admit<T>(attempt: Attempt, signal: AbortSignal, work: (isDeadLetter: boolean) => Promise<T>): Promise<T> {
-    const { tries, strikes, stopped } = attempt.claim;
-    const crashes = tries - 1;
-    if (strikes >= MAX_STRIKES || crashes >= MAX_CRASHES) return work(true);
-    if (stopped || crashes < SUSPECT_AFTER) return work(false);
+    const { crashCount, blamedCrashCount, stopped } = attempt.claim;
+    if (blamedCrashCount >= MAX_BLAMED_CRASHES || crashCount >= MAX_CRASHES) return work(true);
+    if (stopped || crashCount < SUSPECT_AFTER_CRASHES) return work(false);
 
-    const before = this.#last;
-    let release = (): void => undefined;
-    this.#last = Promise.all([before, new Promise<void>((resolve) => (release = resolve))]);
+    const acquired = this.#observation.acquire();
+    // Safe to call twice. If the wait below is aborted, this releases the mutex as soon as it has been acquired.
+    const release = (): void => void acquired.then((releaseMutex) => releaseMutex());
     let timer: NodeJS.Timeout | undefined;
     try {
-      await abortable(before, signal);
-      await attempt.setStrikes(strikes + 1);
-      const acquit = (): void => void attempt.setStrikes(strikes).then(release, release);
-      timer = setTimeout(acquit, PROBATION_MS);
+      await abortable(acquired, signal);
+      await attempt.setBlamedCrashCount(blamedCrashCount + 1);
+      const clearBlame = (): void => void attempt.setBlamedCrashCount(blamedCrashCount).then(release, release);
+      timer = setTimeout(clearBlame, OBSERVATION_MS);
       return await work(false);
     } finally {
       clearTimeout(timer);

@@ -39,7 +39,7 @@ export interface WorkerDeps {
   metrics: RunMetrics;
   limits: Settings["limits"];
   publicUrl?: string;
-  /** Aborted when the worker can wait no longer for its runs to end. */
+  /** Aborted when the worker is shutting down and its time for finishing runs is up. */
   shutdown: AbortSignal;
   log: Log;
 }
@@ -50,49 +50,57 @@ const DEAD_LETTERED = new JumpseatError(
 );
 const UNKNOWN_COMMAND = new JumpseatError("usage", "This worker does not know that command. It may need an upgrade.");
 
-/** One attempt at a run: the task and its delivery side by side, and then the run's rest, however it came to that. */
+/**
+ * Executes one attempt at a run. The task and the delivery of its output run concurrently, connected by a `LiveView`.
+ * The attempt ends in one of two ways:
+ *
+ * - The task succeeds, fails, is stopped or waits for input. Its result is stored and delivered, and the run is
+ *   suspended.
+ * - The attempt is interrupted, because it is superseded or the worker is shutting down. Another attempt continues the
+ *   run.
+ */
 export class Execution {
   readonly #live = new LiveView(QUEUED_VIEW);
-  /** Ends the task and the delivery: this attempt is over, and another will answer. */
+  /** Aborts both the task and the delivery. This attempt produces no result; another attempt will. */
   readonly #interrupt = new AbortController();
-  /** Ends the task alone, whose reason is then the run's. */
+  /** Aborts only the task. The abort reason is delivered as the run's error. */
   readonly #cancel = new AbortController();
   readonly #log: Log;
-  readonly #order: RunSpec;
+  readonly #spec: RunSpec;
   readonly #task?: Task;
   readonly #audience: Audience;
   readonly #delivery: RunDelivery;
-  readonly #askedAt: number;
+  readonly #askedAt: attemptNumber;
 
   constructor(
     private readonly deps: WorkerDeps,
     private readonly attempt: Attempt,
   ) {
-    const { order, number, arrival } = attempt.claim;
-    this.#order = order;
-    this.#task = deps.tasks.find(({ name }) => name === order.command.name);
-    this.#audience = audienceOf(this.#task, order);
+    const { spec, attemptNumber, received } = attempt.claim;
+    this.#spec = spec;
+    this.#task = deps.tasks.find(({ name }) => name === spec.command.name);
+    this.#audience = audienceOf(this.#task, spec);
     this.#delivery = new RunDelivery(deps.surfaces, deps.store, attempt, this.#audience);
-    this.#askedAt = arrival?.at ?? order.createdAt;
-    this.#log = deps.log.child({ runId: order.id, attempt: number });
+    this.#askedAt = received?.at ?? spec.createdAt;
+    this.#log = deps.log.child({ runId: spec.id, attempt: attemptNumber });
   }
 
   async run(): Promise<void> {
-    const { command, request } = this.#order;
+    const { command, request } = this.#spec;
     const { crashLoopGuard, metrics, shutdown } = this.deps;
-    if (this.#task && this.attempt.claim.tries === 1) metrics.waited(this.#task.lane, Date.now() - this.#askedAt);
-    const unfollow = linkAbort(this.#interrupt, shutdown, this.attempt.signal);
+    if (this.#task && this.attempt.claim.crashCount === 0) metrics.waited(this.#task.lane, Date.now() - this.#askedAt);
+    const unlinkAbort = linkAbort(this.#interrupt, shutdown, this.attempt.signal);
     linkAbort(this.#cancel, this.#interrupt.signal);
     setMaxListeners(0, this.#cancel.signal);
     this.#log.info({ command: command.name, requester: request.requester.id }, "run started");
     try {
       const result = await crashLoopGuard.admit(this.attempt, this.#interrupt.signal, (isDeadLetter) =>
-        this.#answer(isDeadLetter),
+        this.#runAndDeliver(isDeadLetter),
       );
       await this.attempt.finish(result);
       const { status, error } = result.view;
       const ms = Date.now() - this.#askedAt;
-      if (status !== "waiting") this.#record(status, ms);
+      if (status !== "waiting") this.#recordOutcome(status, ms);
       this.#log.info({ status, code: error?.code, ms }, status === "waiting" ? "run waits" : "run ended");
     } catch (error) {
       if (!this.#interrupt.signal.aborted) throw error;
@@ -101,43 +109,48 @@ export class Execution {
         "run left to another attempt",
       );
       await this.attempt.handBack();
-      // It may wait for a long run's end, and must not hold a place on the worker meanwhile.
+      // Not awaited: reconciling waits until the run is suspended, and must not occupy a job slot for that long.
       if (this.attempt.signal.aborted)
         this.#delivery
-          .makeAmends(shutdown)
+          .reconcile(shutdown)
           .catch((err: unknown) => this.#log.warn({ err }, "could not check a message"));
     } finally {
-      unfollow();
+      unlinkAbort();
     }
   }
 
-  async #answer(isDeadLetter: boolean): Promise<AttemptResult> {
+  async #runAndDeliver(isDeadLetter: boolean): Promise<AttemptResult> {
     const { signal } = this.#interrupt;
-    const { saved, arrival } = this.attempt.claim;
-    // Showing its result may be the very thing that kills a worker.
-    const settled = isDeadLetter ? undefined : this.attempt.claim.settled;
-    // What was whispered cannot be edited, so each step of such a run says only what is new.
-    const goesOn = arrival?.input.type !== "retry" && this.#audience !== "requester";
-    this.#emit({ type: "started", view: settled?.view ?? (goesOn ? saved?.view : undefined) ?? this.#blank() });
-    if (settled) this.#live.settle(settled.view);
+    const { savedResult, received } = this.attempt.claim;
+    // Delivering the stored result may be what crashed the earlier workers, so a dead-lettered run does not deliver it
+    // again.
+    const undelivered = isDeadLetter ? undefined : this.attempt.claim.undeliveredResult;
+    // A resumed run normally continues from its saved view. Ephemeral messages cannot be edited, so a run that answers
+    // with them starts each step from an empty view, as does a retry.
+    const continuesView = received?.input.type !== "retry" && this.#audience !== "requester";
+    this.#emit({
+      type: "started",
+      view: undelivered?.view ?? (continuesView ? savedResult?.view : undefined) ?? this.#initialView(),
+    });
+    if (undelivered) this.#live.settle(undelivered.view);
 
     this.#delivery.open(this.#live, signal, (error) => this.#cancel.abort(error));
-    const result = settled ?? (await this.#perform(isDeadLetter));
+    const result = undelivered ?? (await this.#runTask(isDeadLetter));
     this.#live.settle(result.view);
     try {
       await this.#delivery.close(result.view, signal);
       return result;
     } catch (error) {
       signal.throwIfAborted();
-      const view = this.#failed(result.view, error);
-      await this.#tellOperator(view);
+      const view = this.#toFailedView(result.view, error);
+      await this.#reportUndeliverable(view);
       const reason = { ...QUEUED_VIEW, status: view.status, error: view.error };
       await this.#delivery.postEphemeral(reason, signal).catch(() => signal.throwIfAborted());
       return { view };
     }
   }
 
-  async #perform(isDeadLetter: boolean): Promise<AttemptResult> {
+  async #runTask(isDeadLetter: boolean): Promise<AttemptResult> {
     const { attempt, deps } = this;
     const { signal } = this.#cancel;
     const inbox = new RunInbox(attempt, this.#emit, this.#cancel, deps.limits.answerSeconds * SECOND);
@@ -145,76 +158,84 @@ export class Execution {
     let result: AttemptResult;
     try {
       if (attempt.claim.stopped) throw STOPPED;
-      if (isDeadLetter) await deps.store.runs.setAside(this.#order.id);
+      if (isDeadLetter) await deps.store.runs.deadLetter(this.#spec.id);
       if (isDeadLetter) throw DEAD_LETTERED;
       signal.throwIfAborted();
       const run = { askedAt: this.#askedAt, emit: this.#emit, log: this.#log, signal, inbox, chat };
-      const outcome = await deps.withTaskContext(attempt, run, (context) => this.#call(context));
+      const outcome = await deps.withTaskContext(attempt, run, (context) => this.#callTask(context));
       const { status = "succeeded", data, state, alarmMs } = outcome;
       result = { view: applyEvent(this.#live.view, { type: "ended", status, data }), state, alarmMs };
     } catch (error) {
       this.#interrupt.signal.throwIfAborted();
-      const view = this.#failed(this.#live.view, signal.aborted ? signal.reason : error);
-      result = (await this.#undonePress(view, chat)) ?? { view };
+      const view = this.#toFailedView(this.#live.view, signal.aborted ? signal.reason : error);
+      result = (await this.#revertFailedPress(view, chat)) ?? { view };
     } finally {
       inbox.close();
     }
-    if (this.#deservesNotice(result.view)) result.view = { ...result.view, notify: true };
-    await attempt.settle(result);
+    if (this.#shouldNotify(result.view)) result.view = { ...result.view, notify: true };
+    await attempt.saveUndeliveredResult(result);
     return result;
   }
 
-  async #call(context: TaskContext): Promise<TaskResult> {
-    const { saved, arrival } = this.attempt.claim;
+  async #callTask(context: TaskContext): Promise<TaskResult> {
+    const { savedResult, received } = this.attempt.claim;
     if (!this.#task) throw UNKNOWN_COMMAND;
-    if (!this.#task.resume || !saved || !arrival || arrival.input.type === "retry") return this.#task.run(context);
-    return this.#task.resume(context, saved.state, arrival.input);
+    if (!this.#task.resume || !savedResult || !received || received.input.type === "retry")
+      return this.#task.run(context);
+    return this.#task.resume(context, savedResult.state, received.input);
   }
 
-  /** One person's failed press must not take the buttons away from everyone. */
-  async #undonePress({ error, usage }: View, chat?: Chat): Promise<AttemptResult | undefined> {
-    const { saved, arrival } = this.attempt.claim;
-    if (!this.#task?.sharedButtons || !saved || arrival?.input.type !== "press") return undefined;
-    this.#emit({ type: "started", view: { ...saved.view, usage } });
+  /**
+   * If handling a press on shared buttons has failed, returns the result from before the press, so that everyone else
+   * keeps the buttons. Only the person who pressed sees the error.
+   */
+  async #revertFailedPress({ error, usage }: View, chat?: Chat): Promise<AttemptResult | undefined> {
+    const { savedResult, received } = this.attempt.claim;
+    if (!this.#task?.sharedButtons || !savedResult || received?.input.type !== "press") return undefined;
+    this.#emit({ type: "started", view: { ...savedResult.view, usage } });
     await chat
       ?.postEphemeral(`⚠️ ${error?.message ?? ""}`)
       .catch((err: unknown) => this.#log.warn({ err }, "whisper failed"));
-    // Whoever pressed through the API has no chat to be told in, and finds the reason in the run's data.
-    const data = chat ? saved.view.data : Object.assign({}, saved.view.data, { pressError: error });
-    return { ...saved, view: { ...saved.view, usage, data, notify: undefined } };
+    // A press made through the API has no chat to show the error in, so the error goes in the run's data.
+    const data = chat ? savedResult.view.data : Object.assign({}, savedResult.view.data, { pressError: error });
+    return { ...savedResult, view: { ...savedResult.view, usage, data, notify: undefined } };
   }
 
-  /** An answer that cannot be delivered may have nobody to whisper to either. */
-  async #tellOperator({ error }: View): Promise<void> {
-    const { id, request } = this.#order;
+  /** Logs and audits a delivery failure, because the requester may not be reachable by an ephemeral message either. */
+  async #reportUndeliverable({ error }: View): Promise<void> {
+    const { id, request } = this.#spec;
     const what = `could not answer in ${scopeOf(request)}: ${error?.message ?? ""}`;
     this.#log.error({}, what);
     await this.deps.store.audit.add({ kind: "failure", what, who: request.requester.id, runId: id });
   }
 
-  /** A comment on GitHub is public, and its readers cannot open the console. */
-  #blank(): View {
-    const { id, request } = this.#order;
+  /**
+   * An empty view. It links to the console only in chat, since the readers of a GitHub comment cannot open the console.
+   */
+  #initialView(): View {
+    const { id, request } = this.#spec;
     const isInChat = request.place && request.place.platform !== "github" && this.#audience !== "requester";
     return { ...QUEUED_VIEW, url: isInChat ? runUrl(this.deps.publicUrl, id) : undefined };
   }
 
-  #record(status: Status, ms: number): void {
+  #recordOutcome(status: Status, ms: attemptNumber): void {
     const { metrics, store } = this.deps;
-    metrics.ended(this.#order.command.name, status, ms);
-    // A track is counted as its fleet, and instant commands would hide how long real work takes.
-    if (this.#order.parent || this.#task?.lane === "instant") return;
+    metrics.ended(this.#spec.command.name, status, ms);
+    // The history leaves out child runs, which their parent accounts for, and instant commands, which would skew the
+    // durations.
+    if (this.#spec.parent || this.#task?.lane === "instant") return;
     store.history.add(status, ms).catch((err: unknown) => this.#log.warn({ err }, "could not record an outcome"));
   }
 
-  #deservesNotice({ status, replies, error }: View): boolean {
+  /** Whether to notify the requester of the result: only a person who has waited long enough to have looked away. */
+  #shouldNotify({ status, replies, error }: View): boolean {
     const isLong = Date.now() - this.#askedAt > this.deps.limits.notifySeconds * SECOND;
-    const hasNews = status !== "stopped" && (replies.length > 0 || error !== undefined);
-    const { requester, unattended } = this.#order.request;
-    return isLong && hasNews && this.#audience !== "requester" && requester.kind === "person" && !unattended;
+    const hasContent = status !== "stopped" && (replies.length > 0 || error !== undefined);
+    const { requester, unattended } = this.#spec.request;
+    return isLong && hasContent && this.#audience !== "requester" && requester.kind === "person" && !unattended;
   }
 
-  #failed(view: View, error: unknown): View {
+  #toFailedView(view: View, error: unknown): View {
     const { code, message } = toUserError(error);
     const level = hasCode(error, "usage", "not_found", "forbidden", "stopped")
       ? "info"
@@ -233,9 +254,9 @@ export class Execution {
     if (this.#live.settled) return;
     const { hasText } = this.#live;
     this.#live.apply(event);
-    if (event.type === "usage" && !this.#order.parent) this.deps.metrics.spent(event);
+    if (event.type === "usage" && !this.#spec.parent) this.deps.metrics.spent(event);
     if (this.#live.hasText && !hasText)
-      this.deps.metrics.firstText(this.#order.command.name, Date.now() - this.#askedAt);
+      this.deps.metrics.firstText(this.#spec.command.name, Date.now() - this.#askedAt);
     this.attempt.emit(event);
   };
 }

@@ -10,22 +10,24 @@ import {
   type RunInput,
 } from "@jumpseat/core";
 import type { Attempt } from "@jumpseat/store";
+import { Mutex } from "async-mutex";
 
 export const STOPPED = new JumpseatError("stopped", "Stopped.");
 
-/** A notice over Redis can be lost, so the mailbox also looks for itself. */
-const LOOK_MS = 1000;
+/** Pub/sub notifications can be lost, so the inbox is also polled at this interval. */
+const POLL_MS = 1000;
 
 type Answer = Awaited<ReturnType<Inbox["ask"]>>;
 
-/** Brings a working task what reaches its run from any process: a stop, the answers to its questions, and messages. */
+/** Passes to a running task what any process has sent to its run: stop requests, answers to questions, and messages. */
 export class RunInbox implements Inbox {
-  readonly #bell = new AsyncEvent();
+  readonly #wakeUp = new AsyncEvent();
   readonly #stopListening: () => void;
   #closed = false;
   #question?: { actions: string[]; typed: boolean; answer: (answer: Answer) => void };
-  #lastQuestion: Promise<unknown> = Promise.resolve();
-  #take?: (message: FollowUp) => boolean;
+  /** Only one question is shown at a time. */
+  readonly #questionMutex = new Mutex();
+  #onMessage?: (message: FollowUp) => boolean;
 
   constructor(
     private readonly attempt: Attempt,
@@ -33,38 +35,36 @@ export class RunInbox implements Inbox {
     private readonly cancel: AbortController,
     private readonly answerMs: number,
   ) {
-    this.#stopListening = attempt.onMail(this.#bell.set);
-    this.#watch().catch((error: unknown) => this.#closed || cancel.abort(error));
+    this.#stopListening = attempt.onInboxChange(this.#wakeUp.set);
+    this.#poll().catch((error: unknown) => this.#closed || cancel.abort(error));
   }
 
   ask(question: Parameters<Inbox["ask"]>[0]): Promise<Answer> {
-    const asking = this.#lastQuestion.then(() => this.#ask(question));
-    this.#lastQuestion = asking.catch(() => undefined);
-    return asking;
+    return this.#questionMutex.runExclusive(() => this.#ask(question));
   }
 
-  listen(take: (message: FollowUp) => boolean): void {
-    this.#take = take;
-    this.#bell.set();
+  listen(onMessage: (message: FollowUp) => boolean): void {
+    this.#onMessage = onMessage;
+    this.#wakeUp.set();
   }
 
   close(): void {
     this.#closed = true;
     this.#question?.answer(undefined);
     this.#stopListening();
-    this.#bell.set();
+    this.#wakeUp.set();
   }
 
   async #ask({ text, choices, typed = false }: Parameters<Inbox["ask"]>[0]): Promise<Answer> {
     if (this.#closed) return undefined;
-    // A press must answer the question that it was shown under, never a later one.
+    // The nonce ties the buttons to this question, so that a late press cannot answer a later one.
     const nonce = randomBytes(6).toString("hex");
     const buttons = choices.map((choice, index) => ({
       ...choice,
       label: clip(choice.label, 75),
       action: `answer:${nonce}:${index}`,
     }));
-    const silence = setTimeout(() => this.#question?.answer(undefined), this.answerMs);
+    const timeout = setTimeout(() => this.#question?.answer(undefined), this.answerMs);
     const answered = new Promise<Answer>((answer) => {
       this.#question = { actions: buttons.map(({ action }) => action), typed, answer };
     });
@@ -72,24 +72,26 @@ export class RunInbox implements Inbox {
     try {
       return await abortable(answered, this.cancel.signal);
     } finally {
-      clearTimeout(silence);
+      clearTimeout(timeout);
       this.#question = undefined;
       this.emit({ type: "question" });
     }
   }
 
-  async #watch(): Promise<void> {
+  async #poll(): Promise<void> {
     for (;;) {
-      await this.#bell.wait(LOOK_MS);
+      await this.#wakeUp.wait(POLL_MS);
       if (this.#closed) return;
-      const { stopped, inputs } = await this.attempt.mail();
+      const { stopped, inputs } = await this.attempt.readInbox();
       if (stopped) this.cancel.abort(STOPPED);
-      for (const { input, take } of inputs) if (this.#offer(input)) await take();
+      for (const { input, remove } of inputs) if (this.#tryHandle(input)) await remove();
     }
   }
 
-  /** What is not taken here stays in the inbox, for the run's next step. */
-  #offer(input: RunInput): boolean {
+  /**
+   * Returns true if the input was consumed. Otherwise it stays in the inbox, and can resume the run after this attempt.
+   */
+  #tryHandle(input: RunInput): boolean {
     if (this.#closed) return false;
     const question = this.#question;
     if (input.type === "press" && input.action.startsWith("answer:")) {
@@ -98,6 +100,6 @@ export class RunInbox implements Inbox {
     }
     if (input.type !== "message") return false;
     if (question?.typed) question.answer(input);
-    return question?.typed ? true : (this.#take?.(input) ?? false);
+    return question?.typed ? true : (this.#onMessage?.(input) ?? false);
   }
 }

@@ -3,7 +3,10 @@ import type { Budget } from "@jumpseat/copilot";
 import { JumpseatError, type Log, type Requester, type DailyUsage } from "@jumpseat/core";
 import type { UsageStore } from "@jumpseat/store";
 
-/** One requester's daily budgets. The operator's own doors have only the install's. */
+/**
+ * Creates a requester's daily token budget. A person is limited by both the per-user and the install-wide budget;
+ * operator requests only by the install-wide one.
+ */
 export function createBudget(
   { id, kind }: Requester,
   budgets: Settings["budgets"],
@@ -22,18 +25,19 @@ export function createBudget(
 
   return {
     dailyUsage,
-    // Commands on one connection keep their order, so the next `left` sees this without waiting for it.
+    // Not awaited. Redis runs one connection's commands in order, so the next call to `left` still sees this usage.
     spend: (usage) =>
       void usageStore.add(id, usage).catch((err: unknown) => log.warn({ err }, "could not record usage")),
     async left() {
       if (!ownBudget && !budgets.installTokens) return Infinity;
       const { own, install } = await dailyUsage();
-      return Math.min(leftOf(own, "Your"), leftOf(install, "Jumpseat's"));
+      return Math.min(remainingTokens(own, "Your"), remainingTokens(install, "Jumpseat's"));
     },
   };
 }
 
-function leftOf({ tokens, budget }: DailyUsage["install"], whose: string): number {
+/** Returns the tokens left in a budget, where a budget of 0 is unlimited. Throws `over_budget` if there are none. */
+function remainingTokens({ tokens, budget }: DailyUsage["install"], whose: string): number {
   if (budget === 0) return Infinity;
   if (tokens < budget) return budget - tokens;
   const spent = `${whose} daily budget of ${budget.toLocaleString("en")} tokens is spent.`;

@@ -3,12 +3,16 @@ import { applyEvent, idOf, QUEUED_VIEW, type ChildRuns } from "@jumpseat/core";
 import type { Attempt, Store } from "@jumpseat/store";
 import { taskNamed } from "@jumpseat/tasks";
 
+/**
+ * Lets a task start child runs. A child's id is derived from its parent's id and `key`, so a later attempt reattaches
+ * to the existing child instead of starting another.
+ */
 export function createChildRuns({ runs }: Store, attempt: Attempt, signal: AbortSignal): ChildRuns {
-  const { id: parent, request, command, conversation } = attempt.claim.order;
+  const { id: parent, request, command, conversation } = attempt.claim.spec;
 
   return async ({ key, task: name, text, atOnce }) => {
     const id = idOf(parent, key);
-    const order = {
+    const spec = {
       id,
       parent,
       conversation,
@@ -16,7 +20,7 @@ export function createChildRuns({ runs }: Store, attempt: Attempt, signal: Abort
       command: { name, text, options: command.options },
       createdAt: Date.now(),
     };
-    await attempt.createChild(order, taskNamed(name).lane, atOnce);
+    await attempt.createChild(spec, taskNamed(name).lane, atOnce);
     return {
       runId: id,
       async follow(onChange) {

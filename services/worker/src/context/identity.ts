@@ -22,16 +22,19 @@ import {
   type GitHubIdentity,
 } from "@jumpseat/github";
 
-/** All that a run does in someone's name. Each use looks afresh at who that is, since a run may sign in and go on. */
-export interface ActorAccess {
+/**
+ * The credentials and clients with which a run acts for a requester. The identity is resolved again on every use,
+ * because the requester may sign in during the run.
+ */
+interface ActorAccess {
   github: GitHub;
   account: Account;
   credential: () => Promise<Credential>;
-  /** Refuses a repository that the requester may not read. */
+  /** Returns a token for fetching. Throws if the requester may not read the repository. */
   gitToken: (repo: string) => Promise<string | undefined>;
-  /** Refuses whoever may not write to the repository through Jumpseat. */
+  /** Returns a token for pushing. Throws if the requester may not write to the repository through Jumpseat. */
   pushToken: (repo: string) => Promise<string>;
-  /** Copilot has answered 401 to the requester's own seat. Throws `sign_in` if their token was revoked. */
+  /** Called when Copilot answers 401 for the requester's own seat. Throws `sign_in` if their token was revoked. */
   onSeatRefused: () => Promise<void>;
 }
 
@@ -43,19 +46,20 @@ interface AccessDeps {
   log: Log;
 }
 
-export type AccessResolver = (requester: Requester, place: Place | undefined, run: AccessDeps) => ActorAccess;
+type AccessResolver = (requester: Requester, place: Place | undefined, run: AccessDeps) => ActorAccess;
 
 const SIGN_IN_IS_OFF = "Sign-in is not turned on here. Jumpseat's operator can turn it on with GITHUB_CLIENT_ID.";
 const ONLY_IN_CHAT = "Only people in chat sign in. From here, Jumpseat acts as the service.";
 const SEAT_LOST = new JumpseatError("forbidden", "Your GitHub sign-in was revoked or has expired. Renew it in chat.");
 
+/** Returns the install's own model credential, if it has one: the provider, or else the shared Copilot seat. */
 export function serviceCredential({ copilot: { provider, sharedToken } }: Settings): Credential | undefined {
   if (provider) return { kind: "provider", provider };
   return sharedToken ? { kind: "shared seat", token: sharedToken } : undefined;
 }
 
 /**
- * Who acts as whom:
+ * Creates the function that decides which identity a run uses for GitHub and for the model:
  *
  * | Requester           | GitHub as                      | Model as                        | May write             |
  * | ------------------- | ------------------------------ | ------------------------------- | --------------------- |
@@ -63,95 +67,99 @@ export function serviceCredential({ copilot: { provider, sharedToken } }: Settin
  * | A person who is not | the service: public and listed | the provider or the shared seat | only an administrator |
  * | The operator        | the service                    | the provider or the shared seat | yes                   |
  *
- * Where the answer is a comment on GitHub, everyone acts as the service, confined to that repository.
+ * "Public and listed" means public repositories and those that the operator has listed. When the answer is a GitHub
+ * comment, every requester acts as the service, confined to that repository.
  */
 export function createAccessResolver(settings: Settings, kv: KeyValueStore): AccessResolver {
   const { access, defaultRepo } = settings;
   const { apiUrl, serverUrl, signIn } = settings.github;
-  const listed = defaultRepo ? [...access.repos, defaultRepo] : access.repos;
+  const listedRepos = defaultRepo ? [...access.repos, defaultRepo] : access.repos;
   const serviceFor = serviceIdentity(settings.github, kv);
-  const shared = serviceCredential(settings);
+  const sharedCredential = serviceCredential(settings);
 
   const sessionOf = (id: string, run: AccessDeps): SignInSession | undefined =>
     signIn && new SignInSession({ ...signIn, ...access, apiUrl, serverUrl }, id, { ...run, kv });
 
-  function acting(
-    onGitHub: () => Promise<GitHubIdentity>,
+  function gitHubAccess(
+    resolveIdentity: () => Promise<GitHubIdentity>,
     run: AccessDeps,
   ): Pick<ActorAccess, "github" | "gitToken" | "pushToken"> {
-    const github = connectGitHub(apiUrl, onGitHub, run);
+    const github = connectGitHub(apiUrl, resolveIdentity, run);
     return {
       github,
       async gitToken(repo) {
         await github.repo(repo);
-        return (await onGitHub()).token(repo);
+        return (await resolveIdentity()).token(repo);
       },
       async pushToken(repo) {
-        // The read comes first: it refuses a repository that is not lent, and renews a token that has expired.
+        // Read the repository first. That rejects one that the requester may not use, and refreshes an expired token.
         await github.repo(repo);
         await run.fence();
-        return pushToken(await onGitHub(), repo, run.audit);
+        return pushToken(await resolveIdentity(), repo, run.audit);
       },
     };
   }
 
-  /** Everyone who can read `repo` reads the answer. A commenter's sign-in from chat lends its seat and no rights. */
-  function inComments({ id, kind }: Requester, repo: string, run: AccessDeps): ActorAccess {
+  /**
+   * The access for a request made in a GitHub comment. Anyone who can read `repo` can read the answer, so if the
+   * commenter has signed in from chat, only their Copilot seat is used and never their GitHub permissions.
+   */
+  function commenterAccess({ id, kind }: Requester, repo: string, run: AccessDeps): ActorAccess {
     const login = id.replace(/^github:/, "");
-    async function seat(): Promise<{ session: SignInSession; token: string } | undefined> {
+    async function commenterSeat(): Promise<{ session: SignInSession; token: string } | undefined> {
       const chatId = kind === "person" ? await kv.get(requesterByLoginKey(login)) : undefined;
       const session = chatId === undefined ? undefined : sessionOf(chatId, run);
       const signedIn = await session?.current().catch((error: unknown) => {
         if (!hasCode(error, "sign_in")) throw error;
       });
-      // They may have signed in with another account since.
+      // The chat user may since have signed in with a different GitHub account.
       return session && signedIn?.login.toLowerCase() === login ? { session, token: signedIn.token } : undefined;
     }
     return {
-      ...acting(() => Promise.resolve({ ...serviceFor(run.signal), confinedTo: repo }), run),
+      ...gitHubAccess(() => Promise.resolve({ ...serviceFor(run.signal), confinedTo: repo }), run),
       account: noAccount(ONLY_IN_CHAT),
       async credential() {
-        const own = shared?.kind === "provider" ? undefined : await seat();
+        const own = sharedCredential?.kind === "provider" ? undefined : await commenterSeat();
         if (own) return { kind: "own seat", token: own.token };
-        if (!shared) throw NO_CREDENTIAL;
-        return shared;
+        if (!sharedCredential) throw NO_CREDENTIAL;
+        return sharedCredential;
       },
       async onSeatRefused() {
-        await (await seat())?.session.verify().catch((error: unknown) => {
+        await (await commenterSeat())?.session.verify().catch((error: unknown) => {
           throw hasCode(error, "sign_in") ? SEAT_LOST : error;
         });
       },
     };
   }
 
-  return (requester, place, given) => {
-    const run = { ...given, kv };
-    if (place?.platform === "github") return inComments(requester, place.channel, run);
+  return (requester, place, deps) => {
+    const run = { ...deps, kv };
+    if (place?.platform === "github") return commenterAccess(requester, place.channel, run);
     const isPerson = requester.kind === "person";
     const session = isPerson ? sessionOf(requester.id, run) : undefined;
 
-    async function onGitHub(): Promise<GitHubIdentity> {
+    async function resolveIdentity(): Promise<GitHubIdentity> {
       const service = serviceFor(run.signal);
       if (!isPerson) return service;
       if (session && (await session.current())) return session.identity;
       return {
         ...service,
-        allowedRepos: listed,
+        allowedRepos: listedRepos,
         readOnly: !access.admins.includes(requester.id),
         canSignIn: !!session,
       };
     }
 
     async function credential(): Promise<Credential> {
-      if (shared?.kind === "provider") return shared;
+      if (sharedCredential?.kind === "provider") return sharedCredential;
       const signedIn = await session?.current();
       if (signedIn) return { kind: "own seat", token: signedIn.token };
-      if (shared) return shared;
+      if (sharedCredential) return sharedCredential;
       throw session ? new JumpseatError("sign_in", "To use your Copilot seat, sign in with `login`.") : NO_CREDENTIAL;
     }
 
     return {
-      ...acting(onGitHub, run),
+      ...gitHubAccess(resolveIdentity, run),
       account: session ? accountOf(session, run) : noAccount(isPerson ? SIGN_IN_IS_OFF : ONLY_IN_CHAT),
       credential,
       async onSeatRefused() {

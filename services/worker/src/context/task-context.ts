@@ -10,16 +10,18 @@ import {
   type KeyValueStore,
   type TaskContext,
 } from "@jumpseat/core";
-import { preferencesKey } from "@jumpseat/tasks";
 import type { Attempt, Store } from "@jumpseat/store";
-import { COMMANDS } from "@jumpseat/tasks";
+import { COMMANDS, preferencesKey } from "@jumpseat/tasks";
 import type { Workspaces } from "@jumpseat/workspace";
 import { createBudget } from "./budget.ts";
 import { createChildRuns } from "./child-runs.ts";
 import { createAccessResolver } from "./identity.ts";
 import { ownRuns, ownSchedules } from "./requester-scope.ts";
 
-/** Lends `work` the context of one attempt, and removes what it has put on disk, however it ends. */
+/**
+ * Builds the `TaskContext` for one attempt and calls `work` with it. Its checkouts are removed afterwards, even on
+ * failure.
+ */
 export type WithTaskContext = <T>(
   attempt: Attempt,
   run: Pick<TaskContext, "askedAt" | "emit" | "signal" | "log" | "inbox" | "chat">,
@@ -33,53 +35,54 @@ export function taskContextProvider(
   workspaces: Workspaces,
 ): WithTaskContext {
   const { limits, budgets, defaultRepo } = settings;
-  const identify = createAccessResolver(settings, store.kv);
+  const resolveAccess = createAccessResolver(settings, store.kv);
 
   return async (attempt, run, work) => {
-    const { order, arrival } = attempt.claim;
+    const { spec, received } = attempt.claim;
     const { signal, log } = run;
-    // What a press sets off is done with the rights, and at the cost, of the one who pressed.
-    const actor = arrival?.input.type === "press" ? arrival.input.by : order.request.requester;
+    // Work triggered by a button uses the permissions and the budget of the person who pressed it.
+    const actor = received?.input.type === "press" ? received.input.by : spec.request.requester;
     const fence = (): Promise<void> => attempt.check();
     const audit: Audit = async (entry) => {
       log.info({ audit: entry.kind, who: actor.id }, entry.what);
-      await store.audit.add({ ...entry, who: actor.id, runId: order.id });
+      await store.audit.add({ ...entry, who: actor.id, runId: spec.id });
     };
-    const { github, account, gitToken, pushToken, ...model } = identify(actor, order.request.place, {
+    const { github, account, gitToken, pushToken, ...model } = resolveAccess(actor, spec.request.place, {
       signal,
       audit,
       log,
       fence,
     });
     const budget = createBudget(actor, budgets, store.usage, log);
-    const chosen = await store.kv.get(preferencesKey(actor.id));
-    const asked = order.command.options.model;
-    // An effort was chosen for one model, and another may not take it.
+    const savedPreferences = await store.kv.get(preferencesKey(actor.id));
+    const requestedModel = spec.command.options.model;
+    // Naming a model in the command drops the saved reasoning effort, which that model may not support.
     const preferences: Preferences = {
       model: settings.copilot.model,
-      ...chosen,
-      ...(asked && { model: asked, effort: undefined }),
+      ...savedPreferences,
+      ...(requestedModel && { model: requestedModel, effort: undefined }),
     };
-    // An MCP server has credentials of its own, so what it reads cannot be confined to the comment's repository.
-    const mcpServers = order.request.place?.platform === "github" ? {} : settings.mcpServers;
+    // No MCP servers for GitHub comments. They have their own credentials, so what they read cannot be confined to the
+    // comment's repository.
+    const mcpServers = spec.request.place?.platform === "github" ? {} : settings.mcpServers;
     const turnLimits = { stallMs: limits.stallSeconds * SECOND, turnMs: limits.turnSeconds * SECOND };
-    const head = order.parent ?? order.id;
+    const rootRunId = spec.parent ?? spec.id;
     const templateScope = {
-      id: head,
-      isOver: async () => hasEnded((await store.runs.entry(head))?.status ?? "stopped"),
+      id: rootRunId,
+      isOver: async () => hasEnded((await store.runs.entry(rootRunId))?.status ?? "stopped"),
     };
-    const { folder } = order.request;
+    const { folder } = spec.request;
     const workspace = workspaces.open({
       gitToken,
       pushToken,
       templateScope,
-      ownsTemplateScope: !order.parent,
+      ownsTemplateScope: !spec.parent,
       folder,
       signal,
     });
     try {
       return await work({
-        ...order,
+        ...spec,
         ...run,
         github,
         account,
@@ -87,10 +90,10 @@ export function taskContextProvider(
         audit,
         agent: copilot.agent({ ...run, ...model, preferences, mcpServers, budget, limits: turnLimits }),
         childRuns: createChildRuns(store, attempt, signal),
-        runs: ownRuns(store, order, settings),
-        schedules: ownSchedules(store, order, settings),
+        runs: ownRuns(store, spec, settings),
+        schedules: ownSchedules(store, spec, settings),
         dailyUsage: budget.dailyUsage,
-        kv: fenced(store.kv, fence),
+        kv: withFencing(store.kv, fence),
         tasks: COMMANDS,
         settings: {
           serverUrl: settings.github.serverUrl,
@@ -111,7 +114,8 @@ export function taskContextProvider(
   };
 }
 
-function fenced(kv: KeyValueStore, fence: () => Promise<void>): KeyValueStore {
+/** Wraps the store so that `set` and `delete` throw if the attempt is superseded. */
+function withFencing(kv: KeyValueStore, fence: () => Promise<void>): KeyValueStore {
   return {
     ...kv,
     set: (storeKey, value) => fence().then(() => kv.set(storeKey, value)),

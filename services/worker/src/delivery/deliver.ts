@@ -4,32 +4,40 @@ import type { LiveView } from "./live-view.ts";
 import { withRetry } from "./with-retry.ts";
 import type { ThreadWriter } from "./thread-writer.ts";
 
-export interface DeliverOptions {
+interface DeliverOptions {
   surface: Surface;
-  messages: ThreadWriter;
+  writer: ThreadWriter;
   budget: EditBudget;
   live: LiveView;
   signal: AbortSignal;
   onOpen: (thread: string) => void;
 }
 
-const ALWAYS = (): Promise<boolean> => Promise.resolve(true);
+const ALWAYS_ALLOW = (): Promise<boolean> => Promise.resolve(true);
 
 /**
- * The one streaming loop, for every surface. A new message and a milestone go at once; the edits between them are
- * paced and rationed. Each try shows the newest view, so a slow platform gets fewer edits and never a backlog.
+ * Streams a run's view into its thread until the view is final, and then uploads its files. Every surface uses this
+ * loop.
+ *
+ * New messages and milestones are written at once. Other edits wait for the surface's edit interval and need edit
+ * budget. Each pass writes the latest view, so a slow platform gets fewer edits instead of a backlog.
  */
-export async function deliver({ surface, messages, budget, live, signal, onOpen }: DeliverOptions): Promise<void> {
-  const thread = await withRetry(signal, (unsure) => messages.open(unsure));
+export async function deliver({ surface, writer, budget, live, signal, onOpen }: DeliverOptions): Promise<void> {
+  const thread = await withRetry(signal, (mayHaveSucceeded) => writer.open(mayHaveSucceeded));
   onOpen(thread);
-  let milestone = 0;
+  let shownMilestones = 0;
 
+  /** Writes the current view. Returns "part" if an edit was skipped for lack of budget and is still to be made. */
   const show = async (): Promise<"nothing" | "part" | "all" | "final"> => {
     const { view, settled, milestones } = live;
     const wanted = render(view, surface);
-    const complete = await messages.write(thread, wanted, milestones > milestone ? ALWAYS : () => budget.take());
-    if (settled || wanted.length > 0) await messages.trim(thread, wanted.length);
-    milestone = milestones;
+    const complete = await writer.write(
+      thread,
+      wanted,
+      milestones > shownMilestones ? ALWAYS_ALLOW : () => budget.take(),
+    );
+    if (settled || wanted.length > 0) await writer.trim(thread, wanted.length);
+    shownMilestones = milestones;
     if (settled) return "final";
     return wanted.length === 0 ? "nothing" : complete ? "all" : "part";
   };
@@ -37,13 +45,14 @@ export async function deliver({ surface, messages, budget, live, signal, onOpen 
   for (;;) {
     const shown = await withRetry(signal, show, (waitMs) => budget.pause(waitMs));
     if (shown === "final") break;
-    if (shown !== "nothing") await live.pause(milestone, surface.limits.editIntervalMs, signal);
+    if (shown !== "nothing") await live.pause(shownMilestones, surface.limits.editIntervalMs, signal);
     if (shown !== "part") await live.changed(signal);
   }
-  for (const file of live.view.files) await withRetry(signal, (unsure) => messages.upload(thread, file, unsure));
+  for (const file of live.view.files)
+    await withRetry(signal, (mayHaveSucceeded) => writer.upload(thread, file, mayHaveSucceeded));
 }
 
-/** Shows a view to the requester alone, once. */
+/** Posts a view as ephemeral messages, which only the requester sees and which cannot be edited. */
 export async function postEphemeral(surface: Surface, view: View, signal: AbortSignal): Promise<void> {
   for (const message of render(view, surface)) await withRetry(signal, () => surface.postEphemeral(message));
 }

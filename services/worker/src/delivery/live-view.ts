@@ -1,8 +1,10 @@
 import { AsyncEvent, DAY, applyEvent, type RunEvent, type View } from "@jumpseat/core";
 
-/** The view of a run in progress, for one reader who waits on it. */
+/**
+ * The current view of a running task. The task updates it, and a single reader, the delivery loop, waits for changes.
+ */
 export class LiveView {
-  /** The view is final. */
+  /** True once the view is final. */
   settled = false;
   /** Counts the changes that must be shown at once: the first text, a question or its answer, and the end. */
   milestones = 0;
@@ -18,16 +20,18 @@ export class LiveView {
     this.#show(applyEvent(this.view, event), firstText || event.type === "question");
   }
 
+  /** Sets the final view. */
   settle(view: View): void {
     this.settled = true;
     this.#show(view, true);
   }
 
+  /** Resolves when the view has changed since the previous call. */
   changed(signal: AbortSignal): Promise<void> {
     return this.#change.wait(DAY, signal);
   }
 
-  /** Waits `ms`, or until there is a milestone after the one given. */
+  /** Waits for `ms`, or until `milestones` has advanced past the given count. */
   async pause(milestone: number, ms: number, signal: AbortSignal): Promise<void> {
     const end = Date.now() + ms;
     while (this.milestones === milestone && Date.now() < end) await this.#milestone.wait(end - Date.now(), signal);

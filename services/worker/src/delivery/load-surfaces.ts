@@ -4,7 +4,9 @@ import { commentSurfaces } from "@jumpseat/github";
 import type { Store } from "@jumpseat/store";
 import type { SurfaceFactories } from "./run-delivery.ts";
 
-/** A platform's libraries are loaded only where it is set up. */
+/**
+ * Creates a surface factory for each configured platform. Slack and Discord are imported only if they are configured.
+ */
 export async function loadSurfaces(settings: Settings, { kv, audit }: Store, log: Log): Promise<SurfaceFactories> {
   const { slack, discord } = settings;
   return {

@@ -1,3 +1,19 @@
+/**
+ * Delivery: showing a run's output on a surface (Slack, Discord or GitHub comments).
+ *
+ *     task events ──▶ LiveView ──▶ deliver ──▶ ThreadWriter ──▶ Surface
+ *
+ * - `LiveView` holds the latest view. The task updates it without waiting for the platform.
+ * - `deliver` renders that view to a list of messages, and decides when to write it.
+ * - `ThreadWriter` posts, edits and deletes until the thread matches the list. It stores the message ids in the run's
+ *   record, so an attempt that follows a crash edits the same messages.
+ * - `withRetry` retries after rate limits and outages. A post may have succeeded even though its reply was lost, so
+ *   each post has an idempotency key, which is looked up before posting again.
+ * - `reconcileMessages` repairs a write from a superseded attempt that arrived late.
+ *
+ * An answer meant only for the requester is not streamed. Its final view is posted once, as an ephemeral message.
+ */
+
 import {
   suppressUnhandled,
   JumpseatError,
@@ -18,10 +34,12 @@ import { ThreadWriter } from "./thread-writer.ts";
 
 export type SurfaceFactories = Partial<Record<Platform, SurfaceFactory>>;
 
-/** The place where one attempt answers. A run with no place, or with a parent, has none to show anything in. */
+/**
+ * Delivers one attempt's output. It does nothing for a child run, or for a request that has no `place` to answer in.
+ */
 export class RunDelivery {
   readonly #surface?: Surface;
-  #messages?: ThreadWriter;
+  #writer?: ThreadWriter;
   #thread?: Promise<string>;
   #streaming?: Promise<void>;
 
@@ -34,11 +52,11 @@ export class RunDelivery {
     this.#surface = this.#newSurface();
   }
 
-  /** Starts to show the view as it changes. `onFailure` learns that nobody will see the answer. */
+  /** Starts streaming the view. `onFailure` is called if the answer cannot be delivered. */
   open(live: LiveView, signal: AbortSignal, onFailure: (error: unknown) => void): void {
     const { attempt } = this;
     const surface = this.#surface;
-    const { request, parent } = attempt.claim.order;
+    const { request, parent } = attempt.claim.spec;
     if (!request.place || parent) return;
     const { platform } = request.place;
     if (!surface) {
@@ -48,16 +66,16 @@ export class RunDelivery {
     if (!surface || this.audience === "requester") return;
 
     const budget = this.store.editBudget(platform, surface.limits.editsPerMinute);
-    const messages = (this.#messages = new ThreadWriter(surface, attempt));
+    const writer = (this.#writer = new ThreadWriter(surface, attempt));
     const thread = new Promise<string>((onOpen, reject) => {
-      this.#streaming = deliver({ surface, budget, messages, onOpen, live, signal });
+      this.#streaming = deliver({ surface, budget, writer, onOpen, live, signal });
       this.#streaming.catch(reject);
       this.#streaming.catch(onFailure);
     });
     this.#thread = suppressUnhandled(thread);
   }
 
-  /** Resolves once the settled view is shown. */
+  /** Resolves once the final view is delivered. If nothing was streamed, it posts the view as an ephemeral message. */
   async close(view: View, signal: AbortSignal): Promise<void> {
     await (this.#streaming ?? this.postEphemeral(view, signal));
   }
@@ -66,14 +84,14 @@ export class RunDelivery {
     if (this.#surface) await postEphemeral(this.#surface, view, signal);
   }
 
-  /** What the task may do here. */
+  /** Returns the chat operations available to the task, or undefined if the run has no surface. */
   chat(signal: AbortSignal): Chat | undefined {
     const surface = this.#surface;
-    const askedIn = this.attempt.claim.order.request.place?.thread;
+    const requestThread = this.attempt.claim.spec.request.place?.thread;
     return (
       surface && {
         thread: () => Promise.resolve(this.#thread),
-        history: () => (askedIn ? withRetry(signal, () => surface.history(askedIn)) : Promise.resolve([])),
+        history: () => (requestThread ? withRetry(signal, () => surface.history(requestThread)) : Promise.resolve([])),
         download: (attachment) => withRetry(signal, () => surface.download(attachment)),
         postEphemeral: (text) =>
           postEphemeral(
@@ -85,25 +103,27 @@ export class RunDelivery {
     );
   }
 
-  /** For an attempt that has been superseded. */
-  async makeAmends(signal: AbortSignal): Promise<void> {
+  /** Repairs this attempt's last write. Call it after the attempt has been superseded. */
+  async reconcile(signal: AbortSignal): Promise<void> {
     await this.#streaming?.catch(() => undefined);
-    // The old surface remembers its streams as they were.
-    const [surface, last] = [this.#newSurface(), this.#messages?.last];
-    if (surface && last) await reconcileMessages(surface, this.store.runs, this.attempt.claim.order.id, last, signal);
+    // Use a new surface, because the old one's state for streamed messages is out of date.
+    const [surface, lastWrite] = [this.#newSurface(), this.#writer?.lastWrite];
+    if (surface && lastWrite)
+      await reconcileMessages(surface, this.store.runs, this.attempt.claim.spec.id, lastWrite, signal);
   }
 
   #newSurface(): Surface | undefined {
-    const { id, request, parent } = this.attempt.claim.order;
+    const { id, request, parent } = this.attempt.claim.spec;
     const { place } = request;
     if (!place || parent) return undefined;
     return this.surfaces[place.platform]?.({ ...request, place }, { id, direct: this.audience === "direct" });
   }
 
+  /** If a button press resumed the run, returns a surface whose ephemeral messages go to the person who pressed. */
   #presserSurface(): Surface | undefined {
-    const { order, arrival } = this.attempt.claim;
-    if (arrival?.input.type !== "press" || !arrival.input.place) return undefined;
-    const { by: requester, place } = arrival.input;
-    return this.surfaces[place.platform]?.({ ...order.request, requester, place }, { id: order.id, direct: false });
+    const { spec, received } = this.attempt.claim;
+    if (received?.input.type !== "press" || !received.input.place) return undefined;
+    const { by: requester, place } = received.input;
+    return this.surfaces[place.platform]?.({ ...spec.request, requester, place }, { id: spec.id, direct: false });
   }
 }

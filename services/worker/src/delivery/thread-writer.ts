@@ -3,49 +3,54 @@ import { render, sha256, SurfaceError, type Message, type Surface, type TextFile
 import type { Attempt, PostedMessages } from "@jumpseat/store";
 import { ignoreGone, type LastWrite } from "./reconcile-messages.ts";
 
-/** A run's messages on a surface. It makes them match a list, with as few calls as it can. */
+/** Makes a run's messages on a surface match a given list, with as few API calls as possible. */
 export class ThreadWriter {
-  /** The message that was written last, or was being written. */
-  last?: LastWrite;
-  readonly #ledger: PostedMessages;
-  /** What each message is known to show. One that an earlier attempt wrote is not in here, so it is rewritten. */
+  /** The latest write, which may still be in flight. */
+  lastWrite?: LastWrite;
+  readonly #postedMessages: PostedMessages;
+  /**
+   * The known content of each message, by id. A message whose content is unknown, as after a crash, is always
+   * rewritten.
+   */
   readonly #shown = new Map<string, Message>();
-  /** A post may have got through without its id reaching the ledger. */
-  #unsure: boolean;
-  readonly #interrupted: boolean;
+  /** True if a post may have succeeded without its id being recorded. */
+  #mayHaveLostPost: boolean;
+  readonly #previousWasInterrupted: boolean;
 
   constructor(
     private readonly surface: Surface,
     private readonly attempt: Attempt,
   ) {
-    const { ledger, number, rested, saved } = attempt.claim;
-    this.#ledger = ledger;
-    this.#unsure = number > 1 && !rested;
-    this.#interrupted = this.#unsure;
-    const left = rested && saved ? render(saved.view, surface) : [];
-    for (const [index, id] of ledger.messages.entries()) if (left[index]) this.#shown.set(id, left[index]);
+    const { postedMessages, attemptNumber, previousFinishedCleanly, savedResult } = attempt.claim;
+    this.#postedMessages = postedMessages;
+    this.#mayHaveLostPost = attemptNumber > 1 && !previousFinishedCleanly;
+    this.#previousWasInterrupted = this.#mayHaveLostPost;
+    const previousMessages = previousFinishedCleanly && savedResult ? render(savedResult.view, surface) : [];
+    for (const [index, id] of postedMessages.messages.entries())
+      if (previousMessages[index]) this.#shown.set(id, previousMessages[index]);
   }
 
-  async open(unsure: boolean): Promise<string> {
-    if (this.#ledger.thread) return this.#ledger.thread;
+  /** Returns the id of the run's thread, opening the thread if no attempt has done so yet. */
+  async open(mayHaveSucceeded: boolean): Promise<string> {
+    if (this.#postedMessages.thread) return this.#postedMessages.thread;
     await this.attempt.check();
-    this.last = { key: this.#key("root") };
-    const thread = await this.surface.open(this.#key("root"), unsure || this.#unsure);
-    this.#ledger.thread = thread;
-    await this.attempt.saveLedger(this.#ledger);
+    this.lastWrite = { key: this.#idempotencyKey("root") };
+    const thread = await this.surface.open(this.#idempotencyKey("root"), mayHaveSucceeded || this.#mayHaveLostPost);
+    this.#postedMessages.thread = thread;
+    await this.attempt.savePostedMessages(this.#postedMessages);
     return thread;
   }
 
-  /** Posts what is new, and edits what has changed as far as `mayEdit` allows. Tells whether all of it is shown. */
+  /** Posts new messages, and edits changed ones if `mayEdit` allows. Returns false if an edit was skipped. */
   async write(thread: string, messages: Message[], mayEdit: () => Promise<boolean>): Promise<boolean> {
-    if (this.#unsure) await this.#adoptLostPost(thread);
+    if (this.#mayHaveLostPost) await this.#adoptLostPost(thread);
     let complete = true;
     for (const [index, message] of messages.entries()) {
-      const id = this.#ledger.messages[index];
+      const id = this.#postedMessages.messages[index];
       if (!id) await this.#post(thread, message);
       else if (isDeepStrictEqual(this.#shown.get(id), message)) continue;
       else if (this.#shown.has(id) && !(await mayEdit())) complete = false;
-      // The later messages move up to take a deleted one's place, so the text stays in order.
+      // If the message was deleted, start again: the later messages each move up by one, which keeps the text in order.
       else if (!(await this.#edit(thread, id, message)))
         return this.write(thread, messages, () => Promise.resolve(true));
     }
@@ -54,38 +59,39 @@ export class ThreadWriter {
 
   /** Removes all but the first `count` messages, as when a second attempt's answer is shorter than the first's. */
   async trim(thread: string, count: number): Promise<void> {
-    for (const id of this.#ledger.messages.slice(count)) {
+    for (const id of this.#postedMessages.messages.slice(count)) {
       await this.attempt.check();
       await this.surface.remove(thread, id).catch(ignoreGone);
       await this.#forget(id);
     }
   }
 
-  async upload(thread: string, file: TextFile, unsure: boolean): Promise<void> {
+  async upload(thread: string, file: TextFile, mayHaveSucceeded: boolean): Promise<void> {
     const digest = sha256(`${file.name}\n${file.content}`);
-    if (this.#ledger.files.includes(digest)) return;
+    if (this.#postedMessages.files.includes(digest)) return;
     await this.attempt.check();
-    await this.surface.upload(thread, file, unsure || this.#interrupted);
-    this.#ledger.files.push(digest);
-    await this.attempt.saveLedger(this.#ledger);
+    await this.surface.upload(thread, file, mayHaveSucceeded || this.#previousWasInterrupted);
+    this.#postedMessages.files.push(digest);
+    await this.attempt.savePostedMessages(this.#postedMessages);
   }
 
   async #post(thread: string, message: Message): Promise<void> {
     await this.attempt.check();
-    const key = this.#key(this.#ledger.posted);
-    this.last = { key };
+    const key = this.#idempotencyKey(this.#postedMessages.posted);
+    this.lastWrite = { key };
     const id = await this.surface.post(thread, message, key).catch((error: unknown) => {
-      this.#unsure = error instanceof SurfaceError && error.failure.kind === "unsure";
+      this.#mayHaveLostPost = error instanceof SurfaceError && error.failure.kind === "unsure";
       throw error;
     });
-    this.last = { id };
+    this.lastWrite = { id };
     this.#shown.set(id, message);
     await this.#remember(id);
   }
 
+  /** Returns false, and forgets the message, if someone has deleted it. */
   async #edit(thread: string, id: string, message: Message): Promise<boolean> {
     await this.attempt.check();
-    this.last = { id };
+    this.lastWrite = { id };
     this.#shown.delete(id);
     const edited = await this.surface.edit(thread, id, message).then(() => true, ignoreGone);
     if (edited) this.#shown.set(id, message);
@@ -93,24 +99,25 @@ export class ThreadWriter {
     return edited;
   }
 
+  /** Looks for a post that succeeded without its id being recorded, and records it so that it is not posted twice. */
   async #adoptLostPost(thread: string): Promise<void> {
-    const id = await this.surface.find(thread, this.#key(this.#ledger.posted));
-    this.#unsure = false;
+    const id = await this.surface.find(thread, this.#idempotencyKey(this.#postedMessages.posted));
+    this.#mayHaveLostPost = false;
     if (id) await this.#remember(id);
   }
 
   async #remember(id: string): Promise<void> {
-    this.#ledger.messages.push(id);
-    this.#ledger.posted++;
-    await this.attempt.saveLedger(this.#ledger);
+    this.#postedMessages.messages.push(id);
+    this.#postedMessages.posted++;
+    await this.attempt.savePostedMessages(this.#postedMessages);
   }
 
   async #forget(id: string): Promise<void> {
-    this.#ledger.messages = this.#ledger.messages.filter((kept) => kept !== id);
-    await this.attempt.saveLedger(this.#ledger);
+    this.#postedMessages.messages = this.#postedMessages.messages.filter((other) => other !== id);
+    await this.attempt.savePostedMessages(this.#postedMessages);
   }
 
-  #key(part: string | number): string {
-    return `${this.attempt.claim.order.id}-${part}`;
+  #idempotencyKey(part: string | number): string {
+    return `${this.attempt.claim.spec.id}-${part}`;
   }
 }
