@@ -3,6 +3,7 @@ import { JumpseatError } from "../util/errors.ts";
 import { count, formatDuration, HOUR, SECOND } from "../util/format.ts";
 import type { Request, Requester } from "./request.ts";
 
+/** The `access` settings that decide who may use Jumpseat, where, and on which repositories. */
 export interface Access {
   /** Private repositories that anyone in chat may read through the service, as globs. */
   repos: string[];
@@ -19,7 +20,7 @@ export function matchesRepo(repo: string, globs: string[]): boolean {
   return globs.some((glob) => glob === "*" || picomatch.isMatch(repo, glob, { nocase: true, dot: true }));
 }
 
-/** Why Jumpseat does not answer where this request was made, if it does not. */
+/** Returns the refusal message if Jumpseat may not answer in the request's channel, and otherwise undefined. */
 export function channelRefusal(
   { place, external, requester }: Pick<Request, "place" | "external" | "requester">,
   { channels }: Access,
@@ -35,6 +36,7 @@ export function isAdmin({ id, kind }: Requester, { admins }: Access): boolean {
   return kind === "operator" || admins.includes(id);
 }
 
+/** The error for a requester who has exceeded their rate limit and must wait `waitMs`. */
 export function rateLimited({ runs, perMs }: RunRateLimit, waitMs: number): JumpseatError {
   const wait = formatDuration(Math.ceil(waitMs / SECOND) * SECOND);
   return new JumpseatError(

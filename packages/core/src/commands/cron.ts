@@ -5,14 +5,14 @@ import { clip, inlineCode } from "../markdown/index.ts";
 
 const FIELDS = "Its five fields are the minute, the hour, the day of the month, the month and the day of the week";
 
-/** The zone's proper name, or an error that suggests one. */
+/** Returns the canonical IANA name of a time zone. Throws a usage error, with a suggestion, if it is not one. */
 export function readTimeZone(typed: string): string {
   try {
-    // An abbreviation such as IST means different zones to different people.
+    // Abbreviations such as IST are rejected, because they are ambiguous.
     if (typed.includes("/") || /^(?:utc|gmt)$/i.test(typed))
       return new Intl.DateTimeFormat("en", { timeZone: typed }).resolvedOptions().timeZone;
   } catch {
-    // It is explained below.
+    // An unknown zone falls through to the usage error below.
   }
   const zones = Intl.supportedValuesOf("timeZone");
   const meant = closest(typed, zones) ?? zones.find((zone) => zone.toLowerCase().endsWith(`/${typed.toLowerCase()}`));
@@ -20,7 +20,10 @@ export function readTimeZone(typed: string): string {
   throw new JumpseatError("usage", `${inlineCode(clip(typed, 60))} is not a time zone. ${hint}`);
 }
 
-/** The next times of a cron line, or an error that explains it. A sixth field, in front, is the second. */
+/**
+ * Returns the next `count` times of a cron expression, or throws a usage error that says what is wrong with it. An
+ * optional sixth field, written first, is the second.
+ */
 export function nextTimes(cron: string, timezone: string, count: number, from = new Date()): Date[] {
   try {
     const fields = cron.trim().split(/\s+/).length;

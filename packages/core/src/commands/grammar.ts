@@ -6,6 +6,7 @@ import { formatRef, type Ref } from "./refs.ts";
 
 export const MAX_COMMAND_LENGTH = 10_000;
 
+/** A parsed command. */
 export interface Command {
   name: string;
   /** What follows the name, without the options. */
@@ -18,19 +19,24 @@ export interface Syntax {
   name: string;
   aliases?: string[];
   /**
-   * `prose`: any text may follow the name. Otherwise a test of whether what follows reads as this command's arguments,
-   * right or wrong. Where it does not, as in "help me understand the cache", the whole text is a question.
+   * `prose` means that any text may follow the name. Otherwise, a function that tells whether the text looks like this
+   * command's arguments, valid or not. If it does not, as in "help me understand the cache", the whole message is
+   * treated as a question for `ask`.
    */
   takes: "prose" | ((text: string) => boolean);
-  /** Throws a usage error for wrong arguments, so that they are refused before anything is queued or posted. */
+  /** Throws a usage error for invalid arguments, so that they are refused before anything is queued or posted. */
   check?: (text: string) => unknown;
-  /** With nothing after its name, it means the issue that the request came from. */
+  /** With no arguments, or with "this" or "it", the command applies to the issue that the request came from. */
   takesSubject?: boolean;
 }
 
+/** Matches the first word, after any polite prefix such as "please" or "can you". */
 const OPENING = /^(?:(?:please|pls|can you|could you)[,\s]+){0,2}([a-z;]+)(?:[:,.!?]*(?:\s+|$)|(?=#))/i;
 
-/** The one grammar, for every door. */
+/**
+ * Parses a message from any source into a command. Text that is not a command becomes `ask`, and a likely typo of a
+ * command's name throws a usage error. `subject` is the issue that the request came from, if any.
+ */
 export function parseCommand(typed: string, table: readonly Syntax[], subject?: Ref): Command {
   if (typed.length > MAX_COMMAND_LENGTH) {
     const limit = MAX_COMMAND_LENGTH.toLocaleString("en");
@@ -56,7 +62,7 @@ export function parseCommand(typed: string, table: readonly Syntax[], subject?: 
 
 function acceptsArguments({ takes }: Syntax, rest: string): boolean {
   if (takes === "prose") return true;
-  // A mistyped option must not turn a command into a question, so options of any spelling are left out of the test.
+  // Options are removed before the test, even misspelt ones, so that a typo does not turn a command into a question.
   return takes(takeOptions(rest, true).rest.replace(/(?:^|\s)(?:--|[—–])[a-z][^]*/i, ""));
 }
 

@@ -21,10 +21,10 @@ export const OPTIONS: Record<keyof Options, { value?: string; summary: string }>
   plan: { summary: "Plan only" },
 };
 
-/** Phones turn `--` into a dash. */
+/** Matches an option. Phone keyboards replace `--` with an en or em dash, so those are accepted too. */
 const OPTION = /^(?:--|[—–]-?)([a-z][a-z-]*)(?:=(.*))?$/i;
 
-/** One option as it stands in the text, over the words `from` up to `to`. */
+/** An option found in the text. It spans the words from index `from` up to, but not including, `to`. */
 interface FoundOption {
   name: string;
   value?: string;
@@ -63,6 +63,7 @@ function findOptions(words: string[]): FoundOption[] {
   });
 }
 
+/** Keeps the options that form an unbroken sequence at the start or the end of a text of `count` words. */
 function atEitherEnd(found: FoundOption[], count: number): FoundOption[] {
   let start = 0;
   let end = count;

@@ -21,7 +21,7 @@ const REPO = new RegExp(
   String.raw`^(?:https?://[^/\s]+/|git@[^:\s]+:|(?:www\.)?github\.com/)(${OWNER}/${NAME})(?:\.git)?(?:[/#?]\S*)?$|^(${OWNER}/${NAME})(?:\.git)?/?$`,
   "i",
 );
-/** In `PR#7` and `issue#7` the word is not a repository's name. */
+/** Matches `7`, `#7`, `gh-7`, `repo#7` and `owner/repo#7`. In `PR#7` and `issue#7` the word is not a repository. */
 const SHORT_REF = new RegExp(String.raw`^(?:(?:issue|pr)#|((?:${OWNER}/)?${NAME})?#|gh-)?(\d{1,9})$`, "i");
 const LINKED_REF = new RegExp(
   String.raw`^(?:https?://)?(?:www\.)?([^/\s]+)/(${OWNER}/${NAME})/(?:issues|pulls?)/(\d{1,9})(?:[/#?]\S*)?$`,
@@ -29,7 +29,7 @@ const LINKED_REF = new RegExp(
 );
 const FILLER = /^(?:of|for|on|to|the|this|these|and|&|issues?|prs?|pull|requests?|please|pls|thanks|#)?$/i;
 
-/** `owner/name` from that form, a link or a git address. */
+/** Extracts a lower-case `owner/name` from a plain name, a web URL or a git remote address. */
 export function parseRepo(text: string): string | undefined {
   const match = REPO.exec(text.trim());
   return (match?.[1] ?? match?.[2])?.toLowerCase();
@@ -51,7 +51,7 @@ function meaningfulWords(text: string): string[] {
   return wordsOf(text).filter((word) => !FILLER.test(word));
 }
 
-/** Reads a list such as `issue #1, shop#2 and PR 3`. Anything else in it is an error that shows `example`. */
+/** Parses a list such as `issue #1, shop#2 and PR 3`. Any other word throws a usage error that suggests `example`. */
 export function parseRefs(text: string, example: string): [LooseRef, ...LooseRef[]] {
   const [first, ...others] = meaningfulWords(text).map((word) => {
     const ref = parseRef(word);
@@ -63,14 +63,14 @@ export function parseRefs(text: string, example: string): [LooseRef, ...LooseRef
   return [first, ...others];
 }
 
-/** For a command that takes one. `several` is what it says to a list. */
+/** Parses exactly one reference. `several` is the error message for a text that has more than one. */
 export function parseOneRef(text: string, example: string, several: string): LooseRef {
   const [ref, other] = parseRefs(text, example);
   if (other) throw new JumpseatError("usage", several);
   return ref;
 }
 
-/** `host` is that of a link, if it was one. */
+/** Throws a usage error if a reference was a link to a host other than the configured GitHub server. */
 export function checkHost(host: string | undefined, serverUrl: string): void {
   const server = new URL(serverUrl).host.replace(/^www\./, "");
   if (!host || host === server) return;
@@ -81,6 +81,7 @@ export const NO_REPO =
   "Which repository? Name it, as in `owner/repo#123` or `--repo owner/repo`, " +
   "or set a default for this channel with `repo owner/repo`.";
 
+/** Completes a typed reference, taking a missing owner or repository from `defaultRepo`. */
 export function resolveRef({ repo, number, host }: LooseRef, defaultRepo: string | undefined, serverUrl: string): Ref {
   checkHost(host, serverUrl);
   if (repo?.includes("/")) return { repo, number };
@@ -92,7 +93,7 @@ export function formatRef({ repo, number }: Ref): string {
   return `${repo}#${number}`;
 }
 
-/** Whether `text` is an attempt at a list of references, right or wrong, and not a sentence. */
+/** Whether `text` looks like a list of references, valid or not, rather than a sentence. */
 export function looksLikeRefs(text: string): boolean {
   const words = meaningfulWords(text);
   return words.length <= 1 || words.every((word) => /[\d#/]/.test(word));

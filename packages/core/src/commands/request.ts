@@ -2,45 +2,58 @@ import { JumpseatError, type ErrorCode } from "../util/errors.ts";
 import type { Ref } from "./refs.ts";
 import type { Status } from "../runs/view.ts";
 
-/** `thread`: for all to see. `requester`: for them alone, once, with no thread. `direct`: in their direct messages. */
+/**
+ * Who sees a run's answer. `thread`: everyone in the thread. `requester`: only the requester, in an ephemeral message
+ * with no thread. `direct`: the requester, in their direct messages.
+ */
 export type Audience = "thread" | "requester" | "direct";
 
 export type Platform = "slack" | "discord" | "github";
 
 export interface Requester {
-  /** `slack:U012AB3CD` or `github:octocat` for a person; `cli`, `api`, `rule:<n>` and `schedule` for the operator's own doors. */
+  /**
+   * For a person, such as `slack:U012AB3CD` or `github:octocat`. For the sources that the operator controls: `cli`,
+   * `api`, `rule:<n>` or `schedule`.
+   */
   id: string;
   kind: "person" | "operator";
   name?: string;
 }
 
-/** Where an answer goes. */
+/** The platform, channel and thread where a request is answered. */
 export interface Place {
   platform: Platform;
   /** On GitHub, the repository. */
   channel: string;
-  /** Unique on its platform. Absent when the request has no message of its own to answer under. */
+  /**
+   * The thread's id, unique on its platform. Absent when there is no message to reply to yet, as for a slash command.
+   */
   thread?: string;
-  /** The requester's direct messages with the bot. */
+  /** True in the requester's direct messages with the bot. */
   direct?: boolean;
-  /** Notes from a platform's adapter to its own surface, such as a response URL. Nothing else reads them. */
+  /**
+   * Platform-specific data that an adapter passes to its own surface, such as a response URL. Nothing else reads it.
+   */
   details?: Record<string, string>;
 }
 
-/** What every adapter makes of its platform's payload. */
+/** A request in platform-neutral form. Every adapter converts its platform's payloads to this. */
 export interface Request {
-  /** The event's identity: requests with one key make one run. */
+  /** The idempotency key: requests with the same key create only one run. */
   key: string;
   requester: Requester;
   text: string;
-  /** Absent when the requester follows the run's events instead, as the terminal does. */
+  /** Absent when the requester reads the run's event stream instead, as the CLI does. */
   place?: Place;
   /** The channel is shared with another organization. */
   external?: boolean;
-  /** Said in a thread without naming the bot. It counts only where its author has a conversation going. */
+  /**
+   * Written in a thread without mentioning the bot. It is ignored unless its author has a conversation in that thread,
+   * or a run there that takes replies.
+   */
   overheard?: boolean;
   attachments?: Attachment[];
-  /** Names the conversation, for a door that has no threads. */
+  /** Identifies the conversation, for a source that has no threads, such as the API. */
   conversation?: string;
   /** The folder that a terminal chat was started in. */
   folder?: string;
@@ -48,11 +61,14 @@ export interface Request {
   subject?: Ref;
   /** Nobody is there to answer a question or to sign in, as with a rule or a schedule. */
   unattended?: boolean;
-  /** For a rule. Requests with one `burst` within `foldMs` of the first make one run, which starts after that time. */
+  /**
+   * Debouncing and rate limit for a webhook rule. Requests with the same `burst` key within `foldMs` of the first
+   * create one run, which starts after that delay.
+   */
   pace?: { burst: string; foldMs: number; perHour: number };
-  /** For a rule: the labels that `triage` may apply with nobody's press. */
+  /** For a webhook rule: the labels that `triage` may apply without a button press. */
   applyLabels?: string[];
-  /** Stands in for the place's channel where there is no place. */
+  /** Used instead of the channel by `scopeOf` when the request has no place. */
   scope?: string;
 }
 
@@ -60,30 +76,32 @@ export interface Attachment {
   name: string;
   mediaType: string;
   bytes: number;
-  /** Only the platform's own surface can fetch it. */
+  /** Needs the platform's credentials, so fetch it with `Surface.download`. */
   url: string;
 }
 
 /** Someone has pressed one of a run's buttons. */
 export interface ButtonPress {
-  /** The event's identity: presses with one key count once. */
+  /** The idempotency key: presses with the same key count once. */
   key: string;
   runId: string;
   action: string;
   requester: Requester;
-  /** Where to tell the one who pressed. */
+  /** Where to send feedback to the person who pressed. */
   place?: Place;
 }
 
 export type PlacedRequest = Request & { place: Place };
 
+/** The result of submitting a request, a button press or a reply. */
 export type Submission =
-  /** A `notice` is for the requester alone, such as that their message waits its turn. */
+  /** `notice` is shown only to the requester, for example to say that their message is queued. */
   | { outcome: "accepted" | "duplicate"; runId: string; notice?: string; audience?: Audience }
-  /** Nothing is to be said or done. For an event that was refused and has come again, `refusal` is that refusal. */
+  /** No response is needed. If the event is a redelivery of one that was refused, `refusal` is the original error. */
   | { outcome: "ignored"; refusal?: JumpseatError }
   | { outcome: "refused"; code: ErrorCode; message: string };
 
+/** A request to autocomplete a partly typed argument. */
 export interface CompletionQuery extends Pick<Request, "requester" | "external"> {
   kind: "repo" | "ref" | "model";
   text: string;
@@ -97,7 +115,7 @@ export interface Suggestion {
   value: string;
 }
 
-/** Where one person stands, for a platform that gives them a page of their own. */
+/** A person's sign-in state and recent runs, for a page such as Slack's Home tab. */
 export interface Overview {
   canSignIn: boolean;
   login?: string;
@@ -105,30 +123,33 @@ export interface Overview {
   runs: { text: string; status: Status; createdAt: number; url?: string }[];
 }
 
-/** The only way in. A submission is `accepted` only once Redis has it, and never rejects. */
+/**
+ * The entry point for requests from every source. A submission is `accepted` only once it is stored in Redis. A failure
+ * is returned as a `refused` submission, not thrown.
+ */
 export interface RequestService {
   submit: (request: Request) => Promise<Submission>;
   press: (press: ButtonPress) => Promise<Submission>;
-  /** Answers the question that a run is asking, from a door with no thread to write in. */
+  /** Answers a run's pending question, from a source that has no thread to reply in. */
   reply: (reply: Pick<ButtonPress, "key" | "runId" | "requester"> & { text: string }) => Promise<Submission>;
-  /** Completions for what is being typed, found with the requester's rights. Empty if they are not found in 2 s. */
-  suggest: (typing: CompletionQuery) => Promise<Suggestion[]>;
+  /** Autocomplete suggestions, looked up with the requester's permissions. Empty if the lookup takes over 2 s. */
+  suggest: (query: CompletionQuery) => Promise<Suggestion[]>;
   overview: (requesterId: string) => Promise<Overview>;
 }
 
-/** For a door that answers every call: the run's id, or else the refusal as an error. */
+/** Returns the run's id or throws the refusal, for a source that must respond to every call, such as the API. */
 export function runIdOf(submission: Submission): string {
   if (submission.outcome === "refused") throw new JumpseatError(submission.code, submission.message);
   if (submission.outcome === "ignored") throw submission.refusal ?? new Error("A request was ignored");
   return submission.runId;
 }
 
-/** What a channel's settings, such as its default repository, are filed under. */
+/** The key under which a channel's settings, such as its default repository, are stored. */
 export function scopeOf({ place, scope, requester }: Request): string {
   return place ? `${place.platform}:${place.channel}` : (scope ?? requester.id);
 }
 
-/** The place that `slack:C012AB3CD` or `discord:<channel id>` names. */
+/** Parses a destination of the form `slack:C012AB3CD` or `discord:<channel id>`. */
 export function placeNamed(destination: string): Place | undefined {
   const [platform, channel] = destination.split(":");
   return channel && (platform === "slack" || platform === "discord") ? { platform, channel } : undefined;

@@ -21,22 +21,26 @@ import type { Emit } from "../runs/view.ts";
 export const LANES = ["instant", "short", "long", "tracks"] as const;
 export type Lane = (typeof LANES)[number];
 
-/** What can reach a run after it has started. */
+/** An input that a run can receive after it has started. */
 export type RunInput =
   | { type: "press"; action: string; by: Requester; place?: Place }
-  /** The requester's next message in the thread. In a conversation it has a run of its own, `runId`, which waits behind this one. */
+  /**
+   * The requester's next message in the thread. In a conversation, that message also has its own run, `runId`, which is
+   * queued behind this one.
+   */
   | { type: "message"; runId: string; text: string }
   | { type: "alarm" }
   | { type: "retry" };
 
+/** What a task is given: the run's spec, and the ports through which it does all its I/O. */
 export interface TaskContext extends RunSpec {
-  /** When the work in hand was asked for: by the request, or by the input that woke the run. */
+  /** When the current work was requested: the time of the request, or of the input that resumed the run. */
   askedAt: number;
   agent: Agent;
   github: GitHub;
   account: Account;
   workspace: Workspace;
-  /** Absent when the requester follows the run's events and is in no chat. */
+  /** Absent when the request did not come from a chat and the requester reads the run's event stream. */
   chat?: Chat;
   inbox: Inbox;
   childRuns: ChildRuns;
@@ -48,9 +52,9 @@ export interface TaskContext extends RunSpec {
   emit: Emit;
   signal: AbortSignal;
   log: Log;
-  /** The table that this task is in. */
+  /** All registered tasks, including this one. */
   tasks: readonly Task[];
-  /** The install's defaults, overlaid by the requester's preferences and the command's options. */
+  /** The install's defaults, overridden by the requester's preferences and then by the command's options. */
   settings: Preferences & {
     serverUrl: string;
     defaultRepo?: string;
@@ -61,44 +65,46 @@ export interface TaskContext extends RunSpec {
 }
 
 export interface TaskResult<State = unknown> {
-  /** `succeeded` unless given. A task fails by throwing. A run that is `waiting` holds no worker. */
+  /** Defaults to `succeeded`. A task fails by throwing. A `waiting` run does not occupy a worker. */
   status?: "succeeded" | "degraded" | "waiting";
   data?: unknown;
-  /** Keeps the run open to inputs: the next one goes to `resume`, with this. */
+  /** If set, the run is suspended instead of closed. Its next input is passed to `resume`, with this state. */
   state?: State;
-  /** Asks for an `alarm` input after this long, unless another input comes first. */
+  /** Schedules an `alarm` input after this delay, unless another input arrives first. */
   alarmMs?: number;
 }
 
 /** A command: how it is typed, how it is described, and what it does. */
 export interface Task<State = unknown> extends Syntax {
-  /** The forms that `help` lists: what follows the name, and what that does. */
+  /** The usage lines that `help` lists: the arguments, and what the command does with them. */
   forms: [args: string, summary: string][];
   examples?: string[];
-  /** The options that it heeds. */
+  /** The options that this command uses. */
   options?: (keyof Options)[];
-  /** It may be given in a comment on GitHub, where anyone can read the answer. */
+  /** The command is allowed in a GitHub comment, where anyone can read the answer. */
   public?: boolean;
-  /** Only Jumpseat itself asks for it. */
+  /** An internal task that only Jumpseat starts, such as a fleet's track. */
   hidden?: boolean;
   lane: Lane;
-  /** `thread` unless given. */
-  audience?: (order: RunSpec) => Audience;
-  /** Its runs are turns of the requester's conversation, so they go one at a time and may take attachments. */
+  /** Who sees the answer. Defaults to `thread`. */
+  audience?: (spec: RunSpec) => Audience;
+  /** Its runs are turns of the requester's conversation: they run one at a time, in order, and may have attachments. */
   conversational?: boolean;
   /**
-   * Anyone who sees its buttons may press them, and `resume` then acts as that person. A press that fails leaves the run
-   * as it was, and only the one who pressed is told why.
+   * Anyone who sees the run's buttons may press them, and `resume` then acts as that person. If a press fails, the run
+   * is left unchanged and only that person is told why.
    */
   sharedButtons?: boolean;
-  /** It may run more than once for one request, when a worker dies. Whatever it writes must be safe to repeat. */
+  /** Runs the command. It is called again for the same request if a worker dies, so its writes must be idempotent. */
   run(context: TaskContext): Promise<TaskResult<State>> | TaskResult<State>;
+  /** Continues a suspended run with the `state` that it last returned. */
   resume?(context: TaskContext, state: State, input: RunInput): Promise<TaskResult<State>>;
 }
 
 export const TO_REQUESTER = (): Audience => "requester";
 
-export function audienceOf(task: Task | undefined, order: RunSpec): Audience {
-  const audience = task?.audience?.(order) ?? "thread";
-  return audience === "thread" && order.command.options.private ? "direct" : audience;
+/** The task's audience, except that `--private` moves a thread's answer to direct messages. */
+export function audienceOf(task: Task | undefined, spec: RunSpec): Audience {
+  const audience = task?.audience?.(spec) ?? "thread";
+  return audience === "thread" && spec.command.options.private ? "direct" : audience;
 }

@@ -21,7 +21,7 @@ describe("mapProse", () => {
     expect(mapProse(text, (prose) => prose.toUpperCase())).toBe(expected);
   });
 
-  it("gives any text back when nothing is changed", () => {
+  it("returns any text unchanged for the identity function", () => {
     const texts = fc.string({
       unit: fc.constantFrom("a", "\n", "\r\n", "`", "```", "~~~", "> ", "- ", "  ", "\\"),
       size: "medium",
@@ -54,7 +54,7 @@ describe("escapeMarkdown", () => {
   });
 });
 
-it("holds any backticks inside inline code and a code block", () => {
+it("keeps any backticks inside inline code and a code block", () => {
   const property = fc.property(marks, (text) => {
     expect(marked.Lexer.lexInline(inlineCode(text))).toMatchObject([{ type: "codespan", text }]);
     expect([...marked.lexer(codeBlock(text, "ts"))]).toMatchObject([{ type: "code", lang: "ts", text }]);

@@ -7,11 +7,15 @@ interface PartRow {
   size: number;
 }
 
-/** One message being filled with lines. It renders alone as those lines did in the whole text. */
+/**
+ * Collects the lines of one part of a split text. It reopens and closes code fences as needed, so that the part renders
+ * by itself as its lines did in the whole text.
+ */
 export class PartBuilder {
   readonly rows: PartRow[] = [];
-  /** List items that began in an earlier part. Without its bullet, an item's indent would read as a code block. */
+  /** List items that began in an earlier part. Their indent is dropped: without the bullet it would render as code. */
   private readonly continuedItems: Container[];
+  /** The opening fence to repeat when the part starts inside a code block, or else empty. */
   private readonly reopener: string;
 
   constructor(
@@ -25,19 +29,19 @@ export class PartBuilder {
     this.reopener = role === "code" && fence ? `${this.fenceLine(first)}${fence.language}\n` : "";
   }
 
-  /** Where the next row starts. */
+  /** The offset at which the next row would start. */
   get size(): number {
     const last = this.rows.at(-1);
     return last ? last.size + 1 : this.reopener.length;
   }
 
-  /** How much of the line's body fits, with room left to close its fence. */
+  /** How many characters of the line's body fit, leaving space to close its code fence. */
   spaceFor(line: MarkdownLine): number {
-    return this.limit - this.size - this.margin(line).length - this.closerAfter(line).length;
+    return this.limit - this.size - this.prefixText(line).length - this.closerAfter(line).length;
   }
 
   add(line: MarkdownLine, body = line.body): void {
-    const text = this.margin(line) + body;
+    const text = this.prefixText(line) + body;
     this.rows.push({ line, text, size: this.size + text.length });
   }
 
@@ -57,7 +61,7 @@ export class PartBuilder {
     return [...indents, line.fence?.indent, line.fence?.marker].join("");
   }
 
-  private margin(line: MarkdownLine): string {
+  private prefixText(line: MarkdownLine): string {
     return this.shownPrefixes(line).reduce((all, { text }) => all + text, "");
   }
 

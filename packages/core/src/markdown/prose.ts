@@ -15,14 +15,15 @@ export function mapProse(text: string, change: (prose: string) => string): strin
   return result;
 }
 
+/** Yields the offsets of every fenced code block and inline code span, in order. */
 function* codeRanges(text: string): Generator<Range> {
-  // A code span may cross lines, but not leave its paragraph.
+  // Code spans are searched for paragraph by paragraph, since a span may cross lines but not paragraphs.
   let paragraph = 0;
   let fenceStart = 0;
   for (const { start, prefixes, body, role } of scanLines(text)) {
     if (role === "code") continue;
     if (role === "closer") {
-      paragraph = closerEnd(text, start, prefixes.map((margin) => margin.text).join("") + body);
+      paragraph = closerEnd(text, start, prefixes.map((prefix) => prefix.text).join("") + body);
       yield [fenceStart, paragraph];
     } else if (role === "opener" || /^(?:\s*$|#{1,6} )/.test(body) || prefixes.some(({ opens }) => opens)) {
       yield* codeSpans(text.slice(paragraph, start), paragraph);
@@ -32,12 +33,17 @@ function* codeRanges(text: string): Generator<Range> {
   yield* codeSpans(text.slice(paragraph), paragraph);
 }
 
-/** A closer that the scanner made up is not in the text, and takes up none of it. */
+/**
+ * The offset just after a closing fence. A synthetic one, added by `scanLines`, is not in the text and has no length.
+ */
 function closerEnd(text: string, start: number, closer: string): number {
   return text.startsWith(closer, start) ? start + closer.length : start;
 }
 
-/** A run of backticks opens a span that the next run of the same length closes. */
+/**
+ * Yields a paragraph's code spans. A run of backticks opens a span, and the next run of the same length closes it.
+ * Closers are found in one backward pass, so the time stays linear when many runs are unmatched.
+ */
 function* codeSpans(paragraph: string, offset: number): Generator<Range> {
   const runs = [...paragraph.matchAll(/(\\+)(`*)|`+/g)].map(({ 0: all, 1: slashes = "", index }) => {
     const length = all.length - slashes.length;

@@ -1,32 +1,43 @@
-/** A quote or a list item. `indent` is what its later lines start with. */
+// A line scanner that finds fenced code, for `splitMarkdown` and `mapProse`. Both run on untrusted text and must leave
+// it otherwise unchanged, so they need source offsets and linear time.
+//
+// `marked`'s lexer (18.4) cannot replace it. Its tokens have no offsets, and their `raw` text is not the source: line
+// ends and tabs are normalized, and quote and list prefixes are stripped. It also recurses once for each level of
+// nesting, so a 2,000-character message of repeated "- " overflows the stack. The tests use it as a reference parser.
+
+/** A block quote or a list item. `indent` is the prefix of its continuation lines. */
 export interface Container {
   kind: "quote" | "item";
   indent: string;
 }
 
-/** What one container took from the start of a line. */
-export interface LinePrefix {
+/**
+ * The part of a line's start that belongs to one container, such as "> " or "- ". `opens` is true on its first line.
+ */
+interface LinePrefix {
   container: Container;
   text: string;
   opens: boolean;
 }
 
-export interface Fence {
+interface Fence {
   indent: string;
   marker: string;
   language: string;
 }
 
 export interface MarkdownLine {
-  /** The offset in the text. */
+  /** The offset of the line in the text. */
   start: number;
   prefixes: LinePrefix[];
+  /** The line without its prefixes. */
   body: string;
+  /** `opener` and `closer` are the fence lines of a code block, and `code` is a line between them. */
   role: "prose" | "opener" | "code" | "closer";
   fence?: Fence;
 }
 
-/** Bounds the work for one line. Markers nested deeper are plain text. */
+/** Limits the work per line. Quote and list markers nested deeper than this are treated as plain text. */
 const MAX_DEPTH = 16;
 const QUOTE = /^ {0,3}> ?/;
 const ITEM = /^ {0,3}(?:[-+*]|\d{1,9}[.)])(?: {1,4}(?! )|[ \t]|$)/;
@@ -35,8 +46,8 @@ const HEADING = /^ {0,3}#{1,6}(?: |$)/;
 const FENCE = /^( {0,3})(`{3,}|~{3,})(.*)/s;
 
 /**
- * Finds the fenced code in a text, by CommonMark's rules; HTML blocks aside, which no chat renders.
- * Every fence gets a closer: one is made up where the text, a quote or a list item ends first.
+ * Splits text into lines and marks the fenced code, by CommonMark's rules. HTML blocks are ignored, since no chat
+ * platform renders them. If the text, a quote or a list item ends inside a code block, a synthetic closer is added.
  */
 export function scanLines(text: string): MarkdownLine[] {
   const lines: MarkdownLine[] = [];
@@ -69,10 +80,10 @@ export function scanLines(text: string): MarkdownLine[] {
     lines.push({ start, prefixes, body, role: fence ? "opener" : "prose", fence });
 
     const isText = !fence && !isBlank(body) && !HEADING.test(body) && !RULE.test(body);
-    // A paragraph runs on inside its containers even where a line leaves their margins out.
-    const runsOn: boolean = inParagraph && isText && prefixes.length === kept.prefixes.length;
-    if (!runsOn) containers = prefixes.map(({ container }) => container);
-    inParagraph = runsOn || (isText && !/^(?: {4}|\t)/.test(body));
+    // CommonMark's lazy continuation: a paragraph stays in its containers even if a line omits their prefixes.
+    const continuesParagraph: boolean = inParagraph && isText && prefixes.length === kept.prefixes.length;
+    if (!continuesParagraph) containers = prefixes.map(({ container }) => container);
+    inParagraph = continuesParagraph || (isText && !/^(?: {4}|\t)/.test(body));
   }
   closeFence(text.length);
   return lines;
@@ -88,6 +99,9 @@ export function isBlank(text: string): boolean {
 
 type PrefixedText = Pick<MarkdownLine, "prefixes" | "body">;
 
+/**
+ * Strips the prefixes of the containers that are already open, and stops at the first that the line does not continue.
+ */
 function continueContainers(raw: string, containers: Container[]): PrefixedText {
   const prefixes: LinePrefix[] = [];
   let body = raw;
@@ -110,6 +124,7 @@ function itemIndent(body: string, width: number): string | undefined {
   return body.slice(0, end);
 }
 
+/** Strips the markers of any quotes and list items that start on this line. */
 function openContainers(kept: PrefixedText): PrefixedText {
   const prefixes = [...kept.prefixes];
   let { body } = kept;

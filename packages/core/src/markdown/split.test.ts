@@ -44,7 +44,7 @@ describe("splitMarkdown", () => {
     expect(splitMarkdown(block("first()\n  second()"), 25)).toEqual([block("first()"), block("  second()")]);
   });
 
-  it("reopens a nested list's fence at the margin", () => {
+  it("reopens a nested list's fence without the indent", () => {
     expect(splitMarkdown("- a\n  - b\n    ```sh\n    first\n      second\n    ```", 40)).toEqual([
       "- a\n  - b\n    ```sh\n    first\n    ```",
       "```sh\n  second\n```",
@@ -55,7 +55,7 @@ describe("splitMarkdown", () => {
     expect(splitMarkdown("Try:\n```js\nrun(", 100)).toEqual(["Try:\n```js\nrun(\n```"]);
   });
 
-  it.each(["a", "a ", "`", "\n", "- ", "> ", "\u0301", "🇩🇪", "```\n"])("gets through a flood of %j", (unit) => {
+  it.each(["a", "a ", "`", "\n", "- ", "> ", "\u0301", "🇩🇪", "```\n"])("splits 200,000 repeats of %j", (unit) => {
     const text = `x${unit.repeat(200_000)}x`;
     const parts = splitMarkdown(text, 2000);
     expect(parts.every((part) => part.length <= 2000)).toBe(true);
@@ -63,12 +63,12 @@ describe("splitMarkdown", () => {
   });
 });
 
-/** What is left without the characters that the splitter may add: fences, quote marks, guards and the language. */
+/** Removes what the splitter may add: white space, fences, quote markers, zero-width spaces and the language. */
 function content(text: string): string {
   return text.replace(/[\s`~>\u200b]|js/g, "");
 }
 
-/** The fenced blocks, as `marked` reads them, that do not end in a closer. */
+/** The fenced blocks, as `marked` parses them, that have no closing fence. */
 function openFences(part: string): string[] {
   const open: string[] = [];
   void marked.walkTokens(marked.lexer(part), (token) => {
@@ -94,7 +94,7 @@ const answer = fc.array(block).map((blocks) => blocks.join("\n\n"));
 const noise = fc
   .array(fc.oneof(word, fc.constantFrom("\n", "\r\n", " ", "\t", "> ", "1. ", "`", "\ud83d")), { size: "medium" })
   .map((pieces) => pieces.join(""));
-const roomy = fc.integer({ min: 60, max: 400 });
+const largeLimit = fc.integer({ min: 60, max: 400 });
 
 describe("splitMarkdown, on generated text", () => {
   it("loses nothing and makes no part blank or too long, at any limit", () => {
@@ -115,7 +115,7 @@ describe("splitMarkdown, on generated text", () => {
   });
 
   it("keeps an answer's text and graphemes, and closes each part's fences, wherever the answer stops", () => {
-    const property = fc.property(answer, roomy, fc.nat(), (whole, limit, stop) => {
+    const property = fc.property(answer, largeLimit, fc.nat(), (whole, limit, stop) => {
       const lines = whole.split("\n");
       const text = lines.slice(0, 1 + (stop % lines.length)).join("\n");
       const parts = splitMarkdown(text, limit);
@@ -127,7 +127,7 @@ describe("splitMarkdown, on generated text", () => {
   });
 
   it("changes no part but the last two as the answer grows", () => {
-    const property = fc.property(answer, roomy, fc.nat(), (text, limit, stop) => {
+    const property = fc.property(answer, largeLimit, fc.nat(), (text, limit, stop) => {
       const settled = splitMarkdown(text.slice(0, stop % (text.length + 1)), limit).slice(0, -2);
       expect(splitMarkdown(text, limit).slice(0, settled.length)).toEqual(settled);
     });

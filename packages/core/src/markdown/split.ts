@@ -2,14 +2,15 @@ import { wholeGraphemes } from "./graphemes.ts";
 import { isBlank, continuationPrefix, scanLines, type MarkdownLine } from "./scan-lines.ts";
 import { PartBuilder } from "./part-builder.ts";
 
-/** A zero-width space, put before a piece of a cut line that would read as a fence or a new block. */
+/** Put before a piece of a cut line that would otherwise be parsed as a code fence or the start of a new block. */
 const ZERO_WIDTH_SPACE = "\u200b";
 const FENCE_LIKE = /^\s*(?:```|~~~)/;
 const BLOCK_LIKE = /^(?:>|(?:[-+*]|\d{1,9}[.)])(?:\s|$))/;
 
 /**
- * Cuts Markdown into parts of at most `limit` UTF-16 units, each with its code fences closed. Only white space at a
- * cut is dropped. A cut depends on nothing past the line that overflows, so the parts of a growing text settle.
+ * Splits Markdown into parts of at most `limit` UTF-16 units, each with its code fences closed. Only white space at a
+ * cut is dropped. A cut never depends on text after the line that overflows, so earlier parts stay the same while a
+ * streamed answer grows.
  */
 export function splitMarkdown(text: string, limit: number): string[] {
   if (!(limit >= 1)) throw new RangeError(`A part must hold at least one character, not ${limit}.`);
@@ -24,15 +25,15 @@ export function splitMarkdown(text: string, limit: number): string[] {
   return parts.filter((part) => !isBlank(part));
 }
 
-/** Moves lines from the end of `pending` into the part, and puts back what belongs in the next one. */
+/** Fills one part and returns its text. `pending` is a stack; lines that belong in the next part are pushed back. */
 function fill(part: PartBuilder, pending: MarkdownLine[], limit: number): string {
   for (let line = pending.pop(); line; line = pending.pop()) {
-    const room = part.spaceFor(line);
-    if (line.body.length <= room) {
+    const available = part.spaceFor(line);
+    if (line.body.length <= available) {
       part.add(line);
       continue;
     }
-    // The part's own closer, for which there is always room, stands in for a longer one.
+    // A closing fence that does not fit is dropped. The part adds its own, for which space is always reserved.
     if (line.role === "closer") break;
     const keep = rowsToKeep(part, line, limit);
     if (keep > 0) {
@@ -45,7 +46,7 @@ function fill(part: PartBuilder, pending: MarkdownLine[], limit: number): string
       );
       break;
     }
-    const head = headOf(line.body, room - (looksLikeFence(line) ? ZERO_WIDTH_SPACE.length : 0));
+    const head = headOf(line.body, available - (looksLikeFence(line) ? ZERO_WIDTH_SPACE.length : 0));
     if (head === "" && part.rows.length === 0) return cutWithoutMarkup(line, pending, limit);
     if (head !== "") part.add(line, looksLikeFence(line) ? ZERO_WIDTH_SPACE + head : head);
     pending.push(head === "" ? line : remainderOf(line, head.length));
@@ -54,26 +55,29 @@ function fill(part: PartBuilder, pending: MarkdownLine[], limit: number): string
   return part.toString();
 }
 
-/** Where to end a part that `next` overflows: after this many rows, or with 0, inside `next`. */
+/**
+ * Chooses where to end a part when `next` does not fit, preferring a paragraph break in the part's second half. Returns
+ * the number of rows to keep, or 0 to cut inside `next`.
+ */
 function rowsToKeep(part: PartBuilder, next: MarkdownLine, limit: number): number {
   const { rows } = part;
-  const isGap = (line: MarkdownLine): boolean =>
+  const isParagraphBreak = (line: MarkdownLine): boolean =>
     line.role === "closer" || (line.role === "prose" && isBlank(line.body));
-  if (isGap(next)) return rows.length;
-  const gap = rows.findLastIndex(({ line, size }) => size >= limit / 2 && isGap(line));
-  if (gap >= 0) return gap + 1;
+  if (isParagraphBreak(next)) return rows.length;
+  const breakIndex = rows.findLastIndex(({ line, size }) => size >= limit / 2 && isParagraphBreak(line));
+  if (breakIndex >= 0) return breakIndex + 1;
   const hasWords = next.role === "prose" && next.body.slice(0, Math.max(0, part.spaceFor(next))).includes(" ");
   if (hasWords && part.size < limit / 2) return 0;
-  // An opener stays with its code.
+  // Do not separate an opening fence from its first line of code.
   return rows.at(-1)?.line.role === "opener" ? rows.length - 1 : rows.length;
 }
 
-/** The start of `body` that fits: whole words if it has any, else whole graphemes. */
-function headOf(body: string, room: number): string {
-  if (room <= 0) return "";
-  const space = body.lastIndexOf(" ", room);
-  const words = space > 0 ? wholeGraphemes(body, Math.min(space + 1, room)) : "";
-  return isBlank(words) ? wholeGraphemes(body, room) : words;
+/** The longest prefix of `body` that fits: whole words if possible, otherwise whole graphemes. */
+function headOf(body: string, available: number): string {
+  if (available <= 0) return "";
+  const space = body.lastIndexOf(" ", available);
+  const words = space > 0 ? wholeGraphemes(body, Math.min(space + 1, available)) : "";
+  return isBlank(words) ? wholeGraphemes(body, available) : words;
 }
 
 function looksLikeFence({ role, body }: MarkdownLine): boolean {
@@ -84,14 +88,17 @@ function remainderOf(line: MarkdownLine, taken: number): MarkdownLine {
   const prose = line.role === "prose";
   const rest = line.body.slice(taken);
   const body = prose ? rest.replace(/^[ \t]+(?![\p{M}\u200d])/u, "") : rest;
-  // A guard that is cut off alone would be put back for ever.
-  const misleads =
+  // If only the zero-width space was taken, do not add it again: the split would never advance.
+  const looksLikeMarkup =
     taken > ZERO_WIDTH_SPACE.length && (FENCE_LIKE.test(body.slice(0, 8)) || (prose && BLOCK_LIKE.test(body)));
   const prefixes = line.prefixes.map(({ container }) => continuationPrefix(container));
-  return { ...line, prefixes, body: misleads ? ZERO_WIDTH_SPACE + body : body, role: prose ? "prose" : "code" };
+  return { ...line, prefixes, body: looksLikeMarkup ? ZERO_WIDTH_SPACE + body : body, role: prose ? "prose" : "code" };
 }
 
-/** For a grapheme too long for its frame: it goes without one, and is cut only if it alone is over the limit. */
+/**
+ * The fallback when not even one grapheme fits beside the line's prefixes and fences. It emits the text without them,
+ * and cuts inside a grapheme only if that grapheme alone exceeds the limit.
+ */
 function cutWithoutMarkup(line: MarkdownLine, pending: MarkdownLine[], limit: number): string {
   if (line.prefixes.some(({ opens }) => opens)) {
     pending.push(remainderOf(line, 0));
@@ -103,10 +110,15 @@ function cutWithoutMarkup(line: MarkdownLine, pending: MarkdownLine[], limit: nu
   return head;
 }
 
-/** The most that margins and fences can take from a part that holds this line. */
+/** The most characters that prefixes and fences can use in a part that contains this line. */
 function maxMarkupWidth({ prefixes, fence }: MarkdownLine): number {
-  const margin = prefixes.reduce((sum, { container, text }) => sum + Math.max(container.indent.length, text.length), 0);
-  return fence ? 3 * margin + 2 * (fence.indent.length + fence.marker.length + 1) + fence.language.length : margin;
+  const prefixWidth = prefixes.reduce(
+    (sum, { container, text }) => sum + Math.max(container.indent.length, text.length),
+    0,
+  );
+  return fence
+    ? 3 * prefixWidth + 2 * (fence.indent.length + fence.marker.length + 1) + fence.language.length
+    : prefixWidth;
 }
 
 function asPlainText(line: MarkdownLine): MarkdownLine {

@@ -21,7 +21,7 @@ const ENDINGS: Partial<Record<Status, string>> = {
   waiting: "This needs your answer.",
 };
 
-/** The messages that show `view` on a surface, in order. */
+/** Converts a run's view into the messages to show on a surface, in order, split to fit the surface's length limit. */
 export function render(view: View, { limits, escapeMentions }: Pick<Surface, "limits" | "escapeMentions">): Message[] {
   const working = view.status === "running" || view.question !== undefined;
   const split = (markdown: string, last: Omit<Message, "text">): Message[] =>
@@ -51,12 +51,12 @@ export function render(view: View, { limits, escapeMentions }: Pick<Surface, "li
   return messages;
 }
 
-/** A run's stated reason goes under whatever it had written, in the same reply. */
+/** The visible replies, with the run's error message, if any, appended to the last one. */
 function repliesWithError(view: View): Reply[] {
   const replies = visibleReplies(view).map(withTrackList);
   if (!view.error) return replies;
   const last = replies.at(-1);
-  // Splitting closes a code fence that the text left open, which would otherwise swallow the reason.
+  // `splitMarkdown` closes any code fence left open, so that the error message does not render as code.
   const written = splitMarkdown(last?.text ?? "", Number.MAX_SAFE_INTEGER);
   const reason = `${view.status === "stopped" ? "⏹️" : "⚠️"} ${view.error.message}`;
   return [...replies.slice(0, -1), { ...last, text: [...written, reason].join("\n\n") }];

@@ -1,80 +1,81 @@
 import type { Attachment, PlacedRequest } from "../commands/request.ts";
 import type { Button, FooterItem, Step, TextFile } from "../runs/view.ts";
 
-/** One message on a platform. `text` is Markdown that has been through `defuse` and fits `limits.length`. */
+/** One message on a platform. `text` is Markdown that has been through `escapeMentions` and fits `limits.length`. */
 export interface Message {
-  /** Empty while a run is working and has written nothing; the footer then is not. */
+  /** Empty while a run has not written anything yet. In that case the footer is not empty. */
   text: string;
   footer: FooterItem[];
-  /** The last few things that the agent has done. */
+  /** The agent's most recent steps. */
   steps?: Step[];
-  /** A press must come back with the run's id and the button's action. */
+  /** The surface must encode the run's id and the button's action, so that a press reports both. */
   buttons?: Button[];
-  /** It names the requester, so that the platform notifies them. Nothing else may ever notify anyone. */
+  /** Mention the requester, so that the platform notifies them. No other message may notify anyone. */
   notify?: boolean;
-  /** More text is expected at its end, so a platform with native streaming may stream it. */
+  /** More text will be appended, so a platform with native streaming may stream this message. */
   growing?: boolean;
 }
 
 /** A message that someone, or the bot, has written in a thread. */
 export interface ChatPost {
-  /** Grows with time: a later post's is greater, as a string. */
+  /** Ids sort chronologically when compared as strings. */
   id: string;
   author: string;
-  /** The bot itself wrote it. */
+  /** True if the bot wrote it. */
   own: boolean;
   text: string;
 }
 
-export interface SurfaceLimits {
-  /** The most that a message's text may hold, in UTF-16 units, with room left for a footer. */
+interface SurfaceLimits {
+  /** The maximum length of a message's text, in UTF-16 units, leaving space for a footer. */
   length: number;
-  /** The pause between two progress edits of one run. */
+  /** The minimum interval between two progress edits of one run. */
   editIntervalMs: number;
-  /** How many progress edits all workers together may make. */
+  /** The limit on progress edits, shared by all workers. */
   editsPerMinute: number;
 }
 
 /**
- * Shows messages in the place of one request. A surface makes each call once and reports what went wrong as a
- * `SurfaceError`; pacing, splitting and retrying are the delivery's.
+ * Posts and edits messages in one request's place. A surface makes each API call once and throws a `SurfaceError` if it
+ * fails. The worker's delivery code does the pacing, splitting and retrying.
  */
 export interface Surface {
   limits: SurfaceLimits;
-  /** Takes out of untrusted Markdown whatever would notify someone. */
+  /** Escapes the mentions in untrusted Markdown, so that it notifies nobody. */
   escapeMentions: (markdown: string) => string;
-  /** Gives the thread to answer in, and starts one if need be. `again`: an earlier call may have got through. */
+  /** Returns the thread to answer in, creating it if needed. `again` is true if an earlier call may have succeeded. */
   open: (key: string, again: boolean) => Promise<string>;
+  /** Posts a message and returns its id. `key` lets `find` locate it if the platform's response is lost. */
   post: (thread: string, message: Message, key: string) => Promise<string>;
-  /** The id of the message that was posted with `key`, if that post got through. */
+  /** Returns the id of the message that was posted with `key`, if that post succeeded. */
   find: (thread: string, key: string) => Promise<string | undefined>;
   /**
-   * The ids of all messages that were posted with `key`, in the thread or beside its root. A platform that itself drops
-   * a repeated post needs none.
+   * Returns the ids of all messages posted with `key`, in the thread or beside its root message, so that duplicates can
+   * be removed. Not needed on a platform that deduplicates posts itself.
    */
   findAll?: (thread: string, key: string) => Promise<string[]>;
   edit: (thread: string, id: string, message: Message) => Promise<void>;
   remove: (thread: string, id: string) => Promise<void>;
-  /** Tells the requester alone. It works, where the platform allows, even when the bot cannot post. */
+  /** Sends a message that only the requester sees. Where the platform allows, it works even if the bot cannot post. */
   postEphemeral: (message: Message) => Promise<void>;
-  /** `again`: an earlier call may have got through. */
+  /** Uploads a file to the thread. `again` is true if an earlier call may have succeeded. */
   upload: (thread: string, file: TextFile, again: boolean) => Promise<void>;
-  /** What was said in a thread before this request, oldest first. Of a very long thread, its start and its end. */
+  /** The thread's messages before this request, oldest first. The middle of a very long thread is left out. */
   history: (thread: string) => Promise<ChatPost[]>;
   download: (attachment: Attachment) => Promise<Uint8Array>;
 }
 
-/** With `direct`, `open` gives a thread in the requester's direct messages, wherever the request was made. */
+/** Creates a run's surface. With `direct`, it answers in the requester's direct messages, wherever they asked. */
 export type SurfaceFactory = (request: PlacedRequest, run: { id: string; direct: boolean }) => Surface;
 
 export type SurfaceFailure =
-  /** Rate limited: the call did nothing. */
+  /** Rate limited. The call had no effect. */
   | { kind: "limited"; waitMs: number }
-  /** No answer, or a server error: the call may or may not have got through. */
+  /** No response, or a server error. The call may or may not have taken effect. */
   | { kind: "unsure" }
   /** Someone deleted the message. */
   | { kind: "gone" }
-  /** Trying again will not help. `cure` is for the requester. */
+  /** A permanent failure, which retrying will not fix. `hint` tells the requester what to do. */
   | { kind: "refused"; hint: string };
 
 export class SurfaceError extends Error {

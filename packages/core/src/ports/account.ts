@@ -1,5 +1,5 @@
 export interface DeviceCode {
-  /** What the person types at `url`. Only they may see it. */
+  /** The code that the person enters at `url`. It must not be shown to anyone else. */
   code: string;
   url: string;
   expiresAt: number;
@@ -13,9 +13,12 @@ export interface Account {
   canSignIn: boolean;
   /** The GitHub login, or undefined if not signed in. Throws `sign_in` if the token turns out to be revoked. */
   login: () => Promise<string | undefined>;
-  /** Starts the device flow, or gives the code of the one under way. */
+  /** Starts GitHub's device flow, or returns the code of the one already in progress. */
   beginSignIn: () => Promise<DeviceCode>;
-  /** Safe to call from several runs at once. Throws if the code has expired, was denied, or the account is not allowed. */
+  /**
+   * Checks whether the device flow has finished. Safe to call from several runs at once. Throws if the code has expired
+   * or was denied, or if the account is not allowed.
+   */
   pollSignIn: () => Promise<SignInProgress>;
   signOut: () => Promise<void>;
 }

@@ -1,7 +1,7 @@
 import type { ErrorCode } from "../util/errors.ts";
 import type { Platform } from "../commands/request.ts";
 
-/** An HTTP request as it arrived, since signatures cover the exact bytes. */
+/** An HTTP request with its body unparsed, because a webhook's signature covers the exact bytes. */
 export interface RawRequest {
   headers: Record<string, string | string[] | undefined>;
   body: Buffer;
@@ -14,18 +14,18 @@ export interface WebhookRoute {
   handle: (request: RawRequest) => Promise<{ status: number; body?: unknown }>;
 }
 
-/** Turns one platform's payloads into requests. It gets them over its own connection, or through a route. */
+/** Receives one platform's events, over its own connection or a webhook route, and submits them as requests. */
 export interface Adapter {
   platform: Platform;
   hook?: WebhookRoute;
-  /** Begins to connect, and keeps trying until `stop`. */
+  /** Starts connecting, and keeps retrying until `stop` is called. */
   start: () => void;
-  /** Why it cannot take requests just now, if it cannot. */
+  /** Why the adapter cannot receive requests right now, or undefined if it is ready. */
   notReadyReason: () => string | undefined;
   stop: () => Promise<void>;
 }
 
-/** A hook's refusal, in the shape of the API's errors. */
+/** An error response for a webhook route, in the same format as the HTTP API's errors. */
 export function errorResponse(status: number, code: ErrorCode, message: string): { status: number; body: object } {
   return { status, body: { error: { code, message } } };
 }

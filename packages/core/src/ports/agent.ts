@@ -8,19 +8,22 @@ export interface Tool<Args = unknown> {
   parameters: z.ZodType<Args>;
   /** What the requester sees while it runs, in plain text, such as "Reading src/cart.ts". */
   label(args: Args): string;
-  /** Present on a tool that must be allowed first: what it is about to do, in Markdown. */
+  /** If present, each call needs the requester's approval. Returns what the call would do, in Markdown. */
   approval?(args: Args): string;
   run(args: Args): Promise<string>;
 }
 
-/** Only infers the arguments' type from the schema. */
+/** Defines a tool. It exists only so that TypeScript infers the type of the arguments from the schema. */
 export function tool<Args>(definition: Tool<Args>): Tool {
   return definition;
 }
 
-/** The person behind a session. With one, the agent may also fetch web pages, use MCP servers and ask questions. */
+/**
+ * Passes the agent's approval requests and questions to a person. Only a session that has one may fetch web pages, use
+ * MCP servers and ask questions.
+ */
 export interface ApprovalHandler {
-  /** `scope` names what "always" would cover; `what` is Markdown. */
+  /** Asks for approval. `what` describes the action in Markdown; `scope` identifies what "always allow" would cover. */
   allow: (request: { scope: string; what: string }) => Promise<boolean>;
   answer: (question: string, choices: string[]) => Promise<string | undefined>;
 }
@@ -28,67 +31,71 @@ export interface ApprovalHandler {
 export const CODING_TOOLS = ["view", "create", "edit", "grep", "glob", "bash"] as const;
 export type CodingTool = (typeof CODING_TOOLS)[number];
 
-/** The runtime's file tools, held to a worktree by real path, and `bash` in its sandbox. */
+/** Enables the runtime's file tools, confined to a worktree with symlinks resolved, and `bash` in its sandbox. */
 export interface CodingOptions {
   worktree: Pick<Worktree, "root" | "run">;
   tools: CodingTool[];
-  /** Why `create` and `edit` may not write this real path, given from the top, if they may not. */
+  /**
+   * Returns why `create` and `edit` may not write a path (resolved, relative to the root), or undefined if they may.
+   */
   denyReason: (path: string) => string | undefined;
 }
 
 export interface SessionOptions {
-  /** Replaces the runtime's own system prompt. The requester's standing instructions are added to it. */
+  /** Replaces the runtime's own system prompt. The requester's saved instructions are appended to it. */
   system: string;
-  /** A short answer is expected, so silence is taken for failure sooner. */
+  /** A short answer is expected, so a shorter stall timeout applies. */
   brief?: boolean;
   tools?: Tool[];
   approvalHandler?: ApprovalHandler;
   coding?: CodingOptions;
-  /** In place of the requester's choice. */
+  /** Overrides the requester's choice of model. */
   model?: string;
-  /** Goes on from this `Session.snapshot`. */
+  /** A `Session.snapshot` to continue from. */
   resume?: string;
 }
 
 export interface Prompt {
   text: string;
   images?: { name: string; mediaType: string; bytes: Uint8Array }[];
-  /** The reply that the answer streams into. Without one, nothing is shown. */
+  /** The index of the reply that the answer streams into. Without it, the answer is not shown. */
   reply?: number;
 }
 
 export interface Answer {
   text: string;
-  /** The model that really answered. */
+  /** The model that actually answered, which may differ from the one requested. */
   model?: string;
 }
 
 export interface Session {
-  /** The answer leaves out what the model said while it was calling tools. */
+  /** Sends a prompt and returns the final answer, without any text that the model wrote between tool calls. */
   send: (prompt: Prompt) => Promise<Answer>;
-  /** Adds a message to the `send` in progress. False if there is none, and the message was not taken. */
+  /** Adds a message to the `send` in progress. Returns false, without taking the message, if there is none. */
   steer: (text: string) => boolean;
-  /** False if there was nothing to resume, or the runtime could not read it and has started afresh. */
+  /** False if there was no snapshot, or if the runtime could not read it and started a new session. */
   resumed: () => Promise<boolean>;
-  /** The session's whole state, for any worker to resume. Nothing can be sent after it. */
+  /** Serializes the session so that any worker can resume it. Nothing can be sent afterwards. */
   snapshot: () => Promise<string>;
 }
 
 export interface Model {
   id: string;
-  /** The reasoning efforts that it takes, if any. */
+  /** The reasoning efforts that the model supports, if any. */
   efforts: string[];
 }
 
-/** The model, with the requester's credential. */
+/** Access to the model, using the requester's credential. */
 export interface Agent {
   /**
-   * Runs one turn in a session of its own, which is gone when this returns, however it ends. `work` starts at once,
-   * while the session is still being made. If the runtime dies, `work` runs again in a new session.
+   * Runs one turn in a new session, which is always deleted before this returns. `work` starts immediately, while the
+   * session is still being created. If the runtime dies, `work` is called again with a new session.
    */
   turn: <T>(options: SessionOptions, work: (session: Session) => Promise<T>) => Promise<T>;
-  /** Those that the requester's account or the provider has. Undefined where a provider does not tell. */
+  /**
+   * The models available to the requester's account or from the provider. Undefined if the provider does not list them.
+   */
   models: () => Promise<Model[] | undefined>;
-  /** What is left of a Copilot seat's premium requests. Undefined for a provider or an unlimited seat. */
+  /** A Copilot seat's remaining premium requests. Undefined for a provider or an unlimited seat. */
   quota: () => Promise<{ left: number; total: number } | undefined>;
 }

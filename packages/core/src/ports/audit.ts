@@ -1,4 +1,4 @@
-export interface AuditEntry {
+interface AuditEntry {
   kind: "sign-in" | "sign-out" | "refusal" | "approval" | "write" | "failure";
   /** What happened, in a few words, such as "commented on acme/shop#7". It never holds a secret. */
   what: string;
@@ -11,5 +11,5 @@ export interface AuditRecord extends AuditEntry {
   runId?: string;
 }
 
-/** Adds to the audit log, under the name of whoever the run acts for. */
+/** Appends an entry to the audit log, attributed to the person that the run acts for. */
 export type Audit = (entry: AuditEntry) => Promise<void>;

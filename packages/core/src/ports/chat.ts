@@ -2,14 +2,14 @@ import type { Attachment } from "../commands/request.ts";
 import type { ChatPost } from "../messages/surface.ts";
 import type { Button } from "../runs/view.ts";
 
-/** The chat that a run was asked in, whichever platform that is. */
+/** The chat in which a run was requested, on any platform. */
 export interface Chat {
-  /** The thread that the run answers in, once it is open. Undefined for an answer to the requester alone. */
+  /** The thread that the run answers in, once it has been created. Undefined if the answer is ephemeral. */
   thread: () => Promise<string | undefined>;
-  /** What was said before the request in the thread where it was made. */
+  /** The messages that precede the request in its thread. */
   history: () => Promise<ChatPost[]>;
   download: (attachment: Attachment) => Promise<Uint8Array>;
-  /** Tells the one whom the run acts for, and nobody else. It is not kept in the run's record. */
+  /** Sends a message that only the person the run acts for can see. It is not stored in the run's record. */
   postEphemeral: (markdown: string) => Promise<void>;
 }
 
@@ -18,17 +18,17 @@ export interface FollowUp {
   text: string;
 }
 
-/** What the requester says and presses while the run is working. */
+/** The requester's messages and button presses while the run is in progress. */
 export interface Inbox {
   /**
-   * Asks in the thread, one question at a time. Gives the index of the choice that was pressed, a typed message if
-   * `typed` allows one, or undefined after the limit for an answer.
+   * Asks a question in the thread, one at a time. Returns the index of the pressed choice, a typed message if `typed`
+   * allows one, or undefined if there is no answer within `limits.answerSeconds`.
    */
   ask: (question: {
     text: string;
     choices: Omit<Button, "action">[];
     typed?: boolean;
   }) => Promise<number | FollowUp | undefined>;
-  /** Offers `take` each message that answers no question, and again later if it returns false. */
+  /** Calls `take` with each message that is not an answer to a question. If it returns false, it is retried later. */
   listen: (take: (message: FollowUp) => boolean) => void;
 }

@@ -1,23 +1,26 @@
 import type { View } from "../runs/view.ts";
 
-export interface ChildRunSpec {
-  /** Assignments with one key are one run, so an attempt finds those that an earlier one started. */
+interface ChildRunSpec {
+  /** The idempotency key. A new attempt of the parent that uses the same key gets the existing child run. */
   key: string;
-  /** A hidden task, and the text of its command. */
+  /** The name of a hidden task. `text` is its command's argument. */
   task: string;
   text: string;
-  /** How many of this run's assignments may be at work at once. */
+  /** How many of the parent's child runs may run concurrently. */
   atOnce: number;
 }
 
 export interface ChildRun {
   runId: string;
-  /** Gives the last view once it has ended. */
+  /** Calls `onChange` as the child's view changes, and resolves with the final view when the child ends. */
   follow: (onChange: (view: View) => void) => Promise<View>;
-  /** Sends a message to its inbox. */
+  /** Sends a message to the child's inbox. */
   sendMessage: (text: string) => Promise<void>;
   stop: () => Promise<void>;
 }
 
-/** Starts runs on any worker, with this run's rights. When this run comes to rest, those still at work are stopped. */
-export type ChildRuns = (assignment: ChildRunSpec) => Promise<ChildRun>;
+/**
+ * Starts a child run, on any worker, with the parent's permissions. Children that are still running are stopped when
+ * the parent ends or is suspended.
+ */
+export type ChildRuns = (spec: ChildRunSpec) => Promise<ChildRun>;

@@ -6,7 +6,7 @@ export interface Repo {
   url: string;
   private: boolean;
   defaultBranch: string;
-  /** By GitHub's own estimate. */
+  /** The repository's size, as estimated by GitHub. */
   kilobytes: number;
 }
 
@@ -43,7 +43,10 @@ export interface Patch extends ChangedFile {
 
 export interface Discussion {
   issue: Issue;
-  /** Oldest first. `first` is all of them, unless there are so many that some between it and `newest` were not read. */
+  /**
+   * Oldest first. Normally `first` has them all. For a very long discussion, `first` is the start, `newest` is the end,
+   * and the comments in between are not fetched.
+   */
   comments: { first: GitHubPost[]; newest?: GitHubPost[] };
   /** For a pull request: its first changed files, and how many there are. */
   changes?: { files: ChangedFile[]; total: number };
@@ -67,10 +70,10 @@ export interface Label {
 export type CloseReason = "completed" | "not_planned" | "duplicate";
 
 export interface Review {
-  /** The head commit that the lines were read at. */
+  /** The head commit that was reviewed, which the line numbers refer to. */
   commit: string;
   body: string;
-  /** `line` is in the new version of the file, and in the diff. */
+  /** `line` is a line number in the new version of the file, and must be part of the diff. */
   comments: { path: string; line: number; body: string }[];
 }
 
@@ -82,7 +85,7 @@ export interface PullRequestDraft {
   body: string;
 }
 
-/** GitHub, with the requester's rights. No method gives anything from a repository that they may not read. */
+/** GitHub, with the requester's permissions. No method returns data from a repository that they may not read. */
 export interface GitHub {
   repo: (name: string) => Promise<Repo>;
   issue: (ref: Ref) => Promise<Issue>;
@@ -94,23 +97,23 @@ export interface GitHub {
   discussion: (ref: Ref) => Promise<Discussion>;
   /** One page of 100, the most recently updated first unless the query says otherwise. Pull requests are in it too. */
   issues: (repo: string, query: IssueQuery) => Promise<{ issues: Issue[]; lastPage: number }>;
-  /** The names of the repositories that a signed-in requester has pushed to lately. For anyone else, none. */
+  /** The repositories that the requester has pushed to recently. Empty unless they are signed in. */
   ownRepos: () => Promise<string[]>;
-  /** The best 20 issues and pull requests of this one repository, whatever `query` says. */
+  /** The top 20 matching issues and pull requests, limited to this repository even if `query` names another. */
   search: (repo: string, query: string) => Promise<Issue[]>;
   /** A pull request's changed files with their patches, up to GitHub's 3,000. */
   patches: (ref: Ref) => Promise<Patch[]>;
-  /** Gives the comment's link. A second call with the same `key` writes nothing. */
+  /** Posts a comment and returns its URL. Idempotent: a second call with the same `key` writes nothing. */
   comment: (ref: Ref, body: string, key: string) => Promise<string>;
   /** Deletes the comment that was made with `key`, if it is there. */
   deleteComment: (ref: Ref, key: string) => Promise<void>;
-  // Each of these writes nothing where the issue is already as it is asked to be.
+  // The next four are idempotent: they write nothing if the issue is already in the requested state.
   addLabels: (ref: Ref, labels: string[]) => Promise<void>;
   removeLabel: (ref: Ref, label: string) => Promise<void>;
   close: (ref: Ref, reason: CloseReason) => Promise<void>;
   reopen: (ref: Ref) => Promise<void>;
-  /** Opens a draft pull request from `head`, or gives the one that is there, with this body. */
-  openPullRequest: (proposal: PullRequestDraft) => Promise<Pick<Issue, "number" | "url" | "state">>;
-  /** Posts a review that only comments, and gives its link. A second call with the same `key` writes nothing. */
+  /** Opens a draft pull request from `head`. If one exists already, updates its body and returns it. */
+  openPullRequest: (draft: PullRequestDraft) => Promise<Pick<Issue, "number" | "url" | "state">>;
+  /** Posts a comment-only review and returns its URL. Idempotent: a second call with the same `key` writes nothing. */
   review: (ref: Ref, review: Review, key: string) => Promise<string>;
 }

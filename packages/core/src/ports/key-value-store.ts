@@ -1,21 +1,23 @@
-/** Names one stored value and fixes its type and life. Declare it once, beside the code that owns the value. */
+/** A typed key: the name, type and time to live of one stored value. Declare it once, beside the code that owns it. */
 export interface StoreKey<T> {
   key: string;
-  /** How long the value lasts after it is written. Only what people have set on purpose lasts for ever. */
+  /** The time to live, counted from the last write. Use "forever" only for settings that a person has chosen. */
   ttlMs: number | "forever";
-  /** Never set: it only carries the type. */
+  /** Never set. It exists only to carry the type `T`. */
   type?: T;
 }
 
-/** Encrypted storage that all workers share. */
+/** An encrypted key-value store that all workers share. */
 export interface KeyValueStore {
   get: <T>(storeKey: StoreKey<T>) => Promise<T | undefined>;
   set: <T>(storeKey: StoreKey<T>, value: T) => Promise<void>;
   delete: (storeKey: StoreKey<unknown>) => Promise<void>;
-  /** Reads and deletes in one step, so that only one caller gets the value. */
+  /** Reads and deletes atomically, so that only one caller gets the value. */
   take: <T>(storeKey: StoreKey<T>) => Promise<T | undefined>;
-  /** Runs `work` while no other worker holds the lock `name`. */
+  /** Runs `work` while holding the lock `name`, which is exclusive across all workers. */
   withLock: <T>(name: string, signal: AbortSignal, work: () => Promise<T>) => Promise<T>;
-  /** The stored value, or else `make`'s, which is then stored. Callers at one moment share one `make`. */
+  /**
+   * Returns the stored value, or else calls `make` and stores its result. Concurrent callers share one call of `make`.
+   */
   cached: <T>(storeKey: StoreKey<T>, signal: AbortSignal, make: () => Promise<T>) => Promise<T>;
 }

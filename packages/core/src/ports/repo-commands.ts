@@ -1,4 +1,4 @@
-/** The commands for one repository. They come from the operator alone, never from a repository or a model. */
+/** A repository's setup, verify and lint commands. Only the operator sets them, never a repository or a model. */
 export interface RepoCommands {
   setup?: string;
   verify?: string;

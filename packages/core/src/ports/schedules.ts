@@ -4,12 +4,12 @@ export interface Schedule {
   id: string;
   cron: string;
   timezone: string;
-  /** What each tick submits. */
+  /** The request that is submitted each time the schedule fires. */
   request: Omit<Request, "key">;
 }
 
 export interface Schedules {
-  /** Those that the requester has made; for an administrator, all. */
+  /** The requester's schedules, or everyone's for an administrator. */
   list: () => Promise<Schedule[]>;
   /** A second call with the same id changes nothing. */
   add: (schedule: Schedule) => Promise<void>;

@@ -1,12 +1,15 @@
 import type { Repo } from "./github.ts";
 
-/** A folder that can only be read. Paths are relative to it, and none leads out of it or into `.git`. */
+/** Read-only access to a folder. Paths are relative to it, and cannot lead outside it or into `.git`. */
 export interface Files {
-  /** Every file and link below `directory`, sorted, as paths from the top. A folder too big to walk ends in `/`. */
+  /**
+   * Lists every file and symlink under `directory`, sorted, relative to the root. A folder that is too large to walk is
+   * listed as one entry ending in `/`.
+   */
   list: (directory?: string) => Promise<string[]>;
-  /** The first `limit` bytes of a file, and its whole size. */
+  /** Reads the first `limit` bytes of a file. `size` is the size of the whole file. */
   read: (path: string, limit: number) => Promise<{ bytes: Uint8Array; size: number }>;
-  /** How many lines match a regular expression, for each file that has any. */
+  /** Counts the lines that match a regular expression, by file. Files with no match are left out. */
   count: (pattern: string) => Promise<Map<string, number>>;
 }
 
@@ -24,56 +27,64 @@ export interface BaseCommit {
 }
 
 export interface CommandResult {
-  /** Not 0 for a command that was ended at a limit. */
+  /** Non-zero if the command was killed for exceeding a limit. */
   exitCode: number;
-  /** Both streams as they came. Of a long output, its start and its end; and which limit ended it, if one did. */
+  /** Standard output and error, interleaved. The middle of a long output is cut. Names any limit that was exceeded. */
   output: string;
-  /** All of standard output, for a program to read. */
+  /** The complete standard output, for parsing. */
   stdout: string;
 }
 
 export interface Changes {
-  /** A renamed file is one that is deleted and one that is added. */
+  /** A rename is listed as a deletion and an addition. */
   files: { path: string; status: "added" | "modified" | "deleted" }[];
   /** Git's binary patch, in base64. Empty when nothing has changed. */
   patch: string;
 }
 
-/** A private, writable copy of a repository, whose `list` and `read` show it as it is now. */
+/** A private, writable copy of a repository. `list` and `read` show its current contents. */
 export interface Worktree extends Files {
-  /** Its real path on this worker. */
+  /** The worktree's real path on this worker. */
   root: string;
-  /** Runs a shell command in the sandbox, with no network. Whatever it starts is gone when this returns. */
+  /**
+   * Runs a shell command in the sandbox, with no network. Any processes that it starts are killed before this returns.
+   */
   run: (command: string) => Promise<CommandResult>;
   /** Applies a `Changes.patch`. */
   apply: (patch: string) => Promise<void>;
-  /** Makes the present files the ones that `changes` compares with. At first they are those that `setup` left. */
+  /** Makes the current files the baseline for `changes`. The first baseline is the state after `setup`. */
   mark: () => Promise<void>;
-  /** What differs from the mark, however it came to. Files that the marked `.gitignore`s ignore do not count. */
+  /**
+   * All differences from the baseline, however they were made, except files that the baseline's `.gitignore`s ignore.
+   */
   changes: () => Promise<Changes>;
   remove: () => Promise<void>;
 }
 
 export interface PublishRequest {
   origin: BaseCommit;
-  /** Either `origin.branch`, which is then moved forward, or a branch that must not exist yet. */
+  /** Either `origin.branch`, which is then fast-forwarded, or a branch that must not exist yet. */
   branch: string;
   commits: { message: string; patch: string }[];
   author: { name: string; email: string };
-  /** With the same date the commits are the same, so publishing again changes nothing. */
+  /** The commit date. A fixed date gives the same commit ids, which makes publishing idempotent. */
   date: number;
 }
 
-/** Whatever it makes on disk for a run is removed when the attempt ends. */
+/** Checks out, edits and pushes repositories. The files that it creates for a run are removed when the attempt ends. */
 export interface Workspace {
-  /** `repo` must come from `GitHub.repo`, which shows that the requester may read it. */
+  /**
+   * Checks out a branch, read-only. `repo` must come from `GitHub.repo`, which proves that the requester may read it.
+   */
   checkout: (repo: Repo, branch?: string) => Promise<Checkout>;
-  /** Throws unless the requester may push there and repository code can be run here. */
+  /** Throws unless the requester may push to the repository and this worker can run repository code. */
   checkReady: (repo: Repo) => Promise<void>;
-  /** `setup` runs in the sandbox, with the network, once on each worker for a run and the runs that it starts. */
+  /**
+   * Creates a worktree. `setup` runs in the sandbox with network access, once per worker for a run and its child runs.
+   */
   worktree: (origin: BaseCommit, setup?: string) => Promise<Worktree>;
-  /** Commits the patches on top of the origin, pushes them, and gives the last commit. */
-  publish: (publication: PublishRequest) => Promise<string>;
+  /** Commits the patches on top of `origin`, pushes them, and returns the id of the last commit. */
+  publish: (request: PublishRequest) => Promise<string>;
   /** The folder that a terminal chat was started in. */
   folder?: Files;
 }

@@ -1,7 +1,7 @@
 import type { Command } from "../commands/grammar.ts";
 import type { Request } from "../commands/request.ts";
 
-/** What a run is asked to do. It never changes. */
+/** A run's immutable input: the request and the command parsed from it. */
 export interface RunSpec {
   id: string;
   request: Request;
@@ -9,8 +9,10 @@ export interface RunSpec {
   createdAt: number;
   /** The id of the requester's conversation in this thread, whether or not it has begun. */
   conversation: string;
-  /** Where the console of the gateway that took it is reached. */
+  /** The console's public URL, as configured on the gateway that accepted the request. */
   consoleUrl?: string;
-  /** The run that started this one. It has that run's request, and so its rights, but shows nothing in its place. */
+  /**
+   * The id of the run that started this one. A child has its parent's request and permissions, but posts no messages.
+   */
   parent?: string;
 }

@@ -1,4 +1,4 @@
-/** The address of a run's page, for an install with a public one. */
+/** The URL of a run's page in the console, or undefined if the install has no public URL. */
 export function runUrl(publicUrl: string | undefined, runId: string): string | undefined {
   return publicUrl && `${publicUrl}/#/runs/${runId}`;
 }

@@ -21,7 +21,7 @@ describe("the view", () => {
     expect(textOf(applyEvent(view, { type: "ended", status: "stopped" }))).toBe("Second");
   });
 
-  it("voids what an earlier attempt showed", () => {
+  it("discards what an earlier attempt showed", () => {
     expect(textOf(after(text(0, "Old"), START, text(0, "New")))).toBe("New");
   });
 
@@ -37,12 +37,12 @@ describe("render", () => {
     render(view, { limits: { length }, escapeMentions: (text) => text.replaceAll("@", "@ ") });
   const FAILED = { type: "ended", status: "failed", error: { code: "timeout", message: "Too slow." } };
 
-  it("marks a reply as working only while the run lasts", () => {
+  it("marks a reply as working only while the run is in progress", () => {
     expect(show(after(text(0, "Hi")))).toEqual([{ text: "Hi", footer: [{ text: "Working…" }], growing: true }]);
     expect(show(after(text(0, "Hi"), { type: "ended", status: "stopped" }))).toEqual([{ text: "Hi", footer: [] }]);
   });
 
-  it("defuses before it splits, and puts the footer on the last part", () => {
+  it("escapes mentions before it splits, and puts the footer on the last part", () => {
     const footer = [{ text: "1 s" }];
     const messages = show(after({ type: "reply", reply: 0, text: "@a".repeat(50), footer }));
     expect(messages.map((message) => message.footer)).toEqual([[], footer]);

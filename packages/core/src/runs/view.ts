@@ -1,10 +1,17 @@
+// A run's output is a sequence of `RunEvent`s, which `applyEvent` reduces to a `View`. Workers, the CLI and the console
+// all use this reducer, so they show the same thing.
+//
+// The status starts as `queued`, and each attempt sets it to `running`. It is `waiting` while the run needs an answer
+// or another input. An attempt ends as `waiting`, `succeeded`, `degraded` (a partial or fallback result), `failed` or
+// `stopped`. A later input, such as a button press or a retry, starts another attempt.
+
 import type { ErrorCode } from "../util/errors.ts";
 import type { TrackView } from "./tracks.ts";
 
 export const STATUSES = ["queued", "running", "waiting", "succeeded", "degraded", "failed", "stopped"] as const;
 export type Status = (typeof STATUSES)[number];
 
-/** A piece of a footer: plain text, perhaps a link. */
+/** One item in a message's footer: plain text, optionally linked. */
 export interface FooterItem {
   text: string;
   url?: string;
@@ -12,7 +19,7 @@ export interface FooterItem {
 
 export interface Button {
   label: string;
-  /** At most 64 characters, so that with the run's id it fits every platform. */
+  /** Identifies the button in a press. At most 64 characters, so that it fits on every platform with the run's id. */
   action: string;
   tone?: "primary" | "danger";
 }
@@ -25,7 +32,7 @@ export interface Step {
   state: "running" | "done" | "failed";
 }
 
-/** What a run is waiting to hear from its requester. */
+/** A question that a run is waiting for its requester to answer. */
 export interface Question {
   /** Markdown. */
   text: string;
@@ -37,14 +44,14 @@ export interface TextFile {
   content: string;
 }
 
-/** One answer in the thread. It takes as many messages as its length needs. */
+/** One answer in the thread. A long one is split across several messages. */
 export interface Reply {
   /** Markdown, shown above the text once there is text. */
   title?: string;
   text: string;
   footer?: FooterItem[];
   buttons?: Button[];
-  /** A fleet's board, shown under the text. */
+  /** The status of a fleet's tracks, listed under the text. */
   tracks?: TrackView[];
 }
 
@@ -52,7 +59,7 @@ export interface Usage {
   requests: number;
   inputTokens: number;
   outputTokens: number;
-  /** The model that really answered last, which need not be the one asked for. */
+  /** The model that answered most recently, which may differ from the one requested. */
   model?: string;
 }
 
@@ -61,18 +68,18 @@ export interface RunError {
   message: string;
 }
 
-/** All that anyone is shown of a run, on any surface. */
+/** Everything that is displayed about a run, on any surface. */
 export interface View {
   status: Status;
   replies: Reply[];
   steps: Step[];
   files: TextFile[];
-  /** The run takes a while: it shows that it is working, with a Stop button, even before it has text. */
+  /** A long-running run: show a progress message with a Stop button, even before there is any text. */
   stoppable?: boolean;
   question?: Question;
-  /** It took long enough for its requester to have turned away, so its end notifies them. */
+  /** The run took longer than `limits.notifySeconds`, so the requester is notified when it ends. */
   notify?: boolean;
-  /** Its page in the console. */
+  /** The run's page in the console. */
   url?: string;
   usage: Usage;
   data?: unknown;
@@ -80,7 +87,7 @@ export interface View {
 }
 
 export type RunEvent =
-  /** An attempt begins, and whatever an earlier one showed is void. */
+  /** An attempt begins. Its `view` replaces whatever an earlier attempt showed. */
   | { type: "started"; view: View }
   | { type: "text"; reply: number; text: string }
   /** Replaces the given fields of a reply. */
@@ -90,14 +97,14 @@ export type RunEvent =
   | { type: "stoppable" }
   /** Adds a step, or replaces the one with its id. */
   | ({ type: "step" } & Step)
-  /** With no question, the open one has been answered. */
+  /** Sets the pending question. Without `question`, clears it because it has been answered. */
   | { type: "question"; question?: Question }
   | ({ type: "file" } & TextFile)
   | ({ type: "usage" } & Usage)
-  /** The attempt is over. With the status `waiting`, or a live button, the run may start again. */
+  /** The attempt is over. The run may resume if its status is `waiting` or it still has buttons. */
   | { type: "ended"; status: Status; data?: unknown; error?: RunError };
 
-/** How a task speaks. Starting and ending are the worker's to say. */
+/** Emits an event from a task. Only the worker emits `started` and `ended`. */
 export type Emit = (event: Exclude<RunEvent, { type: "started" | "ended" }>) => void;
 
 export const QUEUED_VIEW: View = {
@@ -108,6 +115,7 @@ export const QUEUED_VIEW: View = {
   usage: { requests: 0, inputTokens: 0, outputTokens: 0 },
 };
 
+/** The reducer for run events: returns the view after `event`, without changing the one passed in. */
 export function applyEvent(view: View, event: RunEvent): View {
   switch (event.type) {
     case "started":
@@ -141,7 +149,10 @@ export function applyEvent(view: View, event: RunEvent): View {
   }
 }
 
-/** Nothing that says "in progress" outlasts the attempt, and a run that failed or was stopped keeps no button. */
+/**
+ * Applies an `ended` event. Steps still running are marked as failed. If the run failed or was stopped, its buttons are
+ * removed and its unfinished tracks are marked as stopped.
+ */
 function end(view: View, { status, data, error }: Pick<View, "status" | "data" | "error">): View {
   const steps = view.steps.map((step): Step => (step.state === "running" ? { ...step, state: "failed" } : step));
   const halted = (track: TrackView): TrackView =>
@@ -177,8 +188,8 @@ export function markdownOf({ title, text }: Reply): string {
 }
 
 /**
- * The replies to show. They may be written in parallel, but while the run lasts they appear in order, so that none
- * has to change places with another.
+ * The replies to show. They may be written in parallel, but until the run ends a reply is held back until all earlier
+ * ones have text, so that posted messages never need reordering.
  */
 export function visibleReplies({ replies, status }: View): Reply[] {
   const written = (reply: Reply): boolean => reply.text.trim() !== "";
@@ -186,7 +197,7 @@ export function visibleReplies({ replies, status }: View): Reply[] {
   return gap < 0 ? replies.filter(written) : replies.slice(0, gap);
 }
 
-/** The newest board's. */
+/** The tracks of the last reply that has any. */
 export function tracksOf({ replies }: View): TrackView[] {
   return replies.findLast(({ tracks }) => tracks)?.tracks ?? [];
 }
@@ -195,8 +206,8 @@ export function textOf(view: View): string {
   return visibleReplies(view).map(markdownOf).join("\n\n");
 }
 
-/** A run as scripts see it. */
-export interface RunDescription {
+/** A run as the HTTP API and `jumpseat run --json` report it. */
+interface RunDescription {
   id: string;
   command: string;
   status: Status;

@@ -1,11 +1,11 @@
 import { setTimeout as delay } from "node:timers/promises";
 
-/** Waits, and throws the signal's own reason if it is aborted. */
+/** Waits for `ms`. If the signal is aborted, throws the signal's reason rather than a generic AbortError. */
 export async function sleep(ms: number, signal?: AbortSignal): Promise<void> {
   await delay(ms, undefined, { signal }).catch(() => signal?.throwIfAborted());
 }
 
-/** Stops waiting for `work` when the signal is aborted. The work itself goes on, and its failure is not unhandled. */
+/** Rejects as soon as the signal is aborted. `work` is not cancelled, and a later failure of it is ignored. */
 export function abortable<T>(work: Promise<T>, signal: AbortSignal): Promise<T> {
   return new Promise((resolve, reject) => {
     const abort = (): void => reject(signal.reason instanceof Error ? signal.reason : new Error(String(signal.reason)));
@@ -15,14 +15,14 @@ export function abortable<T>(work: Promise<T>, signal: AbortSignal): Promise<T> 
   });
 }
 
-/** Stops waiting for `work` after `ms`, and leaves no timer behind. */
+/** Rejects if `work` has not settled after `ms`. `work` is not cancelled. The timer is always cleared. */
 export async function withTimeout<T>(ms: number, work: Promise<T>): Promise<T> {
   const deadline = new AbortController();
   const timer = setTimeout(() => deadline.abort(new Error(`No answer within ${ms} ms`)), ms);
   return abortable(work, deadline.signal).finally(() => clearTimeout(timer));
 }
 
-/** Marks work that is started early and awaited later, or never, so that its failure is not unhandled meanwhile. */
+/** Prevents an unhandled rejection from a promise that is awaited later, or never. Awaiting it still throws. */
 export function suppressUnhandled<T>(work: Promise<T>): Promise<T> {
   work.catch(() => undefined);
   return work;
@@ -39,32 +39,32 @@ export function linkAbort(controller: AbortController, ...signals: AbortSignal[]
   return () => signals.forEach((signal) => signal.removeEventListener("abort", abort));
 }
 
-/** Wakes one waiter. A ring while nobody waits is kept for the next wait, so none is missed. */
+/** An auto-resetting event for one waiter. A `set` while nobody is waiting is remembered for the next `wait`. */
 export class AsyncEvent {
-  #rung = false;
+  #isSet = false;
   #wake?: () => void;
 
   readonly set = (): void => {
-    this.#rung = true;
+    this.#isSet = true;
     this.#wake?.();
   };
 
-  /** Returns when the bell has rung or `ms` have passed. */
+  /** Resolves when the event is set or `ms` have passed, and resets the event. Throws if the signal is aborted. */
   async wait(ms: number, signal?: AbortSignal): Promise<void> {
     signal?.throwIfAborted();
-    if (!this.#rung) {
+    if (!this.#isSet) {
       const timer = setTimeout(this.set, ms);
       signal?.addEventListener("abort", this.set);
       await new Promise<void>((wake) => (this.#wake = wake));
       clearTimeout(timer);
       signal?.removeEventListener("abort", this.set);
     }
-    this.#rung = false;
+    this.#isSet = false;
     signal?.throwIfAborted();
   }
 }
 
-/** Runs `work` now and then every `ms` after it ends, until the returned function is called. */
+/** Runs `work` immediately, and again `ms` after each time it finishes, until the returned function is called. */
 export function repeat(ms: number, work: () => Promise<void>, onError: (error: unknown) => void): () => void {
   let timer: NodeJS.Timeout | undefined;
   let stopped = false;

@@ -1,6 +1,6 @@
 import { distance } from "fastest-levenshtein";
 
-/** The candidate that `word` is probably a slip of the finger for: one edit or swap away, two in a long word. */
+/** Finds the candidate that `word` is probably a typo of: one edit or swap away, or two for a long word. */
 export function closest(word: string, candidates: Iterable<string>): string | undefined {
   const typed = word.toLowerCase();
   const allowed = typed.length >= 8 ? 2 : 1;
@@ -10,7 +10,7 @@ export function closest(word: string, candidates: Iterable<string>): string | un
     .sort((a, b) => a.edits - b.edits)[0]?.candidate;
 }
 
-/** Levenshtein counts two swapped letters as two edits; to a typist they are one. */
+/** The Levenshtein distance, except that two swapped letters count as one edit instead of two. */
 function edits(a: string, b: string): number {
   const count = distance(a, b);
   const letters = (word: string): string => word.split("").sort().join("");

@@ -1,4 +1,4 @@
-/** What a check of the install has found. A warning or a failure names the setting and the cure. */
+/** The result of one check of the install. A warning or a failure names the setting and says how to fix it. */
 export interface Diagnostic {
   grade: "good" | "warning" | "failure";
   text: string;

@@ -1,4 +1,4 @@
-/** Stable codes. Scripts match on them, so add to the list and rename none. */
+/** Stable error codes. Users' scripts match on them, so codes may be added but never renamed. */
 export const ERROR_CODES = [
   "usage",
   "settings",
@@ -24,7 +24,7 @@ export const ERROR_CODES = [
 
 export type ErrorCode = (typeof ERROR_CODES)[number];
 
-/** The one error family. `message` is for the user: what happened and what to do next. `cause` is for the log. */
+/** The class of all expected errors. `message` tells the user what happened and what to do next. `cause` is logged. */
 export class JumpseatError extends Error {
   override readonly name = "JumpseatError";
 
@@ -41,7 +41,7 @@ export function hasCode(error: unknown, ...codes: ErrorCode[]): error is Jumpsea
   return error instanceof JumpseatError && codes.includes(error.code);
 }
 
-/** What a user may be told about any thrown value. An unexpected error's own text stays in the log. */
+/** Converts any thrown value to an error that is safe to show. An unexpected error's text is kept only as `cause`. */
 export function toUserError(error: unknown): JumpseatError {
   if (error instanceof JumpseatError) return error;
   const message = "Something went wrong inside Jumpseat. Try again; if it keeps happening, its log has the details.";
