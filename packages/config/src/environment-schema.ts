@@ -25,7 +25,7 @@ const secretKey = z
   .toLowerCase()
   .optional();
 
-/** Every variable that Jumpseat reads. A new one needs an entry here and a place in `loadSettings`. */
+/** Every environment variable that Jumpseat reads. Add a new one here and in `settingsFromEnvironment`. */
 export const environmentSchema = z.object({
   HOST: z
     .string()
@@ -119,7 +119,7 @@ export const environmentSchema = z.object({
 export type Environment = z.output<typeof environmentSchema>;
 type Name = keyof Environment;
 
-/** Variables that are of no use alone: once one of `given` is set, one of `needs` must be. */
+/** Variables that require another: if any of `given` is set, at least one of `needs` must be set too. */
 export const VARIABLE_DEPENDENCIES: { given: Name[]; needs: Name[]; hint: string }[] = [
   {
     given: ["REDIS_URL"],

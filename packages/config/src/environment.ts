@@ -8,36 +8,38 @@ import { readText, type ReadResult } from "./read-text.ts";
 type Values = Record<string, string>;
 
 export interface EnvironmentReadResult extends ReadResult<Environment> {
-  /** Every variable that is set, ours or not. */
+  /** Every variable that is set, including those that are not Jumpseat's. */
   all: Values;
+  /** Where a variable was set ("environment" or ".env"), for error messages. */
   sourceOf: (name: string) => string;
 }
 
 const NAMES = Object.keys(environmentSchema.shape);
-/** Other programs' variables that are a slip of the finger away from ours. */
+/** Other programs' variables whose names are close to ours. They must not be reported as typos. */
 const LOOKALIKES = /^(?:GITLAB_|GITEA_|[A-Z]{1,2}_?LOG_LEVEL$|PUBLIC_(?:DIR|API)$|REDIS_(?:TTL|SSL)$)/;
 
+/** Reads and validates the variables in `env` and in the `.env` file of `cwd`. Where both set one, `env` wins. */
 export function readEnvironment(env: NodeJS.ProcessEnv, cwd: string): EnvironmentReadResult {
   const path = join(cwd, ".env");
-  // A directory of this name is a Python environment.
+  // A directory named `.env` is a Python virtual environment, so it is ignored.
   const file = statSync(path, { throwIfNoEntry: false })?.isDirectory() ? { problems: [] } : readText(path);
-  const saved = clean(parse(file.value ?? ""));
+  const fromFile = clean(parse(file.value ?? ""));
   const inherited = clean(env);
-  const all = { ...saved, ...inherited };
+  const all = { ...fromFile, ...inherited };
   const sourceOf = (name: string): string => (name in inherited ? "environment" : ".env");
   const { data, error } = environmentSchema.safeParse(all);
 
-  const strangers = Object.keys(all).filter((name) => !NAMES.includes(name));
-  const faults = [
-    ...strangers.flatMap((name) => misspelling(name, name in saved, all)),
+  const unknownNames = Object.keys(all).filter((name) => !NAMES.includes(name));
+  const variableProblems = [
+    ...unknownNames.flatMap((name) => misspelling(name, name in fromFile, all)),
     ...(error?.issues ?? []).map(({ path, message }) => ({ name: String(path[0]), message })),
     ...missingDependencies(all),
   ];
-  const problems = faults.map(({ name, message }) => `${sourceOf(name)}: ${name} ${message}`);
+  const problems = variableProblems.map(({ name, message }) => `${sourceOf(name)}: ${name} ${message}`);
   return { value: data, problems: [...file.problems, ...problems], all, sourceOf };
 }
 
-/** Drops empty values, and the quotes that `docker run --env-file` leaves on. */
+/** Trims values, drops empty ones, and removes the quotes that `docker run --env-file` passes through. */
 function clean(values: NodeJS.ProcessEnv): Values {
   const entries = Object.entries(values).map(
     ([name, value = ""]) =>
@@ -57,20 +59,24 @@ interface VariableProblem {
   message: string;
 }
 
-/** Both sources are shared with other programs, so an unknown name is a fault only when it is plainly meant for us. */
-function misspelling(name: string, saved: boolean, all: Values): VariableProblem[] {
+/**
+ * Reports an unknown variable that was clearly meant for Jumpseat. Other unknown names are accepted, because the
+ * environment and `.env` are shared with other programs.
+ */
+function misspelling(name: string, fromFile: boolean, all: Values): VariableProblem[] {
   const ours = /^JUMPSEAT_/i.test(name);
   const meant = closest(name, NAMES);
-  if (meant && (ours || (saved && !(meant in all) && isLikelyTypo(name, meant)))) {
+  if (meant && (ours || (fromFile && !(meant in all) && isLikelyTypo(name, meant)))) {
     return [{ name, message: `is not a setting. Did you mean ${meant}?` }];
   }
-  // Kubernetes puts JUMPSEAT_PORT and the like in the environment of a service with our name.
-  return ours && saved ? [{ name, message: "is not a setting. Check its spelling, or remove it." }] : [];
+  // An unknown JUMPSEAT_ name is reported only in `.env`, because Kubernetes injects variables such as JUMPSEAT_PORT
+  // for a service named "jumpseat".
+  return ours && fromFile ? [{ name, message: "is not a setting. Check its spelling, or remove it." }] : [];
 }
 
 function isLikelyTypo(name: string, meant: string): boolean {
   const letters = (word: string): string => word.toUpperCase().split("").sort().join("");
-  // One letter away from HOST or PORT lie ordinary words.
+  // Ordinary words (POST, SORT) are one edit away from HOST and PORT, so for those only swapped letters count.
   return meant.includes("_") ? !LOOKALIKES.test(name) : letters(name) === letters(meant);
 }
 
@@ -85,7 +91,7 @@ function missingDependencies(all: Values): VariableProblem[] {
 const FOR_RUNTIME =
   /^(?:COPILOT_.+|(?:HTTPS?|ALL|NO)_PROXY|NODE_(?:EXTRA_CA_CERTS|USE_SYSTEM_CA|USE_ENV_PROXY)|SSL_CERT_(?:FILE|DIR))$/i;
 
-/** The variables that the Copilot runtime may see. The seat's token is not one: it goes to each session. */
+/** The variables passed to the Copilot runtime's process. The seat's token is left out: it is given to each session. */
 export function runtimeVariables(all: Values): Values {
   const passes = (name: string): boolean => FOR_RUNTIME.test(name) && !NAMES.includes(name.toUpperCase());
   return Object.fromEntries(Object.entries(all).filter(([name]) => passes(name)));

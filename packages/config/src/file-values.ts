@@ -2,12 +2,12 @@ import { parseRepo } from "@jumpseat/core";
 import { z } from "zod";
 import { parsedString } from "./values.ts";
 
-/** Node's timers overflow at about 24 days, and then fire at once. */
+/** The upper limit for durations. Node's timers overflow at about 24 days, and then fire immediately. */
 const WEEK_SECONDS = 604_800;
 
 type Numeric = z.ZodPreprocess<z.ZodDefault<z.ZodNumber>>;
 
-/** A number in quotes is still that number. */
+/** A number with a default. A quoted number such as "20" is accepted too. */
 function numeric(schema: z.ZodNumber, fallback: number): Numeric {
   const unquote = (value: unknown): unknown =>
     typeof value === "string" && /^[\d.]+$/.test(value) ? Number(value) : value;
@@ -27,18 +27,22 @@ export function listOf<T>(item: z.ZodType<T>, example: string): z.ZodDefault<z.Z
   return z.array(item, `must be a list, such as [${example}].`).default(() => []);
 }
 
+/** A YAML mapping that rejects unknown keys. */
 export function section<Shape extends z.ZodRawShape>(shape: Shape): z.ZodObject<Shape, z.core.$strict> {
   const keys = Object.keys(shape).join(", ");
   return z.strictObject(shape, `must hold lines of the form "key: value". Its keys are ${keys}.`);
 }
 
+/** Normalizes a repository name, URL or glob to lower-case `owner/name` form. Undefined if it is none of those. */
 function repoGlob(text: string): string | undefined {
   if (/^\*\*?$/.test(text)) return "*/*";
   const bare = text.replace(/^https?:\/\/[^/]+\/|^github\.com\/|(?:\.git)?\/?$/gi, "").toLowerCase();
   return /[*?{[]/.test(bare) && /^[\w*?{},[\]-]+\/[\w.*?{},[\]-]+$/.test(bare) ? bare : parseRepo(text);
 }
 
-/** `platform:id`. The two platforms' ids look nothing alike, so the prefix can be left out. */
+/**
+ * Normalizes a user or channel id to `platform:id`. The prefix is optional, as Slack and Discord ids differ in form.
+ */
 function chatId(text: string, slackId: RegExp): string | undefined {
   const slack = text.replace(/^slack: ?/i, "");
   if (slackId.test(slack)) return `slack:${slack.toUpperCase()}`;
@@ -46,7 +50,7 @@ function chatId(text: string, slackId: RegExp): string | undefined {
   return /^\d{17,20}$/.test(discord) ? `discord:${discord}` : undefined;
 }
 
-// In lower case an id must hold a digit, or a name such as "general" would pass for one.
+// A lower-case id must contain a digit. Otherwise a name such as "general" would be accepted as an id.
 const SLACK_USER = /^(?:[UW][A-Z\d]+|[uw]\d[a-z\d]+)$/;
 const SLACK_CHANNEL = /^(?:[CGD][A-Z\d]+|[cgd]\d[a-z\d]+)$/;
 
@@ -65,7 +69,7 @@ export const login = parsedString(
   "must be a name on GitHub, such as octocat.",
 );
 
-/** YAML reads `8080` and `true` as other things than text. */
+/** A string. YAML parses `8080` and `true` as a number and a boolean, so those are converted back. */
 export const text = z.preprocess(
   (value) => (typeof value === "number" || typeof value === "boolean" ? String(value) : value),
   z.string("must be text."),

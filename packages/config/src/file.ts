@@ -4,10 +4,10 @@ import { z } from "zod";
 import { fileSchema, type FileSettings } from "./file-schema.ts";
 import type { ReadResult } from "./read-text.ts";
 
-/** In a path of keys, any name in a record or place in a list. */
+/** The wildcard in a key path: it matches any record key or list index. */
 const ANY = "<name>";
 
-/** Reads the text of jumpseat.yml. `name` is what its problems call it. */
+/** Parses and validates the text of jumpseat.yml. `name` is the file name to use in error messages. */
 export function parseFile(text: string, name: string): ReadResult<FileSettings> {
   const yaml = parseYaml(text.replace(/\r\n?/g, "\n").replaceAll("\u00a0", " "));
   const result = yaml.problems.length === 0 ? fileSchema.safeParse(yaml.value ?? {}) : undefined;
@@ -28,7 +28,7 @@ function parseYaml(text: string): ReadResult<unknown> {
     if (code === "DUPLICATE_KEY") return `${place} repeats a key. Merge the two.`;
     return `${place} is not valid YAML (${message}). Check its indentation, brackets and quotes.`;
   };
-  // A tab sets off other errors that go away with it.
+  // A tab causes follow-on errors, so if there are tab errors only those are reported.
   const tabs = document.errors.filter(({ code }) => code === "TAB_AS_INDENT");
   if (document.errors.length > 0) return { problems: (tabs.length > 0 ? tabs : document.errors).map(describe) };
   try {
@@ -39,16 +39,18 @@ function parseYaml(text: string): ReadResult<unknown> {
 }
 
 /**
- * An integer too long for a number is a Discord id, and a key with no value is unset.
- * An empty list item stays, to be refused: dropping `- #general` would leave a list that allows every channel.
+ * Normalizes parsed YAML. An integer too large for a JavaScript number (a Discord id) becomes a string, and a key with
+ * no value becomes undefined. An empty list item is kept so that validation rejects it: `- #general` is a YAML comment,
+ * and dropping it would leave an empty list, which allows every channel.
  */
 function revive(_key: unknown, value: unknown): unknown {
   if (typeof value === "bigint") return Number.isSafeInteger(Number(value)) ? Number(value) : String(value);
   if (typeof value !== "object" || value === null || Array.isArray(value)) return value;
-  // The key itself stays, so that a misspelt one is still noticed.
+  // Keep the key itself, so that a misspelt key is still reported.
   return Object.fromEntries(Object.entries(value).map(([key, inner]) => [key, inner ?? undefined]));
 }
 
+/** Turns a zod issue into messages. For an unknown key, it suggests a similar key or the section that it belongs in. */
 function describeIssue(issue: z.core.$ZodIssue): string[] {
   if (issue.code !== "unrecognized_keys") return [`${z.core.toDotPath(issue.path) || "the file"} ${issue.message}`];
   const known = keyPaths(fileSchema);
@@ -56,15 +58,16 @@ function describeIssue(issue: z.core.$ZodIssue): string[] {
     path.length === issue.path.length + 1 && issue.path.every((step, at) => path[at] === step || path[at] === ANY);
   const siblings = known.filter(isSibling).flatMap((path) => path.slice(-1));
   return issue.keys.map((key) => {
-    const fault = `${z.core.toDotPath([...issue.path, key])} is not a setting.`;
+    const problem = `${z.core.toDotPath([...issue.path, key])} is not a setting.`;
     const meant = closest(key, siblings);
-    if (meant) return `${fault} Did you mean ${meant}?`;
-    const home = known.find((path) => path.length > 1 && path.at(-1) === key);
-    if (home) return `${fault} Indent it under ${home.slice(0, -1).join(".")}.`;
-    return `${fault} Remove it, or use one of ${siblings.join(", ")}.`;
+    if (meant) return `${problem} Did you mean ${meant}?`;
+    const pathElsewhere = known.find((path) => path.length > 1 && path.at(-1) === key);
+    if (pathElsewhere) return `${problem} Indent it under ${pathElsewhere.slice(0, -1).join(".")}.`;
+    return `${problem} Remove it, or use one of ${siblings.join(", ")}.`;
   });
 }
 
+/** Lists the path of every key that a schema allows, such as `["limits", "turnSeconds"]`. */
 function keyPaths(schema: unknown): string[][] {
   if (schema instanceof z.ZodPrefault || schema instanceof z.ZodDefault || schema instanceof z.ZodOptional) {
     return keyPaths(schema.unwrap());

@@ -17,7 +17,7 @@ const ISSUE_EVENTS: Record<string, string> = {
   pull_request_review_thread: "resolved unresolved",
 };
 
-/** An event that is not in here may be given any action. */
+/** The valid actions of each event. For an event that is not listed here, any action is accepted. */
 const ACTIONS: Partial<Record<string, string>> = {
   ...ISSUE_EVENTS,
   push: "",
@@ -38,12 +38,14 @@ const EVENTS = [
     workflow_dispatch workflow_job`),
 ];
 
-/** Whether the event of `event` or `event.action` is about an issue or a pull request. */
+/** Whether a rule's trigger (`event` or `event.action`) is about an issue or a pull request. */
 export function hasIssue(on: string): boolean {
   return Object.hasOwn(ISSUE_EVENTS, on.replace(/\..*/, ""));
 }
 
-/** What is wrong with `event` or `event.action`, as the end of a sentence. */
+/**
+ * Validates a rule's trigger (`event` or `event.action`). Returns a message to follow the setting's name, if invalid.
+ */
 export function eventProblem(on: string): string | undefined {
   const [event = "", action] = on.split(/\.(.*)/);
   if (!EVENTS.includes(event)) {

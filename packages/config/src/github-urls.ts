@@ -1,4 +1,7 @@
-/** Either URL implies the other. github.com and ghe.com have an `api.` host; Enterprise Server has an `/api/v3` path. */
+/**
+ * Derives GitHub's API URL from its web URL, or the reverse, when only one is set. github.com and ghe.com use an `api.`
+ * host; Enterprise Server uses an `/api/v3` path.
+ */
 export function githubUrls(api: string | undefined, server: string | undefined): { apiUrl: string; serverUrl: string } {
   const serverUrl = server ?? (api ? serverOf(api) : "https://github.com");
   return { apiUrl: api ?? apiOf(serverUrl), serverUrl };

@@ -3,16 +3,19 @@ import { homedir } from "node:os";
 import { resolve } from "node:path";
 import { decodeText, decodeUnicode, messageOf } from "@jumpseat/core";
 
-/** What one source gave. Each problem is a line that names the source, the key and the cure, and never a value. */
+/**
+ * The result of reading one source of settings. Each problem is one line that names the source and the key and says how
+ * to fix it. It never includes the value, which may be a secret.
+ */
 export interface ReadResult<T> {
   value?: T;
   problems: string[];
 }
 
-/** What another code page looks like when it is read as Windows-1252: long runs of accents, or pairs of signs. */
+/** Matches text in another code page that was decoded as Windows-1252: long non-ASCII runs, or pairs of symbols. */
 const NOT_WESTERN = /\P{ASCII}{4}|[^\p{ASCII}\p{L}\p{Pi}\p{Pf}\s]{2}/u;
 
-/** A file that does not exist gives neither a value nor a problem. */
+/** Reads a settings file as text. A missing file is not an error: the result has no value and no problems. */
 export function readText(path: string): ReadResult<string> {
   try {
     return decodeSettings(path, readFileSync(path));
@@ -22,7 +25,10 @@ export function readText(path: string): ReadResult<string> {
   }
 }
 
-/** A comment may be garbled. A setting may not, and other code pages cannot be told apart in a few words. */
+/**
+ * Decodes a settings file, and reports the first line that is garbled outside a comment. The file is too short to
+ * detect other code pages reliably, so the user is asked to save it as UTF-8.
+ */
 function decodeSettings(path: string, bytes: Uint8Array): ReadResult<string> {
   const unicode = decodeUnicode(bytes);
   const value = unicode ?? decodeText(bytes);
@@ -32,7 +38,7 @@ function decodeSettings(path: string, bytes: Uint8Array): ReadResult<string> {
   return { problems: [`${path}: line ${line + 1} has characters in an unknown encoding. Save the file as UTF-8.`] };
 }
 
-/** No shell has expanded `~` in a path that comes from a file. */
+/** Resolves a path against `cwd` and expands a leading `~`, which no shell has done for a path read from a file. */
 export function resolvePath(cwd: string, path: string): string {
   return resolve(
     cwd,

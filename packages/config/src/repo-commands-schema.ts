@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { repo, section } from "./file-values.ts";
 
-/** YAML reads the shell's `true` and `false` as booleans. */
+/** A shell command. YAML parses the commands `true` and `false` as booleans, so those are converted back. */
 const command = z.preprocess(
   (value): unknown => (typeof value === "boolean" ? String(value) : value),
   z.string("must be a shell command. Join several with &&.").trim().min(1, "is empty."),

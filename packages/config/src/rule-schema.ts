@@ -3,7 +3,7 @@ import { eventProblem, hasIssue } from "./github-events.ts";
 import { amount, destination, repo, section, text } from "./file-values.ts";
 import { parsedString } from "./values.ts";
 
-/** `meta` tells editors of the short form, which zod cannot see. */
+/** Accepts one item or a list. `meta` adds the single-item form to the JSON Schema, since zod cannot infer it. */
 function oneOrMore<T>(item: z.ZodType<T>): z.ZodType<T[]> {
   return z
     .preprocess((value): unknown => (Array.isArray(value) ? value : [value]), z.array(item).min(1, "is empty."))
@@ -14,8 +14,8 @@ const event = z
   .string("must be an event, such as issues.opened, or a list of them.")
   .toLowerCase()
   .superRefine((on, context) => {
-    const fault = eventProblem(on);
-    if (fault) context.addIssue(fault);
+    const problem = eventProblem(on);
+    if (problem) context.addIssue(problem);
   });
 
 const author = parsedString(
@@ -48,7 +48,7 @@ export const rule = section({
     .describe("Events on one issue within this many seconds make one run, which starts after them."),
   perHour: amount(60).describe("The most runs that the rule starts in an hour."),
 }).superRefine(({ on, to }, context) => {
-  const bare = on.find((each) => !hasIssue(each) && !eventProblem(each));
-  if (to === "github" && bare)
-    context.addIssue(`has "to: github", but ${bare} has no issue to comment on. Send it to a channel.`);
+  const withoutIssue = on.find((each) => !hasIssue(each) && !eventProblem(each));
+  if (to === "github" && withoutIssue)
+    context.addIssue(`has "to: github", but ${withoutIssue} has no issue to comment on. Send it to a channel.`);
 });

@@ -2,13 +2,16 @@ import { unescape } from "node:querystring";
 import type { Settings } from "./settings.ts";
 
 const MASK = "********";
-/** Secrets are known by their names, so that a new setting is masked from its first day. */
+/** Secrets are recognized by the setting's name, so a new setting is masked without being listed here. */
 const SECRET_NAME = /(?:token|key|secret|password|passphrase|credentials?|auth|authorization|headers?)$/i;
-/** The operator chooses the names in these, so every value counts as a secret. */
+/** The operator chooses the key names in these records, so every value is treated as a secret. */
 const SECRET_RECORD = /^mcpServers\.[^.]+\.(?:env|headers)\./;
-/** A value there such as `1` or `true` is masked, but hiding it wherever it occurs would shred the log. */
+/**
+ * Shorter values in those records, such as `1` or `true`, are masked in printed settings but not redacted from logs,
+ * where replacing every occurrence would make the lines unreadable.
+ */
 const SHORTEST_IN_RECORD = 6;
-/** A proxy's address may have no scheme. A user name with no password is itself the credential. */
+/** Matches the password in a URL, or the user name if it has no password. A proxy address may lack the scheme. */
 const URL_PASSWORD = /^((?:[a-z\d+]+:\/\/)?[^:/@]*:(?!\/\/)|[a-z\d+]+:\/\/(?=[^:/]+@))(.+)(?=@)/i;
 const QUERY_SECRET = /([?&][\w-]*(?:token|key|secret|password|sig)=)([^&#]+)/gi;
 
@@ -17,12 +20,15 @@ export function maskSettings(settings: Settings): Record<string, unknown> {
   return replaceSecrets(settings, () => MASK);
 }
 
-/** Every secret, as written and as a URL's reader decodes it. The longest is first, since one may hold another. */
+/**
+ * Every secret in the settings, for redaction from logs: as written, percent-decoded, and without a prefix such as
+ * "Bearer". Sorted longest first, because one secret may contain another.
+ */
 export function secretsOf(settings: Settings): string[] {
   const found = new Set<string>();
   replaceSecrets(settings, (secret, path) => {
-    const doubtful = SECRET_RECORD.test(path) && !SECRET_NAME.test(path) && secret.length < SHORTEST_IN_RECORD;
-    if (secret === "" || doubtful) return secret;
+    const tooShortToRedact = SECRET_RECORD.test(path) && !SECRET_NAME.test(path) && secret.length < SHORTEST_IN_RECORD;
+    if (secret === "" || tooShortToRedact) return secret;
     found
       .add(secret)
       .add(unescape(secret))

@@ -29,9 +29,9 @@ function problems(env: Env, files?: Files): string[] {
   }
 }
 
-describe("settings as people save them", () => {
+describe("settings in the formats that editors save", () => {
   it.each(["limits:\r  stallSeconds: 20\r", "limits:\n  stallSeconds:\u00a020", 'limits:\n  stallSeconds: "20"'])(
-    "reads %j as the clean form",
+    "reads %j like plain YAML",
     (yaml) => expect(load({}, { "jumpseat.yml": yaml }).limits.stallSeconds).toBe(20),
   );
 
@@ -73,7 +73,7 @@ describe("settings as people save them", () => {
       expect(() => load({}, saved(gbk))).toThrow("line 2 has characters in an unknown encoding");
   });
 
-  it("cleans repositories and ids, and keeps every digit of an unquoted Discord id", () => {
+  it("normalizes repositories and ids, and keeps every digit of an unquoted Discord id", () => {
     const yaml = `access:
   repos: [Acme/*, https://github.com/Acme/API/, "git@github.com:acme/web.git"]
   admins: [U012AB3CD, 1234567890123456789]
@@ -90,7 +90,7 @@ describe("settings as people save them", () => {
   it.each([
     ["https://git.acme.test", "https://git.acme.test/api/v3"],
     ["https://acme.ghe.com", "https://api.acme.ghe.com"],
-  ])("works out each of %s and %s from the other", (serverUrl, apiUrl) => {
+  ])("derives each of %s and %s from the other", (serverUrl, apiUrl) => {
     expect(load({ GITHUB_SERVER_URL: `${serverUrl}/` }).github).toEqual({ serverUrl, apiUrl });
     expect(load({ GITHUB_API_URL: `${apiUrl}/` }).github).toEqual({ serverUrl, apiUrl });
   });
@@ -196,13 +196,13 @@ describe("a GitHub App's key", () => {
     expect(maskSettings(settings)).toMatchObject({ github: { app: { privateKey: "********" } } });
   });
 
-  it("is not a path", () => {
+  it("is rejected if it is a file path", () => {
     expect(problems({ GITHUB_APP_ID: "1", GITHUB_APP_PRIVATE_KEY: "app.pem" })[0]).toContain("not its path");
   });
 });
 
 describe("MCP servers", () => {
-  it("have every value of env and headers masked, and kept from the log unless it is trivial", () => {
+  it("have every value of env and headers masked, and redacted from logs unless it is short", () => {
     const yaml = `mcpServers:
       db: { command: db, env: { DSN: open-sesame, DEBUG: 1 } }
       wiki: { url: "https://wiki.example", headers: { X-Pass: Bearer swordfish } }`;

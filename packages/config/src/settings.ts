@@ -7,13 +7,16 @@ import { parseFile } from "./file.ts";
 import { githubUrls } from "./github-urls.ts";
 import { readText, resolvePath, type ReadResult } from "./read-text.ts";
 
-/** The schemas describe each value. URLs have no last slash, except Slack's, whose client needs one. */
+/**
+ * The validated settings. environment-schema.ts and file-schema.ts describe each value. URLs have no trailing slash,
+ * except Slack's, whose client needs one.
+ */
 export interface Settings extends FileSettings {
   host: string;
   port: number;
   publicUrl?: string;
   logLevel: Environment["LOG_LEVEL"];
-  /** Absolute. */
+  /** An absolute path. */
   dataDir: string;
   redisUrl?: string;
   secretKey?: string;
@@ -37,13 +40,13 @@ export interface Settings extends FileSettings {
   };
   /** `owner/name` in lower case. */
   defaultRepo?: string;
-  /** False where the operator lets repository code run on the host itself. */
+  /** False if the operator lets repository code run directly on the host. */
   sandboxed: boolean;
   concurrency: number;
   runsPerMinute: number;
 }
 
-/** Reads the environment, then `.env`, then jumpseat.yml. Throws one error that lists every problem, a line each. */
+/** Reads the environment, then `.env`, then jumpseat.yml. Throws one error that lists every problem, one per line. */
 export function loadSettings({ env, cwd }: { env: NodeJS.ProcessEnv; cwd: string }): Settings {
   const environment = readEnvironment(env, cwd);
   const file = readFile(environment, cwd);
@@ -62,8 +65,8 @@ function readFile({ all, sourceOf }: EnvironmentReadResult, cwd: string): ReadRe
     if (value !== undefined) return parseFile(value, name);
   }
   if (!named) return parseFile("", "jumpseat.yml");
-  const fault = `JUMPSEAT_CONFIG names ${resolvePath(cwd, named)}, which does not exist. Correct the path, or unset it.`;
-  return { problems: [`${sourceOf("JUMPSEAT_CONFIG")}: ${fault}`] };
+  const problem = `JUMPSEAT_CONFIG names ${resolvePath(cwd, named)}, which does not exist. Correct the path, or unset it.`;
+  return { problems: [`${sourceOf("JUMPSEAT_CONFIG")}: ${problem}`] };
 }
 
 function settingsFromEnvironment(

@@ -1,7 +1,10 @@
 import { createPrivateKey } from "node:crypto";
 import { z } from "zod";
 
-/** Text that `read` turns into its clean form. `cure` completes a sentence that starts with the key. */
+/**
+ * A string schema that normalizes its value with `read`, which returns undefined for invalid input. `hint` is the error
+ * message, worded to follow the setting's name ("must be …").
+ */
 export function parsedString<T>(read: (text: string) => T | undefined, hint: string): z.ZodType<T, string> {
   return z.string(hint).transform((text, context) => {
     const value = read(text.trim());
@@ -27,13 +30,13 @@ export function urlOf(text: string, protocols: RegExp): URL | undefined {
   return url?.host && protocols.test(url.protocol) ? url : undefined;
 }
 
-/** An HTTP or HTTPS URL, without its last slash. */
+/** An HTTP or HTTPS URL, with any trailing slash removed. */
 export function webUrl(example: string): z.ZodType<string, string> {
   const read = (text: string): string | undefined => urlOf(text, /^https?:$/)?.href.replace(/\/+$/, "");
   return parsedString(read, `must be a URL that starts with https:// or http://, such as ${example}.`);
 }
 
-/** An RSA key in PEM, whatever has become of its line ends on the way into a variable. */
+/** An RSA private key in PEM format. Its line breaks may have been escaped or replaced by spaces in the variable. */
 export const privateKey = parsedString((text) => {
   const [, label, body = ""] = /-----BEGIN ([A-Z ]+)-----([^-]+)-----END/.exec(text) ?? [];
   try {
@@ -46,7 +49,9 @@ export const privateKey = parsedString((text) => {
   }
 }, "must be the whole text of the App's .pem file, not its path. Put it in double quotes, or write \\n for each line end.");
 
-/** A value that travels in an HTTP header, where a stray character would fail far from its cause. */
+/**
+ * A token that is sent in an HTTP header. Stray characters are rejected here, as they would cause obscure errors later.
+ */
 export const credential = z
   .string()
   .regex(/^[!-~]+$/, "holds a space or a character that no token has. Copy it again, with nothing around it.");
