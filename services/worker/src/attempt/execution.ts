@@ -70,7 +70,7 @@ export class Execution {
   readonly #task?: Task;
   readonly #audience: Audience;
   readonly #delivery: RunDelivery;
-  readonly #askedAt: attemptNumber;
+  readonly #askedAt: number;
 
   constructor(
     private readonly deps: WorkerDeps,
@@ -218,7 +218,7 @@ export class Execution {
     return { ...QUEUED_VIEW, url: isInChat ? runUrl(this.deps.publicUrl, id) : undefined };
   }
 
-  #recordOutcome(status: Status, ms: attemptNumber): void {
+  #recordOutcome(status: Status, ms: number): void {
     const { metrics, store } = this.deps;
     metrics.ended(this.#spec.command.name, status, ms);
     // The history leaves out child runs, which their parent accounts for, and instant commands, which would skew the
