@@ -10,16 +10,20 @@ import {
 } from "@jumpseat/core";
 import type { Store } from "@jumpseat/store";
 
+/** Marks the ids of schedules from jumpseat.yml, as opposed to those created in chat. */
 const CONFIG_ID_PREFIX = "file-";
 
-/** Makes the stored schedules match jumpseat.yml, and submits their ticks and those of the schedules made in chat. */
+/**
+ * Syncs the stored schedules with jumpseat.yml, then submits a request whenever any schedule fires, including those
+ * created in chat. Returns a function that stops it.
+ */
 export function startSchedules(
   settings: Settings,
   { schedules }: Store,
   requestService: RequestService,
   log: Log,
 ): () => Promise<void> {
-  const wanted = settings.schedules.map(({ cron, timezone, run, to }): Schedule => ({
+  const configured = settings.schedules.map(({ cron, timezone, run, to }): Schedule => ({
     id: CONFIG_ID_PREFIX + idOf(cron, timezone, run, to),
     cron,
     timezone: readTimeZone(timezone),
@@ -27,11 +31,11 @@ export function startSchedules(
   }));
 
   async function sync(): Promise<void> {
-    const dropped = (await schedules.list()).filter(
-      ({ id }) => id.startsWith(CONFIG_ID_PREFIX) && !wanted.some((each) => each.id === id),
+    const removed = (await schedules.list()).filter(
+      ({ id }) => id.startsWith(CONFIG_ID_PREFIX) && !configured.some((each) => each.id === id),
     );
-    for (const { id } of dropped) await schedules.remove(id);
-    for (const schedule of wanted) await schedules.add(schedule);
+    for (const { id } of removed) await schedules.remove(id);
+    for (const schedule of configured) await schedules.add(schedule);
   }
   sync().catch((err: unknown) => log.error({ err }, "could not store the schedules"));
 
@@ -41,6 +45,6 @@ export function startSchedules(
     if (submission.code === "unavailable") throw new Error(submission.message);
     log.error({ schedule: id, reason: submission.message }, "a schedule's command was refused");
   });
-  // Closing hangs while Redis is away. A tick that is cut short is handled again.
+  // Draining hangs while Redis is unreachable, hence the timeout. An interrupted tick is delivered again.
   return () => withTimeout(1000, drain()).catch(() => undefined);
 }

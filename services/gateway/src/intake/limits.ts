@@ -1,10 +1,10 @@
 import type { Settings } from "@jumpseat/config";
 import {
+  count,
   HOUR,
   JumpseatError,
   MAX_ATTACHMENT_BYTES,
   MINUTE,
-  type Command,
   type RunSpec,
   type Request,
   type Task,
@@ -14,17 +14,18 @@ import type { Admission } from "@jumpseat/store";
 const MAX_ATTACHMENTS = 5;
 
 /**
- * A conversation's turns go one at a time. A person's other runs take turns too, so that one burst cannot fill a
- * worker. The operator's own doors are not limited.
+ * Chooses a run's lane, rate limit and concurrency group. A conversation's turns run one at a time, in order. A
+ * person's other runs are capped, so that one burst cannot fill a worker. The operator's requests (CLI, API, rules and
+ * schedules) have no per-person limits.
  */
 export function admissionOf({ request, conversation }: RunSpec, task: Task, settings: Settings): Admission {
   const { requester, folder, pace } = request;
-  const limited = requester.kind === "person" && task.lane !== "instant";
-  const personal = limited ? { runs: settings.runsPerMinute, perMs: MINUTE } : undefined;
-  const rate = pace ? { runs: pace.perHour, perMs: HOUR } : personal;
-  // `stop` must get through a full queue, since it can empty one.
+  const hasPersonalLimits = requester.kind === "person" && task.lane !== "instant";
+  const personalRate = hasPersonalLimits ? { runs: settings.runsPerMinute, perMs: MINUTE } : undefined;
+  const rate = pace ? { runs: pace.perHour, perMs: HOUR } : personalRate;
+  // Instant commands bypass the queue limit: `stop` must work when the queue is full, since it can empty it.
   const maxQueued = task.lane === "instant" ? undefined : settings.limits.waitingRuns;
-  // Only the process that was started in a folder can read it.
+  // A terminal chat reads a local folder, so its runs are pinned to the process that submitted them.
   const lane = folder ? "pinned" : task.lane;
   if (task.conversational && !folder)
     return { lane, rate, maxQueued, group: `conversation:${requester.id}:${conversation}`, concurrency: 1 };
@@ -33,21 +34,22 @@ export function admissionOf({ request, conversation }: RunSpec, task: Task, sett
     rate,
     maxQueued,
     group: `${lane}:${requester.id}`,
-    concurrency: limited ? settings.limits.runsAtOnce : 0,
+    concurrency: hasPersonalLimits ? settings.limits.runsAtOnce : 0,
   };
 }
 
+/** Throws if a request has too many attachments, or one that is too large. */
 export function checkAttachments({ attachments = [] }: Request): void {
   if (attachments.length <= MAX_ATTACHMENTS && attachments.every(({ bytes }) => bytes <= MAX_ATTACHMENT_BYTES)) return;
   const limit = `${MAX_ATTACHMENTS} attachments of ${MAX_ATTACHMENT_BYTES / 2 ** 20} MB each`;
   throw new JumpseatError("too_large", `A message can have ${limit}. Send fewer or smaller files.`);
 }
 
-/** Everyone who can read the repository reads an answer on GitHub, so nothing personal is offered there. */
-export function checkPlace({ place }: Request, { name, options }: Command, task: Task): void {
-  if (place?.platform !== "github" || (task.public && !options.private)) return;
-  throw new JumpseatError(
-    "usage",
-    `\`${task.public ? "--private" : name}\` is not offered in comments on GitHub. Use it in chat.`,
+/** The refusal for a request that arrives when `limits.waitingRuns` runs are already queued. */
+export function queueFull({ limits }: Settings): JumpseatError {
+  const limit = count(limits.waitingRuns, "request");
+  return new JumpseatError(
+    "queue_full",
+    `Jumpseat's queue is full, with ${limit} waiting. Try again in a few minutes.`,
   );
 }

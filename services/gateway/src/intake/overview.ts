@@ -4,12 +4,14 @@ import { signInKey } from "@jumpseat/github";
 import type { Store } from "@jumpseat/store";
 import { COMMANDS } from "@jumpseat/tasks";
 
-const [SEARCHED, SHOWN] = [50, 5];
+const RUNS_SEARCHED = 50;
+const RUNS_SHOWN = 5;
 
+/** A user's sign-in state and latest runs, for Slack's Home tab. Instant commands such as `help` are left out. */
 export async function overviewOf(requester: string, settings: Settings, { kv, runs }: Store): Promise<Overview> {
   const [signedIn, recent] = await Promise.all([
     kv.get(signInKey(requester)),
-    runs.list({ requester, limit: SEARCHED }),
+    runs.list({ requester, limit: RUNS_SEARCHED }),
   ]);
   const work = recent.filter(({ order }) =>
     COMMANDS.some(({ name, lane }) => name === order.command.name && lane !== "instant"),
@@ -17,7 +19,7 @@ export async function overviewOf(requester: string, settings: Settings, { kv, ru
   return {
     canSignIn: settings.github.signIn !== undefined,
     login: settings.github.signIn && signedIn?.login,
-    runs: work.slice(0, SHOWN).map(({ order: { id, request, createdAt }, status }) => ({
+    runs: work.slice(0, RUNS_SHOWN).map(({ order: { id, request, createdAt }, status }) => ({
       text: request.text,
       status,
       createdAt,

@@ -1,89 +1,103 @@
+/**
+ * The single entry point for requests from chat, webhooks, schedules, the API and the CLI. A new request goes through:
+ *
+ * 1. Routing (route-message.ts): ignore it, forward it to a run that listens in its thread, or start a run.
+ * 2. Visibility (visibility.ts): who may see the answer.
+ * 3. Limits (limits.ts): the store checks for a duplicate, applies the limits and enqueues the run, atomically.
+ *
+ * Any step refuses by throwing a JumpseatError, which the caller receives as a `refused` submission.
+ */
+import { threadListenerKey } from "@jumpseat/coding";
 import type { Settings } from "@jumpseat/config";
 import {
-  audienceOf,
   channelRefusal,
-  count,
   hasCode,
   idOf,
   JumpseatError,
-  parseCommand,
   rateLimited,
-  type RequestService,
   type Log,
-  type RunSpec,
   type Request,
+  type RequestService,
+  type RunSpec,
   type Submission,
 } from "@jumpseat/core";
-import { threadListenerKey } from "@jumpseat/coding";
-import { threadConversationKey } from "@jumpseat/tasks";
 import type { Store } from "@jumpseat/store";
-import { COMMANDS, taskNamed } from "@jumpseat/tasks";
-import { admissionOf, checkAttachments, checkPlace } from "./limits.ts";
-import { createRunInputs } from "./run-inputs.ts";
+import { threadConversationKey } from "@jumpseat/tasks";
+import { admissionOf, checkAttachments, queueFull } from "./limits.ts";
 import { overviewOf } from "./overview.ts";
+import { routeMessage, type MessageRoute, type StartRunRoute, type ThreadState } from "./route-message.ts";
+import { createRunInputs } from "./run-inputs.ts";
 import { suggest } from "./suggest.ts";
+import { resolveAudience } from "./visibility.ts";
 
 export const REDIS_UNAVAILABLE = new JumpseatError(
   "unavailable",
   "Jumpseat cannot reach its queue (Redis) just now. Try again in a minute.",
 );
 
-/** Redis went silent with the request on its way, so it may have got there. */
+/** For a connection lost during the request: Redis may have stored the run, so an answer may still come. */
 const UNCONFIRMED_MESSAGE =
   "Jumpseat cannot reach its queue (Redis) just now. If no answer comes within a minute, try again.";
 
-/** The only way in: access, grammar, duplicate check, rate limit, enqueue. `port` tells where this gateway listens. */
+/** Creates the service that accepts all requests. `port` returns the port in use, for links to the console. */
 export function createRequestService(
   settings: Settings,
   store: Store,
   log: Log,
   port = (): number => settings.port,
 ): RequestService {
-  const { press, reply, pass } = createRunInputs(settings, store);
+  const { press, reply, forwardToListener } = createRunInputs(settings, store);
+
+  async function readThreadState({ requester, place }: Request): Promise<ThreadState> {
+    if (!place?.thread) return {};
+    const [conversation, listenerRunId] = await Promise.all([
+      store.kv.get(threadConversationKey(requester.id, place.thread)),
+      store.kv.get(threadListenerKey(requester.id, place.thread)),
+    ]);
+    return { conversation, listenerRunId };
+  }
 
   async function submit(request: Request, id: string): Promise<Submission> {
-    const { requester, place, attachments = [] } = request;
-    const { thread } = place ?? {};
-    const slots = thread ? [threadConversationKey(requester.id, thread), threadListenerKey(requester.id, thread)] : [];
-    const [ongoing, listener] = await Promise.all(slots.map((storeKey) => store.kv.get(storeKey)));
-    if (request.overheard && !ongoing && !listener) return { outcome: "ignored" };
-    const closed = channelRefusal(request, settings.access);
-    if (closed) throw new JumpseatError("forbidden", closed);
+    return dispatch(routeMessage(request, await readThreadState(request), settings.access), request, id);
+  }
 
-    const text = request.text.trim() || (attachments.length > 0 ? "ask What is in this?" : "");
-    const command = parseCommand(text, COMMANDS, request.subject);
-    const task = taskNamed(command.name);
-    checkPlace(request, command, task);
-    // A repeat of the event that began a run is no reply to it.
-    const passed = listener && !(await store.runs.entry(id)) ? await pass(listener, request, command) : undefined;
-    if (passed) return passed;
-    if (request.overheard && !ongoing && task.takes === "prose") return { outcome: "ignored" };
+  async function dispatch(route: MessageRoute, request: Request, id: string): Promise<Submission> {
+    switch (route.action) {
+      case "ignore":
+        return { outcome: "ignored" };
+      case "start":
+        return startRun(route, request, id);
+      case "forward": {
+        // If this event already has a run, it is a redelivery and must not also count as a reply.
+        const isRedelivery = await store.runs.entry(id);
+        const forwarded = isRedelivery ? undefined : await forwardToListener(route.runId, request);
+        return forwarded ?? dispatch(route.fallback, request, id);
+      }
+    }
+  }
+
+  async function startRun(
+    { command, task, conversation }: StartRunRoute,
+    request: Request,
+    id: string,
+  ): Promise<Submission> {
     if (task.conversational) checkAttachments(request);
-    // A private answer starts a thread of its own, as a slash command does, and so a conversation of its own.
-    const here = command.options.private ? undefined : place?.thread;
-    const conversation = request.conversation ?? ((here && ongoing) || idOf(requester.id, here ?? id));
-
     const consoleUrl = settings.publicUrl ?? localUrl(settings.host, port());
-    const order = { id, request, command, conversation, consoleUrl, createdAt: Date.now() };
-    const audience = audienceOf(task, order);
-    if (place && place.platform !== "github" && requester.kind === "operator" && audience !== "thread") {
-      throw new JumpseatError("usage", "That command answers one person, so it cannot be sent to a channel.");
-    }
-    const created = await store.runs.create(order, admissionOf(order, task, settings));
+    const spec = { id, request, command, conversation, consoleUrl, createdAt: Date.now() };
+    const audience = resolveAudience(task, spec);
+
+    const created = await store.runs.create(spec, admissionOf(spec, task, settings));
     if (created.outcome === "limited") throw rateLimited(created.rate, created.waitMs);
-    if (created.outcome === "full") {
-      const limit = count(settings.limits.waitingRuns, "request");
-      throw new JumpseatError(
-        "queue_full",
-        `Jumpseat's queue is full, with ${limit} waiting. Try again in a few minutes.`,
-      );
-    }
-    const isBehind = created.outcome === "accepted" && task.conversational && created.position > 1;
-    const notice = isBehind ? await steer(order, created.activeRunId) : undefined;
+    if (created.outcome === "full") throw queueFull(settings);
+    const isQueuedBehindTurn = created.outcome === "accepted" && task.conversational && created.position > 1;
+    const notice = isQueuedBehindTurn ? await steer(spec, created.activeRunId) : undefined;
     return { outcome: created.outcome, runId: id, notice, audience };
   }
 
-  /** The message keeps its own run, which answers it if the turn in progress does not. So this may fail freely. */
+  /**
+   * Offers a queued message to the conversation's turn in progress, and returns the notice for the requester. A failure
+   * is harmless: the message has its own run, which answers it if the current turn does not.
+   */
   async function steer({ id, request, command }: RunSpec, activeRunId: string | undefined): Promise<string> {
     const isPlain = !request.attachments?.length && Object.keys(command.options).length === 0;
     const input = { type: "message", runId: id, text: command.text } as const;
@@ -94,8 +108,11 @@ export function createRequestService(
       : "This waits its turn. I will answer it after the one in progress.";
   }
 
-  /** Logs the outcome, and turns any failure into a refusal that is given once for each event. */
-  async function attend(
+  /**
+   * Awaits and logs a submission, and converts any error to a refusal. If a refused event is delivered again, it is
+   * ignored, so that the requester is told only once.
+   */
+  async function toSubmission(
     noun: string,
     event: Pick<Request, "key" | "requester">,
     runId: string,
@@ -136,17 +153,18 @@ export function createRequestService(
 
   return {
     submit(request) {
-      // The id comes from the event, so a repeated event finds its run already there.
+      // The run id is derived from the event's key, so a redelivered event is detected as a duplicate.
       const id = idOf(request.key);
-      return attend("request", request, id, submit(request, id));
+      return toSubmission("request", request, id, submit(request, id));
     },
-    suggest: (typing) => (channelRefusal(typing, settings.access) ? Promise.resolve([]) : suggest(store, typing)),
+    suggest: (query) => (channelRefusal(query, settings.access) ? Promise.resolve([]) : suggest(store, query)),
     overview: (requester) => overviewOf(requester, settings, store),
-    press: (event) => attend("press", event, event.runId, press(event)),
-    reply: (event) => attend("reply", event, event.runId, reply(event)),
+    press: (event) => toSubmission("press", event, event.runId, press(event)),
+    reply: (event) => toSubmission("reply", event, event.runId, reply(event)),
   };
 }
 
+/** The gateway's URL when PUBLIC_URL is not set. A wildcard host (0.0.0.0 or ::) becomes localhost. */
 function localUrl(host: string, port: number): string {
   const name = /^[0.:]+$/.test(host) ? "localhost" : host;
   return `http://${name.includes(":") ? `[${name}]` : name}:${port}`;

@@ -7,7 +7,10 @@ const WAIT_MS = 2000;
 
 const suggestions = z.array(z.object({ label: z.string(), value: z.string() }));
 
-/** Only a worker acts as the requester, so even a completion is a run. It is erased once it has been read. */
+/**
+ * Returns autocomplete suggestions. Only workers call GitHub with the requester's credentials, so the lookup is a short
+ * run, which is erased once its result has been read.
+ */
 export async function suggest(
   { runs }: Store,
   { kind, text, repo, requester, place }: CompletionQuery,
@@ -24,7 +27,7 @@ export async function suggest(
       if (event.type === "ended") return suggestions.parse(event.data);
     }
   } catch {
-    // No completions are an answer too.
+    // On a timeout or any other failure, offer no suggestions.
   } finally {
     runs.erase(id).catch(() => undefined);
   }
