@@ -1,6 +1,6 @@
 import type { RunError } from "@jumpseat/core";
 
-/** The gateway's refusal, in its own words. A `status` of 0 is no answer at all. */
+/** An error response from the gateway, with its message. A `status` of 0 means that there was no response. */
 export class ApiError extends Error {
   constructor(
     readonly status: number,
@@ -10,7 +10,7 @@ export class ApiError extends Error {
   }
 }
 
-/** Fired on `window` when the session turns out to have ended. */
+/** The event fired on `window` when a response shows that the session has ended. */
 export const SIGNED_OUT = "jumpseat:signed-out";
 
 const UNREACHABLE = "Jumpseat cannot be reached just now.";
@@ -22,12 +22,15 @@ interface ApiCallOptions {
   signal?: AbortSignal;
 }
 
-/** Paths are relative, so that a proxy can serve the console under any prefix. */
+/**
+ * Calls the gateway, and throws an `ApiError` on failure. The URL is relative, so that a proxy can serve the console
+ * under any prefix.
+ */
 export async function request(path: string, { body, headers, ...rest }: ApiCallOptions = {}): Promise<Response> {
   const response = await fetch(`api/${path}`, {
     ...rest,
     body: body && JSON.stringify(body),
-    // Another site's page cannot send a header of its own choosing.
+    // CSRF protection: the gateway requires this custom header, which a page on another site cannot send.
     headers: { ...headers, "x-jumpseat-console": "1", ...(body && { "content-type": "application/json" }) },
   }).catch(() => Promise.reject(new ApiError(0, UNREACHABLE)));
   if (response.ok) return response;
@@ -36,11 +39,12 @@ export async function request(path: string, { body, headers, ...rest }: ApiCallO
   throw new ApiError(response.status, error?.message ?? UNREACHABLE);
 }
 
+/** Like `request`, but returns the parsed JSON body. */
 export async function call<T>(path: string, options?: ApiCallOptions): Promise<T> {
   return (await (await request(path, options)).json()) as T;
 }
 
-/** Gives the new run's id. Sending again with the same `key` makes no second run. */
+/** Starts a run and returns its id. `key` is the idempotency key: sending it again starts no second run. */
 export async function startRun(command: string, key: string, conversation?: string): Promise<string> {
   const options = { method: "POST", body: { command, conversation }, headers: { "idempotency-key": key } } as const;
   return (await call<{ id: string }>("runs", options)).id;
@@ -50,7 +54,7 @@ export function sendInput(runId: string, input: { action: string } | { text: str
   return call(`runs/${runId}/inputs`, { method: "POST", body: input });
 }
 
-/** `crypto.randomUUID` is missing on a page that is served over plain HTTP. */
+/** Makes a random idempotency key. `crypto.randomUUID` is unavailable on pages served over plain HTTP. */
 export function newKey(): string {
   return crypto.getRandomValues(new Uint32Array(4)).join("-");
 }

@@ -34,7 +34,7 @@ export function App(): VNode {
   return <Shell user={user} route={route} onSignedOut={() => setUser(null)} />;
 }
 
-/** An outage signs nobody out. */
+/** Returns the signed-in user, or null. Retries on errors, so that an outage does not look like being signed out. */
 async function loadCurrentUser(): Promise<ConsoleUser | null> {
   for (;;) {
     try {
@@ -49,7 +49,7 @@ async function loadCurrentUser(): Promise<ConsoleUser | null> {
 function Shell({ user, route, onSignedOut }: { user: ConsoleUser; route: URL; onSignedOut: () => void }): VNode {
   const { act, errorText } = useAction();
   const main = useRef<HTMLElement>(null);
-  // A new page starts at its top, for a keyboard and a screen reader too.
+  // On navigation, reset the scroll position, and the focus for keyboard and screen reader users.
   useEffect(() => {
     scrollTo(0, 0);
     main.current?.focus({ preventScroll: true });

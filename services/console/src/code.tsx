@@ -3,7 +3,7 @@ import type { ComponentChildren, VNode } from "preact";
 import { useMemo } from "preact/hooks";
 
 const highlighter = createLowlight(common);
-/** Past this, highlighting would make a streaming page stutter. */
+/** Longer code is not highlighted, because that would make the page stutter while it streams. */
 const MAX_HIGHLIGHTED = 50_000;
 
 type HighlightNode = ReturnType<typeof highlighter.highlight>["children"][number];

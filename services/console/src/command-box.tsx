@@ -6,12 +6,12 @@ import { useAction } from "./hooks.ts";
 import { ErrorMessage } from "./components.tsx";
 
 interface CommandBoxProps {
-  /** Names the place where an unsent text is kept through a reload. */
+  /** Identifies the unsent text in sessionStorage, which keeps it across a reload. */
   draft: string;
   label: string;
   hint: string;
   commands?: CommandHint[];
-  /** `key` stays the same when an unchanged text is sent again after a failure. */
+  /** `key` is an idempotency key. It stays the same when unchanged text is sent again after a failure. */
   onSend: (text: string, key: string) => Promise<unknown>;
 }
 

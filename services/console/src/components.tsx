@@ -61,13 +61,13 @@ export function Table({ head, rows }: { head: ComponentChildren[]; rows: Compone
 export function RunList({ runs }: { runs: RunSummary[] }): VNode {
   return (
     <ol class="runs">
-      {runs.map(({ id, text, status, requester, door, createdAt }) => (
+      {runs.map(({ id, text, status, requester, platform, createdAt }) => (
         <li key={id}>
           <a href={`#/runs/${id}`}>
             <Badge state={status} />
             <span class="command">{text}</span>
             <span class="quiet">
-              {[requester.name, door].filter(Boolean).join(" · ")} · <Ago at={createdAt} />
+              {[requester.name, platform].filter(Boolean).join(" · ")} · <Ago at={createdAt} />
             </span>
           </a>
         </li>

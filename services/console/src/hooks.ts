@@ -2,7 +2,7 @@ import { messageOf } from "@jumpseat/core/errors";
 import { useEffect, useState } from "preact/hooks";
 import { call } from "./api.ts";
 
-/** The part of the address after `#`, which holds all of a page's state so that a reload loses none. */
+/** Returns the URL fragment, parsed as a URL. Page state is kept there so that it survives a reload. */
 export function useRoute(): URL {
   const [hash, setHash] = useState(location.hash);
   useEffect(() => {
@@ -14,7 +14,7 @@ export function useRoute(): URL {
   return new URL(`${location.origin}/${hash.replace(/^#?\/*/, "")}`);
 }
 
-/** Reads `path` now, and again every `everyMs` while the page can be seen. The last answer outlasts a failure. */
+/** Fetches `path` now, and every `everyMs` while the tab is visible. A failed fetch keeps the previous data. */
 export function usePolled<T>(path: string, everyMs: number): { data?: T; errorText?: string; type?: T } {
   const [state, setState] = useState<{ data?: T; errorText?: string }>({});
   useEffect(() => {
@@ -34,20 +34,20 @@ export function usePolled<T>(path: string, everyMs: number): { data?: T; errorTe
   return state;
 }
 
-/** Waits `ms`, and then until the page can be seen. */
+/** Waits `ms`, and then until the tab is visible. */
 export async function pause(ms: number): Promise<void> {
   await new Promise((wake) => setTimeout(wake, ms));
   while (document.hidden)
     await new Promise((wake) => document.addEventListener("visibilitychange", wake, { once: true }));
 }
 
-export interface AsyncAction {
+interface AsyncAction {
   busy: boolean;
   errorText?: string;
   act: (work: () => Promise<unknown>) => void;
 }
 
-/** For something that a person sets off, and whose failure they must see. */
+/** Runs an action that the user triggers, one at a time, and exposes whether it is running and its error message. */
 export function useAction(): AsyncAction {
   const [state, setState] = useState<Omit<AsyncAction, "act">>({ busy: false });
   return {
@@ -63,7 +63,7 @@ export function useAction(): AsyncAction {
   };
 }
 
-/** The time, renewed each second while `isTicking`. */
+/** Returns the current time, and re-renders every second while `isTicking`. */
 export function useNow(isTicking: boolean): number {
   const [, setNow] = useState(0);
   useEffect(() => {

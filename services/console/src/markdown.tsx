@@ -5,11 +5,12 @@ import { useMemo } from "preact/hooks";
 import { Code } from "./code.tsx";
 import { Table } from "./components.tsx";
 
-/** Untrusted Markdown. Its tokens become elements directly and no HTML is ever parsed, so markup in it stays text. */
+/** Renders untrusted Markdown. Tokens become elements directly and no HTML is parsed, so embedded markup stays text. */
 export function Markdown({ text }: { text: string }): VNode {
   return <div class="markdown">{useMemo(() => renderTokens(lexer(text, { gfm: true, breaks: true })), [text])}</div>;
 }
 
+/** A link for http, https and mailto URLs. Any other scheme, such as `javascript:`, is shown as plain text. */
 export function Link({ url = "", children }: { url?: string; children: ComponentChildren }): VNode {
   if (!/^(?:https?:\/\/|mailto:)/i.test(url)) return <>{children}</>;
   return (
@@ -20,7 +21,7 @@ export function Link({ url = "", children }: { url?: string; children: Component
 }
 
 function renderTokens(tokens: Token[]): ComponentChildren[] {
-  // Only an extension could add another kind of token.
+  // The cast is safe: only `marked` extensions produce other tokens, and none is loaded.
   return (tokens as MarkedToken[]).map(renderToken);
 }
 
@@ -51,7 +52,7 @@ function renderToken(token: MarkedToken): ComponentChildren {
     case "link":
       return <Link url={token.href}>{renderTokens(token.tokens)}</Link>;
     case "image":
-      // Fetching it would tell its host who is reading, and whatever its address holds.
+      // Show a link. Loading the image would reveal the reader, and any data in the URL, to the image's host.
       return <Link url={token.href}>{token.text || "image"}</Link>;
     case "list":
       return token.ordered ? (

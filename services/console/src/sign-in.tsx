@@ -5,7 +5,10 @@ import { call } from "./api.ts";
 import { useAction, useTitle } from "./hooks.ts";
 import { ErrorMessage } from "./components.tsx";
 
-/** `code` is a one-time link's. It comes after the `#`, so no proxy logs it and no link preview spends it. */
+/**
+ * The sign-in page. `code` comes from a one-time link. It is in the URL fragment, so that proxies do not log it and
+ * link previews do not use it up.
+ */
 export function SignIn({ code, onSignedIn }: { code?: string; onSignedIn: (user: ConsoleUser) => void }): VNode {
   const [token, setToken] = useState("");
   const { act, busy, errorText } = useAction();

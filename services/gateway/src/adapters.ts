@@ -3,7 +3,7 @@ import type { Adapter, RequestService, Log } from "@jumpseat/core";
 import type { Store } from "@jumpseat/store";
 import { COMMANDS, recordRemovedIssue } from "@jumpseat/tasks";
 
-/** A platform's libraries are loaded only where it is set up. */
+/** Creates an adapter for each configured platform. Imports are lazy, so unused platforms' libraries are not loaded. */
 export async function loadAdapters(
   settings: Settings,
   store: Store,

@@ -10,15 +10,15 @@ import { startSchedules } from "./automations/schedules.ts";
 import { createServer, listen, mountWebhook } from "./http/server.ts";
 import { checkAutomations } from "./automations/check-automations.ts";
 
-export interface GatewayOptions {
+interface GatewayOptions {
   settings: Settings;
   connect: (offlinePolicy: OfflinePolicy) => Store;
   log: Log;
-  /** Without doors it serves only health and metrics, which is what a worker's process needs. */
+  /** If false, only the health and metrics routes are served, which is what a worker-only process needs. */
   acceptsRequests: boolean;
-  /** The state of the process's other parts. */
+  /** Reports the readiness of the process's other components, such as its worker. */
   componentErrors: ComponentErrors;
-  /** The figures of the process's worker. */
+  /** The metrics of this process's worker, if it has one. */
   metrics?: Registry;
 }
 
@@ -27,6 +27,7 @@ export interface Gateway {
   stop: () => Promise<void>;
 }
 
+/** Starts the HTTP server and, with `acceptsRequests`, the platform adapters, API, console and schedules. */
 export async function startGateway(options: GatewayOptions): Promise<Gateway> {
   const { settings, connect, log, acceptsRequests } = options;
   if (acceptsRequests) checkAutomations(settings);

@@ -8,7 +8,7 @@ import { useView } from "../run/follow.ts";
 import { Graph } from "./graph.tsx";
 import { Timeline } from "./timeline.tsx";
 
-/** What a fleet's and a track's runs have as their data. */
+/** The fields that the console reads from the `data` of a fleet's run (`plan`) and of a track's run (the others). */
 interface FleetRunData {
   plan?: { tracks: Pick<TrackView, "number" | "title" | "after">[] };
   verdict?: string;
@@ -23,7 +23,7 @@ const VERDICTS: Partial<Record<string, string>> = {
 
 const dataOf = ({ data }: View): FleetRunData => data ?? {};
 
-/** Nothing, for a run that has no tracks. `chosen` is the number of the track that is open. */
+/** Shows a fleet's tracks, or nothing if the run has none. `chosen` is the number of the selected track. */
 export function Fleet({ runId, view, chosen }: { runId: string; view: View; chosen: number }): VNode | null {
   const planned = dataOf(view).plan?.tracks.map((track): TrackView => ({ ...track, state: "waiting" })) ?? [];
   const tracks = tracksOf(view).length > 0 ? tracksOf(view) : planned;

@@ -9,7 +9,7 @@ interface Point {
   y: number;
 }
 
-/** Each track stands one column to the right of the last that it waits for. */
+/** Lays out the graph: each track goes one column to the right of its rightmost dependency. */
 function arrange(tracks: TrackView[]): Map<number, Point> {
   const columns = new Map<number, number>();
   const columnOf = (number: number): number => {

@@ -30,7 +30,7 @@ export function AuditPage(): VNode {
               <Ago at={Date.parse(at)} />,
               who,
               kind,
-              // What the gateway refuses never becomes a run.
+              // A refused request never becomes a run, so there is no page to link to.
               runId && kind !== "refusal" ? <a href={`#/runs/${runId}`}>{what}</a> : what,
             ])}
           />

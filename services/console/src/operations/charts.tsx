@@ -1,5 +1,4 @@
-import type { HourlyStats } from "@jumpseat/gateway/console-types";
-import type { Operations } from "@jumpseat/gateway/console-types";
+import type { HourlyStats, Operations } from "@jumpseat/gateway/console-types";
 import { count, formatDuration } from "@jumpseat/core/format";
 import type { VNode } from "preact";
 
@@ -7,7 +6,7 @@ const OUTCOMES = ["succeeded", "degraded", "failed", "stopped"] as const;
 const EMPTY_CHART = <p class="quiet">Nothing yet.</p>;
 
 interface Series {
-  /** The class that colours it. */
+  /** The CSS class that sets its colour. */
   tone: string;
   label: string;
   of: (hour: HourlyStats) => number;

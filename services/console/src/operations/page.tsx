@@ -16,7 +16,7 @@ export function OperationsPage(): VNode {
   );
 }
 
-function Panels({ queues, workers, setAside, hours, usage }: Operations): VNode {
+function Panels({ queues, workers, setAside: deadLetters, hours, usage }: Operations): VNode {
   return (
     <div class="panels">
       <Card title="Outcomes, last 24 hours">
@@ -51,10 +51,10 @@ function Panels({ queues, workers, setAside, hours, usage }: Operations): VNode 
         )}
       </Card>
       <Card title="Set aside">
-        {setAside.length === 0 ? (
+        {deadLetters.length === 0 ? (
           <p class="quiet">No request has kept killing its worker.</p>
         ) : (
-          <RunList runs={setAside} />
+          <RunList runs={deadLetters} />
         )}
       </Card>
     </div>

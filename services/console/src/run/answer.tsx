@@ -13,14 +13,14 @@ interface AnswerProps {
   runId: string;
   view: View;
   canPress: boolean;
-  /** The steps stay unfolded after the end. */
+  /** Keeps the list of steps expanded after the run ends. */
   showsSteps?: boolean;
 }
 
-/** All that a run has said and done. */
+/** Shows a run's output: steps, replies, pending question, error and files. */
 export function Answer({ runId, view, canPress, showsSteps = false }: AnswerProps): VNode {
   const { status, steps, question, error, files } = view;
-  // A fleet's board is drawn apart.
+  // Leave out the reply with a fleet's track status, which the `Fleet` component draws.
   const replies = visibleReplies(view).filter(({ tracks }) => !tracks);
   const buttons = (offered: Button[] = []): VNode | false =>
     canPress && offered.length > 0 && <Buttons runId={runId} buttons={offered} />;

@@ -9,12 +9,15 @@ import { pause } from "../hooks.ts";
 const IDLE_TIMEOUT_MS = 40_000;
 const RECONNECT_MS = 1000;
 
-export interface LiveRunView {
+interface LiveRunView {
   view: View;
   isOffline: boolean;
 }
 
-/** A run's view, kept current. With `mayWake`, also after its end, since a press or a retry can start it again. */
+/**
+ * Returns a run's view, updated live. With `followAfterEnd` it keeps polling after the run ends, since a button press
+ * or a retry can restart the run.
+ */
 export function useView(runId: string, followAfterEnd = true): LiveRunView {
   const [followed, setFollowed] = useState<LiveRunView>({ view: QUEUED_VIEW, isOffline: false });
   useEffect(() => {
@@ -25,12 +28,15 @@ export function useView(runId: string, followAfterEnd = true): LiveRunView {
   return followed;
 }
 
-/** Resolves to the view at the run's end. */
+/** Resolves to the run's final view. */
 export async function waitForRunEnd(runId: string): Promise<View> {
   return follow(runId, false, new AbortController().signal, () => undefined);
 }
 
-/** An EventSource would give up for good at a proxy's 502, or when the run ends. */
+/**
+ * Applies a run's events to its view, reconnecting from the last event id. It does not use EventSource, which stops
+ * reconnecting for good after a proxy's 502 or when the run ends.
+ */
 async function follow(
   runId: string,
   followAfterEnd: boolean,
@@ -38,10 +44,10 @@ async function follow(
   show: (now: LiveRunView) => void,
 ): Promise<View> {
   let [view, after] = [QUEUED_VIEW, ""];
-  const take = (id: string, event: RunEvent): void => void ([view, after] = [applyEvent(view, event), id]);
+  const onEvent = (id: string, event: RunEvent): void => void ([view, after] = [applyEvent(view, event), id]);
   while (!signal.aborted) {
     try {
-      await readEvents(runId, after, signal, take, () => show({ view, isOffline: false }));
+      await readEvents(runId, after, signal, onEvent, () => show({ view, isOffline: false }));
       if (!followAfterEnd) break;
     } catch {
       show({ view, isOffline: !document.hidden });
@@ -55,19 +61,19 @@ async function readEvents(
   runId: string,
   after: string,
   unmounted: AbortSignal,
-  take: (id: string, event: RunEvent) => void,
+  onEvent: (id: string, event: RunEvent) => void,
   onProgress: () => void,
 ): Promise<void> {
-  const over = new AbortController();
-  const signal = AbortSignal.any([unmounted, over.signal]);
-  const end = (): void => over.abort();
-  // A browser has six connections to one host, and tabs in the background must not use them up.
+  const disconnect = new AbortController();
+  const signal = AbortSignal.any([unmounted, disconnect.signal]);
+  const end = (): void => disconnect.abort();
+  // Disconnect when the tab is hidden: a browser allows six connections per host, shared by all tabs.
   document.addEventListener("visibilitychange", end, { signal });
   let idleTimer = setTimeout(end, IDLE_TIMEOUT_MS);
   try {
     const { body } = await request(`runs/${runId}/events`, { headers: { "last-event-id": after }, signal });
     const reader = body?.pipeThrough(new TextDecoderStream()).getReader();
-    const parser = createParser({ onEvent: ({ id = "", data }) => take(id, JSON.parse(data) as RunEvent) });
+    const parser = createParser({ onEvent: ({ id = "", data }) => onEvent(id, JSON.parse(data) as RunEvent) });
     for (let text: string | undefined = ""; text !== undefined; text = (await reader?.read())?.value) {
       clearTimeout(idleTimer);
       idleTimer = setTimeout(end, IDLE_TIMEOUT_MS);

@@ -52,7 +52,7 @@ function Run({ run, user, query }: RunPageProps & { run: RunDetail }): VNode {
 }
 
 function EarlierTurn({ turn }: { turn: RunSummary }): VNode {
-  // One that is unfinished would hold a connection.
+  // An unfinished turn shows only its status, since following it would keep another connection open.
   return (
     <section class="card earlier" aria-label="Earlier turn">
       <h2>
@@ -76,7 +76,7 @@ function Facts({ run, view: { status, usage } }: { run: RunDetail; view: View })
         <Badge state={status} />
       </span>
       <span class="quiet">
-        <Ago at={run.createdAt} /> · {[run.requester.name, run.door, ...spent].filter(Boolean).join(" · ")}
+        <Ago at={run.createdAt} /> · {[run.requester.name, run.platform, ...spent].filter(Boolean).join(" · ")}
       </span>
     </p>
   );
@@ -85,7 +85,7 @@ function Facts({ run, view: { status, usage } }: { run: RunDetail; view: View })
 function Controls({ id, view: { status }, isOwn }: { id: string; view: View; isOwn: boolean }): VNode {
   const { act, busy, errorText } = useAction();
   const stop = (): Promise<unknown> => call(`runs/${id}`, { method: "DELETE" });
-  // By the command, so that the rules are the same as in chat.
+  // Uses the `retry` command, so that the same rules apply as in chat.
   async function retry(): Promise<void> {
     const { error } = await waitForRunEnd(await startRun(`retry ${id}`, newKey()));
     if (error) throw new Error(error.message);
@@ -113,7 +113,7 @@ function ReplyBox({ run, view }: { run: RunDetail; view: View }): VNode {
     const hint = view.question ? "Type an answer" : "Revise the plan, or steer the work";
     return <CommandBox draft={run.id} label="Reply" hint={hint} onSend={(text) => sendInput(run.id, { text })} />;
   }
-  // `sessions resume` names the conversation to go on with.
+  // After `sessions resume`, follow-ups go to the conversation that it resumed.
   const { resumed = run.conversation }: { resumed?: string } = view.data ?? {};
   const followUp = async (text: string, key: string): Promise<unknown> =>
     (location.hash = `#/runs/${await startRun(text, key, resumed)}`);

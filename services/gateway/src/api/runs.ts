@@ -12,6 +12,7 @@ type RunWithView = RunEntry & { view: View };
 
 const { failure, run: runSchema, runId: params } = schemas;
 
+/** The public `/api/runs` routes: start, list, read, stop, answer and follow runs. */
 export const runRoutes: FastifyPluginCallbackZod<WebOptions> = (
   api,
   { settings, store: { runs }, requestService },
@@ -148,7 +149,7 @@ export const runRoutes: FastifyPluginCallbackZod<WebOptions> = (
     async (request, reply) => {
       const { order, status } = await find(request, request.params.id);
       const after = request.headers["last-event-id"] === "" ? undefined : request.headers["last-event-id"];
-      // 204 is how an EventSource is told not to connect again.
+      // Status 204 tells an EventSource not to reconnect.
       if (hasEnded(status) && (await runs.events.read(order.id, after)).length === 0) return reply.code(204).send();
       await streamEvents(reply.hijack().raw, closing.signal, (signal) => runs.events.follow(order.id, signal, after));
     },

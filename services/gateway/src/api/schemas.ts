@@ -1,7 +1,7 @@
 import { ERROR_CODES, MAX_COMMAND_LENGTH, STATUSES } from "@jumpseat/core";
 import { z } from "zod";
 
-// These both validate requests and make the OpenAPI description.
+// These schemas both validate requests and generate the OpenAPI description.
 
 const problem = z.object({ code: z.enum(ERROR_CODES), message: z.string().describe("What happened, and what to do.") });
 

@@ -10,7 +10,7 @@ export interface WebOptions {
   requestService: RequestService;
 }
 
-/** Who is calling. An administrator sees everyone's runs. */
+/** The authenticated caller of an HTTP request. An administrator can see everyone's runs. */
 export interface Viewer {
   requester: Requester;
   admin: boolean;
@@ -18,17 +18,19 @@ export interface Viewer {
 
 export const API_REQUESTER: Requester = { id: "api", kind: "operator", name: "the API" };
 
+/** Returns the caller that the authentication hook in http/web.ts attached to the request. */
 export function viewerOf(request: FastifyRequest): Viewer {
   return request.getDecorator<Viewer>("viewer");
 }
 
-/** Someone else's run is as good as none. */
+/** Returns the run if the caller may see it. Another user's run gets the same 404 as one that does not exist. */
 export function requireVisibleRun<Run extends RunEntry>(request: FastifyRequest, run: Run | undefined): Run {
   const { requester, admin } = viewerOf(request);
   if (run && (admin || run.order.request.requester.id === requester.id)) return run;
   throw new JumpseatError("not_found", "There is no such run. Runs are kept for 30 days.");
 }
 
+/** Compares in constant time. Hashing first gives both sides the equal length that `timingSafeEqual` needs. */
 export function matchesToken(given: string, token: string | undefined): boolean {
   return token !== undefined && timingSafeEqual(Buffer.from(sha256(given)), Buffer.from(sha256(token)));
 }

@@ -2,7 +2,7 @@ import { readFile } from "node:fs/promises";
 import { sha256 } from "@jumpseat/core";
 import type { FastifyInstance } from "fastify";
 
-/** The build puts these in a folder beside the program. */
+/** URL path to file name and media type. The build writes these files to `console/` beside the program. */
 const FILES = {
   "/": ["index.html", "text/html"],
   "/console/main.js": ["main.js", "text/javascript"],
@@ -24,7 +24,7 @@ const HEADERS = {
   "cache-control": "no-cache",
 };
 
-/** The page is the same for everyone and holds no data, so it needs no sign-in. */
+/** Serves the console's static files. They are the same for everyone and hold no data, so they need no sign-in. */
 export async function pageRoutes(server: FastifyInstance): Promise<void> {
   for (const [path, [name, type]] of Object.entries(FILES)) {
     const content = await readFile(new URL(`console/${name}`, import.meta.url));

@@ -8,7 +8,7 @@ import { z } from "zod";
 import { runId } from "../api/schemas.ts";
 import { viewerOf, requireVisibleRun, type WebOptions } from "../api/viewer.ts";
 
-/** Records are encrypted, so a filter must open each one. It looks this far back. */
+/** Runs are stored encrypted, so filtering must decrypt each one. This caps how many recent runs are searched. */
 const MAX_RUNS_SEARCHED = 2000;
 const PAGE_SIZE = 100;
 const EARLIER_TURNS = 10;
@@ -26,11 +26,20 @@ export function personOf({ id, name = id }: Requester): Person {
 
 export function summaryOf({ order: { id, command, request, createdAt }, status }: RunEntry): RunSummary {
   const { text, requester, place } = request;
-  return { id, command: command.name, text, status, requester: personOf(requester), door: place?.platform, createdAt };
+  return {
+    id,
+    command: command.name,
+    text,
+    status,
+    requester: personOf(requester),
+    platform: place?.platform,
+    createdAt,
+  };
 }
 
+/** The data of the console's run list, run page and command hints. */
 export const runListRoutes: FastifyPluginCallbackZod<WebOptions> = (api, { store: { runs } }, done) => {
-  const isCommand = ({ order }: RunEntry): boolean => COMMANDS.some(({ name }) => name === order.command.name);
+  const isUserCommand = ({ order }: RunEntry): boolean => COMMANDS.some(({ name }) => name === order.command.name);
 
   api.get("/console/runs", { schema: { querystring: filters } }, async (request): Promise<RunSummary[]> => {
     const { requester, admin } = viewerOf(request);
@@ -44,7 +53,7 @@ export const runListRoutes: FastifyPluginCallbackZod<WebOptions> = (api, { store
       const page = await runs.list({ requester: admin ? undefined : requester.id, offset, limit: PAGE_SIZE });
       if (page.length === 0) break;
       found.push(
-        ...(await Promise.all(page.filter(isCommand).map((entry) => summaryWithLiveStatus(runs, entry)))).filter(
+        ...(await Promise.all(page.filter(isUserCommand).map((entry) => summaryWithLiveStatus(runs, entry)))).filter(
           matches,
         ),
       );
@@ -73,7 +82,10 @@ export const runListRoutes: FastifyPluginCallbackZod<WebOptions> = (api, { store
   done();
 };
 
-/** Only its events tell that a run at work is waiting for an answer. */
+/**
+ * Summarizes a run. An `ask` run that is waiting for the user's answer is stored as `running`, so its real status has
+ * to be read from its events.
+ */
 async function summaryWithLiveStatus(runs: RunStore, entry: RunEntry): Promise<RunSummary> {
   const mayAsk = entry.status === "running" && entry.order.command.name === "ask";
   const view = mayAsk ? (await runs.read(entry.order.id))?.view : undefined;

@@ -1,3 +1,7 @@
+/**
+ * Console sign-in. The browser posts a one-time code (from `/copilot console`) or the API token, and gets a cookie with
+ * a random secret. The session is stored under that secret's hash until it expires or the user signs out.
+ */
 import { randomBytes } from "node:crypto";
 import { sha256, HOUR, isAdmin, JumpseatError, MINUTE, SECOND } from "@jumpseat/core";
 import { consoleLinkKey } from "@jumpseat/tasks";
@@ -15,7 +19,7 @@ const MAX_SIGN_INS_PER_MINUTE = 10;
 
 interface ConsoleSession {
   requester: Requester;
-  /** The digest of the API token, for a session that must end when that is changed. */
+  /** For a session opened with the API token: the token's SHA-256, so that changing the token ends the session. */
   token?: string;
 }
 
@@ -26,8 +30,8 @@ const sessionKey = (secret: string): StoreKey<ConsoleSession> => ({
 const credentials = z.union([z.strictObject({ code: z.string() }), z.strictObject({ token: z.string() })]);
 
 /**
- * The cookie counts only with this header. A page on another site cannot add it without a preflight, which no route
- * allows, so a request that such a page has forged is a stranger's.
+ * CSRF protection: the session cookie is accepted only with this custom header. A page on another site cannot add the
+ * header without a CORS preflight, which no route allows, so a forged request is unauthenticated.
  */
 export function isFromConsole({ headers }: FastifyRequest): boolean {
   return headers["x-jumpseat-console"] === "1" && (headers["sec-fetch-site"] ?? "same-origin") === "same-origin";
@@ -39,7 +43,7 @@ export async function authenticateSession(request: FastifyRequest, options: WebO
   throw new JumpseatError("unauthorized", "Your session has ended. Sign in again.");
 }
 
-/** Who is an administrator is read anew each time, so that taking someone off the list takes effect. */
+/** Looks up the cookie's session. Admin status is not stored in it, so removing an admin takes effect at once. */
 async function findSessionViewer(
   { cookies }: FastifyRequest,
   { settings, store }: WebOptions,
@@ -56,8 +60,11 @@ export const sessionRoutes: FastifyPluginCallbackZod<WebOptions> = (api, options
     admin: isAdmin(requester, settings.access),
   });
 
-  /** A good link works even past the limit, so that nobody can lock others out from behind their proxy. */
-  async function admit(given: z.infer<typeof credentials>, address: string): Promise<ConsoleSession> {
+  /**
+   * Checks a one-time link's code or the API token. A valid link bypasses the rate limit, so that failed attempts
+   * cannot lock out other users who share the address, as behind a proxy.
+   */
+  async function verifyCredentials(given: z.infer<typeof credentials>, address: string): Promise<ConsoleSession> {
     const linked = "code" in given ? await store.kv.take(consoleLinkKey(given.code)) : undefined;
     if (linked)
       return { requester: linked, token: linked.id === API_REQUESTER.id ? sha256(settings.apiToken ?? "") : undefined };
@@ -84,11 +91,11 @@ export const sessionRoutes: FastifyPluginCallbackZod<WebOptions> = (api, options
   });
 
   api.post("/console/session", { schema: { body: credentials } }, async ({ body, ip, headers }, reply) => {
-    const session = await admit(body, ip);
+    const session = await verifyCredentials(body, ip);
     const secret = randomBytes(32).toString("base64url");
     await store.kv.set(sessionKey(secret), session);
     await store.audit.add({ kind: "sign-in", what: "signed in to the console", who: session.requester.id });
-    // Over plain HTTP, a browser would drop a secure cookie.
+    // Set `Secure` only for HTTPS: a browser drops a secure cookie that arrives over plain HTTP.
     const secure = [settings.publicUrl, headers.origin].some((url) => url?.startsWith("https:"));
     reply.setCookie(COOKIE, secret, {
       httpOnly: true,

@@ -1,16 +1,19 @@
 import type { Store } from "@jumpseat/store";
 import type { FastifyInstance } from "fastify";
 
-/** For each part of this process, why it cannot serve just now, if it cannot. */
+/** Maps each component of this process to the reason that it is not ready, or to undefined if it is ready. */
 export type ComponentErrors = () => Record<string, string | undefined>;
 
-/** `/health` answers 200 while the process lives, so that it is not restarted for another's fault; `/ready` does not. */
+/**
+ * Adds `/health` (liveness) and `/ready` (readiness). `/health` always returns 200, so that the process is not
+ * restarted when a dependency is down. `/ready` returns 503 while any component is not ready.
+ */
 export function healthRoutes(server: FastifyInstance, store: Store, componentErrors: ComponentErrors): void {
-  function parts(): { ready: boolean; states: Record<string, string> } {
+  function readiness(): { ready: boolean; states: Record<string, string> } {
     const all = Object.entries(componentErrors());
     return {
       ready: all.every(([, notReadyReason]) => !notReadyReason),
-      states: Object.fromEntries(all.map(([part, notReadyReason]) => [part, notReadyReason ?? "ok"])),
+      states: Object.fromEntries(all.map(([component, notReadyReason]) => [component, notReadyReason ?? "ok"])),
     };
   }
 
@@ -18,7 +21,7 @@ export function healthRoutes(server: FastifyInstance, store: Store, componentErr
     const workers = await store.workers.list().catch(() => []);
     const { model } = workers.find((worker) => worker.model.available) ??
       workers[0] ?? { model: { available: false, detail: "No worker is running." } };
-    const { ready, states } = parts();
+    const { ready, states } = readiness();
     const total = (field: "activeRuns" | "liveSessions" | "runtimeRestarts"): number =>
       workers.reduce((sum, worker) => sum + worker[field], 0);
     return {
@@ -33,7 +36,7 @@ export function healthRoutes(server: FastifyInstance, store: Store, componentErr
   });
 
   server.get("/ready", (_, reply) => {
-    const { ready, states } = parts();
+    const { ready, states } = readiness();
     return reply.code(ready ? 200 : 503).send({ ready, ...states });
   });
 }

@@ -6,17 +6,20 @@ import type { ComponentErrors } from "./health.ts";
 
 const MAX_DEAD_LETTERS = 100;
 
-/** `/metrics`: the install as Redis knows it, the same from every process, and then this process's own figures. */
+/**
+ * Adds `/metrics`: installation-wide gauges read from Redis, which every process reports alike, and this process's own
+ * metrics.
+ */
 export function metricsRoute(
   server: FastifyInstance,
   store: Store,
   componentErrors: ComponentErrors,
   worker?: Registry,
 ): void {
-  const own = worker ?? new Registry();
-  collectDefaultMetrics({ register: own, eventLoopMonitoringPrecision: 100 });
+  const processMetrics = worker ?? new Registry();
+  collectDefaultMetrics({ register: processMetrics, eventLoopMonitoringPrecision: 100 });
 
-  async function install(): Promise<Registry> {
+  async function readGauges(): Promise<Registry> {
     const registry = new Registry();
     const gauge = (name: string, help: string, ...labelNames: string[]): Gauge =>
       new Gauge({ name: `jumpseat_${name}`, help, labelNames, registers: [registry] });
@@ -24,22 +27,22 @@ export function metricsRoute(
     const up = gauge("part_up", "1 for each part of this process that can serve", "part");
     for (const [part, notReadyReason] of Object.entries(componentErrors())) up.set({ part }, Number(!notReadyReason));
 
-    // While Redis is away these are left out, since a zero would read as an empty queue.
+    // Omit these gauges while Redis is unreachable, since a zero would look like an empty queue.
     const reading = [store.queues.depths(), store.runs.backlog(), store.workers.list()] as const;
     const found = await Promise.all([...reading, store.runs.listDeadLetters(MAX_DEAD_LETTERS)]).catch(() => undefined);
     if (!found) return registry;
-    const [depths, backlog, workers, setAside] = found;
+    const [depths, backlog, workers, deadLetters] = found;
     const depth = gauge("queue_depth", "Runs that wait for a worker", "lane");
     for (const { lane, waiting } of depths) depth.set({ lane }, waiting);
     gauge("waiting_runs", "Runs that wait for a worker or behind their requester's other runs").set(backlog.waiting);
     gauge("oldest_wait_seconds", "How long the oldest of those has waited").set(backlog.oldestMs / SECOND);
     gauge("workers", "Workers that are alive").set(workers.length);
-    gauge("set_aside_runs", `Runs that kept killing their worker, up to ${MAX_DEAD_LETTERS}`).set(setAside.length);
+    gauge("set_aside_runs", `Runs that kept killing their worker, up to ${MAX_DEAD_LETTERS}`).set(deadLetters.length);
     return registry;
   }
 
   server.get("/metrics", async (_, reply) => {
-    const all = Registry.merge([await install(), own]);
+    const all = Registry.merge([await readGauges(), processMetrics]);
     return reply.type(all.contentType).send(await all.metrics());
   });
 }

@@ -23,9 +23,9 @@ const HTTP_STATUS: Partial<Record<ErrorCode, number>> = {
   queue_full: 503,
 };
 
-/** A server whose every error has one shape: `{ error: { code, message } }`. */
+/** Creates the HTTP server. Every error response has the shape `{ error: { code, message } }`. */
 export function createServer(store: Store, log: Log): FastifyInstance {
-  function answer(error: Error & { statusCode?: number }, _request: unknown, reply: FastifyReply): void {
+  function handleError(error: Error & { statusCode?: number }, _request: unknown, reply: FastifyReply): void {
     const { statusCode = 500 } = error;
     if (statusCode < 500) {
       send(reply, errorResponse(statusCode, statusCode === 413 ? "too_large" : "usage", error.message));
@@ -38,16 +38,16 @@ export function createServer(store: Store, log: Log): FastifyInstance {
     send(reply, errorResponse(HTTP_STATUS[code] ?? 500, code, message));
   }
 
-  return Fastify({ forceCloseConnections: "idle", frameworkErrors: answer, return503OnClosing: false })
+  return Fastify({ forceCloseConnections: "idle", frameworkErrors: handleError, return503OnClosing: false })
     .setNotFoundHandler((_, reply) => send(reply, errorResponse(404, "not_found", "There is no such route.")))
-    .setErrorHandler(answer);
+    .setErrorHandler(handleError);
 }
 
 function send(reply: FastifyReply, { status, body }: { status: number; body?: unknown }): FastifyReply {
   return reply.code(status).send(body);
 }
 
-/** A hook gets its body unparsed, whatever its type. */
+/** Adds a webhook route. Its handler gets the raw body, whatever the content type, so it can verify the signature. */
 export async function mountWebhook(server: FastifyInstance, { path, bodyLimit, handle }: WebhookRoute): Promise<void> {
   await server.register((scope, _, done) => {
     scope.removeAllContentTypeParsers();
@@ -59,6 +59,7 @@ export async function mountWebhook(server: FastifyInstance, { path, bodyLimit, h
   });
 }
 
+/** Starts listening and returns the URL. A failure is reported as a settings error that names PORT and HOST. */
 export async function listen(server: FastifyInstance, host: string, port: number): Promise<string> {
   try {
     return await server.listen({ host, port });

@@ -11,7 +11,7 @@ import { authenticateSession, isFromConsole, sessionRoutes } from "../console/se
 
 const BODY_LIMIT = 128 * 1024;
 
-/** The HTTP API, and the console that is built on it. */
+/** Mounts the HTTP API and the web console that is built on it. */
 export async function mountWeb(server: FastifyInstance, options: WebOptions): Promise<void> {
   const identify = async (request: FastifyRequest): Promise<Viewer> =>
     isFromConsole(request)
@@ -29,7 +29,7 @@ export async function mountWeb(server: FastifyInstance, options: WebOptions): Pr
       await api.register(sessionRoutes, options);
       await api.register(async (guarded) => {
         guarded.decorateRequest("viewer", null);
-        // Before the body is read, so that a stranger can make the server parse nothing.
+        // Authenticate in `onRequest`, before the body is read, so that unauthenticated bodies are never parsed.
         guarded.addHook("onRequest", async (request) => request.setDecorator("viewer", await identify(request)));
         for (const routes of [runRoutes, runListRoutes, operationRoutes]) await guarded.register(routes, options);
       });
