@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 import { fileJsonSchema, loadSettings, maskSettings, type Settings } from "@jumpseat/config";
 import { JumpseatError } from "@jumpseat/core";
 import { Argument, Command, CommanderError, InvalidArgumentError } from "commander";
@@ -11,7 +10,7 @@ const settings = (): Settings => loadSettings({ env: process.env, cwd: process.c
 
 const print = (value: object): void => console.log(JSON.stringify(value, null, 2));
 
-// Each command imports its own code, so that none waits for the libraries of the others.
+// Each command imports its code lazily, so that it does not pay the startup cost of the others' libraries.
 const serve = (roles: Role[]) => async (): Promise<void> =>
   (await import("./commands/serve.ts")).serve(settings(), roles);
 
@@ -122,7 +121,7 @@ program
   .description("print the JSON Schema of jumpseat.yml, for editors")
   .action(() => print(fileJsonSchema()));
 
-// A reader such as `head` may leave before the output ends.
+// Ignore EPIPE: a reader such as `head` may exit before the output ends.
 process.stdout.on("error", () => undefined);
 
 try {
@@ -137,5 +136,5 @@ try {
     throw error;
   }
 }
-// A library's idle socket or timer must not keep a finished program alive, but what it printed must get out first.
+// Exit explicitly, since a library's idle socket or timer could keep the process alive. Flush the output first.
 process.stdout.write("", () => process.stderr.write("", () => process.exit()));

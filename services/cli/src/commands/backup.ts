@@ -9,20 +9,20 @@ import { connectForCommand } from "../service/storage.ts";
 
 const NEW_KEY_FILE = "secret.key.new";
 
-/** `jumpseat backup`. An older backup of that name is replaced only by a whole one. */
+/** `jumpseat backup`. Writes to a temporary file and renames it, so a failure never damages an existing backup. */
 export async function backup(settings: Settings, file: string): Promise<void> {
-  const draft = `${file}.${process.pid}.part`;
+  const partFile = `${file}.${process.pid}.part`;
   await withArchive(settings, (archive) =>
-    pipeline(archive.backup(), createWriteStream(draft, { mode: 0o600, flush: true }))
-      .then(() => rename(draft, file))
+    pipeline(archive.backup(), createWriteStream(partFile, { mode: 0o600, flush: true }))
+      .then(() => rename(partFile, file))
       .catch(rethrowFileError(`Cannot write ${file}`))
-      .finally(() => rm(draft, { force: true })),
+      .finally(() => rm(partFile, { force: true })),
   );
   const key = settings.secretKey ? "JUMPSEAT_SECRET_KEY" : join(settings.dataDir, "secret.key");
   console.log(`Wrote ${file}. It opens only with ${key}, so keep a copy of that elsewhere.`);
 }
 
-/** `jumpseat restore`. */
+/** `jumpseat restore`: loads a backup file into an empty Redis. */
 export async function restore(settings: Settings, file: string): Promise<void> {
   async function* lines(): AsyncGenerator<string> {
     yield* (await open(file)).readLines();
@@ -31,7 +31,10 @@ export async function restore(settings: Settings, file: string): Promise<void> {
   console.log(`Restored ${file}. Jumpseat can be started.`);
 }
 
-/** `jumpseat rekey`. A key that Jumpseat made itself, it also replaces itself. */
+/**
+ * `jumpseat rekey`: re-encrypts all stored data under a new key. If Jumpseat generated the current key file, it
+ * generates the new key and replaces the file too.
+ */
 export async function rekey(settings: Settings): Promise<void> {
   const { secretKey, newSecretKey, dataDir } = settings;
   if (secretKey && !newSecretKey) {
@@ -45,15 +48,19 @@ export async function rekey(settings: Settings): Promise<void> {
   console.log(`Everything is now under the new key. ${step}. Older backups still need the old one.`);
 }
 
-/** These check the stored format themselves, since each may be finishing what an earlier try began. */
+/**
+ * Connects without the usual check of the stored format. The archive operations do their own, because they may be
+ * resuming an interrupted restore or rekey.
+ */
 async function withArchive(settings: Settings, work: (archive: Store["archive"]) => Promise<void>): Promise<void> {
   const { storage, store } = await connectForCommand(settings, { offlinePolicy: "wait", checked: false });
   await work(store.archive).finally(storage.close);
 }
 
+/** Returns a catch handler that reports file system errors as usage errors, and rethrows others unchanged. */
 function rethrowFileError(what: string): (cause: unknown) => never {
   return (cause) => {
-    const isOfFile = cause instanceof Error && "syscall" in cause;
-    throw isOfFile ? new JumpseatError("usage", `${what}: ${messageOf(cause)}`, { cause }) : cause;
+    const isFileError = cause instanceof Error && "syscall" in cause;
+    throw isFileError ? new JumpseatError("usage", `${what}: ${messageOf(cause)}`, { cause }) : cause;
   };
 }

@@ -12,9 +12,10 @@ const HELP = `Type a question, or any of Jumpseat's commands. The agent can list
   /clear   forget the conversation so far
   /exit    leave, as Ctrl-D does. Ctrl-C stops an answer`;
 
+/** The result of a command that switches to another conversation, such as `sessions resume`. */
 const resumption = z.object({ resumed: z.string() });
 
-/** `jumpseat chat`: the conversation of a thread, in a terminal. */
+/** `jumpseat chat`: an interactive conversation in the terminal, like the one in a chat thread. */
 export async function chat(settings: Settings): Promise<void> {
   const service = await joinService(settings, process.cwd());
   const keyboard = openLineReader();
@@ -50,7 +51,7 @@ export async function chat(settings: Settings): Promise<void> {
 }
 
 interface LineReader {
-  /** The next line, or undefined at the end of input. Lines that are typed ahead, or piped in, wait their turn. */
+  /** Returns the next line, or undefined at the end of input. Lines typed ahead or piped in are buffered. */
   read: (prompt: string, signal?: AbortSignal) => Promise<string | undefined>;
   onInterrupt: (listener: () => void) => void;
   close: () => void;

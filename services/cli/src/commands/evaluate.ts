@@ -7,7 +7,7 @@ import { onShutdown } from "../process/signals.ts";
 
 const NO_MODEL = "The F1 of the type needs a model. Set JUMPSEAT_PROVIDER_URL or COPILOT_GITHUB_TOKEN.";
 
-/** `jumpseat evaluate`: how well duplicates are found in a file of issues, and how well their types are judged. */
+/** `jumpseat evaluate`: measures duplicate detection and issue type classification on a file of labelled issues. */
 export async function evaluate(settings: Settings, file: string, sample: number): Promise<void> {
   const text = await readFile(file, "utf8").catch((cause: unknown) => {
     throw new JumpseatError("usage", `Cannot read ${file}: ${messageOf(cause)}. Name a file of JSON lines.`, { cause });

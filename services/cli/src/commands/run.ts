@@ -6,7 +6,7 @@ import { joinService } from "../service/local-service.ts";
 import { onShutdown } from "../process/signals.ts";
 import { printable } from "../terminal/output.ts";
 
-/** `jumpseat run`: one command through the queue. Only the result goes to standard output. */
+/** `jumpseat run`: submits one command and returns the exit code. Only the result goes to standard output. */
 export async function run(settings: Settings, text: string, json: boolean): Promise<number> {
   const stop = onShutdown();
   let id: string | null = null;

@@ -9,18 +9,19 @@ import { openStorage, watchFormat } from "../service/storage.ts";
 
 export type Role = "gateway" | "worker";
 
-export interface Service extends Gateway {
-  /** Aborted, with the reason, once the stored data is found not to be this process's to read. */
+interface Service extends Gateway {
+  /** Aborted, with the error, if the stored data turns out to have a newer format or a different secret key. */
   incompatible: AbortSignal;
 }
 
+/** Starts the given roles in this process. The HTTP server always starts, since it serves health and metrics. */
 export async function startService(settings: Settings, roles: Role[], log: Log): Promise<Service> {
   const storage = await openStorage(settings, log);
   const incompatible = watchFormat(storage.connect("wait"), log);
   let worker: Worker | undefined;
   let gateway: Gateway | undefined;
 
-  /** The doors close first, so that nothing new arrives while the worker drains. */
+  /** Stops the gateway first, so that no new request arrives while the worker drains. */
   async function stop(): Promise<void> {
     await gateway?.stop();
     await worker?.stop();
@@ -53,7 +54,7 @@ export async function serve(settings: Settings, roles: Role[]): Promise<void> {
   const log = createLog(settings);
   const shutdown = onShutdown();
   process.on("unhandledRejection", (err) => log.error({ err }, "unhandled rejection"));
-  // BullMQ prints a warning for each connection, which would break the log's one format.
+  // BullMQ calls console.warn for each connection, which would put plain text into the JSON log.
   console.warn = (text: unknown): void => log.debug({}, String(text));
   const service = await startService(settings, roles, log);
   log.info({ url: service.url, roles }, "listening");

@@ -13,21 +13,21 @@ import { ISSUES, REPO } from "./sample-issues.ts";
 
 export type DemoOutcome = View["status"] | "refused";
 
-/** What Slack shows in answer to one command. */
+/** Everything that Slack shows in response to one command. */
 export interface DemoExchange {
   messages: SlackMessage[];
-  /** The ephemeral messages. */
+  /** The texts of the messages that only the user sees. */
   ephemeral: string[];
-  /** Set once nothing more will come. */
+  /** Set once the run has ended or the command was refused. */
   outcome?: DemoOutcome;
 }
 
-/** The real service between the stand-ins. */
+/** The real service, connected to fake Slack and GitHub servers and, by default, a scripted model. */
 export interface DemoEnvironment {
   ready: (signal: AbortSignal) => Promise<void>;
-  /** Types a slash command, and gives the exchange each time that it changes, the last time with its outcome. */
+  /** Sends a slash command and yields the exchange as it changes. The last value has an `outcome`. */
   command: (text: string, signal: AbortSignal) => AsyncGenerator<DemoExchange>;
-  /** A one-time link that signs the visitor in. */
+  /** Returns a one-time link that signs the user in to the web console. */
   consoleLink: (signal: AbortSignal) => Promise<string>;
   close: () => Promise<void>;
 }
@@ -35,7 +35,7 @@ export interface DemoEnvironment {
 const READY_MS = 60_000;
 const WORD_MS = 45;
 
-/** Of the visitor's settings, only `provider` reaches the service. */
+/** Starts the fakes and the service in a temporary folder. Of the user's own settings, only `provider` is used. */
 export async function startDemoEnvironment(provider: Record<string, string> | undefined): Promise<DemoEnvironment> {
   const [slack, github, model] = await Promise.all([startSlack({ rateLimits: false }), startGitHub(), startModel()]);
   for (const issue of ISSUES) github.addIssue(REPO, issue);
@@ -61,7 +61,8 @@ export async function startDemoEnvironment(provider: Record<string, string> | un
     settings.limits.drainSeconds = 1;
     settings.access.admins = ["slack:YOU"];
     settings.repos = { [REPO]: { verify: "node --test" } };
-    // The scripted model runs only what is written in this folder, so it may do without a sandbox where there is none.
+    // The scripted model runs only the demo's own code, so it may run unsandboxed on a machine with no sandbox. A real
+    // model always needs one.
     settings.sandboxed = provider !== undefined || !(await diagnoseSandbox());
     const runs = new RunLog();
     const service = await startService(settings, ["gateway", "worker"], runs.log);
@@ -104,7 +105,7 @@ async function* command(
   const before = { messages: slack.messages.length, ephemeral: slack.ephemeral.length, runs: runs.accepted.length };
   const escaped = text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
   const { acknowledged } = await slack.command(escaped, { user: "YOU" });
-  // A request is logged before it is acknowledged, so one that is not in the log by now was refused.
+  // An accepted request is logged before it is acknowledged, so if it is not in the log by now, it was refused.
   const runId = runs.accepted[before.runs];
   if (!acknowledged && !runId) throw new JumpseatError("unavailable", "The service did not take the command in time.");
 

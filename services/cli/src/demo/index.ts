@@ -8,12 +8,12 @@ import { checkStep, TOUR, type TourStep } from "./tour.ts";
 
 const PROMPT = `${styled(["bold", "cyan"], "/copilot")} `;
 
-/** `jumpseat demo`: the tour, and then the visitor's own commands. */
+/** `jumpseat demo`: runs a guided tour, then reads the user's own commands unless `exit` is set. */
 export async function demo(exit: boolean): Promise<void> {
   const stopping = new AbortController();
   const { signal } = stopping;
   const stop = (): void => stopping.abort();
-  // A second signal must not cut the cleanup short: under `npm run`, one Ctrl-C arrives twice.
+  // A second signal must not interrupt the cleanup: under `npm run`, one Ctrl-C arrives twice.
   for (const name of ["SIGINT", "SIGTERM", "SIGHUP"] as const) process.on(name, stop);
 
   const provider = readProviderVariables(process.env, process.cwd());
@@ -51,8 +51,8 @@ async function runTour(environment: DemoEnvironment, steps: TourStep[], signal: 
   for (const [index, step] of steps.entries()) {
     note(`${index + 1}/${steps.length}  ${step.caption}`, "bold");
     console.log(PROMPT + step.command);
-    const fault = checkStep(step, await showExchange(environment.command(step.command, signal)));
-    if (fault) throw new JumpseatError("internal", `The tour stopped at step ${index + 1}: ${fault}`);
+    const mismatch = checkStep(step, await showExchange(environment.command(step.command, signal)));
+    if (mismatch) throw new JumpseatError("internal", `The tour stopped at step ${index + 1}: ${mismatch}`);
   }
 }
 

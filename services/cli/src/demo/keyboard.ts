@@ -2,7 +2,10 @@ import { createInterface, type Interface } from "node:readline";
 import { Writable } from "node:stream";
 import { AsyncEvent } from "@jumpseat/core";
 
-/** Reads lines. Keys pressed while an answer streams are kept but not echoed, which would upset its redrawing. */
+/**
+ * Reads lines from the terminal. Keys pressed while an answer is streaming are buffered but not echoed, because the
+ * echo would corrupt the redrawing of the answer.
+ */
 export class Keyboard {
   readonly #lines: string[] = [];
   readonly #changed = new AsyncEvent();
@@ -35,7 +38,7 @@ export class Keyboard {
       });
   }
 
-  /** The next line, or nothing after Ctrl-D. */
+  /** Returns the next line, or undefined after Ctrl-D. */
   async read(signal: AbortSignal): Promise<string | undefined> {
     const [typedAhead] = this.#lines;
     if (typedAhead !== undefined) {

@@ -4,17 +4,17 @@ import { printable, styled } from "../terminal/output.ts";
 
 export type TerminalStyle = Parameters<typeof styled>[0];
 
-/** Markdown as a terminal shows it. */
+/** Renders Markdown as styled terminal text. `marked` does the parsing. */
 export function fromMarkdown(markdown: string): string {
   return render(Lexer.lex(printable(markdown))).trimEnd();
 }
 
-/** Styles each word by itself, so that a line can break at any space. */
+/** Styles each word separately, so that a line can wrap at any space without splitting an escape sequence pair. */
 export function styleWords(style: TerminalStyle, text: string): string {
   return text.replace(/\S+/g, (word) => styled(style, word));
 }
 
-/** Only extensions make other tokens, and none is loaded. */
+/** Narrows the token type. Only `marked` extensions produce other tokens, and none is loaded. */
 const isBuiltIn = (token: Token): token is MarkedToken => "raw" in token;
 
 function render(tokens: Token[]): string {
@@ -57,7 +57,7 @@ function renderToken(token: MarkedToken): string {
 const graphemes = new Intl.Segmenter();
 const WIDE = /[\p{Emoji_Presentation}\u1100-\u115f\u2e80-\ua4cf\uac00-\ud7a3\uff00-\uff60]|\ufe0f/u;
 
-/** The columns that a text takes. */
+/** The display width of a text in terminal columns. Emoji and East Asian characters take two. */
 export function widthOf(text: string): number {
   const characters = [...graphemes.segment(stripVTControlCharacters(text))];
   return characters.reduce((width, { segment }) => width + (WIDE.test(segment) ? 2 : 1), 0);

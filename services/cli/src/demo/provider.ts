@@ -3,13 +3,13 @@ import { join } from "node:path";
 import { decodeText, JumpseatError, messageOf } from "@jumpseat/core";
 import { parse } from "dotenv";
 
-/** The provider, and what the runtime needs to reach it from a company's network. */
+/** Matches the model provider's variables, and the proxy and certificate variables needed to reach it. */
 const PROVIDER_VARIABLE =
   /^(?:JUMPSEAT_(?:PROVIDER_.+|MODEL)|(?:HTTPS?|ALL|NO)_PROXY|NODE_(?:EXTRA_CA_CERTS|USE_\w+)|SSL_CERT_\w+)$/i;
 
 /**
- * The variables of the visitor's own model provider, if one is set. They are picked out before any is validated, so that
- * a half-finished Slack or Redis setting cannot stop the demo.
+ * Returns the variables of the user's own model provider, or undefined if none is configured. They are selected before
+ * any validation, so that an incomplete Slack or Redis setting cannot stop the demo.
  */
 export function readProviderVariables(env: NodeJS.ProcessEnv, cwd: string): Record<string, string> | undefined {
   const found: Record<string, string> = {};

@@ -13,7 +13,10 @@ const entrySchema = z.discriminatedUnion("msg", [
 
 type LoggedEndStatus = Extract<z.output<typeof entrySchema>, { msg: "run ended" }>["status"];
 
-/** Slack never says that an answer is complete, so the demo learns it from the service's log, which it does not print. */
+/**
+ * A logger that records which runs were accepted and how they ended, and prints nothing. The demo needs it because
+ * nothing in Slack marks an answer as complete.
+ */
 export class RunLog {
   readonly accepted: string[] = [];
   readonly ended = new Map<string, LoggedEndStatus>();

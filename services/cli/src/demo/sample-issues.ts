@@ -12,7 +12,7 @@ const by = (user: string, days: number) => ({
 });
 const comment = (user: string, days: number, body: string): NewComment => ({ ...by(user, days), body });
 
-/** The scripted model quotes the first sentence of a body and of the last comment, so each must stand alone. */
+/** The scripted model quotes the first sentence of the body and of the last comment, so each must make sense alone. */
 export const ISSUES: NewIssue[] = [
   {
     number: 117,

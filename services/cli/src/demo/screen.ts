@@ -9,12 +9,12 @@ const MAX_WIDTH = 100;
 const columns = (): number => stdout.columns || MAX_WIDTH;
 const linesOf = (text: string, margin = 0): string[] => wrap(text, Math.min(columns() - 1, MAX_WIDTH) - margin);
 
-/** The demo's own words, apart from what Slack shows. */
+/** Prints the demo's own narration, as opposed to a Slack message. */
 export function note(text: string, style: TerminalStyle = "dim"): void {
   console.log(["", ...linesOf(styleWords(style, fromMarkdown(text)))].join("\n"));
 }
 
-/** Shows an exchange as it changes, and gives its last state. */
+/** Prints an exchange as it changes, redrawing in place where the terminal allows, and returns its final state. */
 export async function showExchange(states: AsyncIterable<DemoExchange>): Promise<DemoExchange> {
   const canRedraw = stdout.isTTY && process.env.TERM !== "dumb";
   let exchange: DemoExchange = { messages: [], ephemeral: [] };
@@ -45,7 +45,10 @@ function draw({ messages, ephemeral }: DemoExchange): string[] {
   return [...messages.map(drawMessage), ...ephemeralLines].flatMap((lines) => ["", ...lines]);
 }
 
-/** The lines that more text will not change: the root, and the first reply but for its last line. */
+/**
+ * For output that cannot be redrawn: only the lines that further streaming will not change, which are the thread's root
+ * message and all but the last line of the first reply.
+ */
 function drawStableLines({ messages: [root, reply] }: DemoExchange): string[] {
   if (!root) return [];
   if (!reply?.text) return draw({ messages: [root], ephemeral: [] });
@@ -68,7 +71,7 @@ function drawWithMargin(margin: string, ...parts: string[]): string[] {
   return lines.map((line) => (styled("dim", margin) + line).trimEnd());
 }
 
-/** A link keeps only its label, since the stand-in for GitHub has no pages to open. */
+/** Converts Slack's mrkdwn to plain text. Links keep only their label, since the fake GitHub serves no web pages. */
 function fromMrkdwn(text: string): string {
   return printable(text)
     .replace(/<[^<>|]+\|([^<>]*)>/g, "$1")

@@ -9,7 +9,7 @@ test("a coupon never makes the total negative", () => assert.equal(total([{ pric
 
 const CLAMP = { old_str: "subtotal(items) - discount", new_str: "Math.max(0, subtotal(items) - discount)" };
 
-/** The scripted model's one trick as a coding agent, by the path that its track owns. */
+/** The only edits that the scripted model can make: [pattern of the paths that the track owns, tool, arguments]. */
 const CHANGES: [RegExp, string, Record<string, string>][] = [
   [/src\/checkout/, "edit", { path: "src/checkout.js", ...CLAMP }],
   [/test\//, "create", { path: "test/checkout.test.js", file_text: TEST }],
@@ -17,6 +17,7 @@ const CHANGES: [RegExp, string, Record<string, string>][] = [
   [/whole repository/, "edit", { path: "src/checkout.js", ...CLAMP }],
 ];
 
+/** Plays a fleet's coding agent: makes one edit with a tool call, then reports it. */
 export function answerAsCoder({ prompt, toolResults }: ModelRequest): ScriptedAnswer {
   const owned = /You own these paths: (.*)/.exec(prompt)?.[1] ?? "";
   const [, name, change] = CHANGES.find(([path]) => path.test(owned)) ?? [];

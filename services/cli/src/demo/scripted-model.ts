@@ -7,7 +7,10 @@ interface ScriptedCase {
   answer: (request: ModelRequest) => ScriptedAnswer;
 }
 
-/** The scripted model knows nothing but the prompt, so its answers show what the service really sent. */
+/**
+ * One case for each kind of system prompt. Answers are built only from the prompt, so they show what the service really
+ * sent.
+ */
 const CASES: ScriptedCase[] = [
   { when: ({ system }) => system.includes("You summarize GitHub issues"), answer: summarize },
   { when: ({ system }) => system.includes("You triage GitHub issues"), answer: triage },
@@ -16,12 +19,13 @@ const CASES: ScriptedCase[] = [
   { when: ({ system }) => system.includes("a colleague in a team's chat"), answer: converse },
 ];
 
+/** The demo's scripted model: answers a request without calling a real one. */
 export function answer(request: ModelRequest): ScriptedAnswer {
   const known = CASES.find(({ when }) => when(request));
   return known?.answer(request) ?? "The demo's scripted model has no answer to this. A real provider would have one.";
 }
 
-/** The first whose pattern matches the issue's facts gives the recommended action. */
+/** Recommended actions. The first pattern that matches the issue's facts wins. */
 const ACTIONS: [RegExp, string][] = [
   [/^State: (?:closed|merged)/m, "None. Reopen it if the problem comes back."],
   [/^Number: .*pull request/m, "Review the change, starting with its tests."],
@@ -48,7 +52,7 @@ function summarize({ prompt }: ModelRequest): string {
 
 const MIN_SIMILARITY = 0.3;
 
-/** Takes its cue from the nearest past issue, which the service found with no model. */
+/** Takes the labels and the duplicate from the most similar past issue, which the service lists in the prompt. */
 function triage({ prompt }: ModelRequest): string {
   const nearest = /^#(\d+) \(\w+, similarity ([\d.]+)\).* \[labels: (.*)\]$/m.exec(
     dataBlock(prompt, "nearest past issues"),
@@ -67,7 +71,7 @@ function triage({ prompt }: ModelRequest): string {
   });
 }
 
-/** Looks for the question's longest word in the repository. */
+/** Answers a question by searching the repository for its longest word. */
 function converse({ prompt, toolResults: [found] }: ModelRequest): ScriptedAnswer {
   const words =
     prompt
@@ -102,7 +106,7 @@ function dataBlock(prompt: string, name: string): string {
   return new RegExp(`<data name="${name}">\\n([^]*?)\\n</data>`).exec(prompt)?.[1] ?? "";
 }
 
-/** A text's first sentence, made fit to follow "that". */
+/** Returns a text's first sentence with a lower-case initial, so that it can follow "writes that". */
 function clause(text: string): string {
   const [sentence = ""] = text.split(/(?<=[.!?])\s|\n/);
   return sentence.replace(/^[A-Z](?![A-Z])/, (letter) => letter.toLowerCase());

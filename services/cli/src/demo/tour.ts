@@ -5,11 +5,11 @@ export interface TourStep {
   /** What is typed after `/copilot`. */
   command: string;
   outcome: DemoOutcome;
-  /** What Slack must show by the end, whichever model answers. */
+  /** Text that must appear in the final Slack messages, whichever model answers. */
   shows: string;
-  /** Its outcome cannot be promised of a real model. */
+  /** Skip this step with a real model, whose result cannot be predicted. */
   scriptedOnly?: boolean;
-  /** A real model may give an answer that the command cannot use, and it then falls back. */
+  /** Also accept `degraded`: the command falls back to that when a real model's answer is unusable. */
   mayFallBack?: boolean;
 }
 
@@ -74,7 +74,7 @@ export const TOUR: TourStep[] = [
   },
 ];
 
-/** How the exchange fell short of the step, if it did. */
+/** Returns how the exchange differs from what the step expects, or undefined if it matches. */
 export function checkStep(
   { command, outcome, shows, mayFallBack }: TourStep,
   exchange: DemoExchange,

@@ -2,10 +2,13 @@ import { secretsOf, type Settings } from "@jumpseat/config";
 import type { Log } from "@jumpseat/core";
 import { destination, pino, stdTimeFunctions } from "pino";
 
-/** Tokens that are not in the settings, such as users' own, and URLs that are a credential in themselves. */
+/** Matches secrets that are not in the settings: users' own tokens, and Slack URLs that act as credentials. */
 const TOKENS = /\b(?:gh[pousr]_|github_pat_|xox[a-z]-|xapp-)[\w-]{6,}|https:\/\/hooks\.slack\.com\/[\w/]+/g;
 
-/** JSON lines on standard error. Secrets are taken out of the finished line, so no field can smuggle one in. */
+/**
+ * Creates a logger that writes JSON lines to standard error. Secrets are redacted from the serialized line, so they are
+ * caught in any field.
+ */
 export function createLog(settings: Settings, level: string = settings.logLevel): Log {
   const secrets = secretsOf(settings).map((secret) => JSON.stringify(secret).slice(1, -1));
   const scrub = (line: string): string =>
@@ -22,7 +25,7 @@ export function createLog(settings: Settings, level: string = settings.logLevel)
   );
 }
 
-/** Libraries hang whole requests on their errors, bodies and headers too, so only these fields are logged. */
+/** Logs only selected fields of an error, because libraries attach whole requests, with headers and bodies. */
 function serializeError(error: unknown, depth = 0): unknown {
   if (!(error instanceof Error)) return String(error);
   const code = "code" in error && typeof error.code === "string" ? error.code : undefined;

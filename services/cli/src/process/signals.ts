@@ -1,7 +1,7 @@
-/** npm passes on a Ctrl-C that the process has already had from the terminal. */
+/** npm forwards a Ctrl-C that the terminal has already delivered, so signals this close together count as one. */
 const DUPLICATE_SIGNAL_MS = 500;
 
-/** Aborted by the first SIGTERM or SIGINT. A second one ends the process at once. */
+/** Returns a signal that the first SIGTERM or SIGINT aborts. A second one exits the process immediately. */
 export function onShutdown(): AbortSignal {
   const controller = new AbortController();
   let firstAt: number | undefined;

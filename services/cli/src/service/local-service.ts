@@ -5,11 +5,11 @@ import { createRequestService } from "@jumpseat/gateway";
 import type { Worker } from "@jumpseat/worker";
 import { connectForCommand } from "./storage.ts";
 
-/** The service as the terminal uses it. */
+/** The client that `jumpseat run` and `jumpseat chat` use. It talks to Redis directly, with no HTTP. */
 export interface LocalService {
-  /** Gives the run's id. */
+  /** Returns the run's id, or throws if the request is refused. */
   submit: (request: Pick<Request, "text" | "conversation">) => Promise<string>;
-  /** The run's view each time that it changes, the last time as it has ended. */
+  /** Yields the run's view after each event, until the run ends. */
   watch: (runId: string, signal: AbortSignal) => AsyncGenerator<View>;
   press: (runId: string, action: string) => Promise<void>;
   /** Answers the question that a run is asking. */
@@ -20,8 +20,8 @@ export interface LocalService {
 const CLI_REQUESTER: Requester = { id: "cli", kind: "operator" };
 
 /**
- * Joins the service that has these settings. Whenever that has no worker, one runs in this process. With a `folder`,
- * every run is made in this process, since no other may be able to read it.
+ * Connects to the installation that these settings describe, and starts a worker in this process if it has none. With a
+ * `folder`, every run executes in this process, since other workers may be unable to read that folder.
  */
 export async function joinService(settings: Settings, folder?: string): Promise<LocalService> {
   const { storage, store, log } = await connectForCommand(settings);
@@ -31,9 +31,9 @@ export async function joinService(settings: Settings, folder?: string): Promise<
   let worker: Promise<Worker> | undefined;
   const ensureWorker = async (): Promise<void> => {
     if (worker || (!folder && (await store.workers.list()).length > 0)) return;
-    const brief = { ...settings, limits: { ...settings.limits, drainSeconds: 1 } };
+    const workerSettings = { ...settings, limits: { ...settings.limits, drainSeconds: 1 } };
     worker = import("@jumpseat/worker").then(({ startWorker }) =>
-      startWorker(brief, storage.connect("wait"), log, folder ? [] : undefined),
+      startWorker(workerSettings, storage.connect("wait"), log, folder ? [] : undefined),
     );
     await worker;
   };
@@ -44,6 +44,7 @@ export async function joinService(settings: Settings, folder?: string): Promise<
       const runId = runIdOf(
         await requestService.submit({ ...request, folder, key: randomUUID(), requester: CLI_REQUESTER }),
       );
+      // A pinned run is on no queue, so hand it to the local worker. Its first dispatch id is always "1".
       if (folder) (await worker)?.handle({ runId, dispatchId: "1" }).catch(onError);
       return runId;
     },

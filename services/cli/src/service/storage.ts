@@ -3,7 +3,7 @@ import { hasCode, JumpseatError, messageOf, repeat, withTimeout, type Log } from
 import { localSecretKey, PrivateRedis, Store, type OfflinePolicy } from "@jumpseat/store";
 import { createLog } from "../process/log.ts";
 
-export interface StorageHandle {
+interface StorageHandle {
   connect: (offlinePolicy: OfflinePolicy) => Store;
   close: () => Promise<void>;
 }
@@ -11,17 +11,17 @@ export interface StorageHandle {
 const REDIS_WAIT_MS = 2000;
 const CHECK_EVERY_MS = 5000;
 
-/** The Redis that the settings name, or else the private one in the data directory. */
+/** Opens the Redis at REDIS_URL or, if that is not set, a private Redis in the data directory. */
 export async function openStorage(settings: Settings, log: Log): Promise<StorageHandle> {
   const { redisUrl, dataDir } = settings;
-  const unusable = (cause: unknown): never => {
+  const throwDataDirError = (cause: unknown): never => {
     if (cause instanceof JumpseatError) throw cause;
     throw new JumpseatError("settings", `Cannot use ${dataDir}: ${messageOf(cause)}. Change JUMPSEAT_DATA_DIR.`, {
       cause,
     });
   };
-  const secretKey = settings.secretKey ?? (await localSecretKey(dataDir).catch(unusable));
-  const redis = redisUrl ?? (await PrivateRedis.open(dataDir, log).catch(unusable));
+  const secretKey = settings.secretKey ?? (await localSecretKey(dataDir).catch(throwDataDirError));
+  const redis = redisUrl ?? (await PrivateRedis.open(dataDir, log).catch(throwDataDirError));
   const stores: Store[] = [];
   return {
     connect(offlinePolicy) {
@@ -41,12 +41,15 @@ export async function openStorage(settings: Settings, log: Log): Promise<Storage
   };
 }
 
-/** For a command that ends by itself, and so does not wait long for Redis. */
+/**
+ * Connects for a one-off command, which fails quickly if Redis is unreachable. `checked: false` skips the check of the
+ * stored format.
+ */
 export async function connectForCommand(
   settings: Settings,
   { offlinePolicy = "fail-fast", checked = true }: { offlinePolicy?: OfflinePolicy; checked?: boolean } = {},
 ): Promise<{ storage: StorageHandle; store: Store; log: Log }> {
-  // The terminal shows the answer and any error itself, so the log speaks only when it is asked to.
+  // These commands print their own results and errors, so the default log level is reduced to errors only.
   const log = createLog(settings, settings.logLevel === "info" ? "error" : settings.logLevel);
   const storage = await openStorage(settings, log);
   const store = storage.connect(offlinePolicy);
@@ -64,8 +67,9 @@ export async function connectForCommand(
 }
 
 /**
- * For a service, which starts without Redis if it must. It keeps checking, since a newer release or a new key can arrive
- * while it runs. The signal is aborted with the refusal.
+ * Checks the stored format and secret key periodically, and aborts the returned signal with the error on a mismatch.
+ * One check at startup is not enough: a service may start while Redis is down, and another process may upgrade or rekey
+ * the data later.
  */
 export function watchFormat(store: Store, log: Log): AbortSignal {
   const incompatible = new AbortController();

@@ -13,9 +13,9 @@ export type EnvValues = Record<string, string>;
 
 interface CredentialCheck {
   label: string;
-  /** The variables whose new value it can judge. */
+  /** `init` runs this check when one of these variables gets a new value. */
   of: (keyof Environment)[];
-  /** Nothing if they are not set. */
+  /** Returns a falsy value if the credential is not set. */
   run: (env: Environment, all: EnvValues) => Promise<Diagnostic> | "" | undefined;
 }
 
@@ -23,7 +23,7 @@ const log = pino({ level: "silent" });
 const urlsOf = (env: Environment): ReturnType<typeof githubUrls> =>
   githubUrls(env.GITHUB_API_URL, env.GITHUB_SERVER_URL);
 
-/** Each asks the service that a credential is for. `init` and `doctor` share them. */
+/** Each check tries a credential against the service that issued it. `init` and `doctor` both use them. */
 export const CREDENTIAL_CHECKS: CredentialCheck[] = [
   {
     label: "Model",
@@ -52,7 +52,7 @@ export const CREDENTIAL_CHECKS: CredentialCheck[] = [
   {
     label: "GitHub token",
     of: ["GITHUB_TOKEN"],
-    // Beside an App, the token need not reach the default repository.
+    // When a GitHub App is configured too, the token does not need access to the default repository.
     run: (env) =>
       env.GITHUB_TOKEN &&
       checkToken(urlsOf(env).apiUrl, env.GITHUB_TOKEN, env.GITHUB_APP_ID ? undefined : env.JUMPSEAT_DEFAULT_REPO),
@@ -70,7 +70,7 @@ export const CREDENTIAL_CHECKS: CredentialCheck[] = [
   },
 ];
 
-/** It lists the models, and so spends no request. */
+/** Checks the credential by listing the models, which uses no model quota. */
 function checkModel(
   credential: Credential,
   { JUMPSEAT_MODEL: wanted }: Environment,
@@ -88,13 +88,16 @@ function checkModel(
     );
   }).catch((error: unknown) => {
     const setting = isProvider ? "JUMPSEAT_PROVIDER_URL" : "COPILOT_GITHUB_TOKEN";
-    const isSilence = /did not answer/.test(messageOf(error));
+    const isUnreachable = /did not answer/.test(messageOf(error));
     return diagnostic.failure(
-      isSilence ? `The model cannot be reached. Check the network, and ${setting}.` : `${setting}: ${messageOf(error)}`,
+      isUnreachable
+        ? `The model cannot be reached. Check the network, and ${setting}.`
+        : `${setting}: ${messageOf(error)}`,
     );
   });
 }
 
+/** Runs `work` with a Copilot runtime in a temporary folder, and cleans up both afterwards. */
 export async function withCopilot<T>(all: EnvValues, work: (copilot: Copilot) => Promise<T>): Promise<T> {
   const folder = await mkdtemp(join(tmpdir(), "jumpseat-check-"));
   const copilot = new Copilot({ folder, env: runtimeVariables(all), log });

@@ -9,7 +9,7 @@ type ReportRow = [label: string, found: Diagnostic | Promise<Diagnostic>];
 const MARKS = { good: ["green", "✓"], warning: ["yellow", "!"], failure: ["red", "✗"] } as const;
 const LABEL_WIDTH = 13;
 
-/** `jumpseat doctor`. It goes on past a failure, as far as it can, and gives the exit code. */
+/** `jumpseat doctor`: runs every check that it can, even after a failure, and returns the exit code. */
 export async function doctor(): Promise<number> {
   const { value: env, all } = readEnvironment(process.env, process.cwd());
   const { settings, found } = readSettings();
@@ -56,7 +56,7 @@ function readSettings(): { settings?: Settings; found: Diagnostic } {
   }
 }
 
-/** What is not set up at all. */
+/** Reports the integrations that are not configured at all, which no credential check covers. */
 function missingSetup(env: Environment): ReportRow[] {
   const lines: ReportRow[] = [];
   if (!env.JUMPSEAT_PROVIDER_URL && !env.COPILOT_GITHUB_TOKEN) {

@@ -8,26 +8,26 @@ export type SettingName = keyof Environment;
 const FILE = ".env";
 const FILE_HEADER = "# Jumpseat's settings. This file holds secrets: keep it out of git.\n";
 
-/** `.env` as `init` fills it in. Every other line stays as it was, comments too. */
+/** The `.env` file that `init` writes. Saving a value preserves all other lines, including comments. */
 export class EnvFile {
-  /** What the file alone holds. */
+  /** The values in the file alone. */
   get saved(): EnvValues {
     return readEnvironment({}, process.cwd()).all;
   }
 
-  /** What Jumpseat would see, with the environment on top. */
+  /** The effective values: those in the file, overridden by the process's environment. */
   get all(): EnvValues {
     return readEnvironment(process.env, process.cwd()).all;
   }
 
-  /** What is wrong with the look of a value, if anything. */
-  fault(name: SettingName, value: string): string | undefined {
+  /** Validates a value's format, with no network call. Returns an error message, or undefined if it is valid. */
+  validate(name: SettingName, value: string): string | undefined {
     if (!quoteFor(value)) return `${name} holds every kind of quotation mark, which ${FILE} cannot keep.`;
     const message = environmentSchema.shape[name].safeParse(value).error?.issues[0]?.message;
     return message && `${name} ${message}`;
   }
 
-  /** Tries new values on the services that they are for. */
+  /** Tries new credentials against the services that issued them. */
   async check(values: EnvValues): Promise<[label: string, found: Diagnostic][]> {
     const all = { ...this.all, ...values };
     const { data: env, error } = environmentSchema.safeParse(all);
@@ -54,12 +54,15 @@ export class EnvFile {
   }
 }
 
-/** dotenv has no escape for a quotation mark, and changes `\n` between double ones. */
+/**
+ * Picks a quotation mark that the value does not contain, since dotenv cannot escape one. Double quotes come last
+ * because dotenv expands `\n` inside them.
+ */
 function quoteFor(value: string): string | undefined {
   return ["'", "`", '"'].find((quote) => !value.includes(quote));
 }
 
-/** A value in quotation marks may go on over several lines. */
+/** Matches a variable's whole definition, including a quoted value that spans several lines. */
 function definitionOf(name: string): RegExp {
   return new RegExp(`^[ \\t]*(?:export +)?${name}[ \\t]*[=:][ \\t]*(?:"[^"]*"|'[^']*'|\`[^\`]*\`)?.*\\n`, "gm");
 }

@@ -17,7 +17,9 @@ export interface InitOptions {
 
 const NAMES = environmentSchema.keyof();
 
-/** `jumpseat init`. */
+/**
+ * `jumpseat init`: writes `.env` from `--set` and interactive questions, then a starter `jumpseat.yml` and its schema.
+ */
 export async function init({ yes = false, set = [], force = false, check }: InitOptions): Promise<void> {
   if (!yes && !(process.stdin.isTTY && process.stdout.isTTY))
     throw new JumpseatError(
@@ -44,23 +46,23 @@ function readPair(pair: string, envFile: EnvFile, force: boolean): [SettingName,
   const name = NAMES.safeParse(typed).data;
   if (!name) {
     const meant = closest(typed, NAMES.options);
-    // What was typed may be a token that has lost its name.
+    // Do not echo the input: it may be a token that was pasted without its `NAME=`.
     throw new JumpseatError(
       "usage",
       `--set takes the name of a setting, as in PORT=3001.${meant ? ` Did you mean ${meant}?` : ""}`,
     );
   }
   const text = value.trim();
-  const fault = text ? envFile.fault(name, text) : `${name} has no value, after = or in the environment.`;
-  if (fault) throw new JumpseatError("settings", fault);
+  const errorText = text ? envFile.validate(name, text) : `${name} has no value, after = or in the environment.`;
+  if (errorText) throw new JumpseatError("settings", errorText);
   if (!force && (envFile.saved[name] ?? text) !== text)
     throw new JumpseatError("settings", `.env has another ${name}. Nothing was written; --force replaces it.`);
   return [name, text];
 }
 
 async function checkCredentials(envFile: EnvFile, values: EnvValues): Promise<void> {
-  const findings = await envFile.check(values);
-  for (const [label, found] of findings) console.log(formatDiagnostic(label, found));
-  if (findings.some(([, { grade }]) => grade === "failure"))
+  const diagnostics = await envFile.check(values);
+  for (const [label, found] of diagnostics) console.log(formatDiagnostic(label, found));
+  if (diagnostics.some(([, { grade }]) => grade === "failure"))
     throw new JumpseatError("settings", "Nothing was written. --no-check writes it all the same.");
 }

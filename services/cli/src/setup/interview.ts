@@ -7,7 +7,7 @@ import { newSlackAppUrl } from "@jumpseat/slack";
 import { Prompter } from "./prompter.ts";
 import type { EnvFile } from "./env-file.ts";
 
-/** The questions of `jumpseat init`. */
+/** Asks the interactive questions of `jumpseat init`: default repository, chat platform, GitHub access and model. */
 export async function interview(envFile: EnvFile, options: { force: boolean; check: boolean }): Promise<void> {
   const prompter = new Prompter(envFile, options);
   const { serverUrl } = githubUrls(envFile.all.GITHUB_API_URL, envFile.all.GITHUB_SERVER_URL);
@@ -106,7 +106,10 @@ async function githubApp(prompter: Prompter, serverUrl: string): Promise<void> {
   });
 }
 
-/** A file that is dropped on a terminal arrives in quotes, or with its spaces escaped. */
+/**
+ * Reads a private key file into a one-line value. A path dragged into a terminal arrives in quotes or with its spaces
+ * escaped.
+ */
 function readKey(typed: string): string {
   const path = resolvePath(process.cwd(), typed.replace(/^["']|["']$/g, "").replaceAll("\\ ", " "));
   const { value, problems } = readText(path);

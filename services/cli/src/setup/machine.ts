@@ -37,15 +37,15 @@ export async function checkRedis(settings: Settings): Promise<Diagnostic> {
   }
 }
 
-/** Only fleets need it, so its lack is a failure only for an install that has set them up. */
+/** Only fleets need the sandbox, so a missing one is a failure if `repos` is configured, and otherwise a warning. */
 export async function checkSandbox({ sandboxed, repos }: Settings): Promise<Diagnostic> {
   if (!sandboxed)
     return diagnostic.warning(
       "JUMPSEAT_SANDBOX is off, so fleets run code as this user. Unset it unless you trust all of it.",
     );
-  const trouble = await diagnoseSandbox();
-  if (!trouble) return diagnostic.good("bubblewrap can make one");
-  return diagnostic[Object.keys(repos).length > 0 ? "failure" : "warning"](trouble);
+  const failureReason = await diagnoseSandbox();
+  if (!failureReason) return diagnostic.good("bubblewrap can make one");
+  return diagnostic[Object.keys(repos).length > 0 ? "failure" : "warning"](failureReason);
 }
 
 export async function checkRuntime(all: EnvValues): Promise<Diagnostic> {

@@ -5,7 +5,7 @@ import { githubManifest } from "@jumpseat/github";
 import { slackManifest } from "@jumpseat/slack";
 import { COMMANDS } from "@jumpseat/tasks";
 
-/** `jumpseat manifest`. It comes before the tokens, so unfinished settings do not stop it. */
+/** `jumpseat manifest`. It is run before the app's tokens exist, so it does not require complete settings. */
 export function manifest(platform: string, http: boolean): object {
   const publicUrl = readEnvironment(process.env, process.cwd()).value?.PUBLIC_URL;
   if (platform === "discord") return discordManifest(COMMANDS);

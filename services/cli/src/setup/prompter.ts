@@ -10,24 +10,24 @@ const SHOW: Record<Diagnostic["grade"], (text: string) => void> = {
   failure: clack.log.error,
 };
 
-export interface SettingQuestion {
+interface SettingQuestion {
   name: SettingName;
   message: string;
   secret?: boolean;
   optional?: boolean;
   initial?: string;
-  /** Makes the value of what was typed. It throws what is wrong with that. */
+  /** Converts the typed text to the value to save. Throws an error to show if the text is invalid. */
   read?: (typed: string) => string;
 }
 
-/** Asks in the terminal, and saves each answer once it has passed, so that leaving halfway loses none. */
+/** Asks for settings in the terminal. Each answer is saved as soon as it is checked, so quitting halfway loses none. */
 export class Prompter {
   constructor(
     readonly envFile: EnvFile,
     private readonly options: { force: boolean; check: boolean },
   ) {}
 
-  /** Whether to ask about these. What is set already is kept, unless `--force` is given. */
+  /** False if one of these settings already has a value, which is then kept. Always true with `--force`. */
   shouldAsk(...names: SettingName[]): boolean {
     const { all } = this.envFile;
     const present = this.options.force ? undefined : names.find((name) => name in all);
@@ -47,13 +47,13 @@ export class Prompter {
     return throwIfCancelled(await clack.select({ message, options })) as Value;
   }
 
-  /** A link stands alone on its line, with no frame, so that it can be clicked or copied whole. */
+  /** Prints instructions. The link goes on its own line, with no frame, so that it can be clicked or copied whole. */
   explain(steps: string[], url?: string): void {
     clack.log.step(steps.join("\n"));
     if (url) console.log(`\n${url}\n`);
   }
 
-  /** The questions are checked together, and asked again together. */
+  /** Asks the questions, checks the answers as a group, and saves them. After a failed check, offers to ask again. */
   async fill(...questions: SettingQuestion[]): Promise<void> {
     for (;;) {
       const values: EnvValues = {};
@@ -61,10 +61,10 @@ export class Prompter {
         const value = await this.#ask(question);
         if (value) values[question.name] = value;
       }
-      const findings = this.options.check ? await this.envFile.check(values) : [];
-      for (const [label, { grade, text }] of findings)
+      const diagnostics = this.options.check ? await this.envFile.check(values) : [];
+      for (const [label, { grade, text }] of diagnostics)
         SHOW[grade](printable(grade === "good" ? `${label}: ${text}` : text));
-      const hasFailed = findings.some(([, { grade }]) => grade === "failure");
+      const hasFailed = diagnostics.some(([, { grade }]) => grade === "failure");
       const next = hasFailed
         ? await this.choose("What now?", {
             again: ["Try again"],
@@ -81,7 +81,7 @@ export class Prompter {
     const validate = (typed = ""): string | undefined => {
       if (!typed.trim()) return optional ? undefined : "This is needed. Ctrl-C leaves, and keeps your answers so far.";
       try {
-        return this.envFile.fault(name, read(typed.trim()));
+        return this.envFile.validate(name, read(typed.trim()));
       } catch (error) {
         return messageOf(error);
       }

@@ -1,4 +1,4 @@
-/** It changes nothing as it stands. Each block works once its `# ` marks are taken away. */
+/** The `jumpseat.yml` that `init` writes. Everything is commented out, and each block is valid once uncommented. */
 export const STARTER_CONFIG = `# yaml-language-server: $schema=./jumpseat.schema.json
 ## Jumpseat's rules. All of it is optional, and secrets belong in .env. To use a block, remove the "# " from its lines.
 

@@ -2,19 +2,22 @@ import { STOP, textOf, tracksOf, type Question, type Step, type View } from "@ju
 import type { LocalService } from "../service/local-service.ts";
 import { StreamingPrinter, printable, styled } from "./output.ts";
 
-export interface FollowRunOptions {
-  /** Stops the run. */
+interface FollowRunOptions {
+  /** Aborting this asks the run to stop. */
   stop: AbortSignal;
-  /** Reads a line from the person. Without it, every question gets its last choice, which for an approval is Deny. */
+  /** Reads a line from the user. Without it, every question gets its last choice, which for an approval is Deny. */
   read?: (prompt: string, signal: AbortSignal) => Promise<string | undefined>;
-  /** Prints nothing. */
+  /** Suppresses the answer, steps and footers. Questions are still printed. */
   silent?: boolean;
 }
 
-/** How long a stopped run has to say so. */
+/** How long to wait for a run to end after asking it to stop. */
 const STOP_TIMEOUT_MS = 5000;
 
-/** Streams a run to the terminal: its text to standard output, and steps and questions to standard error. */
+/**
+ * Streams a run to the terminal: its text to standard output, and steps and questions to standard error. Returns the
+ * final view, or undefined if the run was asked to stop and did not confirm it.
+ */
 export async function followRun(
   service: LocalService,
   runId: string,
@@ -22,11 +25,11 @@ export async function followRun(
 ): Promise<View | undefined> {
   const output = new StreamingPrinter();
   const announced = new Set<Step["id"] | Question["buttons"]>();
-  const leave = new AbortController();
-  let giveUp: NodeJS.Timeout | undefined;
+  const stopWatching = new AbortController();
+  let stopTimer: NodeJS.Timeout | undefined;
   const onStop = (): void => {
-    giveUp = setTimeout(() => leave.abort(), STOP_TIMEOUT_MS);
-    service.press(runId, STOP.action).catch(() => leave.abort());
+    stopTimer = setTimeout(() => stopWatching.abort(), STOP_TIMEOUT_MS);
+    service.press(runId, STOP.action).catch(() => stopWatching.abort());
   };
   if (stop.aborted) onStop();
   stop.addEventListener("abort", onStop);
@@ -45,7 +48,7 @@ export async function followRun(
   let last: View | undefined;
   let asking = new AbortController();
   try {
-    for await (last of service.watch(runId, leave.signal)) {
+    for await (last of service.watch(runId, stopWatching.signal)) {
       if (!silent) output.show(textOf(last));
       for (const { id, label } of last.steps.filter(({ id }) => !silent && !announced.has(id))) {
         announced.add(id);
@@ -65,10 +68,10 @@ export async function followRun(
       }
     }
   } catch (error) {
-    if (!leave.signal.aborted) throw error;
+    if (!stopWatching.signal.aborted) throw error;
     last = undefined;
   } finally {
-    clearTimeout(giveUp);
+    clearTimeout(stopTimer);
     stop.removeEventListener("abort", onStop);
     output.end();
   }
@@ -76,7 +79,7 @@ export async function followRun(
   return last;
 }
 
-/** A plan that waits for approval asks with the buttons of its reply. */
+/** Returns what the run is waiting for. A plan awaiting approval has no `question`, only buttons on its last reply. */
 function questionOf({ question, status, replies }: View): Question | undefined {
   const buttons = replies.at(-1)?.buttons;
   return question ?? (status === "waiting" && buttons?.length ? { text: "", buttons } : undefined);
