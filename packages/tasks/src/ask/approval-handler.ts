@@ -1,4 +1,5 @@
-import { clip, type FollowUp, type ApprovalHandler, type TaskContext } from "@jumpseat/core";
+import { clip, type ApprovalHandler, type FollowUp, type TaskContext } from "@jumpseat/core";
+import { Mutex } from "async-mutex";
 
 const CHOICES = [
   { label: "Allow once", tone: "primary" },
@@ -8,13 +9,16 @@ const CHOICES = [
 
 const MAX_BUTTONS = 5;
 
-/** Puts the agent's requests to the requester. It adds to `allowed` and `followUps` as they answer. */
+/**
+ * Forwards the agent's permission requests and questions to the requester in chat. Mutates its arguments: a scope that
+ * is always allowed is added to `allowed`, and a typed answer to `followUps`.
+ */
 export function createApprovalHandler(
-  { inbox, audit }: TaskContext,
+  { inbox, audit }: Pick<TaskContext, "inbox" | "audit">,
   allowed: string[],
   followUps: FollowUp[],
 ): ApprovalHandler {
-  let previous: Promise<unknown> = Promise.resolve();
+  const mutex = new Mutex();
 
   async function allow(scope: string, what: string): Promise<boolean> {
     if (allowed.includes(scope)) return true;
@@ -26,12 +30,9 @@ export function createApprovalHandler(
   }
 
   return {
-    // One at a time, so that "always" also covers the calls that the model made along with this one.
-    allow({ scope, what }) {
-      const decision = previous.then(() => allow(scope, what));
-      previous = decision.catch(() => undefined);
-      return decision;
-    },
+    // Ask one at a time, so that choosing "always" also covers tool calls that the model made in parallel with this
+    // one.
+    allow: ({ scope, what }) => mutex.runExclusive(() => allow(scope, what)),
     async answer(question, choices) {
       const more = choices
         .slice(MAX_BUTTONS)

@@ -1,15 +1,15 @@
 import { inlineCode, JumpseatError, type Prompt, type TaskContext } from "@jumpseat/core";
-import { decodeAnyEncoding } from "@jumpseat/toolkit";
-import { dataBlock, excerpt } from "@jumpseat/toolkit";
+import { dataBlock, decodeAnyEncoding, excerpt } from "@jumpseat/toolkit";
 
 const IMAGE = /^image\/(?:png|jpeg|gif|webp)$/;
-/** In characters, for all text files of one message together. */
+/** Character limit, shared between all the text files of one message. */
 const TEXT_LIMIT = 120_000;
 
+/** Downloads the message's attachments, as prompt text and images. Throws on other file types. */
 export async function readAttachments({
   request,
   chat,
-}: TaskContext): Promise<{ texts: string[]; images: Prompt["images"] }> {
+}: Pick<TaskContext, "request" | "chat">): Promise<{ texts: string[]; images: Prompt["images"] }> {
   const attachments = chat ? (request.attachments ?? []) : [];
   const files = await Promise.all(
     attachments.map(async (file) => ({ ...file, bytes: (await chat?.download(file)) ?? new Uint8Array() })),

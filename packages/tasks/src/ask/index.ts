@@ -1,24 +1,19 @@
 import {
-  suppressUnhandled,
   JumpseatError,
-  type Answer,
+  suppressUnhandled,
   type Checkout,
-  type FollowUp,
   type Task,
   type TaskContext,
   type Tool,
 } from "@jumpseat/core";
-import { ConversationStore, type Conversation, type Exchange } from "../conversations/conversation-store.ts";
-import { fileTools } from "@jumpseat/toolkit";
-import { issueTools } from "./issue-tools.ts";
-import { paragraphs } from "@jumpseat/toolkit";
-import { defaultRepo } from "@jumpseat/toolkit";
-import { footer, say } from "@jumpseat/toolkit";
+import { defaultRepo, fileTools, footer, say } from "@jumpseat/toolkit";
+import { ConversationStore, type Exchange } from "../conversations/conversation-store.ts";
 import { threadSubjects } from "../shared/subjects.ts";
 import { readAttachments } from "./attachments.ts";
+import { issueTools } from "./issue-tools.ts";
+import { systemPrompt } from "./prompt.ts";
 import { readThreadContext } from "./thread-context.ts";
-import { describeExchanges, systemPrompt } from "./prompt.ts";
-import { createApprovalHandler } from "./approval-handler.ts";
+import { takeTurn } from "./turn.ts";
 
 export const ask: Task = {
   name: "ask",
@@ -41,25 +36,35 @@ export const ask: Task = {
     const before = await store.read(context.conversation);
 
     const answered = before.exchanges.filter(({ answer }) => answer !== undefined);
+    // This run's message was already answered as a follow-up within another run's turn.
     if (answered.some(({ followUps }) => followUps.some(({ runId }) => runId === id)))
       return { data: { steered: true } };
-    // An earlier attempt got as far as saving the turn.
-    const repeat = answered.find(({ runId }) => runId === id)?.answer;
-    if (repeat) return say(context, repeat, { answer: repeat });
+    // If an earlier attempt of this run saved its answer, show that instead of asking the model again.
+    const savedAnswer = answered.find(({ runId }) => runId === id)?.answer;
+    if (savedAnswer) return say(context, savedAnswer, { answer: savedAnswer });
 
     context.emit({ type: "stoppable" });
+    // Drop this run's own unanswered exchange from an earlier attempt, unless the saved session includes it.
     const exchanges = before.exchanges.filter(
       ({ runId }, index) => runId !== id || index < (before.snapshot?.covers ?? 0),
     );
     const earlier = { ...before, exchanges };
     try {
-      const { answer, conversation } = await takeTurn(context, earlier);
+      const subjects = await threadSubjects(context);
+      const repo = command.options.repo ?? subjects[0]?.repo ?? (await defaultRepo(context));
+      const { answer, conversation } = await takeTurn(context, earlier, {
+        material: suppressUnhandled(
+          Promise.all([readThreadContext(context, subjects, earlier), readAttachments(context)]),
+        ),
+        system: systemPrompt({ repo, folder: context.workspace.folder !== undefined }),
+        tools: [...lazyFileTools(context, repo), ...issueTools(context, repo)],
+      });
       await Promise.all([store.save(context.conversation, epoch, conversation), binding]);
       context.emit({ type: "reply", reply: 0, footer: footer(context, answer.model) });
       return { data: { answer: answer.text } };
     } catch (error) {
-      // The next turn is told what was asked here, so that "try again" means something. An attempt that was interrupted
-      // writes nothing, since another has taken its place.
+      // Save the unanswered question, so that "try again" in the next turn has something to refer to. An interrupted
+      // attempt (not a JumpseatError) saves nothing, because another attempt is taking over the run.
       const unanswered: Exchange = { runId: id, question: command.text, followUps: [] };
       if (error instanceof JumpseatError)
         await store.save(context.conversation, epoch, { ...earlier, exchanges: [...exchanges, unanswered] });
@@ -68,46 +73,11 @@ export const ask: Task = {
   },
 };
 
-async function takeTurn(
-  context: TaskContext,
-  earlier: Conversation,
-): Promise<{ answer: Answer; conversation: Conversation }> {
-  const { id, command, agent, inbox, workspace } = context;
-  const { unattended } = context.request;
-  const subjects = await threadSubjects(context);
-  const repo = command.options.repo ?? subjects[0]?.repo ?? (await defaultRepo(context));
-  const reading = suppressUnhandled(
-    Promise.all([readThreadContext(context, subjects, earlier), readAttachments(context)]),
-  );
-  const followUps: FollowUp[] = [];
-  const options = {
-    system: systemPrompt({ repo, folder: workspace.folder !== undefined }),
-    tools: [...lazyFileTools(context, repo), ...issueTools(context, repo)].filter(
-      (tool) => !(unattended && "approval" in tool),
-    ),
-    approvalHandler: unattended ? undefined : createApprovalHandler(context, earlier.allowed, followUps),
-    resume: earlier.snapshot?.state,
-  };
-
-  return agent.turn(options, async (session) => {
-    const [background, { texts, images }] = await reading;
-    const missed = earlier.exchanges.slice((await session.resumed()) ? earlier.snapshot?.covers : 0);
-    // There are follow-ups at this point only if the runtime died and the turn is starting over.
-    const asked = [command.text, ...followUps.map(({ text }) => text)];
-    const text = paragraphs(missed.length > 0 && describeExchanges(missed), ...background.texts, ...texts, ...asked);
-    inbox.listen(
-      (message) => session.steer(message.text) && followUps.push({ runId: message.runId, text: message.text }) > 0,
-    );
-
-    const answer = await session.send({ text, images, reply: 0 });
-    const exchanges = [...earlier.exchanges, { runId: id, question: command.text, answer: answer.text, followUps }];
-    const snapshot = { state: await session.snapshot(), covers: exchanges.length };
-    return { answer, conversation: { ...earlier, exchanges, snapshot, seen: background.seen } };
-  });
-}
-
-/** Most questions need no file, so the repository is checked out only when a tool asks for one. */
-function lazyFileTools({ workspace, github, command }: TaskContext, repo: string | undefined): Tool[] {
+/** Most questions need no files, so the repository is checked out only when a file tool is first called. */
+function lazyFileTools(
+  { workspace, github, command }: Pick<TaskContext, "workspace" | "github" | "command">,
+  repo: string | undefined,
+): Tool[] {
   const { folder } = workspace;
   if (folder) return fileTools(() => Promise.resolve(folder));
   let checkout: Promise<Checkout> | undefined;

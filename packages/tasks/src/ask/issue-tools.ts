@@ -11,15 +11,17 @@ import {
   type TaskContext,
   type Tool,
 } from "@jumpseat/core";
+import { dataBlock, describeIssue, excerpt, paragraphs, takeWithinLimit } from "@jumpseat/toolkit";
 import { z } from "zod";
-import { describeIssue } from "@jumpseat/toolkit";
-import { dataBlock, excerpt, takeWithinLimit, paragraphs } from "@jumpseat/toolkit";
 
 const repoArgument = z.string().optional().describe("owner/name. Leave it out for the current repository.");
 const refArguments = z.object({ number: z.int().positive(), repo: repoArgument });
 
-/** Tools on issues and pull requests, with the requester's rights. Only `add_comment` writes, and it asks first. */
-export function issueTools({ github, id }: TaskContext, current: string | undefined): Tool[] {
+/**
+ * Agent tools for issues and pull requests, using the requester's GitHub permissions. Only `add_comment` writes, and it
+ * needs approval. `current` is the repository to use when a call names none.
+ */
+export function issueTools({ github, id }: Pick<TaskContext, "github" | "id">, current: string | undefined): Tool[] {
   const repoOf = (typed: string | undefined): string => {
     const name = typed ? parseRepo(typed) : current;
     if (!name) throw new JumpseatError("usage", NO_REPO);

@@ -1,5 +1,5 @@
+import { dataBlock, excerpt, paragraphs, takeWithinLimit, UNTRUSTED_DATA_RULE } from "@jumpseat/toolkit";
 import type { Exchange } from "../conversations/conversation-store.ts";
-import { dataBlock, UNTRUSTED_DATA_RULE, excerpt, takeWithinLimit, paragraphs } from "@jumpseat/toolkit";
 
 export function systemPrompt(source: { repo?: string; folder: boolean }): string {
   const files = source.folder
@@ -16,7 +16,10 @@ Answer in Markdown, briefly, as one does in chat. You cannot change code. Some t
 ${UNTRUSTED_DATA_RULE}`;
 }
 
-/** Turns that the session does not hold: those that failed, or all of them if it could not be resumed. */
+/**
+ * Formats earlier turns that are missing from the agent's session: the failed ones, or all of them if the session could
+ * not be resumed.
+ */
 export function describeExchanges(exchanges: Exchange[]): string {
   const texts = exchanges.map(({ question, followUps, answer = "(This was not answered.)" }) =>
     paragraphs(`Person:\n${question}`, ...followUps.map(({ text }) => text), `You:\n${excerpt(answer, 6000)}`),

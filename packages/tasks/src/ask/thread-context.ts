@@ -1,16 +1,24 @@
 import { formatRef, hasCode, type Ref, type TaskContext } from "@jumpseat/core";
-import { lastClearedPostKey, type Conversation } from "../conversations/conversation-store.ts";
 import { describeIssue } from "@jumpseat/toolkit";
+import { lastClearedPostKey, type Conversation } from "../conversations/conversation-store.ts";
 import { describeThread } from "../shared/describe-thread.ts";
 
 const MAX_SUBJECTS = 3;
 
-/** What the thread holds that the conversation has not seen yet, and the marks to keep once it has. */
+export interface ThreadContext {
+  texts: string[];
+  seen: Conversation["seen"];
+}
+
+/**
+ * Reads the thread's messages and issues that the model has not been given yet. Returns them as prompt text, with the
+ * updated `seen` markers to save once the turn succeeds.
+ */
 export async function readThreadContext(
-  context: TaskContext,
+  context: Pick<TaskContext, "chat" | "kv" | "github" | "request">,
   subjects: Ref[],
   { seen, exchanges }: Conversation,
-): Promise<{ texts: string[]; seen: Conversation["seen"] }> {
+): Promise<ThreadContext> {
   const { chat, kv, github, request } = context;
   const thread = request.place?.thread ?? "";
   const unseen = subjects.filter((ref) => !seen.refs.includes(formatRef(ref))).slice(0, MAX_SUBJECTS);
@@ -20,14 +28,15 @@ export async function readThreadContext(
     ...unseen.map((ref) => github.discussion(ref).then(describeIssue, emptyIfInaccessible)),
   ]);
 
-  // Once a conversation is under way in a thread, the bot's own posts and the person's questions are in its session.
-  const isUnderWay = thread in seen.posts || (exchanges.length > 0 && history.some(({ own }) => own));
+  // In an ongoing conversation, the agent's session already has the bot's answers and the requester's last question, so
+  // those messages are filtered out.
+  const isOngoing = thread in seen.posts || (exchanges.length > 0 && history.some(({ own }) => own));
   const since = seen.posts[thread] ?? cleared ?? "";
   const fresh = history.filter(({ id }) => id > since);
   const previous = exchanges.at(-1);
-  const said = previous ? [previous.question, ...previous.followUps.map(({ text }) => text)] : [];
-  const echoes = said.map((words) => fresh.find(({ own, text }) => !own && text.includes(words)));
-  const posts = fresh.filter((post) => !(isUnderWay && (post.own || echoes.includes(post))));
+  const lastQuestions = previous ? [previous.question, ...previous.followUps.map(({ text }) => text)] : [];
+  const questionPosts = lastQuestions.map((words) => fresh.find(({ own, text }) => !own && text.includes(words)));
+  const posts = fresh.filter((post) => !(isOngoing && (post.own || questionPosts.includes(post))));
   return {
     texts: [...issues.filter(Boolean), ...(posts.length > 0 ? [describeThread(posts, 30_000)] : [])],
     seen: {
@@ -37,7 +46,7 @@ export async function readThreadContext(
   };
 }
 
-/** Someone who may not read the thread's issue can still ask, with what the thread itself shows. */
+/** A user who cannot read the thread's issue can still ask; the model then gets only the thread's messages. */
 function emptyIfInaccessible(error: unknown): string {
   if (hasCode(error, "forbidden", "not_found", "sign_in")) return "";
   throw error;

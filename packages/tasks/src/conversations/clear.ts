@@ -1,6 +1,6 @@
 import { count, inlineCode, TO_REQUESTER, type Task } from "@jumpseat/core";
 import { say } from "@jumpseat/toolkit";
-import { lastClearedPostKey, ConversationStore } from "./conversation-store.ts";
+import { ConversationStore, lastClearedPostKey } from "./conversation-store.ts";
 
 export const clear: Task = {
   name: "clear",

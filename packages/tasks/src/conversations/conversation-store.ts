@@ -6,22 +6,23 @@ export function threadConversationKey(requesterId: string, thread: string): Stor
   return { key: `conversation-at:${requesterId}:${thread}`, ttlMs: RETENTION_MS };
 }
 
+/** One turn of a conversation: a question and its answer. */
 export interface Exchange {
   runId: string;
   question: string;
   /** Absent when the turn failed or was stopped. */
   answer?: string;
-  /** The messages that came during the turn and were answered in it. */
+  /** Messages that arrived during the turn and were answered as part of it. */
   followUps: { runId: string; text: string }[];
 }
 
 export interface Conversation {
   exchanges: Exchange[];
-  /** The runtime's state after the first `covers` exchanges. */
+  /** The agent session's saved state, which includes the first `covers` exchanges. */
   snapshot?: { state: string; covers: number };
-  /** What the requester has allowed for the whole conversation. */
+  /** Permission scopes that the requester has allowed for the whole conversation. */
   allowed: string[];
-  /** The issues that the model has been given, and for each thread the last post. */
+  /** What the model has already been given: issue references, and the id of the last message in each thread. */
   seen: { refs: string[]; posts: Record<string, string> };
 }
 
@@ -30,27 +31,35 @@ export interface ConversationSummary {
   title: string;
   turns: number;
   usedAt: number;
-  /** Changes when the conversation is cleared, so that a turn from before cannot bring it back. */
+  /**
+   * Changes when the conversation is cleared and begun again, so that a turn still running from before cannot restore
+   * it.
+   */
   epoch: string;
 }
 
+type ConversationStoreDeps = Pick<TaskContext, "kv" | "runs" | "chat" | "request" | "conversation" | "createdAt">;
+
 const MAX_CONVERSATIONS = 200;
 
-/** One person's conversations. Every key has their id in it, so no id of a conversation can reach another's. */
+/**
+ * Stores the requester's conversations: one entry each, plus an index of their summaries. Every key includes the
+ * requester's id, so a conversation id cannot be used to read another user's data.
+ */
 export class ConversationStore {
   readonly #owner: string;
 
-  constructor(private readonly context: TaskContext) {
+  constructor(private readonly context: ConversationStoreDeps) {
     this.#owner = context.request.requester.id;
   }
 
-  /** The most recently used first. */
+  /** Returns the unexpired conversations, most recently used first. */
   async list(): Promise<ConversationSummary[]> {
     const all = (await this.context.kv.get(this.#indexKey())) ?? [];
     return all.filter(({ usedAt }) => usedAt > Date.now() - RETENTION_MS);
   }
 
-  /** The conversation in the thread where the command was given; from anywhere else, the most recent. */
+  /** Returns the conversation bound to the command's thread or, if the thread has none, the most recent one. */
   async current(): Promise<ConversationSummary | undefined> {
     const { conversation, request, kv } = this.context;
     const all = await this.list();
@@ -69,7 +78,7 @@ export class ConversationStore {
     );
   }
 
-  /** Lists the conversation, if it is new, and gives the epoch that `save` needs. */
+  /** Adds the conversation to the index if it is new, and returns the epoch to pass to `save`. */
   begin(id: string, question: string): Promise<string> {
     return this.#withIndexLock(async (all) => {
       const title = clip(question.replace(/\s+/g, " "), 60);
@@ -85,6 +94,7 @@ export class ConversationStore {
     });
   }
 
+  /** Saves the conversation, unless it has been cleared since `begin` returned `epoch`. */
   save(id: string, epoch: string, conversation: Conversation): Promise<void> {
     return this.#withIndexLock(async (all) => {
       const summary = all.find((each) => each.id === id && each.epoch === epoch);
@@ -94,7 +104,7 @@ export class ConversationStore {
     });
   }
 
-  /** Deletes conversations, and the records of the runs that were their turns. */
+  /** Deletes conversations, and the run records of their turns. */
   async delete(ids: string[]): Promise<void> {
     const { kv, runs } = this.context;
     const toDelete = (await Promise.all(ids.map((id) => this.read(id)))).flatMap(({ exchanges }) => exchanges);
@@ -107,14 +117,14 @@ export class ConversationStore {
       await (kept.length > 0 ? kv.set(this.#indexKey(), kept) : kv.delete(this.#indexKey()));
     });
     const turns = toDelete.flatMap((exchange) => [exchange, ...exchange.followUps]).map(({ runId }) => runId);
-    // A turn that was asked for after this command is no part of what it deletes.
+    // Keep turns that were requested after this command.
     const earlier = recent
       .filter(({ order }) => order.createdAt <= this.context.createdAt)
       .map(({ order }) => order.id);
     await Promise.all([...new Set([...turns, ...earlier])].filter(Boolean).map((id) => runs.erase(id)));
   }
 
-  /** From now on, the requester's messages in the run's thread go on with this conversation. */
+  /** Routes the requester's later messages in this run's thread to the given conversation. */
   async bindThread(id: string): Promise<void> {
     const thread = await this.context.chat?.thread();
     if (thread) await this.context.kv.set(threadConversationKey(this.#owner, thread), id);
@@ -122,14 +132,17 @@ export class ConversationStore {
 
   async #putFirst(summary: ConversationSummary, all: ConversationSummary[]): Promise<void> {
     const kept = [summary, ...all.filter(({ id }) => id !== summary.id)];
-    // A conversation that is not listed could not be found again to be deleted.
+    // Delete conversations that drop off the index, because `clear` and `logout` could no longer find them.
     await Promise.all(
       kept.splice(MAX_CONVERSATIONS).map(({ id }) => this.context.kv.delete(this.#conversationKey(id))),
     );
     await this.context.kv.set(this.#indexKey(), kept);
   }
 
-  /** Not on the run's signal: a turn that was stopped is still recorded. */
+  /**
+   * Runs `change` under the index's lock. It ignores the run's abort signal, because a stopped turn must still be
+   * saved.
+   */
   #withIndexLock<T>(change: (all: ConversationSummary[]) => Promise<T>): Promise<T> {
     return this.context.kv.withLock(this.#indexKey().key, new AbortController().signal, async () =>
       change(await this.list()),
@@ -145,7 +158,9 @@ export class ConversationStore {
   }
 }
 
-/** The last post of a thread when its conversation was cleared. The model is not given those posts again. */
-export function lastClearedPostKey({ request }: TaskContext, thread: string): StoreKey<string> {
+/**
+ * Holds the id of a thread's last message at the time of `clear`. Messages up to it are not given to the model again.
+ */
+export function lastClearedPostKey({ request }: Pick<TaskContext, "request">, thread: string): StoreKey<string> {
   return { key: `cleared:${request.requester.id}:${thread}`, ttlMs: RETENTION_MS };
 }

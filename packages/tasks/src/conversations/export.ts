@@ -1,13 +1,12 @@
 import { count, JumpseatError, type Task } from "@jumpseat/core";
-import { paragraphs } from "@jumpseat/toolkit";
-import { say } from "@jumpseat/toolkit";
+import { paragraphs, say } from "@jumpseat/toolkit";
 import { ConversationStore, type Exchange } from "./conversation-store.ts";
 
 export const exportConversation: Task = {
   name: "export",
   forms: [["", "This thread's conversation, elsewhere your latest one, as a Markdown file by direct message"]],
   lane: "instant",
-  // The conversation may have begun somewhere more private than where this is typed.
+  // Always a direct message: the conversation may be from somewhere more private than the current channel.
   audience: () => "direct",
   takes: (text) => text === "",
 

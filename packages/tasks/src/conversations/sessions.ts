@@ -3,12 +3,11 @@ import {
   formatDuration,
   inlineCode,
   JumpseatError,
-  type TaskResult,
   type Task,
   type TaskContext,
+  type TaskResult,
 } from "@jumpseat/core";
-import { paragraphs } from "@jumpseat/toolkit";
-import { say } from "@jumpseat/toolkit";
+import { paragraphs, say } from "@jumpseat/toolkit";
 import { ConversationStore, type ConversationSummary } from "./conversation-store.ts";
 
 const SHOWN = 20;
@@ -33,12 +32,12 @@ export const sessions: Task = {
     if (!chosen)
       throw new JumpseatError("usage", "Which conversation? `sessions` lists them; then try `sessions resume 1`.");
     await store.bindThread(chosen.id);
-    // Its title is not shown: the conversation may have been private, and this thread may not be.
+    // Omit the title: the conversation may have been private, and this thread may be public.
     return say(context, `Your conversation of ${count(chosen.turns, "turn")} goes on here.`, { resumed: chosen.id });
   },
 };
 
-function list(context: TaskContext, all: ConversationSummary[]): TaskResult {
+function list(context: Pick<TaskContext, "emit">, all: ConversationSummary[]): TaskResult {
   const data = {
     sessions: all.map(({ id, title, turns, usedAt }) => ({ id, title, turns, usedAt: new Date(usedAt).toISOString() })),
   };

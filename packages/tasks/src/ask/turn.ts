@@ -1,0 +1,50 @@
+import type { Answer, FollowUp, Prompt, TaskContext, Tool } from "@jumpseat/core";
+import { paragraphs } from "@jumpseat/toolkit";
+import type { Conversation } from "../conversations/conversation-store.ts";
+import { createApprovalHandler } from "./approval-handler.ts";
+import { describeExchanges } from "./prompt.ts";
+import type { ThreadContext } from "./thread-context.ts";
+
+interface TurnSetup {
+  system: string;
+  tools: Tool[];
+  /** The thread's context and the message's attachments. A promise, so that they load while the session starts. */
+  material: Promise<[ThreadContext, { texts: string[]; images: Prompt["images"] }]>;
+}
+
+/**
+ * Runs one turn of a conversation, resuming the agent's session if it was saved. Messages that arrive during the turn
+ * steer it. Returns the answer and the updated conversation, which the caller saves.
+ */
+export async function takeTurn(
+  context: Pick<TaskContext, "agent" | "inbox" | "audit" | "id" | "command" | "request">,
+  earlier: Conversation,
+  setup: TurnSetup,
+): Promise<{ answer: Answer; conversation: Conversation }> {
+  const { id, command, agent, inbox } = context;
+  const { unattended } = context.request;
+  const followUps: FollowUp[] = [];
+  const options = {
+    system: setup.system,
+    // In an unattended run there is nobody to approve a tool call or answer a question.
+    tools: setup.tools.filter((tool) => !(unattended && "approval" in tool)),
+    approvalHandler: unattended ? undefined : createApprovalHandler(context, earlier.allowed, followUps),
+    resume: earlier.snapshot?.state,
+  };
+
+  return agent.turn(options, async (session) => {
+    const [thread, { texts, images }] = await setup.material;
+    const missed = earlier.exchanges.slice((await session.resumed()) ? earlier.snapshot?.covers : 0);
+    // `followUps` is non-empty here only if the agent runtime crashed and this callback is being run again.
+    const asked = [command.text, ...followUps.map(({ text }) => text)];
+    const text = paragraphs(missed.length > 0 && describeExchanges(missed), ...thread.texts, ...texts, ...asked);
+    inbox.listen(
+      (message) => session.steer(message.text) && followUps.push({ runId: message.runId, text: message.text }) > 0,
+    );
+
+    const answer = await session.send({ text, images, reply: 0 });
+    const exchanges = [...earlier.exchanges, { runId: id, question: command.text, answer: answer.text, followUps }];
+    const snapshot = { state: await session.snapshot(), covers: exchanges.length };
+    return { answer, conversation: { ...earlier, exchanges, snapshot, seen: thread.seen } };
+  });
+}
