@@ -1,6 +1,9 @@
 import type { EvaluationIssue } from "./reports.ts";
 
-/** The yardstick: cosine of raw word counts times IDF, over title and body as one text. */
+/**
+ * The baseline to compare our ranking with: cosine similarity of raw word counts times IDF, over title and body
+ * together. Returns a function that gives the numbers of the `k` nearest issues.
+ */
 export function plainTfIdf(reports: EvaluationIssue[]): (query: EvaluationIssue, k: number) => number[] {
   const postings = new Map<string, { at: number; count: number }[]>();
   for (const [at, report] of reports.entries()) {

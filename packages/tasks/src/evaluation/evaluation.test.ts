@@ -20,7 +20,7 @@ it("refuses a file with no issues", () => {
   expect(() => parseReports("\n", "set.jsonl")).toThrow("set.jsonl has no issues");
 });
 
-it("says when no duplicate can be looked for", () => {
+it("explains that recall cannot be measured when no duplicate's original is in the file", () => {
   const text = evaluateRecall(parseReports(`${FIRST}\n{"number":2,"title":"Two","duplicate_of":7}`, "set.jsonl"));
   expect(text).toContain("their original is not in the file: 1.\nRecall needs");
 });

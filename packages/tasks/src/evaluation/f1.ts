@@ -1,17 +1,17 @@
 import { table } from "./table.ts";
 
-/** `given` is absent where the model gave no valid answer, which counts as a miss. */
+/** `given` is absent if the model gave no valid answer, which counts as a miss. */
 export interface Prediction {
   expected: string;
   given?: string;
 }
 
-/** Precision, recall and F1 for each type that the file has, and the mean of the F1s. */
-export function f1Table(outcomes: Prediction[]): string {
-  const types = [...new Set(outcomes.map(({ expected }) => expected))].sort();
+/** Formats precision, recall and F1 for each expected type, and the macro-averaged F1. */
+export function f1Table(predictions: Prediction[]): string {
+  const types = [...new Set(predictions.map(({ expected }) => expected))].sort();
   const scores = types.map((type) => {
-    const real = outcomes.filter(({ expected }) => expected === type);
-    const claimed = outcomes.filter(({ given }) => given === type).length;
+    const real = predictions.filter(({ expected }) => expected === type);
+    const claimed = predictions.filter(({ given }) => given === type).length;
     const right = real.filter(({ given }) => given === type).length;
     const f1 = (2 * right) / (real.length + claimed);
     return { type, issues: real.length, precision: claimed && right / claimed, recall: right / real.length, f1 };
@@ -24,6 +24,6 @@ export function f1Table(outcomes: Prediction[]): string {
       String(issues),
       ...[precision, recall, f1].map((share) => share.toFixed(3)),
     ]),
-    ["Macro F1", String(outcomes.length), "", "", macro.toFixed(3)],
+    ["Macro F1", String(predictions.length), "", "", macro.toFixed(3)],
   ]);
 }

@@ -7,7 +7,7 @@ import { digestOfReport, type EvaluationIssue } from "./reports.ts";
 const REPO = "evaluation/issues";
 const CONCURRENCY = 4;
 const NEIGHBOURS = 10;
-/** What other trackers call the product's types. */
+/** Maps other trackers' names for issue types to ours. */
 const ALIASES = new Map([
   ["defect", "bug"],
   ["enhancement", "feature"],
@@ -19,35 +19,38 @@ const ALIASES = new Map([
 
 const typeOf = (name: string): string => ALIASES.get(name) ?? TYPES.find((type) => type === name) ?? "other";
 
-/** Has triage judge up to `sample` of the issues that have a type, evenly spread over time, and scores it. */
+/**
+ * Scores triage's classification on up to `sample` labelled issues, spread evenly over time. Returns the text to print.
+ */
 export async function evaluateTypes(reports: EvaluationIssue[], agent: Agent, sample: number): Promise<string> {
   const cases = casesOf(reports, sample);
-  const outcomes: Prediction[] = [];
+  const predictions: Prediction[] = [];
   const failures: unknown[] = [];
 
-  // The lanes share one generator, so each case is taken once, and one lane's error ends it for all.
-  async function lane(): Promise<void> {
+  // The workers share one generator, so each case is built on demand and taken once. An error in one worker closes the
+  // generator, which stops the others too.
+  async function worker(): Promise<void> {
     for (const { evidence, expected } of cases) {
       try {
-        outcomes.push({ expected, given: (await assess(agent, evidence)).type });
+        predictions.push({ expected, given: (await assess(agent, evidence)).type });
       } catch (error) {
         if (!hasCode(error, "model_failed", "timeout")) throw error;
         failures.push(error);
-        outcomes.push({ expected });
+        predictions.push({ expected });
       }
     }
   }
-  for (const end of await Promise.allSettled(Array.from({ length: CONCURRENCY }, lane))) {
+  for (const end of await Promise.allSettled(Array.from({ length: CONCURRENCY }, worker))) {
     if (end.status === "rejected") throw end.reason;
   }
-  if (failures.length === outcomes.length) throw failures[0];
+  if (failures.length === predictions.length) throw failures[0];
 
   const typed = reports.filter(({ type }) => type).length;
-  const heading = `Types judged: ${outcomes.length} of ${typed}. With no valid answer, counted as wrong: ${failures.length}.`;
-  return `${heading}\n\n${f1Table(outcomes)}`;
+  const heading = `Types judged: ${predictions.length} of ${typed}. With no valid answer, counted as wrong: ${failures.length}.`;
+  return `${heading}\n\n${f1Table(predictions)}`;
 }
 
-/** Each issue as on the day that it was filed: with no labels of its own, and only earlier issues to compare with. */
+/** Yields each sampled issue as it was when filed: without labels, and with only earlier issues to compare it with. */
 function* casesOf(
   reports: EvaluationIssue[],
   sample: number,

@@ -5,7 +5,10 @@ import { table } from "./table.ts";
 
 const DEPTHS = [1, 5, 10];
 
-/** Queries with each marked duplicate against all other issues. A hit is any of its originals among the first k. */
+/**
+ * Measures recall@k of duplicate search and returns the text to print. Each known duplicate is a query against all
+ * other issues; it is a hit if one of its originals is in the top k.
+ */
 export function evaluateRecall(reports: EvaluationIssue[]): string {
   const known = new Set(reports.map(({ number }) => number));
   const marked = reports.filter(({ duplicateOf }) => duplicateOf.length > 0);
@@ -17,10 +20,10 @@ export function evaluateRecall(reports: EvaluationIssue[]): string {
   if (queries.length === 0) return `${heading}\nRecall needs issues with a \`duplicate_of\`.`;
 
   function row(name: string, nearest: (query: EvaluationIssue, k: number) => number[]): string[] {
-    const places = queries.map((query) =>
+    const ranks = queries.map((query) =>
       nearest(query, Math.max(...DEPTHS)).findIndex((number) => query.duplicateOf.includes(number)),
     );
-    const recall = (k: number): number => places.filter((place) => place >= 0 && place < k).length / queries.length;
+    const recall = (k: number): number => ranks.filter((rank) => rank >= 0 && rank < k).length / queries.length;
     return [name, ...DEPTHS.map((k) => recall(k).toFixed(3))];
   }
 

@@ -2,7 +2,7 @@ import { JumpseatError, messageOf } from "@jumpseat/core";
 import { z } from "zod";
 import { digestOf, type IssueDigest } from "../similar/ranking/index.ts";
 
-/** One issue of an evaluation set, with the answers that it is known to have. */
+/** One issue of an evaluation set, with its ground truth (`duplicateOf` and `type`). */
 export interface EvaluationIssue {
   number: number;
   title: string;
@@ -39,20 +39,20 @@ const reportSchema = z
     type: line.type?.trim().toLowerCase(),
   }));
 
-/** Reads JSON lines. `name` is the file's, for errors. */
+/** Parses an evaluation set in JSON Lines format. `name` is the file name to use in error messages. */
 export function parseReports(text: string, name: string): EvaluationIssue[] {
   const reports: EvaluationIssue[] = [];
   const lineOf = new Map<number, number>();
   for (const [index, line] of text.split("\n").entries()) {
-    // Trimming takes a byte order mark and a carriage return too.
+    // `trim` also removes a byte order mark and a carriage return.
     const json = line.trim();
     if (!json) continue;
-    const refuse = (reason: string): never => {
+    const fail = (reason: string): never => {
       throw new JumpseatError("usage", `${name}, line ${index + 1}: ${reason}. Correct or remove that line.`);
     };
-    const report = parseLine(json, refuse);
+    const report = parseLine(json, fail);
     const first = lineOf.get(report.number);
-    if (first) refuse(`number ${report.number} is already on line ${first}`);
+    if (first) fail(`number ${report.number} is already on line ${first}`);
     lineOf.set(report.number, index + 1);
     reports.push(report);
   }
@@ -60,18 +60,18 @@ export function parseReports(text: string, name: string): EvaluationIssue[] {
   throw new JumpseatError("usage", `${name} has no issues. Give one JSON object a line, with a number and a title.`);
 }
 
-function parseLine(json: string, refuse: (reason: string) => never): EvaluationIssue {
+function parseLine(json: string, fail: (reason: string) => never): EvaluationIssue {
   let value: unknown;
   try {
     value = JSON.parse(json);
   } catch (error) {
-    refuse(`not JSON (${messageOf(error).replace(/\p{Cc}/gu, "?")})`);
+    fail(`not JSON (${messageOf(error).replace(/\p{Cc}/gu, "?")})`);
   }
   const { data, error } = reportSchema.safeParse(value);
-  return data ?? refuse(error.issues.map(({ path, message }) => [...path, message].join(": ")).join("; "));
+  return data ?? fail(error.issues.map(({ path, message }) => [...path, message].join(": ")).join("; "));
 }
 
-/** What the product would store of it. The answers stay out. */
+/** Builds the digest that the index would store for this issue, without the ground truth. */
 export function digestOfReport({ number, title, body, createdAt, labels }: EvaluationIssue): IssueDigest {
   return digestOf({ number, title, body, createdAt, labels, updatedAt: createdAt, state: "open" });
 }

@@ -4,7 +4,7 @@ import { advance, START } from "./cursor.ts";
 const NOW = Date.parse("2026-01-01T00:00:00Z");
 const at = (second) => new Date(Date.parse("2025-01-01T00:00:00Z") + second * 1000).toISOString().replace(".000", "");
 
-function walk(issues, from = START, between = () => undefined) {
+function scan(issues, from = START, between = () => undefined) {
   const seen = new Set();
   for (let cursor = from, calls = 1; ; calls++) {
     const listed = issues
@@ -19,20 +19,20 @@ function walk(issues, from = START, between = () => undefined) {
   }
 }
 
-describe.each([1, 7, 100, 250, 1000])("a walk through 1,000 issues, %i to a second", (crowd) => {
+describe.each([1, 7, 100, 250, 1000])("a scan of 1,000 issues, with %i updated in each second", (perSecond) => {
   const make = () =>
-    Array.from({ length: 1000 }, (_, number) => ({ number, updatedAt: at(Math.floor(number / crowd)) }));
+    Array.from({ length: 1000 }, (_, number) => ({ number, updatedAt: at(Math.floor(number / perSecond)) }));
 
   it("skips none while others are edited and deleted between its pages", () => {
     const issues = make();
-    const { seen } = walk(issues, START, (calls) => {
+    const { seen } = scan(issues, START, (calls) => {
       issues.splice(calls * 3, 2);
       issues[calls * 11].updatedAt = at(5000 + calls);
     });
     expect(issues.filter(({ number }) => !seen.has(number))).toEqual([]);
   });
 
-  it("leaves the next walk one call to make", () => {
-    expect(walk(make(), walk(make()).cursor).calls).toBe(1);
+  it("lets the next scan finish in one request", () => {
+    expect(scan(make(), scan(make()).cursor).calls).toBe(1);
   });
 });

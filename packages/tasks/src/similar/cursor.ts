@@ -3,16 +3,16 @@ import { MINUTE, SECOND, type Issue, type IssueQuery } from "@jumpseat/core";
 const PAGE_SIZE = 100;
 
 /**
- * A place in a repository's issues, ordered by their last update. It moves by time and not by page number, so an issue
- * that changes or goes meanwhile pushes no other out of sight.
+ * A position in a repository's issues, ordered by update time. It advances by timestamp (`since`) rather than by page
+ * number, so an issue that is edited or deleted during the scan cannot make it skip another.
  *
- * Only a second with a whole page of updates needs page numbers. Its issues can slip to an earlier page and never to a
- * later one, so once its last page is found, its pages are read again from there to the first.
+ * Page numbers are needed only when a full page of issues shares one timestamp. Those issues can shift to an earlier
+ * page but never to a later one, so the scan finds the last such page and then rereads the pages backwards.
  */
 export interface IssueCursor {
   since?: string;
   page: number;
-  /** Set on the way back through such a second: where to go from its first page. */
+  /** Set during the backward pass: where to continue after reaching page 1. */
   onward?: { since: string; atEnd: boolean };
 }
 
@@ -22,7 +22,10 @@ export function queryAt({ since, page }: IssueCursor): IssueQuery {
   return { state: "all", sort: "updated", direction: "asc", since, page };
 }
 
-/** Where to read next, after `listed` was read at `cursor`. For a long list, GitHub names no last page. */
+/**
+ * Returns the next cursor, given the issues listed at the current one. A short page marks the end, because GitHub does
+ * not report the last page of a long list.
+ */
 export function advance(
   { since, page, onward }: IssueCursor,
   listed: Pick<Issue, "updatedAt">[],
@@ -40,7 +43,10 @@ export function advance(
   return { cursor: { since, page: page - 1, onward: { since: next, atEnd } }, atEnd: false };
 }
 
-/** Leaves a crowded second behind, so that no query reads it again, unless GitHub's clock may still be in it. */
+/**
+ * Steps past a timestamp that fills whole pages, so that later queries do not reread them. A recent timestamp is kept,
+ * because GitHub's clock may be behind ours and more updates may still get it.
+ */
 function nextSecond(time: string, now: number): string {
   const ms = Date.parse(time);
   return now - ms < MINUTE ? time : new Date(ms + SECOND).toISOString().replace(".000Z", "Z");

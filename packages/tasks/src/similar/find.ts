@@ -1,9 +1,11 @@
-import { type Issue, type JumpseatError, type TaskContext } from "@jumpseat/core";
-import { removedIssuesKey } from "./removed-issues.ts";
+import type { Issue, JumpseatError, TaskContext } from "@jumpseat/core";
 import { digestOf } from "./ranking/index.ts";
 import { IndexRefresh } from "./refresh.ts";
+import { removedIssuesKey } from "./removed-issues.ts";
 
 const MAX_MATCHES = 10;
+
+export type SimilarityDeps = Pick<TaskContext, "github" | "kv" | "emit" | "signal" | "settings">;
 
 export interface SimilarIssue extends Pick<Issue, "number" | "title" | "url" | "state" | "labels"> {
   /** From 0 to 1. */
@@ -16,15 +18,15 @@ export interface SimilarSearchResult {
   matches: SimilarIssue[];
   /** How many issues the index has. */
   indexed: number;
-  /** Why the index lacks some issues or their latest changes. */
+  /** Set if the index could not be brought up to date, so that it may lack issues or recent changes. */
   incompleteBecause?: JumpseatError;
 }
 
 /**
- * The ten issues nearest to `issue` in its repository, the best first. It builds the index if there is none, and shows
- * its progress as a step.
+ * Finds the issues most similar to `issue` in its repository, best first. It first builds or updates the index, and
+ * reports slow indexing as a step of the run.
  */
-export async function searchSimilar(context: TaskContext, issue: Issue): Promise<SimilarSearchResult> {
+export async function searchSimilar(context: SimilarityDeps, issue: Issue): Promise<SimilarSearchResult> {
   const { ranking, incompleteBecause } = await new IndexRefresh(context, issue.repo).run();
   for (const { number } of (await context.kv.get(removedIssuesKey(issue.repo))) ?? []) ranking.remove(number);
   const matches = ranking
@@ -35,12 +37,14 @@ export async function searchSimilar(context: TaskContext, issue: Issue): Promise
   return { matches, indexed: ranking.size, incompleteBecause };
 }
 
-/** The matches alone, for a caller to whom some are better than none. */
-export async function findSimilar(context: TaskContext, issue: Issue): Promise<SimilarIssue[]> {
+/** Like `searchSimilar`, for callers that do not need to know whether the index was complete. */
+export async function findSimilar(context: SimilarityDeps, issue: Issue): Promise<SimilarIssue[]> {
   return (await searchSimilar(context, issue)).matches;
 }
 
-/** The same, from an index that is at hand. Undefined if it would have to be built or loaded first. */
-export async function findSimilarIfLoaded(context: TaskContext, issue: Issue): Promise<SimilarIssue[] | undefined> {
+/**
+ * Like `findSimilar`, but returns undefined instead of waiting for the index to be built or loaded into this worker.
+ */
+export async function findSimilarIfLoaded(context: SimilarityDeps, issue: Issue): Promise<SimilarIssue[] | undefined> {
   return (await new IndexRefresh(context, issue.repo).isLoaded()) ? findSimilar(context, issue) : undefined;
 }

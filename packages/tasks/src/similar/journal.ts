@@ -3,27 +3,34 @@ import { HOUR, RETENTION_MS, type Issue, type KeyValueStore, type StoreKey } fro
 import { START, type IssueCursor } from "./cursor.ts";
 import type { IssueDigest } from "./ranking/index.ts";
 
-/** Raise it when digests change their meaning, and every index is built again. */
+/** Part of the storage key. Increase it when the meaning of a digest changes, to rebuild every index. */
 const FORMAT = 1;
 const CHUNK_SIZE = 200;
 
 export interface JournalEntry {
   number: number;
-  /** Differs when the issue's text, state or labels do. */
+  /** A hash of the issue's title, body, state and labels, for detecting changes. */
   stamp: string;
   digest: IssueDigest;
 }
 
-/** What counts of a journal. It is written after the entries, so a crash between the two only repeats a page. */
+/**
+ * A journal's metadata. Only the first `length` entries are valid. The head is written after the entries, so a crash
+ * between the two writes only causes one page of issues to be read again.
+ */
 export interface JournalHead {
+  /** A random id that changes whenever the index is rebuilt from scratch. */
   build: string;
-  /** Use does not put it off, so an issue whose deletion no webhook told of is gone by then. */
+  /** Not extended by use. The periodic rebuild drops deleted issues that no webhook reported. */
   expiresAt: number;
   length: number;
   cursor: IssueCursor;
   /** The cursor has reached the end of the list at least once. */
   built: boolean;
-  /** The lowest number seen. If it comes again with another date, another repository has taken the name. */
+  /**
+   * The lowest-numbered issue seen. If that number reappears with another creation date, the repository name now
+   * belongs to a different repository.
+   */
   first?: Pick<Issue, "number" | "createdAt">;
 }
 
@@ -36,7 +43,10 @@ export function newHead(): JournalHead {
   return { build: randomUUID(), expiresAt: Date.now() + RETENTION_MS, length: 0, cursor: START, built: false };
 }
 
-/** A repository's index as all workers share it: digests in the order of their arrival, of which the later one holds. */
+/**
+ * The stored form of a repository's index, shared by all workers: an append-only log of issue digests, in chunks. A
+ * later entry for an issue replaces an earlier one.
+ */
 export class IndexJournal {
   readonly key: string;
 
@@ -47,20 +57,24 @@ export class IndexJournal {
     this.key = `similar:${FORMAT}:${repo}`;
   }
 
-  /** One that is about to expire counts as gone, so that it does not go in the middle of a query. */
+  /**
+   * Returns the head. A journal that expires within an hour is treated as missing, so that it cannot expire mid-query.
+   */
   async head(): Promise<JournalHead | undefined> {
     const head = await this.kv.get(this.#storeKey<JournalHead>("head"));
     return head && head.expiresAt - Date.now() > HOUR ? head : undefined;
   }
 
-  /** The entries from `position` to the end of their chunk. None, if Redis has lost them. */
+  /**
+   * Returns the entries from `position` to the end of its chunk, or none if the chunk is missing or from another build.
+   */
   async read(head: JournalHead, position: number): Promise<JournalEntry[]> {
     const offset = position % CHUNK_SIZE;
     const chunk = await this.kv.get(this.#chunkAt(position));
     return chunk?.build === head.build ? chunk.entries.slice(offset, offset + head.length - position) : [];
   }
 
-  /** Stores `head` with the entries added. The caller holds the lock named `key`. */
+  /** Appends the entries, then stores and returns the updated head. The caller must hold the lock named `key`. */
   async append(head: JournalHead, added: JournalEntry[]): Promise<JournalHead> {
     const { build, expiresAt, length } = head;
     if (added.length > 0) {

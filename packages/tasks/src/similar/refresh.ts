@@ -5,9 +5,9 @@ import { IndexJournal, newHead, type JournalHead } from "./journal.ts";
 import type { Ranking } from "./ranking/index.ts";
 import { isLoaded, replicaOf, type IndexReplica } from "./replica.ts";
 
-export interface RefreshedIndex {
+interface RefreshedIndex {
   ranking: Ranking;
-  /** Why it lacks some issues or their latest changes. */
+  /** Set if the refresh failed partway, so that the index may lack issues or recent changes. */
   incompleteBecause?: JumpseatError;
 }
 
@@ -16,13 +16,20 @@ interface IssueListPage {
   issues: Issue[];
 }
 
-/** One run's work of bringing a repository's index up to date, from wherever the last one left it. */
+/**
+ * Brings a repository's index up to date for one run.
+ *
+ * The index has two forms: an `IndexJournal` in the key-value store, which all workers share, and an `IndexReplica` in
+ * each worker's memory, which is what gets searched. A refresh lists issues from the journal's cursor. If none has
+ * changed, it only updates the replica. Otherwise it takes the journal's lock and appends page by page. If GitHub is
+ * unavailable or rate-limited, it returns what has been indexed so far.
+ */
 export class IndexRefresh {
   readonly #journal: IndexJournal;
   #shown = false;
 
   constructor(
-    private readonly context: TaskContext,
+    private readonly context: Pick<TaskContext, "github" | "kv" | "emit" | "signal">,
     private readonly repo: string,
   ) {
     this.#journal = new IndexJournal(context.kv, repo);
@@ -33,7 +40,10 @@ export class IndexRefresh {
     return head !== undefined && isLoaded(this.#journal, head);
   }
 
-  /** Gives nothing of the index before GitHub has answered this requester about the repository. */
+  /**
+   * The index is shared between users, so nothing is returned until a GitHub request has shown that this requester can
+   * read the repository.
+   */
   async run(): Promise<RefreshedIndex> {
     const { kv, signal, github } = this.context;
     let page: IssueListPage | undefined;
@@ -57,7 +67,10 @@ export class IndexRefresh {
     }
   }
 
-  /** The usual case, which takes no lock: the page tells nothing new. */
+  /**
+   * The common case, which needs no lock: returns the replica if the listed page has no changes, and otherwise
+   * undefined.
+   */
   async #unchanged(head: JournalHead, { issues }: IssueListPage): Promise<IndexReplica | undefined> {
     const { cursor, atEnd } = advance(head.cursor, issues, Date.now());
     if (!head.built || !atEnd || cursor.since !== head.cursor.since || isDifferentRepo(head, issues)) return undefined;
@@ -65,10 +78,13 @@ export class IndexRefresh {
     return replica && (await replica.changedEntries(issues)).length === 0 ? replica : undefined;
   }
 
-  /** Each page is stored with the cursor that follows it, so whoever comes next goes on from there. */
-  async #extend(early: IssueListPage): Promise<IndexReplica> {
+  /**
+   * Appends pages until the end of the list. Each is stored with the next cursor, so another run can continue after a
+   * failure.
+   */
+  async #extend(prefetched: IssueListPage): Promise<IndexReplica> {
     let head = (await this.#journal.head()) ?? newHead();
-    let page = isDeepStrictEqual(queryAt(early.cursor), queryAt(head.cursor)) ? early : undefined;
+    let page = isDeepStrictEqual(queryAt(prefetched.cursor), queryAt(head.cursor)) ? prefetched : undefined;
     for (; ; page = undefined) {
       const { issues } = page ?? (await this.#list(head.cursor));
       const replica = isDifferentRepo(head, issues) ? undefined : await this.#load(head);
@@ -79,8 +95,8 @@ export class IndexRefresh {
       const { cursor, atEnd } = advance(head.cursor, issues, Date.now());
       const moved = { ...head, cursor, built: head.built || atEnd, first: lowestIssue(head, issues) };
       head = await this.#journal.append(moved, await replica.changedEntries(issues));
-      const isWhole = await replica.follow(this.#journal, head, this.context.signal);
-      if (atEnd && isWhole) return replica;
+      const isComplete = await replica.follow(this.#journal, head, this.context.signal);
+      if (atEnd && isComplete) return replica;
       this.#show("running", replica);
     }
   }

@@ -2,13 +2,16 @@ import { createHash } from "node:crypto";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { DAY, type Issue } from "@jumpseat/core";
 import { LRUCache } from "lru-cache";
-import type { JournalEntry, JournalHead, IndexJournal } from "./journal.ts";
+import type { IndexJournal, JournalEntry, JournalHead } from "./journal.ts";
 import { digestOf, Ranking } from "./ranking/index.ts";
 
-/** How many issues a worker keeps in memory, over all repositories. A larger repository is kept alone. */
+/**
+ * How many issues a worker keeps in memory across all repositories. A larger repository is still cached, but evicts all
+ * others.
+ */
 const MAX_ISSUES = 50_000;
 const MAX_REPOS = 100;
-/** How long indexing may keep the event loop from other runs. */
+/** How long indexing may block the event loop before it yields to other runs. */
 const SLICE_MS = 10;
 
 const replicas = new LRUCache<string, IndexReplica>({
@@ -18,7 +21,7 @@ const replicas = new LRUCache<string, IndexReplica>({
   ttl: DAY,
 });
 
-/** A worker's copy of a journal, in the form that can be searched. */
+/** A worker's searchable, in-memory copy of a journal. */
 export class IndexReplica {
   readonly ranking = new Ranking();
   readonly #stamps = new Map<number, string>();
@@ -26,12 +29,15 @@ export class IndexReplica {
 
   constructor(readonly build: string) {}
 
-  /** How many entries of the journal it lacks. */
+  /** How many journal entries have not been applied yet. */
   lag(head: JournalHead): number {
     return head.length - this.#length;
   }
 
-  /** False if part of the journal is lost. Runs that call it at one time share the work. */
+  /**
+   * Applies the journal's entries up to `head`. Returns false if some are missing from the store. Concurrent calls are
+   * safe, and each entry is applied once.
+   */
   async follow(journal: IndexJournal, head: JournalHead, signal: AbortSignal): Promise<boolean> {
     while (this.lag(head) > 0) {
       signal.throwIfAborted();
@@ -45,13 +51,13 @@ export class IndexReplica {
         this.#length += 1;
       });
     }
-    // The cache weighs a value only as it comes in.
+    // Reinsert, because the LRU cache computes a value's size only on insertion.
     replicas.delete(journal.key);
     replicas.set(journal.key, this);
     return true;
   }
 
-  /** Entries for those of the listed issues that it does not have as they are now. */
+  /** Returns journal entries for the listed issues that are new or have changed. */
   async changedEntries(listed: Issue[]): Promise<JournalEntry[]> {
     const entries: JournalEntry[] = [];
     await inSlices(listed, (issue) => {
@@ -65,18 +71,19 @@ export class IndexReplica {
   }
 }
 
-/** This worker's replica of the build that `head` belongs to, which is empty if it had none. */
+/** Returns this worker's replica for the head's build, creating an empty one if there is none. */
 export function replicaOf({ key }: IndexJournal, { build }: JournalHead): IndexReplica {
-  const kept = replicas.get(key);
-  if (kept?.build === build) return kept;
+  const cached = replicas.get(key);
+  if (cached?.build === build) return cached;
   const replica = new IndexReplica(build);
   replicas.set(key, replica);
   return replica;
 }
 
+/** Whether the index is complete and this worker's replica is nearly current, so that a search will be fast. */
 export function isLoaded({ key }: IndexJournal, head: JournalHead): boolean {
-  const kept = replicas.peek(key);
-  return head.built && kept?.build === head.build && kept.lag(head) < 1000;
+  const cached = replicas.peek(key);
+  return head.built && cached?.build === head.build && cached.lag(head) < 1000;
 }
 
 async function inSlices<T>(items: T[], work: (item: T, index: number) => void): Promise<void> {

@@ -1,8 +1,14 @@
 import type { Agent, Discussion, Label } from "@jumpseat/core";
+import {
+  askForJson,
+  clippedString,
+  dataBlock,
+  describeIssue,
+  paragraphs,
+  takeWithinLimit,
+  UNTRUSTED_DATA_RULE,
+} from "@jumpseat/toolkit";
 import { z } from "zod";
-import { describeIssue } from "@jumpseat/toolkit";
-import { askForJson, clippedString } from "@jumpseat/toolkit";
-import { dataBlock, UNTRUSTED_DATA_RULE, takeWithinLimit, paragraphs } from "@jumpseat/toolkit";
 import type { SimilarIssue } from "../similar/find.ts";
 
 export const TYPES = ["bug", "feature", "question", "documentation", "other"] as const;
@@ -22,12 +28,12 @@ export interface Assessment {
   type: (typeof TYPES)[number];
   priority: (typeof PRIORITIES)[number];
   reason: string;
-  /** Each is one of the repository's, in its spelling. */
+  /** Only labels that the repository has, spelled as it spells them. */
   labels: string[];
-  /** Each is one of `Evidence.similar`. */
+  /** Only issue numbers from `AssessmentInput.similar`. */
   duplicates: number[];
   missing: string[];
-  /** Empty if there is nothing to say. */
+  /** A draft reply to the reporter, or empty if none is needed. */
   reply: string;
 }
 
@@ -45,7 +51,10 @@ Answer with one JSON object and nothing else. Its texts are plain, with no Markd
 
 ${UNTRUSTED_DATA_RULE}`;
 
-/** The model's checked judgement. It is asked once more if its answer is wrong, and after that this throws `model_failed`. */
+/**
+ * Asks the model to assess an issue, and validates the answer. An invalid answer is retried once, then `model_failed`
+ * is thrown.
+ */
 export function assess(agent: Agent, evidence: AssessmentInput): Promise<Assessment> {
   return agent.turn({ system: SYSTEM, brief: true }, (session) =>
     askForJson(session, promptOf(evidence), schemaOf(evidence)),
@@ -82,7 +91,7 @@ function schemaOf({ labels, similar }: AssessmentInput): z.ZodType<Assessment> {
     labels: list(label, MAX_LABELS),
     duplicates: list(past, 3),
     missing: list(clippedString(80), 4),
-    // Half a reply could not be posted, so a long one is refused and not cut.
+    // A truncated reply could not be posted, so one that is too long is rejected instead of clipped.
     reply: z
       .string()
       .trim()

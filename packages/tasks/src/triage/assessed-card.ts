@@ -1,10 +1,15 @@
 import { hasCode, type Discussion, type Issue, type TaskContext } from "@jumpseat/core";
-import { findSimilar, type SimilarIssue } from "../similar/find.ts";
+import { findSimilar, type SimilarIssue, type SimilarityDeps } from "../similar/find.ts";
 import { assess } from "./assess.ts";
 import { cardOf, type TriageCard } from "./card.ts";
 
-/** The full card of an issue. Where the model or the index fails, it has whatever the other gave. */
-export async function assessedCard(context: TaskContext, discussion: Discussion): Promise<TriageCard> {
+export type AssessmentDeps = SimilarityDeps & Pick<TaskContext, "agent" | "log">;
+
+/**
+ * Builds an issue's card with similar issues and the model's assessment. If either is unavailable, the card still has
+ * the other.
+ */
+export async function assessedCard(context: AssessmentDeps, discussion: Discussion): Promise<TriageCard> {
   const { issue } = discussion;
   const [labels, similar] = await Promise.all([context.github.labels(issue.repo), similarIfAvailable(context, issue)]);
   const card = { ...cardOf(issue), similar };
@@ -17,7 +22,10 @@ export async function assessedCard(context: TaskContext, discussion: Discussion)
   }
 }
 
-async function similarIfAvailable(context: TaskContext, issue: Issue): Promise<SimilarIssue[] | undefined> {
+async function similarIfAvailable(
+  context: SimilarityDeps & Pick<TaskContext, "log">,
+  issue: Issue,
+): Promise<SimilarIssue[] | undefined> {
   try {
     return await findSimilar(context, issue);
   } catch (error) {

@@ -2,19 +2,19 @@ import type { GitHub, Issue } from "@jumpseat/core";
 import type { BacklogFilter } from "./target.ts";
 
 export const PAGE_SIZE = 100;
-/** How many pages one press, or one digest, may read. */
+/** How many pages of issues one button press, or one digest, may read. */
 export const MAX_PAGES = 10;
 
-/** A place in the list of a repository's open issues. */
+/** A position in the list of a repository's open issues. */
 export interface BacklogCursor {
   repo: string;
   filter: BacklogFilter;
-  /** Ages are counted from this time. */
+  /** The time from which the filter measures an issue's age. */
   now: number;
   /** The page that was read last, or 0. */
   page: number;
   pagesLeft: number;
-  /** Every number on the pages so far, whether or not the filter took it. */
+  /** Every issue number read so far, including those that the filter rejected. */
   seen: number[];
 }
 
@@ -23,8 +23,8 @@ export function startOfBacklog(repo: string, filter: BacklogFilter, now: number)
 }
 
 /**
- * The next issues that pass the filter, perhaps none. GitHub's pages are offsets, so each issue that is closed pulls an
- * unread one onto a page that was read. Reading therefore starts again at a page that holds something already seen.
+ * Returns the next issues that pass the filter, possibly none. GitHub paginates by offset, so closing an issue shifts
+ * an unread one onto a page that was already read. To miss none, this steps back to a page with an issue it has seen.
  */
 export async function readNextIssues(
   github: GitHub,

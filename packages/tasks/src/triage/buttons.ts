@@ -2,13 +2,14 @@ import type { Button } from "@jumpseat/core";
 import { duplicatesOf, hasDone, labelsOf, replyOf, type TriageCard } from "./card.ts";
 import { hasMore, shownCard, undoableCardIndex, type TriageSession } from "./session.ts";
 
+/** What a button does. Its values are joined, in order, into the button's action. */
 export type TriageIntent =
   | { kind: "labels" | "reply" | "close" | "keep" | "undo" | "summarize" | "similar" | "next" | "back" | "finish" }
   | { kind: "duplicate"; of: number };
 
 type ButtonSpec = Omit<Button, "action"> & { intent: TriageIntent };
 
-/** The deck's buttons. A press counts only if its action is that of one of them. */
+/** Returns the buttons for the session's current state. A press is accepted only if its action matches one of them. */
 export function buttonsOf(session: TriageSession): (Button & { intent: TriageIntent })[] {
   const card = shownCard(session);
   const specs: (ButtonSpec | false)[] = [
@@ -23,7 +24,7 @@ export function buttonsOf(session: TriageSession): (Button & { intent: TriageInt
     .map((spec) => ({ ...spec, action: [session.step, ...Object.values<string | number>(spec.intent)].join(":") }));
 }
 
-/** Keep and Close come first, so that they stay under the thumb from one card to the next. */
+/** Keep and Close come first, so that they are in the same position on every card. */
 function cardButtons(card: TriageCard, inBacklog: boolean): (ButtonSpec | false)[] {
   const isOpen = card.issue.state === "open";
   if (inBacklog && !isOpen) return [{ label: "Next", intent: { kind: "next" } }];

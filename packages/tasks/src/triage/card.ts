@@ -4,7 +4,9 @@ import { previewOf } from "../shared/issue-preview.ts";
 import type { SimilarIssue } from "../similar/find.ts";
 import type { Assessment } from "./assess.ts";
 
-/** What was decided about an issue, with all that is needed to take it back. `key` names its comment. */
+/**
+ * A decision on an issue, with what is needed to undo it. `key` is the idempotency key of the comment that it posts.
+ */
 export type TriageAction = { by: string } & (
   | { kind: "labels"; labels: string[] }
   | { kind: "reply"; text: string; key: string }
@@ -12,22 +14,26 @@ export type TriageAction = { by: string } & (
   | { kind: "close" | "keep" }
 );
 
-/** An issue as it was last shown. Of the body only a hash is kept, since a deck stores every card that it has dealt. */
-export type IssueSnapshot = Omit<Issue, "body"> & { bodyHash: string };
+/**
+ * An issue as it was last shown. Only a hash of the body is kept, because a session stores every card that it has
+ * shown.
+ */
+type IssueSnapshot = Omit<Issue, "body"> & { bodyHash: string };
 
 export interface TriageCard {
   issue: IssueSnapshot;
   /** The body's first sentence, as a Markdown quote. */
   quote?: string;
-  /** Absent until the repository's index has been consulted. */
+  /** Absent until the similarity index has been searched. */
   similar?: SimilarIssue[];
   assessment?: Assessment;
-  /** Why the model, which was asked, gave no assessment. */
+  /** The error message, if the model was asked for an assessment and failed. */
   fault?: string;
+  /** The actions taken on this issue, oldest first. The property's name is part of the saved state. */
   deeds: TriageAction[];
 }
 
-/** These say what became of an issue, and nothing about a new one that resembles it. */
+/** Labels that record an issue's status or resolution. They are not copied to similar issues. */
 const STATUS_LABEL = /duplicate|invalid|won.?t.?fix|stale|fixed|resolved|released|needs|waiting/i;
 
 export function cardOf(issue: Issue): TriageCard {
@@ -42,13 +48,16 @@ export const hasLabel = (labels: string[], wanted: string): boolean =>
 export const hasDone = ({ deeds }: TriageCard, ...kinds: TriageAction["kind"][]): boolean =>
   deeds.some(({ kind }) => kinds.includes(kind));
 
-/** The model's choice first, then the index's. */
+/** Returns up to two likely duplicates: those that the model named first, then those that the index rates as likely. */
 export function duplicatesOf({ similar = [], assessment }: TriageCard): SimilarIssue[] {
   const named = similar.filter(({ number }) => assessment?.duplicates.includes(number));
   return [...new Set([...named, ...similar.filter(({ likely }) => likely)])].slice(0, 2);
 }
 
-/** The labels to add: the model's, or without it those of the likeliest duplicate and of most near issues. */
+/**
+ * Returns the labels to suggest. They are the model's or, without an assessment, those of the likeliest duplicate plus
+ * any that three of the five nearest issues share.
+ */
 export function labelsOf(card: TriageCard): string[] {
   const near = card.similar?.slice(0, 5).filter(({ score }) => score > 0) ?? [];
   const common = near
@@ -62,6 +71,7 @@ export function replyOf(card: TriageCard): string {
   return hasDone(card, "reply") ? "" : (card.assessment?.reply ?? "");
 }
 
+/** Describes, for the user, how an issue has changed since it was shown. */
 export function changesBetween(shown: IssueSnapshot, now: IssueSnapshot): string[] {
   const added = now.commentCount - shown.commentCount;
   return [
@@ -72,7 +82,10 @@ export function changesBetween(shown: IssueSnapshot, now: IssueSnapshot): string
   ].filter((change) => change !== false);
 }
 
-/** The card once `deed` is done, so that its own write is not taken for someone else's change. */
+/**
+ * Records the action and applies it to the snapshot, so that our own write is not later mistaken for someone else's
+ * change.
+ */
 export function withAction(card: TriageCard, action: TriageAction): TriageCard {
   const issue = { ...card.issue };
   if (action.kind === "labels") issue.labels = [...issue.labels, ...action.labels];
@@ -81,6 +94,7 @@ export function withAction(card: TriageCard, action: TriageAction): TriageCard {
   return { ...card, issue, deeds: [...card.deeds.filter(({ kind }) => kind !== "keep"), action] };
 }
 
+/** The inverse of `withAction`. */
 export function withoutAction(card: TriageCard, action: TriageAction): TriageCard {
   const issue = { ...card.issue };
   if (action.kind === "labels") issue.labels = issue.labels.filter((label) => !hasLabel(action.labels, label));

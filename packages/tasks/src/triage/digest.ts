@@ -1,14 +1,13 @@
-import { clip, count, DAY, escapeMarkdown, type Issue, type TaskResult, type TaskContext } from "@jumpseat/core";
-import { paragraphs } from "@jumpseat/toolkit";
-import { footer } from "@jumpseat/toolkit";
-import { findSimilarIfLoaded } from "../similar/find.ts";
+import { clip, count, DAY, escapeMarkdown, type Issue, type TaskContext, type TaskResult } from "@jumpseat/core";
+import { footer, paragraphs } from "@jumpseat/toolkit";
+import { findSimilarIfLoaded, type SimilarityDeps } from "../similar/find.ts";
 import { MAX_PAGES, readNextIssues, type BacklogCursor } from "./backlog.ts";
 import { describeFilter } from "./target.ts";
 
 const SHOWN = 10;
 const MAX_IN_DATA = 100;
 
-/** Trackers spell their labels in many ways. Each row counts once for an issue. */
+/** Patterns, because repositories name their labels differently. Each row counts at most once for an issue. */
 const LABEL_WEIGHTS: [RegExp, number][] = [
   [/security|vulnerab|critical|urgent|blocker|data.?loss|\bp0\b/i, 8],
   [/regression|crash|\bhigh\b|\bp1\b/i, 4],
@@ -23,8 +22,14 @@ interface ScoredIssue {
   reasons: string[];
 }
 
-/** The backlog for someone who is not there to press: what most needs a look, by metadata alone. */
-export async function postBacklogDigest(context: TaskContext, start: BacklogCursor): Promise<TaskResult<never>> {
+/**
+ * Posts a ranked list of the issues that most need attention, using metadata only. It replaces the interactive cards
+ * where nobody can press buttons, such as in a scheduled run.
+ */
+export async function postBacklogDigest(
+  context: SimilarityDeps & Pick<TaskContext, "askedAt">,
+  start: BacklogCursor,
+): Promise<TaskResult<never>> {
   const { repo, filter, now } = start;
   const issues: Issue[] = [];
   let backlog = start;
@@ -35,16 +40,16 @@ export async function postBacklogDigest(context: TaskContext, start: BacklogCurs
   }
   const ranked = issues.map((issue) => rank(issue, now)).sort((a, b) => b.score - a.score);
   const entries = await Promise.all(
-    ranked.slice(0, MAX_IN_DATA).map(async ({ issue, score, reasons }, place) => {
+    ranked.slice(0, MAX_IN_DATA).map(async ({ issue, score, reasons }, index) => {
       const { number, title, url, labels } = issue;
       const duplicate =
-        place < SHOWN ? (await findSimilarIfLoaded(context, issue))?.find(({ likely }) => likely) : undefined;
+        index < SHOWN ? (await findSimilarIfLoaded(context, issue))?.find(({ likely }) => likely) : undefined;
       return { number, title, url, labels, score, reasons, duplicateOf: duplicate?.number };
     }),
   );
-  const list = entries.slice(0, SHOWN).map(({ number, title, url, reasons, duplicateOf }, place) => {
+  const list = entries.slice(0, SHOWN).map(({ number, title, url, reasons, duplicateOf }, index) => {
     const notes = [clip(title, 100), ...reasons, ...(duplicateOf ? [`likely duplicate of #${duplicateOf}`] : [])];
-    return `${place + 1}. [#${number}](${url}) ${notes.map(escapeMarkdown).join(" · ")}`;
+    return `${index + 1}. [#${number}](${url}) ${notes.map(escapeMarkdown).join(" · ")}`;
   });
   const complete = backlog.pagesLeft === 0;
   const text = paragraphs(

@@ -2,21 +2,21 @@ import {
   formatRef,
   JumpseatError,
   NO_REPO,
-  type TaskResult,
   type Ref,
   type Task,
   type TaskContext,
+  type TaskResult,
 } from "@jumpseat/core";
 import { defaultRepo, resolveIssueRef } from "@jumpseat/toolkit";
 import { rememberSubjects } from "../shared/subjects.ts";
+import { assessedCard, type AssessmentDeps } from "./assessed-card.ts";
 import { startOfBacklog } from "./backlog.ts";
 import { buttonsOf } from "./buttons.ts";
 import { cardOf, hasLabel, labelsOf, withAction, type TriageCard } from "./card.ts";
-import { showNextCard, type TriageSession } from "./session.ts";
 import { postBacklogDigest } from "./digest.ts";
 import { handlePress } from "./press.ts";
-import { renderSession, renderAssessing } from "./render.ts";
-import { assessedCard } from "./assessed-card.ts";
+import { renderAssessing, renderSession } from "./render.ts";
+import { showNextCard, type TriageSession } from "./session.ts";
 import { looksLikeTarget, parseTarget } from "./target.ts";
 
 export const triage: Task<TriageSession> = {
@@ -59,20 +59,29 @@ export const triage: Task<TriageSession> = {
   },
 };
 
-async function triageIssue(context: TaskContext, ref: Ref): Promise<TaskResult<TriageSession>> {
+async function triageIssue(
+  context: AssessmentDeps & Pick<TaskContext, "chat" | "request" | "conversation">,
+  ref: Ref,
+): Promise<TaskResult<TriageSession>> {
   const discussion = await context.github.discussion(ref);
   if (discussion.issue.kind !== "issue") {
     throw new JumpseatError("usage", `${formatRef(ref)} is a pull request. Try \`review ${formatRef(ref)}\`.`);
   }
-  // Each edit of a comment stays in its history, so there only the finished card is posted.
+  // GitHub keeps a comment's edit history, so post only the finished card there.
   if (context.chat && context.request.place?.platform !== "github") renderAssessing(context, cardOf(discussion.issue));
   const card = await labelByRule(context, await assessedCard(context, discussion));
   await rememberSubjects(context, [ref]);
   return renderSession(context, { repo: ref.repo, step: 0, cards: [card], at: 0, queue: [] });
 }
 
-/** The one write with no press: those of the model's labels that the rule's operator has listed. */
-async function labelByRule({ request, github }: TaskContext, card: TriageCard): Promise<TriageCard> {
+/**
+ * Applies the model's labels that the automation rule lists in `applyLabels`. This is triage's only write without a
+ * button press.
+ */
+async function labelByRule(
+  { request, github }: Pick<TaskContext, "request" | "github">,
+  card: TriageCard,
+): Promise<TriageCard> {
   const labels = labelsOf(card).filter((label) => hasLabel(request.applyLabels ?? [], label));
   if (!card.assessment || labels.length === 0) return card;
   await github.addLabels(card.issue, labels);

@@ -1,5 +1,6 @@
 import { DAY, inlineCode, JumpseatError, type StoreKey, type TaskContext } from "@jumpseat/core";
-import { findSimilar } from "../similar/find.ts";
+import { findSimilar, type SimilarityDeps } from "../similar/find.ts";
+import { assessedCard, type AssessmentDeps } from "./assessed-card.ts";
 import type { TriageIntent } from "./buttons.ts";
 import {
   cardOf,
@@ -9,17 +10,16 @@ import {
   replyOf,
   withAction,
   withoutAction,
-  type TriageCard,
   type TriageAction,
+  type TriageCard,
 } from "./card.ts";
-import { showNextCard, shownCard, undoableCardIndex, withCard, type TriageSession } from "./session.ts";
 import { describeAction, renderAssessing } from "./render.ts";
-import { assessedCard } from "./assessed-card.ts";
+import { shownCard, showNextCard, undoableCardIndex, withCard, type TriageSession } from "./session.ts";
 import { writesToApply, writesToUndo, type GitHubWrite } from "./writes.ts";
 
-/** The deck after a press of one of its buttons by the person named `by`. */
+/** Handles a button press by the user named `by`, and returns the updated session. */
 export async function handlePress(
-  context: TaskContext,
+  context: AssessmentDeps & Pick<TaskContext, "id">,
   session: TriageSession,
   intent: TriageIntent,
   by: string,
@@ -54,8 +54,10 @@ export async function handlePress(
   }
 }
 
-/** GitHub creates a label that it does not know, and one may have been deleted since the card was made. */
-async function existingLabels({ github }: TaskContext, card: TriageCard): Promise<string[]> {
+/**
+ * Returns the suggested labels that still exist. GitHub would recreate one that was deleted after the card was made.
+ */
+async function existingLabels({ github }: Pick<TaskContext, "github">, card: TriageCard): Promise<string[]> {
   const known = (await github.labels(card.issue.repo)).map(({ name }) => name);
   const labels = labelsOf(card).filter((label) => hasLabel(known, label));
   if (labels.length > 0) return labels;
@@ -63,16 +65,18 @@ async function existingLabels({ github }: TaskContext, card: TriageCard): Promis
 }
 
 async function applyAction(
-  context: TaskContext,
+  context: SimilarityDeps & Pick<TaskContext, "id">,
   session: TriageSession,
   card: TriageCard,
   action: TriageAction,
 ): Promise<TriageSession> {
   const after = withAction(card, action);
   const decided = withCard(session, session.at, after);
+  // Stay on the card while it still offers the other of its two suggestions, the labels and the reply.
   const isHalfDone =
     (action.kind === "labels" && replyOf(after)) || (action.kind === "reply" && labelsOf(after).length > 0);
-  // The next card is read first: a failure after the write would lose the write's Undo.
+  // Load the next card before writing. If loading failed after the write, the action would not be saved and could not
+  // be undone.
   const next = isHalfDone ? decided : await showNextCard(context, decided);
   const warned = await writeIfUnchanged(
     context,
@@ -85,7 +89,10 @@ async function applyAction(
   return next.at === session.at ? next : { ...next, notice: `✓ #${card.issue.number}: ${describeAction(action)}` };
 }
 
-async function undo(context: TaskContext, session: TriageSession): Promise<TriageSession> {
+async function undo(
+  context: Pick<TaskContext, "github" | "kv" | "signal" | "id">,
+  session: TriageSession,
+): Promise<TriageSession> {
   const at = undoableCardIndex(session) ?? session.at;
   const card = session.cards[at];
   const action = card?.deeds.at(-1);
@@ -96,9 +103,12 @@ async function undo(context: TaskContext, session: TriageSession): Promise<Triag
   );
 }
 
-/** Makes the writes, unless the issue is no longer as card `at` shows it. It then gives the deck that says so. */
+/**
+ * Performs the writes and returns undefined. If the issue has changed since card `at` was shown, it writes nothing and
+ * returns a session with the refreshed card and a warning.
+ */
 async function writeIfUnchanged(
-  { github, kv, signal, id }: TaskContext,
+  { github, kv, signal, id }: Pick<TaskContext, "github" | "kv" | "signal" | "id">,
   session: TriageSession,
   at: number,
   kind: string,
@@ -106,17 +116,18 @@ async function writeIfUnchanged(
 ): Promise<TriageSession | undefined> {
   const card = session.cards[at];
   if (!card || !first) return undefined;
-  // A press that is repeated, after a crash or a failure halfway, must not take its own write for a change.
-  const begun: StoreKey<true> = { key: `triage:${id}:${session.step}:${kind}`, ttlMs: DAY };
-  if (!(await kv.get(begun))) {
+  // Marks that the writes have started. A press repeated after a crash or a partial failure then skips the check, which
+  // would mistake our own write for someone else's change.
+  const startedKey: StoreKey<true> = { key: `triage:${id}:${session.step}:${kind}`, ttlMs: DAY };
+  if (!(await kv.get(startedKey))) {
     const { issue, quote } = cardOf(await github.issue(card.issue));
     const changes = changesBetween(card.issue, issue).join(", and ");
     const notice = `⚠️ **#${issue.number} has changed:** ${changes}. Nothing was written. Look again before you decide.`;
     if (changes) return { ...withCard(session, at, { ...card, issue, quote }), notice };
-    await kv.set(begun, true);
+    await kv.set(startedKey, true);
   }
   await first().catch(async (error: unknown) => {
-    if (!signal.aborted) await kv.delete(begun);
+    if (!signal.aborted) await kv.delete(startedKey);
     throw error;
   });
   for (const write of others) await write();

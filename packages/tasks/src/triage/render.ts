@@ -6,14 +6,14 @@ import {
   formatRef,
   inlineCode,
   type FooterItem,
-  type TaskResult,
   type TaskContext,
+  type TaskResult,
 } from "@jumpseat/core";
 import { paragraphs } from "@jumpseat/toolkit";
 import type { SimilarIssue } from "../similar/find.ts";
 import { PAGE_SIZE } from "./backlog.ts";
 import { buttonsOf } from "./buttons.ts";
-import { duplicatesOf, hasDone, labelsOf, replyOf, type TriageCard, type TriageAction } from "./card.ts";
+import { duplicatesOf, hasDone, labelsOf, replyOf, type TriageAction, type TriageCard } from "./card.ts";
 import { hasMore, shownCard, type TriageSession } from "./session.ts";
 import { describeFilter } from "./target.ts";
 
@@ -22,8 +22,11 @@ const lines = (...parts: (string | false | undefined)[]): string => parts.filter
 const field = (name: string, value: string): string => value && `**${name}:** ${value}`;
 const linkTo = ({ issue }: TriageCard): FooterItem => ({ text: formatRef(issue), url: issue.url });
 
-/** Rewrites the run's one message to show the deck, and keeps the run open to presses where there can be any. */
-export function renderSession({ emit, request }: TaskContext, session: TriageSession): TaskResult<TriageSession> {
+/** Updates the run's message to show the session. If there are buttons, the session is saved as the run's state. */
+export function renderSession(
+  { emit, request }: Pick<TaskContext, "emit" | "request">,
+  session: TriageSession,
+): TaskResult<TriageSession> {
   const card = shownCard(session);
   const available = request.place?.platform === "github" ? [] : buttonsOf(session);
   const buttons = available.map(({ label, action, tone }) => ({ label, action, tone }));
@@ -43,8 +46,8 @@ export function renderSession({ emit, request }: TaskContext, session: TriageSes
   };
 }
 
-/** What is known of the issue, while the model reads it. */
-export function renderAssessing({ emit }: TaskContext, card: TriageCard): void {
+/** Shows the card without buttons while the model assesses the issue. */
+export function renderAssessing({ emit }: Pick<TaskContext, "emit">, card: TriageCard): void {
   const footer = [linkTo(card), { text: "Assessing…" }];
   emit({ type: "reply", reply: 0, text: describeCard(card), footer, buttons: [] });
 }
@@ -85,7 +88,10 @@ export function describeAction(action: TriageAction): string {
   return `${{ reply: "Reply posted", close: "Closed", keep: "Kept open" }[action.kind]} ${by}`;
 }
 
-/** Pages that have not been read hold pull requests too, so until the last one there is only a bound. */
+/**
+ * Formats "3 of 40". Unread pages also contain pull requests, so the total is an upper bound until the last page is
+ * read.
+ */
 function position({ at, cards, queue, backlog }: TriageSession): string {
   const unread = (backlog?.pagesLeft ?? 0) * PAGE_SIZE;
   return `${at + 1} of ${unread > 0 ? "up to " : ""}${(cards.length + queue.length + unread).toLocaleString("en")}`;
@@ -110,9 +116,9 @@ function describeTotals(session: TriageSession): string {
   const parts = Object.entries(totalsOf(session)).flatMap(([what, times]) =>
     times > 0 ? `${times} ${what === "duplicate" ? "closed as duplicate" : what}` : [],
   );
-  const isWhole = !more && decided === session.cards.length;
+  const isComplete = !more && decided === session.cards.length;
   return lines(
-    `**${count(decided, "issue")} triaged${isWhole ? ", and none is left" : " so far"}**`,
+    `**${count(decided, "issue")} triaged${isComplete ? ", and none is left" : " so far"}**`,
     parts.join(" · "),
   );
 }

@@ -1,18 +1,24 @@
 import { hasCode, type Issue, type TaskContext } from "@jumpseat/core";
-import { findSimilarIfLoaded } from "../similar/find.ts";
+import { findSimilarIfLoaded, type SimilarityDeps } from "../similar/find.ts";
 import { MAX_PAGES, readNextIssues, type BacklogCursor } from "./backlog.ts";
 import { cardOf, hasDone, type TriageCard } from "./card.ts";
 
-/** All that a triage message remembers between presses. `triage <ref>` is a deck of one card, with no backlog. */
+/**
+ * The state of a triage message, saved between button presses.
+ *
+ * The message shows one card (an issue) at a time. A decision is written to GitHub and advances to the next card, which
+ * is loaded from `queue`, or from `backlog` when the queue is empty. After the last card come the totals. `triage
+ * <ref>` is a session with one card and no backlog.
+ */
 export interface TriageSession {
   repo: string;
-  /** Counts the presses that were acted on. Each button carries it, so one from an earlier message does nothing. */
+  /** The number of presses handled. Each button's action includes it, so a press on an outdated button is ignored. */
   step: number;
-  /** Those dealt so far. */
+  /** The cards loaded so far. */
   cards: TriageCard[];
-  /** The card on show. One past the last, it is the tally. */
+  /** The index of the current card. `cards.length` means that the totals are shown. */
   at: number;
-  /** The numbers that have been listed and not yet dealt. */
+  /** Numbers of issues that have been listed but have no card yet. */
   queue: number[];
   backlog?: BacklogCursor;
   /** Markdown, shown above the card until the next press. */
@@ -27,21 +33,22 @@ export function hasMore({ queue, backlog }: TriageSession): boolean {
   return queue.length > 0 || (backlog?.pagesLeft ?? 0) > 0;
 }
 
-/** Undo is for the card on show or, since a decision turns the card, for the one before it. */
+/** Undo applies to the current card or, because a decision advances to the next card, to the previous one. */
 export function undoableCardIndex({ cards, at }: TriageSession): number | undefined {
   return [at, at - 1].find((index) => cards[index]?.deeds.length);
 }
 
-export async function showNextCard(context: TaskContext, session: TriageSession): Promise<TriageSession> {
+/** Advances to the next card, loading it if necessary. A session without a backlog stays on its one card. */
+export async function showNextCard(context: SimilarityDeps, session: TriageSession): Promise<TriageSession> {
   if (!session.backlog) return session;
   return session.at + 1 < session.cards.length
     ? { ...session, at: session.at + 1 }
     : loadNextCard(context, session, session.backlog);
 }
 
-/** Shows a new card, or the tally if there is none. An issue that was closed while it waited is passed over. */
+/** Advances to a new card, or to the totals if there is none. Issues that were closed while queued are skipped. */
 async function loadNextCard(
-  context: TaskContext,
+  context: SimilarityDeps,
   session: TriageSession,
   start: BacklogCursor,
 ): Promise<TriageSession> {
@@ -64,21 +71,31 @@ async function loadNextCard(
   return { ...session, backlog, queue, at: session.cards.length, cards: [...session.cards, ...loaded] };
 }
 
-async function stillOpen({ github }: TaskContext, repo: string, number: number): Promise<Issue | undefined> {
+async function stillOpen(
+  { github }: Pick<TaskContext, "github">,
+  repo: string,
+  number: number,
+): Promise<Issue | undefined> {
   try {
     const issue = await github.issue({ repo, number });
     return issue.state === "open" && issue.number === number ? issue : undefined;
   } catch (error) {
     if (!hasCode(error, "not_found")) throw error;
-    // To someone who may not read the repository every issue is missing, and they must not run the deck down.
+    // A user without access to the repository gets `not_found` for every issue. This call throws for them, so that
+    // their press does not empty the queue.
     await github.repo(repo);
     return undefined;
   }
 }
 
-/** The card on show. It offers no issue that this deck has closed as a duplicate, or two could close each other. */
+/**
+ * Returns the current card. Issues that this session closed as duplicates are removed from its similar issues, so that
+ * two issues cannot be closed as duplicates of each other.
+ */
 export function shownCard({ cards, at }: TriageSession): TriageCard | undefined {
   const card = cards[at];
-  const gone = new Set(cards.filter((each) => hasDone(each, "duplicate")).map(({ issue }) => issue.number));
-  return card && { ...card, similar: card.similar?.filter(({ number }) => !gone.has(number)) };
+  const closedAsDuplicate = new Set(
+    cards.filter((each) => hasDone(each, "duplicate")).map(({ issue }) => issue.number),
+  );
+  return card && { ...card, similar: card.similar?.filter(({ number }) => !closedAsDuplicate.has(number)) };
 }

@@ -18,6 +18,6 @@ it.each([
   ["older:soon", "is not a repository or a filter"],
   ["#1 #2", "one issue"],
   ["label:bug unlabelled", "cannot have a label"],
-])("refuses %j", (text, fault) => {
-  expect(() => parseTarget(text)).toThrow(fault);
+])("refuses %j", (text, reason) => {
+  expect(() => parseTarget(text)).toThrow(reason);
 });

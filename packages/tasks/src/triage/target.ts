@@ -52,7 +52,7 @@ export function parseTarget(text: string): TriageTarget {
   return { ref: parseOneRef(rest, "triage #123", `Triage takes one issue, or a whole backlog. ${HINT}`) };
 }
 
-/** Plain text, and empty for a filter that lets everything through. */
+/** Describes the filter in plain text. Returns an empty string if it matches every issue. */
 export function describeFilter({ labels, unlabelled, olderMs, newerMs }: BacklogFilter): string {
   return [
     ...labels.map((label) => `labelled ${label}`),
@@ -64,6 +64,6 @@ export function describeFilter({ labels, unlabelled, olderMs, newerMs }: Backlog
     .join(", ");
 }
 
-function usage(fault: string): JumpseatError {
-  return new JumpseatError("usage", `${fault} ${HINT}`);
+function usage(reason: string): JumpseatError {
+  return new JumpseatError("usage", `${reason} ${HINT}`);
 }

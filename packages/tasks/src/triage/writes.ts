@@ -1,16 +1,19 @@
 import { escapeMarkdown, type GitHub, type Ref } from "@jumpseat/core";
 import type { TriageAction } from "./card.ts";
 
-/** One call to GitHub. Each is safe to repeat. */
+/** One idempotent call to GitHub. */
 export type GitHubWrite = () => Promise<unknown>;
 
-/** Anyone may comment on a public issue, so the write that needs more rights goes first. */
+/**
+ * Returns the calls that carry out an action. Closing comes before commenting, because anyone may comment on a public
+ * issue: a user who may not close it then fails before leaving a comment.
+ */
 export function writesToApply(github: GitHub, ref: Ref, action: TriageAction): GitHubWrite[] {
   switch (action.kind) {
     case "labels":
       return [() => github.addLabels(ref, action.labels)];
     case "reply":
-      // As the card showed it, so that no link or picture is posted unseen.
+      // Escaped as on the card, so that the comment has no link or image that the user did not see.
       return [() => github.comment(ref, escapeMarkdown(action.text), action.key)];
     case "close":
       return [() => github.close(ref, "not_planned")];

@@ -3,9 +3,12 @@ import { termsOf } from "./terms.ts";
 
 type IssueMetadata = Pick<Issue, "number" | "title" | "state" | "labels" | "createdAt" | "updatedAt">;
 
-/** All that ranking needs of one issue. It depends on no other issue, so it can be stored. */
+/**
+ * What ranking needs to know about one issue. It does not depend on other issues, so it can be computed once and
+ * stored.
+ */
 export interface IssueDigest extends IssueMetadata {
-  /** For each distinct line of the body that counts, its terms with spaces between. */
+  /** One string for each distinct indexed line of the body: its terms, separated by spaces. */
   lines: string[];
 }
 
@@ -16,25 +19,34 @@ const MAX_LINES_READ = 2000;
 const MAX_TERMS = 500;
 export const MAX_LINES = 200;
 
-/** A frame of a stack trace: the JVM, JavaScript and .NET; Python; gdb and PHP; Rust; Go and Ruby. */
+/**
+ * Matches a stack frame. The alternatives cover, in order: the JVM, JavaScript and .NET; Python; gdb and PHP; Rust; Go
+ * and Ruby.
+ */
 const FRAME =
   /^(?:at \S.*(?:\)|:\d+|:line \d+|\])$|at [\w$.]+\(|File ".*", line \d|#\d+ +(?:0x|\/)|\d+: +(?:0x|\S+::)|(?:from )?\S+\.(?:go|rb):\d)/;
-/** The lines kept at each end of a trace. Languages differ in which end holds the fault; the middle is the framework. */
+/**
+ * Lines kept at each end of a stack trace. Which end shows the error depends on the language; the middle is mostly
+ * framework code.
+ */
 const END_LINES = 3;
-/** A template's comments and unticked options. An unclosed comment matches too, which keeps the search linear. */
+/**
+ * Matches HTML comments and unticked checkboxes. An unclosed comment matches too, which keeps matching linear in time.
+ */
 const TEMPLATE_TEXT = /<!--[^]*?(?:-->|$(?![^]))|^[ \t]*[-*] \[ \].*/gm;
 
+/** Reduces an issue to its metadata and the search terms of its body. */
 export function digestOf(issue: IssueMetadata & Pick<Issue, "body">): IssueDigest {
   const { number, title, state, labels, createdAt, updatedAt, body } = issue;
   const lines = new Set<string>();
-  let room = MAX_TERMS;
+  let termsLeft = MAX_TERMS;
   for (const line of linesOf(body)) {
-    const terms = termsOf(line).slice(0, room);
+    const terms = termsOf(line).slice(0, termsLeft);
     const joined = terms.join(" ");
     if (!joined || lines.has(joined)) continue;
     lines.add(joined);
-    room -= terms.length;
-    if (room === 0 || lines.size === MAX_LINES) break;
+    termsLeft -= terms.length;
+    if (termsLeft === 0 || lines.size === MAX_LINES) break;
   }
   return { number, title, state, labels, createdAt, updatedAt, lines: [...lines] };
 }

@@ -1,11 +1,14 @@
-/** Gives each text a small id and counts the issues that hold it. An id that nobody holds is used again. */
+/**
+ * Assigns each string (a term or a line) a small integer id, and counts the issues that contain it. An id is reused
+ * once its count drops to zero.
+ */
 export class DocumentFrequencies {
   readonly #ids = new Map<number, number>();
   readonly #hashes: number[] = [];
   readonly #counts: number[] = [];
   readonly #free: number[] = [];
 
-  /** The id of `text`. Until `hold` is called with it, it is counted as in no issue. */
+  /** Returns the id of `text`. A new id has a count of zero until it is passed to `retain`. */
   idOf(text: string): number {
     const hash = hashOf(text);
     let id = this.#ids.get(hash);
@@ -31,7 +34,7 @@ export class DocumentFrequencies {
     }
   }
 
-  /** By id, what `weigh` gives for the number of issues that hold it, less one for the ids in `except`. */
+  /** Returns `weigh(count)` for every id, indexed by id. The counts of the ids in `except` are reduced by one first. */
   weights(weigh: (count: number) => number, except: Iterable<number> = []): Float32Array {
     const counts = this.#counts;
     const weights = new Float32Array(counts.length);
@@ -45,7 +48,10 @@ export class DocumentFrequencies {
   }
 }
 
-/** FNV-1a, cut to an integer that V8 stores inline. A rare collision only makes two texts count as one. */
+/**
+ * FNV-1a, truncated to 31 bits so that V8 stores it without allocating. A rare collision only makes two strings count
+ * as one.
+ */
 function hashOf(text: string): number {
   let hash = 0x811c9dc5;
   for (let at = 0; at < text.length; at++) hash = Math.imul(hash ^ text.charCodeAt(at), 0x01000193);

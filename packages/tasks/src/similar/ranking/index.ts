@@ -4,7 +4,7 @@ import { VectorSpace, type TermVector } from "./vectors.ts";
 
 export { digestOf, type IssueDigest } from "./digest.ts";
 
-export interface Neighbour extends Pick<IssueDigest, "number" | "title" | "state" | "labels"> {
+interface Neighbour extends Pick<IssueDigest, "number" | "title" | "state" | "labels"> {
   /** From 0 to 1. */
   score: number;
   /** Close enough to be called a likely duplicate. */
@@ -16,15 +16,17 @@ interface RankedIssue extends Pick<IssueDigest, "number" | "title" | "state" | "
   vector: TermVector;
 }
 
-/** The power that likeness is raised to: for two issues filed together, and more with the log of the days between. */
+/** score = similarity ** (BASE_EXPONENT + AGE_EXPONENT * ln(1 + days between the two issues' creation)) */
 const BASE_EXPONENT = 0.75;
 const AGE_EXPONENT = 0.08;
-/** See the table in docs/duplicates.md for what this catches and how often it is raised. */
+/**
+ * The score from which an issue is called a likely duplicate. docs/duplicates.md has measurements for this threshold.
+ */
 const LIKELY_THRESHOLD = 0.45;
 
 const dayOf = ({ createdAt }: IssueDigest): number => (Date.parse(createdAt) || 0) / DAY;
 
-/** The issues of one repository, ranked by likeness. The result does not depend on the order in which they came. */
+/** An in-memory similarity index of one repository's issues. Results do not depend on the order of insertion. */
 export class Ranking {
   readonly #entries = new Map<number, RankedIssue>();
   readonly #space = new VectorSpace();
@@ -33,7 +35,7 @@ export class Ranking {
     return this.#entries.size;
   }
 
-  /** Adds the issue, or replaces the one of its number. */
+  /** Adds the issue, replacing any with the same number. */
   put(digest: IssueDigest): void {
     const { number, title, state, labels } = digest;
     this.remove(number);
@@ -46,7 +48,7 @@ export class Ranking {
     this.#entries.delete(number);
   }
 
-  /** The `k` other issues that are most like this one, the best first. It need not have been put. */
+  /** Returns the `k` other issues most similar to `digest`, best first. The issue itself need not be in the index. */
   nearest(digest: IssueDigest, k: number): Neighbour[] {
     const stored = this.#entries.get(digest.number);
     const query = this.#space.add(digest);
@@ -55,13 +57,14 @@ export class Ranking {
     const best: Neighbour[] = [];
     for (const entry of this.#entries.values()) {
       if (entry === stored) continue;
-      // A fault tends to be reported again soon. As a power, the gap leaves an exact copy at 1 however old it is.
+      // Duplicates tend to be filed close together, so a time gap lowers the score. The gap is applied as an exponent,
+      // so that an exact copy scores 1 at any age.
       const score = similarity(entry.vector) ** (BASE_EXPONENT + AGE_EXPONENT * Math.log1p(Math.abs(entry.day - day)));
-      let place = best.length;
-      while (beats(score, entry.number, best[place - 1])) place--;
-      if (place >= k) continue;
+      let rank = best.length;
+      while (beats(score, entry.number, best[rank - 1])) rank--;
+      if (rank >= k) continue;
       const { number, title, state, labels } = entry;
-      best.splice(place, 0, { number, title, state, labels, score, likely: score >= LIKELY_THRESHOLD });
+      best.splice(rank, 0, { number, title, state, labels, score, likely: score >= LIKELY_THRESHOLD });
       best.length = Math.min(best.length, k);
     }
     this.#space.delete(query);
@@ -69,7 +72,7 @@ export class Ranking {
   }
 }
 
-/** Of equals, the first to be filed is the original. */
+/** Ties go to the lower issue number, since the earlier issue is the original. */
 function beats(score: number, number: number, other: Neighbour | undefined): boolean {
   return other !== undefined && (score > other.score || (score === other.score && number < other.number));
 }

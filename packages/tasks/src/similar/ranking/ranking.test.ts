@@ -22,7 +22,7 @@ const SHOP = [
 const QUERY = issue(9, "Coupons make the checkout fail", "I get a 500 when I pay with my coupon.");
 
 describe("nearest", () => {
-  it("calls a reworded report likely, and no other", () => {
+  it("marks only the reworded report as a likely duplicate", () => {
     const [first, ...rest] = rankingOf(...SHOP).nearest(QUERY, 10);
     expect(first).toMatchObject({ number: 1, title: "Checkout fails with a coupon", likely: true });
     expect(rest).toMatchObject([{ likely: false }, { likely: false }]);
@@ -37,23 +37,28 @@ describe("nearest", () => {
   });
 
   it("gives the same scores whatever was put, replaced or removed before", () => {
-    const worn = rankingOf(issue(1, "An older title"), issue(7, "Coupon spam"), issue(9, "Dark"), ...SHOP.toReversed());
-    worn.remove(7);
-    worn.remove(404);
-    worn.nearest(issue(8, "Never stored"), 1);
-    expect(worn.size).toBe(4);
+    const edited = rankingOf(
+      issue(1, "An older title"),
+      issue(7, "Coupon spam"),
+      issue(9, "Dark"),
+      ...SHOP.toReversed(),
+    );
+    edited.remove(7);
+    edited.remove(404);
+    edited.nearest(issue(8, "Never stored"), 1);
+    expect(edited.size).toBe(4);
     const fresh = rankingOf(...JSON.parse(JSON.stringify(SHOP))).nearest(QUERY, 3);
-    expect(worn.nearest(QUERY, 3)).toEqual(fresh.map((one) => ({ ...one, score: expect.closeTo(one.score, 5) })));
+    expect(edited.nearest(QUERY, 3)).toEqual(fresh.map((one) => ({ ...one, score: expect.closeTo(one.score, 5) })));
   });
 
-  it("prefers the nearer in time of two equals, and scores an old copy 1", () => {
+  it("ranks the closer in time of two identical issues first, and scores an exact copy 1 at any age", () => {
     const copy = (number, when) => issue(number, "Checkout fails", "With a coupon.", when);
     const ranking = rankingOf(copy(1, "2019-01-01T00:00:00Z"), copy(2, WHEN));
     expect(numbers(ranking.nearest(QUERY, 2))).toEqual([2, 1]);
     expect(ranking.nearest(copy(2, WHEN), 1)[0].score).toBeCloseTo(1);
   });
 
-  it("looks past a template that only some reporters keep", () => {
+  it("ignores template text that only some reporters keep", () => {
     const template = Array.from({ length: 30 }, (_, n) => `Question${n} asks detail${n} about topic${n}`).join("\n");
     const others = Array.from({ length: 40 }, (_, n) => issue(20 + n, `Subject${n}`, n < 15 ? template : ""));
     const query = issue(9, "Coupon rejected", template);

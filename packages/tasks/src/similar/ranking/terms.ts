@@ -6,10 +6,10 @@ const UNSPACED_RUN = new RegExp(String.raw`(?:(?=[\p{L}\p{M}])[${UNSPACED}])+`, 
 const TOKEN = /[\p{L}\p{M}\p{N}]+(?:[._-]+[\p{L}\p{M}\p{N}]+)*/gu;
 const SEPARATOR = /[._-]+/;
 const CAMEL_CASE_BOUNDARY = /(?<=[\p{Ll}\p{N}])(?=\p{Lu})|(?<=\p{Lu})(?=\p{Lu}\p{Ll}{2})/u;
-/** Anything longer is encoded data. */
+/** Longer tokens are assumed to be encoded data, and are ignored. */
 const LONGEST_TOKEN = 120;
 
-/** What a text is matched by. No term holds a space. */
+/** Splits text into search terms. No term contains a space. */
 export function termsOf(text: string): string[] {
   const pairs: string[] = [];
   const spaced = text.normalize("NFKC").replace(UNSPACED_RUN, (run) => {
@@ -20,18 +20,21 @@ export function termsOf(text: string): string[] {
   return [...tokens.filter(({ length }) => length <= LONGEST_TOKEN).flatMap(withParts), ...pairs];
 }
 
-/** Overlapping pairs of characters find the shared words of a script without spaces, and need no dictionary. */
+/** Overlapping character pairs let scripts that have no spaces match on shared words, without a dictionary. */
 function bigramsOf(run: string): string[] {
   const characters = Array.from(run);
   return characters.length === 1 ? characters : characters.slice(1).map((second, at) => `${characters[at]}${second}`);
 }
 
-/** An identifier matches itself best, and also the prose that names its parts. */
+/**
+ * Returns a token and its stemmed parts, so that an identifier matches itself best but also matches prose with the same
+ * words.
+ */
 function withParts(token: string): string[] {
   const names = token.split(SEPARATOR);
   const terms = names.length > 1 ? [token.toLowerCase()] : [];
   for (const name of names) {
-    // The 17 of 2.17.1 means nothing alone.
+    // Skip short numeric parts, such as the 17 of 2.17.1, which mean nothing alone.
     if (names.length > 1 && /^\d{1,3}$/.test(name)) continue;
     const words = name.split(CAMEL_CASE_BOUNDARY);
     if (words.length > 1) terms.push(stemmer(name));

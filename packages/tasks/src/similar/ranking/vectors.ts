@@ -2,24 +2,30 @@ import { MAX_LINES, type IssueDigest } from "./digest.ts";
 import { DocumentFrequencies } from "./document-frequencies.ts";
 import { termsOf } from "./terms.ts";
 
-/** An issue's text before it is weighed. Weights depend on all other issues, so each query works them out afresh. */
+/** An issue's unweighted terms. Weights depend on all the other issues, so they are computed for each query. */
 export interface TermVector {
-  /** One for each use of a term, sorted: the term's id, then in the low bits its place in `lines`, or `IN_TITLE`. */
+  /**
+   * One sorted entry per term occurrence. The high bits are the term's id; the low `LINE_BITS` are an index into
+   * `lines`, or `IN_TITLE`.
+   */
   uses: Uint32Array;
   lines: Uint32Array;
 }
 
 const LINE_BITS = 8;
 const IN_TITLE = (1 << LINE_BITS) - 1;
-/** A use in the title counts as this many in the body. */
+/** An occurrence in the title counts as this many in the body. */
 const TITLE_WEIGHT = 6;
-/** Issues imagined beside the real ones. Without them, the words that a pair shares in a young tracker look common. */
+/**
+ * Added to the issue count when computing IDF. Without it, words that two issues share in a small repository look
+ * common.
+ */
 const IDF_SMOOTHING = 10;
 
 const idf = (count: number, size: number): number => Math.log((size + 1) / (count + 0.5));
 const termsIn = ({ uses }: TermVector): Uint32Array => uses.map((use) => use >>> LINE_BITS);
 
-/** The terms and lines of a set of issues, and TF-IDF cosines among them. */
+/** Holds the term and line frequencies of a set of issues, and computes TF-IDF cosine similarity between them. */
 export class VectorSpace {
   readonly #terms = new DocumentFrequencies();
   readonly #lines = new DocumentFrequencies();
@@ -27,10 +33,10 @@ export class VectorSpace {
 
   add(digest: IssueDigest): TermVector {
     const lines = digest.lines.slice(0, MAX_LINES);
-    const usesOf = (terms: string[], place: number): number[] =>
-      terms.map((term) => (this.#terms.idOf(term) << LINE_BITS) | place);
+    const usesOf = (terms: string[], lineIndex: number): number[] =>
+      terms.map((term) => (this.#terms.idOf(term) << LINE_BITS) | lineIndex);
     const uses = usesOf(termsOf(digest.title), IN_TITLE);
-    for (const [place, line] of lines.entries()) uses.push(...usesOf(line.split(" "), place));
+    for (const [lineIndex, line] of lines.entries()) uses.push(...usesOf(line.split(" "), lineIndex));
     const vector = {
       uses: new Uint32Array(uses).sort(),
       lines: new Uint32Array(lines.map((line) => this.#lines.idOf(line))),
@@ -48,20 +54,23 @@ export class VectorSpace {
   }
 
   /**
-   * A measure, from 0 to 1, of how like `query` a vector is. It holds until the next `add` or `delete`.
-   * `replaced` is another version of the query, which is left out so that the issue does not count twice.
+   * Returns a function that gives a vector's similarity to `query`, from 0 to 1. It is valid until the next `add` or
+   * `delete`. `replaced` is the stored version of the query's issue, which is excluded so that the issue does not count
+   * twice.
    */
   similarityTo(query: TermVector, replaced?: TermVector): (other: TermVector) => number {
     const size = this.#size - (replaced ? 1 : 0);
     const termWeights = this.#terms.weights((count) => idf(count, size + IDF_SMOOTHING), replaced && termsIn(replaced));
-    // A line that many issues repeat is a template's. One that only a pair shares keeps its whole weight.
+    // A line that many issues repeat comes from a template, so it weighs less. A line in at most two issues has full
+    // weight.
     const lineWeights = this.#lines.weights(
       (count) => (count <= 2 ? 1 : (idf(count, size) / idf(2, size)) ** 2),
       replaced?.lines,
     );
-    const wanted = new Float32Array(termWeights.length);
+    const queryWeights = new Float32Array(termWeights.length);
 
-    // This runs over every use in the index for each query, so it allocates nothing.
+    // Returns the vector's dot product with the query, divided by the vector's length. With `record`, it first saves
+    // the weights as the query's. It runs over the whole index for each query, so it must not allocate.
     function project({ uses, lines }: TermVector, record: boolean): number {
       let product = 0;
       let squares = 0;
@@ -69,13 +78,13 @@ export class VectorSpace {
       for (let at = 0; at < uses.length; at++) {
         const use = uses[at] ?? 0;
         const term = use >>> LINE_BITS;
-        const place = use & IN_TITLE;
-        count += place === IN_TITLE ? TITLE_WEIGHT : (lineWeights[lines[place] ?? 0] ?? 0);
+        const lineIndex = use & IN_TITLE;
+        count += lineIndex === IN_TITLE ? TITLE_WEIGHT : (lineWeights[lines[lineIndex] ?? 0] ?? 0);
         if (at + 1 < uses.length && (uses[at + 1] ?? 0) >>> LINE_BITS === term) continue;
 
         const weight = (termWeights[term] ?? 0) * (count > 1 ? Math.sqrt(count) : count);
-        if (record) wanted[term] = weight;
-        product += weight * (wanted[term] ?? 0);
+        if (record) queryWeights[term] = weight;
+        product += weight * (queryWeights[term] ?? 0);
         squares += weight * weight;
         count = 0;
       }
