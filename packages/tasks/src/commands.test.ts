@@ -87,11 +87,11 @@ describe("any text", () => {
     }
   }
 
-  it("is a command or gets a short refusal", () => {
+  it("parses as a command or fails with a short message", () => {
     fc.assert(fc.property(text, expectCommandOrShortRefusal), SEEDED);
   });
 
-  it("reaches a question whole, with options taken only from its ends", () => {
+  it("is passed to `ask` unchanged, with options parsed only at its start and end", () => {
     const property = fc.property(text, (middle) => {
       const question = `why ${middle} so`;
       const escaped = question.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
@@ -102,7 +102,7 @@ describe("any text", () => {
     fc.assert(property, SEEDED);
   });
 
-  it("is read to the end at the greatest length, however it repeats itself", () => {
+  it("is parsed at the maximum length, however repetitive it is", () => {
     const opening = fc.constantFrom("", "summarize ", "summarize #1 --repo ", "ask ", "please");
     const property = fc.property(opening, fc.string({ unit: piece, minLength: 1, maxLength: 3 }), (start, unit) =>
       expectCommandOrShortRefusal(`${start.padEnd(MAX_COMMAND_LENGTH - 1, unit)}\0`),

@@ -2,12 +2,12 @@ import { randomBytes } from "node:crypto";
 import {
   formatDuration,
   JumpseatError,
-  TO_REQUESTER,
-  type Task,
   MINUTE,
   sha256,
+  TO_REQUESTER,
   type Requester,
   type StoreKey,
+  type Task,
 } from "@jumpseat/core";
 import { say } from "@jumpseat/toolkit";
 
@@ -34,7 +34,7 @@ export const openConsole: Task = {
     const url = `${consoleUrl}/#/sign-in/${code}`;
     const terms = `It works once, within ${formatDuration(CONSOLE_LINK_MS)}, and signs in as you. Show it to nobody.`;
     if (!chat) return say(context, `${url}\n\n${terms}`, { url });
-    // Whispered and never emitted, since administrators can read a run's events.
+    // Send the link in an ephemeral message, never in a run event: administrators can read a run's events.
     await chat.postEphemeral(`[Open the console](${url})\n\n${terms}`);
     return {};
   },

@@ -1,6 +1,5 @@
 import { clip, closest, inlineCode, JumpseatError, OPTIONS, TO_REQUESTER, type Task } from "@jumpseat/core";
-import { paragraphs } from "@jumpseat/toolkit";
-import { say } from "@jumpseat/toolkit";
+import { paragraphs, say } from "@jumpseat/toolkit";
 
 const REFS = "A `<ref>` is `#123`, `repo#123`, `owner/repo#123` or a link.";
 

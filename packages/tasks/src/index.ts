@@ -1,15 +1,14 @@
 import type { Task } from "@jumpseat/core";
 import { login, whoami, withSignIn } from "./account/index.ts";
+import { logout } from "./account/logout.ts";
 import { analyze } from "./analyze/index.ts";
 import { ask } from "./ask/index.ts";
 import { openConsole } from "./console.ts";
 import { clear } from "./conversations/clear.ts";
 import { exportConversation } from "./conversations/export.ts";
-import { logout } from "./account/logout.ts";
 import { sessions } from "./conversations/sessions.ts";
 import { fix } from "./fix.ts";
 import { fleet } from "./fleet.ts";
-import { track } from "./track.ts";
 import { help } from "./help.ts";
 import { instructions } from "./instructions.ts";
 import { model } from "./model.ts";
@@ -22,6 +21,7 @@ import { schedule } from "./schedule/index.ts";
 import { similar } from "./similar/index.ts";
 import { suggest } from "./suggest.ts";
 import { summarize } from "./summarize/index.ts";
+import { track } from "./track.ts";
 import { triage } from "./triage/index.ts";
 import { usage } from "./usage.ts";
 
@@ -61,10 +61,10 @@ export const TASKS: readonly Task[] = [
   track,
 ].map(withSignIn);
 
-/** The tasks that people can ask for. */
+/** The tasks that users can invoke, without the internal ones. */
 export const COMMANDS = TASKS.filter(({ hidden }) => !hidden);
 
-/** The task of a command that the grammar has read from this table. */
+/** Looks up the task of a parsed command. The parser accepts only names in `TASKS`, so a miss is a bug. */
 export function taskNamed(name: string): Task {
   const task = TASKS.find((candidate) => candidate.name === name);
   if (!task) throw new Error(`No task is named ${name}`);

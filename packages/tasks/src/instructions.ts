@@ -1,6 +1,6 @@
 import { codeBlock, JumpseatError, TO_REQUESTER, type Task } from "@jumpseat/core";
-import { changePreferences } from "./shared/preferences.ts";
 import { say } from "@jumpseat/toolkit";
+import { changePreferences } from "./shared/preferences.ts";
 
 const MAX_LENGTH = 2000;
 

@@ -5,13 +5,12 @@ import {
   JumpseatError,
   TO_REQUESTER,
   type Model,
-  type TaskResult,
   type Task,
   type TaskContext,
+  type TaskResult,
 } from "@jumpseat/core";
+import { paragraphs, say } from "@jumpseat/toolkit";
 import { changePreferences } from "./shared/preferences.ts";
-import { paragraphs } from "@jumpseat/toolkit";
-import { say } from "@jumpseat/toolkit";
 
 const EFFORTS = ["low", "medium", "high", "xhigh", "max"];
 
@@ -32,7 +31,7 @@ export const model: Task = {
     const models = await context.agent.models();
     if (!typed) return list(context, models);
 
-    // Copilot would silently swap a model that the account lacks for another, so the name is checked here.
+    // Validate the name here, because Copilot silently substitutes another model for one that the account lacks.
     const chosen = models ? find(models, typed) : { id: typed, efforts: EFFORTS };
     const choice = { model: chosen.id, effort: effort?.toLowerCase() };
     if (choice.effort && !chosen.efforts.includes(choice.effort)) {
@@ -56,7 +55,7 @@ function find(models: Model[], typed: string): Model {
   throw new JumpseatError("usage", `You have no model ${inlineCode(clip(typed, 60))}. ${hint}`);
 }
 
-function list(context: TaskContext, models: Model[] | undefined): TaskResult {
+function list(context: Pick<TaskContext, "emit" | "settings">, models: Model[] | undefined): TaskResult {
   const { model, effort } = context.settings;
   const lines = models?.map(
     ({ id, efforts }) => `- ${inlineCode(id)}${efforts.length > 0 ? `: ${efforts.join(", ")}` : ""}`,

@@ -1,6 +1,5 @@
 import { clip, inlineCode, JumpseatError, parseRepo, TO_REQUESTER, wordsOf, type Task } from "@jumpseat/core";
-import { channelRepoKey, defaultRepo } from "@jumpseat/toolkit";
-import { say } from "@jumpseat/toolkit";
+import { channelRepoKey, defaultRepo, say } from "@jumpseat/toolkit";
 
 export const repo: Task = {
   name: "repo",

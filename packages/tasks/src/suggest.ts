@@ -5,7 +5,10 @@ const MAX_SUGGESTIONS = 25;
 
 const plain = (value: string): Suggestion => ({ label: value, value });
 
-const SOURCES: Record<string, (context: TaskContext, repo?: string) => Promise<Suggestion[]>> = {
+const SOURCES: Record<
+  string,
+  (context: Pick<TaskContext, "github" | "agent" | "settings">, repo?: string) => Promise<Suggestion[]>
+> = {
   async repo({ github, settings }, repo) {
     const listed = settings.listedRepos.filter((name) => !/[*?{[]/.test(name));
     return [...new Set([...(repo ? [repo] : []), ...(await github.ownRepos()), ...listed])].map(plain);
@@ -17,7 +20,10 @@ const SOURCES: Record<string, (context: TaskContext, repo?: string) => Promise<S
   model: async ({ agent }) => ((await agent.models()) ?? []).map(({ id }) => plain(id)),
 };
 
-/** Completions for a platform's autocomplete. Its text is the kind of thing wanted, and then what has been typed. */
+/**
+ * Provides autocomplete suggestions. The command's text is a key of `SOURCES`, followed by what the user has typed so
+ * far.
+ */
 export const suggest: Task = {
   name: "suggest",
   forms: [],
@@ -29,7 +35,7 @@ export const suggest: Task = {
     const { command, request, kv, signal } = context;
     const [kind = "", ...words] = command.text.toLowerCase().split(/\s+/);
     const repo = await defaultRepo(context);
-    // One list serves all the keystrokes of one person.
+    // Cache the unfiltered list for each user, so that it is not fetched again on every keystroke.
     const storeKey = { key: `suggestions:${request.requester.id}:${kind}:${repo ?? ""}`, ttlMs: MINUTE };
     const all = await kv.cached<Suggestion[]>(
       storeKey,

@@ -9,7 +9,7 @@ export const usage: Task = {
   takes: (text) => text === "",
 
   async run(context) {
-    // The quota is a nicety: someone with no seat, or with Copilot down, still gets Jumpseat's own figures.
+    // The Copilot quota is optional: without a seat, or when Copilot is down, Jumpseat's own figures are still shown.
     const [{ own, install }, quota] = await Promise.all([
       context.dailyUsage(),
       context.agent.quota().catch(() => undefined),

@@ -1,6 +1,6 @@
-import { hasCode, TO_REQUESTER, type TaskResult, type Task, type TaskContext } from "@jumpseat/core";
+import { hasCode, TO_REQUESTER, type Task, type TaskContext, type TaskResult } from "@jumpseat/core";
 import { say } from "@jumpseat/toolkit";
-import { signedInMessage, FIRST_POLL_MS, sendDeviceCode } from "./sign-in.ts";
+import { FIRST_POLL_MS, sendDeviceCode, signedInMessage } from "./sign-in.ts";
 
 export const login: Task = {
   name: "login",
@@ -17,7 +17,7 @@ export const login: Task = {
   },
 };
 
-async function startSignIn(context: TaskContext): Promise<TaskResult> {
+async function startSignIn(context: Pick<TaskContext, "account" | "chat" | "emit">): Promise<TaskResult> {
   const current = await context.account.login().catch((error: unknown) => {
     if (!hasCode(error, "sign_in")) throw error;
   });
@@ -26,7 +26,7 @@ async function startSignIn(context: TaskContext): Promise<TaskResult> {
   return waiting(FIRST_POLL_MS);
 }
 
-function confirm(context: TaskContext, login: string): TaskResult {
+function confirm(context: Pick<TaskContext, "emit">, login: string): TaskResult {
   return say(context, signedInMessage(login), { login });
 }
 

@@ -19,7 +19,7 @@ export const whoami: Task = {
       const hint = account.canSignIn ? " Sign in with `login`." : "";
       return answer(`You are not signed in, so Jumpseat reads GitHub as the service.${hint}`);
     } catch (error) {
-      // A question about the sign-in should not start one.
+      // Caught so that `withSignIn` does not start a sign-in: `whoami` only reports the current state.
       if (!hasCode(error, "sign_in")) throw error;
       return answer(error.message);
     }

@@ -4,11 +4,11 @@ import { withSignIn } from "./index.ts";
 
 /** A task that answers at once, and whose button needs a sign-in. */
 async function answered({ helps = true } = {}) {
-  const seen = { view: QUEUED_VIEW, whispers: [], signedIn: false };
+  const seen = { view: QUEUED_VIEW, ephemerals: [], signedIn: false };
   const context = {
     request: { requester: { id: "slack:U1" } },
     emit: (event) => (seen.view = applyEvent(seen.view, event)),
-    chat: { postEphemeral: async (text) => void seen.whispers.push(text) },
+    chat: { postEphemeral: async (text) => void seen.ephemerals.push(text) },
     account: {
       canSignIn: true,
       beginSignIn: async () => ({ code: "AB-12", url: "https://github.example", expiresAt: Date.now() }),
@@ -28,7 +28,7 @@ async function answered({ helps = true } = {}) {
   return { seen, first, press, alarm, texts: () => seen.view.replies.map(({ text }) => text) };
 }
 
-it("repeats a press after the sign-in, and leaves the earlier answer alone", async () => {
+it("repeats a press after the sign-in, and keeps the earlier reply", async () => {
   const { press, alarm, texts } = await answered();
   const held = await press("slack:U1");
   expect(held.status).toBe("waiting");
@@ -37,13 +37,13 @@ it("repeats a press after the sign-in, and leaves the earlier answer alone", asy
   expect(texts()).toEqual(["Summary", ""]);
 });
 
-it("only tells someone else who presses to sign in first", async () => {
+it("tells another user who presses the button to sign in, without starting a sign-in", async () => {
   const { seen, first, press } = await answered();
   expect(await press("slack:U2")).toEqual(first);
-  expect(seen.whispers).toEqual([expect.stringContaining("`login` first")]);
+  expect(seen.ephemerals).toEqual([expect.stringContaining("`login` first")]);
 });
 
-it("fails if the sign-in did not help", async () => {
+it("fails if the task still needs a sign-in afterwards", async () => {
   const { press, alarm } = await answered({ helps: false });
   await expect(alarm(await press("slack:U1"))).rejects.toMatchObject({ code: "sign_in" });
 });

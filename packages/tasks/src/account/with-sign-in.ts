@@ -1,29 +1,38 @@
-import { hasCode, type Emit, type RunInput, type TaskResult, type Task, type TaskContext } from "@jumpseat/core";
-import { signedInMessage, FIRST_POLL_MS, sendDeviceCode } from "./sign-in.ts";
+import { hasCode, type Emit, type RunInput, type Task, type TaskContext, type TaskResult } from "@jumpseat/core";
+import { FIRST_POLL_MS, sendDeviceCode, signedInMessage } from "./sign-in.ts";
 
 const SIGN_IN_NOTICE =
   "This needs a GitHub sign-in, and goes on once that is done. Only the one who asked can see the code.";
 
-/** Where the task itself stands. */
+/** The wrapped task's progress, saved between inputs. */
 interface TaskProgress {
-  /** What it last returned. Absent until `run` has. */
+  /** The task's last result. Absent until its `run` has returned. */
   outcome?: TaskResult;
-  /** How many replies it has written. The notice goes after them. */
+  /** How many replies the task has written. The sign-in notice takes the next reply index. */
   replies: number;
 }
 
 interface SignInState extends TaskProgress {
-  /** The step that waits for a sign-in: the resume with this input, or with none the run. */
+  /**
+   * Set while waiting for a sign-in. Names the call to repeat afterwards: `resume` with `input`, or `run` if there is
+   * none.
+   */
   held?: { input?: RunInput };
 }
 
-/** Makes a task that needs a sign-in wait for one, holding no worker, and then go on. */
+/**
+ * Wraps a task so that a `sign_in` error starts GitHub's device flow instead of failing the run.
+ *
+ * The wrapper has two states. Normally it passes each call to the task. After a `sign_in` error it sends the device
+ * code, sets `held` and suspends the run, which frees the worker. Each alarm then polls GitHub. Once the user has
+ * signed in, the failed call is repeated; a second `sign_in` error fails the run.
+ */
 export function withSignIn(task: Task): Task<SignInState> {
   async function step(
     context: TaskContext,
     before: TaskProgress,
     input?: RunInput,
-    mayHold = true,
+    mayStartSignIn = true,
   ): Promise<TaskResult<SignInState>> {
     let { replies } = before;
     const emit: Emit = (event) => {
@@ -31,16 +40,16 @@ export function withSignIn(task: Task): Task<SignInState> {
       context.emit(event);
     };
     try {
-      const watched = { ...context, emit };
+      const countingContext = { ...context, emit };
       const outcome = await (input && task.resume
-        ? task.resume(watched, before.outcome?.state, input)
-        : task.run(watched));
+        ? task.resume(countingContext, before.outcome?.state, input)
+        : task.run(countingContext));
       return wrapResult({ outcome, replies });
     } catch (error) {
       const { account, chat } = context;
-      if (!mayHold || !hasCode(error, "sign_in") || !account.canSignIn || !chat) throw error;
+      if (!mayStartSignIn || !hasCode(error, "sign_in") || !account.canSignIn || !chat) throw error;
       if (context.request.unattended && input?.type !== "press") throw error;
-      // The step will be repeated, and would add to what it has written.
+      // Clear what the failed call wrote, or repeating the call would append to it.
       for (let reply = before.replies; reply < replies; reply++) clearReply(context, reply);
       if (isPressByOtherUser(context, input)) {
         await chat.postEphemeral("Sign in with `login` first, and then press the button again.");
@@ -64,7 +73,8 @@ export function withSignIn(task: Task): Task<SignInState> {
         return step(context, before, held.input);
       }
       if (input.type === "press") {
-        // The account in hand is the presser's, who need not be the one that is signing in.
+        // On a button press, `context.account` belongs to whoever pressed. That may not be the user who is signing in,
+        // so do not poll with it.
         await context.chat?.postEphemeral("This is waiting for a sign-in. Press the button again once that is done.");
         return waiting(state, FIRST_POLL_MS);
       }
@@ -80,7 +90,9 @@ export function withSignIn(task: Task): Task<SignInState> {
   };
 }
 
-/** The task's own outcome. The run stays open to inputs only if the task asked for that. */
+/**
+ * Returns the task's result with its state wrapped. If the task saved no state, neither does this, and the run ends.
+ */
 function wrapResult(progress: TaskProgress): TaskResult<SignInState> {
   return { ...progress.outcome, state: progress.outcome?.state === undefined ? undefined : progress };
 }
@@ -89,10 +101,10 @@ function waiting(state: SignInState, alarmMs: number): TaskResult<SignInState> {
   return { status: "waiting", data: state.outcome?.data, state, alarmMs };
 }
 
-function isPressByOtherUser({ request }: TaskContext, input?: RunInput): boolean {
+function isPressByOtherUser({ request }: Pick<TaskContext, "request">, input?: RunInput): boolean {
   return input?.type === "press" && input.by.id !== request.requester.id;
 }
 
-function clearReply({ emit }: TaskContext, reply: number): void {
+function clearReply({ emit }: Pick<TaskContext, "emit">, reply: number): void {
   emit({ type: "reply", reply, text: "", footer: undefined });
 }

@@ -1,6 +1,5 @@
 import { count, escapeMarkdown, type Task } from "@jumpseat/core";
-import { fileTools } from "@jumpseat/toolkit";
-import { footer } from "@jumpseat/toolkit";
+import { defaultRepo, fileTools, footer } from "@jumpseat/toolkit";
 import { analysisPrompt, SYSTEM } from "./prompt.ts";
 import { findSubject } from "./subject.ts";
 import { looksLikeTarget, parseTargets } from "./target.ts";
@@ -19,7 +18,7 @@ export const analyze: Task = {
   async run(context) {
     const { agent, emit } = context;
     emit({ type: "stoppable" });
-    const subject = await findSubject(context);
+    const subject = await findSubject(context, await defaultRepo(context));
     const { repo, checkout, path, files } = subject;
     const { branch, commit } = checkout;
     const name = path ? `${repo.name}/${path}` : repo.name;

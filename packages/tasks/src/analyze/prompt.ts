@@ -1,6 +1,5 @@
 import { count } from "@jumpseat/core";
-import { formatFileTree } from "@jumpseat/toolkit";
-import { dataBlock, UNTRUSTED_DATA_RULE, paragraphs } from "@jumpseat/toolkit";
+import { dataBlock, formatFileTree, paragraphs, UNTRUSTED_DATA_RULE } from "@jumpseat/toolkit";
 import type { AnalysisSubject } from "./subject.ts";
 
 export const SYSTEM = `You are a senior engineer who reviews a codebase for a colleague who has never seen it.
@@ -19,7 +18,7 @@ Name the files that each claim rests on. Say only what you saw, and say what you
 
 ${UNTRUSTED_DATA_RULE}`;
 
-/** The first listing is given, which saves the model a round. */
+/** The prompt includes the top of the file tree, which saves the model its first tool call. */
 export function analysisPrompt({ repo, checkout, path, files }: AnalysisSubject): string {
   const facts = [`Repository: ${repo.name}`, `Branch: ${checkout.branch}`, path && `Path: ${path}`];
   return paragraphs(

@@ -8,22 +8,26 @@ import {
   type Repo,
   type TaskContext,
 } from "@jumpseat/core";
-import { defaultRepo } from "@jumpseat/toolkit";
 import { parseTargets, type AnalysisTarget } from "./target.ts";
 
-/** What a report is about. */
+/** The checked-out repository, or the path in it, to analyze. */
 export interface AnalysisSubject {
   repo: Repo;
   checkout: Checkout;
   /** Empty for the whole repository. */
   path: string;
-  /** Those at or below `path`. */
+  /** The files at or below `path`. */
   files: string[];
 }
 
-/** Checks out the first reading of the command that exists. If none does, says what was wrong with each. */
-export async function findSubject(context: TaskContext): Promise<AnalysisSubject> {
-  const fallback = await defaultRepo(context);
+/**
+ * Checks out what the command names. The text can be ambiguous (`a/b` is a path or a repository), so each
+ * interpretation is tried in turn. If all fail, the error gives every reason. `fallback` is the default repository.
+ */
+export async function findSubject(
+  context: Pick<TaskContext, "github" | "workspace" | "emit" | "command" | "settings">,
+  fallback: string | undefined,
+): Promise<AnalysisSubject> {
   const targets = parseTargets(context.command.text).flatMap(({ repo = fallback, ...rest }) =>
     repo ? [{ repo, ...rest }] : [],
   );
@@ -50,7 +54,7 @@ export async function findSubject(context: TaskContext): Promise<AnalysisSubject
 }
 
 async function checkOutTarget(
-  context: TaskContext,
+  context: Pick<TaskContext, "github" | "workspace" | "command" | "settings">,
   target: AnalysisTarget & { repo: string },
 ): Promise<AnalysisSubject> {
   const { host, path } = target;

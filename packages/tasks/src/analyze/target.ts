@@ -1,12 +1,12 @@
 import { clip, inlineCode, JumpseatError, parseRepo } from "@jumpseat/core";
 import { pathSegments } from "@jumpseat/toolkit";
 
-/** One way to read what was typed. With no `repo`, it means the default repository. */
+/** One interpretation of the command's text. Without `repo`, it refers to the default repository. */
 export interface AnalysisTarget {
   repo?: string;
   branch?: string;
   path: string;
-  /** The host, when it was a link. */
+  /** Set if the text was a URL. */
   host?: string;
 }
 
@@ -14,7 +14,7 @@ const FILLER = /^(?:the|this|our|my|in|repo|repository|codebase|please|pls)?$/i;
 const LINK = /^(?:https?:\/\/(?:www\.)?|(?:www\.)?(?=github\.com\/)|git@)([^/:]+(?::\d+(?=\/))?)[/:]([^?#]*)/i;
 
 function wordsIn(text: string): string[] {
-  // Dots are kept, since they mean something in a path.
+  // Strip quotes and punctuation around each word, except dots, which can be part of a path.
   const words = text.split(/\s+/).map((word) => word.replace(/^[<`"'“‘]{1,4}|[>`"'”’,!?]{1,4}$/g, ""));
   return words.filter((word) => !FILLER.test(word));
 }
@@ -24,7 +24,7 @@ export function looksLikeTarget(text: string): boolean {
   return second === undefined || (more.length === 0 && parseRepo(first) !== undefined);
 }
 
-/** What the text may mean, the likeliest first. */
+/** Returns the possible interpretations of the text, most likely first. */
 export function parseTargets(text: string): AnalysisTarget[] {
   const [first = "", second = "", ...more] = wordsIn(text);
   const repo = parseRepo(first);
@@ -39,7 +39,7 @@ export function parseTargets(text: string): AnalysisTarget[] {
   const [kind, ...names] = address.split("/").filter(Boolean).slice(2).map(unescaped);
   const linked = { repo, host: host.toLowerCase() };
   if ((kind !== "tree" && kind !== "blob") || names.length === 0) return [{ ...linked, path: pathOf(second) }];
-  // A branch's name may have slashes, so the link does not say where the path begins.
+  // A branch name can contain slashes, so the URL does not show where the path begins. Try each split.
   return names.slice(0, 5).map((_, last) => ({
     ...linked,
     branch: names.slice(0, last + 1).join("/"),

@@ -8,7 +8,7 @@ import {
   type GeneratedKind,
 } from "./generated.ts";
 
-/** A file that the model was not shown. With `lines`, it was shown the rest. */
+/** A file that the model was not shown. If `lines` is set, only that range was left out. */
 export interface UnreadFile {
   path: string;
   reason:
@@ -20,17 +20,20 @@ export interface UnreadFile {
 export interface PullRequestChange {
   pull: Issue;
   commit: string;
-  /** Those that are worth reading. */
+  /** The files to review. */
   files: FileDiff[];
   skipped: UnreadFile[];
-  /** GitHub lists no more files than it has listed here, so there may be others. */
+  /** True if the file list reached GitHub's limit, so the pull request may change more files. */
   capped: boolean;
 }
 
 const MAX_LISTED_FILES = 3000;
-/** A header that is outside the diff costs a request, so only the longest diffs are checked for one. */
+/**
+ * Looking for a "generated" header outside the diff costs one request per file, so only the longest diffs are checked.
+ */
 const MAX_HEADER_CHECKS = 30;
 
+/** Fetches a pull request's diff, and separates the files to review from generated, deleted and unreadable ones. */
 export async function readChange(github: GitHub, ref: Ref): Promise<PullRequestChange> {
   const pull = await github.issue(ref);
   const name = formatRef(ref);
@@ -40,21 +43,22 @@ export async function readChange(github: GitHub, ref: Ref): Promise<PullRequestC
   const commit = await github.head(pull);
   const read = (path: string): Promise<string | undefined> => github.file(pull.repo, path, commit);
   const [patches, attributes = ""] = await Promise.all([github.patches(pull), read(".gitattributes")]);
-  // GitHub lists the files of whichever commit is the head at that moment.
+  // GitHub lists the files of the current head, so after a push the patches may not belong to `commit`.
   if ((await github.head(pull)) !== commit) {
     throw new JumpseatError("conflict", `${name} got a new commit while its diff was being read. Ask again.`);
   }
 
-  const verdicts = classifyByGitAttributes(
+  const declared = classifyByGitAttributes(
     attributes,
     patches.map(({ path }) => path),
   );
-  const sorted = patches.map((patch): { file: FileDiff; reason?: UnreadFile["reason"] | false } => {
+  // `reason` is false if `.gitattributes` says that the file is not generated, and undefined if that is still unknown.
+  const classified = patches.map((patch): { file: FileDiff; reason?: UnreadFile["reason"] | false } => {
     const file = { path: patch.path, status: patch.status, lines: parseDiff(patch.diff ?? "") };
-    const generated = verdicts.get(file.path) ?? looksGenerated(file);
+    const generated = declared.get(file.path) ?? looksGenerated(file);
     return { file, reason: generated ? generated : (unreadableReason(patch) ?? generated) };
   });
-  const needHeaderCheck = sorted
+  const needHeaderCheck = classified
     .filter(({ file, reason }) => reason === undefined && !showsHeader(file))
     .sort((a, b) => b.file.lines.length - a.file.lines.length)
     .slice(0, MAX_HEADER_CHECKS);
@@ -65,8 +69,8 @@ export async function readChange(github: GitHub, ref: Ref): Promise<PullRequestC
     }),
   );
 
-  const files = sorted.flatMap(({ file, reason }) => (reason ? [] : file));
-  const skipped = sorted.flatMap(({ file, reason }) => (reason ? { path: file.path, reason } : []));
+  const files = classified.flatMap(({ file, reason }) => (reason ? [] : file));
+  const skipped = classified.flatMap(({ file, reason }) => (reason ? { path: file.path, reason } : []));
   return { pull, commit, files, skipped, capped: patches.length >= MAX_LISTED_FILES };
 }
 
@@ -76,6 +80,7 @@ function unreadableReason({ status, diff, additions, deletions }: Patch): Unread
   return additions + deletions > 0 ? "too large for GitHub to show" : "no text changes";
 }
 
+/** Whether the diff includes the first lines of the file, where a "generated" header would be. */
 function showsHeader({ status, lines }: FileDiff): boolean {
   return status === "added" || lines[HEADER_LINES]?.number === HEADER_LINES;
 }

@@ -1,9 +1,9 @@
 import { clip } from "@jumpseat/core";
 
-export interface DiffLine {
-  /** `@` begins a hunk. */
+interface DiffLine {
+  /** `@` marks a hunk header. */
   mark: "+" | "-" | " " | "@";
-  /** In the new version of the file, so a removed line has none. */
+  /** The line number in the new version of the file. Absent for a removed line. */
   number?: number;
   text: string;
 }
@@ -31,12 +31,15 @@ export function parseDiff(patch: string): DiffLine[] {
   });
 }
 
-/** Each line carries its number, because a model that counts from a hunk's header counts wrongly. */
+/** Formats a diff line with its line number, because models miscount when they start from the hunk header. */
 export function formatLine({ mark, number, text }: DiffLine, width: number): string {
   return mark === "@" ? clip(text, width) : `${mark}${String(number ?? "").padStart(5)}  ${clip(text, width)}`;
 }
 
-/** The line with this number and its neighbours in the same hunk. Undefined if the diff does not have it. */
+/**
+ * Returns line `number` with up to `contextLines` of its hunk on each side, or undefined if the line is not in the
+ * diff.
+ */
 export function linesAround(lines: DiffLine[], number: number, contextLines: number): DiffLine[] | undefined {
   const at = lines.findIndex((line) => line.number === number);
   if (at < 0) return undefined;

@@ -1,21 +1,22 @@
 import { clip, codeBlock, count, escapeMarkdown, inlineCode, type Review } from "@jumpseat/core";
 import { paragraphs } from "@jumpseat/toolkit";
 import type { UnreadFile } from "./change.ts";
-import type { ReviewReport } from "./review-change.ts";
 import type { ReviewFinding } from "./findings.ts";
 import { groupBy } from "./group-by.ts";
+import type { ReviewReport } from "./review-change.ts";
 
 const MAX_NAMES = 10;
 const SEVERITY = { critical: "🔴 Critical", major: "🟠 Major", minor: "🟡 Minor" };
 
 export const shortSha = (commit: string): string => commit.slice(0, 7);
 
-/** Whether something went unread that deserved to be read. */
+/** Whether the review missed files that it should have read, as opposed to those skipped on purpose. */
 export function isPartial({ unread, capped }: ReviewReport): boolean {
   const gaps: UnreadFile["reason"][] = ["model failed", "past the limit", "too large for GitHub to show"];
   return capped || unread.some(({ reason }) => gaps.includes(reason));
 }
 
+/** Formats the review as a chat message. */
 export function reportText(report: ReviewReport): string {
   const findings = report.findings.map((finding) => {
     const place = `[${escapeMarkdown(`${finding.path}:${finding.line}`)}](${finding.url})`;
@@ -33,6 +34,7 @@ export function reportText(report: ReviewReport): string {
   );
 }
 
+/** Formats the review for GitHub, with one inline comment for each finding. */
 export function reviewOf(report: ReviewReport): Review {
   return {
     commit: report.commit,
@@ -61,7 +63,7 @@ function heading({ severity, title }: ReviewFinding): string {
   return `**${SEVERITY[severity]}:** ${escapeKeepingCode(title)}`;
 }
 
-/** A model's words keep their code spans, and no other Markdown. */
+/** Escapes the Markdown in the model's text, except for inline code. */
 function escapeKeepingCode(text: string): string {
   return text
     .split(/`([^`\n]+)`(?!`)/)
@@ -91,7 +93,7 @@ function nameOf({ path, lines }: UnreadFile): string {
   return inlineCode(clip(path, 200)) + (lines ? ` (within lines ${lines.join("–")})` : "");
 }
 
-/** For when the message has no room to name every file. */
+/** Lists every unread file, for an attachment. Returns undefined if the message itself names them all. */
 export function unreadFileList({ unread }: ReviewReport): string | undefined {
   const isCut = [...groupBy(unread, ({ reason }) => reason).values()].some(({ length }) => length > MAX_NAMES);
   return isCut ? unread.map((file) => `- ${nameOf(file)}: ${file.reason}\n`).join("") : undefined;

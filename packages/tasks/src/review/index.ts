@@ -5,18 +5,16 @@ import {
   sha256,
   type Button,
   type LooseRef,
-  type TaskResult,
   type Task,
   type TaskContext,
+  type TaskResult,
 } from "@jumpseat/core";
+import { footer, paragraphs, resolveIssueRef } from "@jumpseat/toolkit";
 import { titleOf } from "../shared/issue-preview.ts";
-import { paragraphs } from "@jumpseat/toolkit";
-import { resolveIssueRef } from "@jumpseat/toolkit";
-import { footer } from "@jumpseat/toolkit";
 import { rememberSubjects } from "../shared/subjects.ts";
 import { readChange } from "./change.ts";
+import { isPartial, reportText, reviewOf, shortSha, unreadFileList } from "./format.ts";
 import { reviewChange, type ReviewReport } from "./review-change.ts";
-import { unreadFileList, isPartial, reportText, reviewOf, shortSha } from "./format.ts";
 
 const POST: Button = { label: "Post as review", action: "post", tone: "primary" };
 
@@ -52,7 +50,8 @@ export const review: Task<ReviewReport> = {
     if (input.type !== "press" || report.posted) return resultOf(report);
     const { github, id } = context;
     const head = await github.head(report);
-    // The action names the head that was warned of, so neither a double press nor a further push slips through.
+    // The "Post anyway" action includes the head commit that the warning named. A double press of the first button, or
+    // a press after another push, therefore gets a warning instead of posting.
     const anyway: Button = { label: "Post anyway", action: `post:${shortSha(head)}` };
     if (head !== report.commit && input.action !== anyway.action) {
       const warning =
@@ -71,7 +70,12 @@ function readRef(text: string): LooseRef {
   return parseOneRef(text, "review #123", "`review` takes one pull request. Ask for each by itself.");
 }
 
-function show({ emit }: TaskContext, report: ReviewReport, buttons: Button[], note?: string): TaskResult<ReviewReport> {
+function show(
+  { emit }: Pick<TaskContext, "emit">,
+  report: ReviewReport,
+  buttons: Button[],
+  note?: string,
+): TaskResult<ReviewReport> {
   emit({ type: "reply", reply: 0, text: paragraphs(reportText(report), note), buttons });
   return resultOf(report);
 }

@@ -7,18 +7,21 @@ export const LINE_WIDTH = 1000;
 
 export type DiffPage = FileDiff[];
 
-/** Fills pages in order. A file that is longer than a page is split, and goes last so that it crowds out no other. */
+/**
+ * Splits the diff into pages that each fit in one prompt. A file longer than a page is split and placed last, so that
+ * it cannot push smaller files past `MAX_PAGES`.
+ */
 export function paginate(files: FileDiff[]): DiffPage[] {
   const pages: DiffPage[] = [];
-  let room = 0;
+  let remaining = 0;
   const split = files.map(partsOf).sort((a, b) => a.length - b.length);
   for (const { part, size } of split.flat()) {
-    if (size > room) {
+    if (size > remaining) {
       pages.push([]);
-      room = PAGE_SIZE;
+      remaining = PAGE_SIZE;
     }
     pages.at(-1)?.push(part);
-    room -= size;
+    remaining -= size;
   }
   return pages;
 }

@@ -1,5 +1,5 @@
 import { clip } from "@jumpseat/core";
-import { dataBlock, UNTRUSTED_DATA_RULE, excerpt, paragraphs } from "@jumpseat/toolkit";
+import { dataBlock, excerpt, paragraphs, UNTRUSTED_DATA_RULE } from "@jumpseat/toolkit";
 import type { PullRequestChange } from "./change.ts";
 import { formatLine } from "./diff.ts";
 import type { UnverifiedFinding } from "./findings.ts";

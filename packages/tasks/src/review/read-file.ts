@@ -1,6 +1,6 @@
 import { count, JumpseatError, tool, type GitHub, type Tool } from "@jumpseat/core";
-import { z } from "zod";
 import { dataBlock, takeWithinLimit } from "@jumpseat/toolkit";
+import { z } from "zod";
 import type { PullRequestChange } from "./change.ts";
 import { formatLine } from "./diff.ts";
 import { LINE_WIDTH } from "./pages.ts";
@@ -8,7 +8,7 @@ import { LINE_WIDTH } from "./pages.ts";
 const MAX_LINES = 200;
 const MAX_CHARACTERS = 20_000;
 
-/** The model's only tool. It reads one repository at one commit. */
+/** The reviewing model's only tool. It reads files of the pull request's repository at the reviewed commit. */
 export function readFileTool(github: GitHub, { pull, commit }: PullRequestChange): Tool {
   return tool({
     name: "read_file",

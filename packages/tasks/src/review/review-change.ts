@@ -1,7 +1,8 @@
-import { toUserError, hasCode, type JumpseatError, type Ref, type Session, type TaskContext } from "@jumpseat/core";
+import { hasCode, toUserError, type JumpseatError, type Ref, type Session, type TaskContext } from "@jumpseat/core";
 import { askForJson } from "@jumpseat/toolkit";
+import pLimit from "p-limit";
 import type { PullRequestChange, UnreadFile } from "./change.ts";
-import { answerSchema, locateInDiff, rankFindings, type UnverifiedFinding, type ReviewFinding } from "./findings.ts";
+import { answerSchema, locateInDiff, rankFindings, type ReviewFinding, type UnverifiedFinding } from "./findings.ts";
 import { groupBy } from "./group-by.ts";
 import { MAX_PAGES, paginate, type DiffPage } from "./pages.ts";
 import { misplacedPrompt, pagePrompt, SYSTEM } from "./prompt.ts";
@@ -10,25 +11,27 @@ import { readFileTool } from "./read-file.ts";
 const PAGE_CONCURRENCY = 4;
 const MAX_FINDINGS = 20;
 
-/** The run's `data`. */
+/** A review's result. It is both the run's `data` in the API and the state saved for the "Post as review" button. */
 export interface ReviewReport extends Ref {
   title: string;
   url: string;
   commit: string;
   findings: ReviewFinding[];
-  /** How many findings were left out: for naming no line of the diff, and for being past the limit. */
+  /** Counts of omitted findings: `misplaced` named no line of the diff, and `surplus` exceeded `MAX_FINDINGS`. */
   dropped: { misplaced: number; surplus: number };
   /** The files that the model was shown, in whole or in part. */
   read: string[];
   unread: UnreadFile[];
   capped: boolean;
-  /** Why pages failed. */
+  /** The error messages of the pages that failed. */
   problems: string[];
-  /** The newer head that a press has found. */
+  /** The new head commit, if a button press found that the pull request had changed since the review. */
   movedTo?: string;
-  /** The review's link, once it is on GitHub. */
+  /** The review's URL, once it has been posted to GitHub. */
   posted?: string;
 }
+
+type ReviewDeps = Pick<TaskContext, "agent" | "github" | "emit" | "signal" | "log">;
 
 interface PageResult {
   page: DiffPage;
@@ -37,21 +40,20 @@ interface PageResult {
   failure?: JumpseatError;
 }
 
-export async function reviewChange(context: TaskContext, change: PullRequestChange): Promise<ReviewReport> {
+/** Has the model review the diff page by page, and merges the findings. A page that fails is reported as unread. */
+export async function reviewChange(context: ReviewDeps, change: PullRequestChange): Promise<ReviewReport> {
   const all = paginate(change.files);
   const pages = all.slice(0, MAX_PAGES);
-  const results: PageResult[] = [];
-  const waiting = pages.entries();
-  await Promise.all(
-    Array.from({ length: PAGE_CONCURRENCY }, async () => {
-      for (const [at, page] of waiting) results[at] = await reviewPage(context, change, page, at + 1, pages.length);
-    }),
+  const limit = pLimit(PAGE_CONCURRENCY);
+  const results = await Promise.all(
+    pages.map((page, at) => limit(() => reviewPage(context, change, page, at + 1, pages.length))),
   );
   context.signal.throwIfAborted();
 
   const done = results.filter(({ failure }) => !failure);
   const failures = results.flatMap(({ failure }) => failure ?? []);
-  // What the requester has to cure, such as a missing sign-in, is the whole answer where nothing could be read.
+  // If no page succeeded, fail the run with any error that is not the model's, such as a missing sign-in, so that the
+  // requester can act on it.
   const blocker = failures.find(({ code }) => code !== "model_failed" && code !== "timeout");
   if (blocker && done.length === 0) throw blocker;
 
@@ -81,7 +83,7 @@ export async function reviewChange(context: TaskContext, change: PullRequestChan
 }
 
 async function reviewPage(
-  context: TaskContext,
+  context: ReviewDeps,
   change: PullRequestChange,
   page: DiffPage,
   number: number,
@@ -104,7 +106,10 @@ async function reviewPage(
   }
 }
 
-/** A finding in the wrong place gets one more chance, and never costs the others theirs. */
+/**
+ * Asks the model for a page's findings. Those that name a line outside the diff are sent back once for correction. If
+ * the model fails that second request, the valid findings are still returned.
+ */
 async function askForFindings(
   session: Session,
   change: PullRequestChange,
@@ -112,22 +117,22 @@ async function askForFindings(
 ): Promise<Omit<PageResult, "page">> {
   const ask = async (text: string): Promise<UnverifiedFinding[]> =>
     (await askForJson(session, text, answerSchema)).findings;
-  const placed = (reported: UnverifiedFinding[]): ReviewFinding[] =>
+  const located = (reported: UnverifiedFinding[]): ReviewFinding[] =>
     reported.flatMap((finding) => locateInDiff(change, finding) ?? []);
 
   const reported = await ask(prompt);
   const misplaced = reported.filter((finding) => !locateInDiff(change, finding));
-  const first = rankFindings(placed(reported));
+  const first = rankFindings(located(reported));
   if (misplaced.length === 0) return { findings: first, misplaced: 0 };
   const second = await ask(misplacedPrompt(misplaced)).catch((error: unknown) => {
     if (hasCode(error, "model_failed", "timeout")) return [];
     throw error;
   });
-  const findings = rankFindings([...first, ...placed(second)]);
+  const findings = rankFindings([...first, ...located(second)]);
   return { findings, misplaced: Math.max(0, misplaced.length - (findings.length - first.length)) };
 }
 
-/** A file is listed once, with the range that spans its unread parts. */
+/** Lists each file in `parts` once, with the line range that spans its unread parts. */
 function unreadFiles({ files }: PullRequestChange, parts: DiffPage, reason: UnreadFile["reason"]): UnreadFile[] {
   return [...groupBy(parts, ({ path }) => path)].map(([path, own]) => {
     const lines = own.flatMap((part) => part.lines);

@@ -1,18 +1,19 @@
 import { clip, inlineCode, JumpseatError, type RunEntry, type TaskContext } from "@jumpseat/core";
 
-/** Whether `text` is a run's id, or its first few characters, or nothing. */
+/** Whether `text` could be a run id or a prefix of one. Empty text matches too. */
 export function isRunId(text: string): boolean {
   return /^`?[\da-z]*`?$/i.test(text);
 }
 
-/** The requester's recent runs, without the instant ones, such as the command that is asking. */
-export async function recentRuns({ runs, tasks }: TaskContext): Promise<RunEntry[]> {
-  const isWork = ({ order }: RunEntry): boolean =>
+/** Returns the requester's recent runs, excluding instant commands such as the one now running. */
+export async function recentRuns({ runs, tasks }: Pick<TaskContext, "runs" | "tasks">): Promise<RunEntry[]> {
+  const isNotInstant = ({ order }: RunEntry): boolean =>
     tasks.some(({ name, lane }) => name === order.command.name && lane !== "instant");
-  return (await runs.list(300)).filter(isWork);
+  return (await runs.list(300)).filter(isNotInstant);
 }
 
-export async function runById(context: TaskContext, typed: string): Promise<RunEntry> {
+/** Finds a run by its id, or by a prefix that matches exactly one recent run. */
+export async function runById(context: Pick<TaskContext, "runs" | "tasks">, typed: string): Promise<RunEntry> {
   const id = typed.replaceAll("`", "").toLowerCase();
   const matches = (await recentRuns(context)).filter(({ order }) => order.id.startsWith(id));
   const run = matches.length === 1 ? matches[0] : await context.runs.find(id);
@@ -20,8 +21,8 @@ export async function runById(context: TaskContext, typed: string): Promise<RunE
   throw new JumpseatError("not_found", `You have no run ${inlineCode(clip(id, 20))}. \`tasks\` lists yours.`);
 }
 
-/** Those in the thread where the command was given if there are any, and otherwise the newest. */
-export function inThreadOrNewest({ request }: TaskContext, runs: RunEntry[]): RunEntry[] {
+/** Returns the runs in the command's thread or, if there are none, the newest run. */
+export function inThreadOrNewest({ request }: Pick<TaskContext, "request">, runs: RunEntry[]): RunEntry[] {
   const here = runs.filter(({ thread }) => thread && thread === request.place?.thread);
   return here.length > 0 ? here : runs.slice(0, 1);
 }

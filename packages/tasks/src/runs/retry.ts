@@ -1,6 +1,6 @@
 import { JumpseatError, TO_REQUESTER, type RunEntry, type Task } from "@jumpseat/core";
 import { say } from "@jumpseat/toolkit";
-import { isRunId, describeRun, inThreadOrNewest, recentRuns, runById } from "./find-runs.ts";
+import { describeRun, inThreadOrNewest, isRunId, recentRuns, runById } from "./find-runs.ts";
 
 const isRetryable = ({ status }: RunEntry): boolean =>
   status === "failed" || status === "degraded" || status === "stopped";

@@ -2,13 +2,13 @@ import {
   hasEnded,
   JumpseatError,
   TO_REQUESTER,
-  type TaskResult,
   type RunEntry,
   type Task,
   type TaskContext,
+  type TaskResult,
 } from "@jumpseat/core";
 import { say } from "@jumpseat/toolkit";
-import { isRunId, describeRun, inThreadOrNewest, recentRuns, runById } from "./find-runs.ts";
+import { describeRun, inThreadOrNewest, isRunId, recentRuns, runById } from "./find-runs.ts";
 
 const TRACK = /^(?:track\s*)?#?(\d{1,3})$/i;
 
@@ -28,21 +28,24 @@ export const stop: Task = {
     const track = TRACK.exec(context.command.text)?.[1];
     if (track) return stopTrack(context, track);
     const chosen = (await selectRuns(context)).filter(({ status }) => !hasEnded(status));
-    // The newest first, so that a run which waits behind another does not get its turn.
+    // Stop the newest first. Otherwise stopping a run could let the one queued behind it start.
     for (const { order } of chosen) await context.runs.stop(order.id);
     const text = chosen.length > 0 ? `Stopping ${chosen.map(describeRun).join(", ")}.` : "There is nothing to stop.";
     return say(context, text, { stopped: chosen.map(({ order }) => order.id) });
   },
 };
 
-async function selectRuns(context: TaskContext): Promise<RunEntry[]> {
+async function selectRuns(context: Pick<TaskContext, "runs" | "tasks" | "command" | "request">): Promise<RunEntry[]> {
   const wanted = context.command.text.toLowerCase();
   if (!/^(?:all|it|that|this|now|please)?$/.test(wanted)) return [await runById(context, wanted)];
   const active = (await recentRuns(context)).filter(({ status }) => !hasEnded(status));
   return wanted === "all" ? active : inThreadOrNewest(context, active);
 }
 
-async function stopTrack(context: TaskContext, track: string): Promise<TaskResult> {
+async function stopTrack(
+  context: Pick<TaskContext, "runs" | "emit" | "tasks" | "request">,
+  track: string,
+): Promise<TaskResult> {
   const fleets = (await recentRuns(context)).filter(
     ({ status, order }) => status === "running" && order.command.name === "fleet",
   );

@@ -30,7 +30,7 @@ export const tasks: Task = {
   },
 };
 
-async function describe({ runs }: TaskContext, run: RunEntry): Promise<string> {
+async function describe({ runs }: Pick<TaskContext, "runs">, run: RunEntry): Promise<string> {
   const view = hasEnded(run.status) ? undefined : (await runs.find(run.order.id))?.view;
   const status = view?.question ? "waiting for your answer" : run.status;
   const tracks = view ? tracksOf(view).map((track) => `\n  - ${describeTrack(track)}`) : [];

@@ -5,10 +5,10 @@ import {
   nextTimes,
   parseCommand,
   TO_REQUESTER,
-  type TaskResult,
   type Schedule,
   type Task,
   type TaskContext,
+  type TaskResult,
 } from "@jumpseat/core";
 import { say } from "@jumpseat/toolkit";
 import { EXAMPLE, looksLikeScheduleArgs, parseScheduleArgs, type ScheduleArgs } from "./parse.ts";
@@ -41,14 +41,14 @@ export const schedule: Task = {
 };
 
 async function add(
-  context: TaskContext,
+  context: Pick<TaskContext, "schedules" | "emit" | "tasks" | "id" | "request" | "command">,
   { cron, timezone, run }: ScheduleArgs & { verb: "add" },
   all: Schedule[],
 ): Promise<TaskResult> {
   const { id, request, command, tasks } = context;
   const { requester, place, external } = request;
   if (!place) throw new JumpseatError("usage", "A schedule answers in a channel. Add it there, or in jumpseat.yml.");
-  // The grammar has taken the options for this command's, but they are meant for the one that is scheduled.
+  // The parser attached the options to `schedule`, but they belong to the scheduled command, so append them to it.
   const options = Object.entries(command.options).map(([name, value]) =>
     value === true ? `--${name}` : `--${name} ${value}`,
   );
@@ -66,7 +66,11 @@ async function add(
   return say(context, `Scheduled ${describe(added)}.\nNext: ${upcoming(added, 3)}`, { id });
 }
 
-async function remove(context: TaskContext, id: string, all: Schedule[]): Promise<TaskResult> {
+async function remove(
+  context: Pick<TaskContext, "schedules" | "emit">,
+  id: string,
+  all: Schedule[],
+): Promise<TaskResult> {
   const found = all.find((each) => each.id === id);
   if (!found) throw new JumpseatError("not_found", "You have no schedule with that id. `schedule list` shows the ids.");
   if (found.request.requester.kind === "operator")

@@ -21,9 +21,10 @@ it.each([
   ['add "0 9 * * *"', "needs a cron line and a command"],
 ])("explains %s", (text, reason) => expect(() => parseScheduleArgs(text)).toThrow(reason));
 
-it("leaves a sentence to the model", () => expect(looksLikeScheduleArgs("a meeting about this")).toBe(false));
+it("does not take an ordinary sentence for schedule arguments", () =>
+  expect(looksLikeScheduleArgs("a meeting about this")).toBe(false));
 
-it("keeps the local hour when the clocks change", () => {
+it("keeps the local hour across a daylight saving change", () => {
   const times = nextTimes("0 9 * * *", "Europe/Berlin", 2, new Date("2027-03-27T00:00:00Z"));
   expect(times.map((time) => time.toISOString())).toEqual(["2027-03-27T08:00:00.000Z", "2027-03-28T07:00:00.000Z"]);
 });

@@ -7,7 +7,9 @@ export type ScheduleArgs =
 
 const QUOTED_CRON = /^["'`“‘„]([^"'`”’“]+)["'`”’“]\s*/;
 const BARE_CRON = /^(@\w+|[\d*]\S*(?:\s+(?:[\d*?]\S*|[a-z]{3}(?:[,-]\S+)?(?=\s))){0,4})\s*/i;
-/** A zone comes before the command, and no command's name has a slash or is in capitals. */
+/**
+ * An optional time zone before the command. It is unambiguous, because no command name has a slash or is in capitals.
+ */
 const ZONE = /^([A-Za-z]+\/\S+|[A-Z]{3,4}|utc)\s+/;
 
 export function looksLikeScheduleArgs(text: string): boolean {
@@ -27,6 +29,7 @@ export function parseScheduleArgs(text: string): ScheduleArgs {
     throw new JumpseatError("usage", `A schedule needs a cron line and a command. Try \`${EXAMPLE}\`.`);
 
   const timezone = readTimeZone(zone);
+  // Called only to validate the cron expression.
   nextTimes(cron, timezone, 1);
   if (/^@secondly|^(?:\S+\s+){5}\S/.test(cron))
     throw new JumpseatError("usage", "A schedule can run once a minute at most. Give five fields.");

@@ -1,9 +1,9 @@
 import { count, type ChatPost } from "@jumpseat/core";
-import { dataBlock, excerpt, takeWithinLimit, paragraphs } from "@jumpseat/toolkit";
+import { dataBlock, excerpt, paragraphs, takeWithinLimit } from "@jumpseat/toolkit";
 
 const POST_LIMIT = 4000;
 
-/** Chat messages as a model reads them. Past `limit` characters, their start and their newest part. */
+/** Formats chat messages for a prompt. If they exceed `limit` characters, the middle of the thread is left out. */
 export function describeThread(posts: ChatPost[], limit: number): string {
   const texts = posts.map(({ author, own, text }) => `${own ? "Jumpseat" : author}:\n${excerpt(text, POST_LIMIT)}`);
   const start = takeWithinLimit(texts, limit / 3);

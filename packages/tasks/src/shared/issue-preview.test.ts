@@ -1,11 +1,11 @@
 import { expect, it } from "vitest";
 import { previewOf, titleOf } from "./issue-preview.ts";
 
-const gist = (body, labels = []) => previewOf({ kind: "issue", state: "open", labels, body });
-const sentenceOf = (body) => gist(body).split("\n\n> ")[1];
+const preview = (body, labels = []) => previewOf({ kind: "issue", state: "open", labels, body });
+const sentenceOf = (body) => preview(body).split("\n\n> ")[1];
 
 it("gives the state, the labels and the first sentence", () => {
-  expect(gist("It fails. Badly.", ["bug", "p1"])).toBe("Open issue, labelled `bug`, `p1`.\n\n> It fails.");
+  expect(preview("It fails. Badly.", ["bug", "p1"])).toBe("Open issue, labelled `bug`, `p1`.\n\n> It fails.");
   expect(titleOf({ title: " a*b " })).toBe("**a\\*b**");
 });
 
@@ -29,17 +29,17 @@ it.each([
   "Some stores, e.g. S3, fail.",
   "Why does it fail?",
   "保存に失敗します。",
-])("ends the sentence where it ends: %s", (sentence) => {
+])("finds the real end of the sentence: %s", (sentence) => {
   expect(sentenceOf(`${sentence} More here.`)).toBe(sentence);
 });
 
 it.each(["", "<!-- never closed", "## Summary\n\n- [ ] Tests"])("quotes nothing from %j", (body) => {
-  expect(gist(body)).toBe("Open issue, with no labels.");
+  expect(preview(body)).toBe("Open issue, with no labels.");
 });
 
 it.each([">", "> ", "- ", "1. ", "*", "*a ", "_*", "[", "![a](", "<!--", "`a", "word "])(
   "stays short on a body that repeats %j",
   (unit) => {
-    expect(gist(`${unit.repeat(20_000)}a`).length).toBeLessThan(700);
+    expect(preview(`${unit.repeat(20_000)}a`).length).toBeLessThan(700);
   },
 );

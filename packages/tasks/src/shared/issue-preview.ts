@@ -1,27 +1,30 @@
 import { clip, escapeMarkdown, inlineCode, type Issue } from "@jumpseat/core";
-import { lexer, Lexer, type Token, type Tokens } from "marked";
 import { paragraphs } from "@jumpseat/toolkit";
+import { Lexer, lexer, type Token, type Tokens } from "marked";
 
 const sentences = new Intl.Segmenter("en", { granularity: "sentence" });
 
-/** A template's bold heading, or a form's field that was left empty. */
+/** Matches an issue template's bold heading, or an issue form's empty field. */
 const NOT_THE_REPORT = /^\*\*[^*]+\*\*:?$|^_No response_/;
 const GREETING = /^(?:hi|hello|hey)(?: (?:all|there|team|folks|everyone))?(?:[,.!]+ ?|$)/i;
-/** The segmenter also breaks after an abbreviation, and at the mark in `?page=2` or `a != b`. */
+/** Matches false sentence ends: the segmenter also breaks after an abbreviation, and inside `?page=2` or `a != b`. */
 const FALSE_END = /[?!]$|\b(?:e\.g|i\.e|vs|cf)\. $/i;
-/** The lexer recurses once for each level of quotes and lists. */
+/**
+ * Deeply nested quotes and lists are removed, because the lexer recurses for each level and could overflow the stack.
+ */
 const DEEP_NESTING = /(?:[>*+-] *|\d{1,9}[.)] +){20,}/g;
 
+/** Formats an issue's title as bold Markdown, for the title of a reply. */
 export function titleOf(issue: Issue): string {
   return `**${escapeMarkdown(clip(issue.title.trim(), 256)) || "Untitled"}**`;
 }
 
-/** What can be said of an issue with no model: its state, its labels and the first sentence of its body. */
+/** Describes an issue without a model: its state, its labels and the first sentence of its body. */
 export function previewOf({ kind, state, labels, body }: Issue): string {
-  const standing = `${state.charAt(0).toUpperCase()}${state.slice(1)} ${kind}`;
+  const status = `${state.charAt(0).toUpperCase()}${state.slice(1)} ${kind}`;
   const labelled = labels.length > 0 ? `labelled ${labels.map(inlineCode).join(", ")}` : "with no labels";
   const sentence = firstSentence(body);
-  return paragraphs(`${standing}, ${labelled}.`, sentence && `> ${escapeMarkdown(sentence)}`);
+  return paragraphs(`${status}, ${labelled}.`, sentence && `> ${escapeMarkdown(sentence)}`);
 }
 
 function firstSentence(body: string): string {
@@ -41,7 +44,9 @@ function firstSentence(body: string): string {
   return clip(sentence.trim(), 300);
 }
 
-/** Paragraphs first, then lists and quotes. A template's headings and checkboxes are not what the reporter wrote. */
+/**
+ * Returns the text of paragraphs, then that of lists and quotes. Headings and checkboxes are skipped as template text.
+ */
 function passages(blocks: Token[]): string[] {
   const own = blocks.flatMap(({ type, raw }) =>
     type === "paragraph" || type === "text" ? raw.split(/\n(?=\*\*)|(?<=\*\*:?) *\n/) : [],

@@ -1,18 +1,18 @@
 import {
-  toUserError,
   formatRef,
   JumpseatError,
   looksLikeRefs,
   parseRefs,
+  toUserError,
   type LooseRef,
-  type TaskResult,
   type Ref,
   type Task,
   type TaskContext,
+  type TaskResult,
 } from "@jumpseat/core";
 import { resolveIssueRef } from "@jumpseat/toolkit";
 import { rememberSubjects } from "../shared/subjects.ts";
-import { summarizeIssue, type IssueSummary } from "./issue.ts";
+import { summarizeIssue, type IssueSummary, type SummaryDeps } from "./issue.ts";
 import { summarizeThread } from "./thread.ts";
 
 const MAX_REFS = 10;
@@ -46,8 +46,11 @@ function readRefs(text: string): LooseRef[] {
   throw new JumpseatError("too_large", `One command can summarize ${MAX_REFS} at most. Split the list.`);
 }
 
-/** Each reference gets its own reply, and one that fails does not hold up the others. */
-async function summarizeAll(context: TaskContext, refs: Ref[]): Promise<TaskResult> {
+/** Summarizes the references in parallel, each in its own reply. One failure does not affect the others. */
+async function summarizeAll(
+  context: SummaryDeps & Pick<TaskContext, "chat" | "conversation">,
+  refs: Ref[],
+): Promise<TaskResult> {
   const say = (reply: number, text: string): void =>
     context.emit({ type: "reply", reply, text, footer: text ? [] : undefined });
   const failures: JumpseatError[] = [];
@@ -67,7 +70,8 @@ async function summarizeAll(context: TaskContext, refs: Ref[]): Promise<TaskResu
 
   const summaries = results.filter((result): result is IssueSummary => result !== undefined);
   const [first] = failures;
-  // One cause is said once, however many references it stopped. A sign-in cures all that need one.
+  // If all failed for the same reason, report it once. A `sign_in` error is always rethrown, so that `withSignIn`
+  // starts a sign-in and then repeats the isComplete command.
   const sameForAll = summaries.length === 0 && failures.every(({ message }) => message === first?.message);
   const common = failures.find(({ code }) => code === "sign_in") ?? (sameForAll ? first : undefined);
   if (common) {
@@ -77,6 +81,6 @@ async function summarizeAll(context: TaskContext, refs: Ref[]): Promise<TaskResu
   if (first && summaries.length === 0) throw new JumpseatError(first.code, "None of these could be summarized.");
 
   await rememberSubjects(context, summaries);
-  const whole = !first && summaries.every(({ source }) => source !== "metadata");
-  return { status: whole ? "succeeded" : "degraded", data: { summaries } };
+  const isComplete = !first && summaries.every(({ source }) => source !== "metadata");
+  return { status: isComplete ? "succeeded" : "degraded", data: { summaries } };
 }

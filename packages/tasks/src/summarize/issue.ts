@@ -1,9 +1,9 @@
 import {
   DAY,
-  suppressUnhandled,
   formatRef,
   hasCode,
   sha256,
+  suppressUnhandled,
   type Answer,
   type Discussion,
   type Ref,
@@ -11,8 +11,8 @@ import {
   type StoreKey,
   type TaskContext,
 } from "@jumpseat/core";
-import { previewOf, titleOf } from "../shared/issue-preview.ts";
 import { footer } from "@jumpseat/toolkit";
+import { previewOf, titleOf } from "../shared/issue-preview.ts";
 import { summaryPrompt, SYSTEM } from "./prompt.ts";
 
 export interface IssueSummary extends Ref {
@@ -23,7 +23,11 @@ export interface IssueSummary extends Ref {
   model?: string;
 }
 
-export async function summarizeIssue(context: TaskContext, ref: Ref, reply: number): Promise<IssueSummary> {
+type SummaryCacheDeps = Pick<TaskContext, "kv" | "emit" | "signal" | "command" | "settings">;
+export type SummaryDeps = SummaryCacheDeps & Pick<TaskContext, "github" | "agent" | "log" | "askedAt">;
+
+/** Summarizes one issue into reply number `reply`. If the model fails, it falls back to the issue's metadata. */
+export async function summarizeIssue(context: SummaryDeps, ref: Ref, reply: number): Promise<IssueSummary> {
   const reading = suppressUnhandled(context.github.discussion(ref));
 
   const show = async (result: Pick<IssueSummary, "text" | "source" | "model">): Promise<IssueSummary> => {
@@ -46,9 +50,12 @@ export async function summarizeIssue(context: TaskContext, ref: Ref, reply: numb
   }
 }
 
-/** The cache is keyed by the prompt, which holds only what this requester has just read for themselves. */
+/**
+ * Returns the cached summary, or asks the model. The cache is safe to share between users: its key is a hash of the
+ * prompt, which this requester has just built from GitHub with their own permissions.
+ */
 async function cachedSummary(
-  { kv, signal, emit, command, settings }: TaskContext,
+  { kv, signal, emit, command, settings }: SummaryCacheDeps,
   session: Session,
   discussion: Discussion,
   reply: number,

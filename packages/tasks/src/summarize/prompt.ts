@@ -1,6 +1,5 @@
 import type { Discussion } from "@jumpseat/core";
-import { describeIssue } from "@jumpseat/toolkit";
-import { UNTRUSTED_DATA_RULE } from "@jumpseat/toolkit";
+import { describeIssue, UNTRUSTED_DATA_RULE } from "@jumpseat/toolkit";
 
 export const SYSTEM = `You summarize GitHub issues and pull requests for a busy maintainer who is reading in chat.
 

@@ -1,7 +1,6 @@
-import { count, JumpseatError, type TaskResult, type TaskContext } from "@jumpseat/core";
+import { count, JumpseatError, type TaskContext, type TaskResult } from "@jumpseat/core";
+import { footer, UNTRUSTED_DATA_RULE } from "@jumpseat/toolkit";
 import { describeThread } from "../shared/describe-thread.ts";
-import { UNTRUSTED_DATA_RULE } from "@jumpseat/toolkit";
-import { footer } from "@jumpseat/toolkit";
 
 const SYSTEM = `You summarize a chat thread for someone who has not read it.
 
@@ -9,7 +8,9 @@ Say in a few sentences what it is about and what was decided. Then list what is 
 
 ${UNTRUSTED_DATA_RULE}`;
 
-export async function summarizeThread(context: TaskContext): Promise<TaskResult> {
+export async function summarizeThread(
+  context: Pick<TaskContext, "agent" | "chat" | "emit" | "askedAt">,
+): Promise<TaskResult> {
   const answer = await context.agent.turn({ system: SYSTEM, brief: true }, async (session) => {
     const posts = (await context.chat?.history()) ?? [];
     if (posts.length === 0) {
