@@ -19,7 +19,7 @@ if (gitDirs.length === 0) throw new Error("Name the git directories to analyze."
 console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0].model}`);
 const world = await World.create();
 try {
-  // One tool in each round, so that the gap between two requests is that tool's time.
+  // One tool call per model request, so that the gap between two requests is that tool's duration.
   world.model.script = ({ toolResults: { length } }) =>
     length < CALLS.length ? { toolCalls: [CALLS[length]] } : "## Project Overview\n\nA scripted report.";
   await world.start();

@@ -13,14 +13,14 @@ const isPlain = (node) =>
   (node.type === "MemberExpression" && isPlain(node.object) && isPlain(node.property));
 const contains = (outer, inner) => outer.range[0] <= inner.range[0] && inner.range[1] <= outer.range[1];
 
-/** A rule that rewrites the nodes on which the project's own rules have reported. */
+/** Builds an ESLint rule that autofixes the nodes that the project's own rules reported. */
 function createFixRule(problems) {
   return {
     meta: { fixable: "code" },
     create({ sourceCode, report }) {
       const text = (node) => sourceCode.getText(node);
       const replace = (node, by, range = node.range) =>
-        report({ node, message: "Mend", fix: (fixer) => fixer.replaceTextRange(range, by) });
+        report({ node, message: "Fix", fix: (fixer) => fixer.replaceTextRange(range, by) });
       const flagged = (rule, node) =>
         problems.some(({ ruleId, line, column }) => {
           const at = ruleId === rule && sourceCode.getIndexFromLoc({ line, column: column - 1 });
@@ -45,7 +45,7 @@ function createFixRule(problems) {
         'UpdateExpression[prefix=false][argument.type="Identifier"]'(node) {
           if (flagged("no-useless-assignment", node)) replace(node, text(node.argument));
         },
-        // Once each name has its own statement, ESLint can fix it.
+        // Split the declaration, because ESLint can fix `prefer-const` once each variable has its own statement.
         ":matches(Program, BlockStatement) > VariableDeclaration[declarations.length>1]"(node) {
           const names = node.declarations;
           if (!names.some(({ id }) => flagged("prefer-const", id)) || sourceCode.getCommentsInside(node).length > 0)
@@ -53,7 +53,7 @@ function createFixRule(problems) {
           const indent = " ".repeat(node.loc.start.column);
           replace(node, names.map((each) => `${node.kind} ${text(each)};`).join(`\n${indent}`));
         },
-        // A `var` is a `let` at the top of its function, and assignments where it stood.
+        // Replace each `var` with a `let` at the top of its function and an assignment in its original place.
         ":function > BlockStatement"(body) {
           const variables = sourceCode
             .getScope(body)
@@ -73,7 +73,7 @@ function createFixRule(problems) {
             fixer.insertTextBefore(first, top),
             ...nodes.map((node) => fixer.replaceText(node, assignments(node))),
           ];
-          report({ node: body, message: "Mend", fix });
+          report({ node: body, message: "Fix", fix });
         },
       };
     },
@@ -82,11 +82,12 @@ function createFixRule(problems) {
 
 function fixOnce(code, file) {
   const rule = createFixRule(linter.verify(code, settings, file));
-  const own = { plugins: { bench: { rules: { mend: rule } } }, rules: { "bench/mend": 2 } };
-  // Applied from the end, so that positions hold. One that overlaps another waits for the next pass.
+  const own = { plugins: { bench: { rules: { fix: rule } } }, rules: { "bench/fix": 2 } };
+  // Fixes are applied from the end of the file, so that earlier offsets stay valid. An overlapping fix waits for the
+  // next pass.
   const fixes = linter
     .verify(code, [...settings, own], file)
-    .flatMap(({ ruleId, fix }) => (ruleId === "bench/mend" ? fix : []));
+    .flatMap(({ ruleId, fix }) => (ruleId === "bench/fix" ? fix : []));
   let edge = Infinity;
   for (const { range, text } of fixes.sort((a, b) => b.range[0] - a.range[0])) {
     if (range[1] > edge) continue;

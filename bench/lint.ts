@@ -24,7 +24,7 @@ export default [
 const [folder, verify = `node -e 'require("./")'`] = process.argv.slice(2);
 if (!folder) throw new Error("Name the folder of a package, such as node_modules/protobufjs.");
 
-/** Its sources, without what is built or installed. */
+/** Reads the package's source files, without build output and installed dependencies. */
 function readPackage() {
   const paths = readdirSync(folder, { recursive: true, withFileTypes: true })
     .filter((entry) => entry.isFile())

@@ -32,7 +32,7 @@ const MEASURES = {
   stop,
   growth,
 };
-/** These take minutes and their targets are not times, so they run side by side, after the others. */
+/** These take minutes and have no latency target, so they run concurrently, after the others. */
 const LONG = ["streams", "soak"];
 
 const { values, positionals } = parseArgs({ options: { write: { type: "boolean" } }, allowPositionals: true });

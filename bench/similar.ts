@@ -18,7 +18,7 @@ console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0].model}`);
 measureScale();
 calibrate();
 
-/** Each copy gets long words and lines of its own, so that the vocabulary grows as a real one does. */
+/** Each copy gets its own variants of long words and lines, so that the vocabulary grows as in a real tracker. */
 function copyOf(index) {
   const report = reports[index % reports.length];
   const mark = `q${Math.floor(index / reports.length)}`;
@@ -64,7 +64,7 @@ function measureScale() {
   console.log(`Query: ${spread(queries)}`);
 }
 
-/** Replays the file in order, so that each issue meets only those before it. */
+/** Replays the file in order, so that each issue is compared only with earlier ones. */
 function calibrate() {
   const past = new Ranking();
   const arrivals = reports.map((report) => {

@@ -1,5 +1,5 @@
-// The summary bot that one would write in an afternoon, written well: the product's prompt and lean session, outside
-// calls side by side, and only three calls to Slack. It stores nothing, so a restart loses what it has in hand.
+// The baseline for benchmarks: a minimal summary bot with no queue. It uses the product's prompt and session options,
+// makes outside calls concurrently, and calls Slack only three times. It stores nothing, so a restart loses requests.
 import { CopilotClient } from "@github/copilot-sdk";
 import { Octokit } from "@octokit/core";
 import { App, LogLevel } from "@slack/bolt";
@@ -32,7 +32,7 @@ export function openSession(runtime: CopilotClient) {
   });
 }
 
-/** `withSession` lends a session, and cleans up after the answer is out. */
+/** Serves the slash command. `withSession` runs a callback with a Copilot session, and cleans up afterwards. */
 export async function serve(withSession) {
   const github = new Octokit({ baseUrl: env.GITHUB_API_URL, auth: env.GITHUB_TOKEN });
   const app = new App({

@@ -1,24 +1,25 @@
-/** What the stand-ins show of one request. */
+/** What the fake services recorded for one request. */
 export interface Observation {
   number: number;
   kind: string;
-  /** It was acknowledged, and not refused. Any other may go unanswered, but may not be answered twice either. */
+  /** The request was acknowledged and not refused. Other requests may go unanswered, but must not be answered twice. */
   accepted: boolean;
-  /** What a whole answer says. */
+  /** Text that a complete answer contains. */
   wanted: string;
-  /** The bot's messages in answer. */
+  /** The bot's replies to the request. */
   messages: { text: string; footer?: string; streaming?: boolean; buttons?: string[] }[];
-  /** The roots that the bot has posted for it. */
+  /** How many thread root messages the bot posted for the request. */
   roots?: number;
-  /** The comments or pull requests that it has led to on GitHub. */
+  /** How many comments or pull requests the request created on GitHub. */
   writes?: number;
 }
 
 export type AnswerVerdict = "answered" | "told why not" | "not accepted" | `FAULT: ${string}`;
 
-/** Long answers are split between words. */
+/** Comparisons ignore whitespace, because it is lost where a long answer is split into several messages. */
 const withoutWhitespace = (text: string): string => text.replace(/\s+/g, "");
 
+/** Decides whether a request got exactly one complete answer, or one error message in its place. */
 export function checkAnswer({ accepted, wanted, messages, roots = 1, writes = 0, number }: Observation): AnswerVerdict {
   const text = messages.map((message) => message.text).join("\n");
   const times = (part: string | RegExp): number => text.split(part).length - 1;

@@ -11,7 +11,7 @@ const ROLES = ["gateway", "gateway", "worker", "worker", "worker"];
 /** Two gateways and three workers on one Redis, with the default limits. */
 export class Cluster {
   members: { role: string; program: Program }[] = [];
-  /** What killed processes had started. None of these may live on. */
+  /** The child process ids of every stopped process. All must have exited by the end of the run. */
   readonly orphans: number[] = [];
 
   private constructor(readonly world: World) {}
@@ -34,12 +34,12 @@ export class Cluster {
     this.members = await Promise.all(ROLES.map(async (role) => ({ role, program: await this.world.start(role) })));
   }
 
-  /** As a load balancer would pick it, which has not always heard of a death. */
+  /** Alternates between the gateways, like a load balancer that may not have noticed that one is down. */
   gatewayUrl(turn: number): string {
     return this.members[turn % 2].program.url;
   }
 
-  /** The worker with the most runs in hand, so that a strike is not wasted. */
+  /** The worker with the most active runs, so that a disruption interrupts real work. */
   busiest() {
     const activeRuns = ({ program }) => {
       const last = new Map(

@@ -4,14 +4,17 @@ import type { Cluster } from "./cluster.ts";
 import type { ChaosModel } from "./model.ts";
 
 export interface Disruption {
-  /** The model's answers are held until it has struck, and the runs that it cuts off are timed. */
+  /**
+   * `holds` pauses the model's answers until the disruption begins. `kills` does the same, and also times the recovery
+   * of the runs that it interrupts.
+   */
   kills?: true;
   holds?: true;
-  /** `chance` is from 0 to 1. It resolves when the trouble is over. */
+  /** Causes the disruption, and resolves when it is over. `chance` is a seeded random number from 0 to 1. */
   disruption: (cluster: Cluster, chance: number, model: ChaosModel) => Promise<unknown>;
 }
 
-/** Past the queue's lock of 6 s and its checks. */
+/** Longer than the queue's 6 s job lock plus its stalled-job checks, so that another worker takes over. */
 const FROZEN_MS = 11_000;
 const FAULT_MS = 3000;
 const WAIT = { "retry-after": "1" };
@@ -108,7 +111,10 @@ export const DISRUPTIONS: Record<string, Disruption> = {
   ),
 };
 
-/** Those that touch what Jumpseat itself must mend come more often. */
+/**
+ * The pool that disruptions are drawn from. Failures of Jumpseat's own processes and Redis occur more often than those
+ * of outside services.
+ */
 export const DISRUPTION_MIX = [
   ...Object.keys(DISRUPTIONS),
   ...Object.keys(DISRUPTIONS).filter((name) => !name.includes(":")),

@@ -3,11 +3,11 @@ import { scratchEntries } from "../../test/support/fleet.ts";
 import { isAlive } from "../../test/support/processes.ts";
 import type { Cluster } from "./cluster.ts";
 
-/** The format's stamp and a queue's own fixed keys, whose number and size do not grow with the runs. */
+/** The schema version and BullMQ's per-queue keys. They never expire, but do not grow with the number of runs. */
 const PERMANENT_KEY = /^jumpseat:(format|queue:\w+:(meta|id|events|marker|pc))$/;
 const UNFINISHED_WORK_KEY = /^jumpseat:(line:|lock:|outbox$|waiting$)/;
 
-/** What is left behind once every request has had its answer. */
+/** Lists the Redis keys, processes, sessions, folders and model requests that remain after every request has ended. */
 export async function findLeaks({ world, orphans }: Cluster): Promise<string[]> {
   const keys = await world.inRedis(async (redis) => {
     const all = await redis.keys("*");

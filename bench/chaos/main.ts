@@ -1,6 +1,7 @@
 // Usage: npm run chaos -- [--seed n] [--requests n] [--strikes n] [--only pattern] [--no-fencing] [--log file]
+// `--strikes` is the number of disruptions, and `--only` selects them by name.
 import { execFileSync } from "node:child_process";
-import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { parseArgs } from "node:util";
 import { median } from "../support/figures.ts";
@@ -10,14 +11,14 @@ import { runChaos } from "./run-chaos.ts";
 import { DISRUPTION_MIX } from "./disruptions.ts";
 
 const RECOVERY_MS = 15_000;
-const FENCE = "return current == attempt and phase == 'active'";
+const FENCE = "return current == attempt and phase == ACTIVE";
 
 const text = (otherwise) => ({ type: "string", default: otherwise }) as const;
 const { values } = parseArgs({
   options: {
     seed: text("1"),
     requests: text("1000"),
-    disruptions: text("50"),
+    strikes: text("50"),
     only: text(""),
     log: text(""),
     "no-fencing": { type: "boolean" },
@@ -29,17 +30,18 @@ const [seed, requests, count] = ["seed", "requests", "strikes"].map((name) => {
 });
 const pool = DISRUPTION_MIX.filter((name) => new RegExp(values.only).test(name));
 if (pool.length === 0)
-  throw new Error(`No strike matches --only. They are: ${[...new Set(DISRUPTION_MIX)].join("; ")}.`);
+  throw new Error(`No disruption matches --only. They are: ${[...new Set(DISRUPTION_MIX)].join("; ")}.`);
 
 const build = resolve(".build", `chaos-${process.pid}`);
 process.on("exit", () => rmSync(build, { recursive: true, force: true }));
 execFileSync(process.execPath, ["scripts/build.js", build], { stdio: "inherit" });
 process.env.JUMPSEAT_PROGRAM = join(build, "jumpseat.js");
-// The product has no switch for this, so the fence is cut out of this run's own build.
+// The product cannot turn fencing off, so the check is patched out of this run's private build.
 if (values["no-fencing"]) {
-  const scripts = readdirSync(build).filter((name) => name.endsWith(".js"));
-  const file = scripts.map((name) => join(build, name)).find((path) => readFileSync(path, "utf8").includes(FENCE));
-  writeFileSync(file, readFileSync(file, "utf8").replace(FENCE, "return true"));
+  const file = join(build, "lua", "run-helpers.lua");
+  const source = readFileSync(file, "utf8");
+  if (!source.includes(FENCE)) throw new Error(`The fencing check is no longer in ${file}. Update FENCE.`);
+  writeFileSync(file, source.replace(FENCE, "return true"));
 }
 
 const found = await runChaos({
@@ -74,7 +76,7 @@ const faults = [
       ({ number, disruption, ms, isComplete }) =>
         `#${number}, after "${disruption}": ${ms.toFixed(0)} ms, whole: ${isComplete}`,
     ),
-  ...found.remains.map((what) => `Left behind: ${what}`),
+  ...found.leaks.map((what) => `Left behind: ${what}`),
 ];
 console.log([...faults, `Seed ${seed}: ${faults.length} faults.`].join("\n"));
 process.exit(faults.length > 0 ? 1 : 0);

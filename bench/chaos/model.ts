@@ -6,13 +6,16 @@ const PIECES = 8;
 const PIECE_MS = 80;
 
 export const caseOf = ({ transcript }): number => Number(/Case(\d+)/.exec(transcript)?.[1]);
-/** Every tenth takes several messages on Discord. */
+/** The answer to request `number`. Every tenth is long enough to need several Discord messages. */
 export const answerTo = (number: number): string => `Re${number} ${WORDS.repeat(number % 10 ? 4 : 40)}End${number}`;
 export const replyTo = (number: number): string => `Which version has Case${number}?`;
 
-/** Answers each request by its case number. It can be held, so that a strike finds runs in the middle of their work. */
+/**
+ * A model script that answers each request by its case number. Answers can be paused, so that a disruption hits runs in
+ * the middle of their work.
+ */
 export class ChaosModel {
-  /** How many answers are being held. */
+  /** How many answers are paused now. */
   held = 0;
   /** How many of the next answers are cut off halfway. */
   cuts = 0;
@@ -32,7 +35,7 @@ export class ChaosModel {
     return { text: this.#stream(isCut ? text.slice(0, 40) : text, number), then: isCut ? "cut" : undefined };
   };
 
-  /** Half of the answers are held before their first word, and half in the middle. */
+  /** While paused, half of the answers stop before their first word and half in the middle. */
   async *#stream(text: string, number: number) {
     const size = Math.ceil(text.length / PIECES);
     for (let piece = 0; piece < PIECES; piece++) {

@@ -5,18 +5,18 @@ import { PEOPLE, REPO, type Cluster } from "./cluster.ts";
 import type { Observation } from "./check-answer.ts";
 import { answerTo, replyTo } from "./model.ts";
 
-/** Sends request `number`, and gives a function that tells what the stand-ins show of it. */
+/** Sends request `number`, and returns a function that reads what the fake services have recorded for it. */
 type RequestSender = (cluster: Cluster, number: number) => Promise<() => Omit<Observation, "number" | "kind">>;
 
 const userOf = (number) => ({ user: PEOPLE[number % PEOPLE.length], channel: `C${number % 50}` });
 
-/** The bot's own roots for a slash command, and the replies under them. */
+/** Counts the root messages that the bot posted for a slash command, and collects the replies under them. */
 function underRoots(chat, channel, number) {
   const roots = chat.roots(channel).filter(({ text }) => new RegExp(`#${number}\\b`).test(text));
   return { roots: roots.length, messages: roots.flatMap(({ ts, id }) => chat.replies(ts ?? id)) };
 }
 
-/** Slack sends an event three more times until it is acknowledged, and now and then also one that was. */
+/** Slack retries an unacknowledged event up to three times, and occasionally repeats an acknowledged one. */
 async function mention({ slack }, text, number) {
   const first = await slack.mention(text, userOf(number));
   let { acknowledged } = first;
@@ -27,7 +27,7 @@ async function mention({ slack }, text, number) {
   return { acknowledged, replies: () => slack.replies(first.ts) };
 }
 
-/** As a careful client does: again after any failure, to the other gateway, with the same identity. */
+/** Retries after any failure, on the other gateway and with the same idempotency key, as a careful client would. */
 async function sendWithRetry(cluster: Cluster, number, send: (url: string) => Promise<{ status: number }>) {
   for (let tries = 0; tries < 4; tries++) {
     const { status } = await send(cluster.gatewayUrl(number + tries)).catch(() => ({ status: 0 }));
@@ -58,7 +58,7 @@ const KINDS: Record<string, [share: number, RequestSender]> = {
   "Discord command": [
     20,
     async ({ world: { discord } }, number) => {
-      // A refusal is private, and so leaves no message whose id could be known.
+      // A refusal is ephemeral, so a refused command has no message id.
       const { id, channel } = await discord.command(`summarize #${number}`, userOf(number));
       return () => ({ accepted: Boolean(id), wanted: answerTo(number), ...underRoots(discord, channel, number) });
     },
@@ -103,7 +103,7 @@ const KINDS: Record<string, [share: number, RequestSender]> = {
       const { acknowledged, replies } = await mention(world, `triage #${number}`, number);
       const ready = () => replies().find(({ buttons }) => buttons.includes("Post reply"));
       const card = acknowledged && (await waitFor(ready, 20_000).catch(() => undefined));
-      // Twice, as a thumb does.
+      // Press twice, like an accidental double tap.
       if (card) await Promise.all([1, 2].map(() => slack.press(card, "Post reply", userOf(number))));
       const writes = () => github.botComments(REPO, number).filter(({ text }) => text === replyTo(number)).length;
       return () => ({ accepted: acknowledged, wanted: `End${number}`, messages: replies(), writes: writes() });
@@ -120,7 +120,7 @@ const KINDS: Record<string, [share: number, RequestSender]> = {
   ],
 };
 
-/** Each kind's name, as many times as its share of a hundred. */
+/** Each kind of request, repeated once for each percent of its share. */
 export const REQUEST_MIX = Object.entries(KINDS).flatMap(([name, [share]]) => Array(share).fill(name));
 
 export async function send(cluster: Cluster, kind: string, number: number): Promise<() => Observation> {

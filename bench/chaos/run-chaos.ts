@@ -11,25 +11,32 @@ import { DISRUPTIONS } from "./disruptions.ts";
 export interface ChaosPlan {
   seed: number;
   requests: number;
-  /** Names from STRIKES. The seed gives their order. */
+  /** Keys of DISRUPTIONS. The seed decides their order. */
   disruptions: string[];
-  /** How long the end may be waited for. */
+  /** How long to wait, after the last disruption, for all requests to end. */
   timeoutMs?: number;
   onDisruption?: (name: string, index: number) => void;
 }
 
 export interface ChaosReport {
   requests: (Observation & { verdict: AnswerVerdict })[];
-  /** Of each run whose model request was cut off by a kill: how long until the next, and whether its answer came whole. */
+  /**
+   * For each run whose model request a kill aborted: the time until its next model request, and whether its answer
+   * arrived complete.
+   */
   recoveries: { disruption: string; number: number; ms: number; isComplete: boolean }[];
-  remains: string[];
+  leaks: string[];
   logs: object[];
 }
 
-/** Two fifths of a round's requests are at work when its strike comes, and the others arrive during it. */
+/** The share of a round's requests that is sent before its disruption. The others arrive during it. */
 const SHARE_SENT_BEFORE = 0.4;
 const ROUND_MS = 3000;
 
+/**
+ * Sends requests to a cluster in rounds, with one disruption in each round. Afterwards it checks that each accepted
+ * request was answered exactly once, and that nothing was leaked.
+ */
 export async function runChaos({
   seed,
   requests,
@@ -50,7 +57,7 @@ export async function runChaos({
       observers.set(observers.size + 1, send(cluster, kinds[observers.size], observers.size + 1));
   }
 
-  /** No other strike comes meanwhile, so that the time is this one's alone. */
+  /** The next round waits for this, so the measured time is caused by one disruption only. */
   async function timeRecovery(disruption: string, request, disruptedAt: number) {
     const number = caseOf(request);
     const again = () => world.model.requests.find((later) => later.at > disruptedAt && caseOf(later) === number);
@@ -62,7 +69,7 @@ export async function runChaos({
 
   try {
     world.model.script = model.script;
-    // All before the first pull request, which takes the next number.
+    // Create all issues first, because a pull request takes the next free number.
     for (let number = 1; number <= requests; number++)
       world.github.addIssue(REPO, { number, title: `Case${number}`, body: "The total is wrong." });
     await cluster.start();
@@ -91,13 +98,13 @@ export async function runChaos({
       requests: all
         .map((observe) => observe())
         .map((observation) => ({ ...observation, verdict: checkAnswer(observation) })),
-      remains: await findLeaks(cluster),
+      leaks: await findLeaks(cluster),
     });
     let found = await read();
-    // Only silence ends it early, since a second answer can come after the first.
+    // Stop early only once the fakes receive no more calls, because a duplicate answer can follow a correct one.
     for (let calls, end = Date.now() + timeoutMs; Date.now() < end; found = await read()) {
       const now = world.slack.calls.length + world.discord.calls.length + world.github.calls.length;
-      if (now === calls && found.remains.length === 0 && !found.requests.some(({ verdict }) => isFault(verdict))) break;
+      if (now === calls && found.leaks.length === 0 && !found.requests.some(({ verdict }) => isFault(verdict))) break;
       calls = now;
       await sleep(2000);
     }

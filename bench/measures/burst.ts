@@ -3,7 +3,7 @@ import { BASELINES, withLoadDriver, type Bot } from "../support/load-driver.ts";
 
 const BURST = 500;
 
-/** All of the commands are written to the socket at once, and each one is answered in the end. */
+/** Sends all commands at once, waits for every answer, and reports the acknowledgement latency. */
 function sample(bot: Bot) {
   return withLoadDriver({}, async (driver) => {
     await driver.start(bot);

@@ -7,7 +7,7 @@ import { withLoadDriver } from "../support/load-driver.ts";
 
 const [FLOOD, FLEETS] = [200, 8];
 const PLAN = "1. A in src/1/ 2. B in src/2/ 3. C in src/3/ 4. D in src/4/";
-/** As many as one worker runs at once. */
+/** The number of tracks that one worker runs concurrently. */
 const TRACKS = FLEETS * 4;
 const TOOL_CALL_EVERY_MS = 2000;
 

@@ -2,7 +2,7 @@ import { sequentially, median, ms, percentile, times, type ResultRow } from "../
 import { BASELINES, withLoadDriver, type Bot } from "../support/load-driver.ts";
 
 const DELAY_MS = 100;
-/** GitHub, the model and Slack, one after another. */
+/** The lowest possible latency: one call each to GitHub, the model and Slack, in sequence. */
 const FLOOR_MS = 3 * DELAY_MS;
 const WARM_UP = 5;
 

@@ -6,7 +6,7 @@ import { prose, withLoadDriver, type LoadDriver } from "../support/load-driver.t
 const summaries = async (driver: LoadDriver, size: number) =>
   median(await sequentially(7, async () => (await driver.summarize({ size })).finalText));
 
-/** Each gives the time for an input of `size` times the usual. */
+/** Each function returns the time taken for an input `size` times as large as usual. */
 const INPUTS: Record<string, (driver: LoadDriver, size: number) => Promise<number>> = {
   "issue (4,000 characters)": summaries,
 
@@ -35,7 +35,7 @@ const INPUTS: Record<string, (driver: LoadDriver, size: number) => Promise<numbe
   },
 };
 
-/** In a new process each time, since memory is the rise of its peak. */
+/** Each sample starts a new process, because memory use is measured as the rise in the process's peak RSS. */
 function sample(input, size: number) {
   return withLoadDriver({}, async (driver) => {
     const program = await driver.start();

@@ -5,7 +5,7 @@ import { BASELINES, withLoadDriver, type Bot } from "../support/load-driver.ts";
 
 const SETTLE_MS = 3000;
 
-/** After one summary, since the runtime loads much of itself only for its first turn. */
+/** Measures after one summary, because the Copilot runtime loads much of its code during its first turn. */
 function sample(bot: Bot, options = {}) {
   return withLoadDriver(options, async (driver) => {
     const program = await driver.start(bot);

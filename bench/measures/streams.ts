@@ -10,7 +10,7 @@ export function streams(): Promise<ResultRow[]> {
     const { slack, model } = driver.world;
     await driver.start();
     slack.rateLimits = true;
-    // No answer starts before all have been asked for, so that they do stream at once.
+    // Delay every answer until all requests have reached the model, so that they really stream at once.
     const allAsked = waitFor(() => model.requests.length >= STREAMS, 2 * MINUTE);
     model.script = (request) => allAsked.then(() => ({ text: driver.answer(request), chunkMs: 200 }));
 

@@ -3,10 +3,10 @@ import { BASELINES, withLoadDriver } from "../support/load-driver.ts";
 
 const ROUNDS = 3;
 const [TOTAL, PEOPLE] = [200, 32];
-/** More runtimes at once only take the processors from one another. */
+/** A smaller load for the bot that starts a runtime per request: more runtimes would only compete for the CPU. */
 const [FEW, FEW_PEOPLE] = [12, 4];
 
-/** The bots take turns, so that a slow spell of the machine falls on all of them. */
+/** The bots are measured in alternating rounds, so that a slow period of the machine affects them all. */
 export function throughput(): Promise<ResultRow[]> {
   return withLoadDriver({}, (product) =>
     withLoadDriver({}, (kept) =>

@@ -2,7 +2,7 @@ import { sleep } from "@jumpseat/core";
 import { concurrently, times, type ResultRow } from "../support/figures.ts";
 import { withLoadDriver } from "../support/load-driver.ts";
 
-/** Few places and a slow model, so that the places are the limit and not this machine's processors. */
+/** Low concurrency and a slow model, so that worker concurrency is the bottleneck and not the CPU. */
 const [PLACES, MODEL_MS] = [4, 5000];
 const WAVES = 3;
 

@@ -1,4 +1,4 @@
-/** One line of the table. A line with no target is there for comparison. */
+/** One row of the results table. A row with no target is there for comparison. */
 export interface ResultRow {
   what: string;
   figure: string;

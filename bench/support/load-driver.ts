@@ -20,9 +20,9 @@ interface Timing {
   finalText: number;
 }
 
-/** Asks a bot for summaries, and judges them only by what Slack's stand-in is shown. */
+/** Asks a bot for summaries, and times them only by the messages that the fake Slack receives. */
 export class LoadDriver {
-  /** Of the model's answer, in characters. */
+  /** The length of the model's answer, in characters. */
   answerLength = 300;
   /** Emits `Re<n>` when an answer's first word is shown, and `End<n>` when its last is and it has stopped streaming. */
   readonly #shown = new EventEmitter().setMaxListeners(0);
@@ -36,7 +36,9 @@ export class LoadDriver {
     });
   }
 
-  /** Its first and last words name the issue, so that each message can be traced to its request. */
+  /**
+   * The model's answer. Its first and last words hold the issue number, so each message can be traced to its request.
+   */
   answer({ prompt }): string {
     const number = /Case(\d+)/.exec(prompt)?.[1];
     return `Re${number} ${prose(this.answerLength)}End${number}`;
@@ -55,7 +57,10 @@ export class LoadDriver {
     for (const fake of [this.world.slack, this.world.github, this.world.model]) fake.delayMs = ms;
   }
 
-  /** Each call is for a new issue, which no cache can hold. `size` 1 is 2,000 characters and 5 comments of 400. */
+  /**
+   * Times the summary of a new issue, so that no cache is hit. `size` 1 is a body of 2,000 characters and 5 comments of
+   * 400.
+   */
   async summarize({ user = "U1", channel = "C1", size = 1, timeoutMs = 2 * MINUTE } = {}): Promise<Timing> {
     const number = ++this.#issues;
     const comments = Array.from({ length: 5 * size }, () => ({ user: "octocat", body: prose(400) }));
@@ -70,7 +75,7 @@ export class LoadDriver {
     return { acknowledged: ack.ms, firstText, finalText };
   }
 
-  /** Summaries a second, while each of `people` asks for the next as soon as they have the last. */
+  /** Returns summaries per second, with `people` users who each ask again as soon as they have an answer. */
   async load(total: number, people: number): Promise<number> {
     const began = performance.now();
     let left = total;

@@ -35,7 +35,7 @@ function read(pid: number, file: string, field: string): number {
   } catch (error) {
     if (process.platform !== "linux")
       throw new Error("Memory is read from /proc, which needs Linux.", { cause: error });
-    // A short-lived child, such as the one with which Redis rewrites its log.
+    // The process has exited: a short-lived child, such as the one that Redis forks to rewrite its log.
     return 0;
   }
 }
