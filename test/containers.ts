@@ -20,7 +20,7 @@ for (const image of IMAGES) {
     .start();
   try {
     const env = { ...process.env, TEST_REDIS_URL: `redis://${container.getHost()}:${container.getMappedPort(6379)}` };
-    // One file at a time, since each empties the server.
+    // Run one file at a time, because each flushes the shared server.
     const tests = spawn("npx", ["vitest", "run", "--no-file-parallelism", "packages/store"], { env, stdio: "inherit" });
     const [code] = await once(tests, "exit");
     if (code !== 0) process.exitCode = 1;

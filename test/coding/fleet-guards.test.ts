@@ -117,8 +117,8 @@ it.each(["holds the fleet", "holds only tracks"])(
       world.model.requests.some((request) => trackOf(request) === number && request.toolResults.length > 0);
     await waitFor(() => halfway(3) && halfway(4));
     const leads = ({ logs }) => logs.some(({ runId, msg }) => runId === id && msg === "run started");
-    const doomed = workers.findIndex((worker) => leads(worker) === (victim === "holds the fleet"));
-    await workers[doomed].stop("SIGKILL");
+    const killedWorker = workers.findIndex((worker) => leads(worker) === (victim === "holds the fleet"));
+    await workers[killedWorker].stop("SIGKILL");
     killed = true;
 
     const run = await api.settled(id);
@@ -130,12 +130,12 @@ it.each(["holds the fleet", "holds only tracks"])(
     expect(git.subjects(branch)).toHaveLength(5);
     expect(git.file(branch, "src/e/f")).toBe("a\nb\nb\na\n");
     expect(world.model.requests.filter((request) => trackOf(request) === 1)).toHaveLength(2);
-    await start(disks[doomed]);
+    await start(disks[killedWorker]);
     await expect.poll(() => disks.flatMap(scratchEntries)).toEqual([]);
   },
 );
 
-it("does not start a track that was called off before its worker was killed", async () => {
+it("does not start a track that was stopped before its worker was killed", async () => {
   const world = await ownWorld({ config: { ...options.config, access: { admins: ["slack:U1"] } } });
   world.github.commit("acme/shop", SHOP);
   const first = await world.start();

@@ -8,7 +8,7 @@ import { waitFor } from "../support/program.ts";
 const MODULES = resolve("node_modules");
 const ESLINT = `node ${MODULES}/eslint/bin/eslint.js .`;
 const SETTINGS = 'export default [{ rules: { "no-var": 2, eqeqeq: 2, "no-undef": 2 } }];\n';
-/** Its linter is grep, which is quick, and which any comment on the line silences. */
+/** A fast substitute for a linter. Any comment on a line suppresses that line's problem. */
 const GREP = 'grep -rn " == " src | grep -v "/[/*]" | grep -vFf .lintignore | sed "s/$/ [eqeqeq]/"';
 
 const config = {
@@ -25,7 +25,7 @@ const config = {
 /** Enough problems to fill a batch. */
 const backlog = Array.from({ length: 50 }, (_, at) => `export const is${at} = (n) => n == ${at};\n`).join("");
 const owned = ({ transcript }) => /You own these paths: (.*)/.exec(transcript)[1].split(", ");
-const mend = (files) => `sed -i 's/ == / === /' ${files.join(" ")}`;
+const fixCommand = (files) => `sed -i 's/ == / === /' ${files.join(" ")}`;
 
 /** A model that runs one command in each turn, if it is given one, and then claims success. */
 const running = (commandFor) => (request) => {
@@ -55,7 +55,7 @@ describe("fleet lint", { timeout: 120_000 }, () => {
       "src/cart.js": "var total = 1;\nexport const isFree = total == 0;\n",
       "src/[id].js": "export const isFirst = (id) => id == 1;\n",
     });
-    model.script = running(() => mend(["src/*.js"]));
+    model.script = running(() => fixCommand(["src/*.js"]));
     await slack.command("fleet lint --yes");
     await waitFor(() => slack.files.at(-1)?.name === "lint-tracker.md");
 
@@ -73,7 +73,7 @@ describe("fleet lint", { timeout: 120_000 }, () => {
     expect(tracker).toContain("| 2 | `src/[id].js`, `src/cart.js` | `eqeqeq` 2 | passed |");
   });
 
-  it("gives a model nothing for silencing the linter, whichever way it tries", async () => {
+  it("rejects every way of silencing the linter", async () => {
     const ways = [
       ["suppression", (file) => `sed -i 's|$| // eslint-disable-line|' ${file}`],
       ["suppression", (file) => `sed -i 's|$| /* eslint eqeqeq: 0 */|' ${file}`],
@@ -88,15 +88,15 @@ describe("fleet lint", { timeout: 120_000 }, () => {
     const run = await lint("grep/silenced", Object.fromEntries(ways.map((_, at) => [`src/f${at}.js`, backlog])));
 
     const repairs = model.requests.slice(from).filter(isRepair);
-    for (const [at, [complaint]] of ways.entries())
-      expect(repairs.find((request) => trackOf(request) === at + 1).prompt).toContain(complaint);
+    for (const [at, [reason]] of ways.entries())
+      expect(repairs.find((request) => trackOf(request) === at + 1).prompt).toContain(reason);
     expect(run.status).toBe("failed");
     expect(remote(world, "grep/silenced").refs()).toEqual(["main"]);
     expect(github.pulls("grep/silenced")).toEqual([]);
   });
 
-  it("batches the leftovers again, each file alone, and names what the last of them share", async () => {
-    model.script = running((request) => !owned(request).includes("src/stubborn.js") && mend(owned(request)));
+  it("retries the remaining problems one file per batch, and reports what the unfixed ones have in common", async () => {
+    model.script = running((request) => !owned(request).includes("src/stubborn.js") && fixCommand(owned(request)));
     const run = await lint("grep/rounds", {
       "src/big.js": backlog.repeat(2),
       "src/small.js": "a == b;\n",

@@ -132,10 +132,10 @@ describe("a fleet", () => {
     expect(run.text).toContain("fails on the base too");
   });
 
-  it("says that a result is unverified, opens nothing for no change, and gives twins two branches", async () => {
+  it("says that a result is unverified, opens nothing for no change, and gives identical requests separate branches", async () => {
     world.model.script = agents(WORK);
-    const twins = await Promise.all([1, 2].map(() => api.run(`${FLAGS} --yes --repo acme/plain`)));
-    expect(twins.map(({ text }) => /Unverified/.test(text))).toEqual([true, true]);
+    const runs = await Promise.all([1, 2].map(() => api.run(`${FLAGS} --yes --repo acme/plain`)));
+    expect(runs.map(({ text }) => /Unverified/.test(text))).toEqual([true, true]);
     expect(new Set(world.github.pulls("acme/plain").map(({ head }) => head)).size).toBe(2);
     world.model.script = agents({});
     expect(await api.run(`${FLAGS} --yes --repo acme/plain`)).toMatchObject({
@@ -145,7 +145,7 @@ describe("a fleet", () => {
     expect(remote(world, "acme/plain").refs()).toHaveLength(3);
   });
 
-  it("mends tracks that pass alone and fail together", async () => {
+  it("repairs tracks that pass alone and fail together", async () => {
     world.github.commit(
       "acme/shop",
       { "check.sh": "! (test -f src/api/port && test -f src/ui/port)\n" },
@@ -240,7 +240,7 @@ describe("a fleet", () => {
     expect(git.subjects(pull().head)).toHaveLength(3);
   });
 
-  it("does not take a repeat of the event that began it for a reply", async () => {
+  it("does not treat a redelivery of its first event as a reply", async () => {
     world.model.script = agents({ 1: [create("src/once.js")] });
     const sent = await world.slack.mention("fix the totals", ADMIN);
     await expect.poll(() => world.slack.replies(sent.ts).at(-1)?.text).toContain("Draft pull request");

@@ -40,7 +40,7 @@ describe("analyze", () => {
     const request = model.requests.at(-1);
     expect(request.tools.toSorted()).toEqual(["count_usage", "find_files", "list_structure", "read_file"]);
     expect(request.system).toMatch(/^You are a senior engineer[^]*## Observations & Recommendations/);
-    // Results come in the order that the calls end.
+    // Tool results arrive in order of completion, so they are compared as a set.
     expect(new Set(request.toolResults)).toEqual(
       new Set([
         "api/ (1 file)\n  cart.ts\nmain.ts",
@@ -56,7 +56,7 @@ describe("analyze", () => {
     await expect.poll(() => checkouts(world)).toEqual([]);
   });
 
-  it("refuses the model every way out of the checkout", async () => {
+  it("does not let the model read outside the checkout", async () => {
     const paths = ["../git/config", `${world.folder}/data/secret.key`, "link/data/secret.key", ".GIT/config"];
     model.script = calling(...paths.map((path) => ["read_file", { path }]));
     await world.command("analyze");
@@ -91,14 +91,14 @@ describe("analyze", () => {
     await expect.poll(() => checkouts(world)).toEqual([]);
   });
 
-  it("takes a sentence for a question", async () => {
+  it("treats a sentence as a question", async () => {
     await world.command("analyze why the cart is slow");
     expect(model.requests.at(-1).prompt).toContain("analyze why the cart is slow");
   });
 });
 
 describe("a killed worker", () => {
-  it("takes its git with it", async () => {
+  it("leaves no git process running", async () => {
     const world = await ownWorld();
     world.github.commit("acme/shop", SHOP);
     world.github.fail({ match: "/info/refs", hang: true });
@@ -111,7 +111,7 @@ describe("a killed worker", () => {
     await expect.poll(() => gits.filter(({ pid }) => isAlive(pid))).toEqual([]);
   });
 
-  it("has its checkout swept at the next start", async () => {
+  it("has its checkout deleted at the next start", async () => {
     const world = await ownWorld();
     world.github.commit("acme/shop", SHOP);
     const stream = scriptedStream();

@@ -28,9 +28,9 @@ sharedWorld({ config }, (made) => {
 });
 
 const last = () => model.requests.at(-1);
-const lastWhisper = () => slack.ephemeral.at(-1)?.text;
+const lastEphemeral = () => slack.ephemeral.at(-1)?.text;
 
-/** A thread whose first turn is still being written. */
+/** Starts a thread, and returns while the answer to its first turn is still streaming. */
 async function midTurn(from = {}) {
   const stream = scriptedStream();
   model.script = () => stream.answer;
@@ -42,7 +42,7 @@ async function midTurn(from = {}) {
 }
 
 describe("a conversation", () => {
-  it("goes on without a new mention, also under a slash command, and only for its own person", async () => {
+  it("continues without a new mention, also under a slash command, and only for the user who started it", async () => {
     await world.command("ask why does #123 fail on &lt;T&gt;?");
     expect(last().prompt).toMatch(/why does #123 fail on <T>\?$/);
     const thread = slack.roots("C1").at(-1).ts;
@@ -68,7 +68,7 @@ describe("a conversation", () => {
     expect((await world.command("summarize thread"))[0].text).toContain("Mention me inside one");
   });
 
-  it("knows the issue of the summary that it is under", async () => {
+  it("has the issue as context in a summary's thread", async () => {
     const thread = await answeredThread(world, "summarize #123");
     await world.untilEnded(() => thread.mention("when did it begin?", { user: "U2" }));
     expect(last().prompt).toContain("It began on Tuesday.");
@@ -107,7 +107,7 @@ describe("a conversation", () => {
     });
     expect(zip.texts()).toEqual([expect.stringContaining("I cannot read `a.zip`")]);
     await slack.mention("look", { files: Array(6).fill(log) });
-    await expect.poll(lastWhisper).toContain("5 attachments of 10 MB");
+    await expect.poll(lastEphemeral).toContain("5 attachments of 10 MB");
   });
 
   it("answers by direct message with --private", async () => {
@@ -122,17 +122,17 @@ describe("a message during a turn", () => {
   it("steers it, and is answered once", async () => {
     const { thread, stream } = await midTurn();
     await thread.say("make it about a cat");
-    await expect.poll(lastWhisper).toContain("passed this on");
+    await expect.poll(lastEphemeral).toContain("passed this on");
     stream.end();
     await world.idle();
     expect(model.requests.filter(({ prompt }) => prompt.includes("about a cat"))).toHaveLength(1);
     expect(thread.texts().join("\n\n")).toBe("Once upon a time\n\nThe next answer.");
   });
 
-  it("waits its turn if it cannot steer", async () => {
+  it("is queued if it cannot steer", async () => {
     const { thread, stream } = await midTurn();
     await thread.say("and another --model stand-in-large");
-    await expect.poll(lastWhisper).toContain("waits its turn");
+    await expect.poll(lastEphemeral).toContain("waits its turn");
     stream.end();
     await world.idle();
     expect(thread.texts()).toEqual(["Once upon a time", "The next answer."]);
@@ -144,7 +144,7 @@ describe("stopping", () => {
   it("by the button ends the model request, and only for the requester or an administrator", async () => {
     const { thread, request } = await midTurn({ user: "U2" });
     await thread.press("Stop", { user: "U3" });
-    await expect.poll(lastWhisper).toContain("Only the person who asked");
+    await expect.poll(lastEphemeral).toContain("Only the person who asked");
     expect(request.state).toBe("open");
     await world.untilEnded(() => thread.press("Stop", { user: "U1" }));
     await expect.poll(() => request.state).toBe("aborted");
@@ -177,7 +177,7 @@ describe("approvals", () => {
   const comment = (body) => call("add_comment", { number: 123, body });
   const comments = () => github.writes.length;
 
-  it("are the requester's alone, and name what is to be done", async () => {
+  it("can be given only by the requester, and describe the action", async () => {
     model.script = usingTools(comment("Fixed in main."));
     const before = comments();
     const thread = await startThread(world, "tell them");
@@ -187,7 +187,7 @@ describe("approvals", () => {
       footer: "<@U1>",
     });
     await thread.press("Allow once", { user: "U2" });
-    await expect.poll(lastWhisper).toContain("Only the person who asked");
+    await expect.poll(lastEphemeral).toContain("Only the person who asked");
     expect(comments()).toBe(before);
 
     await world.untilEnded(() => thread.press("Allow once"));
@@ -219,7 +219,7 @@ describe("approvals", () => {
     expect(comments()).toBe(before);
   });
 
-  it("cover MCP tools, for always in one conversation only, and the servers see no secret and do not pile up", async () => {
+  it("cover MCP tools and last for one conversation at most; MCP servers get no secrets and are stopped", async () => {
     const { child } = world.programs[0];
     const servers = () => descendants(child.pid).filter(({ command }) => command.includes("mcp-server"));
     model.script = usingTools(call("notes-env"));

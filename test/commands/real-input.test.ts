@@ -1,32 +1,19 @@
-import { createRequire } from "node:module";
 import { describe, expect, it } from "vitest";
 import { sharedWorld, SUMMARY } from "../support/fixtures.ts";
+import { RECORDED_ISSUES } from "../support/recorded-issues.ts";
 
-const events = createRequire(import.meta.url)("@octokit/webhooks-examples");
-
-const recorded = events
-  .flatMap(({ name, examples }) => examples.map((example) => ({ name, ...example })))
-  .map(({ name, action, repository, issue, pull_request }) => ({
-    event: `${name}.${action}`,
-    repo: repository?.full_name,
-    payload: issue ?? pull_request,
-  }))
-  .filter(({ payload }) => payload);
-const distinct = [...new Map(recorded.map((example) => [JSON.stringify(example.payload), example])).values()];
+// The unit test of `summarize` covers all recorded payloads. This one follows one of each kind through Slack.
+const SAMPLE = ["issues.", "pull_request."].map((kind) => RECORDED_ISSUES.find(({ event }) => event.startsWith(kind)));
 
 describe("the issues and pull requests in GitHub's recorded webhooks", () => {
   let world;
   sharedWorld({}, (made) => (world = made));
 
-  it("are there to be read", () => {
-    expect(distinct.length).toBeGreaterThan(30);
-  });
-
-  it.each(distinct)("summarizes the one in $event, with the model and without", async ({ repo, payload }) => {
+  it.each(SAMPLE)("summarizes the one in $event, with the model and without", async ({ repo, payload }) => {
     const { number, title, body, labels = [] } = payload;
     const kind = payload.head || payload.pull_request ? "pull request" : "issue";
     world.github.addRawIssue(repo, payload);
-    // Many of them differ only in fields that no prompt holds, and would be answered from the cache.
+    // Without --fresh, the second request would be answered from the cache.
     const command = `summarize ${repo}#${number} --fresh`;
 
     const asked = world.model.requests.length;

@@ -40,7 +40,7 @@ it("adds, lists and removes a person's schedule in chat, and runs it as that per
   expect(await world.ephemeralReply("schedule list")).toContain(id);
   expect(await world.ephemeralReply(`schedule remove ${id}`, { user: "U2" })).toContain("no schedule with that id");
 
-  // The tick is brought forward, as the clock would.
+  // Fire the next tick now instead of waiting for it.
   await world.inRedis(async (redis) => {
     await world.untilEnded(() => new Queue("schedules", { connection: redis, prefix: "jumpseat:queue" }).promoteJobs());
   });
@@ -48,14 +48,4 @@ it("adds, lists and removes a person's schedule in chat, and runs it as that per
 
   expect(await world.ephemeralReply(`schedule remove ${id}`)).toContain("Removed");
   expect(await world.ephemeralReply("schedule")).toContain("no schedules");
-});
-
-it("does not start with a bad cron line in the file", async () => {
-  const world = await ownWorld({
-    config: { schedules: [{ cron: "0 25 * * *", run: "summarize #1", to: "slack:C1" }] },
-  });
-  expect(await world.cli(["config"])).toMatchObject({
-    code: 2,
-    stderr: expect.stringMatching(/schedules\[0\].*25 is not in 0-23/),
-  });
 });

@@ -51,7 +51,7 @@ describe("summarize", () => {
       expect(requestsFor(number)).toHaveLength(3);
     });
 
-    it("lets identical requests at one moment share one model request", async () => {
+    it("lets identical concurrent requests share one model request", async () => {
       const number = newIssue();
       const stream = scriptedStream();
       model.script = () => stream.answer;
@@ -159,7 +159,7 @@ it("says just that there is no subscription, and what to do", async () => {
   expect((await service.health()).model).toEqual({ available: false, detail: expect.stringContaining("subscription") });
 });
 
-it("holds each user to the rate limit and to the listed channels, and says how to name a repository", async () => {
+it("enforces the per-user rate limit and the channel list, and says how to name a repository", async () => {
   const env = { JUMPSEAT_RUNS_PER_MINUTE: "1", JUMPSEAT_DEFAULT_REPO: "" };
   const world = await ownWorld({ env, config: { access: { channels: ["slack:C1"] } } });
   await world.start();

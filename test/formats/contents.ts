@@ -5,7 +5,7 @@ export const STORED_ANSWER = "An answer from an earlier release.";
 
 export const COUPON_BUG = { title: "Checkout fails with a coupon", body: "Paying with a coupon gives a 500." };
 
-/** Starts the service on what make.ts stored in this format, and uses every kind of thing in it. */
+/** Starts the service on the sample that make.ts stored in this format, and uses every kind of data in it. */
 export async function expectWhole(expect, world, format: number, env = {}) {
   const stored = JSON.parse(readFileSync(`test/formats/${format}.json`, "utf8"));
   const { github, model, slack } = world;

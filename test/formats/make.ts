@@ -1,4 +1,4 @@
-// Stores a little of everything with today's build, and saves it as Redis holds it and as a backup.
+// Stores one of each kind of data with the current build, and saves it as a Redis dump and as a backup.
 // Usage: npm run build && npx tsx test/formats/make.ts <format>
 import { copyFileSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
@@ -9,7 +9,7 @@ import { signIn } from "../support/threads.ts";
 import { World } from "../support/world.ts";
 import { COUPON_BUG, STORED_ANSWER } from "./contents.ts";
 
-/** It is all dated this far ahead, so that none of it expires. */
+/** The program's clock is moved this far ahead, so that nothing in the sample expires. */
 const AHEAD_MS = 100 * 365 * DAY;
 const clock = `const { now } = Date; Date.now = () => now() + ${AHEAD_MS};`;
 const env = {
@@ -44,7 +44,7 @@ const { runs } = await (await api.raw("/runs")).json();
 const audit = (await world.cli(["audit"])).stdout;
 writeFileSync(`${stem}.json`, `${JSON.stringify({ token: token.replace("ghu_", ""), audit, runs }, null, 2)}\n`);
 await gateway.stop();
-// What Redis dates by its own clock.
+// Expiries and scores that Redis takes from its own clock must be moved ahead separately.
 await world.inRedis(async (redis) => {
   for (const key of await redis.keys("*")) {
     const ttl = await redis.pttl(key);

@@ -5,7 +5,7 @@ import { ownWorld } from "../support/fixtures.ts";
 import { descendants, isAlive } from "../support/processes.ts";
 import { Program } from "../support/program.ts";
 
-/** The demo in a world's folder, with none of that world's settings, and a temporary directory of its own. */
+/** Starts the demo in a world's folder, with none of that world's settings and its own temporary directory. */
 function startDemo(world, args: string[], env = {}) {
   const temporary = join(world.folder, "tmp");
   mkdirSync(temporary);
@@ -14,7 +14,7 @@ function startDemo(world, args: string[], env = {}) {
   return { demo, leftovers: () => readdirSync(temporary) };
 }
 
-/** Waits until the first answer has begun, and gives the processes that the demo runs. */
+/** Waits until the first answer starts, and returns the demo's child processes. */
 async function midTour(demo: Program) {
   await expect.poll(() => demo.stdout).toContain("Checkout fails when a coupon");
   const children = descendants(demo.child.pid);
@@ -23,7 +23,7 @@ async function midTour(demo: Program) {
 }
 
 const stillAlive = (processes) => processes.filter(({ pid }) => isAlive(pid));
-/** What was printed, without its margins and line breaks. */
+/** The program's output, without margins and line breaks. */
 const prose = ({ stdout }: Program) => stdout.replace(/[\s│┃┆]+/g, " ");
 
 describe("jumpseat demo", () => {

@@ -19,7 +19,8 @@ it("keeps twenty people on two workers apart, and their tokens out of Redis, log
     user: `U${100 + index}`,
     login: `person${100 + index}`,
   }));
-  // Before the start: commits block the stand-ins, and a gateway hangs up on a Slack that is silent for five seconds.
+  // Commit before the gateway starts: each commit blocks the fakes' event loop, and a gateway disconnects from a Slack
+  // that is silent for five seconds.
   for (const { login } of accounts) {
     github.addRepo({ name: `${login}/diary`, private: true, readers: [login] });
     github.addIssue(`${login}/diary`, { number: 1, title: `issue-of-${login}` });
@@ -112,16 +113,16 @@ it("leaves no session, process, checkout or live button, however a turn ends", a
       "Recovered.",
     ],
   };
-  for (const [name, [answer, strike, told]] of Object.entries(endings)) {
+  for (const [name, [answer, interrupt, expected]] of Object.entries(endings)) {
     world.model.script = usingTools(read, answer);
     const thread = await world.untilEnded(async () => {
       const started = await startThread(world, `please read it (${name})`);
-      if (strike) await expect.poll(started.texts).toEqual([expect.stringContaining("Half")]);
-      await strike?.(started);
+      if (interrupt) await expect.poll(started.texts).toEqual([expect.stringContaining("Half")]);
+      await interrupt?.(started);
       return started;
     });
     expect(thread.replies(), name).toMatchObject([
-      { text: expect.stringContaining(told), buttons: [], streaming: false },
+      { text: expect.stringContaining(expected), buttons: [], streaming: false },
     ]);
     expect([...world.sessions(), ...checkouts()], name).toEqual([]);
     const others = () => descendants(service.child.pid).filter(({ command }) => !/redis|copilot-runtime/.test(command));

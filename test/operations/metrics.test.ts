@@ -70,7 +70,7 @@ it("the alert rules and the manual name only metrics that exist", async () => {
   expect(served).toEqual(expect.arrayContaining(text.match(/jumpseat_\w+/g)));
 });
 
-it("while Redis is away it says so, and reports no empty queue", async () => {
+it("a Redis outage is reported, and the queue is not shown as empty", async () => {
   await world.redis.kill();
   await expect.poll(() => scrape(gateway)).toMatchObject({ 'jumpseat_part_up{part="redis"}': 0 });
   expect(await scrape(gateway)).not.toHaveProperty("jumpseat_waiting_runs");

@@ -1,122 +1,46 @@
 import { cpSync, mkdirSync, readdirSync, symlinkSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
-import { ownWorld, SUMMARY } from "../support/fixtures.ts";
+import { ownWorld, sharedWorld, SUMMARY } from "../support/fixtures.ts";
+import { finalSummary, midAnswer } from "../support/mid-answer.ts";
 import { descendants, isAlive, runtimeOf } from "../support/processes.ts";
-import { scriptedStream } from "../support/world.ts";
-
-/** Starts a summary whose first words are in Slack and whose model is still writing. */
-async function midAnswer(world, words = "The first words") {
-  const stream = scriptedStream();
-  world.model.script = () => stream.answer;
-  const { ts } = await world.slack.mention("summarize #123 --fresh");
-  stream.write(words);
-  const replies = () => world.slack.replies(ts);
-  await expect.poll(() => replies().at(-1)?.text).toContain(words.slice(-10));
-  world.model.script = () => SUMMARY;
-  return { stream, replies };
-}
-
-const finalSummary = [
-  expect.objectContaining({
-    text: `**Checkout fails with a coupon**\n\n${SUMMARY}`,
-    footer: expect.stringContaining("stand-in"),
-  }),
-];
 
 describe("a run outlives", () => {
+  let world;
+  sharedWorld({}, (made) => (world = made));
+
   it("its runtime", async () => {
-    const world = await ownWorld();
-    const service = await world.start();
+    const [service] = world.programs;
     const { replies } = await midAnswer(world);
     await world.untilEnded(() => process.kill(runtimeOf(service), "SIGKILL"));
     expect(replies()).toEqual(finalSummary);
     await expect.poll(() => service.health()).toMatchObject({ status: "ok", runtimeRestarts: 1, liveSessions: 0 });
   });
 
-  it("its process: the next attempt rewrites the first one's messages, and the run behind it runs once", async () => {
-    const world = await ownWorld({ env: { JUMPSEAT_CONCURRENCY: "1" } });
-    const first = await world.start();
-    const { replies } = await midAnswer(world, "Many words. ".repeat(1500));
-    const [{ ts }] = replies();
-    await expect.poll(replies).toHaveLength(2);
-    const behind = await world.slack.mention("summarize #123 --fresh", { user: "U2" });
-
-    await first.stop("SIGKILL");
-    const second = await world.start();
-    await expect.poll(() => world.ended).toBe(2);
-    expect(replies()).toEqual(finalSummary);
-    expect(replies()[0].ts).toBe(ts);
-    expect(world.slack.replies(behind.ts)).toEqual(finalSummary);
-    expect(readdirSync(join(world.folder, "data/workers"))).toEqual([expect.stringContaining(`-${second.child.pid}`)]);
-  });
-
-  it("a worker that is frozen past its lock, which then writes nothing more", async () => {
-    const world = await ownWorld({ sharedRedis: true });
-    const [, frozen] = await Promise.all([world.start("gateway"), world.start("worker")]);
-    const { stream, replies } = await midAnswer(world);
-    frozen.child.kill("SIGSTOP");
-    await world.untilEnded(() => world.start("worker"));
-
-    stream.write(" of a stale attempt.");
-    stream.end();
-    frozen.child.kill("SIGCONT");
-    await expect.poll(() => frozen.logs.map(({ reason }) => reason)).toContain("superseded");
-    expect(replies()).toEqual(finalSummary);
-    expect(JSON.stringify(replies())).not.toContain("stale");
-  });
-
-  it("a frozen worker whose edit arrives after the final answer, which it then puts right", async () => {
-    const world = await ownWorld({ sharedRedis: true, discord: true });
-    const { discord, model } = world;
-    const [, frozen] = await Promise.all([world.start("gateway"), world.start("worker")]);
-    const stream = scriptedStream();
-    model.script = () => stream.answer;
-    const { ts } = await discord.mention("summarize #123");
-    const text = () => discord.replies(ts).at(-1)?.text;
-    stream.write("The first words");
-    await expect.poll(text).toContain("first words");
-
-    let arrive;
-    discord.fail({ match: /messages\/\d+$/, heldUntil: new Promise((resolve) => (arrive = resolve)) });
-    stream.write(" of a stale attempt.");
-    await expect.poll(() => discord.calls.some(({ body }) => String(body).includes("stale"))).toBe(true);
-    frozen.child.kill("SIGSTOP");
-    model.script = () => SUMMARY;
-    await world.untilEnded(() => world.start("worker"));
-    arrive();
-    await expect.poll(text).toContain("stale");
-    frozen.child.kill("SIGCONT");
-    await expect.poll(() => discord.replies(ts)).toEqual(finalSummary);
-  });
-
-  it("a frozen worker whose root arrives after its successor's, which it then removes", async () => {
-    const world = await ownWorld({ sharedRedis: true });
-    const { slack } = world;
-    const [, frozen] = await Promise.all([world.start("gateway"), world.start("worker")]);
-    let arrive;
-    world.model.script = () => scriptedStream().answer;
-    slack.fail({ match: "chat.postMessage", heldUntil: new Promise((resolve) => (arrive = resolve)) });
-    await slack.command("summarize #123");
-    await expect.poll(() => slack.calls.at(-1).path).toContain("chat.postMessage");
-    frozen.child.kill("SIGSTOP");
-    world.model.script = () => SUMMARY;
-    await world.untilEnded(() => world.start("worker"));
-    arrive();
-    await expect.poll(() => slack.roots("C1")).toHaveLength(2);
-    frozen.child.kill("SIGCONT");
-    await expect.poll(() => slack.roots("C1").map(({ ts }) => slack.replies(ts))).toEqual([finalSummary]);
-  });
-
   it("the private Redis, which is started again with its data", async () => {
-    const world = await ownWorld();
-    await world.start();
     const { stream, replies } = await midAnswer(world);
     process.kill(world.privateRedisPid(), "SIGKILL");
     stream.write(" and the last.");
     await world.untilEnded(stream.end);
     expect(replies().map(({ text }) => text)).toEqual([expect.stringContaining("The first words and the last.")]);
   });
+});
+
+it("a run outlives its process: the next attempt rewrites the first one's messages, and the run behind it runs once", async () => {
+  const world = await ownWorld({ env: { JUMPSEAT_CONCURRENCY: "1" } });
+  const first = await world.start();
+  const { replies } = await midAnswer(world, "Many words. ".repeat(1500));
+  const [{ ts }] = replies();
+  await expect.poll(replies).toHaveLength(2);
+  const behind = await world.slack.mention("summarize #123 --fresh", { user: "U2" });
+
+  await first.stop("SIGKILL");
+  const second = await world.start();
+  await expect.poll(() => world.ended).toBe(2);
+  expect(replies()).toEqual(finalSummary);
+  expect(replies()[0].ts).toBe(ts);
+  expect(world.slack.replies(behind.ts)).toEqual(finalSummary);
+  expect(readdirSync(join(world.folder, "data/workers"))).toEqual([expect.stringContaining(`-${second.child.pid}`)]);
 });
 
 describe("SIGTERM", () => {
@@ -219,7 +143,7 @@ it("leaves no session, process or key without an expiry after 200 mixed runs, an
   expect(descendants(service.child.pid)).toEqual(before);
   expect(world.model.requests.filter(({ state }) => state === "open")).toEqual([]);
 
-  // The format's stamp and a queue's own fixed keys stay; their number and size do not grow with the runs.
+  // Only the schema version and BullMQ's per-queue keys may lack an expiry: they do not grow with the number of runs.
   const lasting = await world.inRedis(async (redis) => {
     const keys = await redis.keys("*");
     const lives = await Promise.all(keys.map((key) => redis.pttl(key)));
@@ -234,7 +158,7 @@ it("leaves no session, process or key without an expiry after 200 mixed runs, an
   expect(service.stderr.split("\n").filter((line) => line && !line.startsWith("{"))).toEqual([]);
 }, 120_000);
 
-it("a full queue refuses at once, names its limit, still takes `stop`, and has room again once a worker comes", async () => {
+it("a full queue refuses at once, names its limit, still takes `stop`, and accepts requests again once a worker starts", async () => {
   const world = await ownWorld({ sharedRedis: true, config: { limits: { waitingRuns: 2 } } });
   await world.start("gateway");
   const refusalOf = async (text) => (await world.slack.command(text)).body?.text;

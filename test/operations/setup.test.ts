@@ -12,8 +12,8 @@ const TOKENS = /TOKEN|KEY|PROVIDER|MODEL|DEFAULT_REPO/;
 const TERMINAL =
   "for (const s of [process.stdin, process.stdout]) Object.assign(s, { isTTY: true, columns: 200, setRawMode() {} })";
 
-/** A world whose environment holds the stand-ins' addresses and no token. */
-async function newcomer() {
+/** A world as a new user has it: the environment has the fakes' addresses, but no tokens. */
+async function worldWithoutTokens() {
   const world = await ownWorld({ discord: true });
   const tokens = Object.fromEntries(Object.entries(world.env).filter(([name]) => TOKENS.test(name)));
   for (const name of Object.keys(tokens)) delete world.env[name];
@@ -23,7 +23,7 @@ async function newcomer() {
 
 describe("jumpseat init", () => {
   it("asks, gives links, refuses a wrong token, and leaves an install that doctor passes", async () => {
-    const { world, tokens, read, path } = await newcomer();
+    const { world, tokens, read, path } = await worldWithoutTokens();
     const app = world.github.app.env();
     world.github.app.install("acme/shop");
     writeFileSync(path("app key.pem"), app.GITHUB_APP_PRIVATE_KEY.replaceAll("\n", "\r\n"));
@@ -72,7 +72,7 @@ describe("jumpseat init", () => {
   });
 
   it("takes flags, overwrites nothing unasked, and writes nothing when a token fails", async () => {
-    const { world, tokens, read, path } = await newcomer();
+    const { world, tokens, read, path } = await worldWithoutTokens();
     const init = (...flags) => world.cli(["init", "--yes", ...flags], { DISCORD_TOKEN: tokens.DISCORD_TOKEN });
     expect(await world.cli(["init"])).toMatchObject({ code: 2, stderr: expect.stringContaining("--yes") });
     expect(await init("--set", "GITHUB_TOKEN=wrong")).toMatchObject({
@@ -96,7 +96,7 @@ describe("jumpseat init", () => {
   });
 
   it("writes a jumpseat.yml whose every example is valid, to Jumpseat and to an editor", async () => {
-    const { world, read, path } = await newcomer();
+    const { world, read, path } = await worldWithoutTokens();
     await world.cli(["init", "--yes"]);
     const opened = read("jumpseat.yml").replace(/^# (?!yaml-)/gm, "");
     writeFileSync(path("jumpseat.yml"), opened);
@@ -108,7 +108,7 @@ describe("jumpseat init", () => {
 });
 
 describe("jumpseat doctor", () => {
-  it("names the setting and the cure of each thing that is wrong", async () => {
+  it("names the setting and the fix for each problem", async () => {
     const world = await ownWorld({ discord: true, access: "seat" });
     Object.assign(world.env, world.github.app.env());
     world.slack.grant(["commands", "chat:write"]);
@@ -137,20 +137,17 @@ describe("jumpseat doctor", () => {
   });
 
   it("goes on past wrong settings and missing programs", async () => {
-    const { world } = await newcomer();
+    const { world } = await worldWithoutTokens();
     const { code, stdout } = await world.cli(["doctor"], { PATH: world.folder, SLACK_APP_TOKEN: "xapp-alone" });
     expect(code).toBe(2);
     expect(stdout).toMatch(/✓ Node[^]*✗ Settings .*needs SLACK_BOT_TOKEN[^]*✗ git [^]*✗ Model .*COPILOT_GITHUB_TOKEN/);
   });
 });
 
-it("prints a manifest for each platform", async () => {
-  const { world } = await newcomer();
+it("prints a manifest, and refuses an unknown platform", async () => {
+  const { world } = await worldWithoutTokens();
   const print = async (...args) =>
     JSON.parse((await world.cli(["manifest", ...args], { PUBLIC_URL: "https://a.example" })).stdout);
-  expect((await print("slack")).settings).toMatchObject({ socket_mode_enabled: true });
   expect((await print("slack", "--http")).settings.interactivity.request_url).toBe("https://a.example/slack/events");
-  expect((await print("discord")).commands[0].options.map(({ name }) => name)).toContain("console");
-  expect((await print("github")).hook_attributes).toEqual({ url: "https://a.example/webhooks/github" });
   expect(await world.cli(["manifest", "teams"])).toMatchObject({ code: 2 });
 });

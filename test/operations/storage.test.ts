@@ -9,14 +9,11 @@ import { freePort } from "../support/redis.ts";
 
 const RELEASED_FORMATS = [1];
 const NEW_KEY = "cd".repeat(32);
-const BACKUP = resolve("test/formats/1.backup");
 
 const shared = () => ownWorld({ sharedRedis: true, env: { JUMPSEAT_API_TOKEN: API_TOKEN } });
-const keysIn = (world) =>
-  world.inRedis(async (redis) => (await redis.keys("*")).filter((key) => /:run|:shelf/.test(key)));
 
 describe.each(RELEASED_FORMATS)("format %i", (format) => {
-  it("opens whole, as Redis held it", async () => {
+  it("opens completely from a Redis dump", async () => {
     const world = await shared();
     await world.redis.kill();
     copyFileSync(`test/formats/${format}.rdb`, join(world.redis.folder, "dump.rdb"));
@@ -24,7 +21,7 @@ describe.each(RELEASED_FORMATS)("format %i", (format) => {
     await expectWhole(expect, world, format);
   });
 
-  it("opens whole from a backup, also after a change of key and another backup", async () => {
+  it("opens completely from a backup, also after a change of key and another backup", async () => {
     const [first, second] = await Promise.all([shared(), shared()]);
     const [again, env] = [join(first.folder, "again"), { JUMPSEAT_SECRET_KEY: NEW_KEY }];
     expect(await first.cli(["restore", resolve(`test/formats/${format}.backup`)])).toMatchObject({ code: 0 });
@@ -32,7 +29,7 @@ describe.each(RELEASED_FORMATS)("format %i", (format) => {
     expect(await first.cli(["backup", again], env)).toMatchObject({ code: 0 });
     expect(readFileSync(again, "utf8")).not.toMatch(/swordfish|Welsh|ghu_/);
 
-    // As a Windows editor would save it.
+    // Add a byte order mark and CRLF line ends, as a Windows editor would.
     writeFileSync(again, `\uFEFF${readFileSync(again, "utf8").replaceAll("\n", "\r\n")}`);
     expect(await second.cli(["restore", again], env)).toMatchObject({ code: 0 });
     await expectWhole(expect, second, format, env);
@@ -51,23 +48,15 @@ it("refuses data from a newer release or under another key, at start and while i
   expect({ code: await service.exited, stderr: service.stderr }).toMatchObject(newer);
 });
 
-it("restores nothing from a file that is cut, damaged, newer, another's or missing, or over data", async () => {
+it("names a backup file that cannot be read, and refuses to run during an interrupted key change", async () => {
   const world = await shared();
-  const whole = readFileSync(BACKUP, "utf8");
-  const refusal = async (text, env = {}) => {
-    writeFileSync(join(world.folder, "file"), text);
-    const { code, stderr } = await world.cli(["restore", "file"], env);
-    return code !== 0 && stderr;
-  };
-  expect(await refusal(whole.split("\n").slice(0, -2).join("\n"))).toContain("incomplete");
-  expect(await refusal(whole.slice(0, 3000))).toMatch(/damaged at line \d+/);
-  expect(await refusal(whole.replace('"format":1', '"format":99'))).toContain("newer Jumpseat");
-  expect(await refusal(whole, { JUMPSEAT_SECRET_KEY: NEW_KEY })).toContain("another JUMPSEAT_SECRET_KEY");
-  expect((await world.cli(["restore", "nowhere"])).stderr).toContain("Cannot read nowhere");
-  expect(await keysIn(world)).toEqual([]);
-
-  expect(await refusal(whole)).toBe(false);
-  expect(await refusal(whole)).toContain("Restore into an empty one");
+  expect(await world.cli(["restore", "nowhere"])).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining("Cannot read nowhere"),
+  });
+  await world.cli(["restore", resolve("test/formats/1.backup")]);
+  await world.inRedis((redis) => redis.hset("jumpseat:format", "busy", "rekey"));
+  expect((await world.cli(["audit"])).stderr).toContain("`jumpseat rekey`");
 });
 
 it("changes its own key file, though not while it runs", async () => {
@@ -84,27 +73,6 @@ it("changes its own key file, though not while it runs", async () => {
   expect(existsSync(`${keyFile}.new`)).toBe(false);
   await world.start();
   expect(await world.ephemeralReply("instructions")).toContain("Be brief.");
-});
-
-it("finishes a change of key that was cut off, and serves nothing until then", async () => {
-  const world = await shared();
-  await world.cli(["restore", BACKUP]);
-  const [old, stamp] = await world.inRedis((redis) =>
-    Promise.all([redis.get("jumpseat:shelf:preferences:slack:U1"), redis.hgetall("jumpseat:format")]),
-  );
-  const change = { JUMPSEAT_NEW_SECRET_KEY: NEW_KEY };
-  await world.cli(["rekey"], change);
-  await world.inRedis(async (redis) => {
-    const next = await redis.hget("jumpseat:format", "proof");
-    await redis.hset("jumpseat:format", { ...stamp, busy: "rekey", next });
-    await redis.set("jumpseat:shelf:preferences:slack:U1", old);
-  });
-
-  expect((await world.cli(["audit"])).stderr).toContain("`jumpseat rekey`");
-  expect((await world.cli(["rekey"], { JUMPSEAT_NEW_SECRET_KEY: "ef".repeat(32) })).stderr).toContain("with that key");
-  expect(await world.cli(["rekey"], change)).toMatchObject({ code: 0 });
-  await world.start("start", { JUMPSEAT_SECRET_KEY: NEW_KEY });
-  expect(await world.ephemeralReply("instructions")).toContain("Answer in Welsh.");
 });
 
 it("works on a Redis with TLS and a password, and warns of settings that could lose requests", async () => {

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { ownWorld, sharedWorld, SUMMARY } from "../support/fixtures.ts";
 
-it("run starts a service of its own for the while, and keeps its data", async () => {
+it("run starts a temporary service, and keeps its data", async () => {
   const world = await ownWorld();
   const first = await world.cli(["run", "summarize #123"]);
   expect(first).toMatchObject({ code: 0, stdout: `**Checkout fails with a coupon**\n\n${SUMMARY}\n` });
@@ -42,7 +42,7 @@ describe("beside a running service", () => {
     expect(result).toMatchObject({ code: 3, stdout: expect.stringContaining("not by the model") });
   });
 
-  it("run lets no model text steer the terminal", async () => {
+  it("run strips terminal escape sequences from model text", async () => {
     world.model.script = () => "Plain\u001b]0;title\u0007 \u001b[2Jtext";
     expect((await world.cli(["run", "summarize #123 --fresh"])).stdout).toMatch(/\n\nPlain text\n$/);
   });
@@ -56,7 +56,7 @@ describe("beside a running service", () => {
   });
 });
 
-it("config masks secrets, and a wrong setting gets its cure and no stack trace", async () => {
+it("config masks secrets, and a wrong setting gets a hint and no stack trace", async () => {
   const world = await ownWorld();
   const { stdout } = await world.cli(["config"]);
   expect(JSON.parse(stdout).defaultRepo).toBe("acme/shop");

@@ -6,7 +6,7 @@ import { answeredThread, signIn } from "../support/threads.ts";
 
 const PUBLIC_URL = "https://jumpseat.example.com";
 
-describe("the console's doors", () => {
+describe("console access", () => {
   let world;
   const options = {
     config: { access: { admins: ["slack:UADMIN"] } },
@@ -27,7 +27,7 @@ describe("the console's doors", () => {
     return (path, { headers, ...rest } = {}) => ask(path, { ...rest, headers: { cookie, ...headers } });
   }
 
-  it("take a link once, keep it out of the run's record, and set a guarded cookie", async () => {
+  it("accepts a sign-in link once, keeps it out of the run's record, and sets a secure cookie", async () => {
     const code = await codeFor("U1");
     expect(await (await apiOf(world).raw("/runs")).text()).not.toContain(code);
     const answers = await Promise.all([enter({ code }), enter({ code })]);
@@ -35,7 +35,7 @@ describe("the console's doors", () => {
     expect(answers.find(({ ok }) => ok).headers.get("set-cookie")).toMatch(/HttpOnly; Secure; SameSite=Strict/);
   });
 
-  it("show a person nothing of another's, by any route, and an administrator all", async () => {
+  it("hides other users' runs on every route, except from an administrator", async () => {
     const [reply] = await world.command("summarize #123", { user: "U1" });
     const [, id] = reply.footer.match(`<${PUBLIC_URL}/#/runs/(\\w+)\\|Console>`);
     const [other, admin] = [await as("U2"), await as("UADMIN")];
@@ -49,7 +49,7 @@ describe("the console's doors", () => {
     expect((await admin("runs", { method: "POST", body: { command: "ask hi", to: "slack:C1" } })).status).toBe(403);
   });
 
-  it("refuse what another site's page could send, and a session that has ended", async () => {
+  it("refuses cross-site requests and ended sessions", async () => {
     const person = await as("U1");
     const start = async (headers) =>
       (await person("runs", { method: "POST", body: { command: "help" }, headers })).status;
@@ -63,19 +63,19 @@ describe("the console's doors", () => {
     expect(page.headers.get("content-security-policy")).toMatch(/^default-src 'none'(?!.*unsafe)/);
   });
 
-  it("give an operator a link from the terminal", async () => {
+  it("gives an operator a link from the terminal", async () => {
     const { data } = JSON.parse((await world.cli(["run", "--json", "console"])).stdout);
     expect(await (await enter({ code: data.url.split("/").at(-1) })).json()).toMatchObject({ user: { admin: true } });
   });
 
-  it("limit guesses, though not a good link", async () => {
+  it("rate-limits wrong tokens, but still accepts a valid link", async () => {
     const statuses = [];
     while (statuses.at(-1) !== 429 && statuses.length < 25) statuses.push((await enter({ token: "a guess" })).status);
     expect([...new Set(statuses)]).toEqual([401, 429]);
     expect((await enter({ code: await codeFor("U1") })).status).toBe(200);
   });
 
-  it("have a twin in Slack's Home tab, with the sign-in and a person's own runs", async () => {
+  it("is mirrored in Slack's Home tab, which shows a user's sign-in and own runs", async () => {
     const home = async (user) => {
       await world.slack.event({ type: "app_home_opened", user, channel: `D${user}`, tab: "home" });
       return world.slack.homes.get(user);

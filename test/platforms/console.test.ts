@@ -33,15 +33,15 @@ describe.skipIf(!BROWSER && !process.env.WITH_BROWSER)(
       async function open(url) {
         const context = await browser.newContext(SCREENS[screen]);
         const page = await context.newPage();
-        const troubles = [];
+        const pageErrors = [];
         page.setDefaultTimeout(45_000);
-        page.on("pageerror", (error) => troubles.push(error.message));
-        page.on("console", (line) => /Content Security|Trusted/.test(line.text()) && troubles.push(line.text()));
-        page.on("request", (request) => request.url().startsWith(gateway.url) || troubles.push(request.url()));
+        page.on("pageerror", (error) => pageErrors.push(error.message));
+        page.on("console", (line) => /Content Security|Trusted/.test(line.text()) && pageErrors.push(line.text()));
+        page.on("request", (request) => request.url().startsWith(gateway.url) || pageErrors.push(request.url()));
         onTestFinished(async () => {
           const overflow = await page.evaluate("document.documentElement.scrollWidth - innerWidth");
           await context.close();
-          expect({ troubles, overflow }).toEqual({ troubles: [], overflow: 0 });
+          expect({ pageErrors, overflow }).toEqual({ pageErrors: [], overflow: 0 });
         });
         await page.goto(url);
         return Object.assign(page, {
@@ -55,7 +55,7 @@ describe.skipIf(!BROWSER && !process.env.WITH_BROWSER)(
       }
       const openAs = async (user) => open(await requestConsoleLink(world, user));
 
-      it("streams a run, and loses nothing to a reload or to its gateway's death", async () => {
+      it("streams a run, and loses nothing to a reload or to a gateway crash", async () => {
         const stream = scriptedStream();
         world.model.script = () => stream.answer;
         const page = await openAs("U1");

@@ -46,13 +46,13 @@ describe("Discord's gateways", () => {
     expect(world.logs.filter(({ msg }) => msg === "request accepted")).toHaveLength(1);
   });
 
-  it("complete the models of a Copilot seat", async () => {
+  it("autocomplete the models of a Copilot seat", async () => {
     const world = await ownWorld({ discord: true, access: "seat" });
     await world.start();
     await expect.poll(() => world.discord.autocomplete("model larg")).toMatchObject([{ value: "stand-in-large" }]);
   });
 
-  it("spend no login on a bad token, and say what is wrong", async () => {
+  it("do not attempt a login with a bad token, and say what is wrong", async () => {
     const world = await ownWorld({ discord: true, env: { DISCORD_TOKEN: "wrong.discord.token" } });
     const program = await world.spawn(["start"]).listening();
     await expect.poll(() => program.logs.filter(({ msg }) => msg.includes("DISCORD_TOKEN")).length).toBeGreaterThan(1);
@@ -61,7 +61,7 @@ describe("Discord's gateways", () => {
     expect(await program.stop()).toBe(0);
   });
 
-  it("sit out an outage at start, and log in again without an intent that was taken away", async () => {
+  it("wait out an outage at start, and log in again without an intent that was taken away", async () => {
     const world = await ownWorld({ discord: true });
     const { discord } = world;
     discord.fail({ status: 503, times: 2 });
@@ -70,7 +70,7 @@ describe("Discord's gateways", () => {
     discord.dropSockets(4014);
     await waitFor(() => program.logs.filter(({ msg }) => msg === "connected to Discord").length === 2);
     expect(discord.logins.map((intents) => intents & MESSAGE_CONTENT)).toEqual([MESSAGE_CONTENT, 0]);
-    // No channel of this kind is in the new client's cache.
+    // The new client has no direct message channel in its cache.
     const { ts } = await world.untilEnded(() => discord.directMessage("summarize #123"));
     expect(texts(discord.replies(ts))).toEqual(summary);
     expect(await program.stop()).toBe(0);

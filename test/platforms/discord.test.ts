@@ -21,8 +21,8 @@ describe("Discord", () => {
     discord.clearFaults();
     await world.idle();
   });
-  const answered = (door, ...args) => world.untilEnded(() => discord[door](...args));
-  const lastWhisper = () => discord.ephemeral.at(-1)?.text;
+  const answered = (via, ...args) => world.untilEnded(() => discord[via](...args));
+  const lastEphemeral = () => discord.ephemeral.at(-1)?.text;
 
   it("registers every command, with its reference or text first", () => {
     const [{ name, options }] = discord.commands;
@@ -50,18 +50,18 @@ describe("Discord", () => {
     expect(reply.footer).toMatch(/^\[acme\/shop#123\]\(<http:\S+\/issues\/123>\) · stand-in · /);
   });
 
-  it.each(["mention", "directMessage"])("answers a %s, and goes on with follow-ups in place", async (door) => {
+  it.each(["mention", "directMessage"])("answers a %s, and goes on with follow-ups in place", async (via) => {
     model.script = () => "Noted.";
-    const from = { user: `for-${door}` };
-    const { ts } = await answered(door, "remember marzipan", from);
-    const here = door === "mention" ? { ...from, thread: ts } : { ...from, direct: true };
+    const from = { user: `for-${via}` };
+    const { ts } = await answered(via, "remember marzipan", from);
+    const here = via === "mention" ? { ...from, thread: ts } : { ...from, direct: true };
     await answered("message", "which word?", here);
     await answered("command", "ask once more", here);
     expect(texts(discord.replies(ts))).toEqual(["Noted.", "Noted.", "Noted."]);
     expect(model.requests.at(-1).transcript).toMatch(/marzipan[^]*which word\?[^]*once more/);
   });
 
-  it("takes a thread as context, and leaves alone what is not meant for it", async () => {
+  it("takes a thread as context, and ignores messages addressed to others", async () => {
     const { ts } = await discord.message("The cart shows NaN", { user: "U2" });
     await discord.message("Only since Tuesday", { user: "U3", thread: ts });
     await answered("message", `<@&${discord.botRoleId}> what is wrong?`, { thread: ts });
@@ -73,7 +73,7 @@ describe("Discord", () => {
     expect(discord.replies(ts)).toHaveLength(2);
   });
 
-  it("files a channel's settings under the channel, for its threads too", async () => {
+  it("stores a setting made in a thread for the whole channel", async () => {
     world.github.addIssue("acme/api", { number: 7, title: "Slow search" });
     const { ts } = await discord.message("hello", { channel: "C11" });
     await answered("command", "repo acme/api", { thread: ts });
@@ -106,9 +106,9 @@ describe("Discord", () => {
     await answered("command", "help", from);
     expect(texts(discord.ephemeral).join()).toContain("summarize");
     await discord.command("summarize #123 --repo /", from);
-    expect(lastWhisper()).toContain("`--repo` needs a value");
+    expect(lastEphemeral()).toContain("`--repo` needs a value");
     await answered("command", "summarize #123 --fresh --private", from);
-    expect(lastWhisper()).toBe("I am answering in your direct messages.");
+    expect(lastEphemeral()).toBe("I am answering in your direct messages.");
     await discord.mention("sumarize #123", from);
     await expect
       .poll(() => texts(discord.directReplies("U4")).slice(1))
@@ -116,7 +116,7 @@ describe("Discord", () => {
     expect(discord.roots("C12")).toEqual([]);
   });
 
-  it("says only the cure in the channel when direct messages are closed", async () => {
+  it("posts only a hint in the channel when direct messages are closed", async () => {
     discord.closeDirectMessages("U5");
     await answered("mention", "login", { user: "U5", channel: "C13" });
     expect(texts(discord.roots("C13"))).toEqual([expect.stringContaining("I cannot send you a direct message")]);
@@ -126,10 +126,10 @@ describe("Discord", () => {
     world.github.addRepo({ name: "acme/vault", private: true, readers: ["ada"] });
     world.github.addIssue("acme/vault", { number: 1, title: "Rotate the keys" });
     const { ts } = await discord.command("summarize acme/vault#1", { user: "U6" });
-    await expect.poll(lastWhisper).toContain("/login/device");
+    await expect.poll(lastEphemeral).toContain("/login/device");
     expect(discord.ephemeral.at(-1).user).toBe(discord.idOf("U6"));
     discord.expireInteractions();
-    model.addAccount(world.github.signIn.approve(lastWhisper(), "ada"));
+    model.addAccount(world.github.signIn.approve(lastEphemeral(), "ada"));
     await expect.poll(() => texts(discord.replies(ts))).toEqual(summary);
     expect(texts(discord.directReplies("U6"))).toEqual([expect.stringContaining("`ada`")]);
     expect(texts(discord.messages).join()).not.toContain("/login/device");
@@ -161,7 +161,7 @@ describe("Discord", () => {
     const { ts } = await discord.mention("tell them");
     const question = await withButton(discord, ts, "Allow once");
     await discord.press(question, "Allow once", { user: "U2" });
-    expect(lastWhisper()).toContain("Only the person who asked");
+    expect(lastEphemeral()).toContain("Only the person who asked");
     expect(world.github.writes).toHaveLength(writes);
 
     discord.archiveThread(ts);
@@ -173,13 +173,13 @@ describe("Discord", () => {
 
   it.each(["mention", "command"])(
     "reads the attachment of a %s, and exports the conversation as a file",
-    async (door) => {
-      const files = [{ name: "app.log", mediaType: "text/plain; charset=utf-8", content: `disk füll in ${door}` }];
-      const { ts } = await answered(door, `ask about this ${door}`, { files });
-      expect(model.requests.at(-1).transcript).toContain(`disk füll in ${door}`);
+    async (via) => {
+      const files = [{ name: "app.log", mediaType: "text/plain; charset=utf-8", content: `disk füll in ${via}` }];
+      const { ts } = await answered(via, `ask about this ${via}`, { files });
+      expect(model.requests.at(-1).transcript).toContain(`disk füll in ${via}`);
       expect(discord.calls.findLast(({ path }) => path.startsWith("/attachments/")).token).toBeUndefined();
       await answered("command", "export", { thread: ts });
-      expect(String(discord.files.at(-1).content)).toContain(`about this ${door}`);
+      expect(String(discord.files.at(-1).content)).toContain(`about this ${via}`);
     },
   );
 
@@ -188,7 +188,7 @@ describe("Discord", () => {
     async (permission) => {
       discord.deny(discord.addChannel(permission), permission);
       await answered("command", "summarize #123", { channel: permission });
-      expect(lastWhisper()).toContain(`**${permission}**`);
+      expect(lastEphemeral()).toContain(`**${permission}**`);
     },
   );
 
@@ -199,18 +199,18 @@ describe("Discord", () => {
     discord.deleteChannel(channel);
     stream.write("Too late.");
     stream.end();
-    await expect.poll(lastWhisper).toContain("no longer exists");
+    await expect.poll(lastEphemeral).toContain("no longer exists");
   });
 
-  it("resumes after a break, with no new login, and answers what it missed", async () => {
+  it("resumes after a dropped connection, with no new login, and answers what it missed", async () => {
     discord.dropSockets();
     const { ts } = await answered("mention", "summarize #123 --fresh");
     expect(texts(discord.replies(ts))).toEqual(summary);
     expect(discord.logins).toHaveLength(1);
   });
 
-  // Last, since a completion is a run whose end `idle` does not wait for.
-  it("completes issues and repositories", async () => {
+  // This test must come last: an autocomplete request starts a run that `world.idle` does not wait for.
+  it("autocompletes issues and repositories", async () => {
     await expect
       .poll(() => discord.autocomplete("summarize #7, coupon"))
       .toEqual([{ name: "#7, #123 Checkout fails with a coupon", value: "#7, #123" }]);

@@ -1,31 +1,35 @@
 import { describe, expect, it } from "vitest";
-import { ownWorld, SUMMARY } from "../support/fixtures.ts";
+import { ownWorld, sharedWorld, SUMMARY } from "../support/fixtures.ts";
 import { waitFor } from "../support/program.ts";
 
-async function started(options = {}) {
-  const world = await ownWorld(options);
+function prepare(world) {
   Object.assign(world.env, world.github.signIn.env());
   world.github.addRepo({ name: "acme/vault", private: true, readers: ["ada"] });
   world.github.addIssue("acme/vault", { number: 1, title: "Rotate the keys" });
+}
+
+async function started(options = {}) {
+  const world = await ownWorld(options);
+  prepare(world);
   await world.start();
   return world;
 }
 
-/** Does something, and gives the first whisper after it that holds `part`. */
-function whisperAfter({ slack }, action, part) {
+/** Calls `action`, and returns the first ephemeral message after it that contains `part`. */
+function ephemeralAfter({ slack }, action, part) {
   const before = slack.ephemeral.length;
   const find = () => slack.ephemeral.slice(before).find(({ text }) => text.includes(part))?.text;
   return Promise.resolve(action()).then(() => waitFor(find));
 }
 
-const answerTo = (world, text, part, from = {}) => whisperAfter(world, () => world.slack.command(text, from), part);
+const answerTo = (world, text, part, from = {}) => ephemeralAfter(world, () => world.slack.command(text, from), part);
 
-async function signIn(world, login, outcome = "signed in") {
-  const code = await answerTo(world, "login", "/login/device");
-  return whisperAfter(world, () => world.github.signIn.approve(code, login), outcome);
+async function signIn(world, login, outcome = "signed in", from = {}) {
+  const code = await answerTo(world, "login", "/login/device", from);
+  return ephemeralAfter(world, () => world.github.signIn.approve(code, login), outcome);
 }
 
-/** Gives a function that reads the thread's replies. */
+/** Mentions the bot, and returns a function that reads the thread's replies. */
 async function mention({ slack }, text, from = {}) {
   const { ts } = await slack.mention(text, from);
   return () =>
@@ -39,15 +43,35 @@ const tokensFor = ({ github }, part) =>
   github.calls.filter(({ path }) => path.includes(part)).map(({ token }) => token);
 
 describe("signing in", () => {
+  let world;
+  sharedWorld({}, (made) => prepare((world = made)));
+
   it("names the account, and signs in nobody else", async () => {
-    const world = await started();
     expect(await signIn(world, "ada")).toContain("as `ada`");
     expect(await answerTo(world, "whoami", "Your id")).toContain("as `ada`");
     expect(await answerTo(world, "whoami", "Your id", { user: "U2" })).toContain("not signed in");
     expect(world.slack.messages).toEqual([]);
   });
 
-  it("holds two commands on one code, and goes on with the person's own token and seat", async () => {
+  it("ends a suspended command when the sign-in is cancelled", async () => {
+    const thread = await mention(world, "summarize acme/vault#1", { user: "U3" });
+    const { text } = await waitFor(() => world.slack.ephemeral.find(({ user }) => user === "U3"));
+    world.github.signIn.refuse(text, "access_denied");
+    await expect.poll(thread).toContain("cancelled on GitHub");
+    expect(thread()).not.toContain("goes on");
+  });
+
+  it("asks to sign in again once the token is revoked", async () => {
+    const from = { user: "U4" };
+    await signIn(world, "ada", "signed in", from);
+    world.github.signIn.revoke("ada");
+    const code = await ephemeralAfter(world, () => mention(world, "summarize acme/vault#1", from), "/login/device");
+    expect(code).toContain("Sign in again");
+  });
+});
+
+describe("signing in, with other settings", () => {
+  it("suspends two commands on one device code, and resumes them with the person's own token and seat", async () => {
     const world = await started({ access: "seat" });
     const threads = [await mention(world, "summarize acme/vault#1"), await mention(world, "summarize acme/vault#1")];
     for (const thread of threads) await expect.poll(thread).toContain("goes on");
@@ -63,27 +87,11 @@ describe("signing in", () => {
     for (const secret of [codes[0], token, refreshToken]) expect(seen).not.toContain(secret);
   });
 
-  it("ends a held command when the sign-in is cancelled", async () => {
-    const world = await started();
-    const thread = await mention(world, "summarize acme/vault#1");
-    world.github.signIn.refuse((await waitFor(() => world.slack.ephemeral[0])).text, "access_denied");
-    await expect.poll(thread).toContain("cancelled on GitHub");
-    expect(thread()).not.toContain("goes on");
-  });
-
   it("lets in only the accounts that the settings allow", async () => {
     const world = await started({ config: { access: { githubOrgs: ["acme"] } } });
     world.github.signIn.setMembers("acme", ["ada"]);
     expect(await signIn(world, "eve", "may not sign in")).toContain("`eve`");
     expect(await signIn(world, "ada")).toContain("`ada`");
-  });
-
-  it("asks to sign in again once the token is revoked", async () => {
-    const world = await started();
-    await signIn(world, "ada");
-    world.github.signIn.revoke("ada");
-    const code = await whisperAfter(world, () => mention(world, "summarize acme/vault#1"), "/login/device");
-    expect(code).toContain("Sign in again");
   });
 
   it("refreshes once when two workers find the token expired together", async () => {

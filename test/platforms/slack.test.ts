@@ -34,8 +34,8 @@ describe.each(["socket", "http"])("Slack over %s", (transport) => {
     expect(slack.unfurled).toEqual([]);
   });
 
-  it.each(["mention", "directMessage"])("answers a %s in its thread", async (door) => {
-    const { ts } = await world.untilEnded(() => slack[door]("summarize #123 --fresh"));
+  it.each(["mention", "directMessage"])("answers a %s in its thread", async (via) => {
+    const { ts } = await world.untilEnded(() => slack[via]("summarize #123 --fresh"));
     expect(slack.replies(ts).map(({ text }) => text)).toEqual([expect.stringContaining(SUMMARY)]);
   });
 

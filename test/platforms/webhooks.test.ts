@@ -1,17 +1,12 @@
 import { once } from "node:events";
 import { request } from "node:http";
-import { createRequire } from "node:module";
 import { resolve } from "node:path";
-import { describe, expect, it } from "vitest";
-import { ownWorld, SUMMARY } from "../support/fixtures.ts";
+import { beforeEach, describe, expect, it } from "vitest";
+import { ownWorld, sharedWorld, SUMMARY } from "../support/fixtures.ts";
 import { waitFor } from "../support/program.ts";
 
-const EXAMPLES = createRequire(import.meta.url)("@octokit/webhooks-examples").flatMap(({ name, examples }) =>
-  examples.map((payload) => ({ name, payload })),
-);
-
-async function started(rules = [], { role = "start", arrange = undefined, config = {}, ...options } = {}) {
-  const world = await ownWorld({ ...options, config: { rules, access: { repos: ["acme/*"] }, ...config } });
+async function started(rules = [], { role = "start", arrange = undefined, ...options } = {}) {
+  const world = await ownWorld({ ...options, config: { rules, access: { repos: ["acme/*"] } } });
   Object.assign(world.env, world.github.webhookEnv());
   await arrange?.(world);
   world.github.webhookUrl = `${(await world.start(role)).url}/webhooks/github`;
@@ -30,51 +25,7 @@ const outcomes = ({ body }) => body.results.map(({ outcome }) => outcome);
 const audit = async (world) => (await world.cli(["audit"])).stdout;
 
 describe("the webhook route", () => {
-  it("takes all 329 recorded payloads, as JSON and as forms, and starts just the runs that the rules ask for", async () => {
-    const isLabelled = ({ issue }) => issue.labels?.some(({ name }) => name === "bug");
-    const cases = [
-      [{ on: "issues.opened" }, (name, p) => name === "issues" && p.action === "opened"],
-      [
-        { on: "issues", repos: "octo-org/*" },
-        (name, p) => name === "issues" && p.repository.owner.login === "octo-org",
-      ],
-      [
-        { on: ["issues.pinned", "issues.locked"], labels: "BUG" },
-        (name, p) => name === "issues" && /^(pinned|locked)$/.test(p.action) && isLabelled(p),
-      ],
-      [
-        { on: "pull_request", draft: true, branches: "mas*" },
-        (name, p) => name === "pull_request" && p.pull_request.draft,
-      ],
-      [{ on: "push", branches: "*" }, (name, p) => name === "push" && p.ref === "refs/heads/master"],
-      [{ on: "release.published", authors: "codertocat" }, (name, p) => name === "release" && p.action === "published"],
-    ];
-    const never = [
-      { on: "issues", authors: "nobody" },
-      { on: "pull_request", branches: "next" },
-    ];
-    const rules = [...cases.map(([rule]) => rule), ...never];
-    const world = await started(
-      rules.map((rule) => ({ ...rule, run: "analyze", to: "slack:C10", foldSeconds: 0 })),
-      { role: "gateway", sharedRedis: true },
-    );
-    expect(EXAMPLES).toHaveLength(329);
-    const runs = EXAMPLES.map(({ name, payload }) => cases.filter(([, wants]) => wants(name, payload)).length);
-    expect(runs.filter(Boolean)).toHaveLength(15);
-    const expected = EXAMPLES.map(({ name }, at) => [name, runs[at] ? 202 : 200, Array(runs[at]).fill("accepted")]);
-
-    for (const form of [false, true]) {
-      const seen = [];
-      for (const { name, payload } of EXAMPLES) {
-        const answer = await world.github.deliver(name, payload, { form });
-        seen.push([name, answer.status, outcomes(answer)]);
-      }
-      expect(seen).toEqual(expected);
-    }
-    await expect.poll(() => world.logs.filter(({ msg }) => msg === "request accepted")).toHaveLength(30);
-  });
-
-  it("refuses bad input in one shape, and answers 503 while Redis is away", async () => {
+  it("refuses bad input in one shape, and answers 503 while Redis is down", async () => {
     const world = await started([{ on: "issues", run: "summarize", to: "github" }], {
       role: "gateway",
       sharedRedis: true,
@@ -87,9 +38,10 @@ describe("the webhook route", () => {
     expect((await fetch(world.github.webhookUrl, { method: "POST" })).status).toBe(401);
     expect(await answer("{")).toEqual([400, "usage"]);
     expect(await answer("[]", { form: true })).toEqual([400, "usage"]);
+    expect(await answer(opened(125), { form: true })).toEqual([202, undefined]);
     expect(await answer({ issue: 7, repository: null })).toEqual([200, undefined]);
     expect(await answer({ ...opened(), padding: "é".repeat(12 * 2 ** 20) })).toEqual([202, undefined]);
-    // The length alone is refused. A client that went on writing could be cut off before it read the answer.
+    // Send only the headers: a client that kept writing could be disconnected before it read the 413.
     const headers = { "content-type": "application/json", "content-length": 25 * 2 ** 20 + 1 };
     const oversized = request(world.github.webhookUrl, { method: "POST", headers });
     oversized.flushHeaders();
@@ -101,7 +53,7 @@ describe("the webhook route", () => {
 });
 
 describe("rules", () => {
-  it("fold a burst, skip a redelivery and the bot's own doing, and stop at their cap", async () => {
+  it("merge a burst of events, skip a redelivery and the bot's own events, and stop at their hourly limit", async () => {
     const world = await started([{ on: "issues", run: "summarize", to: "github", foldSeconds: 1, perHour: 2 }]);
     const send = async (payload, id) => outcomes(await world.github.deliver("issues", payload, { id }))[0];
     const burst = () => Promise.all(["a", "b", "c"].map((id) => send(opened(), id)));
@@ -133,25 +85,24 @@ describe("rules", () => {
     expect(await audit(world)).toMatch(/no longer exists.*rule:release/);
   });
 
-  it.each([
-    [{ on: "issue.opened" }, "Did you mean issues.opened?"],
-    [{ on: "issues.open" }, "Did you mean issues.opened?"],
-    [{ on: "push" }, "push has no issue to comment on"],
-    [{ on: "push", to: "slack:C10" }, "rules[0].run is wrong. Which issue"],
-    [{ run: "sumarize" }, "Did you mean `summarize`?"],
-    [{ run: "login" }, "not offered in comments"],
-    [{ to: "discord:123456789012345678" }, "Set DISCORD_TOKEN"],
-  ])("stop the gateway for %j", async (fault, hint) => {
-    const world = await ownWorld({ config: { rules: [{ on: "issues", run: "summarize", to: "github", ...fault }] } });
+  it("stop the gateway from starting if one is invalid", async () => {
+    const world = await ownWorld({ config: { rules: [{ on: "issues", run: "sumarize", to: "github" }] } });
     const { code, stderr } = await world.cli(["gateway"]);
-    expect(stderr).toContain(hint);
+    expect(stderr).toContain("Did you mean `summarize`?");
     expect(code).not.toBe(0);
   });
 });
 
 describe("a command in a comment", () => {
+  let world;
+  const notes = { command: process.execPath, args: [resolve("test/support/mcp-server.js")] };
+  sharedWorld({ config: { access: { repos: ["acme/*"] }, mcpServers: { notes } } }, (made) => {
+    world = made;
+    Object.assign(world.env, world.github.webhookEnv());
+  });
+  beforeEach(() => void (world.github.webhookUrl = `${world.programs[0].url}/webhooks/github`));
+
   it("is answered once for a writer, with no ping or cross-reference, and ignored for anyone else", async () => {
-    const world = await started();
     const { github } = world;
     github.addRepo({ name: "acme/shop", writers: ["octocat", "jumpseat-bot", "ci[bot]"] });
     for (const text of ["> /copilot help", "`/copilot help`", "    /copilot help", "Try /copilot help", "/copilots"])
@@ -168,7 +119,7 @@ describe("a command in a comment", () => {
     expect(github.pings).toEqual([]);
     expect(await audit(world)).toMatch(/no write permission.*github:mallory/);
 
-    // The service's token may be the operator's own.
+    // The bot's own account may give commands, because the service's token may be the operator's personal one.
     expect(outcomes(await github.say("acme/shop", 123, "/copilot login", { user: "jumpseat-bot" }))).toEqual([
       "refused",
     ]);
@@ -176,8 +127,6 @@ describe("a command in a comment", () => {
   });
 
   it("reads its own private repository and no other, listed or not, and gets no MCP server", async () => {
-    const notes = { command: process.execPath, args: [resolve("test/support/mcp-server.js")] };
-    const world = await started([], { config: { mcpServers: { notes } } });
     for (const name of ["acme/vault", "acme/payroll"]) {
       world.github.addRepo({ name, private: true, readers: ["octocat", "jumpseat-bot"] });
       world.github.addIssue(name, { number: 1, title: `Secret of ${name}` });

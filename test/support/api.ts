@@ -1,8 +1,9 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { waitFor } from "./program.ts";
 
 export const API_TOKEN = "stand-in-api-token";
 
-/** A client of the HTTP API of the world's first program. */
+/** An HTTP API client for the first program that the world started. */
 export function apiOf(world) {
   const raw = (path, { headers = {}, ...init } = {}) =>
     fetch(`${world.programs[0].url}/api${path}`, {
@@ -17,11 +18,15 @@ export function apiOf(world) {
     });
   const read = async (id) => (await raw(`/runs/${id}`)).json();
   const start = async (command, others = {}) => (await post("/runs", { command, ...others })).json();
-  const settled = (id) =>
-    waitFor(async () => {
+  /** Polls less often the longer the run takes, because each poll costs the program CPU time that the run needs. */
+  const settled = (id) => {
+    const began = Date.now();
+    return waitFor(async () => {
       const run = await read(id);
-      return !["queued", "running"].includes(run.status) && run;
+      if (!["queued", "running"].includes(run.status)) return run;
+      await sleep(Math.min((Date.now() - began) / 10, 250));
     });
+  };
   return {
     raw,
     post,

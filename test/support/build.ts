@@ -2,7 +2,10 @@ import { execFileSync } from "node:child_process";
 import { rmSync } from "node:fs";
 import { resolve } from "node:path";
 
-/** Each test run drives a build of its own, so it never sees stale code and two runs cannot disturb each other. */
+/**
+ * Builds the program into a folder private to this test run, so that tests never see stale code and two runs cannot
+ * disturb each other.
+ */
 export default function setup() {
   const folder = resolve(".build", String(process.pid));
   execFileSync(process.execPath, ["scripts/build.js", folder], { stdio: "inherit" });

@@ -19,14 +19,20 @@ async function createSeededWorld(options) {
   return world;
 }
 
-/** A world for one test, with nothing started yet. */
-export async function ownWorld(options = {}) {
+/**
+ * Creates a world for one test, with one issue and a scripted summary. No program is started yet.
+ * A concurrent test must pass the `onTestFinished` of its own context.
+ */
+export async function ownWorld(options = {}, onFinished = onTestFinished) {
   const world = await createSeededWorld(options);
-  onTestFinished(() => world.close());
+  onFinished(() => world.close());
   return world;
 }
 
-/** One running service for all the tests of a suite. `use` gets the world before they run. */
+/**
+ * Starts one service for all tests of a suite. `use` receives the world before the service starts. Injected faults and
+ * the model's script are reset after each test.
+ */
 export function sharedWorld(options, use) {
   let world;
   beforeAll(async () => {

@@ -31,7 +31,7 @@ export const agents = (byTrack) => async (request) => {
   return calls[request.toolResults.length] ?? `Track ${trackOf(request)} is done, and all tests pass.`;
 };
 
-/** Reads the repository as GitHub has it. */
+/** Reads branches, commits and files from the fake GitHub's git repository. */
 export function remote({ github }, repo = "acme/shop") {
   const git = (...args) => execFileSync("git", ["--git-dir", github.gitDir(repo), ...args], { encoding: "utf8" });
   const lines = (...args) =>
@@ -46,7 +46,7 @@ export function remote({ github }, repo = "acme/shop") {
   };
 }
 
-/** What runs have left in the scratch folders of the workers under `folder`. */
+/** Lists what runs have left in the workers' scratch folders under the data directory `folder`. */
 export function scratchEntries(folder) {
   const entries = (path) => {
     try {

@@ -1,6 +1,6 @@
 /**
- * What the contract suite needs to know about each platform. A new one gets an entry here.
- * `ask` gives a function that reads the bot's messages in answer, as `{ id, text, footer }`.
+ * How the contract suite drives each platform. A new platform needs an entry here.
+ * `ask` sends a command, and returns a function that reads the bot's replies as `{ id, text, footer }`.
  */
 export const PLATFORMS = {
   Slack: {

@@ -23,7 +23,7 @@ export function runtimeOf({ child }) {
   return descendants(child.pid).find(({ command }) => command.includes("copilot-runtime"))?.pid;
 }
 
-/** It may have ended already. */
+/** Sends SIGKILL, and ignores a process that has already exited. */
 export function kill(pid: number) {
   try {
     process.kill(pid, "SIGKILL");

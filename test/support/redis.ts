@@ -46,7 +46,7 @@ export class TestRedis {
     if (this.#child?.kill("SIGKILL")) await once(this.#child, "exit");
   }
 
-  /** Its connections stay open, and it says nothing. */
+  /** Suspends the server for `ms`: its connections stay open, but nothing is answered. */
   async freeze(ms: number) {
     this.#child.kill("SIGSTOP");
     await new Promise((wake) => setTimeout(wake, ms));

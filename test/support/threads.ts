@@ -21,7 +21,7 @@ export async function startThread(world, text: string, from = {}) {
     withButton,
     texts: () => replies().map(({ text }) => text),
     liveButtons: () => replies().flatMap(({ buttons }) => buttons),
-    /** With no mention. */
+    /** Replies in the thread without mentioning the bot. */
     say: (words, others = {}) => slack.message(words, here(others)),
     mention: (words, others = {}) => slack.mention(words, here(others)),
     press: async (label, by = {}) => slack.press(await withButton(label), label, { user: from.user, ...by }),
@@ -31,13 +31,13 @@ export async function startThread(world, text: string, from = {}) {
 /** Starts a thread, and waits for the end of its first run. */
 export const answeredThread = (world, text, from = {}) => world.untilEnded(() => startThread(world, text, from));
 
-/** Signs the Slack user in as `login`, with a Copilot seat, and gives their token. */
+/** Signs the Slack user in as `login`, with a Copilot seat, and returns their token. */
 export async function signIn({ slack, github, model }, user: string, login: string) {
-  const postEphemeral = (part) =>
+  const ephemeralWith = (part) =>
     waitFor(() => slack.ephemeral.findLast((each) => each.user === user && each.text.includes(part)));
   await slack.command("login", { user });
-  const account = github.signIn.approve((await postEphemeral("/login/device")).text, login);
+  const account = github.signIn.approve((await ephemeralWith("/login/device")).text, login);
   model.addAccount(account);
-  await postEphemeral(`\`${login}\``);
+  await ephemeralWith(`\`${login}\``);
   return account.token;
 }

@@ -9,16 +9,19 @@ import { TestRedis, withRedis } from "./redis.ts";
 
 export const SECRET_KEY = "ab".repeat(32);
 
-/** Stand-ins for the outside, a folder to run in, and the settings that join them to the built program. */
+/**
+ * The environment of an end-to-end test, called its world: fake Slack, Discord, GitHub and model servers, a temporary
+ * folder, the settings that point the built program at them, and the processes started with those settings.
+ */
 export class World {
   readonly folder = mkdtempSync(join(tmpdir(), "jumpseat-"));
   readonly programs: Program[] = [];
   slack;
-  /** Only with `discord`. */
+  /** Set only with the `discord` option. */
   discord;
   github;
   model;
-  /** Only with `sharedRedis`. Otherwise the program runs its private one. */
+  /** Set only with the `sharedRedis` option. Otherwise the program starts its own private Redis. */
   redis?: TestRedis;
   env;
 
@@ -73,7 +76,7 @@ export class World {
     return program;
   }
 
-  /** Runs the program to its end. */
+  /** Runs a CLI command, and returns its exit code and output. */
   async cli(args: string[], env = {}) {
     const program = this.spawn(args, env);
     const code = await program.exited;
@@ -98,7 +101,7 @@ export class World {
     });
   }
 
-  /** Does something that starts one run, and waits for that run's end. */
+  /** Calls `action`, which must start or resume one run, and waits for that run to end. */
   async untilEnded(action) {
     const before = this.ended;
     const result = await action();
@@ -106,7 +109,7 @@ export class World {
     return result;
   }
 
-  /** Types a slash command, and gives the replies under its root once the run has ended. */
+  /** Sends a Slack slash command, waits for its run to end, and returns the replies in its thread. */
   async command(text, options = {}) {
     const { channel } = await this.untilEnded(async () => {
       const sent = await this.slack.command(text, options);
@@ -117,7 +120,7 @@ export class World {
     return root ? this.slack.replies(root.ts) : [];
   }
 
-  /** Types a slash command whose answer, or refusal, only its sender sees. */
+  /** Sends a Slack slash command, and returns the ephemeral answer or refusal that only its sender sees. */
   async ephemeralReply(text, options = {}) {
     const before = this.slack.ephemeral.length;
     const send = () => this.slack.command(text, options);
@@ -158,7 +161,7 @@ export class World {
   }
 }
 
-/** A model's answer that a test writes piece by piece. */
+/** A streamed model answer whose chunks and end the test controls. */
 export function scriptedStream() {
   let controller;
   const text = new ReadableStream({ start: (given) => void (controller = given) });

@@ -1,0 +1,126 @@
+import { applyEvent, JumpseatError, parseCommand, QUEUED_VIEW } from "@jumpseat/core";
+import { startGitHub } from "@jumpseat/fakes";
+import { connectGitHub } from "@jumpseat/github";
+import { COMMANDS } from "@jumpseat/tasks";
+import { pino } from "pino";
+import { afterEach, beforeEach } from "vitest";
+
+/**
+ * Runs commands inside the test's own process, with no gateway, worker, Redis or Copilot runtime. The grammar, the task
+ * and the GitHub client are real. Use it to test what a task decides, and a `World` to test how the answer is delivered.
+ *
+ * Before each test, `use` receives a new `{ github, model, run }`. `model.script` returns the answer's text, or
+ * `{ status }` to fail the request. It cannot call tools.
+ */
+export function useTaskRunner(use) {
+  let github;
+  beforeEach(async () => {
+    github = await startGitHub();
+    const model = { script: () => "A scripted answer.", requests: [] };
+    const kv = memoryStore();
+    use({ github, model, run: (text, options) => runCommand({ github, model, kv }, text, options) });
+  });
+  afterEach(() => github.close());
+}
+
+/**
+ * Resolves when the task has ended, to an object with its `status`, `data`, `error`, `text`, `replies`, `buttons` and
+ * `usage`. `press(label)` resumes the task and updates that object. Without `inChat`, the request is like an API call.
+ */
+async function runCommand({ github, model, kv }, text: string, { inChat = false } = {}) {
+  const requester = { id: "slack:U1", kind: "person", name: "u1" };
+  const { signal } = new AbortController();
+  const audit = async () => undefined;
+  const identity = async () => ({ token: async () => github.serviceToken });
+  const firstRequest = model.requests.length;
+  let view = QUEUED_VIEW;
+  let task, context, state;
+
+  const run = {
+    press(label: string) {
+      const { action } = view.replies.flatMap(({ buttons = [] }) => buttons).find((button) => button.label === label);
+      return attempt(() => task.resume(context, state, { type: "press", action, by: requester }));
+    },
+  };
+
+  async function attempt(work) {
+    try {
+      const result = await work();
+      state = result.state;
+      Object.assign(run, { status: result.status ?? "succeeded", data: result.data, error: null });
+    } catch (error) {
+      if (!(error instanceof JumpseatError)) throw error;
+      const { code, message } = error;
+      Object.assign(run, { status: "failed", data: undefined, error: { code, message } });
+    }
+    const replies = view.replies.map((reply) => ({
+      ...reply,
+      text: [reply.title, reply.text].filter(Boolean).join("\n\n"),
+    }));
+    return Object.assign(run, {
+      replies,
+      text: replies.map((reply) => reply.text).join("\n\n"),
+      buttons: replies.flatMap(({ buttons = [] }) => buttons.map(({ label }) => label)),
+      usage: { requests: model.requests.length - firstRequest },
+    });
+  }
+
+  return attempt(() => {
+    const command = parseCommand(text, COMMANDS);
+    task = COMMANDS.find(({ name }) => name === command.name);
+    context = {
+      id: crypto.randomUUID(),
+      command,
+      request: { key: text, requester, text, place: inChat ? { platform: "slack", channel: "C1" } : undefined },
+      conversation: "test",
+      createdAt: Date.now(),
+      askedAt: Date.now(),
+      chat: inChat ? { thread: async () => "thread" } : undefined,
+      github: connectGitHub(github.env().GITHUB_API_URL, identity, { signal, audit }),
+      agent: scriptedAgent(model),
+      kv,
+      audit,
+      signal,
+      emit: (event) => (view = applyEvent(view, event)),
+      log: pino({ level: "silent" }),
+      tasks: COMMANDS,
+      settings: { serverUrl: github.url, defaultRepo: "acme/shop", listedRepos: [] },
+    };
+    return task.run(context);
+  });
+}
+
+function scriptedAgent(model) {
+  return {
+    turn({ system }, work) {
+      const messages = [system];
+      return work({
+        async send({ text: prompt }) {
+          messages.push(prompt);
+          const request = { system, prompt, transcript: messages.join("\n") };
+          model.requests.push(request);
+          const answer = await model.script(request);
+          if (answer.status) throw new JumpseatError("model_failed", `The model answered with ${answer.status}.`);
+          messages.push(answer);
+          return { text: answer, model: "scripted" };
+        },
+      });
+    },
+  };
+}
+
+/** A key-value store for one run at a time: it has no expiry and no locks. Values are stored as JSON, as in Redis. */
+function memoryStore() {
+  const values = new Map<string, string>();
+  const kv = {
+    get: async ({ key }) => (values.has(key) ? JSON.parse(values.get(key)) : undefined),
+    set: async ({ key }, value) => void values.set(key, JSON.stringify(value)),
+    delete: async ({ key }) => void values.delete(key),
+    withLock: (_name, _signal, work) => work(),
+    async cached(key, _signal, make) {
+      if (!values.has(key.key)) await kv.set(key, await make());
+      return kv.get(key);
+    },
+  };
+  return kv;
+}
