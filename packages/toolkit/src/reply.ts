@@ -1,15 +1,18 @@
 import { formatDuration, type FooterItem, type TaskResult, type TaskContext } from "@jumpseat/core";
 
-/** Answers with a text that is whole from the start. */
-export function say({ emit }: TaskContext, text: string, data?: unknown): TaskResult {
+/** Sends a complete, non-streamed reply, and returns a task result that carries `data`. */
+export function say({ emit }: Pick<TaskContext, "emit">, text: string, data?: unknown): TaskResult {
   emit({ type: "reply", reply: 0, text, footer: [] });
   return { data };
 }
 
-/** A footer of the given notes, and last the time since the request. */
-export function footer({ askedAt }: TaskContext, ...notes: (FooterItem | string | false | undefined)[]): FooterItem[] {
-  return [...notes, formatDuration(Date.now() - askedAt)].flatMap((note) => {
-    if (!note) return [];
-    return typeof note === "string" ? { text: note } : note;
+/** Builds a reply's footer: the given items, without the empty ones, followed by the time since the request. */
+export function footer(
+  { askedAt }: Pick<TaskContext, "askedAt">,
+  ...items: (FooterItem | string | false | undefined)[]
+): FooterItem[] {
+  return [...items, formatDuration(Date.now() - askedAt)].flatMap((item) => {
+    if (!item) return [];
+    return typeof item === "string" ? { text: item } : item;
   });
 }

@@ -1,18 +1,26 @@
 import { resolveRef, scopeOf, type LooseRef, type Ref, type StoreKey, type TaskContext } from "@jumpseat/core";
 
-export function channelRepoKey({ request }: TaskContext): StoreKey<string> {
+/** What is needed to work out which repository a command refers to. */
+export type RepoLookup = Pick<TaskContext, "command" | "request" | "kv" | "settings">;
+
+/** The key of the default repository that the `repo` command sets for the request's channel. */
+export function channelRepoKey({ request }: Pick<TaskContext, "request">): StoreKey<string> {
   return { key: `repo:${scopeOf(request)}`, ttlMs: "forever" };
 }
 
-/** The repository that a command means when it names none: by its option, its subject, its channel, or the install. */
-export async function defaultRepo(context: TaskContext): Promise<string | undefined> {
+/**
+ * The repository for a command whose text names none. In order of precedence: the `--repo` option, the repository of
+ * the issue that the request is about, the channel's default, and the installation's default.
+ */
+export async function defaultRepo(context: RepoLookup): Promise<string | undefined> {
   const { command, request, kv, settings } = context;
   return (
     command.options.repo ?? request.subject?.repo ?? (await kv.get(channelRepoKey(context))) ?? settings.defaultRepo
   );
 }
 
-export async function resolveIssueRef(context: TaskContext, ref: LooseRef): Promise<Ref> {
+/** Expands a reference as typed, such as `#12`, to a full one, taking the missing parts from the default repository. */
+export async function resolveIssueRef(context: RepoLookup, ref: LooseRef): Promise<Ref> {
   const repo = ref.repo?.includes("/") ? undefined : await defaultRepo(context);
   return resolveRef(ref, repo, context.settings.serverUrl);
 }

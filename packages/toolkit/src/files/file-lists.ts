@@ -4,9 +4,10 @@ import picomatch from "picomatch";
 
 const MAX_OUTLINE_LINES = 400;
 
+/** Splits a path at its slashes, dropping empty and `.` segments. */
 export const pathSegments = (path: string): string[] => path.split("/").filter((name) => name !== "" && name !== ".");
 
-/** The files that match a glob, which may start at the top or at `directory`. */
+/** Returns the files that match a glob, which may be relative to the repository root or to `directory`. */
 export function filterByGlob(paths: string[], glob: string, directory = ""): string[] {
   const skip = pathSegments(directory).length;
   let found: string[] = [];
@@ -16,7 +17,7 @@ export function filterByGlob(paths: string[], glob: string, directory = ""): str
     found = paths.filter((path) => !path.endsWith("/") && (test(path) || (skip > 0 && test(below(path)))));
   };
   try {
-    // A glob becomes a regular expression, which can backtrack for hours. Only `vm` can interrupt one.
+    // A glob compiles to a regular expression, which can backtrack for hours. Only a `vm` timeout can interrupt that.
     runInNewContext("search()", { search }, { timeout: SECOND });
   } catch (cause) {
     throw new JumpseatError("usage", "That glob is too intricate. Use fewer wildcards.", { cause });
@@ -24,7 +25,10 @@ export function filterByGlob(paths: string[], glob: string, directory = ""): str
   return found;
 }
 
-/** An indented tree. One that is too long loses its deepest level first, so that the whole breadth stays in view. */
+/**
+ * Formats paths as an indented tree. If it is too long, the deepest levels are dropped first, so that the top-level
+ * entries stay visible.
+ */
 export function formatFileTree(paths: string[], directory: string, depth: number): string {
   const skip = pathSegments(directory).length;
   const entries = new Map<string, { level: number; name: string; files: number }>();

@@ -2,12 +2,12 @@ import { count, JumpseatError, type Files } from "@jumpseat/core";
 import { decodeAnyEncoding, SAMPLE_BYTES } from "./encodings.ts";
 
 const MAX_SHOWN_BYTES = 60_000;
-/** How far into a file a range of lines can lie. */
+/** Only this much of a file is read, so lines beyond it cannot be requested. */
 const MAX_READ_BYTES = 8_000_000;
-// eslint-disable-next-line no-control-regex -- These are what tells a binary from text.
+// eslint-disable-next-line no-control-regex -- Control characters distinguish a binary file from text.
 const CONTROL = /[\0-\x08\x0e-\x1a\x1c-\x1f\ufffd]/g;
 
-/** Lines `first` to `last` of a file, as a model should see them. Whatever is left out is said. */
+/** Formats lines `first` to `last` of a file for a model, with a notice wherever content is omitted. */
 export async function showFile(files: Files, path: string, first: number, last: number): Promise<string> {
   const { bytes, size } = await files.read(path, MAX_READ_BYTES);
   const partial = size > bytes.length;
@@ -31,7 +31,7 @@ export async function showFile(files: Files, path: string, first: number, last: 
   return `${heading(end)}\n${shown}\n[Cut at 60 KB${lineEnd < 0 ? ", inside this line" : ""}.${next}]`;
 }
 
-/** A cut in the middle of a character would make UTF-8 look like some other encoding. */
+/** Drops the last character of a truncated file. A partial UTF-8 sequence would be detected as another encoding. */
 function withoutLastCharacter(bytes: Uint8Array): Uint8Array {
   return bytes.subarray(
     0,
@@ -39,10 +39,10 @@ function withoutLastCharacter(bytes: Uint8Array): Uint8Array {
   );
 }
 
-/** Undefined for a binary. */
+/** Returns the file's text, or undefined if the file is binary. */
 function decode(bytes: Uint8Array): string | undefined {
   const text = decodeAnyEncoding(bytes);
   const sample = text.slice(0, SAMPLE_BYTES);
-  const odd = sample.match(CONTROL)?.length ?? 0;
-  return sample.includes("\0") || odd > Math.max(2, sample.length / 20) ? undefined : text;
+  const controlCount = sample.match(CONTROL)?.length ?? 0;
+  return sample.includes("\0") || controlCount > Math.max(2, sample.length / 20) ? undefined : text;
 }

@@ -31,7 +31,7 @@ it("opens the files once, at the first use, and again after a failure", async ()
 });
 
 describe("list_structure", () => {
-  it("heeds directory, pattern and depth", async () => {
+  it("respects directory, pattern and depth", async () => {
     expect(await call("list_structure", {}, SHOP)).toBe("README.md\nsrc/ (3 files)\n  api/ (2 files)\n  main.ts");
     expect(await call("list_structure", { depth: 1, pattern: "*.ts" }, SHOP)).toBe("src/ (2 files)");
     expect(await call("list_structure", { directory: "src", pattern: "api/*.ts" }, SHOP)).toBe(
@@ -39,20 +39,20 @@ describe("list_structure", () => {
     );
   });
 
-  it("gives up depth before breadth, and says so", async () => {
+  it("drops the deepest levels of a long tree first, and says so", async () => {
     const contents = { ...many(500, (at) => [`a/${at}`, ""]), "z.txt": "" };
     expect(await call("list_structure", {}, contents)).toMatch(/^a\/ \(500 files\)\nz.txt\n\[500 more entries/);
   });
 });
 
 describe("read_file", () => {
-  it("gives a range, whatever ends the lines", async () => {
+  it("returns a range of lines, with any line ending", async () => {
     expect(await read("a\r\nb\rc\nd\n", { start_line: 2, end_line: 3 })).toBe("[f: lines 2 to 3 of 4 lines]\nb\nc");
     await expect(read("a\n", { start_line: 2 })).rejects.toThrow("has only 1 line");
     expect(await read("")).toBe("f is empty.");
   });
 
-  it("cuts at 60 KB, between lines or characters, and says how to go on", async () => {
+  it("cuts at 60 KB, between lines or characters, and says how to continue", async () => {
     const long = `${"x".repeat(99)}\n`.repeat(1000);
     expect(await read(long)).toMatch(/^\[f: lines 1 to 600 of 1,000 lines]\n[x\n]{59999}\n\[Cut .* start_line 601\.]$/);
     expect(await read(long, { start_line: 601 })).toMatch(/lines 601 to 1000 .*\n[x\n]+$/);
@@ -75,14 +75,14 @@ describe("read_file", () => {
     expect(await read(iconv.encode(text, encoding))).toBe(`[f: lines 1 to 32 of 32 lines]\n${text}`);
   });
 
-  it("says that a binary is one", async () => {
+  it("reports a binary file as binary", async () => {
     const png = Buffer.from("89504e470d0a1a0a0000000d49484452000000010000000108060000001f15c489", "hex");
     expect(await read(png)).toBe("f is a binary file of 33 bytes, so it cannot be read as text.");
   });
 });
 
 describe("find_files", () => {
-  it("matches names at any depth, or paths, and gives 50", async () => {
+  it("matches names at any depth, or paths, and returns at most 50", async () => {
     expect(await call("find_files", { pattern: "readme*" }, SHOP)).toBe("README.md");
     expect(await call("find_files", { pattern: "src/**/*.ts" }, SHOP)).toBe("src/api/cart.ts\nsrc/main.ts");
     const contents = many(60, (at) => [`a/${at}.ts`, ""]);
@@ -90,7 +90,7 @@ describe("find_files", () => {
     expect(lines.slice(49)).toEqual(["a/49.ts", "[50 of 60 files. Narrow the pattern.]"]);
   });
 
-  it("gives up on a glob that would never end", async () => {
+  it("times out on a glob that backtracks catastrophically", async () => {
     const pattern = `${"*a".repeat(30)}b`;
     await expect(call("find_files", { pattern }, { ["a".repeat(200)]: "" })).rejects.toThrow("too intricate");
   });

@@ -11,7 +11,10 @@ const GLOB = "A glob, such as `*.ts` or `src/**/*.test.*`. Without a slash it ma
 const pattern = z.string().max(500);
 const line = z.number().int().min(1);
 
-/** The four read-only tools. `files` is called when a tool is first used, and again only if it failed. */
+/**
+ * Creates the read-only tools with which a model explores a repository. `files` is called lazily, on the first tool
+ * call, and again only if it failed.
+ */
 export function fileTools(files: () => Promise<Files>): Tool[] {
   let opening: Promise<Files> | undefined;
   const open = (): Promise<Files> =>
@@ -89,6 +92,7 @@ export function fileTools(files: () => Promise<Files>): Tool[] {
   ];
 }
 
+/** A listing that hit its size limit names the folders that it did not enter, each with a trailing slash. */
 function skippedFoldersNotice(listing: string[]): string | false {
   const skipped = listing.filter((path) => path.endsWith("/")).length;
   return skipped > 0 && `[Too many files: ${count(skipped, "folder")} not searched. List a folder to see inside it.]`;

@@ -1,12 +1,12 @@
 import { count, type Discussion, type Issue, type GitHubPost } from "@jumpseat/core";
 import { dataBlock, excerpt, takeWithinLimit, paragraphs } from "./text.ts";
 
-// In characters. Together they stay under about 15,000 tokens.
+// These limits are in characters. Together they keep the description under about 15,000 tokens.
 const BODY_LIMIT = 20_000;
 const COMMENT_LIMIT = 4000;
 const DISCUSSION_LIMIT = 27_000;
 
-/** An issue or pull request as a model reads it. */
+/** Formats an issue or pull request for a prompt: its metadata, body, changed files and comments, as data blocks. */
 export function describeIssue({ issue, comments, changes }: Discussion): string {
   return paragraphs(
     dataBlock("facts", facts(issue)),
@@ -38,6 +38,7 @@ function changedFiles({ files, total }: NonNullable<Discussion["changes"]>): str
   return lines.join("\n");
 }
 
+/** Keeps the first and the newest comments of a long discussion, and says how many were omitted between them. */
 function discussion({ first, newest }: Discussion["comments"], total: number): string {
   const describe = ({ author, association, createdAt, body }: GitHubPost): string =>
     `${author} (${association}) at ${createdAt}:\n${excerpt(body.trim(), COMMENT_LIMIT)}`;

@@ -12,4 +12,6 @@ it.each(['{"text":"a ``` b"}', 'Sure {so}:\n```json\n{"text":"a ``` b"}\n```\n',
 it.each([
   ["No.", /not valid JSON/],
   ['{"text":1}', /expected string/],
-])("says what is wrong with %j", (answer, fault) => expect(readJson(answer, schema).fault).toMatch(fault));
+])("says what is wrong with %j", (answer, failureReason) =>
+  expect(readJson(answer, schema).failureReason).toMatch(failureReason),
+);
