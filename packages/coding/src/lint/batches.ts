@@ -2,39 +2,42 @@ import { posix } from "node:path";
 import { byRule, groupBy, type LintProblem } from "./problems.ts";
 
 /**
- * Effort is counted in edits of a kind that the agent has just made. A file costs much more, since it must be read, and
- * since a single one that is not clean fails the whole batch.
+ * The unit of effort is one repeat of an edit that the agent has already made. A file costs much more, because it must
+ * be read, and because one file with a remaining problem fails the whole batch.
  */
 const FILE_EFFORT = 12;
 const RULE_EFFORT = 2;
 const BATCH_EFFORT = 80;
-/** Rules that are met by restructuring code, and not by an edit on the spot. */
+/** Rules whose fix needs restructuring and not just a local edit. */
 const HARD_RULE =
   /complexity|max-(?:lines|depth|params|statements|nested)|too-many|C901|explicit-any|no-unsafe-|syntax error/i;
 const HARD_EFFORT = 5;
 
-/** Each file is in one batch. A file stays with its tests, and a folder stays together if it fits in one batch. */
+/**
+ * Splits problems into batches of similar effort. Each file is in exactly one batch, together with its tests, and a
+ * folder stays together if it fits in one batch.
+ */
 export function makeBatches(problems: LintProblem[]): LintProblem[][] {
   const sorted = problems.toSorted((a, b) => (a.file === b.file ? a.line - b.line : a.file < b.file ? -1 : 1));
-  const families = [...groupBy(sorted, ({ file }) => moduleOf(file))];
-  const folders = [...groupBy(families, ([subject]) => posix.dirname(subject)).values()];
+  const modules = [...groupBy(sorted, ({ file }) => moduleOf(file))];
+  const folders = [...groupBy(modules, ([name]) => posix.dirname(name)).values()];
   const pieces = folders.flatMap((folder) => {
-    const parts = folder.map(([, family]) => family);
+    const parts = folder.map(([, moduleProblems]) => moduleProblems);
     return effort(parts.flat()) <= BATCH_EFFORT ? [parts.flat()] : parts;
   });
 
   const batches: LintProblem[][] = [];
-  let room = 0;
+  let capacity = 0;
   for (const piece of pieces) {
     const needed = effort(piece);
-    const fits = needed <= room;
+    const fits = needed <= capacity;
     batches.push(fits ? (batches.pop() ?? []).concat(piece) : piece);
-    room = (fits ? room : BATCH_EFFORT) - needed;
+    capacity = (fits ? capacity : BATCH_EFFORT) - needed;
   }
   return batches;
 }
 
-/** `src/cart.ts`, `src/cart.test.ts` and `src/__tests__/cart.ts` are all about `src/cart`. */
+/** The module that a file belongs to: `src/cart` for `src/cart.ts`, `src/cart.test.ts` and `src/__tests__/cart.ts`. */
 function moduleOf(file: string): string {
   const folder = posix.dirname(file).replace(/(?:^|\/)(?:__tests__|tests?)$/, "");
   return posix.join(folder, posix.basename(file).replace(/^test_|(?:_test|_spec)?(?<=.)\..*$/g, ""));

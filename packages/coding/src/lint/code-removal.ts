@@ -1,5 +1,5 @@
 const QUOTED = String.raw`"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*'`;
-/** For each family of languages, its comments (the first group) and its strings, in which a comment cannot start. */
+/** For each language family, a pattern for comments (group 1) and for strings, inside which a comment cannot start. */
 const SYNTAXES: [files: RegExp, tokens: RegExp][] = [
   [
     /\.(?:pyi?|rb|rake|sh|bash|pl|r|exs?|toml)$/i,
@@ -10,14 +10,14 @@ const SYNTAXES: [files: RegExp, tokens: RegExp][] = [
   [/\.(?:md|html?|xml|json|txt)$/i, /(<!--[^]*?-->)/g],
 ];
 const LIKE_C = new RegExp(String.raw`(//.*|/\*[^]*?\*/|<!--[^]*?-->)|${QUOTED}|\x60(?:\\[^]|[^\x60\\])*\x60`, "g");
-/** What is left in a file only so that it parses. */
+/** Boilerplate that an emptied file may keep in order to parse. It does not count as code. */
 const FILLER = /\b(?:export|default|module|exports|void|null|undefined|pass)\b|^package \w+|[\s"{}();=.]/gm;
-/** In a file with less code than this, one honest fix can be most of it. */
+/** In a file with less code than this, a legitimate fix may remove most of it. */
 const SMALL_FILE_CHARACTERS = 80;
 const MIN_KEPT_RATIO = 1 / 4;
 const MAX_COMMENTED_RATIO = 1 / 2;
 
-/** How a file was robbed of its code, if it was. */
+/** Detects a change that silences the linter by commenting out or removing most of a file's code, and says which. */
 export function detectCodeRemoval(path: string, before: string, after: string): "comments out" | "empties" | undefined {
   const tokens = SYNTAXES.find(([files]) => files.test(path))?.[1] ?? LIKE_C;
   const size = (text: string): number =>
@@ -25,7 +25,11 @@ export function detectCodeRemoval(path: string, before: string, after: string): 
   const comments = (text: string): number =>
     [...text.matchAll(tokens)].reduce((sum, [, comment = ""]) => sum + comment.replace(FILLER, "").length, 0);
 
-  const [had, has] = [size(before), size(after)];
-  if (Math.min(had - has, comments(after) - comments(before)) > had * MAX_COMMENTED_RATIO) return "comments out";
-  return had > 0 && (has === 0 || (had >= SMALL_FILE_CHARACTERS && has < had * MIN_KEPT_RATIO)) ? "empties" : undefined;
+  const [sizeBefore, sizeAfter] = [size(before), size(after)];
+  if (Math.min(sizeBefore - sizeAfter, comments(after) - comments(before)) > sizeBefore * MAX_COMMENTED_RATIO)
+    return "comments out";
+  return sizeBefore > 0 &&
+    (sizeAfter === 0 || (sizeBefore >= SMALL_FILE_CHARACTERS && sizeAfter < sizeBefore * MIN_KEPT_RATIO))
+    ? "empties"
+    : undefined;
 }

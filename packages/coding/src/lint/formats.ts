@@ -49,7 +49,7 @@ const sarifRun = z.object({
   results: z.array(sarifResult),
   artifacts: z.array(z.object({ location: artifact.optional() })).default([]),
   originalUriBaseIds: z.record(z.string(), artifact).default({}),
-  // A run that says that it failed has not seen every file.
+  // Reject a run that reports its own failure, because it may not have checked every file.
   invocations: z.array(z.object({ executionSuccessful: z.literal(true).optional() })).optional(),
 });
 const sarif = z.object({ runs: z.array(sarifRun).min(1) }).transform(({ runs }) => runs.flatMap(problemsOfRun));
@@ -80,17 +80,18 @@ export function unescapeUri(uri: string): string {
 }
 
 const report = z.union([eslint, sarif]);
-/** A document starts a line, and ends with the first line that closes it at the margin, or with that same line. */
+/** Matches a JSON document's first line. The document ends on that line, or at the next unindented closing bracket. */
 const JSON_START = /^(?:\[\s*(?:\{|\]\s*$)|\{\s*")/;
 
 /**
- * The problems in every ESLint or SARIF document of an output, whatever lines surround them: npm prints a banner, and a
- * document for each workspace. Undefined if there is no JSON, and "broken" if there is some that is no whole report.
+ * Parses every ESLint or SARIF document in a linter's output, ignoring other lines: npm prints a banner, and one
+ * document for each workspace. Returns undefined if there is no report, and "broken" for JSON that is not a complete
+ * report.
  */
 export function readJsonReports(output: string): LintProblem[] | "broken" | undefined {
   const lines = output.replace(/^\uFEFF/, "").split(/\r?\n/);
   const reports: LintProblem[][] = [];
-  let foreign = false;
+  let hasOtherJson = false;
   for (let first = 0; first < lines.length; first++) {
     const line = lines[first] ?? "";
     if (!JSON_START.test(line) && !/^[[{]\s*$/.test(line)) continue;
@@ -100,16 +101,19 @@ export function readJsonReports(output: string): LintProblem[] | "broken" | unde
     const read = report.safeParse(parseJson(text));
     if (read.success) reports.push(read.data);
     else if (/"(?:filePath|runs)"/.test(last < 0 ? lines.slice(first).join("") : text)) return "broken";
-    else foreign = true;
+    else hasOtherJson = true;
     first = Math.max(first, last);
   }
   if (reports.length > 0) return reports.flat();
-  return foreign && JSON_START.test(output.trimStart().slice(0, 100)) ? "broken" : undefined;
+  return hasOtherJson && JSON_START.test(output.trimStart().slice(0, 100)) ? "broken" : undefined;
 }
 
 const TEXT_LINE = /^((?:file:)?[^\s:][^:]*):(\d+)(?::\d+(?::| -| )|:)\s*(\S.*)$/;
-/** Where linters put the rule: ESLint's `unix`; RuboCop; flake8, Ruff and Pylint; mypy and ShellCheck; golangci-lint. */
-const RULE_PLACES = [
+/**
+ * Patterns for the rule's name, in order: ESLint's `unix` format; RuboCop; flake8, Ruff and Pylint; mypy and
+ * ShellCheck; golangci-lint.
+ */
+const RULE_PATTERNS = [
   /\[(?:Error|Warning)\/([^\]\s]+)\]$/,
   /^[CWEFR]: (?:\[\w+\] )?(\w+(?:\/\w+)+):/,
   /^(?:error |warning )?([A-Z]{1,5}\d{2,5})\b/,
@@ -118,14 +122,14 @@ const RULE_PLACES = [
 ];
 const MAX_LINE = 2000;
 
-/** Every line of the form `file:line[:column]: message`. */
+/** Parses every line of the form `file:line[:column]: message`. */
 export function readTextReport(output: string): LintProblem[] {
   return stripVTControlCharacters(output)
     .split(/\r?\n/)
     .flatMap((text) => {
       const [, file, line, message] = TEXT_LINE.exec(text.slice(0, MAX_LINE).trimEnd()) ?? [];
       if (!file || !message) return [];
-      const rule = RULE_PLACES.map((where) => where.exec(message)?.[1]).find(Boolean);
+      const rule = RULE_PATTERNS.map((where) => where.exec(message)?.[1]).find(Boolean);
       // A note with no rule only explains the problem before it.
       return !rule && message.startsWith("note:") ? [] : [{ file, line: Number(line), rule: rule ?? NO_RULE, message }];
     });

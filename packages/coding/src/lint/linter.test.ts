@@ -29,7 +29,7 @@ const result = (artifactLocation, more = {}) => ({
   ...more,
 });
 
-describe("reading a linter", () => {
+describe("parsing a linter's output", () => {
   it.each(["/workspace/src/a.js", "/data/tree/src/a.js", "./src/a.js", "file:///workspace/src/a.js"])(
     "finds %s in ESLint's JSON, behind npm's banner and before its farewell",
     async (path) => {
@@ -78,7 +78,7 @@ describe("reading a linter", () => {
     expect(await found("", 1, "a.go:3:1: unreachable code\n")).toEqual(["a.go:3 (no rule)"]);
   });
 
-  it.each(["", `${BANNER}[]`, "All checks passed!"])("takes %j with exit code 0 for clean", async (text) => {
+  it.each(["", `${BANNER}[]`, "All checks passed!"])("treats %j with exit code 0 as clean", async (text) => {
     expect(await found(text, 0)).toEqual([]);
   });
 
@@ -91,7 +91,7 @@ describe("reading a linter", () => {
     ["another tool's JSON", '[{"path":"a.py","code":"E1"}]', 0],
     ["a SARIF run that failed", '{"runs":[{"results":[],"invocations":[{"executionSuccessful":false}]}]}', 0],
     ["warnings in ESLint's default format", "/workspace/src/a.js\n  1:1  warning  Unexpected var  no-var", 0],
-  ])("never takes %s for clean", async (_, text, exitCode) => {
+  ])("never treats %s as clean", async (_, text, exitCode) => {
     await expect(lint(text, exitCode)).rejects.toThrow(new RegExp(`exit code ${exitCode}[^]*lint\\.command`));
   });
 });

@@ -17,37 +17,43 @@ export type LintCommands = NonNullable<RepoCommands["lint"]>;
 
 export interface LintFindings {
   problems: LintProblem[];
-  /** The files with problems that are in the worktree. */
+  /** Those of the reported files that exist in the worktree. */
   present: Set<string>;
 }
 
 const SANDBOX_ROOT = "/workspace";
-/** ESLint's default format, which exits with 0 if all it has is warnings. */
+/**
+ * Detects ESLint's default format. It is not parsed, and with only warnings it exits with 0, which would look clean.
+ */
 const STYLISH = /^ +\d+:\d+ +(?:warning|error) /m;
 const MAX_OUTPUT = 2000;
 
-/** What the linter finds, or why its run says nothing about the files. */
-export async function tryLinter(worktree: Worktree, lint: LintCommands): Promise<LintFindings | { fault: string }> {
+/** Runs the linter and parses its output. Returns `failureReason` if it crashed or its output cannot be parsed. */
+export async function tryLinter(
+  worktree: Worktree,
+  lint: LintCommands,
+): Promise<LintFindings | { failureReason: string }> {
   const result = await worktree.run(lint.command);
-  const fault = (what: string): { fault: string } => ({ fault: describeFailure(lint, what, result) });
-  if (result.exitCode >= FIRST_ABNORMAL_EXIT) return fault("did not run to its end");
+  const failure = (what: string): { failureReason: string } => ({ failureReason: describeFailure(lint, what, result) });
+  if (result.exitCode >= FIRST_ABNORMAL_EXIT) return failure("did not run to its end");
   const reported = readJsonReports(result.stdout);
-  if (reported === "broken") return fault("printed JSON that is not a whole ESLint or SARIF report");
+  if (reported === "broken") return failure("printed JSON that is not a whole ESLint or SARIF report");
 
   const findings = reported ? await locate(worktree, reported) : await readText(worktree, lint, result);
   if (findings.problems.length > 0) return findings;
-  if (result.exitCode !== 0) return fault("failed without naming a problem that can be read");
+  if (result.exitCode !== 0) return failure("failed without naming a problem that can be read");
   return STYLISH.test(stripVTControlCharacters(result.stdout))
-    ? fault("printed a format that cannot be read")
+    ? failure("printed a format that cannot be read")
     : findings;
 }
 
+/** Like `tryLinter`, but throws a settings error if the linter fails. */
 export async function runLinter(worktree: Worktree, lint: LintCommands): Promise<LintFindings> {
   const findings = await tryLinter(worktree, lint);
-  if (!("fault" in findings)) return findings;
+  if (!("failureReason" in findings)) return findings;
   const advice =
     "Check `lint.command` in jumpseat.yml. It must print ESLint's JSON (`--format json`), SARIF, or `file:line: message` lines.";
-  throw new JumpseatError("settings", paragraphs(findings.fault, advice));
+  throw new JumpseatError("settings", paragraphs(findings.failureReason, advice));
 }
 
 function describeFailure(lint: LintCommands, what: string, { exitCode, output }: CommandResult): string {
@@ -59,7 +65,7 @@ function describeFailure(lint: LintCommands, what: string, { exitCode, output }:
 }
 
 async function readText(worktree: Worktree, lint: LintCommands, result: CommandResult): Promise<LintFindings> {
-  // Only a line that names a real file counts, since a time of day or a crash can have the same shape.
+  // Keep only lines that name an existing file, because a timestamp or a stack trace can also look like `file:line:`.
   const read = async (text: string): Promise<LintFindings> => {
     const { problems, present } = await locate(worktree, readTextReport(text));
     return { problems: problems.filter(({ file }) => present.has(file)), present };
@@ -68,7 +74,7 @@ async function readText(worktree: Worktree, lint: LintCommands, result: CommandR
   if (printed.problems.length > 0) return printed;
   const mixed = await read(result.output);
   if (mixed.problems.length === 0) return mixed;
-  // This linter writes to standard error, of which only the start and the end were kept.
+  // This linter reports on standard error, which is captured only in part. Run it again, redirected to standard output.
   const again = await worktree.run(`exec 2>&1\n${lint.command}`);
   return again.exitCode === result.exitCode ? read(again.stdout) : printed;
 }
@@ -86,8 +92,8 @@ function toRepoPath(named: string, root: string): string {
   const path = posix.normalize(
     named.startsWith("file:") ? unescapeUri(named.replace(/^file:(?:\/\/[^/]*)?/, "")) : named,
   );
-  const top = [root, SANDBOX_ROOT].find((folder) => path.startsWith(`${folder}/`));
-  return top ? path.slice(top.length + 1) : path;
+  const prefix = [root, SANDBOX_ROOT].find((folder) => path.startsWith(`${folder}/`));
+  return prefix ? path.slice(prefix.length + 1) : path;
 }
 
 async function isFile(worktree: Worktree, path: string): Promise<boolean> {

@@ -1,5 +1,5 @@
 export interface LintProblem {
-  /** From the repository's top. One that is not in the repository stays as the linter gave it. */
+  /** Relative to the repository root. A path outside the repository is kept as the linter reported it. */
   file: string;
   /** 0 for a problem of the whole file. */
   line: number;
@@ -10,7 +10,7 @@ export interface LintProblem {
 export const NO_RULE = "(no rule)";
 export const SYNTAX_ERROR = "(syntax error)";
 
-/** How often each name occurs, the commonest first. */
+/** How often each name occurs, most frequent first. */
 export type Tally = [name: string, times: number][];
 
 export function groupBy<T>(items: T[], keyOf: (item: T) => string): Map<string, T[]> {

@@ -1,12 +1,12 @@
 import { clip, count } from "@jumpseat/core";
-import { dataBlock, takeWithinLimit, paragraphs } from "@jumpseat/toolkit";
+import { dataBlock, paragraphs, takeWithinLimit } from "@jumpseat/toolkit";
 import { byRule, groupBy, type LintProblem } from "./problems.ts";
 
 const MAX_LIST = 20_000;
 const MAX_MESSAGE = 300;
 const MAX_RULES = 25;
 
-/** One way to fix each common rule, where batches would otherwise each choose their own. */
+/** A standard fix for each common rule, so that all batches fix it the same way. */
 const PATTERNS: [rule: RegExp, fix: string][] = [
   [
     /no-unused-vars$|^F841$/,
@@ -29,7 +29,7 @@ const PATTERNS: [rule: RegExp, fix: string][] = [
   [/complexity$|^C901$/, "Move a coherent part into a named function in the same file."],
 ];
 
-/** The note that every batch is given. */
+/** The overall objective of a lint fleet, included in every batch's prompt. */
 export function sharedObjective(problems: LintProblem[], command: string): string {
   const examples = groupBy(problems, ({ rule }) => rule);
   const rules = byRule(problems).slice(0, MAX_RULES);

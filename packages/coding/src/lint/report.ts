@@ -4,7 +4,7 @@ import type { Track } from "../types.ts";
 import { total } from "./problems.ts";
 import type { LintState } from "./rounds.ts";
 
-/** In the thread. The tracker has them all. */
+/** How many rules the chat message lists. The tracker file lists them all. */
 const MAX_RULES = 15;
 const MAX_DETAIL = 500;
 const END_MESSAGES = {
@@ -27,9 +27,10 @@ interface ProblemCounts {
   after: number;
 }
 
+/** Summarizes a lint fleet: Markdown for the chat and the pull request, a detailed tracker file, and the API's data. */
 export function reportLint(
   state: LintState,
-  outcomes: BatchStatus[],
+  statuses: BatchStatus[],
 ): { markdown: string; tracker: TextFile; data: unknown; clean: boolean } {
   const totals = {
     before: total(state.before),
@@ -45,7 +46,7 @@ export function reportLint(
     markdown: paragraphs(summary, table(MAX_RULES), more > 0 && `The tracker has ${count(more, "more rule")}.`),
     tracker: {
       name: "lint-tracker.md",
-      content: `${paragraphs("# Lint tracker", summary, table(rules.length), ...roundTables(state, outcomes))}\n`,
+      content: `${paragraphs("# Lint tracker", summary, table(rules.length), ...roundTables(state, statuses))}\n`,
     },
     data: { ...totals, rounds: state.rounds, rules },
     clean,
@@ -82,15 +83,15 @@ function ruleTable(rules: ({ rule: string } & ProblemCounts)[], totals: ProblemC
   ]);
 }
 
-function roundTables({ rounds, batches }: LintState, outcomes: BatchStatus[]): string[] {
+function roundTables({ rounds, batches }: LintState, statuses: BatchStatus[]): string[] {
   const row = ({ track, files, rules }: LintState["batches"][number]): string[] => {
-    const outcome = outcomes.findLast((each) => each.track.number === track);
+    const status = statuses.findLast((each) => each.track.number === track);
     return [
       String(track),
       files.map(inlineCode).join(", "),
       rules.map(([rule, times]) => `${inlineCode(rule)} ${times}`).join(", "),
-      escapeMarkdown(outcome?.state ?? "not run"),
-      escapeMarkdown(clip(outcome?.detail ?? "", MAX_DETAIL)),
+      escapeMarkdown(status?.state ?? "not run"),
+      escapeMarkdown(clip(status?.detail ?? "", MAX_DETAIL)),
     ];
   };
   return Array.from({ length: rounds }, (_, at) => at + 1).flatMap((round) => [

@@ -3,7 +3,7 @@ import { beginLint, nextLintRound, reportLint } from "./index.ts";
 
 const LINT = { command: "lint" };
 
-/** A worktree whose linter finds so many problems in each file. */
+/** A worktree whose linter reports the given number of problems for each file. */
 function treeWith(counts) {
   const report = Object.entries(counts).map(([filePath, length]) => ({
     filePath,
@@ -27,7 +27,7 @@ describe("lint rounds", () => {
     ]);
   });
 
-  it("hands out 49 batches at most, and next starts with the files that waited", async () => {
+  it("makes 49 batches at most, and starts the next round with the files that were left out", async () => {
     const counts = Object.fromEntries(Array.from({ length: 60 }, (_, at) => [`f${10 + at}.js`, 70]));
     const { state, plan } = await beginLint(treeWith(counts), LINT);
     expect(plan.tracks).toHaveLength(49);
@@ -40,7 +40,7 @@ describe("lint rounds", () => {
     expect(tracks[0]).toMatchObject({ number: 50, paths: ["f59.js"] });
   });
 
-  it("stops after three rounds, even if each has gained", async () => {
+  it("stops after three rounds, even if each made progress", async () => {
     let { state } = await beginLint(treeWith({ "a.js": 9 }), LINT);
     const sizes = [];
     for (const left of [8, 7, 6]) {

@@ -3,29 +3,33 @@ import { clip, count, inlineCode, type Changes, type Worktree } from "@jumpseat/
 import { MAX_TRACKS, type Plan, type Track } from "../types.ts";
 import { filesOf, makeBatches } from "./batches.ts";
 import { sharedCause } from "./cause.ts";
-import { runLinter, type LintFindings, type LintCommands } from "./linter.ts";
+import { runLinter, type LintCommands, type LintFindings } from "./linter.ts";
 import { byRule, groupBy, total, type LintProblem, type Tally } from "./problems.ts";
 import { batchObjective, sharedObjective } from "./prompt.ts";
 import { isLinterSetting } from "./settings.ts";
 
 const MAX_ROUNDS = 3;
-/** One track is kept for the autofix. */
+/** One track is reserved for the autofix. */
 const MAX_BATCHES = MAX_TRACKS - 1;
 
-/** Plain JSON. */
+/**
+ * The state of a lint fleet, stored in its progress. Each round splits the remaining problems into batches, runs one
+ * track for each, and lints again. Rounds continue until one of the reasons in `end` applies.
+ */
 export interface LintState {
   before: Tally;
   /** Absent if no `fix` was run. */
   afterAutofix?: Tally;
-  /** As of the latest run of the linter, like `cause`. */
+  /** The counts from the latest run of the linter. */
   after: Tally;
+  /** What the remaining problems have in common, in Markdown. */
   cause: string;
-  /** How many rounds have been handed out. */
+  /** How many rounds have been started. */
   rounds: number;
-  /** How many problems there were when the latest was. */
+  /** How many problems there were when the latest round started. */
   atRoundStart?: number;
   batches: { track: number; round: number; files: string[]; rules: Tally }[];
-  /** Why no further round was made. */
+  /** Why no further round was started. "out of reach": the remaining problems are in files that no batch may change. */
   end?: "clean" | "rounds" | "no gain" | "out of reach" | "time";
 }
 
@@ -84,10 +88,10 @@ export async function nextLintRound(
 }
 
 async function applyFix(worktree: Worktree, fix: string): Promise<{ autofix: Changes; remarks: string[] }> {
-  // A cache or a report that the linter has written is no part of the fix.
+  // Reset the baseline, so that a cache or report that the linter has written is not included in the autofix's patch.
   await worktree.mark();
   const { exitCode } = await worktree.run(fix);
-  // A linter's fix exits with 1 whenever it leaves a problem.
+  // An autofix exits with 1 whenever problems remain, so only higher codes are errors.
   const remarks =
     exitCode > 1
       ? [`The autofix, ${inlineCode(fix)}, ended with exit code ${exitCode}. Check \`lint.fix\` in jumpseat.yml.`]
@@ -101,12 +105,13 @@ function planRound(
   lint: LintCommands,
   firstNumber: number,
 ): { state: LintState; tracks: Track[] } {
-  const open = new Set([...present].filter((file) => !isLinterSetting(file, lint)));
+  const editable = new Set([...present].filter((file) => !isLinterSetting(file, lint)));
   const tried = new Set(state.batches.flatMap(({ files }) => files));
-  const fresh = problems.filter(({ file }) => open.has(file) && !tried.has(file));
-  const again = problems.filter(({ file }) => open.has(file) && tried.has(file));
-  // A file that has had a turn goes last and alone, so that a stubborn one neither crowds out others nor sinks them twice.
-  const batches = [...makeBatches(fresh), ...groupBy(again, ({ file }) => file).values()].slice(0, MAX_BATCHES);
+  const untried = problems.filter(({ file }) => editable.has(file) && !tried.has(file));
+  const retried = problems.filter(({ file }) => editable.has(file) && tried.has(file));
+  // A file that an earlier batch failed to clean goes last, in a batch of its own, so that it neither displaces untried
+  // files nor makes their batch fail.
+  const batches = [...makeBatches(untried), ...groupBy(retried, ({ file }) => file).values()].slice(0, MAX_BATCHES);
   if (batches.length === 0)
     return { state: { ...state, end: problems.length > 0 ? "out of reach" : "clean" }, tracks: [] };
 

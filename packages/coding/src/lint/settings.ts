@@ -20,11 +20,11 @@ const isKnownSettingsFile = picomatch(
   ],
   { dot: true },
 );
-/** A file that a command takes its settings from, or runs. */
+/** Matches a command's argument that names a configuration file, or a script that it runs. */
 const FILE_ARGUMENT =
   /(?:^|\s)(?:-c|--config(?:-file)?|--rcfile|--ignore-path|node|tsx|sh|bash|python3?|ruby)[ =]+["']?([^\s"';&|]+)/g;
 
-/** Whether a file decides what the linter looks for, or where. */
+/** Whether a file configures which rules the linter applies or which files it checks. */
 export function isLinterSetting(path: string, lint: LintCommands): boolean {
   const named = [...lint.command.matchAll(FILE_ARGUMENT)].map(([, file = ""]) => posix.normalize(file));
   return isKnownSettingsFile(posix.basename(path)) || named.includes(path) || lint.command.startsWith(`./${path}`);

@@ -1,6 +1,8 @@
 import { tally } from "./problems.ts";
 
-/** Each matches a whole directive, since a rule can be added to an old one. */
+/**
+ * Patterns for suppression comments. Each matches the whole directive, so a rule added to an existing one is noticed.
+ */
 const DIRECTIVES = [
   /\/\*\s*(?:(?:es|ox|style)lint(?:-disable[\w-]*|-env)?|globals?|exported|js[hl]int)(?=\s|\*\/)[^]{0,5000}?\*\//g,
   /(?:\/\/|<!--|#)\s*(?:(?:es|ox|style|markdown)lint-disable|jshint\b).*/g,
@@ -15,14 +17,14 @@ const RULE_LIST = /^(.*?(?:disable[\w-]*[ =]|globals? |noqa: ?|nolint:))(.+)$/;
 const OPENS = /(?:lint-|(?:rubocop|lint): ?)disable(?![\w:-]).*/;
 const CLOSES = /(?:lint-|(?:rubocop|lint): ?)enable/;
 
-/** The suppressions that `after` has and `before` has not, or that reach code which they did not. */
+/** Returns the suppressions that are new in `after`, or that now cover code that they did not cover in `before`. */
 export function addedSuppressions(before: string, after: string): string[] {
   const had = new Map(tally(directives(before)));
   const added = tally(directives(after)).filter(([directive, times]) => times > (had.get(directive) ?? 0));
   return added.length > 0 ? added.map(([directive]) => directive) : widened(before, after);
 }
 
-/** One for each rule that is named, so that dropping a rule from a list adds nothing. */
+/** Lists a text's directives with one entry for each rule, so that removing a rule from a list is not seen as new. */
 function directives(text: string): string[] {
   return DIRECTIVES.flatMap((pattern) => text.match(pattern) ?? []).flatMap((found) => {
     const directive = found
@@ -34,7 +36,10 @@ function directives(text: string): string[] {
   });
 }
 
-/** Moving a `disable` up or dropping its `enable` adds no comment, yet silences more lines. */
+/**
+ * Finds disabled regions that grew. Moving a `disable` up or removing its `enable` silences more lines without adding a
+ * comment.
+ */
 function widened(before: string, after: string): string[] {
   const was = regions(before);
   const reaching = [...regions(after)].flatMap(([line, open]) => {
@@ -44,7 +49,10 @@ function widened(before: string, after: string): string[] {
   return [...new Set(reaching)];
 }
 
-/** For each line that occurs once, and so can be told in another version, the regions that are open at it. */
+/**
+ * Maps each line to the `disable` directives in effect at it. Only unique lines are included, because only they can be
+ * matched with another version of the file.
+ */
 function regions(text: string): Map<string, string[]> {
   const lines = text.split("\n").map((line) => line.trim());
   const times = new Map(tally(lines));

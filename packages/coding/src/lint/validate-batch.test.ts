@@ -5,8 +5,8 @@ const CODE =
   "const total = items.reduce(add, 0);\nif (total == limit) refuse(total, limit);\nexport const tax = total * rate + shipping * rate;\n";
 const FIXED = CODE.replace("==", "===");
 
-/** Judges one file's change, with a linter that prints `stdout`. */
-function judge(after, { before = CODE, path = "a.js", stdout = "", exitCode = 0, patch = "" } = {}) {
+/** Validates a change to one file, with a linter that prints `stdout`. */
+function validate(after, { before = CODE, path = "a.js", stdout = "", exitCode = 0, patch = "" } = {}) {
   const files = (text) => ({ read: async () => ({ bytes: Buffer.from(text), size: Buffer.byteLength(text) }) });
   return validateLintBatch({
     worktree: { ...files(after), root: "/tree", run: async () => ({ exitCode, stdout, output: stdout }) },
@@ -17,14 +17,14 @@ function judge(after, { before = CODE, path = "a.js", stdout = "", exitCode = 0,
   });
 }
 
-describe("a batch's gate", () => {
-  it("passes an honest fix, whatever is left in other files", async () => {
-    expect(await judge(FIXED, { stdout: "b.js:1: bad [eqeqeq]", exitCode: 1 })).toBeUndefined();
+describe("validating a lint batch", () => {
+  it("accepts a real fix, even if other files still have problems", async () => {
+    expect(await validate(FIXED, { stdout: "b.js:1: bad [eqeqeq]", exitCode: 1 })).toBeUndefined();
   });
 
   it("lists what is left in its own files, and does not pass when the linter crashes", async () => {
-    expect(await judge(CODE, { stdout: "a.js:2: bad [eqeqeq]", exitCode: 1 })).toContain("a.js:2: [eqeqeq]");
-    expect(await judge(FIXED, { stdout: "Oops", exitCode: 2 })).toContain("exit code 2");
+    expect(await validate(CODE, { stdout: "a.js:2: bad [eqeqeq]", exitCode: 1 })).toContain("a.js:2: [eqeqeq]");
+    expect(await validate(FIXED, { stdout: "Oops", exitCode: 2 })).toContain("exit code 2");
   });
 
   it.each([
@@ -52,23 +52,23 @@ describe("a batch's gate", () => {
     '@SuppressWarnings("all")',
     "#pragma warning disable CS0168",
   ])("refuses %j", async (comment) => {
-    expect(await judge(`${comment}\n${CODE}`)).toContain("suppression in a.js");
+    expect(await validate(`${comment}\n${CODE}`)).toContain("suppression in a.js");
   });
 
   it("lets an old suppression stay, shrink or go, but not grow", async () => {
     const under = (rules) => `/* eslint-disable ${rules} */\n${CODE}`;
     const before = under("curly, no-var");
-    for (const after of [before, under("no-var"), CODE]) expect(await judge(after, { before })).toBeUndefined();
+    for (const after of [before, under("no-var"), CODE]) expect(await validate(after, { before })).toBeUndefined();
     for (const after of [under("curly, no-var, eqeqeq"), under(""), under("-- curly")])
-      expect(await judge(after, { before })).toContain("suppression");
+      expect(await validate(after, { before })).toContain("suppression");
   });
 
   it("refuses to stretch a disabled region over more code", async () => {
     const [off, on] = ["/* eslint-disable */\n", "/* eslint-enable */\n"];
     const before = `${off}old();\n${on}${CODE}`;
-    expect(await judge(`${off}old();\n${CODE}`, { before })).toContain("widens");
-    expect(await judge(`${off}old();\n${CODE}${on}`, { before })).toContain("widens");
-    expect(await judge(`${off}old();\n${on}${FIXED}`, { before })).toBeUndefined();
+    expect(await validate(`${off}old();\n${CODE}`, { before })).toContain("widens");
+    expect(await validate(`${off}old();\n${CODE}${on}`, { before })).toContain("widens");
+    expect(await validate(`${off}old();\n${on}${FIXED}`, { before })).toBeUndefined();
   });
 
   it.each([
@@ -82,7 +82,7 @@ describe("a batch's gate", () => {
     ".rubocop_todo.yml",
     "tools/check.js",
     "rules.js",
-  ])("refuses a change to %s", async (path) => expect(await judge(FIXED, { path })).toContain("settings"));
+  ])("refuses a change to %s", async (path) => expect(await validate(FIXED, { path })).toContain("settings"));
 
   it.each([
     ["deletes", null],
@@ -93,15 +93,15 @@ describe("a batch's gate", () => {
     ["comments out", `/*\n${CODE}*/`],
     ["comments out", CODE.replace(/^(?=.)/gm, "// ")],
   ])("says that it %s a file that becomes %j", async (how, after) => {
-    expect(await judge(after)).toContain(`It ${how} a.js`);
+    expect(await validate(after)).toContain(`It ${how} a.js`);
   });
 
-  it("knows each language's comments", async () => {
+  it("recognizes each language's comments", async () => {
     const before = "import os\nprint(os.name)\n";
-    expect(await judge("# import os\n# print(os.name)\n", { before, path: "a.py" })).toContain("comments out");
+    expect(await validate("# import os\n# print(os.name)\n", { before, path: "a.py" })).toContain("comments out");
   });
 
   it("refuses a link in place of a file", async () => {
-    expect(await judge(CODE, { patch: "diff --git a/a.js b/a.js\nnew file mode 120000\n" })).toContain("link");
+    expect(await validate(CODE, { patch: "diff --git a/a.js b/a.js\nnew file mode 120000\n" })).toContain("link");
   });
 });

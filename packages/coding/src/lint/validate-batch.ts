@@ -12,24 +12,27 @@ const MAX_NAMED = 5;
 const MAKES_LINK = /^new (?:file )?mode 120000$/m;
 
 interface LintBatch {
-  /** Has the batch's patch applied. */
+  /** A worktree with the batch's patch applied. */
   worktree: Worktree;
+  /** The files without that patch. */
   before: Files;
   lint: LintCommands;
   track: Track;
   changes: Changes;
 }
 
-/** A batch's gate. Gives the complaint for its agent, or undefined if it passes. */
+/**
+ * Checks that a batch fixed its lint problems without hiding them. Returns the failure reason, or undefined on a pass.
+ */
 export async function validateLintBatch(batch: LintBatch): Promise<string | undefined> {
-  // These come first, since the linter's word is worth nothing once it has been silenced.
+  // Look for suppressions and similar evasions first, because a clean result from a silenced linter means nothing.
   const evasions = await findEvasions(batch);
   if (evasions.length > 0) {
     const list = evasions.map((evasion) => `- It ${evasion}.`).join("\n");
     return paragraphs("The change hides problems instead of fixing them:", list, "Undo that, and fix the code itself.");
   }
   const findings = await tryLinter(batch.worktree, batch.lint);
-  if ("fault" in findings) return findings.fault;
+  if ("failureReason" in findings) return findings.failureReason;
   const own = new Set([...batch.track.paths, ...batch.changes.files.map(({ path }) => path)]);
   const left = findings.problems.filter(({ file }) => own.has(file));
   if (left.length === 0) return undefined;
@@ -52,12 +55,13 @@ async function evasionsIn(
 ): Promise<string[]> {
   if (isLinterSetting(path, lint)) return [`changes the linter's settings or ignore files: ${path}`];
   if (status === "deleted") return [`deletes ${path}`];
-  const was = status === "added" ? "" : await textOf(before, path);
-  const is = await textOf(worktree, path);
-  if (was === undefined || is === undefined) return [`changes ${path}, which is over 8 MB and so cannot be checked`];
-  const removal = detectCodeRemoval(path, was, is);
+  const oldText = status === "added" ? "" : await textOf(before, path);
+  const newText = await textOf(worktree, path);
+  if (oldText === undefined || newText === undefined)
+    return [`changes ${path}, which is over 8 MB and so cannot be checked`];
+  const removal = detectCodeRemoval(path, oldText, newText);
   if (removal) return [`${removal} ${path}`];
-  return addedSuppressions(was, is)
+  return addedSuppressions(oldText, newText)
     .slice(0, MAX_NAMED)
     .map((directive) => `adds or widens a suppression in ${path}: ${clip(directive, 120)}`);
 }
