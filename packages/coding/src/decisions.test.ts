@@ -1,8 +1,8 @@
 import { expect, it } from "vitest";
 import { mayChange } from "./checks/validate-patch.ts";
+import { isWorse } from "./checks/verify.ts";
 import { branchName } from "./publish/publish.ts";
 import { parseSteering } from "./schedule/steering.ts";
-import { isWorse } from "./checks/verify.ts";
 
 const BASE = "✓ adds 3ms\n× pays (12 ms)\nError: at /tmp/x1/pay.js:10:2\n1 failed";
 
@@ -15,7 +15,7 @@ it.each([
   ["fewer failures", "✓ adds 9ms", false],
   ["another failing test", `× adds 3ms\n${BASE}`, true],
   ["a higher count", BASE.replace("1 failed", "2 failed"), true],
-])("weighs a failure with %s against the base's", (_, output, worse) =>
+])("compares a failure with %s to the base's failure", (_, output, worse) =>
   expect(isWorse({ exitCode: 1, output }, { exitCode: 1, output: BASE })).toBe(worse),
 );
 
@@ -32,7 +32,7 @@ it.each([
   ["2: use tabs", { track: 2, text: "use tabs" }],
   ["2 spaces, please", { text: "2 spaces, please" }],
   ["stop using 2 spaces", { text: "stop using 2 spaces" }],
-])("reads the reply %j", (text, meaning) => expect(parseSteering(text)).toEqual(meaning));
+])("parses the steering reply %j", (text, meaning) => expect(parseSteering(text)).toEqual(meaning));
 
 it.each([
   ["--Add ../flags; rm -rf", "jumpseat/add-flags-rm-rf-abc"],

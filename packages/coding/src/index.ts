@@ -1,16 +1,16 @@
-export * from "./checks/validate-patch.ts";
-export * from "./checks/verify.ts";
-export * from "./lint/index.ts";
-export * from "./plan/approval.ts";
-export * from "./plan/graph.ts";
-export * from "./plan/parse-plan.ts";
-export * from "./plan/planner.ts";
-export * from "./progress.ts";
-export * from "./schedule/execute-plan.ts";
-export * from "./start.ts";
-export * from "./step.ts";
-export * from "./track/custom-agents.ts";
-export * from "./track/guidance.ts";
-export * from "./track/prompt.ts";
-export * from "./types.ts";
-export * from "./worktrees.ts";
+export { handlePlanResponse, presentPlan, type ApprovalState } from "./plan/approval.ts";
+export { parsePlan } from "./plan/parse-plan.ts";
+export { planFleet, revisePlan } from "./plan/plan-fleet.ts";
+export { planLintFleet } from "./plan/plan-lint-fleet.ts";
+export { progressKey, type FleetProgress, type ProgressPorts } from "./progress.ts";
+export { executePlan, type ExecutionPorts } from "./schedule/execute-plan.ts";
+export {
+  checkoutBase,
+  initialProgress,
+  subscribeToThread,
+  threadListenerKey,
+  toTitle,
+  type CheckoutPorts,
+} from "./start.ts";
+export { runTrack } from "./track/run-track.ts";
+export type { Track } from "./types.ts";

@@ -9,48 +9,51 @@ import {
 } from "@jumpseat/core";
 import type { LintState } from "./lint/index.ts";
 import { topologicalOrder } from "./plan/graph.ts";
-import type { Plan, BuildTarget, Track, Verdict, TrackOutput } from "./types.ts";
+import type { BuildTarget, Plan, Track, TrackOutput, Verdict } from "./types.ts";
 
 export interface TrackResult {
   state: Extract<TrackState, "passed" | "failed" | "skipped" | "stopped">;
-  /** Why it fell short, in Markdown. The first line stands alone. */
+  /** Why the track did not pass, in Markdown. The first line is a summary that can be shown alone. */
   reason?: string;
   work?: TrackOutput;
   runId?: string;
   startedAt?: number;
   ms?: number;
   usage?: Usage;
-  /** Its commit is on the branch. */
+  /** Whether the track's commit has been pushed. */
   pushed?: boolean;
 }
 
 /**
- * All that a fleet has decided and achieved. The fleet's run writes it and the tracks read it. It outlives a crash, a
- * stop and a failure, so that going on, or `retry`, does only what is left.
+ * The stored state of a fleet or fix, written by the parent run and read by its tracks. It survives a crash, a stop or
+ * a failure, so that a new attempt or `retry` does only the remaining work. Its property names must not change.
  */
 export interface FleetProgress {
   title: string;
-  /** Once something is pushed, this is the fleet's own branch. */
+  /** The commit that tracks start from. After the first push, it is on the fleet's own branch. */
   origin: BaseCommit;
-  /** The branch that the pull request is for. */
+  /** The pull request's base branch. */
   target: string;
-  /** The issue that it fixes. */
+  /** The number of the issue that the pull request closes. */
   closes?: number;
   plan: Plan;
   approved: boolean;
-  /** The first track of the present round. Each starts with what passed in earlier rounds. */
+  /** The number of the first track in the current round. Every track starts with the changes of earlier rounds. */
   from: number;
   results: Partial<Record<number, TrackResult>>;
-  /** What the requester has said on the way, to all tracks or to one. */
+  /** Instructions that the requester added later, for all tracks or for one. */
   notes: { text: string; track?: number }[];
   /** When the latest follow-up to a fix was asked for. */
   followedUpAt?: number;
-  /** One go at the tracks. A new attempt carries it on; a retry or a follow-up begins another. */
+  /**
+   * The current pass (see track-scheduler.ts), identified by `askedAt`. `calledOff` holds the reason for each track
+   * that was cancelled in it. `sortie` and `calledOff` are the stored names.
+   */
   sortie?: { askedAt: number; calledOff: Partial<Record<number, string>> };
-  /** A push of all that has landed was begun, and how it ended is not known. */
+  /** True from the start of a push until its outcome is known. */
   isPushing?: boolean;
   lint?: LintState;
-  /** Of all that is pushed. */
+  /** The outcome of `verify` for all the tracks' changes combined. */
   verdict?: Verdict;
   pull?: { number: number; url: string };
 }
@@ -59,23 +62,26 @@ export const progressKey = (runId: string): StoreKey<FleetProgress> => ({ key: `
 export const trackOutputKey = (runId: string): StoreKey<TrackOutput> => ({ key: `work:${runId}`, ttlMs: DAY });
 export const patchKey = (key: string): StoreKey<string> => ({ key: `patch:${key}`, ttlMs: RETENTION_MS });
 
-export function saveProgress({ kv, id }: TaskContext, progress: FleetProgress): Promise<void> {
+/** The key-value store, and the id of the run whose entries are read or written. */
+export type ProgressPorts = Pick<TaskContext, "kv" | "id">;
+
+export function saveProgress({ kv, id }: ProgressPorts, progress: FleetProgress): Promise<void> {
   return kv.set(progressKey(id), progress);
 }
 
-/** The commands are read anew each time, so that a `retry` gets the operator's correction. */
-export function buildTargetOf({ settings }: TaskContext, { origin }: FleetProgress): BuildTarget {
-  return { origin, recipe: settings.repoCommandsOf(origin.repo.name) };
+/** Reads the repository's commands from the current settings, so that a `retry` picks up an operator's correction. */
+export function buildTargetOf({ settings }: Pick<TaskContext, "settings">, { origin }: FleetProgress): BuildTarget {
+  return { origin, commands: settings.repoCommandsOf(origin.repo.name) };
 }
 
-/** A change that has passed its gate and is not on the branch yet. */
+/** A track's change that has passed validation but has not been pushed yet. */
 export interface UnpushedChange {
   track: Track;
   work: TrackOutput;
   patch: string;
 }
 
-/** In the order in which they apply. */
+/** Lists the unpushed changes in dependency order, which is the order in which their patches apply. */
 export function unpushedChanges({ plan, results }: FleetProgress): UnpushedChange[] {
   return topologicalOrder(plan.tracks).flatMap((track) => {
     const { work, pushed } = results[track.number] ?? {};

@@ -2,13 +2,13 @@ import {
   clip,
   JumpseatError,
   NO_REPO,
-  type Checkout,
-  type BaseCommit,
-  type TaskContext,
   RETENTION_MS,
+  type BaseCommit,
+  type Checkout,
   type StoreKey,
+  type TaskContext,
 } from "@jumpseat/core";
-import { defaultRepo } from "@jumpseat/toolkit";
+import { defaultRepo, type RepoLookup } from "@jumpseat/toolkit";
 import type { FleetProgress } from "./progress.ts";
 import type { Plan } from "./types.ts";
 
@@ -17,13 +17,18 @@ export function threadListenerKey(requesterId: string, thread: string): StoreKey
   return { key: `listener-at:${requesterId}:${thread}`, ttlMs: RETENTION_MS };
 }
 
-/** Checks the right to push before anything is spent, and fixes the commit that the work starts from. */
+export type CheckoutPorts = RepoLookup & Pick<TaskContext, "github" | "workspace">;
+
+/**
+ * Checks out the repository and pins the commit that the work starts from. It also checks for permission to push, so
+ * that a missing permission is reported before any model request is made.
+ */
 export async function checkoutBase(
-  context: TaskContext,
-  named?: string,
+  context: CheckoutPorts,
+  repoName?: string,
 ): Promise<{ origin: BaseCommit; files: Checkout }> {
   const { github, workspace, command } = context;
-  const name = named ?? (await defaultRepo(context));
+  const name = repoName ?? (await defaultRepo(context));
   if (!name) throw new JumpseatError("usage", NO_REPO);
   const repo = await github.repo(name);
   const [, files] = await Promise.all([workspace.checkReady(repo), workspace.checkout(repo, command.options.branch)]);
@@ -43,6 +48,7 @@ export function initialProgress(origin: BaseCommit, title: string, plan: Plan): 
   };
 }
 
+/** Turns the first line of a text into a title: capitalized, without a final period or colon, 72 characters at most. */
 export function toTitle(text: string): string {
   const line = text.trim().split("\n")[0] ?? "";
   return clip(
@@ -51,8 +57,13 @@ export function toTitle(text: string): string {
   );
 }
 
-/** From now on the requester's replies in the thread come to this run. */
-export async function subscribeToThread({ chat, kv, request, id }: TaskContext): Promise<void> {
+/** Routes the requester's later replies in the thread to this run. */
+export async function subscribeToThread({
+  chat,
+  kv,
+  request,
+  id,
+}: Pick<TaskContext, "chat" | "kv" | "request" | "id">): Promise<void> {
   const thread = await chat?.thread();
   if (thread) await kv.set(threadListenerKey(request.requester.id, thread), id);
 }

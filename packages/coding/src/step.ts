@@ -1,9 +1,9 @@
 import { randomUUID } from "node:crypto";
 import type { TaskContext } from "@jumpseat/core";
 
-/** Shows `work` as a step for as long as it lasts. It has failed if it throws, or if `isSound` says so. */
+/** Shows a progress step while `work` runs. The step counts as failed if `work` throws or `isSuccess` returns false. */
 export async function withStep<T>(
-  { emit }: TaskContext,
+  { emit }: Pick<TaskContext, "emit">,
   label: string,
   work: () => Promise<T>,
   isSuccess: (result: T) => boolean = () => true,

@@ -1,49 +1,53 @@
 import type { BaseCommit, RepoCommands } from "@jumpseat/core";
 
 export const MAX_TRACKS = 50;
-/** From here up, an exit code is a limit's, the shell's or a signal's, and what was printed is only a part. */
+/** Exit codes from this one up come from a timeout, the shell or a signal, so the command's output is incomplete. */
 export const FIRST_ABNORMAL_EXIT = 124;
 
+/** One agent's part of a plan. Tracks and plans are stored, so their property names must not change. */
 export interface Track {
-  /** From 1. */
+  /** Numbered from 1. */
   number: number;
-  /** One short line of plain text, for the board and the commit. */
+  /** One short line of plain text, used in the status message and as the commit subject. */
   title: string;
-  /** All that its agent is to do. */
+  /** The full instructions for the track's agent. */
   objective: string;
-  /** What it owns, from the top: files, folders or globs. `.` is everything. */
+  /** The files, folders or globs that it may change, relative to the repository root. `.` means everything. */
   paths: string[];
-  /** The tracks that it waits for, and whose changes it starts with. */
+  /** The numbers of the tracks that it depends on. It waits for them and starts with their changes. */
   after: number[];
   /** A custom agent's name. */
   agent?: string;
 }
 
 export interface Plan {
-  /** The overall objective and its constraints, which every track is told. */
+  /** The overall objective and its constraints, included in every track's prompt. */
   objective: string;
   tracks: Track[];
   /** What the requester should know before approving, in Markdown, such as why two tracks were put in order. */
   remarks: string[];
 }
 
-/** Where the work is done, and by which commands it is judged. */
+/** The commit that the work starts from, and the repository's setup, verify and lint commands. */
 export interface BuildTarget {
   origin: BaseCommit;
-  recipe: RepoCommands;
+  commands: RepoCommands;
 }
 
-/** `inherited`: it fails, as it does without the change. `none`: no `verify` is set. */
+/**
+ * The outcome of `verify` for an accepted change. `inherited`: it fails, but no worse than without the change. `none`:
+ * the repository has no `verify` command.
+ */
 export type Verdict = "passed" | "inherited" | "none";
 
-/** What a track that has passed its gate hands back. */
+/** What a track produces once its patch has passed validation. It is stored, so its property names must not change. */
 export interface TrackOutput {
-  /** The agent's own account, for the tracks that depend on it. */
+  /** The agent's summary of its change, given to the tracks that depend on it. */
   summary: string;
   files: string[];
-  /** The shelf's key for its patch. Absent if it changed nothing. */
+  /** The id to pass to `patchKey` to load the patch. Absent if the track changed nothing. */
   patch?: string;
   verdict: Verdict;
-  /** The commit on which it got that verdict. */
+  /** The base commit on which the change was verified. */
   base: string;
 }

@@ -2,7 +2,9 @@ import { JumpseatError, type TaskContext, type Worktree } from "@jumpseat/core";
 import { patchKey, type UnpushedChange } from "./progress.ts";
 import type { BuildTarget } from "./types.ts";
 
-export function readPatches({ kv }: TaskContext, unpushed: UnpushedChange[]): Promise<string[]> {
+export type WorktreePorts = Pick<TaskContext, "workspace" | "log">;
+
+export function readPatches({ kv }: Pick<TaskContext, "kv">, unpushed: UnpushedChange[]): Promise<string[]> {
   return Promise.all(
     unpushed.map(async ({ patch }) => {
       const stored = await kv.get(patchKey(patch));
@@ -12,19 +14,19 @@ export function readPatches({ kv }: TaskContext, unpushed: UnpushedChange[]): Pr
   );
 }
 
-/** Lends `work` a fresh worktree with these patches. */
+/** Calls `work` with a fresh worktree that has the patches applied, and removes the worktree afterwards. */
 export async function withWorktree<T>(
-  { workspace, log }: TaskContext,
-  { origin, recipe }: BuildTarget,
+  { workspace, log }: WorktreePorts,
+  { origin, commands }: BuildTarget,
   patches: string[],
   work: (worktree: Worktree) => Promise<T>,
 ): Promise<T> {
-  const worktree = await workspace.worktree(origin, recipe.setup);
+  const worktree = await workspace.worktree(origin, commands.setup);
   try {
     for (const patch of patches) await worktree.apply(patch);
     return await work(worktree);
   } finally {
-    // The end of the run waits for it, and tries again.
+    // Not awaited: the cleanup at the end of the run waits for the removal, and retries it if it failed.
     worktree.remove().catch((err: unknown) => log.warn({ err }, "could not remove a worktree"));
   }
 }

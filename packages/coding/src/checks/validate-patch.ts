@@ -1,13 +1,14 @@
-import { count, hasCode, inlineCode, type Changes, type TaskContext, type Worktree } from "@jumpseat/core";
-import { withWorktree } from "../worktrees.ts";
+import { count, hasCode, inlineCode, type Changes, type Worktree } from "@jumpseat/core";
 import { validateLintBatch } from "../lint/index.ts";
 import { owns } from "../plan/paths.ts";
 import { withStep } from "../step.ts";
 import type { BuildTarget, Track, Verdict } from "../types.ts";
-import { verify, type CheckResult } from "./verify.ts";
+import { withWorktree } from "../worktrees.ts";
+import { verify, type CheckPorts, type CheckResult } from "./verify.ts";
 
 const MAX_FILES_LISTED = 20;
 
+/** What a track's patch is validated against. */
 export interface PatchScope {
   buildTarget: BuildTarget;
   track: Track;
@@ -16,18 +17,22 @@ export interface PatchScope {
   isLint: boolean;
 }
 
-/** A pushed workflow runs with the repository's secrets before anyone has read it, so `.` does not cover those. */
+/**
+ * Whether a track may change a file. Workflows and actions need an explicit `.github` path, and `.` does not cover
+ * them, because a pushed workflow runs with the repository's secrets before anyone has reviewed it.
+ */
 export function mayChange({ paths }: Track, file: string): boolean {
   const isWorkflow = /^\.github\/(?:workflows|actions)\//i.test(file);
   return owns(isWorkflow ? paths.filter((path) => path.startsWith(".github")) : paths, file);
 }
 
 /**
- * Judges what the agent has left in its worktree. The checks run on a fresh copy with only the patch, so nothing that
- * the pull request would lack, such as a doctored file in `node_modules`, can help it pass.
+ * Validates the agent's changes: their paths, the linter for a lint batch, and `verify`. The checks run in a fresh
+ * worktree with only the patches applied, so a file that the pull request would not contain, such as an edited one in
+ * `node_modules`, cannot help them pass.
  */
 export async function validatePatch(
-  context: TaskContext,
+  context: CheckPorts,
   scope: PatchScope,
   worktree: Worktree,
 ): Promise<{ changes: Changes; verdict: Verdict } | { failureReason: string }> {
@@ -57,13 +62,13 @@ export async function validatePatch(
 }
 
 async function runChecks(
-  context: TaskContext,
+  context: CheckPorts,
   scope: PatchScope,
   worktree: Worktree,
   changes: Changes,
 ): Promise<CheckResult> {
   const { buildTarget, track, basePatches, isLint } = scope;
-  const { lint } = buildTarget.recipe;
+  const { lint } = buildTarget.commands;
   if (isLint && lint) {
     const linting = (): Promise<string | undefined> =>
       withWorktree(context, buildTarget, basePatches, (before) =>

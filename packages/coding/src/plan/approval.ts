@@ -1,20 +1,12 @@
-import {
-  count,
-  DAY,
-  toUserError,
-  JumpseatError,
-  type RunInput,
-  type TaskResult,
-  type TaskContext,
-} from "@jumpseat/core";
+import { count, DAY, JumpseatError, toUserError, type RunInput, type TaskResult } from "@jumpseat/core";
 import { paragraphs } from "@jumpseat/toolkit";
-import { executePlan } from "../schedule/execute-plan.ts";
+import { buildTargetOf, saveProgress, type FleetProgress } from "../progress.ts";
+import { executePlan, type ExecutionPorts } from "../schedule/execute-plan.ts";
 import { describePlan } from "./describe-plan.ts";
-import { saveProgress, buildTargetOf, type FleetProgress } from "../progress.ts";
 
-/** Where a resting fleet stands in its thread. */
+/** The saved state of a run that is waiting for its plan to be approved. */
 export interface ApprovalState {
-  /** The index of its last reply. */
+  /** The index of the run's latest reply. Button actions include it, which identifies the plan that they belong to. */
   reply: number;
 }
 
@@ -23,29 +15,32 @@ const NO = /^(?:no|cancel|never ?mind)[.!]?$/i;
 const CANCELLED = new JumpseatError("stopped", "Cancelled, with nothing changed. `--yes` runs a plan without asking.");
 const EXPIRED = new JumpseatError("timeout", "The plan waited a day for an answer. `retry` shows it again.");
 
-/** Shows the plan as `reply`, and runs it if it needs no approval. */
+/**
+ * Shows the plan as reply number `reply`. An approved plan, or one given with `--yes`, then runs. With `--plan`, or
+ * where nobody can answer, the run ends. Otherwise it waits up to a day for `handlePlanResponse`.
+ */
 export async function presentPlan(
-  context: TaskContext,
+  context: ExecutionPorts,
   progress: FleetProgress,
   reply: number,
 ): Promise<TaskResult<ApprovalState>> {
   const { command, request, emit } = context;
   const { plan, origin, target } = progress;
-  const unverified = !buildTargetOf(context, progress).recipe.verify;
+  const unverified = !buildTargetOf(context, progress).commands.verify;
   const text = paragraphs(
     describePlan(plan),
     unverified && "⚠️ No `verify` is set here, so the result will be unverified.",
   );
-  const facts = [{ text: count(plan.tracks.length, "track") }, { text: `${origin.repo.name} ${target}` }];
+  const footerItems = [{ text: count(plan.tracks.length, "track") }, { text: `${origin.repo.name} ${target}` }];
   const data = { repo: origin.repo.name, plan };
 
   if (progress.approved || (command.options.yes && !command.options.plan)) {
-    emit({ type: "reply", reply, text, footer: facts });
+    emit({ type: "reply", reply, text, footer: footerItems });
     return { ...(await executePlan(context, { ...progress, approved: true }, reply + 1)), state: undefined };
   }
   const canAnswer = !request.unattended && request.place?.platform !== "github";
   if (command.options.plan || !canAnswer) {
-    emit({ type: "reply", reply, text, footer: [...facts, { text: "Only a plan. With --yes it runs." }] });
+    emit({ type: "reply", reply, text, footer: [...footerItems, { text: "Only a plan. With --yes it runs." }] });
     return { data };
   }
   await saveProgress(context, progress);
@@ -58,34 +53,37 @@ export async function presentPlan(
     reply,
     text,
     buttons,
-    footer: progress.lint ? facts : [...facts, { text: "Reply to revise it." }],
+    footer: progress.lint ? footerItems : [...footerItems, { text: "Reply to revise it." }],
   });
   return { status: "waiting", data, state: { reply }, alarmMs: DAY };
 }
 
-/** Takes the answer to a plan. `revise` gives the plan that a reply asks for. */
+/**
+ * Handles the response to a plan: approval, cancellation, expiry, or a reply that asks for changes. For such a reply,
+ * `revise` produces the new plan, which is presented in turn.
+ */
 export async function handlePlanResponse(
-  context: TaskContext,
+  context: ExecutionPorts,
   progress: FleetProgress,
   { reply }: ApprovalState,
   input: RunInput,
   revise: (revision: string) => Promise<FleetProgress>,
 ): Promise<TaskResult<ApprovalState>> {
   const { emit } = context;
-  const said = input.type === "message" ? input.text.trim() : "";
+  const message = input.type === "message" ? input.text.trim() : "";
   const pressed = input.type === "press" ? input.action : "";
   if (input.type === "alarm") throw EXPIRED;
-  if (pressed === `cancel:${reply}` || NO.test(said)) throw CANCELLED;
-  if (pressed === `run:${reply}` || YES.test(said)) {
+  if (pressed === `cancel:${reply}` || NO.test(message)) throw CANCELLED;
+  if (pressed === `run:${reply}` || YES.test(message)) {
     emit({ type: "reply", reply, buttons: [] });
     return presentPlan(context, { ...progress, approved: true }, reply);
   }
-  // It was a button of an earlier plan.
-  if (!said) return presentPlan(context, progress, reply);
+  // The button belonged to an earlier version of the plan, so show the current one again.
+  if (!message) return presentPlan(context, progress, reply);
 
   emit({ type: "stoppable" });
   emit({ type: "reply", reply, buttons: [], footer: [] });
-  const revised = await revise(said).catch((error: unknown) => {
+  const revised = await revise(message).catch((error: unknown) => {
     context.signal.throwIfAborted();
     return toUserError(error);
   });

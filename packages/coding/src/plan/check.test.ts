@@ -30,7 +30,7 @@ it("puts dependencies first, and otherwise goes by number", () => {
   expect(numbers(ancestorsOf(tracks[0], tracks))).toEqual([3, 1]);
 });
 
-it("leaves tracks that cannot share a file side by side", () => {
+it("keeps tracks parallel when their paths cannot overlap", () => {
   const paths = ["src/**/*.ts", "src/**/*.css", "src2", "docs/a.md"];
   expect(
     checkPlan(

@@ -1,18 +1,21 @@
 import { clip, count, inlineCode, JumpseatError } from "@jumpseat/core";
 import { pathSegments } from "@jumpseat/toolkit";
 import { MAX_TRACKS, type Plan, type Track } from "../types.ts";
-import { transitiveDependencies, findCycle, topologicalOrder } from "./graph.ts";
+import { findCycle, topologicalOrder, transitiveDependencies } from "./graph.ts";
 import { isInGit, isOutside, overlap } from "./paths.ts";
 
 const MAX_TITLE = 72;
-/** Every path is compared with every other, so these two bound the time that a check takes. */
+/** Every path is compared with every other, so these two limits bound the time that a check takes. */
 const MAX_PATHS = 500;
 const MAX_PATH_CHARACTERS = 10_000;
 const MAX_NAMED = 10;
 
 const quote = (path: string): string => inlineCode(clip(path, 100));
 
-/** Refuses a plan that cannot run. In the one that it returns, no two tracks that may run together share a file. */
+/**
+ * Validates and normalizes a plan, and throws if it cannot run. It adds dependencies so that tracks whose paths overlap
+ * never run at the same time.
+ */
 export function checkPlan(objective: string, drafts: Track[]): Plan {
   checkSize(drafts.length);
   const tracks = drafts.map((track) => ({
@@ -66,13 +69,16 @@ export function noSuchTrack(track: number, wanted: number): JumpseatError {
   return new JumpseatError("usage", message);
 }
 
-/** Each new dependency points backwards in one order that the old ones allow, so none can close a cycle. */
+/**
+ * Makes each track depend on the earlier tracks whose paths overlap its own, and returns a remark for each addition.
+ * New dependencies point backwards in a topological order of the existing ones, so they cannot create a cycle.
+ */
 function orderOverlappingTracks(tracks: Track[]): string[] {
   const ordered = topologicalOrder(tracks);
   return ordered.flatMap((track, at) => {
     const remarks: string[] = [];
     let awaited = transitiveDependencies(track, tracks);
-    // The nearest first: waiting for it often means waiting for the rest.
+    // Start with the nearest track, because depending on it often covers the earlier ones transitively.
     for (const earlier of ordered.slice(0, at).reverse()) {
       const shared = !awaited.has(earlier.number) && overlap(track.paths, earlier.paths);
       if (!shared) continue;
@@ -87,17 +93,17 @@ function orderOverlappingTracks(tracks: Track[]): string[] {
   });
 }
 
-/** `a.{ts,css}` as two paths. Braces with no comma are part of a name. */
+/** Expands `a.{ts,css}` into two paths. Braces without a comma are part of the file name. */
 function expandBraces(path: string): string[] {
   const done: string[] = [];
   const pending = [path];
-  let room = MAX_PATH_CHARACTERS * 10;
+  let budget = MAX_PATH_CHARACTERS * 10;
   for (const one of pending) {
     const group = [...one.matchAll(/\{[^{}]*\}/g)].find(([text]) => text.includes(","));
     if (!group) done.push(one);
     else {
       for (const choice of group[0].slice(1, -1).split(",")) {
-        if ((room -= one.length) < 0) throw tooManyPaths();
+        if ((budget -= one.length) < 0) throw tooManyPaths();
         pending.push(one.slice(0, group.index) + choice.trim() + one.slice(group.index + group[0].length));
       }
     }

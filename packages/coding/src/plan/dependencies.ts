@@ -9,27 +9,33 @@ const ABOVE = String.raw`(?:all (?:of )?|everything )?(?:the )?(?:above|(?:previ
 const PREVIOUS = String.raw`(?:the )?previous(?: ${NOUN})?`;
 const TARGET = `(?:(?<numbers>${NUMBERS})|(?<above>${ABOVE})|(?<others>${OTHERS})|${PREVIOUS})`;
 const DONE = String.raw`(?: (?:is|are) (?:done|finished|complete))?`;
-/** The clause must end there, or "retry after 3 seconds" would be a dependency. */
+/**
+ * Matches a clause such as "depends on 1 and 2". It must end right after the tracks that it names, or "retry after 3
+ * seconds" would count as a dependency.
+ */
 const CLAUSE = new RegExp(
   String.raw`\b${LEAD}:? ${TARGET}${DONE}(?= ?(?:$|[()\];@\n]|[.:,](?! ?\d+[^\d.)]|\d)|[-–—] ))`,
   "gi",
 );
 const UNIT = String.raw`(?:m?s|sec|second|min|minute|hour|day|week|attempt|failure|trie|retrie|time)s?\b`;
+/** Matches wording that suggests a dependency that `CLAUSE` did not recognize. */
 const UNPARSED_DEPENDENCY = new RegExp(
   String.raw`\b(?:depends? (?:up)?on|blocked by)\b|\((?:after|needs|requires) |\b(?:after|once) (?:${NOUN}\b|#?\d{1,2}\b(?! ${UNIT}))`,
   "i",
 );
 
 export interface Dependencies {
-  /** As typed. */
+  /** The item numbers, as typed. */
   numbers: number[];
-  /** Tracks that are meant without a number. */
+  /** Dependencies given in words, such as "after the others". */
   groups: ("others" | "above" | "previous")[];
-  /** The item without these clauses. */
+  /** The item's text without its dependency clauses. */
   rest: string;
 }
 
-/** Undefined if the item speaks of a dependency in words that only the planner can read. */
+/**
+ * Extracts a list item's dependencies. Returns undefined if it words one in a way that only the planner can interpret.
+ */
 export function parseDependencies(text: string): Dependencies | undefined {
   const clauses = [...text.matchAll(CLAUSE)].map((match) => match.groups ?? {});
   const rest = text.replace(CLAUSE, "\0");

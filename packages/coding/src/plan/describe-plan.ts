@@ -4,7 +4,10 @@ import type { Plan, Track } from "../types.ts";
 
 const MAX_OBJECTIVE = 500;
 
-/** Short lines and no table, for a phone. No path is left out, since the paths are what the requester approves. */
+/**
+ * Formats a plan for approval, as short lines that fit a phone and not as a table. Every path is shown, because the
+ * paths are what the requester approves.
+ */
 export function describePlan({ objective, tracks, remarks }: Plan): string {
   return paragraphs(
     `**Plan: ${count(tracks.length, "track")}**\n${escapeMarkdown(clip(objective, MAX_OBJECTIVE))}`.trimEnd(),

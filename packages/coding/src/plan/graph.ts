@@ -1,6 +1,6 @@
 import type { Track } from "../types.ts";
 
-/** Dependencies first, otherwise by number. A dependency that is not among `tracks` holds nothing up. */
+/** Sorts tracks with dependencies first, and otherwise by number. Dependencies outside `tracks` are ignored. */
 export function topologicalOrder(tracks: Track[]): Track[] {
   const waiting = new Map([...tracks].sort((a, b) => a.number - b.number).map((track) => [track.number, track]));
   const ordered: Track[] = [];
@@ -12,7 +12,7 @@ export function topologicalOrder(tracks: Track[]): Track[] {
   }
 }
 
-/** All that a track waits for, directly or not, in the order of `inOrder`. */
+/** The tracks that `track` depends on, directly or indirectly, in topological order. */
 export function ancestorsOf(track: Track, tracks: Track[]): Track[] {
   const numbers = transitiveDependencies(track, tracks);
   return topologicalOrder(tracks).filter(({ number }) => numbers.has(number));
@@ -26,7 +26,7 @@ export function transitiveDependencies(track: Track, tracks: Track[]): Set<numbe
   return numbers;
 }
 
-/** A shortest ring of tracks that each wait for the next, with the first again at its end. */
+/** Finds a dependency cycle, and returns its track numbers with the first repeated at the end. */
 export function findCycle(tracks: Track[]): number[] | undefined {
   for (const start of tracks) {
     const routes = new Map([[start.number, [start.number]]]);

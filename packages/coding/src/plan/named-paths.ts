@@ -22,11 +22,14 @@ const SYSTEM_PATH = /^(?:\/(?:etc|home|usr|var|tmp|root|opt|Users)\/|~\/|[A-Za-z
 const HOST = /^(?:localhost\b|[\w.-]+\.(?:com|org|net|io|dev|ai|co|app)$)/i;
 const PAIR = /^(?:and\/or|either\/or|read\/write|input\/output|client\/server|light\/dark|dark\/light|on\/off)$/i;
 const LOCATION_WORD = /^(?:in|into|under|inside|within|edit|paths?:|files?:|owns:?)$/i;
-/** What an item says to keep away from, to the end of the clause. */
+/** Matches a clause that excludes paths, such as "do not touch src/a.ts", so that they are not taken as owned. */
 const EXCLUSION =
   /\b(?:(?:not|don['’]t|never|without|avoid) (?:touch|chang|edit|modif)|except\b|excluding\b|but not\b)(?:[^.;()\n]|\.(?!\s))*|\bleav(?:e|ing) \S{1,200} (?:alone|untouched|unchanged|as is)/gi;
 
-/** The paths that a sentence names. In doubt a word is not one: an item with no path goes to the planner. */
+/**
+ * Extracts the file and folder paths from a list item. An ambiguous word is not treated as a path, which is safe
+ * because a list with a pathless item goes to the planner.
+ */
 export function namedPaths(text: string): string[] {
   const prose = text.replace(EXCLUSION, " ").replace(/\[([^[\]]{1,200})\]\(http[^()\s]{1,500}\)/g, "$1");
   const tokens = prose.match(/`[^`\n]+`|(?:\{[^\s{}`]*\}|[^\s`,;])+/g) ?? [];
@@ -38,18 +41,18 @@ export function namedPaths(text: string): string[] {
     );
     const path = word.replaceAll("\\", "/");
     if (word.includes("\\") && !EXTENSION.test(word) && !SYSTEM_PATH.test(path)) return [];
-    const placed = LOCATION_WORD.test(tokens[at - 1] ?? "");
-    // With a space it is more often a command, such as `node src/a.js`.
-    if (path.includes(" ") && !(placed && /^[^ ]+\//.test(path))) return [];
-    return isPath(path, quoted, placed) ? [path] : [];
+    const followsLocationWord = LOCATION_WORD.test(tokens[at - 1] ?? "");
+    // Text with a space is usually a command, such as `node src/a.js`.
+    if (path.includes(" ") && !(followsLocationWord && /^[^ ]+\//.test(path))) return [];
+    return isPath(path, quoted, followsLocationWord) ? [path] : [];
   });
-  // Beside a real path, `/robots.txt` is a route.
+  // If the item also names a file system path, something like `/robots.txt` is a URL route.
   const real = found.filter((path) => !path.startsWith("/") || SYSTEM_PATH.test(path));
   return real.length > 0 ? real : found;
 }
 
-function isPath(word: string, quoted: boolean, placed: boolean): boolean {
-  if (word === "." || word === "./") return quoted && placed;
+function isPath(word: string, quoted: boolean, followsLocationWord: boolean): boolean {
+  if (word === "." || word === "./") return quoted && followsLocationWord;
   if (SYSTEM_PATH.test(word)) return true;
   if (/^[@#-]|[:<>=|?"]|\(\)/.test(word) || !/[\p{L}*]|\.\.\//u.test(word)) return false;
   const names = pathSegments(word);
@@ -57,17 +60,17 @@ function isPath(word: string, quoted: boolean, placed: boolean): boolean {
   const isFile = EXTENSION.test(last) || PLAIN_FILE.test(last) || DOTFILE.test(last) || /\.\{[\w,]+\}$/.test(last);
   if (!word.includes("/")) {
     if (word.includes("@") || PRODUCT.test(word)) return false;
-    return isFile || /^\*\.\w+$/.test(word) || (quoted && placed && FOLDER.test(word));
+    return isFile || /^\*\.\w+$/.test(word) || (quoted && followsLocationWord && FOLDER.test(word));
   }
   if (word.startsWith("/")) return isFile || FOLDER.test(first);
   if (isOutside(word) || isInGit(word) || word.startsWith(".") || FOLDER.test(first)) return true;
   if (HOST.test(first) || PAIR.test(word) || names.some((name) => PRODUCT.test(name))) return false;
-  if (word.endsWith("/")) return first.length > 1 || placed || quoted;
+  if (word.endsWith("/")) return first.length > 1 || followsLocationWord || quoted;
   if (isFile || word.includes("*") || /\.[a-z]\w{0,9}$/.test(last)) return true;
-  return !/^(?:application|text|image)\//.test(word) && (quoted || (placed && /^[a-z]/.test(word)));
+  return !/^(?:application|text|image)\//.test(word) && (quoted || (followsLocationWord && /^[a-z]/.test(word)));
 }
 
-/** A word without the punctuation and emphasis around it. Brackets that it closes itself belong to it. */
+/** Strips the punctuation and emphasis around a word. Balanced brackets inside it, as in `app/(shop)`, are kept. */
 function stripPunctuation(token: string): string {
   if (token.length > 300) return "";
   const balance = (open: string, close: string): number => token.split(open).length - token.split(close).length;

@@ -18,7 +18,7 @@ describe("a list", () => {
   it.each([
     ...markers.flatMap((marker) => ["\n", "\r\n", "\n\n", " "].map((gap) => [marker, gap])),
     ...["◦", "–", "N:", "1.", "  N.", "- [ ]", "N\uFE0F\u20E3", "•\u00A0"].map((marker) => [marker, "\n"]),
-  ])("marked with %j and parted by %j is the plan as it stands", (marker, gap) => {
+  ])("marked with %j and separated by %j becomes the plan unchanged", (marker, gap) => {
     const text = ["Add flags:", ...ITEMS.map((item, at) => `${marker.replace("N", `${at + 1}`)} ${item}`)].join(gap);
     expect(parsePlan(text)).toMatchObject({
       objective: "Add flags",
@@ -97,11 +97,11 @@ describe("an item", () => {
     expect(afters("1. a.md after 2. 2. b.md")).toEqual([[2], []]);
   });
 
-  it("means by a number the item that was typed with it", () => {
+  it("resolves a dependency by the number as typed, not by position", () => {
     expect(afters("2. a.md\n5. b.md (after 2)")).toEqual([[], [1]]);
   });
 
-  it("does not count among the others one that waits for it", () => {
+  it("excludes its own dependents from 'the others'", () => {
     expect(afters("1. a.md\n2. b.md (depends on the others)\n3. c.md (after 2)")).toEqual([[], [1], [2]]);
   });
 
@@ -142,7 +142,7 @@ describe("a plan", () => {
     );
   });
 
-  it("is read or refused, never stuck, whatever fills a command", () => {
+  it("is parsed or rejected in bounded time, for any input", () => {
     const piece = fc.constantFrom(
       ..."( ) { } , ` * ** / . - • \n @ [ ] \\ _ 1 a".split(" "),
       " ",

@@ -2,12 +2,13 @@ import { paragraphs } from "@jumpseat/toolkit";
 import type { Plan, Track } from "../types.ts";
 import { checkPlan, checkSize, noSuchTrack } from "./check.ts";
 import { parseDependencies, type Dependencies } from "./dependencies.ts";
-import { splitList, type ListItem } from "./split-list.ts";
-import { namedPaths } from "./named-paths.ts";
 import { transitiveDependencies } from "./graph.ts";
+import { namedPaths } from "./named-paths.ts";
+import { splitList, type ListItem } from "./split-list.ts";
 
-/** In backticks only a name with a hyphen is an agent, since `@Injectable` is code. */
+/** Matches a custom agent's `@name`. In backticks the name must have a hyphen, because `@Injectable` is code. */
 const AGENT = /(?<![^\s([])(?:@([a-z][\w-]{0,63})(?![\w/(-]|\.\w)|`@([a-z]\w{0,30}-[\w-]{1,32})`)/gi;
+/** Words that follow `@` in JSDoc, TypeScript or CSS, and so are not agent names. */
 const TAG = /^(?:ts-.*|param|returns?|throws|deprecated|override|media|import|font-face|example|todo)$/i;
 
 interface TrackDraft extends Dependencies {
@@ -15,7 +16,10 @@ interface TrackDraft extends Dependencies {
   paths: string[];
 }
 
-/** The plan in a list whose every item names a path, checked. Undefined where the planner must decide. */
+/**
+ * Turns a list in which every item names a path into a validated plan, without a model. Returns undefined for any other
+ * text, which then goes to the planner.
+ */
 export function parsePlan(text: string): Plan | undefined {
   const list = splitList(text);
   if (!list) return undefined;
@@ -25,7 +29,7 @@ export function parsePlan(text: string): Plan | undefined {
   const tracks = drafts.map((draft, at) => trackOf(draft, at + 1, drafts));
   const awaitsOthers = ({ number }: Track): boolean => drafts[number - 1]?.groups.includes("others") ?? false;
   for (const track of tracks.filter(awaitsOthers)) {
-    // "The others" are not those that say the same, nor those that wait for this one.
+    // "The others" excludes tracks that also wait for the others, and tracks that depend on this one.
     const others = tracks.filter(
       (other) => !awaitsOthers(other) && !transitiveDependencies(other, tracks).has(track.number),
     );
@@ -42,7 +46,7 @@ function draftOf({ label, text }: ListItem): TrackDraft | undefined {
 }
 
 function trackOf({ rest, paths, numbers, groups }: TrackDraft, number: number, drafts: TrackDraft[]): Track {
-  // Markdown lets every item be "1.", and then a number means a position.
+  // Markdown allows every item to be numbered "1.". If numbers repeat, a dependency refers to an item's position.
   const labelled = new Set(drafts.map(({ label }) => label)).size === drafts.length;
   const after = numbers.map((wanted) => {
     const at = drafts.findIndex(({ label }, at) => (labelled ? (label ?? at + 1) : at + 1) === wanted);
@@ -66,13 +70,13 @@ function trackOf({ rest, paths, numbers, groups }: TrackDraft, number: number, d
   };
 }
 
-/** Only where the mention stands apart. In the middle of a sentence it is one of its words. */
+/** Removes the agent's mention from the start or end of the text, or from parentheses. Mid-sentence it is kept. */
 function withoutMention(text: string, agent: string): string {
   const name = `\`?@${agent}\`?`;
-  const apart = new RegExp(
+  const standalone = new RegExp(
     ` ?\\((?:\\w{1,5} )?${name}\\)|^${name}[:,]? |,? (?:(?:with|by|using|use|as) )?${name}\\.?$`,
   );
-  return text.replace(apart, "").trim();
+  return text.replace(standalone, "").trim();
 }
 
 function titleOf(objective: string): string {

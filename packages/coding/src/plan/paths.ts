@@ -1,17 +1,21 @@
 import { pathSegments } from "@jumpseat/toolkit";
 
-/** Stands for any run of items: `*` among the characters of a name, `**` among the names of a path. */
+/** A wildcard for any sequence: `*` among the characters of a name, or `**` among the segments of a path. */
 const ANY = Symbol("any");
 type WildcardSequence<T> = (T | typeof ANY)[];
 type PathPattern = WildcardSequence<WildcardSequence<string>>;
 
-/** Some file systems ignore case, and dots or spaces at the end of a name. */
+/** Whether a path is in `.git`. Some file systems ignore case, and trailing dots or spaces in a name. */
 export const isInGit = (path: string): boolean => pathSegments(path).some((name) => /^\.git[. ]*$/i.test(name));
 
+/** Whether a path is absolute or contains `..`, and so may lead out of the repository. */
 export const isOutside = (path: string): boolean =>
   /^(?:\/|~\/|~$|[a-z]:\/)/i.test(path) || pathSegments(path).includes("..");
 
-/** Only `*` and `**` are wild, so `app/[id].tsx` and `app/(shop)` are plain names. */
+/**
+ * Whether one of `paths` covers `file`. Only `*` and `**` are wildcards, so `app/[id].tsx` and `app/(shop)` are literal
+ * names.
+ */
 export function owns(paths: string[], file: string): boolean {
   const names = pathSegments(file);
   if (names.length === 0 || names.includes("..") || file.startsWith("/") || isInGit(file)) return false;
@@ -19,7 +23,7 @@ export function owns(paths: string[], file: string): boolean {
   return paths.some((path) => path !== "" && patternsIntersect(patternOf(path), exact));
 }
 
-/** A path from each side that could own the same file. Case is ignored, as some file systems ignore it. */
+/** Returns a path from each list that could cover the same file, if any. It ignores case, as some file systems do. */
 export function overlap(ours: string[], theirs: string[]): [string, string] | undefined {
   const others = theirs.map((path) => ({ path, pattern: patternOf(path.toLowerCase()) }));
   for (const path of ours) {
@@ -35,7 +39,7 @@ function patternOf(path: string): PathPattern {
   const pattern: PathPattern = names.map((name) =>
     name === "**" ? ANY : name.split("").map((c) => (c === "*" ? ANY : c)),
   );
-  // `*.ts` means files. Were it to own folders too, it would overlap `**/*.css` at `a.ts/b.css`.
+  // A pattern like `*.ts` matches only files. If it covered folders too, it would overlap `**/*.css` at `a.ts/b.css`.
   const last = names.at(-1) ?? "";
   const filesOnly = last.includes("*") && last.includes(".") && !path.endsWith("/");
   return filesOnly ? pattern : [...pattern, ANY];
@@ -45,7 +49,10 @@ function patternsIntersect(a: PathPattern, b: PathPattern): boolean {
   return sequencesIntersect(a, b, (ours, theirs) => sequencesIntersect(ours, theirs, (x, y) => x === y));
 }
 
-/** Whether any sequence fits both runs. A table, since a regular expression made from a glob can backtrack for hours. */
+/**
+ * Whether some sequence matches both patterns. It uses dynamic programming, because a regular expression built from a
+ * glob can backtrack for hours.
+ */
 function sequencesIntersect<T>(
   a: WildcardSequence<T>,
   b: WildcardSequence<T>,

@@ -59,7 +59,7 @@ describe("custom agents", () => {
 });
 
 describe("guidance", () => {
-  it("comes from the top, from the way to a track's paths and from below them", async () => {
+  it("comes from the root, and from the folders above and below a track's paths", async () => {
     const folders = ["", "src/", "src/api/", "src/api/v1/", "src/api2/", "docs/"];
     const files = filesOf(Object.fromEntries(folders.map((folder) => [`${folder}AGENTS.md`, `<${folder}>`])));
     expect((await readGuidance(files, ["src/api"])).match(/<.*>/g)).toEqual([
@@ -71,7 +71,7 @@ describe("guidance", () => {
     expect(await readGuidance(filesOf({ "a.md": "" }), ["."])).toBe("");
   });
 
-  it("is cut visibly, and a long file crowds out no other", async () => {
+  it("is truncated with a marker, and a long file does not displace the others", async () => {
     const text = await readGuidance(filesOf({ "AGENTS.md": "x".repeat(1e6), "a/AGENTS.md": "Near." }), ["a"]);
     expect(text.length).toBeLessThan(33_000);
     expect(text).toMatch(/characters left out[^]*Near\.$/);
@@ -90,8 +90,8 @@ describe("the planner", () => {
     [{ paths: ["../x"] }, "`../x`"],
     [{ after: [1] }, "cycle"],
     [{ agent: "nobody" }, "`@nobody`"],
-  ])("is told of the custom agents, and once of the fault in %j", async (fault, words) => {
-    const { prompts, context } = scripted([{ ...good, ...fault }], [good]);
+  ])("is given the custom agents, and retries once after the error in %j", async (invalid, words) => {
+    const { prompts, context } = scripted([{ ...good, ...invalid }], [good]);
     const plan = await proposePlan(context, filesOf(WRITER), { objective: "Docs" });
     expect(prompts).toEqual([expect.stringContaining("Writes docs"), expect.stringContaining(words)]);
     expect(plan).toEqual({
@@ -101,14 +101,14 @@ describe("the planner", () => {
     });
   });
 
-  it("fails after a second fault", async () => {
+  it("fails after a second invalid plan", async () => {
     const { context } = scripted([], []);
     await expect(proposePlan(context, filesOf({}), { objective: "Docs" })).rejects.toMatchObject({
       code: "model_failed",
     });
   });
 
-  it("revises a plan, and keeps the revision for every track to hear", async () => {
+  it("revises a plan, and adds the revision to the shared objective", async () => {
     const { prompts, context } = scripted([good]);
     const request = { objective: "Docs", earlier: parsePlan("Docs:\n1. old.md"), revision: "No tables" };
     expect((await proposePlan(context, filesOf(WRITER), request)).objective).toBe("Docs\n\nRevised: No tables");

@@ -1,11 +1,16 @@
 import { clip, hasCode, type Files, type TaskContext } from "@jumpseat/core";
+import {
+  askForJson,
+  dataBlock,
+  excerpt,
+  fileTools,
+  formatFileTree,
+  paragraphs,
+  UNTRUSTED_DATA_RULE,
+} from "@jumpseat/toolkit";
 import { z } from "zod";
-import { fileTools } from "@jumpseat/toolkit";
-import { formatFileTree } from "@jumpseat/toolkit";
-import { askForJson } from "@jumpseat/toolkit";
-import { dataBlock, UNTRUSTED_DATA_RULE, excerpt, paragraphs } from "@jumpseat/toolkit";
-import { MAX_TRACKS, type Plan } from "../types.ts";
 import { checkAgents, readAgents, type CustomAgent } from "../track/custom-agents.ts";
+import { MAX_TRACKS, type Plan } from "../types.ts";
 import { checkPlan } from "./check.ts";
 
 const MAX_BACKGROUND = 30_000;
@@ -46,15 +51,22 @@ const PlannerAnswer = z.object({
 
 interface PlanRequest {
   objective: string;
-  /** What others wrote about it, such as an issue or the thread. */
+  /** Untrusted context for the objective, such as an issue or the thread. */
   background?: string;
   earlier?: Plan;
   /** What the requester wants changed in `earlier`. */
   revision?: string;
 }
 
-/** A checked plan from a model that can only read. It is told of a fault once, and after that this throws `model_failed`. */
-export async function proposePlan(context: TaskContext, files: Files, request: PlanRequest): Promise<Plan> {
+/**
+ * Asks a model with read-only tools for a plan, and validates it. After an invalid plan the model is shown the error
+ * and tries once more; a second one throws `model_failed`.
+ */
+export async function proposePlan(
+  context: Pick<TaskContext, "agent">,
+  files: Files,
+  request: PlanRequest,
+): Promise<Plan> {
   const [agents, paths] = await Promise.all([readAgents(files), files.list()]);
   const tools = fileTools(() => Promise.resolve(files));
   return context.agent.turn({ system: SYSTEM, tools }, (session) =>
@@ -62,7 +74,9 @@ export async function proposePlan(context: TaskContext, files: Files, request: P
   );
 }
 
-/** A revision may be a constraint, such as "add no dependency", which every track must hear. */
+/**
+ * Appends the revision to the objective, because it may be a constraint for every track, such as "add no dependency".
+ */
 function objectiveOf({ objective, earlier, revision }: PlanRequest): string {
   return revision ? paragraphs(earlier?.objective ?? objective, `Revised: ${revision}`) : objective;
 }
@@ -72,7 +86,7 @@ function promptOf(
   paths: string[],
   agents: Map<string, CustomAgent>,
 ): string {
-  const usable = [...agents.values()].filter(({ fault }) => !fault).slice(0, MAX_AGENTS);
+  const usable = [...agents.values()].filter(({ failureReason }) => !failureReason).slice(0, MAX_AGENTS);
   const described = usable.map(
     ({ name, description = "", tools }) => `${name} (tools: ${tools.join(", ") || "none"}) ${clip(description, 300)}`,
   );

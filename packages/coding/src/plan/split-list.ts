@@ -1,10 +1,10 @@
 export interface ListItem {
-  /** The number as typed. A bullet has none. */
+  /** The item's number as typed. Absent for a bullet. */
   label?: number;
   text: string;
 }
 
-export interface ParsedList {
+interface ParsedList {
   before: string;
   items: ListItem[];
   after: string;
@@ -13,10 +13,14 @@ export interface ParsedList {
 const NUMBERED = /^([ \t]*)\(?(\d{1,4})(?:[.):](?:[ \t]+|(?=[\p{L}`]))|\uFE0F?\u20E3[ \t]*)/u;
 const BULLETED = /^([ \t]*)(?:[-*+–—][ \t]+|[•◦▪‣●○·][\uFE0E\uFE0F]?[ \t]*)(?:\[[ xX]\] )?/u;
 const RULES = /\b(?:constraints?|rules?|notes?|requirements?|guidelines?|remember)\b/i;
-/** A heading over a list that names paths and yet is no plan. */
+/** Matches a heading, such as "Constraints" or "To reproduce", whose list is not a plan even if it names paths. */
 const NOT_WORK = /(?:(?:^|\n|\. )[#*_ ]*(?:constraints?|rules?|notes?|guidelines?)|to reproduce)[*_:]*$/i;
 
-/** The one list in a message, with the text around it. */
+/**
+ * Finds the list in a chat message, and returns its items and the text around it. This does not use `marked`, because
+ * people type lists that are not Markdown: all on one line ("1. a 2. b"), or marked with `•`, `(1)`, `1:` or keycap
+ * emoji. Dependencies also refer to each item's number as typed, which Markdown treats as insignificant.
+ */
 export function splitList(message: string): ParsedList | undefined {
   const text = message.replace(/\r\n?|[\u2028\u2029]/g, "\n").replace(/[^\S\n\t]/g, " ");
   const lines = text.split("\n");
@@ -36,7 +40,7 @@ function splitByLines(lines: string[], marker: RegExp): ParsedList | undefined {
     const label = match[2] === undefined ? undefined : Number(match[2]);
     return [{ at, label, indent: match[1]?.length ?? 0, rest: line.slice(match[0].length) }];
   });
-  // A message arrives trimmed, so its first line may have lost the indent that the others have.
+  // The message was trimmed, so its first item may have lost one space of the indent that the others have.
   const indent = marks[0]?.indent ?? 0;
   const outer = marks.filter((mark) => mark.indent <= indent + 1);
   const heading = (at: number): string | undefined => {
@@ -45,7 +49,8 @@ function splitByLines(lines: string[], marker: RegExp): ParsedList | undefined {
     return lines.slice(previous.at + 1, mark.at).find((line) => /^\S/.test(line) && /:[*_]{0,2}$/.test(line.trim()));
   };
   const second = outer.findIndex((_, at) => heading(at) !== undefined);
-  // A second list is either the rules for the first, or more work in a shape that only the planner can read.
+  // A second list is accepted only if its heading marks it as rules. Otherwise it may be more work, which is left to
+  // the planner.
   if (second > 0 && !RULES.test(heading(second) ?? "")) return undefined;
   const own = second > 0 ? outer.slice(0, second) : outer;
   const [first, last] = [own[0], own.at(-1)];
@@ -68,7 +73,10 @@ interface InlineMarker {
   label?: number;
 }
 
-/** On one line, only counting up from 1 in one style tells a marker from the `2)` of `(depends on 2)`. */
+/**
+ * Splits a numbered list that may be on a single line. A number counts as a marker only if it continues the sequence
+ * from 1 in the same style, which rules out the `2)` in `(depends on 2)`.
+ */
 function splitInlineNumbers(text: string): ParsedList | undefined {
   const marks: InlineMarker[] = [];
   let style: string | undefined;
@@ -90,7 +98,10 @@ function splitInlineNumbers(text: string): ParsedList | undefined {
   return splitAtMarkers(text, marks);
 }
 
-/** A dash is a bullet only where the first one starts the message or follows a colon. */
+/**
+ * Splits a bulleted list on a single line. Dashes count as bullets only if the first starts the message or follows a
+ * colon.
+ */
 function splitInlineBullets(text: string): ParsedList | undefined {
   const dash = /(?:^|: )([-*]) /.exec(text)?.[1];
   if (dash && text.includes("\n")) return undefined;

@@ -1,10 +1,16 @@
 import { clip, hasCode, type TaskContext } from "@jumpseat/core";
-import { readPatches } from "../worktrees.ts";
-import { unpushedChanges, patchKey, saveProgress, type FleetProgress } from "../progress.ts";
-import { pullRequestBody } from "./report.ts";
+import { patchKey, saveProgress, unpushedChanges, type FleetProgress, type ProgressPorts } from "../progress.ts";
 import { withStep } from "../step.ts";
+import { readPatches } from "../worktrees.ts";
+import { pullRequestBody } from "./report.ts";
 
-/** The run's id is in it, so two fleets with one title get two branches, and a second attempt gets the same one. */
+type PushPorts = Pick<TaskContext, "workspace" | "account" | "audit" | "kv" | "settings" | "createdAt">;
+export type PublishPorts = PushPorts & ProgressPorts & Pick<TaskContext, "github" | "emit" | "request">;
+
+/**
+ * The name of a fleet's branch. It includes the run id, so two fleets with the same title get different branches, and
+ * every attempt at one run gets the same branch.
+ */
 export function branchName(title: string, runId: string): string {
   const slug = title
     .normalize("NFKD")
@@ -16,8 +22,8 @@ export function branchName(title: string, runId: string): string {
   return `jumpseat/${[slug, runId].filter(Boolean).join("-")}`;
 }
 
-/** Pushes a commit for each track that has landed, and opens or updates the pull request. It is safe to repeat. */
-export async function publish(context: TaskContext, progress: FleetProgress): Promise<void> {
+/** Pushes one commit for each unpushed change, then opens or updates the pull request. It is idempotent. */
+export async function publish(context: PublishPorts, progress: FleetProgress): Promise<void> {
   const { id, github, kv } = context;
   const unpushed = unpushedChanges(progress);
   const branch = branchName(progress.title, id);
@@ -39,19 +45,19 @@ export async function publish(context: TaskContext, progress: FleetProgress): Pr
   if (progress.origin.branch !== branch) return;
 
   const { title, target, origin } = progress;
-  const proposal = {
+  const draft = {
     repo: origin.repo.name,
     head: branch,
     base: target,
     title,
     body: pullRequestBody(context, progress),
   };
-  const { number, url } = await github.openPullRequest(proposal);
+  const { number, url } = await github.openPullRequest(draft);
   progress.pull = { number, url };
   await saveProgress(context, progress);
 }
 
-async function push(context: TaskContext, progress: FleetProgress, branch: string): Promise<string> {
+async function push(context: PushPorts, progress: FleetProgress, branch: string): Promise<string> {
   const { workspace, account, audit, settings, createdAt } = context;
   const { origin, results } = progress;
   const unpushed = unpushedChanges(progress);
@@ -60,7 +66,8 @@ async function push(context: TaskContext, progress: FleetProgress, branch: strin
   const author = login
     ? { name: login, email: `${login}@users.noreply.${host}` }
     : { name: "Jumpseat", email: "jumpseat@noreply.invalid" };
-  // The model's own account stays out of a commit, where a mention would ping and "fixes #1" would close an issue.
+  // The agent's summary is left out of the commit message, where a mention would notify someone and "fixes #1" would
+  // close an issue.
   const commits = unpushed.map(({ track }, at) => ({ message: commitSubject(track.title), patch: patches[at] ?? "" }));
   const date = Math.max(createdAt, ...unpushed.map(({ track }) => results[track.number]?.startedAt ?? 0));
   const commit = await workspace.publish({ origin, branch, commits, author, date });
@@ -68,6 +75,7 @@ async function push(context: TaskContext, progress: FleetProgress, branch: strin
   return commit;
 }
 
+/** Rewrites `@name` and `#1` in a title, so that the commit neither notifies anyone nor closes an issue. */
 function commitSubject(title: string): string {
   return clip(
     title

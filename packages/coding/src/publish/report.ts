@@ -9,20 +9,19 @@ import {
   JumpseatError,
   QUEUED_VIEW,
   splitMarkdown,
-  type TaskResult,
   type TaskContext,
+  type TaskResult,
 } from "@jumpseat/core";
-import { paragraphs } from "@jumpseat/toolkit";
-import { footer } from "@jumpseat/toolkit";
-import { toTrackView } from "../schedule/track-status.ts";
+import { footer, paragraphs } from "@jumpseat/toolkit";
 import { reportLint } from "../lint/index.ts";
 import { buildTargetOf, type FleetProgress } from "../progress.ts";
+import { toTrackView } from "../schedule/track-status.ts";
 import type { Track } from "../types.ts";
 
-/** The output of so many failures is shown. The others get their first line. */
+/** This many failed tracks are shown with their output. The others show only the first line of their reason. */
 const MAX_DETAILED_FAILURES = 3;
 
-export function pullRequestBody(context: TaskContext, progress: FleetProgress): string {
+export function pullRequestBody(context: Pick<TaskContext, "request" | "settings">, progress: FleetProgress): string {
   const { plan, results, closes } = progress;
   const { requests, inputTokens, outputTokens, model } = Object.values(results)
     .map((result) => result?.usage ?? QUEUED_VIEW.usage)
@@ -30,16 +29,16 @@ export function pullRequestBody(context: TaskContext, progress: FleetProgress): 
   const tracks = plan.tracks.flatMap((track) => {
     const result = results[track.number];
     const { summary } = result?.work ?? {};
-    const account =
+    const details =
       summary && `<details><summary>The agent's account</summary>\n\n${codeBlock(clip(summary, 600))}\n\n</details>`;
-    return result?.state === "passed" ? paragraphs(describeTrack(toTrackView(track, result)), account) : [];
+    return result?.state === "passed" ? paragraphs(describeTrack(toTrackView(track, result)), details) : [];
   });
-  const left = unfinishedTracks(progress);
+  const unfinished = unfinishedTracks(progress);
   const tokens = `${inputTokens.toLocaleString("en")} tokens in and ${outputTokens.toLocaleString("en")} out`;
   return paragraphs(
     `Written by agents, for this request:\n\n${codeBlock(clip(context.request.text, 3000))}`,
     `## Checks\n\n${describeChecks(context, progress)} Each track changed only its own paths.`,
-    left.length > 0 && `## Left out\n\n${describeFailures(progress, left)}`,
+    unfinished.length > 0 && `## Left out\n\n${describeFailures(progress, unfinished)}`,
     progress.lint && `## Lint\n\n${lintReport(progress)?.markdown ?? ""}`,
     `## Usage\n\nThe tracks made ${count(requests, "model request")}, with ${tokens}${model ? `, on ${inlineCode(model)}` : ""}.`,
     `## Tracks\n\n${tracks.join("\n\n")}`,
@@ -47,30 +46,39 @@ export function pullRequestBody(context: TaskContext, progress: FleetProgress): 
   );
 }
 
-/** Writes the result as `reply`, and gives the run's outcome. */
-export function reportResult(context: TaskContext, progress: FleetProgress, reply: number): TaskResult {
+/**
+ * Posts the final message as reply number `reply` and returns the run's result. Throws if tracks are unfinished and
+ * there is no pull request.
+ */
+export function reportResult(
+  context: Pick<TaskContext, "emit" | "settings" | "askedAt">,
+  progress: FleetProgress,
+  reply: number,
+): TaskResult {
   const { plan, results, pull, verdict, origin } = progress;
-  const left = unfinishedTracks(progress);
+  const unfinished = unfinishedTracks(progress);
   const lint = lintReport(progress);
   if (lint) context.emit({ type: "file", ...lint.tracker });
-  const again = "`retry` runs only what is left.";
-  if (!pull && left.length > 0)
+  const retryHint = "`retry` runs only what is left.";
+  if (!pull && unfinished.length > 0)
     throw new JumpseatError(
       "model_failed",
-      paragraphs("There is no pull request.", describeFailures(progress, left), lint?.markdown, again),
+      paragraphs("There is no pull request.", describeFailures(progress, unfinished), lint?.markdown, retryHint),
     );
 
   const link = pull && `[${escapeMarkdown(origin.repo.name)}#${pull.number}](${pull.url})`;
-  const isNews = plan.tracks.some(({ number }) => number >= progress.from && results[number]?.work?.patch);
+  const hasNewCommit = plan.tracks.some(({ number }) => number >= progress.from && results[number]?.work?.patch);
   const isFollowUp = !lint && progress.from > 1;
-  const news = isFollowUp
-    ? `${isNews ? "Added a commit to" : "No change to"} ${link ?? ""}.`
+  const headline = isFollowUp
+    ? `${hasNewCommit ? "Added a commit to" : "No change to"} ${link ?? ""}.`
     : `Draft pull request: ${link ?? ""}`;
-  const account = results[plan.tracks.length]?.work?.summary;
+  const summary = results[plan.tracks.length]?.work?.summary;
   const text = paragraphs(
-    link ? `**${news}**\n${describeChecks(context, progress)}` : "**Nothing changed, so there is no pull request.**",
-    plan.tracks.length === progress.from && !lint && account && closeCodeFences(account),
-    left.length > 0 && `Left out:\n\n${describeFailures(progress, left)}\n\n${again}`,
+    link
+      ? `**${headline}**\n${describeChecks(context, progress)}`
+      : "**Nothing changed, so there is no pull request.**",
+    plan.tracks.length === progress.from && !lint && summary && closeCodeFences(summary),
+    unfinished.length > 0 && `Left out:\n\n${describeFailures(progress, unfinished)}\n\n${retryHint}`,
     lint?.markdown,
   );
   context.emit({ type: "reply", reply, text, footer: footer(context, pull && origin.branch) });
@@ -79,13 +87,16 @@ export function reportResult(context: TaskContext, progress: FleetProgress, repl
     const { state = "skipped", reason, work, runId } = results[track.number] ?? {};
     return { ...track, state, reason, files: work?.files ?? [], runId };
   });
-  const isWhole = left.length === 0 && verdict !== "inherited" && (lint?.clean ?? true);
+  const isComplete = unfinished.length === 0 && verdict !== "inherited" && (lint?.clean ?? true);
   const pullRequest = pull ? { ...pull, branch: origin.branch, commit: origin.commit } : null;
   const data = { repo: origin.repo.name, pullRequest, verified: verdict === "passed", tracks, lint: lint?.data };
-  return { status: isWhole ? "succeeded" : "degraded", data };
+  return { status: isComplete ? "succeeded" : "degraded", data };
 }
 
-/** A batch that failed in an earlier round has been batched again since. */
+/**
+ * The current round's tracks that did not pass. Earlier rounds are ignored, because the files of a failed lint batch
+ * are batched again in the next round.
+ */
 function unfinishedTracks({ plan, results, from }: FleetProgress): Track[] {
   return plan.tracks.filter(({ number }) => number >= from && results[number]?.state !== "passed");
 }
@@ -99,13 +110,13 @@ function describeFailures({ results }: FleetProgress, tracks: Track[]): string {
   return reasons.join("\n\n");
 }
 
-/** Closes a code fence that was left open, or cut off. */
+/** Closes a code fence that the model left open or that truncation cut off. */
 function closeCodeFences(markdown: string): string {
   return splitMarkdown(markdown, Number.MAX_SAFE_INTEGER).join("");
 }
 
-function describeChecks(context: TaskContext, progress: FleetProgress): string {
-  const command = inlineCode(buildTargetOf(context, progress).recipe.verify ?? "verify");
+function describeChecks(context: Pick<TaskContext, "settings">, progress: FleetProgress): string {
+  const command = inlineCode(buildTargetOf(context, progress).commands.verify ?? "verify");
   if (progress.verdict === "passed") return `✅ ${command} passes.`;
   if (progress.verdict === "inherited")
     return `⚠️ Unverified: ${command} fails on the base too. Its output shows no new failure.`;

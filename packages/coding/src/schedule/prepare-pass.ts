@@ -1,19 +1,23 @@
 import { JumpseatError, type TaskContext } from "@jumpseat/core";
 import type { FleetProgress } from "../progress.ts";
-import { branchName, publish } from "../publish/publish.ts";
+import { branchName, publish, type PublishPorts } from "../publish/publish.ts";
+
+export type PassPorts = PublishPorts & Pick<TaskContext, "askedAt" | "command">;
 
 /**
- * Days may lie between a request and its approval, its retry or a follow-up. Before anything is spent, this finds out
- * what has changed meanwhile. It does so once for each sortie, since tracks at work must keep the commit they began on.
+ * Starts or continues a pass (see track-scheduler.ts). An approval, retry or follow-up may come days after the request,
+ * so a new pass first checks that pushing is still allowed and the pull request is open, and moves to the latest commit
+ * of the fleet's branch. A continued pass skips this, because running tracks must keep their base commit.
  */
-export async function preparePass(context: TaskContext, progress: FleetProgress): Promise<void> {
+export async function preparePass(context: PassPorts, progress: FleetProgress): Promise<void> {
   const { id, workspace, askedAt, createdAt } = context;
-  const isNew = progress.sortie?.askedAt !== askedAt;
-  if (isNew && askedAt !== createdAt)
+  const isNewPass = progress.sortie?.askedAt !== askedAt;
+  if (isNewPass && askedAt !== createdAt)
     await Promise.all([workspace.checkReady(progress.origin.repo), assertPullRequestOpen(context, progress)]);
-  // That push may have got through. It is known again only by the same commits, so no further track may join them.
+  // An interrupted push may have succeeded. It is recognized only if the same commits are pushed again, so finish it
+  // before any further track adds a commit.
   if (progress.isPushing) await publish(context, progress);
-  if (!isNew) return;
+  if (!isNewPass) return;
 
   progress.sortie = { askedAt, calledOff: {} };
   const { repo, branch } = progress.origin;
@@ -22,7 +26,10 @@ export async function preparePass(context: TaskContext, progress: FleetProgress)
   progress.origin = { repo, branch, commit };
 }
 
-async function assertPullRequestOpen({ github, command }: TaskContext, { origin, pull }: FleetProgress): Promise<void> {
+async function assertPullRequestOpen(
+  { github, command }: Pick<TaskContext, "github" | "command">,
+  { origin, pull }: FleetProgress,
+): Promise<void> {
   if (!pull) return;
   const { state } = await github.issue({ repo: origin.repo.name, number: pull.number });
   if (state !== "closed" && state !== "merged") return;

@@ -5,6 +5,7 @@ import type { Track } from "../types.ts";
 
 const TICK_MS = 10 * SECOND;
 
+/** A track's row in the status message. A track with no result is shown as waiting. */
 export function toTrackView({ number, title, after }: Track, result?: TrackResult): TrackView {
   if (!result)
     return { number, title, after, state: "waiting", detail: after.length > 0 ? `for ${after.join(", ")}` : undefined };
@@ -13,13 +14,13 @@ export function toTrackView({ number, title, after }: Track, result?: TrackResul
   return { number, title, after, state, detail, runId, startedAt, ms };
 }
 
-/** The one live message of a fleet. */
+/** Keeps a fleet's status message up to date: it emits a track's row when that changes, and refreshes elapsed times. */
 export class TrackStatus {
   readonly #shown = new Map<number, TrackView>();
   readonly #ticker = setInterval(() => this.#tick(), TICK_MS);
 
   constructor(
-    private readonly context: TaskContext,
+    private readonly context: Pick<TaskContext, "emit">,
     private readonly reply: number,
   ) {}
 
@@ -29,8 +30,10 @@ export class TrackStatus {
     this.context.emit({ type: "track", reply: this.reply, track });
   }
 
-  /** Shows a track as its run stands, and gives the time at which it started. */
-  follow(track: Track, runId: string, { status, steps }: View): number | undefined {
+  /**
+   * Updates a track's row from its child run's view. Returns when the track started, or undefined while it is queued.
+   */
+  showRun(track: Track, runId: string, { status, steps }: View): number | undefined {
     const before = this.#shown.get(track.number);
     const started = status !== "queued";
     const startedAt = started ? (before?.startedAt ?? Date.now()) : undefined;

@@ -15,11 +15,11 @@ import type { Plan } from "../types.ts";
 
 const FOLDER = ".github/agents";
 const MAX_FILE_BYTES = 128 * 1024;
-/** GitHub's own limit. */
+/** The limit, in characters, that GitHub sets for a custom agent's instructions. */
 const MAX_INSTRUCTIONS = 30_000;
 const MAX_LISTED = 30;
 
-/** GitHub's aliases and the runtime's own names. Any other tool is ignored, as GitHub ignores it. */
+/** The names that enable each tool: GitHub's aliases and the runtime's own. Unknown names are ignored, as on GitHub. */
 const ALIASES: Record<CodingTool, string[]> = {
   view: ["view", "read", "notebookread"],
   create: ["create", "edit", "multiedit", "write", "notebookedit"],
@@ -33,7 +33,7 @@ const strings = z.union([z.string().transform((text) => text.split(",")), z.arra
 const FrontMatter = z.object({
   description: z.string().nullish(),
   model: strings.nullish(),
-  // A bare `tools:` is null, which must not pass for "all of them".
+  // An empty `tools:` parses as null and means no tools. Only a missing key means all of them.
   tools: strings.nullable().default(["*"]),
 });
 
@@ -45,10 +45,10 @@ export interface CustomAgent {
   tools: CodingTool[];
   instructions: string;
   /** Why its file cannot be used. `checkAgents` refuses a plan that names such an agent. */
-  fault?: string;
+  failureReason?: string;
 }
 
-/** The repository's custom agents, by name. */
+/** Reads the custom agents in `.github/agents`, by name. One with an invalid file is included, with `failureReason`. */
 export async function readAgents(files: Files): Promise<Map<string, CustomAgent>> {
   const paths = await files.list(FOLDER).catch((error: unknown) => {
     if (hasCode(error, "not_found", "usage", "forbidden")) return [];
@@ -69,22 +69,23 @@ export async function readAgents(files: Files): Promise<Map<string, CustomAgent>
         name,
         tools: [],
         instructions: "",
-        fault: `${inlineCode(path)} cannot be used. ${error.message}`,
+        failureReason: `${inlineCode(path)} cannot be used. ${error.message}`,
       });
     }
   }
   return agents;
 }
 
+/** Throws if a track names a custom agent that does not exist or cannot be used. */
 export function checkAgents(plan: Plan, agents: Map<string, CustomAgent>): void {
   for (const { number, agent } of plan.tracks) {
     if (agent === undefined) continue;
     const named = `Track ${number} names ${mention(agent)}`;
     const found = agents.get(agent);
-    if (found?.fault)
-      throw new JumpseatError("usage", `${named}, but ${found.fault} Correct it, or leave the name out.`);
+    if (found?.failureReason)
+      throw new JumpseatError("usage", `${named}, but ${found.failureReason} Correct it, or leave the name out.`);
     if (found) continue;
-    const known = [...agents.values()].filter(({ fault }) => !fault).map(({ name }) => mention(name));
+    const known = [...agents.values()].filter(({ failureReason }) => !failureReason).map(({ name }) => mention(name));
     const more = known.length > MAX_LISTED ? ` and ${known.length - MAX_LISTED} more` : "";
     const advice = known.length
       ? `The repository has ${known.slice(0, MAX_LISTED).join(", ")}${more}.`
@@ -126,8 +127,8 @@ function parseFrontMatter(text: string): z.infer<typeof FrontMatter> {
   const result = FrontMatter.safeParse(parseYaml(text) ?? {});
   if (result.success) return result.data;
   const key = result.error.issues[0]?.path[0];
-  const fault = key === undefined ? "is not a set of keys and values" : `has a wrong ${inlineCode(String(key))}`;
-  throw new JumpseatError("usage", `Its front matter ${fault}.`);
+  const problem = key === undefined ? "is not a set of keys and values" : `has a wrong ${inlineCode(String(key))}`;
+  throw new JumpseatError("usage", `Its front matter ${problem}.`);
 }
 
 function parseYaml(text: string): unknown {

@@ -1,6 +1,5 @@
 import { count, decodeText, hasCode, type Files } from "@jumpseat/core";
-import { pathSegments } from "@jumpseat/toolkit";
-import { excerpt, paragraphs } from "@jumpseat/toolkit";
+import { excerpt, paragraphs, pathSegments } from "@jumpseat/toolkit";
 import { overlap } from "../plan/paths.ts";
 
 const NAME = "AGENTS.md";
@@ -8,18 +7,18 @@ const MAX_FILES = 12;
 const MAX_FILE_BYTES = 256 * 1024;
 const MAX_CHARACTERS = 32_000;
 
-/** Every AGENTS.md that bears on these paths, the most general first. Empty if there is none. */
+/** Concatenates the AGENTS.md files that apply to these paths, outermost first. Returns "" if there are none. */
 export async function readGuidance(files: Files, paths: string[]): Promise<string> {
   const found = (await files.list())
     .filter((path) => path === NAME || (path.endsWith(`/${NAME}`) && overlap([folderOf(path)], paths)))
     .sort((a, b) => pathSegments(a).length - pathSegments(b).length);
   const read = await Promise.all(found.slice(0, MAX_FILES).map((path) => readOne(files, path)));
   const guides = read.filter(({ text }) => text !== "");
-  // The short ones first, so that the room they leave goes to the long ones.
-  let room = MAX_CHARACTERS;
+  // Share out the budget starting with the shortest file, so that what the short ones do not use goes to the long ones.
+  let budget = MAX_CHARACTERS;
   for (const [at, guide] of [...guides].sort((a, b) => a.text.length - b.text.length).entries()) {
-    guide.text = excerpt(guide.text, Math.floor(room / (guides.length - at)));
-    room -= guide.text.length;
+    guide.text = excerpt(guide.text, Math.floor(budget / (guides.length - at)));
+    budget -= guide.text.length;
   }
   return paragraphs(
     ...guides.map(({ path, text }) => `From ${path}:\n\n${text}`),

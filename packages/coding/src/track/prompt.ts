@@ -1,6 +1,6 @@
-import { dataBlock, UNTRUSTED_DATA_RULE, excerpt, paragraphs } from "@jumpseat/toolkit";
-import type { CustomAgent } from "./custom-agents.ts";
+import { dataBlock, excerpt, paragraphs, UNTRUSTED_DATA_RULE } from "@jumpseat/toolkit";
 import type { Track, TrackOutput } from "../types.ts";
+import type { CustomAgent } from "./custom-agents.ts";
 
 const SYSTEM = `You are a software engineer who does one track of a larger change, alone, in a copy of the repository.
 Others work on other tracks at the same time. Nobody can answer questions, so decide for yourself.
@@ -31,7 +31,10 @@ interface TrackPromptInput {
   verify?: string;
 }
 
-/** It stands alone. What all tracks share comes first, so that a provider can cache it, and the task comes last. */
+/**
+ * The first prompt of a track, with all the context that it needs. Text that all tracks share comes first, so that the
+ * model provider can cache it, and the track's own task comes last.
+ */
 export function trackPrompt({ objective, upstream, notes, track, verify }: TrackPromptInput): string {
   const results = upstream.map(({ track: { number, title }, work: { summary, files } }) =>
     dataBlock(`track ${number}`, `${title}\nChanged: ${excerpt(files.join(", "), 1000) || "nothing"}\n${summary}`),

@@ -1,0 +1,121 @@
+import {
+  clip,
+  CODING_TOOLS,
+  count,
+  JumpseatError,
+  type Changes,
+  type SessionOptions,
+  type TaskContext,
+  type TaskResult,
+  type Worktree,
+} from "@jumpseat/core";
+import { paragraphs } from "@jumpseat/toolkit";
+import { mayChange, validatePatch, type PatchScope } from "../checks/validate-patch.ts";
+import type { CheckPorts } from "../checks/verify.ts";
+import { ancestorsOf } from "../plan/graph.ts";
+import {
+  buildTargetOf,
+  patchKey,
+  trackOutputKey,
+  unpushedChanges,
+  type FleetProgress,
+  type ProgressPorts,
+} from "../progress.ts";
+import type { Track, TrackOutput } from "../types.ts";
+import { readPatches, withWorktree } from "../worktrees.ts";
+import { readAgents } from "./custom-agents.ts";
+import { readGuidance } from "./guidance.ts";
+import { repairPrompt, trackPrompt, trackSystemPrompt } from "./prompt.ts";
+import { createTrackAgent, type TrackAgentPorts } from "./track-agent.ts";
+
+const MAX_REPAIRS = 3;
+const MAX_DIFF_SHOWN = 200_000;
+
+type TrackPorts = CheckPorts & TrackAgentPorts & Pick<TaskContext, "settings">;
+
+/** Runs one track in a worktree that holds the unpushed changes of its dependencies and of earlier rounds. */
+export async function runTrack(context: TrackPorts, progress: FleetProgress, track: Track): Promise<TaskResult> {
+  const ancestors = ancestorsOf(track, progress.plan.tracks);
+  const unpushed = unpushedChanges(progress).filter(
+    (change) => change.track.number < progress.from || ancestors.includes(change.track),
+  );
+  const basePatches = await readPatches(context, unpushed);
+  const scope = {
+    buildTarget: buildTargetOf(context, progress),
+    track,
+    basePatches,
+    isLint: progress.lint !== undefined,
+  };
+  return withWorktree(context, scope.buildTarget, basePatches, (worktree) =>
+    editUntilValid(context, progress, scope, worktree),
+  );
+}
+
+/**
+ * Alternates agent turns with validation. A failed check goes back to the agent, up to `MAX_REPAIRS` times. A valid
+ * patch is accepted only once the agent has received all of the requester's messages.
+ */
+async function editUntilValid(
+  context: CheckPorts & TrackAgentPorts,
+  progress: FleetProgress,
+  scope: PatchScope,
+  worktree: Worktree,
+): Promise<TaskResult> {
+  const { track, buildTarget, basePatches } = scope;
+  if (basePatches.length > 0) await worktree.mark();
+  const notes = progress.notes.filter((note) => (note.track ?? track.number) === track.number).map(({ text }) => text);
+  const upstream = ancestorsOf(track, progress.plan.tracks).flatMap((ancestor) => {
+    const { work } = progress.results[ancestor.number] ?? {};
+    return work ? { track: ancestor, work } : [];
+  });
+  const agent = createTrackAgent(context, await sessionOptions(track, worktree), notes);
+  let prompt = trackPrompt({
+    objective: progress.plan.objective,
+    upstream,
+    notes,
+    track,
+    verify: buildTarget.commands.verify,
+  });
+  let summary = "";
+
+  for (let reply = 0, repairs = 0; ; reply += 2) {
+    const answer = await agent.send(prompt, reply);
+    summary = clip(paragraphs(summary, answer), 2000);
+    const validation = await validatePatch(context, scope, worktree);
+    if ("changes" in validation && !agent.hasUndelivered())
+      return saveOutput(context, validation.changes, {
+        summary,
+        verdict: validation.verdict,
+        base: buildTarget.origin.commit,
+      });
+    prompt = "";
+    if (!("failureReason" in validation)) continue;
+    context.emit({ type: "reply", reply: reply + 1, text: `❌ ${validation.failureReason}`, footer: [] });
+    if (repairs++ === MAX_REPAIRS)
+      throw new JumpseatError("model_failed", `After ${count(MAX_REPAIRS, "repair")}: ${validation.failureReason}`);
+    prompt = repairPrompt(validation.failureReason);
+  }
+}
+
+async function sessionOptions(track: Track, worktree: Worktree): Promise<SessionOptions> {
+  const custom = track.agent ? (await readAgents(worktree)).get(track.agent) : undefined;
+  const denyReason = (path: string): string | undefined =>
+    mayChange(track, path) ? undefined : `${path} is not yours to change. You own: ${track.paths.join(", ")}`;
+  return {
+    system: trackSystemPrompt(await readGuidance(worktree, track.paths), custom),
+    model: custom?.model,
+    coding: { worktree, tools: custom?.tools ?? [...CODING_TOOLS], denyReason },
+  };
+}
+
+/** Stores the patch and the summary for the parent run to collect, and returns this run's result. */
+async function saveOutput(
+  { id, kv }: ProgressPorts,
+  { files, patch }: Changes,
+  { base, ...details }: Pick<TrackOutput, "summary" | "verdict" | "base">,
+): Promise<TaskResult> {
+  const work: TrackOutput = { ...details, base, files: files.map(({ path }) => path), patch: patch ? id : undefined };
+  await Promise.all([patch && kv.set(patchKey(id), patch), kv.set(trackOutputKey(id), work)]);
+  const diff = clip(Buffer.from(patch, "base64").toString(), MAX_DIFF_SHOWN);
+  return { data: { ...details, files, diff } };
+}
