@@ -1,4 +1,7 @@
 import { JumpseatError, SECOND, type DeviceCode } from "@jumpseat/core";
+import { Octokit } from "@octokit/core";
+import { createDeviceCode, deleteToken, exchangeDeviceCode } from "@octokit/oauth-methods";
+import { RequestError } from "@octokit/request-error";
 import { z } from "zod";
 import { TIMEOUT_MS } from "../api/rest.ts";
 
@@ -11,7 +14,7 @@ export interface OAuthSettings {
 
 export interface OAuthGrant {
   token: string;
-  /** Only where the app's tokens expire. It works once. */
+  /** Present only if the app's tokens expire. A refresh token can be used only once. */
   refresh?: { token: string; accessExpiresAt: number };
 }
 
@@ -20,8 +23,8 @@ export interface IssuedCode extends DeviceCode {
   intervalMs: number;
 }
 
-/** A GitHub App ignores these, and has the permissions in its settings. */
-const SCOPE = "repo read:org";
+/** The scopes for an OAuth app. A GitHub App ignores them and uses the permissions in its settings. */
+const SCOPES = ["repo", "read:org"];
 
 const refusalSchema = z.object({ error: z.string(), interval: z.number().optional() });
 export type OAuthRefusal = z.infer<typeof refusalSchema>;
@@ -53,77 +56,104 @@ const grantSchema = z
   }));
 
 /**
- * GitHub's OAuth routes. No call follows a run's signal or is repeated, because a grant is given only once. They do
- * without Octokit, whose errors carry the request's body, and so would carry a token into the log.
+ * Calls GitHub's OAuth endpoints. Calls are never retried, and are not aborted with the run, because GitHub returns
+ * each grant only once.
  */
 export class OAuthClient {
   constructor(private readonly settings: OAuthSettings) {}
 
+  /** Starts a device flow, and returns the code for the user to enter on GitHub. */
   async issueCode(): Promise<IssuedCode> {
-    const answer = await this.#post("/login/device/code", { scope: SCOPE }, codeSchema);
-    if ("error" in answer) throw misconfiguredError(answer);
-    return answer;
+    const { serverUrl, clientId } = this.settings;
+    const response = await send(serverUrl, (request) =>
+      createDeviceCode({ clientType: "oauth-app", clientId, scopes: SCOPES, request }),
+    );
+    const result = parseResponse(response, codeSchema);
+    if ("error" in result) throw misconfiguredError(result);
+    return result;
   }
 
-  redeem(deviceCode: string): Promise<OAuthGrant | OAuthRefusal> {
-    return this.#grant({ grant_type: "urn:ietf:params:oauth:grant-type:device_code", device_code: deviceCode });
+  /** Polls once for the grant. Until the user has approved, the result is the refusal `authorization_pending`. */
+  async redeem(deviceCode: string): Promise<OAuthGrant | OAuthRefusal> {
+    const { serverUrl, clientId } = this.settings;
+    // This request is the same for an OAuth app and a GitHub App, so `clientType` makes no difference.
+    const response = await send(serverUrl, (request) =>
+      exchangeDeviceCode({ clientType: "oauth-app", clientId, code: deviceCode, request }),
+    );
+    return parseResponse(response, grantSchema);
   }
 
-  refresh(token: string): Promise<OAuthGrant | OAuthRefusal> {
-    return this.#grant({
-      grant_type: "refresh_token",
-      refresh_token: token,
-      client_secret: this.settings.clientSecret,
-    });
+  /**
+   * Exchanges a refresh token for a new grant. The library's `refreshToken` is not used because it requires a client
+   * secret, which is optional for tokens that came from the device flow.
+   */
+  async refresh(token: string): Promise<OAuthGrant | OAuthRefusal> {
+    const { serverUrl, clientId, clientSecret } = this.settings;
+    const response = await send(serverUrl, (request) =>
+      request("POST /login/oauth/access_token", {
+        headers: { accept: "application/json" },
+        client_id: clientId,
+        client_secret: clientSecret,
+        grant_type: "refresh_token",
+        refresh_token: token,
+      }),
+    );
+    return parseResponse(response, grantSchema);
   }
 
-  /** Does nothing without the client secret, which GitHub asks for. */
+  /** Revokes a token. GitHub requires the client secret for this, so without one it does nothing. */
   async revoke(token: string): Promise<void> {
     const { apiUrl, clientId, clientSecret } = this.settings;
     if (!clientSecret) return;
-    const authorization = `Basic ${Buffer.from(`${clientId}:${clientSecret}`).toString("base64")}`;
-    const url = `${apiUrl}/applications/${clientId}/token`;
-    const { status } = await call("DELETE", url, { access_token: token }, { authorization });
+    const { status } = await send(apiUrl, (request) =>
+      deleteToken({ clientType: "oauth-app", clientId, clientSecret, token, request }),
+    );
     if (status !== 204) throw new Error(`GitHub answered ${status} to the revocation of a token.`);
-  }
-
-  #grant(fields: object): Promise<OAuthGrant | OAuthRefusal> {
-    return this.#post("/login/oauth/access_token", fields, grantSchema);
-  }
-
-  async #post<T>(path: string, fields: object, schema: z.ZodType<T>): Promise<T | OAuthRefusal> {
-    const { serverUrl, clientId } = this.settings;
-    const { status, json } = await call("POST", serverUrl + path, { client_id: clientId, ...fields });
-    const answer = z.union([refusalSchema, schema]).safeParse(json);
-    if (answer.success) return answer.data;
-    throw status === 200 ? unavailable() : misconfiguredError({ error: `status ${status}` });
   }
 }
 
-async function call(
-  method: string,
-  url: string,
-  body: object,
-  headers = {},
-): Promise<{ status: number; json: unknown }> {
-  const response = await fetch(url, {
-    method,
-    headers: { accept: "application/json", "content-type": "application/json", "user-agent": "jumpseat", ...headers },
-    body: JSON.stringify(body),
-    redirect: "manual",
-    signal: AbortSignal.timeout(TIMEOUT_MS),
-  }).catch((cause: unknown) => {
-    throw unavailable(cause);
+interface OAuthResponse {
+  status: number;
+  data: unknown;
+}
+
+/**
+ * Makes one OAuth call and returns GitHub's raw response, or throws if GitHub is unavailable. Octokit's errors never
+ * leave this function, because they contain the request's body and would put tokens in the log.
+ */
+async function send(baseUrl: string, call: (request: Octokit["request"]) => Promise<unknown>): Promise<OAuthResponse> {
+  const { request, hook } = new Octokit({
+    baseUrl,
+    userAgent: "jumpseat",
+    request: { redirect: "manual", signal: AbortSignal.timeout(TIMEOUT_MS) },
   });
-  const json: unknown = await response.json().catch(() => undefined);
-  if (response.status >= 500 || response.status === 429) throw unavailable();
-  return { status: response.status, json };
+  let response: OAuthResponse | undefined;
+  let networkError: unknown;
+  // Capture the response before the library reads it. The library throws a TypeError on a body that is not JSON or
+  // has no `scope`, which would lose the status, or a grant that GitHub returns only once.
+  hook.after("request", (received) => {
+    response = received;
+  });
+  await call(request).catch((error: unknown) => {
+    if (!(error instanceof RequestError)) return;
+    response ??= error.response;
+    networkError = error.cause;
+  });
+  if (!response || response.status >= 500 || response.status === 429) throw unavailable(networkError);
+  return response;
+}
+
+function parseResponse<T>({ status, data }: OAuthResponse, schema: z.ZodType<T>): T | OAuthRefusal {
+  const result = z.union([refusalSchema, schema]).safeParse(data);
+  if (result.success) return result.data;
+  throw status === 200 ? unavailable() : misconfiguredError({ error: `status ${status}` });
 }
 
 function unavailable(cause?: unknown): JumpseatError {
   return new JumpseatError("unavailable", "GitHub is not answering. Try again in a minute.", { cause });
 }
 
+/** Builds the error for a refusal that only the operator can fix. */
 export function misconfiguredError({ error }: OAuthRefusal): JumpseatError {
   const hint =
     error === "device_flow_disabled"
