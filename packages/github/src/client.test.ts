@@ -62,7 +62,7 @@ describe("reading", () => {
   });
 });
 
-describe("an issue that is not there", () => {
+describe("an issue that cannot be found", () => {
   it("is missing, deleted, or in a repository with issues off", async () => {
     expect(await refusal("acme/shop", 9)).toMatch(/^not_found: acme\/shop#9 was not found/);
     github.deleteIssue("acme/shop", 1);
@@ -88,7 +88,7 @@ describe("an issue that is not there", () => {
     expect(await refusal("acme/shop", 1, { allowedRepos })).toContain("acme/shop#1 has moved to acme/store#1.");
   });
 
-  it("is not said to be out of bounds when GitHub fails to say where it went", async () => {
+  it("is reported as an outage, not as forbidden, when the redirect's target cannot be read", async () => {
     github.moveIssue("acme/shop", 1, "acme/api", 7);
     github.fail({ match: "/repositories/", times: Infinity });
     expect(await refusal()).toMatch(/^unavailable/);
@@ -102,7 +102,7 @@ describe("access", () => {
     }
   });
 
-  it("says the same of an unlisted private repository as of a missing one, whatever has become of it", async () => {
+  it("gives the same error for an unlisted private repository as for a missing one, even after a move or rename", async () => {
     const missing = (await refusal("acme/nothing")).replace("nothing", "payroll");
     expect(missing).toMatch(/^forbidden: .*access\.repos/);
     expect(await refusal("acme/payroll")).toBe(missing);
@@ -117,8 +117,8 @@ describe("access", () => {
   });
 });
 
-describe("trouble at GitHub", () => {
-  it("says when a spent rate limit ends, and that a token raises it", async () => {
+describe("GitHub failures", () => {
+  it("says when an exhausted rate limit resets, and that a token raises it", async () => {
     github.spendRateLimit();
     expect(await refusal()).toBe("rate_limited: GitHub's rate limit is spent. Try again in 20 min.");
     expect(await refusal("acme/shop", 1, { token: undefined })).toContain("With GITHUB_TOKEN set");
@@ -166,7 +166,7 @@ describe("search and patches", () => {
     expect(await connect().search("acme/shop", "is:issue salaries")).toEqual([]);
   });
 
-  it("gives nothing from a repository that is not lent", async () => {
+  it("refuses to search a private repository that is not listed", async () => {
     await expect(connect().search("acme/payroll", "")).rejects.toMatchObject({ code: "forbidden" });
     await expect(connect({ canSignIn: true }).search("acme/payroll", "")).rejects.toMatchObject({ code: "sign_in" });
   });

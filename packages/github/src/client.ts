@@ -14,7 +14,10 @@ import { assertMayWrite, writeOnce, type GitHubWrite } from "./writes/write.ts";
 
 type GuardedCall<T> = (rest: RestClient, guard: RepoAccessGuard) => Promise<T>;
 
-/** GitHub for one run. `whoNow` is asked at each call, since a token can come, go or be renewed meanwhile. */
+/**
+ * Creates the GitHub client for one run. `currentIdentity` is called for every operation, because the requester can
+ * sign in, sign out or have their token refreshed during the run.
+ */
 export function connectGitHub(
   apiUrl: string,
   currentIdentity: () => Promise<GitHubIdentity>,
@@ -22,7 +25,7 @@ export function connectGitHub(
 ): GitHub {
   const guards = new Map<string | undefined, RepoAccessGuard>();
 
-  async function act<T>(identity: GitHubIdentity, repo: string, subject: string, work: GuardedCall<T>): Promise<T> {
+  async function callAs<T>(identity: GitHubIdentity, repo: string, subject: string, work: GuardedCall<T>): Promise<T> {
     const { renew } = identity;
     const attempt = async (mayRenew: boolean): Promise<T> => {
       const token = await identity.token(repo);
@@ -41,7 +44,7 @@ export function connectGitHub(
   }
 
   async function read<T>(repo: string, subject: string, work: GuardedCall<T>): Promise<T> {
-    return act(await currentIdentity(), repo, subject, (rest, guard) =>
+    return callAs(await currentIdentity(), repo, subject, (rest, guard) =>
       guard.read(repo, subject, () => work(rest, guard)),
     );
   }
@@ -50,13 +53,13 @@ export function connectGitHub(
     const { repo, subject } = change;
     const identity = await currentIdentity();
     await assertMayWrite(identity, repo, subject, audit);
-    return act(identity, repo, subject, (rest, guard) =>
+    return callAs(identity, repo, subject, (rest, guard) =>
       guard.write(repo, subject, () => writeOnce(rest, change, audit, fence)),
     );
   }
 
-  async function change(made: GitHubWrite<true>): Promise<void> {
-    await write(made);
+  async function change(operation: GitHubWrite<true>): Promise<void> {
+    await write(operation);
   }
 
   return {
@@ -69,7 +72,7 @@ export function connectGitHub(
     issues: (repo, query) => read(repo, repo, (rest) => listIssues(rest, repo, query)),
     async ownRepos() {
       const identity = await currentIdentity();
-      return identity.personal ? act(identity, "", "your repositories", listOwnRepos) : [];
+      return identity.personal ? callAs(identity, "", "your repositories", listOwnRepos) : [];
     },
     patches: (ref) => read(ref.repo, formatRef(ref), (rest) => readPatches(rest, ref)),
     search: (repo, query) => read(repo, repo, (rest) => searchIssues(rest, repo, query)),

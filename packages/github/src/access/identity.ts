@@ -1,16 +1,25 @@
-/** Who a client acts as, and what the requester may do with that. */
+/** The credentials that a GitHub client uses, and the limits on what the requester may do with them. */
 export interface GitHubIdentity {
-  /** Undefined is anonymous. */
+  /** Returns the token for a repository, or undefined for anonymous access. */
   token: (repo: string) => Promise<string | undefined>;
-  /** Called when GitHub refuses a token. It returns once `token` has a better one, and throws if there is none. */
+  /**
+   * Called when GitHub rejects a token. Resolves once `token` returns a new one, and throws if none can be obtained.
+   */
   renew?: (refused: string, repo: string) => Promise<unknown>;
-  /** The private repositories that the token is lent for, as globs. Without it, the token's own rights decide. */
+  /**
+   * Globs of the private repositories that the requester may access. If unset, only the token's own permissions apply.
+   */
   allowedRepos?: string[];
-  /** The token is a person's own. */
+  /** True for a signed-in user's own token, as opposed to the service's. */
   personal?: boolean;
-  /** The answer is posted in this repository. It is the only private one to read, and the only one to write to. */
+  /**
+   * Set when the answer is posted on GitHub, in this repository. No other private repository may be read, and no other
+   * repository written to.
+   */
   confinedTo?: string;
   readOnly?: boolean;
-  /** What `lentFor` and `readOnly` refuse, the requester could do by signing in. */
+  /**
+   * True if the requester could sign in to do what `allowedRepos` and `readOnly` forbid. It selects the error message.
+   */
   canSignIn?: boolean;
 }

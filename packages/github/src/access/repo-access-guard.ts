@@ -4,7 +4,7 @@ import type { GitHubIdentity } from "./identity.ts";
 import { RedirectError, type RestClient } from "../api/rest.ts";
 import { destinationSchema, repoSchema } from "../api/schemas.ts";
 
-/** Stands between a token and the requester, who may have fewer rights than the token has. */
+/** Enforces the requester's repository access, which can be narrower than that of the token used on their behalf. */
 export class RepoAccessGuard {
   readonly #repos = new Map<string, Promise<Repo>>();
 
@@ -14,20 +14,20 @@ export class RepoAccessGuard {
   ) {}
 
   /**
-   * Gives the result of `work` on the repository `name`, or its failure, only once it is known that the requester may
-   * read there. The check and the work overlap.
+   * Runs `work` concurrently with the access check for the repository `name`. Its result or error is released only
+   * after the check has passed.
    */
   async read<T>(name: string, subject: string, work: () => Promise<T>): Promise<T> {
     const result = suppressUnhandled(work());
     return this.write(name, subject, () => result);
   }
 
-  /** Starts `work` only after the check. */
+  /** Runs `work` only after the access check has passed. */
   async write<T>(name: string, subject: string, work: () => Promise<T>): Promise<T> {
-    await this.#admit(name).catch((error: unknown) =>
-      this.#redirect(error, subject, noAccessError(name, this.identity)),
+    await this.#assertReadable(name).catch((error: unknown) =>
+      this.#explainRedirect(error, subject, noAccessError(name, this.identity)),
     );
-    return work().catch((error: unknown) => this.#redirect(error, subject, movedOutOfReachError(subject)));
+    return work().catch((error: unknown) => this.#explainRedirect(error, subject, movedOutOfReachError(subject)));
   }
 
   repo(name: string): Promise<Repo> {
@@ -36,7 +36,7 @@ export class RepoAccessGuard {
     return repo;
   }
 
-  async #admit(name: string): Promise<void> {
+  async #assertReadable(name: string): Promise<void> {
     const { confinedTo } = this.identity;
     const allowedRepos = confinedTo ? [confinedTo] : this.identity.allowedRepos;
     if (!allowedRepos || matchesRepo(name, allowedRepos)) return;
@@ -46,15 +46,18 @@ export class RepoAccessGuard {
     if (!repo || repo.private) throw noAccessError(name, this.identity);
   }
 
-  /** Says where a redirect leads if the requester may read there, and otherwise only `hidden`. */
-  async #redirect(error: unknown, subject: string, hidden: JumpseatError): Promise<never> {
+  /**
+   * Turns a redirect into an error that names the new location, or into `hidden` if the requester may not read that
+   * location. Other errors are rethrown.
+   */
+  async #explainRedirect(error: unknown, subject: string, hidden: JumpseatError): Promise<never> {
     if (!(error instanceof RedirectError)) throw error;
     let destination;
     try {
       destination = await this.rest.get(error.location, destinationSchema);
-      await this.#admit(destination.repo.toLowerCase());
+      await this.#assertReadable(destination.repo.toLowerCase());
     } catch (cause) {
-      // An outage or a spent rate limit says nothing about the new place, and has a cure of its own.
+      // An outage or a rate limit says nothing about access to the new location, so it is reported as itself.
       const failure = explainFailure(cause, subject, this.rest.anonymous);
       throw failure instanceof RedirectError || hasCode(failure, "forbidden", "sign_in", "not_found") ? hidden : cause;
     }
@@ -68,7 +71,7 @@ function movedOutOfReachError(subject: string): JumpseatError {
   return new JumpseatError("not_found", message);
 }
 
-/** One text for "private" and "missing", so that it does not give away which private repositories exist. */
+/** Uses the same message for private and missing repositories, so as not to reveal which private ones exist. */
 function noAccessError(name: string, { canSignIn, confinedTo }: GitHubIdentity): JumpseatError {
   if (confinedTo) {
     const rule = `An answer on GitHub draws only on ${confinedTo} and public repositories.`;

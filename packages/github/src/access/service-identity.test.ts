@@ -15,7 +15,7 @@ afterEach(() => github.close());
 function asApp(token?) {
   const { GITHUB_APP_ID: id, GITHUB_APP_PRIVATE_KEY: privateKey } = github.app.env();
   const apiUrl = github.env().GITHUB_API_URL;
-  const kv = { cached: (_slot, _signal, make) => make(), delete: async () => {} };
+  const kv = { cached: (_key, _signal, make) => make(), delete: async () => {} };
   const { signal } = new AbortController();
   const identity = serviceIdentity({ apiUrl, token, app: { id, privateKey } }, kv)(signal);
   return connectGitHub(apiUrl, async () => identity, { signal, audit: async () => {} });
@@ -31,7 +31,7 @@ it("reads and writes as the App, with one token that is for one repository", asy
   expect(minted().map(({ body }) => JSON.parse(body))).toEqual([{ repositories: ["shop"] }]);
 });
 
-it("gets a new token when GitHub refuses the one in hand", async () => {
+it("gets a new token when GitHub rejects the current one", async () => {
   github.fail({ match: /shop$/, status: 401, json: { message: "Bad credentials" } });
   expect((await asApp().repo("acme/shop")).private).toBe(true);
   expect(minted()).toHaveLength(2);

@@ -17,16 +17,19 @@ const APP_REFUSED =
 
 const installationSchema = z.object({ id: z.number() });
 
-/** The service's own identity, for a run with this signal: the App where it is installed, else the token, else nobody. */
+/**
+ * Returns a factory for the service's own identity. For each repository it uses the GitHub App if that is installed
+ * there, otherwise GITHUB_TOKEN, otherwise anonymous access.
+ */
 export function serviceIdentity(settings: ServiceSettings, kv: KeyValueStore): (signal: AbortSignal) => GitHubIdentity {
   const { apiUrl, token: fallback, app } = settings;
   if (!app) return () => ({ token: () => Promise.resolve(fallback) });
 
   const timedFetch: typeof fetch = (url, init) => fetch(url, { ...init, signal: AbortSignal.timeout(TIMEOUT_MS) });
   const { request } = new Octokit({ baseUrl: apiUrl, userAgent: "jumpseat", request: { fetch: timedFetch } });
-  // It keeps each installation token until shortly before that expires.
+  // `createAppAuth` caches each installation token until shortly before it expires.
   const auth = createAppAuth({ appId: app.id, privateKey: app.privateKey, request });
-  const installationAt = (repo: string): StoreKey<number | null> => ({
+  const installationKey = (repo: string): StoreKey<number | null> => ({
     key: `installation:${app.id}:${repo}`,
     ttlMs: 5 * MINUTE,
   });
@@ -43,14 +46,14 @@ export function serviceIdentity(settings: ServiceSettings, kv: KeyValueStore): (
 
   async function tokenFor(repo: string, signal: AbortSignal, refresh = false): Promise<string | undefined> {
     try {
-      if (refresh) await kv.delete(installationAt(repo));
-      const installationId = await kv.cached(installationAt(repo), signal, () => findInstallation(repo, signal));
+      if (refresh) await kv.delete(installationKey(repo));
+      const installationId = await kv.cached(installationKey(repo), signal, () => findInstallation(repo, signal));
       if (installationId === null) return fallback;
       const repositoryNames = repo.split("/").slice(1);
       return (await auth({ type: "installation", installationId, repositoryNames, refresh })).token;
     } catch (cause) {
       const status = statusOf(cause);
-      // The App has been removed from the repository since it was found there.
+      // The cached installation is stale: the App has since been removed from the repository.
       if (!refresh && (status === 404 || status === 422)) return tokenFor(repo, signal, true);
       throw status === 401 ? new JumpseatError("settings", APP_REFUSED, { cause }) : explainFailure(cause, repo, false);
     }

@@ -5,7 +5,7 @@ export function statusOf(error: unknown): number | undefined {
   return error instanceof RequestError ? error.status : undefined;
 }
 
-/** How long to wait, if this is a rate limit's refusal. */
+/** Returns how many milliseconds to wait if the error is a rate limit, and otherwise undefined. */
 export function rateLimitWait(error: unknown): number | undefined {
   if (!(error instanceof RequestError)) return undefined;
   const { status, message } = error;
@@ -16,7 +16,10 @@ export function rateLimitWait(error: unknown): number | undefined {
   return Math.max(1000, Number(headers["retry-after"]) * 1000 || untilReset || 60_000);
 }
 
-/** What to tell the requester about a failed call. `subject` is what was asked for, such as `acme/shop#123`. */
+/**
+ * Converts a failed GitHub call into an error for the requester, and returns other errors unchanged. `subject` is what
+ * was requested, such as `acme/shop#123`.
+ */
 export function explainFailure(error: unknown, subject: string, anonymous: boolean): unknown {
   if (!(error instanceof RequestError)) return error;
   const fail = (code: JumpseatError["code"], message: string): JumpseatError =>

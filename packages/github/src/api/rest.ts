@@ -10,21 +10,24 @@ const NOT_THE_API =
   "GITHUB_API_URL does not answer as GitHub's API does. Jumpseat's operator must check it: " +
   "it is `https://api.github.com`, or on Enterprise Server ends in `/api/v3`.";
 
-/** GitHub answered with a redirect. It is never followed unasked, since it can lead into another repository. */
+/**
+ * Thrown when GitHub responds with a redirect. Redirects are not followed automatically, because they can lead to a
+ * repository that the requester may not read.
+ */
 export class RedirectError extends Error {
   constructor(readonly location: string) {
     super("Moved");
   }
 }
 
-export interface RestPage<T> {
+interface RestPage<T> {
   data: T;
   lastPage: number;
-  /** Those of a classic token, with commas between them. */
+  /** The comma-separated scopes of a classic token. Other kinds of token report none. */
   scopes?: string;
 }
 
-/** Typed REST calls with one token. */
+/** Calls GitHub's REST API with one token, and validates each response against a schema. */
 export class RestClient {
   readonly anonymous: boolean;
   readonly #octokit: Octokit;
@@ -42,7 +45,7 @@ export class RestClient {
     return (await this.page(path, schema)).data;
   }
 
-  /** A read is safe to repeat, so it is tried again after a server error or silence. */
+  /** Reads one page. Reads are safe to repeat, so this retries after a server error or a timeout. */
   async page<T>(path: string, schema: z.ZodType<T>): Promise<RestPage<T>> {
     const { data, link, scopes } = await pRetry(() => this.#call("GET", path), {
       retries: 2,
@@ -57,7 +60,7 @@ export class RestClient {
     };
   }
 
-  /** Every item of a list. */
+  /** Reads every page of a list. */
   async all<T>(path: string, item: z.ZodType<T>): Promise<T[]> {
     const pageOf = (number: number): Promise<RestPage<T[]>> =>
       this.page(`${path}?per_page=100&page=${number}`, z.array(item));
@@ -66,7 +69,7 @@ export class RestClient {
     return items;
   }
 
-  /** A write is sent once. */
+  /** Sends a write. It is never retried, because a failed call may still have taken effect. */
   async send<T>(
     method: "POST" | "PATCH" | "PUT" | "DELETE",
     path: string,
@@ -78,10 +81,10 @@ export class RestClient {
 
   async #call(method: string, path: string, body?: object): Promise<{ data: unknown; link: string; scopes?: string }> {
     const call = new AbortController();
-    const unfollow = linkAbort(call, this.signal);
-    const noAnswer = (): Error =>
+    const unlinkAbort = linkAbort(call, this.signal);
+    const timeoutError = (): Error =>
       new RequestError("No answer", 504, { request: { method: "GET", url: path, headers: {} } });
-    const timer = setTimeout(() => call.abort(noAnswer()), TIMEOUT_MS);
+    const timer = setTimeout(() => call.abort(timeoutError()), TIMEOUT_MS);
     try {
       const response = await this.#octokit.request({
         method,
@@ -92,15 +95,15 @@ export class RestClient {
       const { location, link = "" } = response.headers;
       if (response.status >= 300 && location?.startsWith(`${this.apiUrl}/`)) throw new RedirectError(location);
       if (response.status === 204) return { data: undefined, link };
-      // Octokit turns a body that was cut short into an empty one.
-      if (response.status < 300 && response.data === "") throw noAnswer();
+      // Octokit reports a truncated body as an empty one.
+      if (response.status < 300 && response.data === "") throw timeoutError();
       if (response.status >= 300 || typeof response.data === "string") throw new JumpseatError("settings", NOT_THE_API);
       return { data: response.data, link, scopes: response.headers["x-oauth-scopes"] };
     } catch (error) {
       throw call.signal.aborted ? call.signal.reason : error;
     } finally {
       clearTimeout(timer);
-      unfollow();
+      unlinkAbort();
     }
   }
 }

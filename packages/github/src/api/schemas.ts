@@ -77,7 +77,7 @@ export const patchSchema = file
   .extend({ patch: z.string().optional() })
   .transform(({ filename, patch, ...change }): Patch => ({ path: filename, diff: patch, ...change }));
 
-/** Where a redirect leads: a repository, or an issue in one. */
+/** The target of a redirect: a repository, or an issue in one. */
 export const destinationSchema = z.union([
   z.object({ full_name: z.string() }).transform(({ full_name }) => ({ repo: full_name, suffix: "" })),
   z.object({ repository_url: z.string(), number: z.number() }).transform(({ repository_url, number }) => ({

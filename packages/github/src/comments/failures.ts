@@ -2,7 +2,10 @@ import { hasCode, messageOf, SurfaceError, type SurfaceFailure } from "@jumpseat
 import { explainFailure, rateLimitWait, statusOf } from "../api/failures.ts";
 import { RedirectError } from "../api/rest.ts";
 
-/** What a failed call about the comments of `subject` means for a delivery. */
+/**
+ * Converts a failed call on the comments of `subject` into a `SurfaceError`, which tells the delivery loop whether to
+ * retry.
+ */
 export function toSurfaceError(cause: unknown, subject: string): SurfaceError {
   return cause instanceof SurfaceError ? cause : new SurfaceError(classifyFailure(cause, subject), { cause });
 }

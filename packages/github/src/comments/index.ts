@@ -3,14 +3,16 @@ import type { Audit, Log, Place, Ref, KeyValueStore, SurfaceFactory } from "@jum
 import { serviceIdentity, type ServiceSettings } from "../access/service-identity.ts";
 import { CommentSurface } from "./surface.ts";
 
-/** Adds to the audit log, for a caller that knows whose entry it is. */
+/** Adds an entry to the audit log. Unlike `Audit`, it is not bound to a run, so the caller says who acted. */
 export type AuditRecorder = (entry: Parameters<Audit>[0] & { who: string; runId?: string }) => Promise<unknown>;
 
+/** Returns the `Place` for answering in the comments of an issue or pull request. */
 export function issuePlace(ref: Ref, requestCommentId?: number): Place {
   const details = requestCommentId === undefined ? undefined : { post: String(requestCommentId) };
   return { platform: "github", channel: ref.repo, thread: formatRef(ref), details };
 }
 
+/** Returns the factory that creates a surface for each run that answers on GitHub. */
 export function commentSurfaces(
   settings: ServiceSettings,
   kv: KeyValueStore,

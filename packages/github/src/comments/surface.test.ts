@@ -5,7 +5,7 @@ import { CommentSurface } from "./surface.ts";
 const THREAD = "acme/shop#7";
 const message = (text) => ({ text, footer: [] });
 
-async function arranged() {
+async function setUp() {
   const github = await startGitHub();
   onTestFinished(() => github.close());
   github.addIssue("acme/shop", { number: 7, title: "Coupons", comments: [{ user: "ada", body: "Me too" }] });
@@ -22,8 +22,8 @@ async function arranged() {
   return { github, surface, audited, texts: () => github.botComments("acme/shop", 7).map(({ text }) => text) };
 }
 
-it("whispers once however often it is asked to, audits that, and knows the comment for its own", async () => {
-  const { surface, audited } = await arranged();
+it("posts a repeated ephemeral message once, audits it, and recognizes the comment as its own", async () => {
+  const { surface, audited } = await setUp();
   await surface.postEphemeral(message("Hello"));
   await surface.postEphemeral(message("Hello"));
   expect(audited).toEqual(["commented on acme/shop#7"]);
@@ -33,8 +33,8 @@ it("whispers once however often it is asked to, audits that, and knows the comme
   ]);
 });
 
-it("collapses a file, unless the answer holds it", async () => {
-  const { surface, texts } = await arranged();
+it("posts a file as a collapsed section, unless the answer already contains it", async () => {
+  const { surface, texts } = await setUp();
   await surface.post(THREAD, message("**Report**\n\nAll is well."), "key");
   await surface.upload(THREAD, { name: "report.md", content: "# Report\n\n[main](<link>)\n\nAll is well.\n" });
   await surface.upload(THREAD, { name: "log.txt", content: "Line 1" });
@@ -44,7 +44,7 @@ it("collapses a file, unless the answer holds it", async () => {
 });
 
 it("tells a deleted comment from a deleted issue", async () => {
-  const { github, surface } = await arranged();
+  const { github, surface } = await setUp();
   const id = await surface.post(THREAD, message("One"), "key");
   github.deleteComment(Number(id));
   await expect(surface.edit(THREAD, id, message("Two"))).rejects.toMatchObject({ failure: { kind: "gone" } });
@@ -54,7 +54,7 @@ it.each([
   ["was deleted", (github) => github.deleteIssue("acme/shop", 7)],
   ["has moved", (github) => github.moveIssue("acme/shop", 7, "acme/api", 1)],
 ])("refuses to write to an issue that %s", async (reason, change) => {
-  const { github, surface } = await arranged();
+  const { github, surface } = await setUp();
   const id = await surface.post(THREAD, message("One"), "key");
   change(github);
   const refusal = { failure: { kind: "refused", hint: expect.stringContaining(reason) } };

@@ -15,21 +15,24 @@ const commentSchema = z.object({
   body: z.string().default(""),
 });
 
-/** The heading and the source link of a report, which an answer has as its title and its footer. */
+/** A report's heading and source link. The posted answer shows these as its title and footer. */
 const PREAMBLE = /^# .*\n+(?:\[.*\)\n)?/;
 
-export interface CommentSurfaceOptions {
+interface CommentSurfaceOptions {
   apiUrl: string;
   service: (signal: AbortSignal) => GitHubIdentity;
   audit: Audit;
   runId: string;
-  /** The id of the comment that asked, if one did. */
+  /** The id of the comment that contained the request, if there was one. */
   requestCommentId?: number;
 }
 
-/** The comments of one issue or pull request, written as the service. */
+/** Delivers a run's messages as comments on one issue or pull request, using the service's identity. */
 export class CommentSurface implements Surface {
-  /** GitHub allows 500 writes an hour. Progress takes at most 300, which leaves room for new comments and final texts. */
+  /**
+   * GitHub allows 500 writes an hour. Progress edits use at most 300, leaving the rest for new comments and final
+   * edits.
+   */
   readonly limits = { length: 60_000, editIntervalMs: 3000, editsPerMinute: 5 };
   readonly escapeMentions = (markdown: string): string => escapeMentions(markdown, this.ref.repo);
   /** The comments that this attempt has written, by id. */
@@ -82,13 +85,16 @@ export class CommentSurface implements Surface {
     await this.options.audit({ kind: "write", what: `deleted its own comment on ${this.#subject}` });
   }
 
-  /** Nothing on GitHub is for one reader alone. */
+  /** GitHub has no private messages, so this posts an ordinary comment, at most once for each run and text. */
   async postEphemeral(message: Message): Promise<void> {
     const key = `${this.options.runId}-${message.text}`;
     if (!(await this.find(this.#subject, key))) await this.post(this.#subject, message, key);
   }
 
-  /** The API takes no attachments, so a file becomes collapsed sections. */
+  /**
+   * The API does not support attachments, so the file is posted as collapsed sections, unless the answer already
+   * contains it.
+   */
   async upload(_thread: string, { name, content }: TextFile): Promise<void> {
     const markdown = name.endsWith(".md") ? this.escapeMentions(content) : codeBlock(content);
     const shown = [...this.#written.values()].map(({ text }) => text).join("\n");
@@ -122,7 +128,10 @@ export class CommentSurface implements Surface {
     await this.#call((rest) => work(rest, `/repos/${this.ref.repo}/issues/comments/${id}`), { kind: "gone" });
   }
 
-  /** `missing` is what a 404 means while the issue itself is still there. */
+  /**
+   * Runs `work` with the service's token, renewing the token once after a 401. `missing` is the failure to report for a
+   * 404 when the issue itself still exists.
+   */
   async #call<T>(work: (rest: RestClient) => Promise<T>, missing?: SurfaceFailure): Promise<T> {
     const { apiUrl, service } = this.options;
     const signal = AbortSignal.timeout(5 * MINUTE);
@@ -133,7 +142,7 @@ export class CommentSurface implements Surface {
       const rest = new RestClient(apiUrl, current, signal);
       return work(rest).catch(async (error: unknown) => {
         if (statusOf(error) === 404) {
-          // Only the issue's own route says whether it was deleted or moved.
+          // Read the issue itself, which throws a more specific error if it was deleted or moved.
           await rest.get(this.#issue, z.unknown());
           if (missing) throw new SurfaceError(missing, { cause: error });
         }

@@ -3,13 +3,15 @@ import { z } from "zod";
 import { statusOf } from "../api/failures.ts";
 import type { RestClient } from "../api/rest.ts";
 
-/** A folder, a link, a submodule and a file of over 1 MB each come in another shape. */
+/** Matches regular files only. Folders, symlinks, submodules and files over 1 MB have other response shapes. */
 const fileSchema = z.object({ type: z.literal("file"), encoding: z.literal("base64"), content: z.string() });
 
+/** Returns the SHA of a pull request's head commit. */
 export async function readHead(rest: RestClient, { repo, number }: Ref): Promise<string> {
   return (await rest.get(`/repos/${repo}/pulls/${number}`, z.object({ head: z.object({ sha: z.string() }) }))).head.sha;
 }
 
+/** Reads a text file at a commit. Returns undefined if it is missing, binary, too large or not a regular file. */
 export async function readFile(
   rest: RestClient,
   repo: string,
@@ -17,7 +19,7 @@ export async function readFile(
   commit: string,
 ): Promise<string | undefined> {
   const names = path.split("/").filter(Boolean);
-  // A URL's `..` would lead out of the repository, to wherever the token may read.
+  // A `..` in the URL could escape the repository and reach anything that the token can read.
   if (names.some((name) => name === "." || name === "..")) return undefined;
   const url = `/repos/${repo}/contents/${names.map(encodeURIComponent).join("/")}?ref=${encodeURIComponent(commit)}`;
   const found = await rest.get(url, z.unknown()).catch((error: unknown) => {

@@ -7,6 +7,7 @@ export async function readIssue(rest: RestClient, { repo, number }: Ref): Promis
   return { ...(await rest.get(`/repos/${repo}/issues/${number}`, issueSchema)), repo };
 }
 
+/** Reads an issue or pull request with its comments and, for a pull request, its changed files. */
 export async function readDiscussion(rest: RestClient, { repo, number }: Ref): Promise<Discussion> {
   const path = `/repos/${repo}/issues/${number}`;
   const comments = suppressUnhandled(readFirstAndLastComments(rest, path, commentsSchema));
@@ -19,7 +20,10 @@ export function readPatches(rest: RestClient, { repo, number }: Ref): Promise<Pa
   return rest.all(`/repos/${repo}/pulls/${number}/files`, patchSchema);
 }
 
-/** No prompt holds more than the first page of comments and the last two, so the pages between them are not read. */
+/**
+ * Reads the first page of an issue's comments and the last two. No prompt has room for more, so any pages in between
+ * are skipped. `newest` is set only when pages were skipped.
+ */
 export async function readFirstAndLastComments<T>(
   rest: RestClient,
   issuePath: string,

@@ -12,7 +12,7 @@ export async function listIssues(
   if (since) query.set("since", since);
   if (labels.length > 0) query.set("labels", labels.join(","));
   const { data, lastPage } = await rest.page(`/repos/${repo}/issues?${String(query)}`, z.array(issueSchema));
-  // The last page has no link to itself.
+  // The last page has no `rel="last"` link, so fall back to the current page number.
   return { issues: data.map((issue) => ({ ...issue, repo })), lastPage: Math.max(lastPage, page) };
 }
 

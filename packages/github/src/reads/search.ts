@@ -5,15 +5,16 @@ import type { RestClient } from "../api/rest.ts";
 import { issueSchema } from "../api/schemas.ts";
 
 const MAX_RESULTS = 20;
-/** All that could widen a search: GitHub joins several scopes with "or". */
+/** Syntax that could extend a search beyond one repository. GitHub combines multiple scope qualifiers with OR. */
 const SCOPE_WIDENING_SYNTAX = /-?\b(?:repo|org|user|owner):\S*|\bOR\b|[()]/gi;
 const KIND_QUALIFIER = /(?:^|\s)(?:is|type):(?:issue|pr|pull-request)\b/i;
 
 const resultsSchema = z.object({ items: z.array(z.looseObject({ repository_url: z.string() })) });
 
+/** Searches the issues and pull requests of one repository. The query cannot extend the search to any other. */
 export async function searchIssues(rest: RestClient, repo: string, query: string): Promise<Issue[]> {
   const terms = query.replace(SCOPE_WIDENING_SYNTAX, " ").trim();
-  // GitHub refuses to search both kinds at once with an App's user token.
+  // With a GitHub App's user token, GitHub rejects a search for issues and pull requests together.
   const queries = KIND_QUALIFIER.test(terms) ? [terms] : [`is:issue ${terms}`, `is:pull-request ${terms}`];
   const lists = await Promise.all(queries.map((each) => search(rest, repo, each)));
   const ranked = lists.flatMap((list) => list.map((issue, rank) => ({ issue, rank })));

@@ -9,7 +9,7 @@ import { OAuthClient, type OAuthSettings } from "../sign-in/oauth.ts";
 const restWith = (apiUrl: string, token: string): RestClient =>
   new RestClient(apiUrl, token, new AbortController().signal);
 
-/** A fine-grained token does not tell its permissions, so it is tried on `repo`. */
+/** Checks GITHUB_TOKEN. A fine-grained token does not report its permissions, so it is tested by reading `repo`. */
 export async function checkToken(apiUrl: string, token: string, repo?: string): Promise<Diagnostic> {
   const rest = restWith(apiUrl, token);
   try {
@@ -27,6 +27,7 @@ export async function checkToken(apiUrl: string, token: string, repo?: string): 
   }
 }
 
+/** Checks the GitHub App's credentials and permissions, and that it is installed on `repo`. */
 export async function checkApp(apiUrl: string, appId: string, privateKey: string, repo?: string): Promise<Diagnostic> {
   try {
     const rest = restWith(apiUrl, (await createAppAuth({ appId, privateKey })({ type: "app" })).token);
@@ -51,7 +52,7 @@ export async function checkApp(apiUrl: string, appId: string, privateKey: string
   }
 }
 
-/** It asks for a device code, which nobody enters. */
+/** Checks GITHUB_CLIENT_ID by requesting a device code, which is then left to expire. */
 export function checkClientId(settings: OAuthSettings): Promise<Diagnostic> {
   return new OAuthClient(settings).issueCode().then(
     () => diagnostic.good("the device flow is on"),

@@ -1,8 +1,8 @@
-/** Reading is enough for summaries. Writing is for comments, triage and fleets. */
+/** Summaries need only read access. Comments, triage and fleets need write access. */
 export const PERMISSIONS = { metadata: "read", contents: "write", issues: "write", pull_requests: "write" };
 
 const EVENTS = ["issues", "issue_comment", "pull_request"];
-/** GitHub wants a home page for every App, and never opens it. */
+/** GitHub requires a homepage URL for every App, but never requests it. */
 const PLACEHOLDER_HOMEPAGE = "https://github.com";
 
 interface GitHubAppManifest {
@@ -14,7 +14,10 @@ interface GitHubAppManifest {
   default_events?: string[];
 }
 
-/** It has a webhook only with `publicUrl`. `members` is for `access.githubOrgs`. */
+/**
+ * Builds the GitHub App manifest, with a webhook only if `publicUrl` is given. The `members` permission is needed for
+ * `access.githubOrgs`.
+ */
 export function githubManifest(publicUrl?: string): GitHubAppManifest {
   return {
     name: "Jumpseat",
@@ -25,6 +28,7 @@ export function githubManifest(publicUrl?: string): GitHubAppManifest {
   };
 }
 
+/** Returns the URL of GitHub's form for creating an App, prefilled from the manifest. */
 export function newAppUrl(serverUrl: string, publicUrl?: string): string {
   const {
     name,
@@ -45,6 +49,7 @@ export function newAppUrl(serverUrl: string, publicUrl?: string): string {
   return `${serverUrl}/settings/apps/new?${query.toString()}`;
 }
 
+/** Returns the URL of GitHub's form for creating a fine-grained token, prefilled for the given use. */
 export function newTokenUrl(serverUrl: string, use: "service" | "copilot"): string {
   const fields = use === "service" ? { name: "Jumpseat", ...PERMISSIONS } : { name: "Jumpseat Copilot" };
   return `${serverUrl}/settings/personal-access-tokens/new?${new URLSearchParams(fields).toString()}`;

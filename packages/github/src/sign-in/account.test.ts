@@ -14,7 +14,7 @@ afterEach(() => {
   return github.close();
 });
 
-const pass = (ms) => vi.setSystemTime(Date.now() + ms);
+const advanceClock = (ms) => vi.setSystemTime(Date.now() + ms);
 
 function person(rules = {}) {
   const kv = {
@@ -38,7 +38,7 @@ function person(rules = {}) {
 async function approved(rules) {
   const ada = person(rules);
   github.signIn.approve((await ada.beginSignIn()).code, "Ada");
-  pass(1000);
+  advanceClock(1000);
   return ada;
 }
 
@@ -52,13 +52,13 @@ it("polls no sooner than GitHub allows, and slows down when told to", async () =
   const ada = await approved();
   github.fail({ match: "access_token", json: { error: "slow_down" } });
   expect(await ada.pollSignIn()).toEqual({ done: false, pollMs: 5050 });
-  pass(5000);
+  advanceClock(5000);
   expect(await person().pollSignIn()).toEqual({ done: false, pollMs: 50 });
 });
 
 it("lets a code expire, and then gives a new one", async () => {
   const { code } = await person().beginSignIn();
-  pass(16 * MINUTE);
+  advanceClock(16 * MINUTE);
   await expect(person().pollSignIn()).rejects.toThrow("has expired");
   expect((await person().beginSignIn()).code).not.toBe(code);
 });
@@ -67,7 +67,7 @@ it("keeps a grant through an outage", async () => {
   const ada = await approved();
   github.fail({ match: "/user", times: 3 });
   expect((await ada.pollSignIn()).done).toBe(false);
-  pass(1000);
+  advanceClock(1000);
   expect((await ada.pollSignIn()).done).toBe(true);
   expect(stored.get(requesterByLoginKey("ADA").key)).toBe("slack:U1");
 });
@@ -76,7 +76,7 @@ it("signs out someone who has left the organization", async () => {
   github.signIn.setMembers("acme", ["ada"]);
   const { session } = await signedIn({ githubOrgs: ["other", "acme"] });
   github.signIn.setMembers("acme", []);
-  pass(11 * MINUTE);
+  advanceClock(11 * MINUTE);
   await expect(session.current()).rejects.toMatchObject({ code: "forbidden" });
   expect(entries).toEqual(["sign-in: signed in as Ada", "sign-out: Ada: no longer allowed"]);
   expect(stored.size).toBe(0);
@@ -90,9 +90,9 @@ it("applies changed rules at once", async () => {
 it("signs nobody out in an outage, and refreshes after it", async () => {
   const { session } = await signedIn();
   github.fail({ times: Infinity });
-  pass(7.75 * HOUR);
+  advanceClock(7.75 * HOUR);
   expect((await session.current()).token).toBe(github.signIn.issued[0].token);
-  pass(HOUR);
+  advanceClock(HOUR);
   await expect(session.current()).rejects.toMatchObject({ code: "unavailable" });
   github.clearFaults();
   expect((await session.current()).token).toBe(github.signIn.issued[1].token);

@@ -2,7 +2,7 @@ import { JumpseatError, type Account } from "@jumpseat/core";
 import { DeviceFlow } from "./device-flow.ts";
 import type { SignInSession, SignInDeps } from "./session.ts";
 
-/** What a task may know of a session: everything but its token. */
+/** Wraps a session as the `Account` that tasks use, which never exposes the token. */
 export function accountOf(session: SignInSession, run: SignInDeps): Account {
   const flow = new DeviceFlow(session, run);
   return {
@@ -17,7 +17,7 @@ export function accountOf(session: SignInSession, run: SignInDeps): Account {
   };
 }
 
-/** The account of a requester who cannot sign in, for the reason given. */
+/** Returns the `Account` for a requester who cannot sign in. Any attempt to sign in fails with `reason`. */
 export function noAccount(reason: string): Account {
   const refuse = (): Promise<never> => Promise.reject(new JumpseatError("usage", reason));
   return {

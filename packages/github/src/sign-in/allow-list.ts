@@ -3,7 +3,7 @@ import { z } from "zod";
 import { explainFailure, statusOf } from "../api/failures.ts";
 import { RestClient } from "../api/rest.ts";
 
-/** Who may sign in, in lower case. With both lists empty, anyone. */
+/** The users and organizations that may sign in, in lower case. If both lists are empty, anyone may. */
 export interface SignInAllowList {
   githubUsers: string[];
   githubOrgs: string[];
@@ -17,7 +17,7 @@ export interface AllowListResult {
 const userSchema = z.object({ login: z.string() });
 const membershipSchema = z.object({ state: z.string() });
 
-/** Asks GitHub whose token this is, and whether the rules let them in. Undefined if GitHub refuses the token. */
+/** Looks up the token's owner and checks them against the allow-list. Returns undefined if GitHub rejects the token. */
 export async function checkAllowList(
   apiUrl: string,
   token: string,
@@ -40,7 +40,7 @@ async function isMember(rest: RestClient, org: string): Promise<boolean> {
   try {
     return (await rest.get(`/user/memberships/orgs/${org}`, membershipSchema)).state === "active";
   } catch (error) {
-    // A spent rate limit is a 403 too, and says nothing about membership.
+    // Test the error code and not the status, because a rate limit is also a 403 and says nothing about membership.
     if (hasCode(explainFailure(error, org, false), "not_found", "forbidden")) return false;
     throw error;
   }

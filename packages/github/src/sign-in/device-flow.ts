@@ -20,13 +20,23 @@ const DENIED: RunError = { code: "forbidden", message: "The sign-in was cancelle
 
 interface DeviceFlowState extends IssuedCode {
   nextPollAt: number;
-  /** GitHub gives it once, so it is kept here until its owner is known. */
+  /** GitHub returns the grant only once, so it is saved here until its owner has been looked up. */
   grant?: OAuthGrant;
-  /** Kept, so that every run that waits on this flow learns why it ended. */
+  /** Saved so that every run waiting on this flow reports the same failure. */
   failure?: RunError;
 }
 
-/** One person's device flow. All their runs share it, on any worker, and together poll no faster than GitHub allows. */
+/**
+ * One user's OAuth device flow. Its stored state is one of:
+ *
+ * - pending: a code has been issued, and `poll` asks GitHub about it no earlier than `nextPollAt`;
+ * - granted (`grant` is set): the user approved, and the allow-list check has yet to complete;
+ * - failed (`failure` is set): every `poll` throws that failure, until `begin` starts a new flow;
+ * - absent: the flow succeeded, was cancelled or never began.
+ *
+ * `@octokit/auth-oauth-device` is not used because it polls in memory. This state must be in Redis, under a distributed
+ * lock, so that all of the user's runs on any worker share one code and together respect GitHub's polling interval.
+ */
 export class DeviceFlow {
   readonly #storeKey: StoreKey<DeviceFlowState>;
 
@@ -47,13 +57,13 @@ export class DeviceFlow {
 
   poll(): Promise<SignInProgress> {
     return this.#locked(async (flow) => {
-      if (!flow) return this.#concluded();
+      if (!flow) return this.#resultFromSession();
       if (flow.failure) return this.#fail(flow, flow.failure);
       if (Date.now() < flow.nextPollAt) return { done: false, pollMs: flow.nextPollAt - Date.now() };
       if (Date.now() > flow.expiresAt) return this.#fail(flow, EXPIRED);
       return this.#advance(flow).catch((error: unknown) => {
         if (!hasCode(error, "unavailable", "rate_limited")) throw error;
-        return this.#wait(flow);
+        return this.#scheduleNextPoll(flow);
       });
     });
   }
@@ -71,22 +81,25 @@ export class DeviceFlow {
 
   async #advance(flow: DeviceFlowState): Promise<SignInProgress> {
     const answer = flow.grant ?? (await this.session.oauth.redeem(flow.deviceCode));
-    if ("error" in answer) return this.#refused(flow, answer);
+    if ("error" in answer) return this.#handleRefusal(flow, answer);
     flow.grant = answer;
     await this.run.kv.set(this.#storeKey, flow);
-    const admission = await this.session.open(answer);
-    if (!admission) return this.#fail(flow, DENIED);
-    if (!admission.allowed) return this.#fail(flow, { code: "forbidden", message: notAllowedMessage(admission.login) });
+    const access = await this.session.open(answer);
+    if (!access) return this.#fail(flow, DENIED);
+    if (!access.allowed) return this.#fail(flow, { code: "forbidden", message: notAllowedMessage(access.login) });
     await this.run.kv.delete(this.#storeKey);
-    return { done: true, login: admission.login };
+    return { done: true, login: access.login };
   }
 
-  #refused(flow: DeviceFlowState, refusal: OAuthRefusal): Promise<SignInProgress> {
+  #handleRefusal(flow: DeviceFlowState, refusal: OAuthRefusal): Promise<SignInProgress> {
     switch (refusal.error) {
       case "authorization_pending":
-        return this.#wait(flow);
+        return this.#scheduleNextPoll(flow);
       case "slow_down":
-        return this.#wait(flow, refusal.interval ? refusal.interval * SECOND : flow.intervalMs + SLOW_DOWN_MS);
+        return this.#scheduleNextPoll(
+          flow,
+          refusal.interval ? refusal.interval * SECOND : flow.intervalMs + SLOW_DOWN_MS,
+        );
       case "access_denied":
         return this.#fail(flow, DENIED);
       case "expired_token":
@@ -97,14 +110,14 @@ export class DeviceFlow {
     }
   }
 
-  /** Another run has seen the flow to its end. */
-  async #concluded(): Promise<SignInProgress> {
+  /** Handles a poll that finds no stored flow, normally because another run has already completed the sign-in. */
+  async #resultFromSession(): Promise<SignInProgress> {
     const signedIn = await this.session.current();
     if (!signedIn) throw new JumpseatError(EXPIRED.code, EXPIRED.message);
     return { done: true, login: signedIn.login };
   }
 
-  async #wait(flow: DeviceFlowState, intervalMs = flow.intervalMs): Promise<SignInProgress> {
+  async #scheduleNextPoll(flow: DeviceFlowState, intervalMs = flow.intervalMs): Promise<SignInProgress> {
     await this.run.kv.set(this.#storeKey, { ...flow, intervalMs, nextPollAt: Date.now() + intervalMs });
     return { done: false, pollMs: intervalMs };
   }

@@ -14,9 +14,9 @@ import { misconfiguredError, OAuthClient, type OAuthGrant, type OAuthSettings } 
 
 /** How long a revoked token or a lost membership can go unnoticed. */
 const RECHECK_MS = 10 * MINUTE;
-/** A token is refreshed this long before its end, so that it outlasts the turn that it is given to. */
+/** A token is refreshed this long before it expires, so that it stays valid for the whole turn that uses it. */
 const REFRESH_MARGIN_MS = 30 * MINUTE;
-/** A sign-in that is not used is forgotten about when GitHub's refresh token expires. */
+/** An unused sign-in is deleted after this long, which is about when GitHub's refresh token expires. */
 const IDLE_MS = 180 * DAY;
 
 export type SignInSettings = OAuthSettings & SignInAllowList;
@@ -30,23 +30,34 @@ export interface SignInDeps {
 
 export interface StoredSignIn extends OAuthGrant {
   login: string;
-  /** When the token last passed, and under which rules. */
+  /** When the user last passed the allow-list check, and the allow-list (as JSON) that was in force. */
   checked: { at: number; rules: string };
 }
 
+/** The key under which a requester's sign-in is stored. */
 export function signInKey(requesterId: string): StoreKey<StoredSignIn> {
   return { key: `sign-in:${requesterId}`, ttlMs: IDLE_MS };
 }
 
-/** The id of the requester who last signed in with this GitHub account. */
+/** The key that maps a GitHub login to the id of the requester who last signed in with it. */
 export function requesterByLoginKey(login: string): StoreKey<string> {
   return { key: `requester-of:${login.toLowerCase()}`, ttlMs: IDLE_MS };
 }
 
-/** One person's token, from the sign-in to its end. Every change to it is made under one lock. */
+/**
+ * Manages one user's stored GitHub token. `open` saves it after the device flow, and `current` refreshes it and
+ * rechecks the allow-list when due. It is deleted on `close`, when GitHub rejects it, or when the user is no longer
+ * allowed.
+ *
+ * Every change is made under a lock in Redis. An in-process mutex would not be enough: a refresh token works only once,
+ * so two workers must not refresh at the same time.
+ */
 export class SignInSession {
   readonly oauth: OAuthClient;
-  /** The person on GitHub. If the sign-in ends under a call, that call fails, and never goes on as someone else. */
+  /**
+   * Acts as the signed-in user. If the sign-in ends during a call, the call fails and never falls back to another
+   * identity.
+   */
   readonly identity: GitHubIdentity = {
     personal: true,
     token: async () => {
@@ -54,8 +65,8 @@ export class SignInSession {
       if (!signedIn) throw signInAgainError();
       return signedIn.token;
     },
-    // A refused token may only have expired, or been replaced by another worker.
-    renew: (refused) => this.#change(async (stored) => (stored.token === refused ? this.#refresh(stored) : stored)),
+    // A rejected token may just have expired, or another worker may already have replaced it.
+    renew: (refused) => this.#update(async (stored) => (stored.token === refused ? this.#refresh(stored) : stored)),
   };
   readonly #storeKey: StoreKey<StoredSignIn>;
   readonly #rules: string;
@@ -70,43 +81,43 @@ export class SignInSession {
     this.#rules = JSON.stringify([settings.githubUsers, settings.githubOrgs]);
   }
 
-  /** The sign-in, refreshed and checked if that is due. */
+  /** Returns the stored sign-in, first refreshing the token and rechecking the allow-list if either is due. */
   async current(): Promise<StoredSignIn | undefined> {
     const seen = await this.run.kv.get(this.#storeKey);
-    if (!seen || !(isExpiring(seen) || this.#isDue(seen))) return seen;
-    return this.#change(async (stored) => {
-      const fresh = isExpiring(stored) ? await this.#refresh(stored).catch(this.#keep(stored)) : stored;
-      // After the rules have changed, an outage must not let in someone whom they may now exclude.
+    if (!seen || !(isExpiring(seen) || this.#isRecheckDue(seen))) return seen;
+    return this.#update(async (stored) => {
+      const fresh = isExpiring(stored) ? await this.#refresh(stored).catch(this.#tolerateOutage(stored)) : stored;
+      // After the allow-list has changed, fail during an outage: the new list may exclude this user.
       if (fresh.checked.rules !== this.#rules) return this.#check(fresh);
-      return this.#isDue(fresh) ? this.#check(fresh).catch(this.#keep()) : fresh;
+      return this.#isRecheckDue(fresh) ? this.#check(fresh).catch(this.#tolerateOutage()) : fresh;
     });
   }
 
-  /** Asks GitHub now whether the token still stands. */
+  /** Like `current`, but always checks the token with GitHub. */
   async verify(): Promise<StoredSignIn | undefined> {
     if (!(await this.run.kv.get(this.#storeKey))) return undefined;
-    return this.#change((stored) => this.#check(stored).catch(this.#keep()));
+    return this.#update((stored) => this.#check(stored).catch(this.#tolerateOutage()));
   }
 
-  /** Keeps a new grant, if the rules let its owner in. */
+  /** Saves a new grant if its owner is on the allow-list, and otherwise revokes it. */
   async open(grant: OAuthGrant): Promise<AllowListResult | undefined> {
-    const admission = await this.#admit(grant);
-    if (!admission) return undefined;
-    const { login, allowed } = admission;
-    await (allowed ? this.#locked(() => this.#pass(grant, login)) : this.#revoke(grant));
+    const access = await this.#checkAllowList(grant);
+    if (!access) return undefined;
+    const { login, allowed } = access;
+    await (allowed ? this.#locked(() => this.#saveChecked(grant, login)) : this.#revoke(grant));
     await this.run.audit(
       allowed
         ? { kind: "sign-in", what: `signed in as ${login}` }
         : { kind: "refusal", what: `may not sign in as ${login}` },
     );
-    return admission;
+    return access;
   }
 
   close(): Promise<void> {
     return this.#locked(async () => {
       const stored = await this.run.kv.get(this.#storeKey);
       if (!stored) return;
-      await this.#drop(stored, "signed out");
+      await this.#delete(stored, "signed out");
       await this.#revoke(stored);
     });
   }
@@ -119,22 +130,25 @@ export class SignInSession {
       return refreshed;
     }
     if (answer && answer.error !== "bad_refresh_token") throw misconfiguredError(answer);
-    await this.#drop(stored, "GitHub refused the token");
+    await this.#delete(stored, "GitHub refused the token");
     throw signInAgainError();
   }
 
   async #check(stored: StoredSignIn, mayRefresh = true): Promise<StoredSignIn> {
-    const admission = await this.#admit(stored);
-    if (admission?.allowed) return this.#pass(stored, admission.login);
-    if (!admission && mayRefresh) return this.#check(await this.#refresh(stored), false);
-    await this.#drop(stored, admission ? "no longer allowed" : "GitHub refused the token");
-    if (!admission) throw signInAgainError();
+    const access = await this.#checkAllowList(stored);
+    if (access?.allowed) return this.#saveChecked(stored, access.login);
+    if (!access && mayRefresh) return this.#check(await this.#refresh(stored), false);
+    await this.#delete(stored, access ? "no longer allowed" : "GitHub refused the token");
+    if (!access) throw signInAgainError();
     await this.#revoke(stored);
-    throw new JumpseatError("forbidden", notAllowedMessage(admission.login));
+    throw new JumpseatError("forbidden", notAllowedMessage(access.login));
   }
 
-  /** Rides out a failure that says nothing about the token. One that has surely expired is of no use meanwhile. */
-  #keep(expiring?: StoredSignIn): (error: unknown) => Promise<StoredSignIn> {
+  /**
+   * Returns a `catch` handler that keeps using the stored sign-in during an outage or a rate limit. It rethrows any
+   * other error, and also rethrows if the token in `expiring` has already expired.
+   */
+  #tolerateOutage(expiring?: StoredSignIn): (error: unknown) => Promise<StoredSignIn> {
     return async (error) => {
       const stored = await this.run.kv.get(this.#storeKey);
       const expired = expiring && isExpiring(expiring, 0);
@@ -144,14 +158,14 @@ export class SignInSession {
     };
   }
 
-  async #pass(grant: OAuthGrant, login: string): Promise<StoredSignIn> {
+  async #saveChecked(grant: OAuthGrant, login: string): Promise<StoredSignIn> {
     const signedIn = { ...grant, login, checked: { at: Date.now(), rules: this.#rules } };
     await this.run.kv.set(this.#storeKey, signedIn);
     await this.run.kv.set(requesterByLoginKey(login), this.requesterId);
     return signedIn;
   }
 
-  async #drop({ login }: StoredSignIn, why: string): Promise<void> {
+  async #delete({ login }: StoredSignIn, why: string): Promise<void> {
     const { kv, audit } = this.run;
     await kv.delete(this.#storeKey);
     if ((await kv.get(requesterByLoginKey(login))) === this.requesterId) await kv.delete(requesterByLoginKey(login));
@@ -162,16 +176,16 @@ export class SignInSession {
     await this.oauth.revoke(token).catch((err: unknown) => this.run.log.warn({ err }, "token not revoked"));
   }
 
-  #admit({ token }: OAuthGrant): Promise<AllowListResult | undefined> {
+  #checkAllowList({ token }: OAuthGrant): Promise<AllowListResult | undefined> {
     return checkAllowList(this.settings.apiUrl, token, this.settings, this.run.signal);
   }
 
-  #isDue({ checked }: StoredSignIn): boolean {
+  #isRecheckDue({ checked }: StoredSignIn): boolean {
     return checked.rules !== this.#rules || Date.now() - checked.at > RECHECK_MS;
   }
 
-  /** Reads again under the lock, since whoever held it before may have done the work. */
-  #change(work: (stored: StoredSignIn) => Promise<StoredSignIn>): Promise<StoredSignIn> {
+  /** Runs `work` under the lock on a fresh read of the sign-in, which the previous lock holder may have changed. */
+  #update(work: (stored: StoredSignIn) => Promise<StoredSignIn>): Promise<StoredSignIn> {
     return this.#locked(async () => {
       const stored = await this.run.kv.get(this.#storeKey);
       if (!stored) throw signInAgainError();

@@ -5,12 +5,12 @@ import { explainFailure, statusOf } from "../api/failures.ts";
 import { RestClient } from "../api/rest.ts";
 import { serviceIdentity, type ServiceSettings } from "../access/service-identity.ts";
 
-/** GitHub waits 10 s for the answer to a delivery, which may need two look-ups. */
+/** GitHub waits 10 s for a webhook's response, and handling one can take two lookups. */
 const LOOKUP_MS = 4 * SECOND;
 
 const permissionSchema = z.object({ permission: z.string() });
 
-/** What GitHub says about the accounts behind events. */
+/** Looks up facts about the GitHub accounts that cause webhook events. */
 export class AccountLookup {
   readonly #service: ReturnType<typeof serviceIdentity>;
   #own?: Promise<string[]>;
@@ -22,7 +22,10 @@ export class AccountLookup {
     this.#service = serviceIdentity(settings, kv);
   }
 
-  /** The route reports the maintain role as `write`, and triage as `read`. */
+  /**
+   * Whether the user has write access to the repository. GitHub reports the maintain role as `write`, and triage as
+   * `read`.
+   */
   async mayWrite(login: string, repo: string): Promise<boolean> {
     const signal = AbortSignal.timeout(LOOKUP_MS);
     const rest = new RestClient(this.settings.apiUrl, await this.#service(signal).token(repo), signal);
@@ -35,7 +38,7 @@ export class AccountLookup {
     }
   }
 
-  /** The logins that the service writes under. They are asked for until GitHub has answered once. */
+  /** Returns the logins that the service writes as. The first successful lookup is cached. */
   ownLogins(): Promise<string[]> {
     this.#own ??= this.#lookUpOwn().catch((error: unknown) => {
       this.#own = undefined;

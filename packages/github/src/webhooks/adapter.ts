@@ -23,6 +23,9 @@ const IGNORED_OWN_EVENT: WebhookResult = {
   message: "Jumpseat's own account did this, so no rule applies.",
 };
 
+/**
+ * Creates the adapter that turns GitHub webhooks into requests, from `/copilot` comments and from the configured rules.
+ */
 export function webhookAdapter(
   secret: string,
   { github, rules }: { github: ServiceSettings; rules: WebhookRule[] },
@@ -35,7 +38,7 @@ export function webhookAdapter(
   const surfaceFor = commentSurfaces(github, kv, log, audit);
   const replies = new Set<Promise<unknown>>();
 
-  /** The delivery's answer does not wait for it, since GitHub gives that only 10 s. */
+  /** Posts a refusal as a comment, in the background, because GitHub waits only 10 s for the webhook's response. */
   function reply({ request }: CommentCommand, message: string): void {
     const sending = surfaceFor(request, { id: request.key, direct: false })
       .postEphemeral({ text: escapeMentions(`⚠️ ${message}`, request.subject.repo), footer: [] })
@@ -44,9 +47,9 @@ export function webhookAdapter(
     replies.add(sending);
   }
 
-  async function obey(command: CommentCommand): Promise<WebhookResult> {
+  async function submitCommand(command: CommentCommand): Promise<WebhookResult> {
     const { requester, subject } = command.request;
-    // An answer would let any stranger make the bot write.
+    // Do not reply, or anyone could make the bot post comments.
     if (!(await accounts.mayWrite(command.login, subject.repo))) {
       const what = `ignored a command in ${formatRef(subject)}: its author has no write permission there`;
       await audit.add({ kind: "refusal", what, who: requester.id });
@@ -60,7 +63,8 @@ export function webhookAdapter(
   async function applyRules(event: WebhookEvent, delivery: string): Promise<WebhookResult[]> {
     const matching = rules.filter((rule) => matches(rule, event));
     if (matching.length === 0) return [];
-    // GitHub does not send an event twice, so a failure here must not lose it. The marker and the cap still hold.
+    // GitHub does not retry deliveries, so carry on if this lookup fails. The comment marker and each rule's hourly
+    // limit still guard against Jumpseat triggering itself in a loop.
     const own = await accounts
       .ownLogins()
       .catch((err: unknown) => log.warn({ err }, "could not learn the service's login"));
@@ -72,12 +76,12 @@ export function webhookAdapter(
     if (event.marked) return [IGNORED_OWN_EVENT];
     const command = commandIn(event);
     const removed = removedIssueIn(event);
-    const [obeyed, ruled] = await Promise.all([
-      command ? obey(command) : [],
+    const [commandResult, ruleResults] = await Promise.all([
+      command ? submitCommand(command) : [],
       applyRules(event, delivery),
       removed && onIssueRemoved(removed),
     ]);
-    return [obeyed, ruled].flat();
+    return [commandResult, ruleResults].flat();
   }
 
   return {

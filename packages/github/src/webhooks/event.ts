@@ -2,7 +2,7 @@ import { parseRepo, type RawRequest, type Ref } from "@jumpseat/core";
 import { z } from "zod";
 import { markerIn } from "../comments/text.ts";
 
-/** All that Jumpseat needs to know of a delivery. Logins, labels and the repository are in lower case. */
+/** The parts of a webhook payload that Jumpseat uses. Logins, labels and the repository are in lower case. */
 export interface WebhookEvent {
   name: string;
   action?: string;
@@ -16,11 +16,15 @@ export interface WebhookEvent {
   branch?: string;
   draft: boolean;
   comment?: { id: number; body: string };
-  /** It tells of a text with Jumpseat's marker being written. */
+  /**
+   * True if the event is about a comment, review or new issue that has Jumpseat's marker, meaning Jumpseat wrote it.
+   */
   marked: boolean;
 }
 
-/** One field name has different shapes in different events, and a shape that is not expected counts as absent. */
+/**
+ * An optional field. The same name has different shapes in different events, so an unexpected shape counts as absent.
+ */
 const maybe = <T>(schema: z.ZodType<T>): z.ZodType<T | undefined> => schema.optional().catch(undefined);
 
 const lowered = z.string().toLowerCase();
@@ -50,7 +54,10 @@ const payloadSchema = z.object({
   check_suite: maybe(check),
 });
 
-/** Undefined if the body is not a JSON object, bare or in a form's `payload`. */
+/**
+ * Parses a webhook body: a JSON object, sent directly or in a form's `payload` field. Returns undefined for anything
+ * else.
+ */
 export function readEvent(name: string, { body }: RawRequest): WebhookEvent | undefined {
   const text = body.toString();
   try {
@@ -65,8 +72,8 @@ function eventOf(name: string, payload: z.infer<typeof payloadSchema>): WebhookE
   const { action, sender, comment, label } = payload;
   const repo = payload.repository?.full_name;
   const about = payload.issue ?? payload.pull_request;
-  const remark = comment ?? payload.review;
-  const written = remark ?? (action === "opened" ? about : undefined);
+  const commentOrReview = comment ?? payload.review;
+  const written = commentOrReview ?? (action === "opened" ? about : undefined);
   const pushedTo = /^refs\/heads\/(.+)/.exec(payload.ref ?? "")?.[1];
   return {
     name,
@@ -74,8 +81,9 @@ function eventOf(name: string, payload: z.infer<typeof payloadSchema>): WebhookE
     repo,
     subject: repo && about ? { repo, number: about.number } : undefined,
     sender: sender && { login: sender.login, isBot: sender.type === "Bot" },
-    author: (remark ?? about ?? { user: sender }).user?.login,
-    // Where a label comes or goes, that one counts, or every later label would set the rule off again.
+    author: (commentOrReview ?? about ?? { user: sender }).user?.login,
+    // When a label is added or removed, match on that label only. Otherwise each later label would trigger the rule
+    // again.
     labels: (label ? [label] : (about?.labels ?? [])).map((each) => each.name),
     branch: about?.base?.ref ?? pushedTo ?? (payload.workflow_run ?? payload.check_suite)?.head_branch,
     draft: (about ?? payload.release)?.draft ?? false,

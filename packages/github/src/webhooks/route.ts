@@ -2,18 +2,19 @@ import { toUserError, errorResponse, type WebhookRoute, type Log, type Submissio
 import { verify } from "@octokit/webhooks-methods";
 import { readEvent, type WebhookEvent } from "./event.ts";
 
-/** What became of one command or rule. GitHub shows it among the webhook's recent deliveries. */
+/** The outcome of one command or rule. It goes in the response body, which GitHub shows under Recent Deliveries. */
 export type WebhookResult = Submission | { outcome: "ignored"; message: string };
 
 export type WebhookDispatch = (event: WebhookEvent, delivery: string) => Promise<WebhookResult[]>;
 
+/** The HTTP route that verifies a webhook's signature, parses its event and passes it to `dispatch`. */
 export function githubWebhookRoute(secret: string, dispatch: WebhookDispatch, log: Log): WebhookRoute {
   return {
     path: "/webhooks/github",
     bodyLimit: 25 * 2 ** 20,
     async handle(request) {
       const header = (name: string): string => String(request.headers[name] ?? "");
-      // It throws for an empty body or signature.
+      // `verify` throws if the body or the signature is empty.
       const signed = await verify(secret, request.body.toString(), header("x-hub-signature-256")).catch(() => false);
       if (!signed) return errorResponse(401, "unauthorized", "The signature does not match GITHUB_WEBHOOK_SECRET.");
 
@@ -43,7 +44,7 @@ export function githubWebhookRoute(secret: string, dispatch: WebhookDispatch, lo
   };
 }
 
-/** An error's message is not among the fields that JSON keeps. */
+/** Copies a refusal's message into the result, because `JSON.stringify` omits an Error's `message`. */
 function serializableResult(result: WebhookResult): WebhookResult {
   return "refusal" in result && result.refusal ? { outcome: "ignored", message: result.refusal.message } : result;
 }

@@ -4,7 +4,7 @@ import { issuePlace } from "../comments/index.ts";
 import type { WebhookEvent } from "./event.ts";
 
 export interface WebhookRule {
-  /** Each is `event` or `event.action`. */
+  /** The events that trigger the rule, each written as `event` or `event.action`. */
   on: string[];
   repos?: string[];
   labels?: string[];
@@ -18,7 +18,7 @@ export interface WebhookRule {
   perHour: number;
 }
 
-/** Every filter that is given must hold. One that the event has no value for does not. */
+/** Whether the event passes all of the rule's filters. A filter fails if the event has no value for it. */
 export function matches(
   { on, repos, labels, authors, branches, draft, to }: WebhookRule,
   event: WebhookEvent,
@@ -35,7 +35,9 @@ export function matches(
   );
 }
 
-/** Of the event, only the repository's name and the issue's number go into the request. */
+/**
+ * Builds the request that a rule submits. Only the repository's name and the issue's number are taken from the event.
+ */
 export function ruleRequest(rule: WebhookRule, { repo, subject }: WebhookEvent, delivery: string): Request {
   const id = `rule:${ruleName(rule)}`;
   const needsRepo = repo && !subject && !takeOptions(rule.run, true).options.repo;
@@ -55,7 +57,10 @@ export function ruleRequest(rule: WebhookRule, { repo, subject }: WebhookEvent, 
   };
 }
 
-/** It comes from what the rule does, so a rule keeps its name and its hourly count when others come and go. */
+/**
+ * Derives a name from the rule's content, so that it keeps its name and hourly count when other rules are added or
+ * removed.
+ */
 function ruleName({ on, repos, labels, authors, branches, draft, run, to }: WebhookRule): string {
   const digest = sha256(JSON.stringify([on, repos, labels, authors, branches, draft, run, to]));
   return `${on[0] ?? ""}-${digest.slice(0, 8)}`;

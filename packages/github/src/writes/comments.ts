@@ -4,13 +4,14 @@ import { escapeMentions, markerOf } from "../comments/text.ts";
 import type { RestClient } from "../api/rest.ts";
 import type { GitHubWrite } from "./write.ts";
 
-/** GitHub takes 65,536 characters, and the marker needs some. */
+/** GitHub's limit is 65,536 characters. This leaves room for the marker. */
 const MAX_BODY = 65_000;
 
 const postSchema = z.object({ id: z.number(), html_url: z.string(), body: z.string().nullish() });
 
 const sanitizeBody = (body: string, repo: string): string => clip(escapeMentions(body, repo), MAX_BODY);
 
+/** Escapes and truncates a body, and prefixes the marker by which a retry can find the post. */
 export function bodyWithMarker(body: string, repo: string, key: string): string {
   return `${markerOf(key)}\n\n${sanitizeBody(body, repo)}`;
 }

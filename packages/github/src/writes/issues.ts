@@ -14,8 +14,8 @@ export function addLabelsWrite(ref: Ref, labels: string[]): GitHubWrite<true> {
 }
 
 export function removeLabelWrite(ref: Ref, label: string): GitHubWrite<true> {
-  const below = `/labels/${encodeURIComponent(label)}`;
-  return issueWrite(ref, `removed ${label} from`, (issue) => !hasLabel(issue, label), ["DELETE", below, {}]);
+  const subpath = `/labels/${encodeURIComponent(label)}`;
+  return issueWrite(ref, `removed ${label} from`, (issue) => !hasLabel(issue, label), ["DELETE", subpath, {}]);
 }
 
 export function closeIssueWrite(ref: Ref, reason: CloseReason): GitHubWrite<true> {
@@ -31,7 +31,7 @@ function issueWrite(
   ref: Ref,
   verb: string,
   isDone: (issue: Omit<Issue, "repo">) => boolean,
-  [method, below, body]: ["POST" | "PATCH" | "DELETE", string, object],
+  [method, subpath, body]: ["POST" | "PATCH" | "DELETE", string, object],
 ): GitHubWrite<true> {
   const path = `/repos/${ref.repo}/issues/${ref.number}`;
   return {
@@ -39,6 +39,6 @@ function issueWrite(
     subject: formatRef(ref),
     verb,
     find: async (rest) => isDone(await rest.get(path, issueSchema)) || undefined,
-    send: (rest) => rest.send(method, path + below, body, ignoredResponseSchema),
+    send: (rest) => rest.send(method, path + subpath, body, ignoredResponseSchema),
   };
 }

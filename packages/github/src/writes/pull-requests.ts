@@ -8,7 +8,7 @@ import type { GitHubWrite } from "./write.ts";
 
 type PullRequestSummary = Pick<Issue, "number" | "url" | "state">;
 
-/** GitHub takes 256 characters, and "Draft: " needs some. */
+/** GitHub's limit is 256 characters. This leaves room for the "Draft: " prefix. */
 const MAX_TITLE = 240;
 const CLOSES = /(?:^|\n)(Closes #\d{1,10})$/;
 
@@ -29,6 +29,10 @@ const pullSchema = z
 
 type ExistingPullRequest = z.infer<typeof pullSchema>;
 
+/**
+ * Opens a draft pull request for a branch, or updates the body of the open one. A closed or merged one is left
+ * unchanged.
+ */
 export function openPullRequestWrite(proposal: PullRequestDraft): GitHubWrite<PullRequestSummary> {
   const { repo, head, base } = proposal;
   const path = `/repos/${repo}/pulls`;
@@ -77,7 +81,10 @@ export function openPullRequestWrite(proposal: PullRequestDraft): GitHubWrite<Pu
   };
 }
 
-/** The last line is the caller's own, so it outlasts both the disarming and a cut. */
+/**
+ * Builds the pull request's body. A final `Closes #n` line comes from Jumpseat's own code, so it is exempt from
+ * escaping and truncation.
+ */
 function bodyOf({ repo, head, body }: PullRequestDraft): string {
   const text = body.trimEnd();
   const rest = bodyWithMarker(escapeClosingKeywords(text.replace(CLOSES, "")), repo, head).trimEnd();
@@ -85,9 +92,11 @@ function bodyOf({ repo, head, body }: PullRequestDraft): string {
 }
 
 function explainRejection({ repo, head, base }: PullRequestDraft, cause: unknown): JumpseatError {
-  const said = messageOf(cause);
-  const field = /"field":\s*"(head|base)"/.exec(said)?.[1];
-  const other = /No commits between/.test(said) ? `${base} already has all of its commits` : "it was found invalid";
+  const githubMessage = messageOf(cause);
+  const field = /"field":\s*"(head|base)"/.exec(githubMessage)?.[1];
+  const other = /No commits between/.test(githubMessage)
+    ? `${base} already has all of its commits`
+    : "it was found invalid";
   const reason = field ? `there is no branch ${field === "head" ? head : base}` : other;
   const message = `GitHub opened no pull request from ${head} in ${repo}: ${reason}. Check the branches there.`;
   return new JumpseatError("not_found", message, { cause });

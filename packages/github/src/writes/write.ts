@@ -3,14 +3,14 @@ import { statusOf } from "../api/failures.ts";
 import type { GitHubIdentity } from "../access/identity.ts";
 import type { RestClient } from "../api/rest.ts";
 
-/** One change to GitHub. Access, repeats and the audit log are seen to for it. */
+/** Describes one change to GitHub. The client that executes it handles access checks, idempotency and the audit log. */
 export interface GitHubWrite<T> {
   repo: string;
   /** What is changed, such as `acme/shop#7`. */
   subject: string;
-  /** For the audit log, where the subject follows it: "commented on". */
+  /** The audit log's text before the subject, such as "commented on". */
   verb: string;
-  /** The result, if the change has been made already. */
+  /** Returns the result if the change has already been made, and otherwise undefined. */
   find: (rest: RestClient) => Promise<T | undefined>;
   send: (rest: RestClient) => Promise<T>;
 }
@@ -20,7 +20,10 @@ export function noWriteIdentityError(subject: string): JumpseatError {
   return new JumpseatError("settings", `Jumpseat has no identity that can write to ${subject}. ${hint}`);
 }
 
-/** The rule for every write, by the API or by git. GitHub then applies the token's own rights. */
+/**
+ * Throws unless the identity may write to `repo`, whether through the API or git. GitHub then applies the token's own
+ * permissions.
+ */
 export async function assertMayWrite(
   identity: GitHubIdentity,
   repo: string,
@@ -33,6 +36,7 @@ export async function assertMayWrite(
   }
 }
 
+/** Returns the token for a `git push`, after the same access check as a write through the API. */
 export async function pushToken(identity: GitHubIdentity, repo: string, audit: Audit): Promise<string> {
   await assertMayWrite(identity, repo, repo, audit);
   const token = await identity.token(repo);
@@ -40,7 +44,11 @@ export async function pushToken(identity: GitHubIdentity, repo: string, audit: A
   return token;
 }
 
-/** A write with no clear answer may have taken effect, so it is looked for, and never sent again. */
+/**
+ * Makes a change unless it has already been made, and audits it. After a server error or a timeout the write may still
+ * have taken effect, so this looks for its result and does not resend it. `fence` throws if this attempt no longer owns
+ * the run.
+ */
 export async function writeOnce<T>(
   rest: RestClient,
   { subject, verb, find, send }: GitHubWrite<T>,
