@@ -15,15 +15,18 @@ export const restOptions = ({ apiUrl }: DiscordOptions): Partial<RESTOptions> =>
 });
 
 type DiscordCallOptions = RequestData & {
-  /** What to name if Discord says that a permission is missing, since it does not say which. */
+  /** The permissions to name in the error if Discord reports a missing one, since Discord does not say which. */
   needs?: DiscordPermission[];
 };
 
-/** Discord's REST API. A call that fails does so once, with a `SurfaceError`. */
+/** A client for Discord's REST API. It does not retry failed calls, and throws every failure as a `SurfaceError`. */
 export class DiscordApi {
   readonly #rest: REST;
 
-  /** `waits`: it sits out a rate limit, for a caller that has no delivery to do so. */
+  /**
+   * With `waitOnRateLimit`, a rate-limited call waits instead of throwing. Workers turn it off, because their delivery
+   * loop does the waiting.
+   */
   constructor(
     readonly options: DiscordOptions,
     { waitOnRateLimit }: { waitOnRateLimit: boolean },
@@ -39,7 +42,7 @@ export class DiscordApi {
   #method(method: RequestMethod) {
     return async (fullRoute: RouteLike, { needs = [], ...data }: DiscordCallOptions = {}): Promise<unknown> => {
       try {
-        // The library forgets its token after one 401, and would then fail without saying why.
+        // Set the token on every call: the library clears it after a 401, and later errors would hide the real cause.
         return await this.#rest.setToken(this.options.token).request({ ...data, method, fullRoute });
       } catch (error) {
         throw toSurfaceError(error, needs);

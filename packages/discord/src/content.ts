@@ -2,7 +2,7 @@ import { clip, escapeMarkdown, inlineCode } from "@jumpseat/core";
 import type { Button, Message, FooterItem, Request, Step } from "@jumpseat/core";
 import { ButtonStyle, ComponentType, MessageFlags } from "discord-api-types/v10";
 
-/** Whose message it is: the run that its buttons belong to, and the user that `notify` names. */
+/** The run that a message's buttons belong to, and the user to mention when the message has `notify` set. */
 export interface DiscordMessageOwner {
   runId?: string;
   user?: string;
@@ -26,7 +26,10 @@ const MAX_ROWS = 5;
 const STEP_ICONS: Record<Step["state"], string> = { running: "◌", done: "✓", failed: "✗" };
 const STYLES = { primary: ButtonStyle.Primary, danger: ButtonStyle.Danger, plain: ButtonStyle.Secondary };
 
-/** The body of a post or an edit. An edit forgets `allowed_mentions`, and keeps buttons that it does not replace. */
+/**
+ * Builds the request body for posting or editing a message. Every field is always set, because an edit resets
+ * `allowed_mentions` and keeps the old buttons if `components` is left out.
+ */
 export function contentOf(message: Message, { runId = "", user }: DiscordMessageOwner = {}): DiscordContent {
   const notified = message.notify && user ? [user] : [];
   return {
@@ -41,26 +44,32 @@ export function plainMessage(text: string): Message {
   return { text: clip(text, MAX_LENGTH), footer: [] };
 }
 
-/** Says who asked for what, where a request has no message of its own. */
+/**
+ * Builds a message that quotes a request and names its requester, for requests with no visible message of their own.
+ */
 export function requestEcho({ text, requester }: Request): Message {
   return { text: inlineCode(headline(text, 300)), footer: [{ text: `Asked by ${requester.name ?? requester.id}` }] };
 }
 
+/** Shortens a request's text to one line. An empty request runs `help`, so it is shown as that. */
 export function headline(text: string, limit: number): string {
   return clip(text.replace(/\s+/g, " ").trim(), limit) || "help";
 }
 
-/** The text is never cut. Where the rest does not fit, the oldest steps go, then the footer's links, then its end. */
+/**
+ * Joins the text, steps and footer within Discord's length limit. The text is never shortened. To make room, this drops
+ * the oldest steps, then the footer's links, and finally truncates the footer.
+ */
 function compose({ text, footer, steps = [] }: Message, notified: string[]): string {
   const mentions = notified.map((user) => `<@${user}>`);
-  const join = (shown: Step[], notes: string[]): string => {
-    const small = [...shown.map(stepLine), [...mentions, ...notes].join(" · ")].filter(Boolean);
-    return [text, ...small.map((line) => `-# ${line}`)].filter(Boolean).join("\n");
+  const join = (shown: Step[], footerParts: string[]): string => {
+    const subtext = [...shown.map(stepLine), [...mentions, ...footerParts].join(" · ")].filter(Boolean);
+    return [text, ...subtext.map((line) => `-# ${line}`)].filter(Boolean).join("\n");
   };
   const linked = footer.map(formatFooterItem);
-  const tries = [...steps.map((_, oldest) => join(steps.slice(oldest), linked)), join([], linked)];
-  const bare = footer.map((note) => formatFooterItem({ text: note.text }));
-  return tries.find(({ length }) => length <= MAX_LENGTH) ?? clip(join([], bare), MAX_LENGTH);
+  const candidates = [...steps.map((_, oldest) => join(steps.slice(oldest), linked)), join([], linked)];
+  const unlinked = footer.map((note) => formatFooterItem({ text: note.text }));
+  return candidates.find(({ length }) => length <= MAX_LENGTH) ?? clip(join([], unlinked), MAX_LENGTH);
 }
 
 function stepLine({ state, label }: Step): string {
@@ -77,7 +86,7 @@ function rowsOf(buttons: Button[], runId: string): ButtonRow[] {
     type: ComponentType.Button,
     style: STYLES[tone ?? "plain"],
     label: clip(label.trim(), 80) || "…",
-    // Discord wants each of a message's ids to differ.
+    // Discord requires the ids within a message to be unique, hence the index.
     custom_id: `${index} ${runId} ${action}`,
   }));
   return Array.from({ length: Math.ceil(all.length / PER_ROW) }, (_, row) => ({
@@ -86,7 +95,7 @@ function rowsOf(buttons: Button[], runId: string): ButtonRow[] {
   }));
 }
 
-/** The reverse of a button's `custom_id`. */
+/** Parses the run id and action out of a button's `custom_id`. */
 export function parseButtonValue(customId: string): { runId: string; action: string } | undefined {
   const [, runId, action] = /^\d+ (\S+) (.+)$/s.exec(customId) ?? [];
   return runId && action ? { runId, action } : undefined;

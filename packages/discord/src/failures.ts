@@ -20,7 +20,10 @@ const HINTS: Partial<Record<number, string>> = {
   [Code.ThreadLocked]: "This thread is locked. Try again in another.",
 };
 
-/** Stands in for the library's error, which holds the call's body and address, and so sign-in codes and tokens. */
+/**
+ * Replaces the library's error as the `cause`. That error holds the request's body and URL, which can contain sign-in
+ * codes and interaction tokens that must not reach the log.
+ */
 class RedactedDiscordError extends Error {
   constructor(
     message: string,
@@ -30,6 +33,7 @@ class RedactedDiscordError extends Error {
   }
 }
 
+/** Converts an error from a Discord call into a `SurfaceError`, which tells the delivery loop whether to retry. */
 export function toSurfaceError(error: unknown, needs: DiscordPermission[]): SurfaceError {
   const code = error instanceof DiscordAPIError ? Number(error.code) : undefined;
   return new SurfaceError(classifyFailure(error, needs), { cause: new RedactedDiscordError(messageOf(error), code) });
@@ -61,7 +65,7 @@ export function refusedWith(error: unknown, ...codes: Code[]): boolean {
   return cause instanceof RedactedDiscordError && codes.some((code: number) => code === cause.code);
 }
 
-/** For `catch`: these refusals are an answer, and anything else is still a failure. */
+/** Returns a `catch` handler that ignores these Discord error codes and rethrows anything else. */
 export function ignoreCodes(...codes: Code[]): (error: unknown) => undefined {
   return (error) => {
     if (!refusedWith(error, ...codes)) throw error;

@@ -6,16 +6,17 @@ const EPOCH_MS = 1_420_070_400_000;
 
 export const withIdSchema = z.object({ id: z.string() });
 
-/** When Discord made the thing that has this id. */
+/** Returns the creation time encoded in a Discord id (a snowflake), in milliseconds since the Unix epoch. */
 export function snowflakeTime(id: string): number {
   return Number(BigInt(id) >> 22n) + EPOCH_MS;
 }
 
-/** The requester's id in Discord, unless they are the operator. */
+/** Returns the requester's Discord user id, or undefined for an operator, who has none. */
 export function userOf({ id }: Requester): string | undefined {
   return /^discord:(\d+)$/.exec(id)?.[1];
 }
 
+/** Derives a message nonce, Discord's idempotency key, which is limited to 25 characters. */
 export function nonceOf(key: string): string {
   return createHash("sha256").update(key).digest("base64url").slice(0, 25);
 }

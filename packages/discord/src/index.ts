@@ -2,12 +2,13 @@ import type { Adapter, RequestService, Log, SurfaceFactory, Task } from "@jumpse
 import { DiscordApi, type DiscordOptions } from "./client.ts";
 import { DiscordSurface } from "./outbound/surface.ts";
 
+/** Returns the factory that creates a Discord surface for each run. All surfaces share one API client. */
 export function discordSurfaces(options: DiscordOptions): SurfaceFactory {
   const api = new DiscordApi(options, { waitOnRateLimit: false });
   return (request, run) => new DiscordSurface(api, request, run);
 }
 
-/** discord.js is slow to load, and a worker has no use for it. */
+/** Imports the adapter lazily, because discord.js is slow to load and workers do not need it. */
 export async function loadDiscordAdapter(
   options: DiscordOptions,
   commands: readonly Task[],

@@ -30,7 +30,7 @@ export const postSchema = z.object({
 
 export type DiscordPost = z.infer<typeof postSchema>;
 
-/** What a person typed, from the form in which Discord sends it. */
+/** Converts Discord's markup for mentions, custom emoji and links back into the text that the user typed. */
 export function fromDiscord(text: string, users: DiscordUser[] = []): string {
   return text
     .replace(/<@!?(\d+)>/g, (_, id: string) => `@${users.find((user) => user.id === id)?.name ?? id}`)

@@ -10,7 +10,10 @@ export interface SlackOptions {
 
 export const TIMEOUT_MS = 10_000;
 
-/** By default the client has no timeout and sends a post again after a server error, which can double a message. */
+/**
+ * Overrides the client's defaults, which have no timeout and retry a post after a server error, possibly duplicating
+ * it.
+ */
 export function clientOptions({ apiUrl }: SlackOptions, log: Log): WebClientOptions {
   return {
     slackApiUrl: apiUrl,
@@ -26,12 +29,15 @@ export function createClient(options: SlackOptions, log: Log): WebClient {
   return new WebClient(options.botToken, clientOptions(options, log));
 }
 
-/** Slack's own name for what it refused, such as `not_in_channel`. */
+/** Returns the error code from a Slack API error, such as `not_in_channel`. */
 export function slackErrorCode(error: unknown): string | undefined {
   return error instanceof WebAPIPlatformError ? error.data.error : undefined;
 }
 
-/** The libraries' debug lines hold whole payloads, and their errors reach us as exceptions, so little is kept. */
+/**
+ * Adapts our log for Slack's libraries. Their debug and info lines contain whole payloads, so they are dropped.
+ * Warnings and errors are logged at debug level, because failures also reach us as exceptions.
+ */
 export function slackLogger(log: Log): Logger {
   const ignore = (): void => undefined;
   const keep = (message: unknown): void => log.debug({ from: "slack" }, String(message));

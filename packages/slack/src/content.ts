@@ -4,12 +4,12 @@ import { slackErrorCode } from "./client.ts";
 import { escapeMentions, escapeMrkdwn } from "./text.ts";
 
 export interface SlackContent {
-  /** What notifications and screen readers get. */
+  /** The fallback text for notifications and screen readers. */
   text: string;
   blocks: KnownBlock[];
 }
 
-/** Whose message it is: the run that its buttons belong to, and the user that `notify` names. */
+/** The run that a message's buttons belong to, and the user to mention when the message has `notify` set. */
 export interface SlackMessageOwner {
   runId?: string;
   user?: string;
@@ -19,11 +19,15 @@ export const STEPS_BLOCK = "steps";
 const STEP_ICONS: Record<Step["state"], string> = { running: "◌", done: "✓", failed: "✗" };
 const TOO_COMPLEX_ERRORS = new Set(["invalid_blocks", "msg_blocks_too_long", "msg_blocks_too_many", "msg_too_long"]);
 
+/** Renders a message as Slack blocks. */
 export function contentOf(message: Message, owner: SlackMessageOwner = {}): SlackContent {
   return buildContent(message, owner, message.text ? [{ type: "markdown", text: message.text }] : []);
 }
 
-/** Slack turns Markdown into blocks of its own and refuses the message if they are too many. Plain text always fits. */
+/**
+ * Sends a message as Markdown, and again as plain text if Slack rejects it. Slack expands Markdown into blocks and
+ * rejects a message that yields too many. Plain text always fits.
+ */
 export function sendWithPlainTextFallback<T>(
   message: Message,
   owner: SlackMessageOwner,
@@ -45,11 +49,11 @@ function buildContent(
   body: KnownBlock[],
 ): SlackContent {
   const mention = notify && owner.user ? [`<@${owner.user}>`] : [];
-  const notes = [...mention, ...footer.map(mrkdwn)];
+  const footerParts = [...mention, ...footer.map(mrkdwn)];
   const summary = text ? escapeMrkdwn(clip(text, 600)) : footer.map((note) => escapeFooterText(note.text)).join(" · ");
   const blocks = [...body];
   if (steps.length > 0) blocks.push(stepsBlock(steps));
-  if (notes.length > 0) blocks.push(context(notes));
+  if (footerParts.length > 0) blocks.push(context(footerParts));
   if (buttons.length > 0) blocks.push(buttonsBlock(buttons, owner));
   return { text: [...mention, summary].join(" "), blocks };
 }
@@ -71,7 +75,7 @@ export function buttonsBlock(buttons: Button[], { runId = "" }: SlackMessageOwne
   };
 }
 
-/** The reverse of a button's `value`. */
+/** Parses the run id and action out of a button's `value`. */
 export function parseButtonValue(value: string): { runId: string; action: string } | undefined {
   const [, runId, action] = /^(\S+) (.+)$/s.exec(value) ?? [];
   return runId && action ? { runId, action } : undefined;
@@ -81,14 +85,14 @@ export function stepTitle({ label }: Step): string {
   return clip(escapeMentions(label.replace(/\s+/g, " ").trim()), 200) || "…";
 }
 
-/** Plain text, since a label may hold a pattern such as `*.ts`. */
+/** Renders steps as plain text, because a label can contain formatting characters, as in `*.ts`. */
 function stepsBlock(steps: Step[]): ContextBlock {
   const text = steps.map((step) => `${STEP_ICONS[step.state]} ${stepTitle(step)}`).join("\n");
   return { type: "context", block_id: STEPS_BLOCK, elements: [{ type: "plain_text", emoji: false, text }] };
 }
 
-function context(notes: string[]): ContextBlock {
-  return { type: "context", elements: [{ type: "mrkdwn", verbatim: true, text: notes.join(" · ") }] };
+function context(footerParts: string[]): ContextBlock {
+  return { type: "context", elements: [{ type: "mrkdwn", verbatim: true, text: footerParts.join(" · ") }] };
 }
 
 function mrkdwn({ text, url }: FooterItem): string {

@@ -28,6 +28,7 @@ const TRANSIENT_ERRORS = new Set([
   "rate_limited",
 ]);
 
+/** Classifies an error from a Slack call, so that the delivery loop knows whether to wait, retry or give up. */
 export function classifyFailure(error: unknown): SurfaceFailure {
   if (error instanceof WebAPIRateLimitedError) return { kind: "limited", waitMs: error.retryAfter * 1000 };
   const refusal = slackErrorCode(error);
@@ -39,7 +40,9 @@ export function classifyFailure(error: unknown): SurfaceFailure {
   };
 }
 
-/** Makes one call to Slack, and reports a failure in the delivery's terms. */
+/**
+ * Awaits a Slack call and converts any failure into a `SurfaceError`, which tells the delivery loop whether to retry.
+ */
 export async function withSurfaceErrors<T>(work: Promise<T>): Promise<T> {
   try {
     return await work;

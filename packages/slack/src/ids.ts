@@ -1,12 +1,12 @@
 import type { Requester } from "@jumpseat/core";
 
-/** A thread, or with no `ts` the top of a channel. */
+/** A thread, or the channel's top level if `ts` is absent. A `ts` is Slack's message id, in the form of a timestamp. */
 export interface SlackLocation {
   channel: string;
   ts?: string;
 }
 
-/** A ts is unique only within its channel. */
+/** Builds a thread id. It includes the channel, because a `ts` is unique only within its channel. */
 export function threadId(channel: string, ts: string): string {
   return `${channel}/${ts}`;
 }
@@ -20,7 +20,7 @@ export function isDirect(channel: string): boolean {
   return channel.startsWith("D");
 }
 
-/** The requester's id in Slack. An operator has none. */
+/** Returns the requester's Slack user id, or undefined for an operator, who has none. */
 export function userOf({ id }: Requester): string | undefined {
   return /^slack:(\w+)$/.exec(id)?.[1];
 }

@@ -3,13 +3,14 @@ import { createClient, type SlackOptions } from "./client.ts";
 import { SlackUserDirectory } from "./outbound/user-directory.ts";
 import { SlackSurface } from "./outbound/surface.ts";
 
+/** Returns the factory that creates a Slack surface for each run. All surfaces share one API client. */
 export function slackSurfaces(options: SlackOptions, log: Log): SurfaceFactory {
   const client = createClient(options, log);
   const slack = { options, client, directory: new SlackUserDirectory(client), streamPause: { until: 0 }, log };
   return (request, run) => new SlackSurface(slack, request, run);
 }
 
-/** Bolt is slow to load, and a worker has no use for it. */
+/** Imports the adapter lazily, because Bolt is slow to load and workers do not need it. */
 export async function loadSlackAdapter(
   options: SlackOptions,
   requestService: RequestService,

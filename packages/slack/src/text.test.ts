@@ -19,7 +19,7 @@ it.each([
   expect(fromSlack(raw)).toBe(typed);
 });
 
-it("gives back any text that Slack has escaped", () => {
+it("round-trips any text through Slack's escaping", () => {
   fc.assert(
     fc.property(markup, (text) => fromSlack(escapeMrkdwn(text)) === text),
     SEEDED,

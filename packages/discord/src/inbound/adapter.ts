@@ -12,6 +12,10 @@ const NO_MESSAGE_CONTENT_NOTICE =
 
 const isRefusal = (error: unknown): boolean => error instanceof SurfaceError && error.failure.kind === "refused";
 
+/**
+ * Creates the adapter that receives Discord requests. It stays connected until `stop`, reconnecting with exponential
+ * backoff.
+ */
 export function discordAdapter(
   options: DiscordOptions,
   tasks: readonly Task[],
@@ -35,7 +39,10 @@ export function discordAdapter(
     if (!latest) failures = 0;
   }
 
-  /** All of this is REST, so a bad token costs no login. */
+  /**
+   * Reads the application and registers `/copilot`. It uses only REST, so a bad token is detected without using one of
+   * Discord's limited daily logins.
+   */
   async function prepare(): Promise<{ bot: string; hasMessageContent: boolean }> {
     const { id, bot, hasMessageContent } = await readApplication(api);
     try {

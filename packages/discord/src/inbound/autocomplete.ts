@@ -5,7 +5,7 @@ import type { CommandInteraction } from "./requests.ts";
 const MAX_CHOICES = 25;
 const MAX_LENGTH = 100;
 
-/** The choices for the field that is being typed in. */
+/** Returns the autocomplete choices for the slash command field that the user is typing in. */
 export async function choicesFor(
   { data }: CommandInteraction,
   { requester, place }: PlacedRequest,
@@ -18,7 +18,7 @@ export async function choicesFor(
   const kind = task && fieldsOf(task).find((field) => field.name === focused?.name)?.completes;
   if (!focused || !kind) return [];
 
-  // A choice replaces the whole field, so it repeats the references that are complete.
+  // A choice replaces the whole field, so each one starts with the issue references already typed in full.
   const typed = String(focused.value);
   const kept = kind === "ref" ? (/^(?:[^\s#]*#\d+[,\s]+)*/.exec(typed)?.[0] ?? "") : "";
   const repo = parseRepo(String(options.find((option) => option.name === "repo" && !option.focused)?.value ?? ""));

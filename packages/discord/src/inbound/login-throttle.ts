@@ -1,13 +1,13 @@
 import { HOUR, MINUTE, SECOND, sleep } from "@jumpseat/core";
 
 /**
- * Discord allows 1,000 logins a day, and resets the token of a bot that makes more. Left alone, the library would make
- * one every 5 s for as long as Discord ends its sessions.
+ * Spaces out logins to Discord's WebSocket. Discord allows 1,000 a day and resets the token of a bot that makes more.
+ * Unthrottled, discord.js would log in every 5 s for as long as Discord keeps ending its sessions.
  */
 export class LoginThrottle {
   #times: number[] = [];
 
-  /** Resolves when the next may be made. The pause doubles with each login of the last hour. */
+  /** Resolves when the next login is allowed. The delay doubles with each login made in the last hour. */
   async wait(signal: AbortSignal): Promise<void> {
     this.#times = this.#times.filter((time) => time > Date.now() - HOUR);
     const pauseMs = Math.min(5 * SECOND * 2 ** (this.#times.length - 1), 15 * MINUTE);

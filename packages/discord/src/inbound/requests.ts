@@ -49,11 +49,14 @@ export type DiscordInteraction = z.infer<typeof interactionSchema>;
 export type CommandInteraction = z.infer<typeof commandInteractionSchema>;
 export type ButtonInteraction = z.infer<typeof buttonInteractionSchema>;
 
-/** Where a channel can have threads, the answer goes in a new one, on `root` if there is one. Elsewhere, in place. */
+/**
+ * Decides where the answer goes. In a channel that supports threads it goes in a new thread, started on the message
+ * `root` if one is given. Anywhere else it goes where the request was made.
+ */
 function placeOf({ id, type, parent_id: parent }: DiscordChannel, details: Place["details"], root?: string): Place {
   return {
     platform: "discord",
-    // Any other channel's parent is a category.
+    // Only a thread's parent is a channel. The parent of anything else is a category.
     channel: THREADS.includes(type) && parent ? parent : id,
     thread: WITH_THREADS.includes(type) ? root : id,
     direct: type === DIRECT,
@@ -74,7 +77,7 @@ function interactionSource(
   return { key: `discord:interaction:${id}`, requester: requesterOf(user), place };
 }
 
-/** Writes the fields out as the command would be typed, for the one grammar to read. */
+/** Converts a slash command's fields back into command text, so that all platforms share one command parser. */
 export function commandRequest(interaction: CommandInteraction, bot: string): PlacedRequest {
   const { options, resolved } = interaction.data;
   const [{ name, options: fields }] = options;
@@ -98,7 +101,10 @@ export function buttonPressOf(
   return pressed && { ...pressed, ...interactionSource(interaction, bot) };
 }
 
-/** The ids that name the bot. Discord offers its role beside its user, under the same name. */
+/**
+ * The ids by which the bot can be mentioned. Discord's mention picker lists the bot's role under the same name as its
+ * user.
+ */
 export interface BotMentionIds {
   user: string;
   role?: string;
@@ -108,7 +114,7 @@ export function mentionsBot({ mentions, mention_roles: roles }: DiscordPost, { u
   return mentions.some(({ id }) => id === user) || roles.some((id) => id === role);
 }
 
-/** The request in a mention, a direct message or a reply in a thread, if the post is one. */
+/** Converts a mention, a direct message or a thread reply into a request. Returns undefined for any other message. */
 export function messageRequest(
   post: DiscordPost,
   channel: DiscordChannel,
@@ -116,7 +122,7 @@ export function messageRequest(
 ): PlacedRequest | undefined {
   const { id, author, content, mentions, attachments } = post;
   const overheard = channel.type !== DIRECT && !mentionsBot(post, bot);
-  // It is empty if Discord hides it, and one that starts with another name is for someone else.
+  // A message is empty when Discord withholds its content. One that starts by mentioning someone else is for them.
   const isForOthers = (!content && attachments.length === 0) || /^\s*<@/.test(content);
   if (overheard && (!THREADS.includes(channel.type) || isForOthers)) return undefined;
   const mention = new RegExp(

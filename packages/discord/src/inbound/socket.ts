@@ -7,18 +7,24 @@ import { channelSchema } from "./requests.ts";
 
 const MAX_TIMER_MS = 2 ** 31 - 1;
 
-export interface DiscordConnectionDeps {
+interface DiscordConnectionDeps {
   api: DiscordApi;
   dispatch: DiscordDispatcher;
   loginThrottle: LoginThrottle;
   bot: string;
-  /** The application has the Message Content intent. Asking for it otherwise ends the connection. */
+  /**
+   * Whether the application has the Message Content intent. Discord closes a connection that requests it without having
+   * it.
+   */
   hasMessageContent: boolean;
   onConnectionError: (notReadyReason: string | undefined) => void;
   log: Log;
 }
 
-/** Stays connected, and resumes after a break, until the signal is aborted or Discord ends the session for good. */
+/**
+ * Connects to Discord's WebSocket and dispatches its events, resuming after interruptions. Rejects when the signal is
+ * aborted or Discord ends the session permanently.
+ */
 export async function connect(connection: DiscordConnectionDeps, signal: AbortSignal): Promise<never> {
   const { api, dispatch, onConnectionError, log } = connection;
   let closed = false;
@@ -32,7 +38,7 @@ export async function connect(connection: DiscordConnectionDeps, signal: AbortSi
       .finally(() => inFlight.delete(handling));
     inFlight.add(handling);
   };
-  // Raw events, since the library drops those from a channel that it has not cached, such as a first direct message.
+  // Listen to raw events, because discord.js drops events from uncached channels, such as a first direct message.
   client.ws.on(GatewayDispatchEvents.InteractionCreate, receive("interaction"));
   client.ws.on(GatewayDispatchEvents.MessageCreate, receive("message"));
 
@@ -76,7 +82,7 @@ function createClient(
       ...(hasMessageContent ? [Intent.MessageContent] : []),
     ],
     rest: restOptions(api.options),
-    // Only channels and roles are ever looked up.
+    // Only channels and roles are ever looked up, so the other caches are turned off.
     makeCache: Options.cacheWithLimits({
       MessageManager: 0,
       GuildEmojiManager: 0,
@@ -89,7 +95,8 @@ function createClient(
     }),
     ws: {
       buildIdentifyThrottler: () => ({
-        // A client that is destroyed between two tries goes on trying, and must not log in beside its successor.
+        // A client destroyed between two connection attempts keeps retrying. Block it, or it would log in alongside the
+        // client that replaced it.
         waitForIdentify: (_shard, signal) => (isClosed() ? sleep(MAX_TIMER_MS, signal) : loginThrottle.wait(signal)),
       }),
     },

@@ -10,7 +10,7 @@ import type { DiscordOptions } from "../client.ts";
 
 const FILE_ORIGINS = ["https://cdn.discordapp.com", "https://media.discordapp.net"];
 
-/** An attachment's address is signed, so the bot's token stays at home. */
+/** Downloads an attachment from Discord's CDN. The URL is signed, so the bot's token is not sent. */
 export async function download({ apiUrl }: DiscordOptions, { name, url }: Attachment): Promise<Uint8Array> {
   const refuse = (reason: string): SurfaceError =>
     new SurfaceError({ kind: "refused", hint: `I cannot read ${inlineCode(name)}. ${reason}` });

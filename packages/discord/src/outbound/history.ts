@@ -7,7 +7,7 @@ import { fromDiscord, postSchema } from "../text.ts";
 const MAX_NEWEST_POSTS = 100;
 const CONVERSATION_MESSAGE_TYPES: number[] = [MessageType.Default, MessageType.Reply, MessageType.ChatInputCommand];
 
-/** The message that a thread was started on, and its last posts before the request. */
+/** Reads the message that a thread was started on, followed by the newest messages that precede the request. */
 export async function readHistory(
   api: DiscordApi,
   { channel, details = {} }: Place,
@@ -15,7 +15,7 @@ export async function readHistory(
 ): Promise<ChatPost[]> {
   const query = new URLSearchParams({ limit: String(MAX_NEWEST_POSTS), ...(details.post && { before: details.post }) });
   const [root, latest] = await Promise.all([
-    // It is in the parent channel, unless the thread was started on none, or in a forum.
+    // The starting message is in the parent channel. Standalone threads and forum posts have none there.
     thread === channel
       ? undefined
       : api
@@ -36,7 +36,7 @@ export async function readHistory(
       const own = author.id === details.bot;
       const said = own ? content.replace(/^-# [◌✓✗] .*\n?/gm, "") : fromDiscord(content, mentions);
       const text = [said, ...attachments.map(({ name }) => `[file: ${name}]`)].filter(Boolean).join("\n");
-      // Ids are compared as strings, and snowflakes differ in length.
+      // Pad the id, because callers compare ids as strings and Discord's ids vary in length.
       return { id: id.padStart(20, "0"), author: author.name, own, text };
     })
     .filter(({ text }) => text);

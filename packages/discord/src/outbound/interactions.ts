@@ -5,13 +5,13 @@ import type { DiscordContent } from "../content.ts";
 import { refusedWith } from "../failures.ts";
 import { withIdSchema, snowflakeTime } from "../ids.ts";
 
-/** Discord's 3 s, and one more for clocks that differ. */
+/** Discord's 3 s deadline for responding to an interaction, plus 1 s for clock skew. */
 const RESPONSE_DEADLINE_MS = 4000;
 const POLL_MS = 150;
 
 export const EPHEMERAL_FLAGS = MessageFlags.Ephemeral | MessageFlags.SuppressEmbeds;
 
-/** The id of the message that the gateway answered a slash command with, if there is one. */
+/** Returns the id of the message that Jumpseat's gateway sent in response to a slash command, if there is one. */
 export async function originalResponseId(api: DiscordApi, place: Place): Promise<string | undefined> {
   const found = await withInteractionToken(place, (application, token) =>
     api.get(Routes.webhookMessage(application, token), { auth: false }),
@@ -19,7 +19,7 @@ export async function originalResponseId(api: DiscordApi, place: Place): Promise
   return found && withIdSchema.parse(found.result).id;
 }
 
-/** Shows a message to the one who gave a slash command. False if that can no longer be done. */
+/** Sends an ephemeral follow-up to an interaction. Returns false if there is no usable interaction token. */
 export async function followUp(api: DiscordApi, place: Place, content: DiscordContent): Promise<boolean> {
   const sent = await withInteractionToken(place, (application, token) =>
     api.post(Routes.webhook(application, token), { auth: false, body: { ...content, flags: EPHEMERAL_FLAGS } }),
@@ -28,8 +28,9 @@ export async function followUp(api: DiscordApi, place: Place, content: DiscordCo
 }
 
 /**
- * An interaction's token works from the gateway's answer until 15 minutes later. A request is queued before it is
- * answered, so a worker may be early, and is then told to come back.
+ * Runs `call` with the interaction's token, or returns undefined if there is no usable token. The token is valid for 15
+ * minutes, but only once Jumpseat's gateway has responded. A request is queued before that response, so a worker can be
+ * too early. That case is thrown as a short rate limit, which makes the delivery loop retry.
  */
 async function withInteractionToken(
   { details: { application, token, post } = {} }: Place,

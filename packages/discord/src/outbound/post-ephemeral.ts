@@ -8,8 +8,8 @@ import { followUp } from "./interactions.ts";
 import { openDirectChannel, postMessage } from "./posts.ts";
 
 /**
- * Tells the requester alone. Only a live interaction can do that in a channel, so otherwise it is a direct message.
- * Whispers with one `key` show once.
+ * Sends a message that only the requester sees. In a channel that needs a valid interaction token, so without one this
+ * falls back to a direct message. Direct messages with the same `key` are shown only once.
  */
 export async function postEphemeral(
   api: DiscordApi,
@@ -20,17 +20,17 @@ export async function postEphemeral(
   const user = userOf(requester);
   const content = contentOf(message, { runId, user });
   if (await followUp(api, place, content)) return;
-  // An operator has no eyes in Discord but the channel that they named.
+  // An operator has no Discord user, so the message goes to the channel that they specified.
   const channel = place.direct || !user ? place.channel : await openDirectChannel(api, user);
   try {
     await postMessage(api, channel, content, { key, needs: ["Send Messages"] });
   } catch (error) {
-    // There is no private way left, so the cure, and only the cure, is said where they spoke.
+    // The user blocks direct messages. Post how to allow them where the request was made, without the private message.
     if (refusedWith(error, Code.CannotSendMessagesToThisUser) && place.details?.post) {
-      const spokenIn = place.thread && place.thread !== place.details.post ? place.thread : place.channel;
-      await postMessage(api, spokenIn, contentOf(plainMessage(messageOf(error))), { key: `${event} closed` }).catch(
-        () => undefined,
-      );
+      const requestChannel = place.thread && place.thread !== place.details.post ? place.thread : place.channel;
+      await postMessage(api, requestChannel, contentOf(plainMessage(messageOf(error))), {
+        key: `${event} closed`,
+      }).catch(() => undefined);
     }
     throw error;
   }

@@ -5,7 +5,7 @@ import { ignoreCodes, refusedWith, type DiscordPermission } from "../failures.ts
 import { withIdSchema, nonceOf } from "../ids.ts";
 
 interface DiscordPostOptions {
-  /** For a few minutes, a second post with this key gives the first one's id and changes nothing. */
+  /** An idempotency key. For a few minutes, posting with the same key again only returns the first message's id. */
   key?: string;
   needs?: DiscordPermission[];
   files?: RawFile[];
@@ -21,7 +21,10 @@ export async function postMessage(
   return withIdSchema.parse(await api.post(Routes.channelMessages(channel), { ...rest, body })).id;
 }
 
-/** Discord archives an idle thread. A post reopens it, but any other change is refused until then. */
+/**
+ * Runs `change`, unarchiving the thread and retrying if necessary. Discord archives idle threads. A new message
+ * unarchives one, but edits and deletions are rejected.
+ */
 export async function withUnarchivedThread(
   api: DiscordApi,
   thread: string,
@@ -34,7 +37,10 @@ export async function withUnarchivedThread(
   });
 }
 
-/** Gives the thread on a message, which has the message's id, or the channel itself if it can have no threads. */
+/**
+ * Starts a thread on the message `root` and returns its id, which equals the message's id. Returns the channel's id if
+ * the channel does not support threads.
+ */
 export async function startThread(api: DiscordApi, channel: string, root: string, name: string): Promise<string> {
   try {
     await api

@@ -10,14 +10,15 @@ import { originalResponseId } from "./interactions.ts";
 import { openDirectChannel, postMessage, withUnarchivedThread, startThread } from "./posts.ts";
 import { postEphemeral } from "./post-ephemeral.ts";
 
+/** Delivers one run's messages and files to Discord, and reads its thread. */
 export class DiscordSurface implements Surface {
   /** A channel allows about five edits in 5 s, and the bot as a whole 50 calls a second. */
   readonly limits = { length: 1800, editIntervalMs: 1200, editsPerMinute: 1200 };
-  /** `allowed_mentions` disarms every mention, so the text can stay as it is. */
+  /** `allowed_mentions` already stops mentions from notifying anyone, so the text needs no escaping. */
   readonly escapeMentions = (markdown: string): string => markdown;
   readonly #owner: DiscordMessageOwner;
-  /** The keys of posts that may have got through already. */
-  readonly #doubted = new Set<string>();
+  /** The keys of messages that an earlier, unconfirmed call may already have posted. */
+  readonly #possiblyPosted = new Set<string>();
 
   constructor(
     private readonly api: DiscordApi,
@@ -32,11 +33,11 @@ export class DiscordSurface implements Surface {
     const { user } = this.#owner;
     if (this.run.direct && !place.direct && user) {
       const channel = await openDirectChannel(this.api, user);
-      await this.#echo(channel, key);
+      await this.#postRequestEcho(channel, key);
       return channel;
     }
 
-    // In a thread too, the answer to a slash command is awaited, so that it stands above the reply.
+    // Wait for the slash command's response even inside a thread, so that it appears above the run's reply.
     const answer = await originalResponseId(this.api, place);
     const startsThread = !place.thread || place.thread === place.details?.post;
     if (place.thread && !startsThread) return place.thread;
@@ -44,22 +45,25 @@ export class DiscordSurface implements Surface {
     const threadOn = (root: string) => startThread(this.api, place.channel, root, headline(text, 100));
     const root = place.thread ?? answer;
     const thread = root && (await threadOn(root).catch(ignoreCodes(Code.UnknownMessage)));
-    return thread ?? threadOn(await this.#echo(place.channel, key));
+    return thread ?? threadOn(await this.#postRequestEcho(place.channel, key));
   }
 
   async post(thread: string, message: Message, key: string): Promise<string> {
     const id = await postMessage(this.api, thread, contentOf(message, this.#owner), {
       key,
-      needs: [this.#toSend(thread)],
+      needs: [this.#sendPermission(thread)],
     });
-    // If the earlier post did get through, Discord has kept its text and dropped this one.
-    if (this.#doubted.has(key)) await this.edit(thread, id, message).catch(ignoreCodes(Code.UnknownMessage));
+    // If the earlier call did post the message, Discord kept the old text and ignored this one, so update it.
+    if (this.#possiblyPosted.has(key)) await this.edit(thread, id, message).catch(ignoreCodes(Code.UnknownMessage));
     return id;
   }
 
-  /** Discord cannot look a message up by its nonce. It gives the message back when the nonce is posted again. */
+  /**
+   * Discord cannot look up a message by its nonce, but posting the same nonce again returns the existing message. So
+   * this reports "not found", and remembers the key for `post`.
+   */
   find(_thread: string, key: string): Promise<undefined> {
-    this.#doubted.add(key);
+    this.#possiblyPosted.add(key);
     return Promise.resolve(undefined);
   }
 
@@ -87,7 +91,7 @@ export class DiscordSurface implements Surface {
 
   history(thread: string): Promise<ChatPost[]> {
     const { place } = this.request;
-    // Nothing comes before a request that began its thread, or that had a root posted for it.
+    // There is no earlier history if the thread was started by this request or created for it.
     if (thread !== place.thread || thread === place.details?.post) return Promise.resolve([]);
     return readHistory(this.api, place, thread);
   }
@@ -96,11 +100,11 @@ export class DiscordSurface implements Surface {
     return download(this.api.options, attachment);
   }
 
-  #echo(channel: string, key: string): Promise<string> {
+  #postRequestEcho(channel: string, key: string): Promise<string> {
     return postMessage(this.api, channel, contentOf(requestEcho(this.request)), { key, needs: ["Send Messages"] });
   }
 
-  #toSend(thread: string): DiscordPermission {
+  #sendPermission(thread: string): DiscordPermission {
     return thread === this.request.place.channel ? "Send Messages" : "Send Messages in Threads";
   }
 }

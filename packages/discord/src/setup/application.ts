@@ -7,7 +7,7 @@ const MESSAGE_CONTENT = ApplicationFlags.GatewayMessageContent | ApplicationFlag
 
 const applicationSchema = z.object({ id: z.string(), bot: withIdSchema.optional(), flags: z.number().default(0) });
 
-/** The application that the token belongs to. `readsMessages`: it has the Message Content intent. */
+/** Reads the application that the token belongs to, including whether it has the Message Content intent. */
 export async function readApplication(
   api: DiscordApi,
 ): Promise<{ id: string; bot: string; hasMessageContent: boolean }> {

@@ -5,7 +5,7 @@ import { DiscordApi, type DiscordOptions } from "../client.ts";
 import { withIdSchema } from "../ids.ts";
 import { inviteUrl } from "./manifest.ts";
 
-/** All of it is REST, so it spends none of the day's logins. */
+/** Checks DISCORD_TOKEN. It uses only REST, so it does not count against Discord's daily login limit. */
 export async function checkDiscordToken(options: DiscordOptions): Promise<Diagnostic> {
   const api = new DiscordApi(options, { waitOnRateLimit: true });
   try {

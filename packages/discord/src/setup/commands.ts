@@ -8,7 +8,10 @@ import type { DiscordApi } from "../client.ts";
 export const COMMAND = "copilot";
 export const MAX_SUBCOMMANDS = 25;
 
-/** A field of a subcommand. The ones named after an option stand for `--name`, and the first for what follows the name. */
+/**
+ * A field of a subcommand. A field named after a command option stands for `--name`. The first field holds the
+ * command's arguments, if it takes any.
+ */
 interface SubcommandField {
   name: string;
   description: string;
@@ -19,6 +22,7 @@ interface SubcommandField {
 
 const FILE: SubcommandField = { name: "file", description: "A text file or an image", type: OptionType.Attachment };
 
+/** Lists the fields of a task's subcommand: its arguments, its options and, for a conversational task, a file. */
 export function fieldsOf(task: Task): SubcommandField[] {
   const options = (task.options ?? []).map((name): SubcommandField => {
     const { value, summary } = OPTIONS[name];
@@ -42,12 +46,13 @@ function argumentOf({ name, forms }: Task): SubcommandField[] {
   return [name === "model" ? { ...field, name: "name", completes: "model" } : { ...field, name: "text" }];
 }
 
+/** Builds the definition of `/copilot`, with one subcommand for each task. */
 export function commandDefinition(tasks: readonly Task[]): object {
   return {
     name: COMMAND,
     description: "Ask GitHub Copilot",
     contexts: [InteractionContextType.Guild, InteractionContextType.BotDM],
-    // Installed to a person and not to a server, the bot could be called where it cannot post.
+    // Allow server installs only. With a user install, the command could be run where the bot cannot post.
     integration_types: [ApplicationIntegrationType.GuildInstall],
     options: tasks.slice(0, MAX_SUBCOMMANDS).map((task) => ({
       type: OptionType.Subcommand,
@@ -62,7 +67,10 @@ export function commandDefinition(tasks: readonly Task[]): object {
   };
 }
 
-/** What matters in a definition. Discord adds fields of its own, and leaves out what is false or empty. */
+/**
+ * These schemas normalize a command definition for comparison, because Discord adds fields of its own and omits values
+ * that are false or empty.
+ */
 const label = { name: z.string(), description: z.string() };
 const flag = z.boolean().default(false);
 const field = z.object({ ...label, type: z.number(), required: flag, autocomplete: flag });
@@ -73,7 +81,9 @@ const comparableCommandSchema = z.object({
   options: z.array(z.object({ ...label, options: z.array(field).default([]) })).default([]),
 });
 
-/** Registers `/copilot` if it has changed, and tells whether it had. The application's other commands stay. */
+/**
+ * Registers `/copilot` if its definition has changed, and returns whether it did. Other commands are left untouched.
+ */
 export async function registerCommand(api: DiscordApi, application: string, tasks: readonly Task[]): Promise<boolean> {
   const route = Routes.applicationCommands(application);
   const body = commandDefinition(tasks);

@@ -1,20 +1,23 @@
 import type { Task } from "@jumpseat/core";
-import { PermissionFlagsBits as May } from "discord-api-types/v10";
+import { PermissionFlagsBits as Permissions } from "discord-api-types/v10";
 import { commandDefinition } from "./commands.ts";
 
 export const NEW_DISCORD_APP_URL = "https://discord.com/developers/applications?new_application=true";
 
 const SCOPES = ["bot", "applications.commands"];
 const PERMISSIONS = String(
-  May.ViewChannel |
-    May.SendMessages |
-    May.CreatePublicThreads |
-    May.SendMessagesInThreads |
-    May.AttachFiles |
-    May.ReadMessageHistory,
+  Permissions.ViewChannel |
+    Permissions.SendMessages |
+    Permissions.CreatePublicThreads |
+    Permissions.SendMessagesInThreads |
+    Permissions.AttachFiles |
+    Permissions.ReadMessageHistory,
 );
 
-/** Discord has no manifest to paste. This is what Jumpseat asks for and registers, in the shapes of Discord's API. */
+/**
+ * Describes the permissions and commands that Jumpseat needs, in the format of Discord's API. It is for reference only,
+ * since Discord cannot import a manifest.
+ */
 export function discordManifest(tasks: readonly Task[]): object {
   return { install_params: { scopes: SCOPES, permissions: PERMISSIONS }, commands: [commandDefinition(tasks)] };
 }

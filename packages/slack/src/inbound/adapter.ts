@@ -4,13 +4,17 @@ import { createDispatch } from "./dispatch.ts";
 import { slackEventsRoute } from "./http.ts";
 import { socketTransport } from "./socket.ts";
 
+/**
+ * Creates the adapter that receives Slack requests: over Socket Mode with an app token, and over HTTP with a signing
+ * secret.
+ */
 export function slackAdapter(options: SlackOptions, requestService: RequestService, log: Log): Adapter {
   const client = createClient(options, log);
   let identity: Promise<string> | undefined;
   let tokenError: string | undefined = "connecting";
   let stopChecking: (() => void) | undefined;
 
-  /** Asked once; after a failure, again. */
+  /** Looks up the bot's user id, which also validates the token. Only a successful lookup is cached. */
   function botUserId(): Promise<string> {
     return (identity ??= client.auth.test().then(
       ({ user_id: id = "" }) => {

@@ -17,12 +17,16 @@ import { commandRequest, messageRequest, buttonPressOf } from "./requests.ts";
 import { escapeMentions } from "../text.ts";
 import { postEphemeral } from "../outbound/post-ephemeral.ts";
 
-/** Handles one payload. It resolves, with the answer to send, only once it is safe to acknowledge. */
+/**
+ * Handles one Slack payload. Resolves with the acknowledgement's body, if any, once it is safe to acknowledge. If it
+ * rejects, the transport must not acknowledge, so that Slack sends the event again.
+ */
 export type SlackDispatch = (body: Record<string, unknown>, retry: number) => Promise<object | undefined>;
 
-/** The transports call `processEvent` themselves, so Bolt has nothing to start. */
+/** Our transports call `processEvent` directly, so Bolt gets a receiver that does nothing. */
 const NO_RECEIVER: Receiver = { init: () => undefined, start: () => Promise.resolve(), stop: () => Promise.resolve() };
 
+/** Creates the handler, shared by both transports, that routes Slack's payloads to the request service. */
 export function createDispatch(
   client: WebClient,
   botUserId: () => Promise<string>,
@@ -38,7 +42,7 @@ export function createDispatch(
   });
   const isExternal = createExternalChannelCheck(client);
 
-  function tell(recipient: Pick<PlacedRequest, "place" | "requester">, text: string | undefined): void {
+  function notifyRequester(recipient: Pick<PlacedRequest, "place" | "requester">, text: string | undefined): void {
     if (!text) return;
     postEphemeral(client, recipient, plainMessage(text)).catch((err: unknown) =>
       log.warn({ err }, "could not deliver a whisper"),
@@ -47,11 +51,11 @@ export function createDispatch(
 
   app.command(/.*/, async ({ command, ack }) => {
     const request = commandRequest(command);
-    const remark = await (async () => {
+    const reply = await (async () => {
       const external = !request.place.direct && (await isExternal(request.place.channel));
       return ephemeralReplyFor(await requestService.submit({ ...request, external }));
     })().catch((error: unknown) => toUserError(error).message);
-    await ack(remark ? { response_type: "ephemeral", ...contentOf(plainMessage(remark)) } : undefined);
+    await ack(reply ? { response_type: "ephemeral", ...contentOf(plainMessage(reply)) } : undefined);
   });
 
   app.event(/^(?:app_mention|message)$/, async ({ body, context }) => {
@@ -59,16 +63,17 @@ export function createDispatch(
     if (!request) return;
     const submission = await requestService.submit(request);
     if (submission.outcome !== "refused" || submission.code !== "unavailable") {
-      tell(request, ephemeralReplyFor(submission));
+      notifyRequester(request, ephemeralReplyFor(submission));
       return;
     }
-    // What was overheard was most likely not meant for the bot.
+    // Report the outage only once, and not for a thread reply without a mention, which was probably meant for someone
+    // else.
     if (!context.retryNum && !request.overheard)
-      tell(request, `${submission.message} Slack will also pass this message on again by itself.`);
+      notifyRequester(request, `${submission.message} Slack will also pass this message on again by itself.`);
     throw new JumpseatError(submission.code, submission.message);
   });
 
-  // The tab is drawn each time that it is opened, so a failure is not worth a retry.
+  // The tab is rendered every time it is opened, so a failure is not worth a retry.
   app.event("app_home_opened", async ({ event: { user, tab } }) => {
     if (tab !== "home") return;
     await requestService
@@ -77,28 +82,28 @@ export function createDispatch(
       .catch((err: unknown) => log.warn({ err }, "could not show the Home tab"));
   });
 
-  // Slack never sends a press again, so one that was refused is acknowledged too.
+  // Slack never resends a button press, so a refused one is acknowledged too.
   app.action(/.*/, async ({ body, ack }) => {
     const press = buttonPressOf(body);
-    if (press) tell(press, ephemeralReplyFor(await requestService.press(press)));
+    if (press) notifyRequester(press, ephemeralReplyFor(await requestService.press(press)));
     await ack();
   });
 
-  // Bolt's default handler logs and wraps the error; the transports need only to know that they must not acknowledge.
+  // Bolt's default handler logs and wraps the error. Pass on the original, so that the transport does not acknowledge.
   app.error((error) => Promise.reject(error.original ?? error));
 
   return async (body, retry) => {
-    let answer: object | undefined;
+    let ackBody: object | undefined;
     await app.processEvent({
       body,
       retryNum: retry,
-      ack: (response?: object) => Promise.resolve(void (answer = response)),
+      ack: (response?: object) => Promise.resolve(void (ackBody = response)),
     });
-    return answer;
+    return ackBody;
   };
 }
 
-/** What the requester alone is to be told. */
+/** Returns the text to show privately to the requester, if there is any. */
 function ephemeralReplyFor(submission: Submission): string | undefined {
   if (submission.outcome === "ignored") return undefined;
   return submission.outcome === "refused" ? submission.message : submission.notice;

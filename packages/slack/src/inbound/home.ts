@@ -10,6 +10,7 @@ const EXAMPLE_COMMANDS = [
   "`/copilot help` lists the rest",
 ];
 
+/** Renders the app's Home tab for one user: their GitHub account, recent runs and example commands. */
 export async function publishHome(client: WebClient, user: string, overview: Overview): Promise<void> {
   const blocks = [
     section(`*Your GitHub account*\n${accountLine(overview)}`),
@@ -28,7 +29,7 @@ function accountLine({ login, canSignIn }: Overview): string {
 }
 
 function runLine({ text, status, createdAt, url }: Overview["runs"][number]): string {
-  // Nothing is read as formatting between backticks, and Slack has no way to escape one.
+  // Backticks turn off formatting. Slack cannot escape a backtick, so those in the text become apostrophes.
   const command = escapeMrkdwn(escapeMentions(clip(text.replace(/\s+/g, " ").replaceAll("`", "'"), 80)));
   const facts = [
     status,

@@ -5,7 +5,7 @@ import type { SlackDispatch } from "./dispatch.ts";
 
 const payloadSchema = z.record(z.string(), z.unknown());
 
-/** Slack's signed HTTP requests: commands, events and button presses, on one route. */
+/** The HTTP transport: one route that receives Slack's signed commands, events and button presses. */
 export function slackEventsRoute(signingSecret: string, dispatch: SlackDispatch, log: Log): WebhookRoute {
   return {
     path: "/slack/events",

@@ -5,6 +5,7 @@ import { parseButtonValue } from "../content.ts";
 import { isDirect, threadId } from "../ids.ts";
 import { fromSlack } from "../text.ts";
 
+/** Converts a slash command into a request. */
 export function commandRequest(command: SlashCommand): PlacedRequest {
   return {
     key: `slack:command:${command.trigger_id}`,
@@ -19,7 +20,7 @@ export function commandRequest(command: SlashCommand): PlacedRequest {
   };
 }
 
-/** Slack leaves out the details of a file that the app may not see; the download then says so. */
+/** Slack omits the details of a file that the app may not see. The defaults defer that error to the download. */
 const attachmentSchema = z
   .object({
     name: z.string().catch("file"),
@@ -34,7 +35,7 @@ const attachmentSchema = z
     url: file.url_private,
   }));
 
-/** A post by a person. Edits, joins and other bots' posts do not fit. */
+/** Matches a new message from a person. Edits, channel joins and bots' messages fail to parse. */
 const messageEventSchema = z.object({
   team_id: z.string().default(""),
   is_ext_shared_channel: z.boolean().optional(),
@@ -53,7 +54,7 @@ const messageEventSchema = z.object({
   }),
 });
 
-/** The request in a mention, a direct message or a reply in a thread, if the event is one. */
+/** Converts a mention, a direct message or a thread reply into a request. Returns undefined for any other event. */
 export function messageRequest(body: unknown, botUserId: string): PlacedRequest | undefined {
   const parsed = messageEventSchema.safeParse(body).data;
   if (!parsed) return undefined;
@@ -62,10 +63,11 @@ export function messageRequest(body: unknown, botUserId: string): PlacedRequest 
   const direct = isDirect(channel);
   const mention = new RegExp(`(?:^\\s*(?:hi|hey|hello)[\\s,]*)?<@${botUserId}(?:\\|[^>]*)?>[:,]?[ \\t]*`, "gi");
   const overheard = type === "message" && !direct;
-  // A post that names the bot comes as a mention too, and one that starts with another name is for someone else.
+  // Skip top-level messages, those that mention the bot (they also arrive as `app_mention`), and those that start by
+  // mentioning someone else.
   if (overheard && (!thread || text.search(mention) >= 0 || /^\s*<[@!]/.test(text))) return undefined;
   return {
-    // One post can arrive both as a mention and as a message, so the post is the identity, not the event.
+    // Key on the message and not the event, because one message can arrive as both `app_mention` and `message`.
     key: `slack:post:${channel}:${ts}`,
     requester: { id: `slack:${user}`, kind: "person" },
     text: fromSlack(text.replace(mention, "")),
@@ -91,7 +93,7 @@ const blockActionsSchema = z.object({
   actions: z.tuple([z.object({ value: z.string() })]),
 });
 
-/** The press of one of a run's buttons, if the payload is one. */
+/** Parses a press of one of a run's buttons. Returns undefined for any other payload. */
 export function buttonPressOf(body: unknown): (ButtonPress & { place: Place }) | undefined {
   const parsed = blockActionsSchema.safeParse(body).data;
   const pressed = parsed && parseButtonValue(parsed.actions[0].value);

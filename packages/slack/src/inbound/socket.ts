@@ -10,8 +10,10 @@ interface SocketEnvelope {
 }
 
 /**
- * Socket Mode. Bolt's own receiver acknowledges an event before anything has been done with it, and the client's own
- * reconnection gives up, with an unhandled rejection, at the first network error.
+ * The Socket Mode transport. It stays connected until `stop`, reconnecting with exponential backoff.
+ *
+ * Bolt's own receiver is not used because it acknowledges an event before handling it. The client's own reconnection is
+ * turned off because it gives up, with an unhandled rejection, at the first network error.
  */
 export function socketTransport(
   options: SlackOptions & { appToken: string },
@@ -31,7 +33,7 @@ export function socketTransport(
     inFlight.add(handling);
   }
 
-  /** One connection, from its opening to its end. */
+  /** Opens one connection, and resolves when it has closed and its events have been handled. */
   async function connect(): Promise<void> {
     const client = new SocketModeClient({
       appToken: options.appToken,

@@ -20,7 +20,7 @@ const FILE_ORIGINS = ["https://files.slack.com", "https://files-origin.slack.com
 const NO_SCOPE =
   "Slack did not let me read it. Jumpseat's operator must give the app the `files:read` scope and reinstall it.";
 
-/** Slack refuses an empty file. */
+/** Slack rejects an empty file, so one is sent as a single newline. */
 const bytesOf = ({ content }: TextFile): Buffer => Buffer.from(content || "\n");
 
 export async function upload(
@@ -33,7 +33,10 @@ export async function upload(
   );
 }
 
-/** An upload can carry no key, so it is known by its name and size among what was shared after the ts `since`. */
+/**
+ * Whether the file was already shared after the message `since`. An upload cannot carry an idempotency key, so it is
+ * matched by name and size.
+ */
 export async function wasUploaded(
   client: WebClient,
   location: SlackLocation,
@@ -47,7 +50,10 @@ export async function wasUploaded(
   return false;
 }
 
-/** A file's URL may name any host, as a linked document's does, and only Slack may see the token. */
+/**
+ * Downloads an attachment. A file's URL can point to any host, as with a linked document, so redirects are followed
+ * manually and the token is sent only to Slack.
+ */
 export async function download({ botToken, apiUrl }: SlackOptions, attachment: Attachment): Promise<Uint8Array> {
   const refuse = (why: string): SurfaceError =>
     new SurfaceError({ kind: "refused", hint: `I could not open ${inlineCode(attachment.name)}. ${why}` });
@@ -81,6 +87,6 @@ export async function download({ botToken, apiUrl }: SlackOptions, attachment: A
     const location = headers.get("location");
     url = location ? URL.parse(location, url.href) : null;
   }
-  // Slack turns a token away with its login page, or with a redirect to it.
+  // Slack rejects a token by serving its login page, or by redirecting to it.
   throw refuse(NO_SCOPE);
 }

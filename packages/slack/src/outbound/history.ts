@@ -10,7 +10,7 @@ import { fromSlack } from "../text.ts";
 const MAX_OLDEST_POSTS = 20;
 const MAX_NEWEST_POSTS = 180;
 
-/** The posts of a thread that are older than the ts `before`. */
+/** Reads the messages of a thread that precede the message `before`. In a long thread, the middle is left out. */
 export async function readHistory(
   client: WebClient,
   directory: SlackUserDirectory,
@@ -24,7 +24,7 @@ export async function readHistory(
   }
   if (posts.length === 0) return [];
   const self = await directory.self();
-  const told = await Promise.all(
+  const chatPosts = await Promise.all(
     posts.map(async (post): Promise<ChatPost> => {
       const own = post.user === self;
       const author = post.bot_profile?.name ?? (post.user ? await directory.nameOf(post.user) : "an app");
@@ -33,17 +33,20 @@ export async function readHistory(
       return { id: post.ts, author, own, text };
     }),
   );
-  return told.filter(({ text }) => text);
+  return chatPosts.filter(({ text }) => text);
 }
 
-/** The `text` field of the bot's message has only its start; the whole is in the blocks, and so are the footer's links. */
+/**
+ * Recovers the text of one of the bot's messages from its blocks. The `text` field is truncated and lacks the footer's
+ * links.
+ */
 function botMessageText({ blocks, text }: SlackPost): string {
   const shown = blocks.filter(({ type, block_id: id }) => type !== "actions" && id !== STEPS_BLOCK);
   const parts = shown.map((block) => textIn(nodeSchema.safeParse(block).data ?? {}).trim());
   return parts.filter(Boolean).join("\n\n") || fromSlack(text);
 }
 
-/** Any block or element. Slack gives Markdown back as rich text, headers and tables. */
+/** Matches any block or element. Slack returns posted Markdown as rich text, header and table blocks. */
 const nodeSchema = z.object({
   type: z.string().optional(),
   url: z.string().optional(),

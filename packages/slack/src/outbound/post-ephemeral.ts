@@ -6,7 +6,13 @@ import { withSurfaceErrors } from "../failures.ts";
 import { parseThreadId, userOf } from "../ids.ts";
 import { postMessage } from "./posts.ts";
 
-/** Tells the requester alone, where they are looking: in a thread only if that is where they spoke. */
+/** The key in the Slack metadata of a private notice sent as an ordinary message. Nothing looks it up. */
+const EPHEMERAL_KEY = "whisper";
+
+/**
+ * Sends a message that only the requester sees. It goes in a thread only if the request was made inside that thread,
+ * since otherwise they would not have it open.
+ */
 export async function postEphemeral(
   client: WebClient,
   { place, requester }: Pick<PlacedRequest, "place" | "requester">,
@@ -18,8 +24,8 @@ export async function postEphemeral(
   const user = userOf(requester);
   const owner = { runId, user };
   if (responseUrl && (await withSurfaceErrors(respond(responseUrl, contentOf(message, owner), ts)))) return;
-  // An operator has no eyes in Slack but the channel that they named.
-  if (direct || !user) await postMessage(client, { channel, ts }, message, owner, "whisper");
+  // A direct message is already private. An operator has no Slack user, so post in the channel that they specified.
+  if (direct || !user) await postMessage(client, { channel, ts }, message, owner, EPHEMERAL_KEY);
   else
     await withSurfaceErrors(
       sendWithPlainTextFallback(message, owner, (content) =>
@@ -28,7 +34,7 @@ export async function postEphemeral(
     );
 }
 
-/** False when the URL is used up or has expired. */
+/** Posts to an interaction's `response_url`. Returns false if the URL has expired or reached its usage limit. */
 async function respond(url: string, content: SlackContent, thread?: string): Promise<boolean> {
   const { ok, status, body } = await fetch(url, {
     method: "POST",

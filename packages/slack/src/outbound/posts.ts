@@ -17,10 +17,10 @@ const postSchema = z.object({
   metadata: z.object({ event_payload: z.object({ key: z.unknown().optional() }).optional() }).optional(),
 });
 
-/** A message as Slack gives it back. */
+/** A message as Slack's API returns it. */
 export type SlackPost = z.infer<typeof postSchema>;
 
-/** Slack has no idempotency key, so each post carries its key as metadata. */
+/** Slack has no idempotency keys, so each message carries its key as metadata, by which `findMessage` can find it. */
 export function metadataOf(key: string): { event_type: string; event_payload: { key: string } } {
   return { event_type: "jumpseat_message", event_payload: { key } };
 }
@@ -48,6 +48,7 @@ export async function postMessage(
   return ts;
 }
 
+/** Returns the `ts` of the message posted with this key, for when the response to a post was lost. */
 export async function findMessage(
   client: WebClient,
   location: SlackLocation,
@@ -57,7 +58,10 @@ export async function findMessage(
   return undefined;
 }
 
-/** A stream can have no metadata until it stops, so its key is the id of its first block. */
+/**
+ * Yields the `ts` of each message posted with this key. A streaming message cannot have metadata until it stops, so it
+ * carries the key as the id of its first block.
+ */
 export async function* messagesWithKey(
   client: WebClient,
   location: SlackLocation,
@@ -68,7 +72,9 @@ export async function* messagesWithKey(
   }
 }
 
-/** A whole thread, oldest first, or the newest page of a channel. Where the bot may not read, there is nothing. */
+/**
+ * Yields a whole thread, oldest first, or the newest page of a channel. Yields nothing if the bot may not read there.
+ */
 export async function* readMessages(client: WebClient, { channel, ts }: SlackLocation): AsyncGenerator<SlackPost> {
   const query = { channel, include_all_metadata: true, limit: PAGE_SIZE };
   let cursor: string | undefined;
@@ -77,7 +83,7 @@ export async function* readMessages(client: WebClient, { channel, ts }: SlackLoc
     const page = await withSurfaceErrors(reading).catch(ignoreRefusal);
     for (const message of page?.messages ?? []) {
       const parsed = postSchema.safeParse(message).data;
-      // The root leads every page.
+      // Slack repeats the thread's root message at the start of every page.
       if (parsed && !(cursor && parsed.ts === ts)) yield parsed;
     }
     cursor = ts && page?.response_metadata?.next_cursor;

@@ -9,17 +9,23 @@ const STATUSES: Record<Step["state"], TaskUpdateChunk["status"]> = {
   failed: "error",
 };
 
-/** A fence on the last line may be the one that `splitMarkdown` added. */
+/** A code fence on the last line may be a temporary one, added by `splitMarkdown` to close an unfinished block. */
 const LAST_FENCE = /\n[ \t>]*(?:`{3,}|~{3,})$/;
-/** The start of what `defuse` may yet change, or half of a surrogate pair. */
+/**
+ * An ending that more text could change: a partial mention that `escapeMentions` may alter, or half of a surrogate
+ * pair.
+ */
 const INCOMPLETE_SUFFIX = /(?:<\u200b?(?:![\w[-]{0,8})?|@\u200b?\w{0,8}|[\ud800-\udbff])$/;
 
-/** As much of a growing text as will still be its start when more has come. */
+/** Returns the part of a growing text that will not change as more arrives, and so is safe to append to a stream. */
 function stablePrefix(text: string): string {
   return text.replace(LAST_FENCE, "").trimEnd().replace(INCOMPLETE_SUFFIX, "");
 }
 
-/** What makes a stream that shows `shown` show `next`, and what it then shows. Nothing if that takes more than adding. */
+/**
+ * Computes the chunks that take a stream from `shown` to `next`, and the message that it then shows. Returns undefined
+ * if the change cannot be made by appending.
+ */
 export function chunksToAppend(
   shown: Message,
   next: Message,

@@ -10,12 +10,18 @@ import { metadataOf } from "./posts.ts";
 /** Slack ends a stream after about five minutes. */
 const LIFETIME_MS = 4 * MINUTE;
 const PAUSE_MS = 5 * MINUTE;
-/** Refusals of one place or one message, which say nothing of the workspace. */
+/**
+ * Matches errors specific to one channel, user or message. These do not mean that streaming is unavailable in the
+ * workspace.
+ */
 const MESSAGE_SPECIFIC_ERROR =
   /channel|thread|archived|restricted_action|messages_tab|recipient|user|blocks|chunks|msg_/;
 const ALREADY_STOPPED = new Set(["message_not_in_streaming_state", "stopped_by_user"]);
 
-/** Shared by a worker's surfaces, so that only one of them spends a call to learn that no stream can start. */
+/**
+ * The time until which no new stream is tried, after streaming was unavailable or rate limited. All of a worker's
+ * surfaces share it, so that only one of them wastes a call.
+ */
 export interface StreamPause {
   until: number;
 }
@@ -23,11 +29,19 @@ export interface StreamPause {
 interface OpenStream {
   key: string;
   startedAt: number;
-  /** Absent once nothing more may be appended. */
+  /** What the stream currently shows. Unset once nothing more may be appended. */
   shown?: Message;
 }
 
-/** A run's native streams. A stream can only be added to; for any other change it must be stopped first. */
+/**
+ * Manages a run's streaming messages (`chat.startStream`). Each is in one of three states:
+ *
+ * - appendable: `append` adds text, steps and buttons;
+ * - open but not appendable: it is too old, or an append or a stop failed and its content is uncertain;
+ * - stopped: it is an ordinary message, and is no longer tracked here.
+ *
+ * Slack rejects edits and deletions while a stream is open, so those go through `whenStopped`.
+ */
 export class MessageStreams {
   readonly #open = new Map<string, OpenStream>();
 
@@ -37,7 +51,7 @@ export class MessageStreams {
     private readonly owner: SlackMessageOwner & { team?: string },
   ) {}
 
-  /** Gives the new message's ts, or nothing if the message must be posted in the ordinary way. */
+  /** Starts a stream and returns its `ts`. Returns undefined if the caller must post an ordinary message instead. */
   async start(
     { channel, ts: thread }: Required<SlackLocation>,
     message: Message,
@@ -49,7 +63,8 @@ export class MessageStreams {
     const addressed = isDirect(channel) || (user && team);
     if (!first || footer.length === 0 || !addressed || Date.now() < this.pause.until) return undefined;
 
-    // The footer goes on top, where it does not cut the text in two, and bears the key for `find`.
+    // The footer goes on top, so that appended text is not split around it. Its block id holds the key for
+    // `findMessage`.
     const head: AnyChunk = { type: "blocks", blocks: [{ ...footerBlock(footer), block_id: key }] };
     try {
       const { ts } = await this.client.chat.startStream({
@@ -66,13 +81,13 @@ export class MessageStreams {
       const failure = classifyFailure(cause);
       if (failure.kind === "limited") this.pause.until = Date.now() + failure.waitMs;
       else if (!MESSAGE_SPECIFIC_ERROR.test(slackErrorCode(cause) ?? "")) this.pause.until = Date.now() + PAUSE_MS;
-      // The stream may have started, and a post would then be a second message.
+      // The stream may have started, in which case falling back to a post would duplicate the message.
       if (failure.kind === "unsure") throw new SurfaceError(failure, { cause });
       return undefined;
     }
   }
 
-  /** False if the message must be rewritten instead. */
+  /** Appends what is new in `message`. Returns false if the caller must edit the whole message instead. */
   async append(channel: string, ts: string, message: Message): Promise<boolean> {
     const stream = this.#open.get(ts);
     if (!stream?.shown || Date.now() - stream.startedAt > LIFETIME_MS) return false;
@@ -85,19 +100,19 @@ export class MessageStreams {
     } catch (cause) {
       const failure = classifyFailure(cause);
       if (failure.kind === "limited") throw new SurfaceError(failure, { cause });
-      // The append may have got through, so another could double its text.
+      // The append may have succeeded, so appending again could duplicate its text.
       stream.shown = undefined;
       if (ALREADY_STOPPED.has(slackErrorCode(cause) ?? "")) this.#open.delete(ts);
       return false;
     }
   }
 
-  /** Makes a change that Slack allows only to a message that is not streaming. */
+  /** Stops the message's stream, if it has one, and then runs `change`. */
   async whenStopped(channel: string, ts: string, change: () => Promise<unknown>): Promise<void> {
     if (this.#open.has(ts)) await this.#stop(channel, ts);
     await change().catch(async (error: unknown) => {
       if (slackErrorCode(error) !== "streaming_state_conflict") throw error;
-      // An earlier attempt started it, or a call whose reply was lost.
+      // The stream is not tracked here: an earlier attempt started it, or the response to our own start was lost.
       await this.#stop(channel, ts);
       await change();
     });

@@ -57,7 +57,7 @@ function lastRequest(): PlacedRequest {
   return { ...request, place: request.place };
 }
 
-async function asked(from?: Parameters<FakeSlack["mention"]>[1], direct = false) {
+async function mentionBot(from?: Parameters<FakeSlack["mention"]>[1], direct = false) {
   const { ts = "" } = await slack.mention("hi", from);
   const surface = surfaces(lastRequest(), { id: "r1", direct });
   return { surface, ts, thread: await surface.open("root", false) };
@@ -67,7 +67,7 @@ const chatCalls = () => slack.calls.flatMap(({ path }) => /chat\.(\w+)/.exec(pat
 
 describe("a growing message", () => {
   it("streams text, steps and a button, and ends as exactly the final message", async () => {
-    const { surface, thread, ts } = await asked();
+    const { surface, thread, ts } = await mentionBot();
     const id = await surface.post(thread, growing("", { buttons: [STOP] }), "k");
     const steps = [{ id: "1", label: "Read a.ts", state: "running" as const }];
     await surface.edit(thread, id, growing("One", { buttons: [STOP], steps }));
@@ -78,7 +78,7 @@ describe("a growing message", () => {
   });
 
   it("only appends, and pings nobody, when mentions and fences come a character at a time", async () => {
-    const { surface, thread, ts } = await asked();
+    const { surface, thread, ts } = await mentionBot();
     const text = "Hi <@U2> @here <!channel> <!-- a 😀\n\n```ts\nlet a;\n\nlet b;\n```\n\nDone.";
     const upTo = (end: number) => splitMarkdown(escapeMentions(text.slice(0, end)), 11_500)[0];
     const id = await surface.post(thread, growing(upTo(1)), "k");
@@ -91,11 +91,11 @@ describe("a growing message", () => {
     ["five silent minutes in a stream", () => slack.expireStreams()],
     ["an append whose reply is lost", () => slack.fail({ match: "appendStream", loseReply: true })],
     ["four minutes", () => void vi.setSystemTime(Date.now() + 241_000)],
-  ])("goes on by edits after %s", async (_, mishap) => {
+  ])("falls back to edits after %s", async (_, interrupt) => {
     onTestFinished(() => void vi.useRealTimers());
-    const { surface, thread, ts } = await asked();
+    const { surface, thread, ts } = await mentionBot();
     const id = await surface.post(thread, growing("One"), "k");
-    mishap();
+    interrupt();
     await surface.edit(thread, id, growing("One two"));
     await surface.edit(thread, id, growing("One two three"));
     expect(slack.replies(ts)).toMatchObject([{ text: "One two three", streaming: false }]);
@@ -104,9 +104,9 @@ describe("a growing message", () => {
   it.each([
     ["has no streaming", () => void (slack.streaming = false)],
     ["answers 429", () => slack.fail({ match: "startStream", status: 429, headers: { "retry-after": "60" } })],
-  ])("is posted at once where Slack %s, which is remembered", async (_, refuse) => {
+  ])("is posted without streaming when Slack %s, and later runs skip the attempt", async (_, refuse) => {
     refuse();
-    for (const { surface, thread, ts } of [await asked(), await asked()]) {
+    for (const { surface, thread, ts } of [await mentionBot(), await mentionBot()]) {
       await surface.post(thread, growing("One", { steps: [{ id: "1", label: "Read", state: "done" }] }), "k");
       expect(slack.replies(ts)).toMatchObject([{ text: "One", steps: "✓ Read", footer: "Working…" }]);
     }
@@ -114,7 +114,7 @@ describe("a growing message", () => {
   });
 
   it("is found and finished by a second attempt when the reply to its start was lost", async () => {
-    const { surface, thread, ts } = await asked();
+    const { surface, thread, ts } = await mentionBot();
     slack.fail({ match: "startStream", loseReply: true });
     await expect(surface.post(thread, growing("One"), "k")).rejects.toMatchObject({ failure: { kind: "unsure" } });
     const second = surfaces(lastRequest(), { id: "r1", direct: false });
@@ -124,8 +124,8 @@ describe("a growing message", () => {
   });
 });
 
-it("pings the requester with a question, and whispers the desk's refusal to another who presses", async () => {
-  const { surface, thread, ts } = await asked();
+it("pings the requester with a question, and privately refuses another user's button press", async () => {
+  const { surface, thread, ts } = await mentionBot();
   await surface.post(
     thread,
     { text: "May I?", footer: [], notify: true, buttons: [{ label: "Allow", action: "a: 1" }] },
@@ -139,12 +139,12 @@ it("pings the requester with a question, and whispers the desk's refusal to anot
 });
 
 it("answers a private request in direct messages, and says so in the channel", async () => {
-  const { thread } = await asked({}, true);
+  const { thread } = await mentionBot({}, true);
   expect(thread).toBe(`DU1/${slack.roots("DU1")[0].ts}`);
   expect(slack.ephemeral).toEqual([{ user: "U1", channel: "C1", text: "I am answering in your direct messages." }]);
 });
 
-it("posts a root for an operator", async () => {
+it("starts a thread for an operator's request", async () => {
   const request: PlacedRequest = {
     key: "k",
     requester: { id: "cli", kind: "operator" },
@@ -162,7 +162,7 @@ it("shows a notice in a direct message where the user wrote", async () => {
   await expect.poll(() => [slack.roots("DU1").length, slack.replies(ts).length]).toEqual([1, 1]);
 });
 
-it("overhears only a person's reply in a thread that is addressed to nobody", async () => {
+it("submits a message without a mention only if it is a person's thread reply addressed to nobody", async () => {
   const { ts: thread } = await slack.message("top");
   for (const text of ["<@U2> you?", "and <@UBOT>?", "go on"]) await slack.message(text, { thread });
   await slack.message("beep", { thread, botId: "B2" });
@@ -171,10 +171,10 @@ it("overhears only a person's reply in a thread that is addressed to nobody", as
 
 it("reads the start and the end of a long thread, up to the request", async () => {
   slack.names.set("U1", "Pat");
-  const first = await asked();
+  const first = await mentionBot();
   await first.surface.post(first.thread, final("a".repeat(700)), "k");
   for (let count = 1; count <= 210; count++) await slack.message(`${count} &amp;`, { thread: first.ts });
-  const { surface, thread } = await asked({ thread: first.ts });
+  const { surface, thread } = await mentionBot({ thread: first.ts });
   await slack.message("later", { thread: first.ts });
 
   const posts = await surface.history(thread);
@@ -186,7 +186,7 @@ it("reads the start and the end of a long thread, up to the request", async () =
 });
 
 it("uploads a file once when the reply is lost", async () => {
-  const { surface, thread, ts } = await asked();
+  const { surface, thread, ts } = await mentionBot();
   const file = { name: "report.md", content: "# Café\r\n" };
   slack.fail({ match: "completeUpload", loseReply: true });
   await expect(surface.upload(thread, file, false)).rejects.toMatchObject({ failure: { kind: "unsure" } });
@@ -200,7 +200,7 @@ it("downloads an attachment from Slack alone, within the limit", async () => {
     mediaType: "text/plain",
     content,
   }));
-  const { surface } = await asked({ files });
+  const { surface } = await mentionBot({ files });
   const [small, large] = lastRequest().attachments ?? [];
   expect(Buffer.from(await surface.download(small)).toString()).toBe("hello");
   await expect(surface.download({ ...large, bytes: 1 })).rejects.toThrow("10 MB");

@@ -13,7 +13,7 @@ import { MessageStreams, type StreamPause } from "./streams.ts";
 import { escapeMentions } from "../text.ts";
 import { postEphemeral } from "./post-ephemeral.ts";
 
-/** What all of a worker's surfaces share. */
+/** The dependencies that all of a worker's Slack surfaces share. */
 export interface SlackSurfaceDeps {
   options: SlackOptions;
   client: WebClient;
@@ -22,8 +22,12 @@ export interface SlackSurfaceDeps {
   log: Log;
 }
 
+/** Delivers one run's messages and files to Slack, and reads its thread. */
 export class SlackSurface implements Surface {
-  /** `chat.update` allows 50 a minute for the whole workspace; the rest is left for final texts. */
+  /**
+   * `chat.update` allows 50 calls a minute for the whole workspace. Progress edits use 30, leaving the rest for final
+   * edits.
+   */
   readonly limits = { length: 11_500, editIntervalMs: 800, editsPerMinute: 30 };
   readonly escapeMentions = escapeMentions;
   readonly #client: WebClient;
@@ -46,11 +50,11 @@ export class SlackSurface implements Surface {
   async open(key: string, again: boolean): Promise<string> {
     const { place } = this.request;
     const { user } = this.#owner;
-    if (!this.run.direct || place.direct || !user) return place.thread ?? this.#root(place.channel, key, again);
+    if (!this.run.direct || place.direct || !user) return place.thread ?? this.#startThread(place.channel, key, again);
 
     const { channel } = await withSurfaceErrors(this.#client.conversations.open({ users: user }));
     if (!channel?.id) throw new SurfaceError({ kind: "unsure" });
-    const thread = await this.#root(channel.id, key, again);
+    const thread = await this.#startThread(channel.id, key, again);
     await this.postEphemeral({ text: "I am answering in your direct messages.", footer: [] }).catch((err: unknown) =>
       this.slack.log.warn({ err }, "could not say where the answer is"),
     );
@@ -106,7 +110,7 @@ export class SlackSurface implements Surface {
     const { place } = this.request;
     const location = parseThreadId(thread);
     const before = place.details?.post;
-    // Nothing comes before a request that began its thread, or that had a root posted for it.
+    // There is no earlier history if the thread was started by this request or created for it.
     if (thread !== place.thread || location.ts === before) return [];
     return readHistory(this.#client, this.slack.directory, location, before);
   }
@@ -115,8 +119,8 @@ export class SlackSurface implements Surface {
     return withSurfaceErrors(download(this.slack.options, attachment));
   }
 
-  /** A request with no message of its own in the channel gets a root that says who asked for what. */
-  async #root(channel: string, key: string, again: boolean): Promise<string> {
+  /** Starts a thread for a request that has no message of its own, by posting one that says who asked for what. */
+  async #startThread(channel: string, key: string, again: boolean): Promise<string> {
     const found = again ? await findMessage(this.#client, { channel }, key) : undefined;
     if (found) return threadId(channel, found);
     const { requester, text } = this.request;

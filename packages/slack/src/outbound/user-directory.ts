@@ -3,7 +3,7 @@ import type { WebClient } from "@slack/web-api";
 import { LRUCache } from "lru-cache";
 import { withSurfaceErrors } from "../failures.ts";
 
-/** Who is who in the workspace, asked only when needed and then remembered. */
+/** Looks up and caches the names of the workspace's users, and the bot's own id. */
 export class SlackUserDirectory {
   readonly #names = new LRUCache<string, string>({
     max: 10_000,
@@ -17,7 +17,7 @@ export class SlackUserDirectory {
 
   constructor(private readonly client: WebClient) {}
 
-  /** The id will do where Slack gives no name. */
+  /** Returns the user's display name, or their id if the lookup fails. */
   nameOf(user: string): Promise<string> {
     return this.#names.forceFetch(user).catch(() => user);
   }

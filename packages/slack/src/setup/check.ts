@@ -2,6 +2,7 @@ import { diagnostic, messageOf, type Diagnostic, type Log } from "@jumpseat/core
 import { createClient, slackErrorCode } from "../client.ts";
 import { SCOPES } from "./manifest.ts";
 
+/** Checks that SLACK_BOT_TOKEN is valid and has every scope that Jumpseat needs. */
 export async function checkBotToken(botToken: string, apiUrl: string, log: Log): Promise<Diagnostic> {
   try {
     const { user = "", team = "", response_metadata } = await createClient({ botToken, apiUrl }, log).auth.test();
@@ -14,7 +15,7 @@ export async function checkBotToken(botToken: string, apiUrl: string, log: Log):
   }
 }
 
-/** It asks for a socket's address, and opens none. */
+/** Checks SLACK_APP_TOKEN by requesting a Socket Mode URL, without connecting to it. */
 export async function checkAppToken(appToken: string, apiUrl: string, log: Log): Promise<Diagnostic> {
   const hint = "Under Basic Information, make an app-level token with the scope connections:write.";
   return createClient({ botToken: appToken, apiUrl }, log)

@@ -10,7 +10,7 @@ export const SCOPES = [
 
 const EVENTS = ["app_home_opened", "app_mention", "message.im", "message.channels", "message.groups", "message.mpim"];
 
-/** With `publicUrl` it is for HTTP, and without for Socket Mode. */
+/** Builds the Slack app manifest: for HTTP if `publicUrl` is given, and otherwise for Socket Mode. */
 export function slackManifest(publicUrl?: string): object {
   const url = publicUrl && `${publicUrl}/slack/events`;
   const command = { command: "/copilot", description: "Ask Jumpseat", usage_hint: "summarize #123" };
