@@ -44,7 +44,7 @@ beforeEach(async () => {
   const adapter = await loadSlackAdapter(options, requestService, log);
   adapter.start();
   stop = () => adapter.stop();
-  await expect.poll(() => adapter.failure(), { interval: 5 }).toBeUndefined();
+  await expect.poll(() => adapter.notReadyReason(), { interval: 5 }).toBeUndefined();
 });
 afterEach(async () => {
   await stop();
