@@ -5,7 +5,7 @@ import { build } from "esbuild";
 
 const outdir = process.argv[2] ?? "dist";
 const { dependencies } = JSON.parse(readFileSync("package.json", "utf8"));
-/** Accelerators that the libraries use if they happen to be installed. */
+/** Optional native add-ons that the libraries use when they are installed. */
 const OPTIONAL = ["zlib-sync", "bufferutil", "utf-8-validate"];
 
 rmSync(outdir, { recursive: true, force: true });
@@ -13,14 +13,17 @@ const shared = { bundle: true, format: "esm", metafile: true, legalComments: "no
 const builds = await Promise.all([
   build({
     ...shared,
-    entryPoints: { jumpseat: "services/cli/src/main.ts" },
+    entryPoints: { jumpseat: "services/cli/src/bin.ts" },
     outdir,
     splitting: true,
     keepNames: true,
+    // Stack traces need only file names and positions, so the maps leave the source text out.
+    sourcemap: true,
+    sourcesContent: false,
     platform: "node",
     target: "node20",
     mainFields: ["module", "main"],
-    // The root's dependencies are those with a native program, which npm must pick for the machine.
+    // The root package lists only dependencies with a native binary, which npm must pick for each machine.
     external: [...Object.keys(dependencies), ...OPTIONAL],
     banner: { js: 'const require = process.getBuiltinModule("node:module").createRequire(import.meta.url);' },
   }),

@@ -38,6 +38,28 @@ describe("the packed tarball", () => {
   });
 });
 
+describe("the built program", () => {
+  const program = process.env.JUMPSEAT_PROGRAM;
+
+  it("names source files in a stack trace", async () => {
+    const failOnPrint = "data:text/javascript,console.log = () => process.stdout.write(new Error().stack)";
+    const { stdout } = await run(process.execPath, ["--import", failOnPrint, program, "manifest", "slack"]);
+    expect(stdout).toMatch(/services\/cli\/src\/[\w/-]+\.ts:\d+/);
+  });
+
+  it("bundles only libraries that the production SBOM lists", async () => {
+    const args = ["sbom", "--omit", "dev", "--sbom-format", "cyclonedx", "--offline", "--no-update-notifier"];
+    const { components } = JSON.parse((await run("npm", args, { maxBuffer: 2 ** 26 })).stdout);
+    const listed = components.map(({ name, version }) => `${name} ${version}`);
+    const licences = readFileSync(join(dirname(program), "THIRD-PARTY-LICENSES.txt"), "utf8");
+    const bundled = [...licences.matchAll(/^(\S+ \d+\.\d+\S*) \(.*\)$/gm)].map(([, library]) => library);
+    expect(bundled.length).toBeGreaterThan(50);
+    const missing = bundled.filter((library) => !listed.includes(library));
+    expect(missing, "run `node scripts/isolate-dev-tools.js && npm install`").toEqual([]);
+    expect(components.map(({ name }) => name)).not.toContain("vitest");
+  });
+});
+
 describe("the lock file", () => {
   const packages = Object.entries(readJson("package-lock.json").packages);
   const names = packages.map(([path]) => path.split("node_modules/").at(-1));

@@ -1,3 +1,3 @@
 export { removeTree } from "./files/disk.ts";
 export { diagnoseSandbox } from "./sandbox/sandbox.ts";
-export { Workspaces, type WorkspacesOptions } from "./workspaces.ts";
+export { Workspaces } from "./workspaces.ts";
