@@ -26,33 +26,23 @@ try {
   rmSync(folder, { recursive: true, force: true });
 }
 
-/** A tool's optional peer dependency would still resolve to the shipped copy at the top of the tree. */
+/**
+ * A tool's optional peer dependency would still resolve to a shipped package at the top of the tree. npm prunes a
+ * private copy of such a peer, so the shipped package moves under its dependents instead.
+ */
 function isolatePeers(packages) {
-  for (const [path, { dev, peerDependencies = {} }] of Object.entries(packages)) {
-    const tool = /^node_modules\/(?:@[^/]+\/)?[^/]+/.exec(path)?.[0];
-    for (const name of dev ? Object.keys(peerDependencies) : []) {
-      const peer = packages[`node_modules/${name}`];
-      if (!peer || peer.dev || name.startsWith("@types/")) continue;
-      if (path === tool) moveUnderDependents(packages, name);
-      else copyInto(packages, tool, name);
+  const peers = Object.values(packages).flatMap(({ dev, peerDependencies = {} }) =>
+    dev ? Object.keys(peerDependencies) : [],
+  );
+  for (const name of new Set(peers)) {
+    const top = `node_modules/${name}`;
+    if (!packages[top] || packages[top].dev || name.startsWith("@types/")) continue;
+    const dependents = Object.keys(packages).filter(
+      (path) => !packages[path].dev && packages[path].dependencies?.[name],
+    );
+    for (const path of Object.keys(packages).filter((path) => `${path}/`.startsWith(`${top}/`))) {
+      for (const dependent of dependents) packages[`${dependent}/${path}`] ??= packages[path];
+      delete packages[path];
     }
   }
-}
-
-/** Copies a top-level package, and those that it depends on, into a tool's own node_modules. */
-function copyInto(packages, tool, name) {
-  if (packages[`${tool}/node_modules/${name}`]) return;
-  for (const [path, entry] of Object.entries(packages)) {
-    if (!`${path}/`.startsWith(`node_modules/${name}/`)) continue;
-    packages[`${tool}/${path}`] = { ...entry, dev: true };
-    for (const dependency of Object.keys(entry.dependencies ?? {})) copyInto(packages, tool, dependency);
-  }
-}
-
-/** npm does not allow a package's peer in its own node_modules, so here the shipped copy moves instead. */
-function moveUnderDependents(packages, name) {
-  for (const [path, { dependencies = {} }] of Object.entries(packages)) {
-    if (name in dependencies) packages[`${path}/node_modules/${name}`] = packages[`node_modules/${name}`];
-  }
-  delete packages[`node_modules/${name}`];
 }
