@@ -12,7 +12,7 @@ const CHARACTERS_PER_TOKEN = 4;
  * One prompt and its answer, including any steering messages sent meanwhile. It translates the session's events into
  * text, step and usage events, and ends when the session is idle again.
  */
-export class Exchange {
+export class PromptExchange {
   readonly #transcript: Transcript;
   readonly #labels = new Map<string, string>();
   /**

@@ -3,8 +3,8 @@
  *
  * 1. Open: the constructor leases the runtime and opens a session in the background. It resumes from a snapshot if one
  *    is given, and falls back to a new session if that fails.
- * 2. Use: each `send` is one `Exchange`, to which `steer` can add messages. `snapshot` disconnects the session, so it
- *    must come last.
+ * 2. Use: each `send` is one `PromptExchange`, to which `steer` can add messages. `snapshot` disconnects the session,
+ *    so it must come last.
  * 3. End: `end` must always be called. It aborts any model request in flight, deletes the session and the one that
  *    `FileTools` opened, removes their files and releases the runtime.
  *
@@ -32,7 +32,7 @@ import {
 import { StallTimer } from "./stall-timer.ts";
 import { FileTools } from "./coding/file-tools.ts";
 import { codingTools } from "./coding/tools.ts";
-import { Exchange } from "./exchange.ts";
+import { PromptExchange } from "./exchange.ts";
 import { explainFailure } from "./failures.ts";
 import type { RuntimeHandle, Runtime } from "./runtime.ts";
 import { sessionConfig } from "./session-config.ts";
@@ -60,7 +60,7 @@ export class Turn implements Session {
   #releaseProcess?: () => void;
   #fileTools?: FileTools;
   /** Set while a model request may be in flight. It stays set after a failure, so that `end` aborts the request. */
-  #exchange?: Exchange;
+  #exchange?: PromptExchange;
 
   constructor(
     runtime: Runtime,
@@ -84,7 +84,7 @@ export class Turn implements Session {
       return await this.#withSession(async ({ session, tools = [] }) => {
         const tokensLeft = await budget.left();
         this.#abort.signal.throwIfAborted();
-        this.#exchange = new Exchange(session, prompt, tools, stallTimer, this.context);
+        this.#exchange = new PromptExchange(session, prompt, tools, stallTimer, this.context);
         const answer = await this.#exchange.run(tokensLeft, this.#abort.signal);
         this.#exchange = undefined;
         // A coding agent's result is its file changes, so it may finish without any text.

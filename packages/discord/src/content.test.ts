@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { contentOf, parseButtonValue } from "./content.ts";
+import { contentOf, parseCustomId } from "./content.ts";
 
 const steps = [1, 2, 3, 4].map((n) => ({ id: `${n}`, label: `${n}`.repeat(90), state: "done" as const }));
 
@@ -24,7 +24,7 @@ describe("a message", () => {
     expect(new Set(rows.flat().map((button) => button.custom_id)).size).toBe(25);
     for (const { label, custom_id: id } of rows.flat()) {
       expect(label).toHaveLength(80);
-      expect(parseButtonValue(id)).toEqual({ runId: "r1", action: "pick a b" });
+      expect(parseCustomId(id)).toEqual({ runId: "r1", action: "pick a b" });
     }
   });
 });

@@ -96,7 +96,7 @@ function rowsOf(buttons: Button[], runId: string): ButtonRow[] {
 }
 
 /** Parses the run id and action out of a button's `custom_id`. */
-export function parseButtonValue(customId: string): { runId: string; action: string } | undefined {
+export function parseCustomId(customId: string): { runId: string; action: string } | undefined {
   const [, runId, action] = /^\d+ (\S+) (.+)$/s.exec(customId) ?? [];
   return runId && action ? { runId, action } : undefined;
 }

@@ -11,6 +11,10 @@ import {
 } from "@jumpseat/coding";
 import { JumpseatError, parseRepo, type Task, type TaskResult } from "@jumpseat/core";
 
+/**
+ * `fleet`: plans an objective as tracks that agents work on in parallel. `run` presents the plan, and `resume`
+ * handles the user's response to it. The planning and the work are in `@jumpseat/coding`.
+ */
 export const fleet: Task<ApprovalState> = {
   name: "fleet",
   forms: [

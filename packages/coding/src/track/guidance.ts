@@ -2,7 +2,7 @@ import { count, decodeText, hasCode, type Files } from "@jumpseat/core";
 import { excerpt, paragraphs, pathSegments } from "@jumpseat/toolkit";
 import { overlap } from "../plan/paths.ts";
 
-const NAME = "AGENTS.md";
+const GUIDANCE_FILE = "AGENTS.md";
 const MAX_FILES = 12;
 const MAX_FILE_BYTES = 256 * 1024;
 const MAX_CHARACTERS = 32_000;
@@ -10,7 +10,9 @@ const MAX_CHARACTERS = 32_000;
 /** Concatenates the AGENTS.md files that apply to these paths, outermost first. Returns "" if there are none. */
 export async function readGuidance(files: Files, paths: string[]): Promise<string> {
   const found = (await files.list())
-    .filter((path) => path === NAME || (path.endsWith(`/${NAME}`) && overlap([folderOf(path)], paths)))
+    .filter(
+      (path) => path === GUIDANCE_FILE || (path.endsWith(`/${GUIDANCE_FILE}`) && overlap([folderOf(path)], paths)),
+    )
     .sort((a, b) => pathSegments(a).length - pathSegments(b).length);
   const read = await Promise.all(found.slice(0, MAX_FILES).map((path) => readOne(files, path)));
   const guides = read.filter(({ text }) => text !== "");
@@ -22,11 +24,12 @@ export async function readGuidance(files: Files, paths: string[]): Promise<strin
   }
   return paragraphs(
     ...guides.map(({ path, text }) => `From ${path}:\n\n${text}`),
-    found.length > MAX_FILES && `[${count(found.length - MAX_FILES, `more ${NAME} file`)} left out, in deeper folders]`,
+    found.length > MAX_FILES &&
+      `[${count(found.length - MAX_FILES, `more ${GUIDANCE_FILE} file`)} left out, in deeper folders]`,
   );
 }
 
-const folderOf = (path: string): string => path.slice(0, -NAME.length);
+const folderOf = (path: string): string => path.slice(0, -GUIDANCE_FILE.length);
 
 async function readOne(files: Files, path: string): Promise<{ path: string; text: string }> {
   try {

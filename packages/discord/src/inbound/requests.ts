@@ -2,7 +2,7 @@ import { OPTIONS, type Place, type PlacedRequest, type ButtonPress, type Request
 import { ApplicationCommandOptionType as OptionType, ChannelType, InteractionType } from "discord-api-types/v10";
 import { z } from "zod";
 import { COMMAND } from "../setup/commands.ts";
-import { parseButtonValue } from "../content.ts";
+import { parseCustomId } from "../content.ts";
 import { attachmentSchema, fromDiscord, userSchema, type DiscordPost, type DiscordUser } from "../text.ts";
 
 const THREADS: number[] = [ChannelType.PublicThread, ChannelType.PrivateThread, ChannelType.AnnouncementThread];
@@ -97,7 +97,7 @@ export function buttonPressOf(
   interaction: ButtonInteraction,
   bot: string,
 ): (ButtonPress & { place: Place }) | undefined {
-  const pressed = parseButtonValue(interaction.data.custom_id);
+  const pressed = parseCustomId(interaction.data.custom_id);
   return pressed && { ...pressed, ...interactionSource(interaction, bot) };
 }
 

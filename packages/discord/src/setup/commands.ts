@@ -6,6 +6,7 @@ import { z } from "zod";
 import type { DiscordApi } from "../client.ts";
 
 export const COMMAND = "copilot";
+/** Discord's limit for one command. */
 export const MAX_SUBCOMMANDS = 25;
 
 /**
@@ -17,6 +18,7 @@ interface SubcommandField {
   description: string;
   type: OptionType;
   required?: boolean;
+  /** The kind of value that autocomplete suggests for this field. */
   completes?: CompletionQuery["kind"];
 }
 
@@ -29,16 +31,21 @@ export function fieldsOf(task: Task): SubcommandField[] {
     const completes = name === "repo" || name === "model" ? name : undefined;
     return { name, description: summary, type: value ? OptionType.String : OptionType.Boolean, completes };
   });
-  return [...argumentOf(task), ...options, ...(task.conversational ? [FILE] : [])];
+  return [...argumentFields(task), ...options, ...(task.conversational ? [FILE] : [])];
 }
 
-function argumentOf({ name, forms }: Task): SubcommandField[] {
-  const shapes = forms.map(([args]) => args).filter(Boolean);
-  const [first] = shapes;
+/**
+ * Returns the field for a task's arguments, or no field if it takes none. Each of `forms` is a usage line that starts
+ * with its argument syntax, such as `<ref>` or `[owner/repo]`. The first one sets the name and the autocompletion.
+ */
+function argumentFields({ name, forms }: Task): SubcommandField[] {
+  const syntaxes = forms.map(([args]) => args).filter(Boolean);
+  const [first] = syntaxes;
   if (!first) return [];
   const field = {
     type: OptionType.String,
-    description: shapes.join("  or  "),
+    description: syntaxes.join("  or  "),
+    // Required unless some form has no arguments, or starts with an optional `[argument]`.
     required: forms.every(([args]) => /^[^[]/.test(args)),
   };
   if (/^[<[]ref\b/.test(first)) return [{ ...field, name: "ref", completes: "ref" }];

@@ -41,7 +41,7 @@ export const postSchema = contentSchema.extend({
   attachments: z.array(z.strictObject({ id: z.string(), filename: z.string() })).optional(),
 });
 
-export type DiscordContent = z.infer<typeof contentSchema>;
+export type FakeDiscordContent = z.infer<typeof contentSchema>;
 export type ActionRow = z.infer<typeof rows>[number];
 
 /** Splits a message into its text and the trailing subtext (`-# `) lines, which hold the steps and the footer. */
@@ -57,7 +57,7 @@ export function partsOf(content: string): { text: string; steps: string; footer:
 }
 
 /** Returns the mentions that would notify someone. Without `allowed_mentions`, all of them do. */
-export function pingsIn({ content = "", allowed_mentions: allowed }: DiscordContent): string[] {
+export function pingsIn({ content = "", allowed_mentions: allowed }: FakeDiscordContent): string[] {
   const mentions = [...content.matchAll(/@(?:everyone|here)|<@([!&]?)(\d+)>/g)].filter(([, mark, id]) => {
     if (!allowed) return true;
     if (!id) return allowed.parse.includes("everyone");

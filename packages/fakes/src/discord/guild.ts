@@ -1,10 +1,10 @@
 import { app, idOf, nextId } from "./app.ts";
-import { type DiscordContent, partsOf, pingsIn, type ActionRow, SUPPRESS_EMBEDS } from "./content.ts";
+import { type FakeDiscordContent, partsOf, pingsIn, type ActionRow, SUPPRESS_EMBEDS } from "./content.ts";
 import { FakeDiscordError } from "./api-error.ts";
 
 export const CHANNEL = { text: 0, direct: 1, thread: 11 } as const;
 
-export type DiscordPermission =
+export type FakeDiscordPermission =
   | "View Channel"
   | "Send Messages"
   | "Send Messages in Threads"
@@ -96,7 +96,7 @@ export class GuildState {
    * Returns a channel if the bot can see it and has the permissions in `needs`, and otherwise throws Discord's error. A
    * thread inherits its parent's permissions, and is unknown once its parent is deleted.
    */
-  accessChannel(id: string, ...needs: DiscordPermission[]): GuildChannel {
+  accessChannel(id: string, ...needs: FakeDiscordPermission[]): GuildChannel {
     const channel = this.channels.get(id);
     if (!channel || channel.deleted) throw new FakeDiscordError("Unknown Channel");
     if (channel.parent) this.accessChannel(channel.parent);
@@ -105,7 +105,7 @@ export class GuildState {
     return channel;
   }
 
-  allows({ id, parent = id }: GuildChannel, permission: DiscordPermission): boolean {
+  allows({ id, parent = id }: GuildChannel, permission: FakeDiscordPermission): boolean {
     return !this.denied.has(`${parent} ${permission}`);
   }
 
@@ -120,7 +120,7 @@ export class GuildState {
     return message;
   }
 
-  post({ files = [], ...origin }: NewDiscordMessage, content: DiscordContent): DiscordMessage {
+  post({ files = [], ...origin }: NewDiscordMessage, content: FakeDiscordContent): DiscordMessage {
     const message: DiscordMessage = {
       ...origin,
       ...partsOf(""),
@@ -143,7 +143,7 @@ export class GuildState {
   /**
    * Applies a post or an edit. Omitted fields keep their values, except `allowed_mentions`, which is not remembered.
    */
-  write(message: DiscordMessage, body: DiscordContent): void {
+  write(message: DiscordMessage, body: FakeDiscordContent): void {
     const { content = message.content, components: rows = message.rows, flags = message.flags } = body;
     if (message.bot && !content.trim() && rows.length + message.files.length === 0)
       throw new FakeDiscordError("Cannot send an empty message");

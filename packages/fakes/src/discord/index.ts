@@ -3,7 +3,7 @@ import { app, idOf } from "./app.ts";
 import type { DiscordCommand } from "./commands.ts";
 import { DiscordFileHost } from "./files.ts";
 import { FakeDiscordGateway } from "./gateway.ts";
-import { type DiscordFile, type DiscordMessage, type DiscordPermission, GuildState } from "./guild.ts";
+import { type DiscordFile, type DiscordMessage, type FakeDiscordPermission, GuildState } from "./guild.ts";
 import { InteractionRegistry } from "./interactions.ts";
 import { type DiscordUserActions, userActions } from "./user-actions.ts";
 import { DiscordRateLimiter } from "./rate-limiter.ts";
@@ -37,7 +37,7 @@ interface FakeDiscord extends FakeServer, DiscordUserActions {
   deleteChannel: (id: string) => void;
   archiveThread: (id: string) => void;
   /** Revokes one of the bot's permissions in a channel and its threads. */
-  deny: (channel: string, permission: DiscordPermission) => void;
+  deny: (channel: string, permission: FakeDiscordPermission) => void;
   closeDirectMessages: (user: string) => void;
   /** Removes the bot from the server. This affects only `GET /users/@me/guilds`. */
   removeBot: () => void;

@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { z } from "zod";
 import { app, nextId } from "./app.ts";
-import { type DiscordContent, contentSchema, EPHEMERAL, partsOf } from "./content.ts";
+import { type FakeDiscordContent, contentSchema, EPHEMERAL, partsOf } from "./content.ts";
 import type { FakeDiscordGateway } from "./gateway.ts";
 import type { GuildChannel, DiscordMessage, GuildState } from "./guild.ts";
 import { parseOrThrow, FakeDiscordError } from "./api-error.ts";
@@ -113,7 +113,7 @@ export class InteractionRegistry {
     return interaction;
   }
 
-  #show({ user, channel }: InteractionRecord, body: DiscordContent): DiscordMessage | undefined {
+  #show({ user, channel }: InteractionRecord, body: FakeDiscordContent): DiscordMessage | undefined {
     const { content = "", flags = 0 } = body;
     if (!content.trim()) throw new FakeDiscordError("Cannot send an empty message");
     if (!(flags & EPHEMERAL)) return this.guild.post({ channel, user: app.id, answersCommand: true }, body);

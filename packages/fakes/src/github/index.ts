@@ -14,7 +14,7 @@ import { search } from "./search.ts";
 import { FakeDeviceFlow } from "./sign-in.ts";
 import { triage } from "./triage.ts";
 import { commented, deliver, WEBHOOK_SECRET } from "./webhooks.ts";
-import type { WebhookResult, WebhookOptions } from "./webhooks.ts";
+import type { WebhookDeliveryResult, WebhookOptions } from "./webhooks.ts";
 import { SERVICE, GitHubState } from "./state.ts";
 import type { FakeIssue, FakeUser } from "./state.ts";
 import { writes } from "./writes.ts";
@@ -49,7 +49,7 @@ export interface FakeGitHub
   webhookEnv: () => { GITHUB_WEBHOOK_SECRET: string };
   /** Where `deliver` and `say` send: the gateway's URL and `/webhooks/github`. */
   webhookUrl?: string;
-  deliver: (event: string, payload: unknown, options?: WebhookOptions) => Promise<WebhookResult>;
+  deliver: (event: string, payload: unknown, options?: WebhookOptions) => Promise<WebhookDeliveryResult>;
   /** Adds a user's comment, and returns the webhook payload without delivering it. */
   commented: (repo: string, number: number, text: string, user: string) => object;
   /** Adds a user's comment, by default as `octocat`, and delivers the webhook. */
@@ -58,7 +58,7 @@ export interface FakeGitHub
     number: number,
     text: string,
     options?: WebhookOptions & { user?: string },
-  ) => Promise<WebhookResult & { redeliver: () => Promise<WebhookResult> }>;
+  ) => Promise<WebhookDeliveryResult & { redeliver: () => Promise<WebhookDeliveryResult> }>;
   botComments: (repo: string, number: number) => BotComment[];
   /** Oldest first. */
   pulls: (repo: string) => FakePull[];

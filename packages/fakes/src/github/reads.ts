@@ -8,6 +8,7 @@ import type { FakeIssue, FakeRepo } from "./state.ts";
 
 type IssueHandler = (context: GitHubRouteContext, repo: FakeRepo, issue: FakeIssue) => HttpReply;
 
+/** The fake GitHub's GET routes for the signed-in user, repositories, permissions, issues and comments. */
 export const reads: GitHubRoute[] = [
   {
     method: "GET",
@@ -29,8 +30,8 @@ export const reads: GitHubRoute[] = [
   repoRoute("GET", "/collaborators/(?<login>[^/]+)/permission", ({ user, params: { login = "" } }, repo) => {
     if (!user) return errorReply(401, "Requires authentication");
     if (!canWrite(repo, user.login)) return errorReply(403, "Must have push access to view collaborator permission.");
-    const lesser = canRead(repo, { login, token: "" }) ? "read" : "none";
-    return { json: { permission: canWrite(repo, login) ? "write" : lesser } };
+    const withoutWrite = canRead(repo, { login, token: "" }) ? "read" : "none";
+    return { json: { permission: canWrite(repo, login) ? "write" : withoutWrite } };
   }),
   repoRoute("GET", "/issues", listIssues),
   repoRoute("GET", "/issues/comments/(?<comment>\\d+)", ({ site, params }, repo) => {
@@ -55,17 +56,18 @@ function listIssues(context: GitHubRouteContext, repo: FakeRepo): HttpReply {
   );
 }
 
-function issueRoute(below: string, handle: IssueHandler): GitHubRoute {
-  return repoRoute("GET", `/issues/(?<number>\\d+)${below}`, (context, repo) => {
+/** A GET route under one issue. It answers as GitHub does if the issue is missing, deleted or transferred. */
+function issueRoute(subpath: string, handle: IssueHandler): GitHubRoute {
+  return repoRoute("GET", `/issues/(?<number>\\d+)${subpath}`, (context, repo) => {
     const number = Number(context.params.number);
     const issue = repo.issues.get(number);
     if (!repo.hasIssues && !issue?.files) return errorReply(410, "Issues are disabled for this repo");
     if (issue) return handle(context, repo, issue);
 
-    const outcome = repo.removedIssues.get(number);
-    if (outcome === "deleted") return errorReply(410, "This issue was deleted");
+    const removal = repo.removedIssues.get(number);
+    if (removal === "deleted") return errorReply(410, "This issue was deleted");
     // GitHub documents a redirect only for the issue itself, and only for callers who can read the target repository.
-    if (!outcome || below !== "" || !canRead(outcome.repo, context.user)) return notFound;
-    return moved(context, outcome.repo, `/issues/${outcome.number}`);
+    if (!removal || subpath !== "" || !canRead(removal.repo, context.user)) return notFound;
+    return moved(context, removal.repo, `/issues/${removal.number}`);
   });
 }

@@ -8,7 +8,7 @@ import type { FakeUser, GitHubState } from "./state.ts";
 
 const CLIENT = { id: "Iv23standin", secret: "stand-in-client-secret" };
 
-interface IssuedCode {
+interface FakeDeviceCode {
   device: string;
   user: string;
   /** Who approved it, or the error that a poll gets. */
@@ -29,7 +29,7 @@ export class FakeDeviceFlow {
   tokenSeconds: number | undefined = 8 * 60 * 60;
   /** Every token issued, including expired and revoked ones. */
   readonly issued: (FakeUser & { refreshToken?: string })[] = [];
-  readonly #codes: IssuedCode[] = [];
+  readonly #codes: FakeDeviceCode[] = [];
   readonly #refreshable = new Map<string, FakeUser>();
   readonly #members = new Map<string, string[]>();
 
@@ -134,7 +134,7 @@ export class FakeDeviceFlow {
     };
   }
 
-  #code(shown: string): IssuedCode {
+  #code(shown: string): FakeDeviceCode {
     const code = this.#codes.find(({ user }) => shown.includes(user));
     if (!code) throw new Error(`The fake GitHub gave no code that is in: ${shown}`);
     return code;

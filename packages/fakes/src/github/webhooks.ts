@@ -12,7 +12,7 @@ export interface WebhookOptions {
   secret?: string;
 }
 
-export interface WebhookResult {
+export interface WebhookDeliveryResult {
   id: string;
   status: number;
   body: unknown;
@@ -24,7 +24,7 @@ export async function deliver(
   event: string,
   payload: unknown,
   { form = false, id = randomUUID(), secret = WEBHOOK_SECRET }: WebhookOptions = {},
-): Promise<WebhookResult> {
+): Promise<WebhookDeliveryResult> {
   if (!url) throw new Error("Set the fake GitHub's webhookUrl first.");
   const json = typeof payload === "string" ? payload : JSON.stringify(payload);
   const body = form ? String(new URLSearchParams({ payload: json })) : json;

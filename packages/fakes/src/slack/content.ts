@@ -52,7 +52,7 @@ export const blocksSchema = z
   .refine((blocks) => distinct(blocks.map((block) => block.block_id)), "block_id must be unique");
 
 /** A message's content, in the API's format. */
-export interface SlackContent {
+export interface FakeSlackContent {
   text: string;
   blocks: ParsedBlock[];
 }
@@ -63,7 +63,7 @@ export const contentArguments = z.object({
   blocks: z.unknown().optional(),
 });
 
-export function parseContent(args: z.infer<typeof contentArguments>): SlackContent {
+export function parseContent(args: z.infer<typeof contentArguments>): FakeSlackContent {
   const { text = "", markdown_text: markdown } = args;
   if (markdown) {
     if (text || args.blocks !== undefined) throw new FakeSlackError("markdown_text_conflict");
@@ -110,7 +110,7 @@ function stepsOf(block: ParsedBlock): string[] {
 }
 
 /** Extracts the text that a user would see. */
-export function render({ text, blocks }: SlackContent): {
+export function render({ text, blocks }: FakeSlackContent): {
   text: string;
   footer: string;
   steps: string;
@@ -130,7 +130,7 @@ export function render({ text, blocks }: SlackContent): {
  * Returns the mentions that could notify someone. Those inside code count too, so that the product cannot come to rely
  * on how Slack parses an unclosed code fence.
  */
-export function pingsIn({ text, blocks }: SlackContent): string[] {
+export function pingsIn({ text, blocks }: FakeSlackContent): string[] {
   const formatted = blocks.flatMap(textsOf).filter(({ type }) => type !== "plain_text");
   const texts = [text, ...formatted.map((part) => part.text)];
   return [...new Set(texts.flatMap((part) => part.match(/<[!@][^<>]+>/g) ?? []))];

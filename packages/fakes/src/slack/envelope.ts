@@ -1,5 +1,5 @@
 /** An event, command or interaction for the app, in Socket Mode's format. It is also converted for HTTP delivery. */
-export interface SocketEnvelope {
+export interface FakeSlackEnvelope {
   type: "events_api" | "slash_commands" | "interactive";
   payload: Record<string, unknown>;
   /** 0 for the first delivery. */

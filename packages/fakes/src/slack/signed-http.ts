@@ -1,8 +1,8 @@
 import { createHmac } from "node:crypto";
 import { app } from "./app.ts";
-import { ACK_TIMEOUT_MS, type Acknowledgement, type SocketEnvelope } from "./envelope.ts";
+import { ACK_TIMEOUT_MS, type Acknowledgement, type FakeSlackEnvelope } from "./envelope.ts";
 
-function encode({ type, payload }: SocketEnvelope): { contentType: string; body: string } {
+function encode({ type, payload }: FakeSlackEnvelope): { contentType: string; body: string } {
   if (type === "events_api") return { contentType: "application/json", body: JSON.stringify(payload) };
   const form = new URLSearchParams();
   if (type === "interactive") form.set("payload", JSON.stringify(payload));
@@ -10,7 +10,7 @@ function encode({ type, payload }: SocketEnvelope): { contentType: string; body:
   return { contentType: "application/x-www-form-urlencoded", body: form.toString() };
 }
 
-export async function sendSigned(url: string, envelope: SocketEnvelope): Promise<Acknowledgement> {
+export async function sendSigned(url: string, envelope: FakeSlackEnvelope): Promise<Acknowledgement> {
   const { contentType, body } = encode(envelope);
   const timestamp = String(Math.floor(Date.now() / 1000));
   const signature = createHmac("sha256", app.signingSecret).update(`v0:${timestamp}:${body}`).digest("hex");

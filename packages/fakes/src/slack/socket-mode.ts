@@ -3,7 +3,7 @@ import type { Server } from "node:http";
 import { WebSocket, WebSocketServer } from "ws";
 import { z } from "zod";
 import { app } from "./app.ts";
-import { ACK_TIMEOUT_MS, type Acknowledgement, type SocketEnvelope } from "./envelope.ts";
+import { ACK_TIMEOUT_MS, type Acknowledgement, type FakeSlackEnvelope } from "./envelope.ts";
 
 const PING_INTERVAL_MS = 10_000;
 
@@ -43,7 +43,7 @@ export class SocketMode {
     return [...this.#server.clients].filter(({ readyState }) => readyState === WebSocket.OPEN);
   }
 
-  send({ type, payload, retry }: SocketEnvelope): Promise<Acknowledgement> {
+  send({ type, payload, retry }: FakeSlackEnvelope): Promise<Acknowledgement> {
     const { connections } = this;
     const connection = connections[this.#roundRobin++ % connections.length];
     if (!connection) return Promise.resolve({ acknowledged: false });

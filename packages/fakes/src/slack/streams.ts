@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { app } from "./app.ts";
 import { existingMessage, parseMetadata, writableChannel } from "./chat.ts";
-import { type ParsedBlock, blocksSchema, type SlackContent, MAX_MARKDOWN, taskSchema } from "./content.ts";
+import { type ParsedBlock, blocksSchema, type FakeSlackContent, MAX_MARKDOWN, taskSchema } from "./content.ts";
 import { handler } from "./method.ts";
 import { fromJson, parseOrThrow, FakeSlackError } from "./api-error.ts";
 import type { SlackMessage, SlackState } from "./workspace.ts";
@@ -43,7 +43,7 @@ function withChunk(blocks: ParsedBlock[], chunk: Chunk): ParsedBlock[] {
 const markdownIn = (blocks: ParsedBlock[]) =>
   blocks.map((block) => (block.type === "markdown" ? block.text : "")).join("");
 
-function extended(before: ParsedBlock[], chunks: Chunk[]): SlackContent {
+function extended(before: ParsedBlock[], chunks: Chunk[]): FakeSlackContent {
   const blocks = parseOrThrow(blocksSchema, chunks.reduce(withChunk, before), "invalid_blocks");
   const text = markdownIn(blocks);
   if (text.length > MAX_MARKDOWN) throw new FakeSlackError("msg_too_long");

@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { app } from "./app.ts";
 import { buttonsIn } from "./content.ts";
-import type { Acknowledgement, SocketEnvelope } from "./envelope.ts";
+import type { Acknowledgement, FakeSlackEnvelope } from "./envelope.ts";
 import type { SlackFileHost, SlackAttachment } from "./files.ts";
 import { directChannel, toWire } from "./method.ts";
 import type { ResponseUrls } from "./responses.ts";
@@ -52,12 +52,12 @@ interface UserActionDeps {
   workspace: SlackState;
   responses: ResponseUrls;
   files: SlackFileHost;
-  send: (envelope: SocketEnvelope) => Promise<Acknowledgement>;
+  send: (envelope: FakeSlackEnvelope) => Promise<Acknowledgement>;
 }
 
 export function userActions({ url, workspace, responses, files, send }: UserActionDeps): SlackUserActions {
   async function deliver(
-    envelope: SocketEnvelope,
+    envelope: FakeSlackEnvelope,
     target: { channel: string; ts?: string },
     onAnswer?: (body: unknown) => void,
   ): Promise<SlackSendResult> {

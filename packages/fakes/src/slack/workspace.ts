@@ -1,5 +1,5 @@
 import { app } from "./app.ts";
-import { type ParsedBlock, type SlackContent, pingsIn, render } from "./content.ts";
+import { type ParsedBlock, type FakeSlackContent, pingsIn, render } from "./content.ts";
 
 export interface SlackChannel {
   id: string;
@@ -99,7 +99,7 @@ export class SlackState {
     return this.#byParent.get(parent)?.filter(({ deleted }) => !deleted) ?? [];
   }
 
-  post(origin: NewSlackMessage, content: SlackContent): SlackMessage {
+  post(origin: NewSlackMessage, content: FakeSlackContent): SlackMessage {
     // Threads do not nest: a reply to a reply joins the root's thread.
     const thread = origin.thread && (this.#byTs.get(origin.thread)?.thread ?? origin.thread);
     const message: SlackMessage = {
@@ -127,7 +127,7 @@ export class SlackState {
     return message;
   }
 
-  write(message: SlackMessage, content: SlackContent): void {
+  write(message: SlackMessage, content: FakeSlackContent): void {
     Object.assign(message, render(content), { fallback: content.text, blocks: content.blocks });
     message.versions.push({ text: message.text, at: performance.now() });
     if (message.bot) this.pings.push(...pingsIn(content));
@@ -145,7 +145,7 @@ export class SlackState {
     this.#changed(message);
   }
 
-  postEphemeral(user: string, channel: string, content: SlackContent): void {
+  postEphemeral(user: string, channel: string, content: FakeSlackContent): void {
     this.ephemeral.push({ user, channel, text: render(content).text });
     this.#changed();
   }

@@ -2,7 +2,7 @@ import { suppressUnhandled, hasCode, JumpseatError, matchesRepo, type Repo } fro
 import { explainFailure, statusOf } from "../api/failures.ts";
 import type { GitHubIdentity } from "./identity.ts";
 import { RedirectError, type RestClient } from "../api/rest.ts";
-import { destinationSchema, repoSchema } from "../api/schemas.ts";
+import { redirectTargetSchema, repoSchema } from "../api/schemas.ts";
 
 /** Enforces the requester's repository access, which can be narrower than that of the token used on their behalf. */
 export class RepoAccessGuard {
@@ -54,7 +54,7 @@ export class RepoAccessGuard {
     if (!(error instanceof RedirectError)) throw error;
     let destination;
     try {
-      destination = await this.rest.get(error.location, destinationSchema);
+      destination = await this.rest.get(error.location, redirectTargetSchema);
       await this.#assertReadable(destination.repo.toLowerCase());
     } catch (cause) {
       // An outage or a rate limit says nothing about access to the new location, so it is reported as itself.

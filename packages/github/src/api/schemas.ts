@@ -1,3 +1,5 @@
+/** Schemas that parse GitHub's REST responses, and convert most of them to the types of `@jumpseat/core`. */
+
 import type { ChangedFile, Issue, Patch, GitHubPost, Repo } from "@jumpseat/core";
 import { z } from "zod";
 
@@ -17,6 +19,7 @@ export const repoSchema = z
     kilobytes: repo.size,
   }));
 
+/** The fields that issues, pull requests and comments have in common. */
 const post = z.object({
   user: z.object({ login: z.string() }).nullish(),
   author_association: z.string().default("NONE"),
@@ -78,7 +81,7 @@ export const patchSchema = file
   .transform(({ filename, patch, ...change }): Patch => ({ path: filename, diff: patch, ...change }));
 
 /** The target of a redirect: a repository, or an issue in one. */
-export const destinationSchema = z.union([
+export const redirectTargetSchema = z.union([
   z.object({ full_name: z.string() }).transform(({ full_name }) => ({ repo: full_name, suffix: "" })),
   z.object({ repository_url: z.string(), number: z.number() }).transform(({ repository_url, number }) => ({
     repo: repository_url.split("/").slice(-2).join("/"),

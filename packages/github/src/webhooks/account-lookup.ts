@@ -13,7 +13,7 @@ const permissionSchema = z.object({ permission: z.string() });
 /** Looks up facts about the GitHub accounts that cause webhook events. */
 export class AccountLookup {
   readonly #service: ReturnType<typeof serviceIdentity>;
-  #own?: Promise<string[]>;
+  #ownLogins?: Promise<string[]>;
 
   constructor(
     private readonly settings: ServiceSettings,
@@ -40,14 +40,14 @@ export class AccountLookup {
 
   /** Returns the logins that the service writes as. The first successful lookup is cached. */
   ownLogins(): Promise<string[]> {
-    this.#own ??= this.#lookUpOwn().catch((error: unknown) => {
-      this.#own = undefined;
+    this.#ownLogins ??= this.#lookUpOwnLogins().catch((error: unknown) => {
+      this.#ownLogins = undefined;
       throw error;
     });
-    return this.#own;
+    return this.#ownLogins;
   }
 
-  async #lookUpOwn(): Promise<string[]> {
+  async #lookUpOwnLogins(): Promise<string[]> {
     const { apiUrl, token, app } = this.settings;
     const signal = AbortSignal.timeout(LOOKUP_MS);
     const logins: string[] = [];

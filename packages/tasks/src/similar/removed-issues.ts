@@ -1,6 +1,9 @@
 import { RETENTION_MS, SECOND, type KeyValueStore, type Ref, type StoreKey } from "@jumpseat/core";
 
-/** Holds the issues that were deleted from a repository or transferred out of it, for as long as an index can last. */
+/**
+ * The key of the issues that were deleted from a repository or transferred out of it. They are kept for as long as the
+ * search index of `similar` may still contain them. `departures` is the stored name.
+ */
 export function removedIssuesKey(repo: string): StoreKey<{ number: number; at: number }[]> {
   return { key: `departures:${repo}`, ttlMs: RETENTION_MS };
 }

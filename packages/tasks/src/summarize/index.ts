@@ -71,7 +71,7 @@ async function summarizeAll(
   const summaries = results.filter((result): result is IssueSummary => result !== undefined);
   const [first] = failures;
   // If all failed for the same reason, report it once. A `sign_in` error is always rethrown, so that `withSignIn`
-  // starts a sign-in and then repeats the isComplete command.
+  // starts a sign-in and then repeats the whole command.
   const sameForAll = summaries.length === 0 && failures.every(({ message }) => message === first?.message);
   const common = failures.find(({ code }) => code === "sign_in") ?? (sameForAll ? first : undefined);
   if (common) {

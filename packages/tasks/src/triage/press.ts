@@ -15,7 +15,7 @@ import {
 } from "./card.ts";
 import { describeAction, renderAssessing } from "./render.ts";
 import { shownCard, showNextCard, undoableCardIndex, withCard, type TriageSession } from "./session.ts";
-import { writesToApply, writesToUndo, type GitHubWrite } from "./writes.ts";
+import { writesToApply, writesToUndo, type TriageWrite } from "./writes.ts";
 
 /** Handles a button press by the user named `by`, and returns the updated session. */
 export async function handlePress(
@@ -112,7 +112,7 @@ async function writeIfUnchanged(
   session: TriageSession,
   at: number,
   kind: string,
-  [first, ...others]: GitHubWrite[],
+  [first, ...others]: TriageWrite[],
 ): Promise<TriageSession | undefined> {
   const card = session.cards[at];
   if (!card || !first) return undefined;

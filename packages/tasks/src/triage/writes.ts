@@ -2,13 +2,13 @@ import { escapeMarkdown, type GitHub, type Ref } from "@jumpseat/core";
 import type { TriageAction } from "./card.ts";
 
 /** One idempotent call to GitHub. */
-export type GitHubWrite = () => Promise<unknown>;
+export type TriageWrite = () => Promise<unknown>;
 
 /**
  * Returns the calls that carry out an action. Closing comes before commenting, because anyone may comment on a public
  * issue: a user who may not close it then fails before leaving a comment.
  */
-export function writesToApply(github: GitHub, ref: Ref, action: TriageAction): GitHubWrite[] {
+export function writesToApply(github: GitHub, ref: Ref, action: TriageAction): TriageWrite[] {
   switch (action.kind) {
     case "labels":
       return [() => github.addLabels(ref, action.labels)];
@@ -27,7 +27,7 @@ export function writesToApply(github: GitHub, ref: Ref, action: TriageAction): G
   }
 }
 
-export function writesToUndo(github: GitHub, ref: Ref, action: TriageAction): GitHubWrite[] {
+export function writesToUndo(github: GitHub, ref: Ref, action: TriageAction): TriageWrite[] {
   switch (action.kind) {
     case "labels":
       return action.labels.map((label) => () => github.removeLabel(ref, label));

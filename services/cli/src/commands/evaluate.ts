@@ -3,7 +3,7 @@ import type { Settings } from "@jumpseat/config";
 import { JumpseatError, messageOf } from "@jumpseat/core";
 import { evaluateRecall, evaluateTypes, parseReports } from "@jumpseat/tasks/evaluation";
 import { createLog } from "../process/log.ts";
-import { onShutdown } from "../process/signals.ts";
+import { shutdownSignal } from "../process/signals.ts";
 
 const NO_MODEL = "The F1 of the type needs a model. Set JUMPSEAT_PROVIDER_URL or COPILOT_GITHUB_TOKEN.";
 
@@ -17,7 +17,7 @@ export async function evaluate(settings: Settings, file: string, sample: number)
   if (!reports.some(({ type }) => type)) return;
 
   const { withServiceAgent } = await import("@jumpseat/worker");
-  const signal = onShutdown();
+  const signal = shutdownSignal();
   const scores = await withServiceAgent(settings, { log: createLog(settings, "error"), signal }, (agent) => {
     console.error("Asking the model for types…");
     return evaluateTypes(reports, agent, sample);

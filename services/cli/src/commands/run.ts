@@ -3,12 +3,12 @@ import { describeRun, toUserError, QUEUED_VIEW, type View } from "@jumpseat/core
 import { exitCodeOf } from "../process/exit-code.ts";
 import { followRun } from "../terminal/follow-run.ts";
 import { joinService } from "../service/local-service.ts";
-import { onShutdown } from "../process/signals.ts";
+import { shutdownSignal } from "../process/signals.ts";
 import { printable } from "../terminal/output.ts";
 
 /** `jumpseat run`: submits one command and returns the exit code. Only the result goes to standard output. */
 export async function run(settings: Settings, text: string, json: boolean): Promise<number> {
-  const stop = onShutdown();
+  const stop = shutdownSignal();
   let id: string | null = null;
   let view: View = { ...QUEUED_VIEW, status: "stopped", error: { code: "stopped", message: "Stopped." } };
   try {

@@ -4,7 +4,7 @@ import type { Log } from "@jumpseat/core";
 import type { Gateway } from "@jumpseat/gateway";
 import type { Worker } from "@jumpseat/worker";
 import { createLog } from "../process/log.ts";
-import { onShutdown } from "../process/signals.ts";
+import { shutdownSignal } from "../process/signals.ts";
 import { openStorage, watchFormat } from "../service/storage.ts";
 
 export type Role = "gateway" | "worker";
@@ -52,7 +52,7 @@ export async function startService(settings: Settings, roles: Role[], log: Log):
 /** `jumpseat start`, `gateway` and `worker`. */
 export async function serve(settings: Settings, roles: Role[]): Promise<void> {
   const log = createLog(settings);
-  const shutdown = onShutdown();
+  const shutdown = shutdownSignal();
   process.on("unhandledRejection", (err) => log.error({ err }, "unhandled rejection"));
   // BullMQ calls console.warn for each connection, which would put plain text into the JSON log.
   console.warn = (text: unknown): void => log.debug({}, String(text));

@@ -2,7 +2,7 @@
 const DUPLICATE_SIGNAL_MS = 500;
 
 /** Returns a signal that the first SIGTERM or SIGINT aborts. A second one exits the process immediately. */
-export function onShutdown(): AbortSignal {
+export function shutdownSignal(): AbortSignal {
   const controller = new AbortController();
   let firstAt: number | undefined;
   for (const name of ["SIGTERM", "SIGINT"] as const) {

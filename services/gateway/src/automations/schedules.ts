@@ -39,8 +39,9 @@ export function startSchedules(
   }
   sync().catch((err: unknown) => log.error({ err }, "could not store the schedules"));
 
-  const { drain } = schedules.consume(async ({ id, request }, tick) => {
-    const submission = await requestService.submit({ ...request, key: `schedule:${tick}`, unattended: true });
+  const { drain } = schedules.consume(async ({ id, request }, tickId) => {
+    // A tick is one firing of a schedule. Its id is the request's key, so a tick delivered twice starts one run.
+    const submission = await requestService.submit({ ...request, key: `schedule:${tickId}`, unattended: true });
     if (submission.outcome !== "refused") return;
     if (submission.code === "unavailable") throw new Error(submission.message);
     log.error({ schedule: id, reason: submission.message }, "a schedule's command was refused");

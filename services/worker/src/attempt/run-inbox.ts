@@ -17,14 +17,14 @@ export const STOPPED = new JumpseatError("stopped", "Stopped.");
 /** Pub/sub notifications can be lost, so the inbox is also polled at this interval. */
 const POLL_MS = 1000;
 
-type Answer = Awaited<ReturnType<Inbox["ask"]>>;
+type QuestionAnswer = Awaited<ReturnType<Inbox["ask"]>>;
 
 /** Passes to a running task what any process has sent to its run: stop requests, answers to questions, and messages. */
 export class RunInbox implements Inbox {
   readonly #wakeUp = new AsyncEvent();
   readonly #stopListening: () => void;
   #closed = false;
-  #question?: { actions: string[]; typed: boolean; answer: (answer: Answer) => void };
+  #question?: { actions: string[]; typed: boolean; answer: (answer: QuestionAnswer) => void };
   /** Only one question is shown at a time. */
   readonly #questionMutex = new Mutex();
   #onMessage?: (message: FollowUp) => boolean;
@@ -39,7 +39,7 @@ export class RunInbox implements Inbox {
     this.#poll().catch((error: unknown) => this.#closed || cancel.abort(error));
   }
 
-  ask(question: Parameters<Inbox["ask"]>[0]): Promise<Answer> {
+  ask(question: Parameters<Inbox["ask"]>[0]): Promise<QuestionAnswer> {
     return this.#questionMutex.runExclusive(() => this.#ask(question));
   }
 
@@ -55,7 +55,7 @@ export class RunInbox implements Inbox {
     this.#wakeUp.set();
   }
 
-  async #ask({ text, choices, typed = false }: Parameters<Inbox["ask"]>[0]): Promise<Answer> {
+  async #ask({ text, choices, typed = false }: Parameters<Inbox["ask"]>[0]): Promise<QuestionAnswer> {
     if (this.#closed) return undefined;
     // The nonce ties the buttons to this question, so that a late press cannot answer a later one.
     const nonce = randomBytes(6).toString("hex");
@@ -65,7 +65,7 @@ export class RunInbox implements Inbox {
       action: `answer:${nonce}:${index}`,
     }));
     const timeout = setTimeout(() => this.#question?.answer(undefined), this.answerMs);
-    const answered = new Promise<Answer>((answer) => {
+    const answered = new Promise<QuestionAnswer>((answer) => {
       this.#question = { actions: buttons.map(({ action }) => action), typed, answer };
     });
     this.emit({ type: "question", question: { text, buttons } });

@@ -8,6 +8,7 @@ export class LiveView {
   settled = false;
   /** Counts the changes that must be shown at once: the first text, a question or its answer, and the end. */
   milestones = 0;
+  /** True once the task has produced text that is not blank. */
   hasText = false;
   readonly #change = new AsyncEvent();
   readonly #milestone = new AsyncEvent();
@@ -17,13 +18,13 @@ export class LiveView {
   apply(event: RunEvent): void {
     const firstText = !this.hasText && (event.type === "text" || event.type === "reply") && Boolean(event.text?.trim());
     this.hasText ||= firstText;
-    this.#show(applyEvent(this.view, event), firstText || event.type === "question");
+    this.#update(applyEvent(this.view, event), firstText || event.type === "question");
   }
 
   /** Sets the final view. */
   settle(view: View): void {
     this.settled = true;
-    this.#show(view, true);
+    this.#update(view, true);
   }
 
   /** Resolves when the view has changed since the previous call. */
@@ -31,13 +32,14 @@ export class LiveView {
     return this.#change.wait(DAY, signal);
   }
 
-  /** Waits for `ms`, or until `milestones` has advanced past the given count. */
-  async pause(milestone: number, ms: number, signal: AbortSignal): Promise<void> {
+  /** Waits for `ms`, or until `milestones` has advanced past `shownMilestones`. */
+  async pause(shownMilestones: number, ms: number, signal: AbortSignal): Promise<void> {
     const end = Date.now() + ms;
-    while (this.milestones === milestone && Date.now() < end) await this.#milestone.wait(end - Date.now(), signal);
+    while (this.milestones === shownMilestones && Date.now() < end)
+      await this.#milestone.wait(end - Date.now(), signal);
   }
 
-  #show(view: View, isMilestone: boolean): void {
+  #update(view: View, isMilestone: boolean): void {
     this.view = view;
     if (isMilestone) this.milestones++;
     if (isMilestone) this.#milestone.set();
