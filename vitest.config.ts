@@ -10,7 +10,8 @@ export default defineConfig({
     maxWorkers: 4,
     sequence: { sequencer: SlowFirstSequencer },
     projects: [
-      { extends: true, test: { name: "unit", include: ["{packages,services}/**/*.test.ts"] } },
+      // Unit tests mock no modules, so files can share a process and load each library once.
+      { extends: true, test: { name: "unit", isolate: false, include: ["{packages,services}/**/*.test.ts"] } },
       { extends: true, test: { name: "e2e", include: ["test/**/*.test.ts"], globalSetup: "test/support/build.ts" } },
     ],
   },

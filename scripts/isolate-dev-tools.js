@@ -19,30 +19,30 @@ try {
   writeFileSync(join(folder, "package.json"), JSON.stringify({ devDependencies }));
   const flags = ["--package-lock-only", "--install-strategy=shallow", "--omit-lockfile-registry-resolved"];
   execFileSync("npm", ["install", "--no-audit", "--no-fund", ...flags], { cwd: folder, stdio: "inherit" });
-  const packages = { ...readLock(folder).packages, ...Object.fromEntries(shipped) };
-  isolatePeers(packages);
-  writeFileSync("package-lock.json", `${JSON.stringify({ ...lock, packages }, null, 2)}\n`);
+  const isolated = readLock(folder).packages;
+  const packages = Object.fromEntries(shipped);
+  // A tool, and a tool's optional peer, resolve at the top of the tree, so no shipped package may be there by that name.
+  const peers = Object.values(isolated).flatMap(({ peerDependencies = {} }) => Object.keys(peerDependencies));
+  for (const name of new Set([...tools, ...peers])) {
+    if (!name.startsWith("@types/") && isVisibleToTools(name, isolated)) moveUnderDependents(packages, name);
+  }
+  writeFileSync(
+    "package-lock.json",
+    `${JSON.stringify({ ...lock, packages: { ...isolated, ...packages } }, null, 2)}\n`,
+  );
 } finally {
   rmSync(folder, { recursive: true, force: true });
 }
 
-/**
- * A tool's optional peer dependency would still resolve to a shipped package at the top of the tree. npm prunes a
- * private copy of such a peer, so the shipped package moves under its dependents instead.
- */
-function isolatePeers(packages) {
-  const peers = Object.values(packages).flatMap(({ dev, peerDependencies = {} }) =>
-    dev ? Object.keys(peerDependencies) : [],
-  );
-  for (const name of new Set(peers)) {
-    const top = `node_modules/${name}`;
-    if (!packages[top] || packages[top].dev || name.startsWith("@types/")) continue;
-    const dependents = Object.keys(packages).filter(
-      (path) => !packages[path].dev && packages[path].dependencies?.[name],
-    );
-    for (const path of Object.keys(packages).filter((path) => `${path}/`.startsWith(`${top}/`))) {
-      for (const dependent of dependents) packages[`${dependent}/${path}`] ??= packages[path];
-      delete packages[path];
-    }
+/** Whether a tool would find the top-level package of this name, because no tool has a private copy of it. */
+function isVisibleToTools(name, isolated) {
+  return tools.includes(name) || !Object.keys(isolated).some((path) => path.endsWith(`/node_modules/${name}`));
+}
+
+function moveUnderDependents(packages, name) {
+  const dependents = Object.keys(packages).filter((path) => packages[path].dependencies?.[name]);
+  for (const path of Object.keys(packages).filter((path) => `${path}/`.startsWith(`node_modules/${name}/`))) {
+    for (const dependent of dependents) packages[`${dependent}/${path}`] ??= packages[path];
+    delete packages[path];
   }
 }

@@ -2,7 +2,8 @@
 import { execFileSync } from "node:child_process";
 import { existsSync } from "node:fs";
 
-// `npm install --global <git url>` runs this in a clone with no development dependencies, and passes --global on.
+// `npm install --global --install-links <git url>` runs this in a clone with no development dependencies, and passes
+// --global on.
 if (!existsSync("node_modules/esbuild")) {
   const flags = ["--global=false", "--include=dev", "--ignore-scripts", "--no-audit", "--no-fund"];
   execFileSync("npm", ["ci", ...flags], { stdio: "inherit" });

@@ -46,7 +46,8 @@ export const fleet: Task<ApprovalState> = {
     const saved = await kv.get(progressKey(id));
     const progress = saved ?? (lint ? await planLintFleet(context, lint.repo) : await planFleet(context));
     await subscribeToThread(context);
-    return presentPlan(context, progress, 0);
+    const firstReply = 0;
+    return presentPlan(context, progress, firstReply);
   },
 
   async resume(context, state, input): Promise<TaskResult<ApprovalState>> {
