@@ -11,7 +11,15 @@ export default defineConfig({
     sequence: { sequencer: SlowFirstSequencer },
     projects: [
       // Unit tests mock no modules, so files can share a process and load each library once.
-      { extends: true, test: { name: "unit", isolate: false, include: ["{packages,services}/**/*.test.ts"] } },
+      {
+        extends: true,
+        test: {
+          name: "unit",
+          isolate: false,
+          setupFiles: "test/support/reset-globals.ts",
+          include: ["{packages,services}/**/*.test.ts"],
+        },
+      },
       { extends: true, test: { name: "e2e", include: ["test/**/*.test.ts"], globalSetup: "test/support/build.ts" } },
     ],
   },
