@@ -1,4 +1,5 @@
 export * from "./commands/access.ts";
+export * from "./commands/context-reference.ts";
 export * from "./commands/cron.ts";
 export * from "./commands/grammar.ts";
 export * from "./commands/options.ts";

@@ -7,6 +7,7 @@ export const help: Task = {
   name: "help",
   forms: [["[command]", "This list, or more about one command"]],
   lane: "instant",
+  readOnly: () => true,
   public: true,
   audience: TO_REQUESTER,
   takes: (text) => !/\s/.test(text),

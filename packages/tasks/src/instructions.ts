@@ -9,6 +9,7 @@ export const instructions: Task = {
   forms: [["[text]", "Show or set what the model is told in all your runs; `instructions none` unsets it"]],
   examples: ["instructions Answer in German, and keep it short."],
   lane: "instant",
+  readOnly: ({ text }) => text === "",
   audience: TO_REQUESTER,
   takes: "prose",
   check(text) {

@@ -19,6 +19,7 @@ export const model: Task = {
   aliases: ["models"],
   forms: [["[name] [effort]", "List your models, or choose one and its reasoning effort; `model default` undoes that"]],
   lane: "instant",
+  readOnly: ({ text }) => text === "",
   audience: TO_REQUESTER,
   takes: (text) => /^\S*(?:\s+\w+)?$/.test(text),
 

@@ -6,6 +6,7 @@ export const repo: Task = {
   forms: [["[owner/repo]", "Show or set this channel's default repository; `repo none` unsets it"]],
   examples: ["repo", "repo acme/shop", "repo none"],
   lane: "instant",
+  readOnly: ({ text }) => text === "",
   audience: TO_REQUESTER,
   takes: (text) => !/\s/.test(text),
 

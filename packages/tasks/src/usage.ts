@@ -5,6 +5,7 @@ export const usage: Task = {
   name: "usage",
   forms: [["", "Your tokens and requests today, and what is left"]],
   lane: "instant",
+  readOnly: () => true,
   audience: TO_REQUESTER,
   takes: (text) => text === "",
 

@@ -28,6 +28,11 @@ export interface Syntax {
   check?: (text: string) => unknown;
   /** With no arguments, or with "this" or "it", the command applies to the issue that the request came from. */
   takesSubject?: boolean;
+  /**
+   * Whether, with these arguments, the command only reads: it writes and deletes nothing and starts no coding agent
+   * before a button is pressed. A command without this function never counts as read-only.
+   */
+  readOnly?: (command: Command) => boolean;
 }
 
 /** Matches the first word, after any polite prefix such as "please" or "can you". */

@@ -48,6 +48,13 @@ export interface Request {
   /** The channel is shared with another organization. */
   external?: boolean;
   /**
+   * Written as an ordinary chat message: a mention, a direct message or a reply in a thread. Such text is often a
+   * sentence, so it is a command only if all of it fits one. In any other request, the first word names the command.
+   */
+  isMessage?: boolean;
+  /** The messages that the request points at: one that it replies to or forwards, or one chosen with a shortcut. */
+  quoted?: QuotedMessage[];
+  /**
    * Written in a thread without mentioning the bot. It is ignored unless its author has a conversation in that thread,
    * or a run there that takes replies.
    */
@@ -70,6 +77,13 @@ export interface Request {
   applyLabels?: string[];
   /** Used instead of the channel by `scopeOf` when the request has no place. */
   scope?: string;
+}
+
+export interface QuotedMessage {
+  author: string;
+  /** All that a reader sees of it, as Markdown: its text, and any embeds, tables and alert fields. */
+  text: string;
+  attachments?: Attachment[];
 }
 
 export interface Attachment {

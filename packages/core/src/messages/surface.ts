@@ -23,7 +23,9 @@ export interface ChatPost {
   author: string;
   /** True if the bot wrote it. */
   own: boolean;
+  /** All that a reader sees of it, as Markdown: its text with people's names, and any quotes, embeds and tables. */
   text: string;
+  attachments?: Attachment[];
 }
 
 interface SurfaceLimits {
@@ -58,6 +60,11 @@ export interface Surface {
   remove: (thread: string, id: string) => Promise<void>;
   /** Sends a message that only the requester sees. Where the platform allows, it works even if the bot cannot post. */
   postEphemeral: (message: Message) => Promise<void>;
+  /**
+   * Shows the platform's typing or working indicator in a thread, and returns a function that ends it. It returns at
+   * once and ignores failures, so it never delays an answer.
+   */
+  showWorking?: (thread: string) => () => void;
   /** Uploads a file to the thread. `again` is true if an earlier call may have succeeded. */
   upload: (thread: string, file: TextFile, again: boolean) => Promise<void>;
   /** The thread's messages before this request, oldest first. The middle of a very long thread is left out. */

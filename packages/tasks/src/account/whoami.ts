@@ -5,6 +5,7 @@ export const whoami: Task = {
   name: "whoami",
   forms: [["", "Show which GitHub account Jumpseat uses for you"]],
   lane: "instant",
+  readOnly: () => true,
   audience: TO_REQUESTER,
   takes: (text) => text === "",
 

@@ -11,6 +11,7 @@ export const analyze: Task = {
   examples: ["analyze", "analyze src/api", "analyze acme/api src/ --branch next"],
   options: ["repo", "branch", "model", "private"],
   lane: "long",
+  readOnly: () => true,
   public: true,
   takes: looksLikeTarget,
   check: parseTargets,

@@ -1,18 +1,11 @@
-import {
-  JumpseatError,
-  suppressUnhandled,
-  type Checkout,
-  type Task,
-  type TaskContext,
-  type Tool,
-} from "@jumpseat/core";
-import { defaultRepo, fileTools, footer, say } from "@jumpseat/toolkit";
+import { JumpseatError, suppressUnhandled, type Task } from "@jumpseat/core";
+import { defaultRepo, footer, say } from "@jumpseat/toolkit";
 import { ConversationStore, type Exchange } from "../conversations/conversation-store.ts";
 import { threadSubjects } from "../shared/subjects.ts";
 import { readAttachments } from "./attachments.ts";
-import { issueTools } from "./issue-tools.ts";
 import { systemPrompt } from "./prompt.ts";
 import { readThreadContext } from "./thread-context.ts";
+import { conversationTools } from "./tools/index.ts";
 import { takeTurn } from "./turn.ts";
 
 export const ask: Task = {
@@ -21,6 +14,7 @@ export const ask: Task = {
   examples: ["ask why does #123 fail only with a coupon?", "where is the cart's total worked out?"],
   options: ["repo", "branch", "model", "private"],
   lane: "long",
+  readOnly: () => true,
   public: true,
   conversational: true,
   takes: "prose",
@@ -56,8 +50,8 @@ export const ask: Task = {
         material: suppressUnhandled(
           Promise.all([readThreadContext(context, subjects, earlier), readAttachments(context)]),
         ),
-        system: systemPrompt({ repo, folder: context.workspace.folder !== undefined }),
-        tools: [...lazyFileTools(context, repo), ...issueTools(context, repo)],
+        system: systemPrompt(context, repo),
+        tools: conversationTools(context, repo),
       });
       await Promise.all([store.save(context.conversation, epoch, conversation), binding]);
       context.emit({ type: "reply", reply: 0, footer: footer(context, answer.model) });
@@ -72,18 +66,3 @@ export const ask: Task = {
     }
   },
 };
-
-/** Most questions need no files, so the repository is checked out only when a file tool is first called. */
-function lazyFileTools(
-  { workspace, github, command }: Pick<TaskContext, "workspace" | "github" | "command">,
-  repo: string | undefined,
-): Tool[] {
-  const { folder } = workspace;
-  if (folder) return fileTools(() => Promise.resolve(folder));
-  let checkout: Promise<Checkout> | undefined;
-  return repo
-    ? fileTools(
-        () => (checkout ??= github.repo(repo).then((found) => workspace.checkout(found, command.options.branch))),
-      )
-    : [];
-}

@@ -1,15 +1,16 @@
+import type { TaskContext } from "@jumpseat/core";
 import { dataBlock, excerpt, paragraphs, takeWithinLimit, UNTRUSTED_DATA_RULE } from "@jumpseat/toolkit";
 import type { Exchange } from "../conversations/conversation-store.ts";
 
-export function systemPrompt(source: { repo?: string; folder: boolean }): string {
-  const files = source.folder
+export function systemPrompt({ workspace }: Pick<TaskContext, "workspace">, repo: string | undefined): string {
+  const files = workspace.folder
     ? "The file tools read the folder that the person is working in."
-    : source.repo
-      ? `The file tools read the repository ${source.repo}.`
+    : repo
+      ? `The file tools read the repository ${repo}.`
       : "No repository is set here; the person can set one with the command `repo owner/repo`.";
   return `You are Jumpseat, a colleague in a team's chat who knows their code and their issue tracker.
 
-${files}${source.repo ? ` A bare number such as #123 means an issue or pull request in ${source.repo}.` : ""} Look things up with your tools before you answer, and name the files and issues that you rely on. Say so when you do not know.
+${files}${repo ? ` A bare number such as #123 means an issue or pull request in ${repo}.` : ""} Look things up with your tools before you answer, and name the files and issues that you rely on. Say so when you do not know.
 
 Answer in Markdown, briefly, as one does in chat. You cannot change code. Some tools need the person's approval; if they refuse, go on without.
 

@@ -19,6 +19,7 @@ export const sessions: Task = {
     ["resume <number>", "Go on with one of them in this thread"],
   ],
   lane: "instant",
+  readOnly: ({ text }) => text === "",
   audience: ({ command }) => (command.text ? "thread" : "requester"),
   takes: (text) => /^(?:resume\b\s*)?\S*$/i.test(text),
 

@@ -24,6 +24,7 @@ export const review: Task<ReviewReport> = {
   examples: ["review #123", "review acme/api#7 --private"],
   options: ["repo", "model", "private"],
   lane: "long",
+  readOnly: () => true,
   public: true,
   takesSubject: true,
   sharedButtons: true,

@@ -18,6 +18,7 @@ export const tasks: Task = {
   aliases: ["runs"],
   forms: [["", "Your runs: those at work, and the latest"]],
   lane: "instant",
+  readOnly: () => true,
   audience: TO_REQUESTER,
   takes: (text) => text === "",
 

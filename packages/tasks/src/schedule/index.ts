@@ -25,6 +25,7 @@ export const schedule: Task = {
   ],
   examples: [EXAMPLE],
   lane: "instant",
+  readOnly: ({ text }) => /^(?:list)?$/i.test(text),
   audience: TO_REQUESTER,
   takes: looksLikeScheduleArgs,
   check: parseScheduleArgs,

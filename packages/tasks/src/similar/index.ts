@@ -21,6 +21,7 @@ export const similar: Task = {
   examples: ["similar #123", "similar acme/api#7"],
   options: ["repo", "private"],
   lane: "short",
+  readOnly: () => true,
   public: true,
   takesSubject: true,
   takes: looksLikeRefs,

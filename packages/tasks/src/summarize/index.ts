@@ -28,6 +28,7 @@ export const summarize: Task = {
   examples: ["summarize #123", "summarize #1, #2 and acme/api#7", "summarize #123 --fresh"],
   options: ["repo", "model", "private", "fresh"],
   lane: "short",
+  readOnly: () => true,
   public: true,
   takesSubject: true,
   takes: (text) => THREAD.test(text) || looksLikeRefs(text),

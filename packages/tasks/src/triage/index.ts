@@ -28,6 +28,7 @@ export const triage: Task<TriageSession> = {
   examples: ["triage #123", "triage unlabelled", "triage acme/shop label:bug older:30d"],
   options: ["repo", "model", "private"],
   lane: "short",
+  readOnly: () => true,
   public: true,
   sharedButtons: true,
   takesSubject: true,

@@ -1,0 +1,20 @@
+import type { Checkout, TaskContext, Tool } from "@jumpseat/core";
+import { fileTools } from "@jumpseat/toolkit";
+import { githubTools, type GitHubToolPorts } from "./github.ts";
+
+type FileToolPorts = Pick<TaskContext, "workspace" | "github" | "command">;
+
+/** All the tools that the model has in a conversation about `repo`. */
+export function conversationTools(ports: FileToolPorts & GitHubToolPorts, repo: string | undefined): Tool[] {
+  return [...lazyFileTools(ports, repo), ...githubTools(ports, repo)];
+}
+
+/** Most questions need no files, so the repository is checked out only when a file tool is first called. */
+function lazyFileTools({ workspace, github, command }: FileToolPorts, repo: string | undefined): Tool[] {
+  const { folder } = workspace;
+  if (folder) return fileTools(() => Promise.resolve(folder));
+  if (!repo) return [];
+  let checkout: Promise<Checkout> | undefined;
+  const { branch } = command.options;
+  return fileTools(() => (checkout ??= github.repo(repo).then((found) => workspace.checkout(found, branch))));
+}
