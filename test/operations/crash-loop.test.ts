@@ -8,20 +8,31 @@ it("dead-letters a request that keeps crashing its worker, and answers one that 
   const world = await ownWorld({ sharedRedis: true, env: { JUMPSEAT_API_TOKEN: API_TOKEN } });
   await world.start("gateway");
   let worker = await world.start("worker");
-  const isOpen = (word) => world.model.requests.some(({ prompt, state }) => prompt.includes(word) && state === "open");
-  let kills = 0;
-  world.model.script = async ({ prompt }) => {
-    // Both runs are active during the first two crashes.
-    if (!prompt.includes("poison")) return kills < 2 ? { then: "hang" } : SUMMARY;
-    if (kills < 2) await waitFor(() => isOpen("innocent"));
-    kills++;
+  let crashes = 0;
+  async function crash() {
     await worker.stop("SIGKILL");
+    crashes++;
     worker = world.spawn(["worker"]);
-    return { then: "hang" };
-  };
+  }
+  world.model.script = ({ prompt }) => (prompt.includes("poison") || crashes < 2 ? { then: "hang" } : SUMMARY);
 
   const poison = await startThread(world, "a poison question");
   const innocent = await startThread(world, "an innocent question", { user: "U2" });
+  // Both runs are active during the first two crashes.
+  for (const requests of [2, 4]) {
+    await waitFor(() => world.model.requests.length >= requests);
+    await crash();
+  }
+  // From then on, the worker crashes whenever the poison run starts. Its model request is no signal of that, because on
+  // a busy machine it can come after the guard has stopped observing the run.
+  const { runId } = world.logs.find(({ msg }) => msg === "request accepted");
+  const blamedCrashes = async () =>
+    Number(await world.inRedis((redis) => redis.hget(`jumpseat:run:${runId}`, "strikes")));
+  for (const count of [1, 2]) {
+    await waitFor(async () => (await blamedCrashes()) === count);
+    await crash();
+  }
+
   await waitFor(() => poison.texts().join().includes("was set aside"), 150_000);
   await expect.poll(innocent.texts).toEqual([SUMMARY]);
   expect(poison.texts()).toHaveLength(1);
