@@ -82,7 +82,7 @@ function toRuntimeTool(
       const args = tool.parameters.safeParse(raw);
       if (!args.success) return refuse(z.prettifyError(args.error));
       try {
-        const what = tool.approval?.(args.data);
+        const what = await tool.approval?.(args.data);
         if (what && !(await approvalHandler?.allow({ scope: tool.name, what }))) return refuse(DENIED);
         return await tool.run(args.data);
       } catch (error) {

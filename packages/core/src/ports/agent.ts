@@ -9,7 +9,7 @@ export interface Tool<Args = unknown> {
   /** What the requester sees while it runs, in plain text, such as "Reading src/cart.ts". */
   label(args: Args): string;
   /** If present, each call needs the requester's approval. Returns what the call would do, in Markdown. */
-  approval?(args: Args): string;
+  approval?(args: Args): string | Promise<string>;
   run(args: Args): Promise<string>;
 }
 
