@@ -71,6 +71,7 @@ export function messageRequest(body: unknown, botUserId: string): PlacedRequest 
     key: `slack:post:${channel}:${ts}`,
     requester: { id: `slack:${user}`, kind: "person" },
     text: fromSlack(text.replace(mention, "")),
+    isMessage: true,
     external: parsed.is_ext_shared_channel,
     ...(overheard && { overheard }),
     ...(files && { attachments: files }),
