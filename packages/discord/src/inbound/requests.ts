@@ -134,6 +134,7 @@ export function messageRequest(
     requester: requesterOf(author),
     text: fromDiscord(content.replace(mention, ""), mentions),
     place: placeOf(channel, { bot: bot.user, post: id }, id),
+    isMessage: true,
     ...(overheard && { overheard }),
     ...(attachments.length > 0 && { attachments }),
   };
