@@ -17,6 +17,7 @@ export * from "./ports/agent.ts";
 export type * from "./ports/audit.ts";
 export type * from "./ports/chat.ts";
 export type * from "./ports/child-runs.ts";
+export type * from "./ports/commands.ts";
 export type * from "./ports/github.ts";
 export type * from "./ports/key-value-store.ts";
 export type * from "./ports/log.ts";

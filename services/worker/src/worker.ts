@@ -2,7 +2,7 @@ import { setMaxListeners } from "node:events";
 import { join } from "node:path";
 import type { Settings } from "@jumpseat/config";
 import { Copilot, type Availability } from "@jumpseat/copilot";
-import { suppressUnhandled, LANES, repeat, withTimeout, type Lane, type Log } from "@jumpseat/core";
+import { suppressUnhandled, LANES, repeat, withTimeout, type CommandIntake, type Lane, type Log } from "@jumpseat/core";
 import { HEARTBEAT_MS, type RunJob, type Store, type WorkerState } from "@jumpseat/store";
 import { TASKS } from "@jumpseat/tasks";
 import { Workspaces } from "@jumpseat/workspace";
@@ -35,6 +35,7 @@ export async function startWorker(
   settings: Settings,
   store: Store,
   log: Log,
+  intake: CommandIntake,
   lanes: readonly Lane[] = LANES,
 ): Promise<Worker> {
   const folder = await createScratchFolder(settings.dataDir);
@@ -88,7 +89,7 @@ export async function startWorker(
     store,
     tasks: TASKS,
     surfaces: await loadSurfaces(settings, store, log),
-    withTaskContext: taskContextProvider(settings, store, copilot, workspaces),
+    withTaskContext: taskContextProvider(settings, store, copilot, workspaces, intake),
     metrics,
     crashLoopGuard: new CrashLoopGuard(),
     limits: settings.limits,

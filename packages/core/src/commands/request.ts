@@ -77,6 +77,11 @@ export interface Request {
   applyLabels?: string[];
   /** Used instead of the channel by `scopeOf` when the request has no place. */
   scope?: string;
+  /**
+   * The conversation's turn that ran this command. Such a request always starts a run, and is never a reply to one.
+   * With `thread`, it answers there instead of opening a thread.
+   */
+  startedBy?: { runId: string; thread?: string };
 }
 
 export interface QuotedMessage {

@@ -6,6 +6,7 @@ import type { Agent } from "../ports/agent.ts";
 import type { Audit } from "../ports/audit.ts";
 import type { Chat, Inbox } from "../ports/chat.ts";
 import type { ChildRuns } from "../ports/child-runs.ts";
+import type { Commands } from "../ports/commands.ts";
 import type { GitHub } from "../ports/github.ts";
 import type { Log } from "../ports/log.ts";
 import type { RepoCommands } from "../ports/repo-commands.ts";
@@ -44,6 +45,7 @@ export interface TaskContext extends RunSpec {
   chat?: Chat;
   inbox: Inbox;
   childRuns: ChildRuns;
+  commands: Commands;
   runs: OwnRuns;
   schedules: Schedules;
   dailyUsage: () => Promise<DailyUsage>;

@@ -8,8 +8,8 @@ export interface Tool<Args = unknown> {
   parameters: z.ZodType<Args>;
   /** What the requester sees while it runs, in plain text, such as "Reading src/cart.ts". */
   label(args: Args): string;
-  /** If present, each call needs the requester's approval. Returns what the call would do, in Markdown. */
-  approval?(args: Args): string | Promise<string>;
+  /** Returns what the call would do, in Markdown, for the requester to approve; or undefined if it only reads. */
+  approval?(args: Args): string | undefined | Promise<string | undefined>;
   run(args: Args): Promise<string>;
 }
 

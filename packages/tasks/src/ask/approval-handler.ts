@@ -1,13 +1,24 @@
-import { clip, type ApprovalHandler, type FollowUp, type TaskContext } from "@jumpseat/core";
+import { clip, type ApprovalHandler, type FollowUp, type Request, type TaskContext } from "@jumpseat/core";
 import { Mutex } from "async-mutex";
+import { revealHiddenText } from "./reveal-hidden-text.ts";
 
-const CHOICES = [
-  { label: "Allow once", tone: "primary" },
-  { label: "Always in this conversation" },
-  { label: "Deny", tone: "danger" },
-] as const;
+const ONCE = { label: "Allow once", tone: "primary" } as const;
+const ALWAYS = { label: "Always in this conversation" } as const;
+const DENY = { label: "Deny", tone: "danger" } as const;
+
+/**
+ * The scopes that can be allowed for a whole conversation: a web site, or a tool of one of the operator's MCP servers.
+ * Jumpseat's own tools ask only before a write, and each write needs its own press. That also holds where an earlier
+ * release has stored `add_comment` as allowed.
+ */
+const LASTING_SCOPE = /^(?:web_fetch|mcp):/;
 
 const MAX_BUTTONS = 5;
+
+/** Whether anyone can press a button for this request. Nobody can for a rule, a schedule or a comment on GitHub. */
+export function canApprove({ unattended, place }: Request): boolean {
+  return !unattended && place?.platform !== "github";
+}
 
 /**
  * Forwards the agent's permission requests and questions to the requester in chat. Mutates its arguments: a scope that
@@ -21,12 +32,14 @@ export function createApprovalHandler(
   const mutex = new Mutex();
 
   async function allow(scope: string, what: string): Promise<boolean> {
-    if (allowed.includes(scope)) return true;
-    const pressed = await inbox.ask({ text: `Allow the agent to ${what}`, choices: [...CHOICES] });
-    const choice = typeof pressed === "number" ? CHOICES[pressed] : undefined;
+    const mayLast = LASTING_SCOPE.test(scope);
+    if (mayLast && allowed.includes(scope)) return true;
+    const choices = mayLast ? [ONCE, ALWAYS, DENY] : [ONCE, DENY];
+    const pressed = await inbox.ask({ text: revealHiddenText(`Allow the agent to ${what}`), choices });
+    const choice = typeof pressed === "number" ? choices[pressed] : undefined;
     await audit({ kind: "approval", what: `${scope}: ${choice?.label ?? "Denied by silence"}` });
-    if (choice === CHOICES[1]) allowed.push(scope);
-    return choice === CHOICES[0] || choice === CHOICES[1];
+    if (choice === ALWAYS) allowed.push(scope);
+    return choice === ONCE || choice === ALWAYS;
   }
 
   return {

@@ -50,7 +50,7 @@ export const ask: Task = {
         material: suppressUnhandled(
           Promise.all([readThreadContext(context, subjects, earlier), readAttachments(context)]),
         ),
-        system: systemPrompt(context, repo),
+        system: await systemPrompt(context, repo),
         tools: conversationTools(context, repo),
       });
       await Promise.all([store.save(context.conversation, epoch, conversation), binding]);

@@ -3,7 +3,7 @@ import { createInterface } from "node:readline";
 import type { Settings } from "@jumpseat/config";
 import { AsyncEvent, DAY, toUserError } from "@jumpseat/core";
 import { z } from "zod";
-import { followRun } from "../terminal/follow-run.ts";
+import { followWithCommands } from "../terminal/follow-run.ts";
 import { joinService } from "../service/local-service.ts";
 import { printable, styled } from "../terminal/output.ts";
 
@@ -36,7 +36,7 @@ export async function chat(settings: Settings): Promise<void> {
       turn = new AbortController();
       try {
         const runId = await service.submit({ text: line.replace(/^\/(?=[a-z]+(?:\s|$))/i, ""), conversation });
-        const view = await followRun(service, runId, { stop: turn.signal, read: keyboard.read });
+        const view = await followWithCommands(service, runId, { stop: turn.signal, read: keyboard.read });
         if (view?.error) console.error(printable(view.error.message));
         conversation = resumption.safeParse(view?.data).data?.resumed ?? conversation;
       } catch (error) {

@@ -1,7 +1,7 @@
 import type { Settings } from "@jumpseat/config";
 import { describeRun, toUserError, QUEUED_VIEW, type View } from "@jumpseat/core";
 import { exitCodeOf } from "../process/exit-code.ts";
-import { followRun } from "../terminal/follow-run.ts";
+import { followWithCommands } from "../terminal/follow-run.ts";
 import { joinService } from "../service/local-service.ts";
 import { shutdownSignal } from "../process/signals.ts";
 import { printable } from "../terminal/output.ts";
@@ -15,7 +15,7 @@ export async function run(settings: Settings, text: string, json: boolean): Prom
     const service = await joinService(settings);
     try {
       id = await service.submit({ text });
-      view = (await followRun(service, id, { stop, silent: json })) ?? view;
+      view = (await followWithCommands(service, id, { stop, silent: json })) ?? view;
     } finally {
       await service.close();
     }

@@ -29,10 +29,12 @@ export async function startService(settings: Settings, roles: Role[], log: Log):
   }
 
   try {
+    const { createCommandIntake, startGateway } = await import("@jumpseat/gateway");
     if (roles.includes("worker")) {
-      worker = await (await import("@jumpseat/worker")).startWorker(settings, storage.connect("wait"), log);
+      const { startWorker } = await import("@jumpseat/worker");
+      const store = storage.connect("wait");
+      worker = await startWorker(settings, store, log, createCommandIntake(settings, store, log));
     }
-    const { startGateway } = await import("@jumpseat/gateway");
     gateway = await startGateway({
       settings,
       log,

@@ -1,7 +1,16 @@
 import { randomUUID } from "node:crypto";
 import type { Settings } from "@jumpseat/config";
-import { applyEvent, QUEUED_VIEW, repeat, runIdOf, type Request, type Requester, type View } from "@jumpseat/core";
-import { createRequestService } from "@jumpseat/gateway";
+import {
+  applyEvent,
+  QUEUED_VIEW,
+  repeat,
+  runIdOf,
+  type CommandIntake,
+  type Request,
+  type Requester,
+  type View,
+} from "@jumpseat/core";
+import { createCommandIntake, createRequestService } from "@jumpseat/gateway";
 import type { Worker } from "@jumpseat/worker";
 import { connectForCommand } from "./storage.ts";
 
@@ -11,6 +20,8 @@ export interface LocalService {
   submit: (request: Pick<Request, "text" | "conversation">) => Promise<string>;
   /** Yields the run's view after each event, until the run ends. */
   watch: (runId: string, signal: AbortSignal) => AsyncGenerator<View>;
+  /** The ids of the runs that a conversation's turn has started, oldest first. */
+  startedBy: (runId: string) => Promise<string[]>;
   press: (runId: string, action: string) => Promise<void>;
   /** Answers the question that a run is asking. */
   reply: (runId: string, text: string) => Promise<void>;
@@ -29,11 +40,24 @@ export async function joinService(settings: Settings, folder?: string): Promise<
   const onError = (err: unknown): void => log.error({ err }, "the local worker failed");
 
   let worker: Promise<Worker> | undefined;
+  /** A pinned run is on no queue, so it is handed to the local worker. Its first dispatch id is always "1". */
+  const runIfPinned = async (runId: string): Promise<void> => {
+    if (folder) (await worker)?.handle({ runId, dispatchId: "1" }).catch(onError);
+  };
+  const sharedIntake = createCommandIntake(settings, store, log);
+  const intake: CommandIntake = {
+    ...sharedIntake,
+    async submit(request, consoleUrl) {
+      const submission = await sharedIntake.submit(request, consoleUrl);
+      if (submission.outcome === "accepted") await runIfPinned(submission.runId);
+      return submission;
+    },
+  };
   const ensureWorker = async (): Promise<void> => {
     if (worker || (!folder && (await store.workers.list()).length > 0)) return;
     const workerSettings = { ...settings, limits: { ...settings.limits, drainSeconds: 1 } };
     worker = import("@jumpseat/worker").then(({ startWorker }) =>
-      startWorker(workerSettings, storage.connect("wait"), log, folder ? [] : undefined),
+      startWorker(workerSettings, storage.connect("wait"), log, intake, folder ? [] : undefined),
     );
     await worker;
   };
@@ -44,13 +68,16 @@ export async function joinService(settings: Settings, folder?: string): Promise<
       const runId = runIdOf(
         await requestService.submit({ ...request, folder, key: randomUUID(), requester: CLI_REQUESTER }),
       );
-      // A pinned run is on no queue, so hand it to the local worker. Its first dispatch id is always "1".
-      if (folder) (await worker)?.handle({ runId, dispatchId: "1" }).catch(onError);
+      await runIfPinned(runId);
       return runId;
     },
     async *watch(runId, signal) {
       let view = QUEUED_VIEW;
       for await (const { event } of store.runs.events.follow(runId, signal)) yield (view = applyEvent(view, event));
+    },
+    async startedBy(runId) {
+      const recent = await store.runs.list({ requester: CLI_REQUESTER.id, limit: 100 });
+      return recent.flatMap(({ order }) => (order.request.startedBy?.runId === runId ? order.id : [])).reverse();
     },
     press: async (runId, action) =>
       void runIdOf(await requestService.press({ key: randomUUID(), runId, action, requester: CLI_REQUESTER })),

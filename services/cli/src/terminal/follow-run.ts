@@ -15,10 +15,27 @@ interface FollowRunOptions {
 const STOP_TIMEOUT_MS = 5000;
 
 /**
+ * Follows a run, and then each command that it started as a conversation's turn. A terminal has no thread for those to
+ * answer in, and this process may be their only worker. Returns the first run's final view.
+ */
+export async function followWithCommands(
+  service: LocalService,
+  runId: string,
+  options: FollowRunOptions,
+): Promise<View | undefined> {
+  const view = await followRun(service, runId, options);
+  for (const started of view ? await service.startedBy(runId) : []) {
+    const { error } = (await followRun(service, started, options)) ?? {};
+    if (error) console.error(printable(error.message));
+  }
+  return view;
+}
+
+/**
  * Streams a run to the terminal: its text to standard output, and steps and questions to standard error. Returns the
  * final view, or undefined if the run was asked to stop and did not confirm it.
  */
-export async function followRun(
+async function followRun(
   service: LocalService,
   runId: string,
   { stop, read, silent }: FollowRunOptions,

@@ -48,8 +48,8 @@ export function createRequestService(
 ): RequestService {
   const { press, reply, forwardToListener } = createRunInputs(settings, store);
 
-  async function readThreadState({ requester, place }: Request): Promise<ThreadState> {
-    if (!place?.thread) return {};
+  async function readThreadState({ requester, place, startedBy }: Request): Promise<ThreadState> {
+    if (!place?.thread || startedBy) return {};
     const [conversation, listenerRunId] = await Promise.all([
       store.kv.get(threadConversationKey(requester.id, place.thread)),
       store.kv.get(threadListenerKey(requester.id, place.thread)),

@@ -6,6 +6,7 @@ import {
   matchesRepo,
   SECOND,
   type Audit,
+  type CommandIntake,
   type Preferences,
   type KeyValueStore,
   type TaskContext,
@@ -15,6 +16,7 @@ import { COMMANDS, preferencesKey } from "@jumpseat/tasks";
 import type { Workspaces } from "@jumpseat/workspace";
 import { createBudget } from "./budget.ts";
 import { createChildRuns } from "./child-runs.ts";
+import { createCommands } from "./commands.ts";
 import { createAccessResolver } from "./identity.ts";
 import { ownRuns, ownSchedules } from "./requester-scope.ts";
 
@@ -33,6 +35,7 @@ export function taskContextProvider(
   store: Store,
   copilot: Copilot,
   workspaces: Workspaces,
+  intake: CommandIntake,
 ): WithTaskContext {
   const { limits, budgets, defaultRepo } = settings;
   const resolveAccess = createAccessResolver(settings, store.kv);
@@ -90,6 +93,7 @@ export function taskContextProvider(
         audit,
         agent: copilot.agent({ ...run, ...model, preferences, mcpServers, budget, limits: turnLimits }),
         childRuns: createChildRuns(store, attempt, signal),
+        commands: createCommands(spec, { ...run, intake, events: store.runs.events, fence, turnMs: turnLimits.turnMs }),
         runs: ownRuns(store, spec, settings),
         schedules: ownSchedules(store, spec, settings),
         dailyUsage: budget.dailyUsage,

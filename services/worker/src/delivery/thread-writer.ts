@@ -35,7 +35,9 @@ export class ThreadWriter {
     if (this.#postedMessages.thread) return this.#postedMessages.thread;
     await this.attempt.check();
     this.lastWrite = { key: this.#idempotencyKey("root") };
-    const thread = await this.surface.open(this.#idempotencyKey("root"), mayHaveSucceeded || this.#mayHaveLostPost);
+    const thread =
+      this.attempt.claim.spec.request.startedBy?.thread ??
+      (await this.surface.open(this.#idempotencyKey("root"), mayHaveSucceeded || this.#mayHaveLostPost));
     this.#postedMessages.thread = thread;
     await this.attempt.savePostedMessages(this.#postedMessages);
     return thread;

@@ -1,0 +1,32 @@
+import type { Command } from "../commands/grammar.ts";
+import type { Audience, Request, Submission } from "../commands/request.ts";
+import type { View } from "../runs/view.ts";
+
+/** The gateway's intake, as a worker uses it. The CLI connects the two, because services do not import each other. */
+export interface CommandIntake {
+  /** Returns the command that `submit` would run, or throws the refusal. It starts nothing. */
+  parse: (request: Request) => Command;
+  /** `consoleUrl` is that of the run that submits, since a worker does not know the gateway's address. */
+  submit: (request: Request, consoleUrl: string | undefined) => Promise<Submission>;
+}
+
+export interface ParsedCommand {
+  command: Command;
+  audience: Audience;
+}
+
+/**
+ * Lets a conversation's turn run commands for its requester, under the checks and limits of typed text. Unlike a child
+ * run, such a run posts its own messages and outlives the turn.
+ */
+export interface Commands {
+  /** Throws the usage error or the refusal that typing `text` would get. */
+  parse: (text: string) => ParsedCommand;
+  /** Starts the command and returns its run's id, or throws the refusal. The same `key` in one turn starts one run. */
+  start: (text: string, key: string) => Promise<string>;
+  /**
+   * Returns the run's view once it has ended or needs an answer, and otherwise after `limitMs` at most. It returns
+   * sooner if the run stays queued, or if the turn is short of time.
+   */
+  wait: (runId: string, limitMs: number) => Promise<View>;
+}

@@ -1,0 +1,108 @@
+import {
+  applyEvent,
+  audienceOf,
+  JumpseatError,
+  linkAbort,
+  QUEUED_VIEW,
+  runIdOf,
+  SECOND,
+  type CommandIntake,
+  type Commands,
+  type ParsedCommand,
+  type Request,
+  type RunSpec,
+  type TaskContext,
+  type View,
+} from "@jumpseat/core";
+import type { Store } from "@jumpseat/store";
+import { taskNamed } from "@jumpseat/tasks";
+
+/** A run may be queued for the very slot that the waiting turn holds, so the turn gives up on it after this long. */
+const MAX_QUEUED_MS = 3 * SECOND;
+/** Waiting ends after this share of the turn's time limit, which leaves the model time to answer. */
+const WAITING_SHARE = 0.75;
+
+interface CommandsDeps extends Pick<TaskContext, "chat" | "signal"> {
+  intake: CommandIntake;
+  events: Pick<Store["runs"]["events"], "follow">;
+  /** Throws if the attempt is superseded. */
+  fence: () => Promise<void>;
+  turnMs: number;
+}
+
+/** Creates the port through which the run `turn` starts commands. */
+export function createCommands(turn: RunSpec, { intake, events, chat, signal, fence, turnMs }: CommandsDeps): Commands {
+  const turnAudience = audienceOf(taskNamed(turn.command.name), turn);
+  const waitUntil = Date.now() + turnMs * WAITING_SHARE;
+
+  function parse(text: string): ParsedCommand {
+    const request = commandRequest(turn, text, "");
+    const command = intake.parse(request);
+    const task = taskNamed(command.name);
+    if (task.conversational)
+      throw new JumpseatError(
+        "usage",
+        "That is not one of the commands, or not in one of its forms. Answer it yourself.",
+      );
+    return { command, audience: audienceOf(task, { ...turn, request, command }) };
+  }
+
+  return {
+    parse,
+    async start(text, key) {
+      const { audience } = parse(text);
+      if (audience === "thread" && turnAudience !== "thread")
+        throw new JumpseatError("forbidden", "A private conversation cannot run a command that answers in public.");
+      // A command with a narrower audience, such as `export`, opens its own thread or needs none.
+      const thread = audience === turnAudience ? await chat?.thread() : undefined;
+      signal.throwIfAborted();
+      await fence();
+      return runIdOf(await intake.submit(commandRequest(turn, text, key, thread), turn.consoleUrl));
+    },
+    wait: (runId, limitMs) => awaitOutcome(events, runId, Math.min(limitMs, waitUntil - Date.now()), signal),
+  };
+}
+
+/**
+ * The request for a command that a turn runs. It has the turn's place, quotes and files, so "this" means the same to
+ * both. The fields are listed one by one, so that a permission such as a rule's `applyLabels` is never passed on.
+ */
+function commandRequest({ id, request, conversation }: RunSpec, text: string, key: string, thread?: string): Request {
+  const { requester, place, external, quoted, attachments, folder, subject, unattended, scope } = request;
+  return {
+    ...{ requester, place, external, quoted, attachments, folder, subject, unattended, scope },
+    key: `command:${id}:${key}`,
+    text,
+    conversation,
+    startedBy: { runId: id, thread },
+  };
+}
+
+async function awaitOutcome(
+  events: CommandsDeps["events"],
+  runId: string,
+  limitMs: number,
+  signal: AbortSignal,
+): Promise<View> {
+  let view = QUEUED_VIEW;
+  const giveUp = new AbortController();
+  const unlink = linkAbort(giveUp, signal);
+  const timers = [
+    setTimeout(() => giveUp.abort(), Math.max(0, limitMs)),
+    setTimeout(() => view.status === "queued" && giveUp.abort(), MAX_QUEUED_MS),
+  ];
+  try {
+    for await (const { event } of events.follow(runId, giveUp.signal)) {
+      view = applyEvent(view, event);
+      // Events that are already stored are still read: the run may have had its answer since.
+      if (view.status === "waiting") timers.push(setTimeout(() => giveUp.abort(), 0));
+    }
+  } catch (error) {
+    signal.throwIfAborted();
+    if (!giveUp.signal.aborted) throw error;
+  } finally {
+    timers.forEach(clearTimeout);
+    unlink();
+  }
+  return view;
+}
