@@ -75,7 +75,7 @@ async function runCommand({ github, model, kv }, text: string, { inChat = false 
       conversation: "test",
       createdAt: Date.now(),
       askedAt: Date.now(),
-      chat: inChat ? { thread: async () => "thread" } : undefined,
+      chat: inChat ? { thread: async () => "thread", history: async () => [] } : undefined,
       github: connectGitHub(github.env().GITHUB_API_URL, identity, { signal, audit }),
       agent: scriptedAgent(model),
       kv,

@@ -1,3 +1,8 @@
+export { describeThread } from "./context/describe-thread.ts";
+export * from "./context/find.ts";
+export { refsIn } from "./context/mentions.ts";
+export * from "./context/request-context.ts";
+export { rememberRepo, rememberSubjects } from "./context/thread-memory.ts";
 export * from "./files/encodings.ts";
 export * from "./files/file-lists.ts";
 export * from "./files/file-tools.ts";

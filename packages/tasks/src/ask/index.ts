@@ -1,8 +1,6 @@
 import { JumpseatError, suppressUnhandled, type Task } from "@jumpseat/core";
-import { defaultRepo, footer, say } from "@jumpseat/toolkit";
+import { footer, likelyRepo, say } from "@jumpseat/toolkit";
 import { ConversationStore, type Exchange } from "../conversations/conversation-store.ts";
-import { threadSubjects } from "../shared/subjects.ts";
-import { readAttachments } from "./attachments.ts";
 import { systemPrompt } from "./prompt.ts";
 import { readThreadContext } from "./thread-context.ts";
 import { conversationTools } from "./tools/index.ts";
@@ -44,12 +42,9 @@ export const ask: Task = {
     );
     const earlier = { ...before, exchanges };
     try {
-      const subjects = await threadSubjects(context);
-      const repo = command.options.repo ?? subjects[0]?.repo ?? (await defaultRepo(context));
+      const repo = await likelyRepo(context);
       const { answer, conversation } = await takeTurn(context, earlier, {
-        material: suppressUnhandled(
-          Promise.all([readThreadContext(context, subjects, earlier), readAttachments(context)]),
-        ),
+        material: suppressUnhandled(readThreadContext(context, earlier)),
         system: await systemPrompt(context, repo),
         tools: conversationTools(context, repo),
       });

@@ -1,4 +1,4 @@
-import type { Answer, FollowUp, Prompt, TaskContext, Tool } from "@jumpseat/core";
+import type { Answer, FollowUp, TaskContext, Tool } from "@jumpseat/core";
 import { paragraphs } from "@jumpseat/toolkit";
 import type { Conversation } from "../conversations/conversation-store.ts";
 import { createApprovalHandler } from "./approval-handler.ts";
@@ -9,7 +9,7 @@ interface TurnSetup {
   system: string;
   tools: Tool[];
   /** The thread's context and the message's attachments. A promise, so that they load while the session starts. */
-  material: Promise<[ThreadContext, { texts: string[]; images: Prompt["images"] }]>;
+  material: Promise<ThreadContext>;
 }
 
 /**
@@ -33,16 +33,16 @@ export async function takeTurn(
   };
 
   return agent.turn(options, async (session) => {
-    const [thread, { texts, images }] = await setup.material;
+    const thread = await setup.material;
     const missed = earlier.exchanges.slice((await session.resumed()) ? earlier.snapshot?.covers : 0);
     // `followUps` is non-empty here only if the agent runtime crashed and this callback is being run again.
     const asked = [command.text, ...followUps.map(({ text }) => text)];
-    const text = paragraphs(missed.length > 0 && describeExchanges(missed), ...thread.texts, ...texts, ...asked);
+    const text = paragraphs(missed.length > 0 && describeExchanges(missed), thread.text, ...asked);
     inbox.listen(
       (message) => session.steer(message.text) && followUps.push({ runId: message.runId, text: message.text }) > 0,
     );
 
-    const answer = await session.send({ text, images, reply: 0 });
+    const answer = await session.send({ text, images: thread.images, reply: 0 });
     const exchanges = [...earlier.exchanges, { runId: id, question: command.text, answer: answer.text, followUps }];
     const snapshot = { state: await session.snapshot(), covers: exchanges.length };
     return { answer, conversation: { ...earlier, exchanges, snapshot, seen: thread.seen } };

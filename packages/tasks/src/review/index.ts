@@ -9,9 +9,8 @@ import {
   type TaskContext,
   type TaskResult,
 } from "@jumpseat/core";
-import { footer, paragraphs, resolveIssueRef } from "@jumpseat/toolkit";
+import { footer, paragraphs, rememberSubjects, resolveIssueRef } from "@jumpseat/toolkit";
 import { titleOf } from "../shared/issue-preview.ts";
-import { rememberSubjects } from "../shared/subjects.ts";
 import { readChange } from "./change.ts";
 import { isPartial, reportText, reviewOf, shortSha, unreadFileList } from "./format.ts";
 import { reviewChange, type ReviewReport } from "./review-change.ts";

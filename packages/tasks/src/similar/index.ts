@@ -8,9 +8,8 @@ import {
   type LooseRef,
   type Task,
 } from "@jumpseat/core";
-import { footer, resolveIssueRef } from "@jumpseat/toolkit";
+import { footer, rememberSubjects, resolveIssueRef } from "@jumpseat/toolkit";
 import { titleOf } from "../shared/issue-preview.ts";
-import { rememberSubjects } from "../shared/subjects.ts";
 import { searchSimilar, type SimilarIssue, type SimilarSearchResult } from "./find.ts";
 
 const SHOWN = 5;

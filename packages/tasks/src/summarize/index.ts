@@ -10,8 +10,7 @@ import {
   type TaskContext,
   type TaskResult,
 } from "@jumpseat/core";
-import { resolveIssueRef } from "@jumpseat/toolkit";
-import { rememberSubjects } from "../shared/subjects.ts";
+import { rememberSubjects, resolveIssueRef } from "@jumpseat/toolkit";
 import { summarizeIssue, type IssueSummary, type SummaryDeps } from "./issue.ts";
 import { summarizeThread } from "./thread.ts";
 

@@ -1,6 +1,5 @@
 import { count, JumpseatError, type TaskContext, type TaskResult } from "@jumpseat/core";
-import { footer, UNTRUSTED_DATA_RULE } from "@jumpseat/toolkit";
-import { describeThread } from "../shared/describe-thread.ts";
+import { describeThread, footer, UNTRUSTED_DATA_RULE } from "@jumpseat/toolkit";
 
 const SYSTEM = `You summarize a chat thread for someone who has not read it.
 

@@ -7,8 +7,7 @@ import {
   type TaskContext,
   type TaskResult,
 } from "@jumpseat/core";
-import { defaultRepo, resolveIssueRef } from "@jumpseat/toolkit";
-import { rememberSubjects } from "../shared/subjects.ts";
+import { defaultRepo, rememberSubjects, resolveIssueRef } from "@jumpseat/toolkit";
 import { assessedCard, type AssessmentDeps } from "./assessed-card.ts";
 import { startOfBacklog } from "./backlog.ts";
 import { buttonsOf } from "./buttons.ts";

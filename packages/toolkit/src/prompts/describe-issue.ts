@@ -6,13 +6,16 @@ const BODY_LIMIT = 20_000;
 const COMMENT_LIMIT = 4000;
 const DISCUSSION_LIMIT = 27_000;
 
-/** Formats an issue or pull request for a prompt: its metadata, body, changed files and comments, as data blocks. */
-export function describeIssue({ issue, comments, changes }: Discussion): string {
+/**
+ * Formats an issue or pull request for a prompt: its metadata, body, changed files and comments, as data blocks. A
+ * `share` below 1 scales the limits down, for a prompt that holds several.
+ */
+export function describeIssue({ issue, comments, changes }: Discussion, share = 1): string {
   return paragraphs(
     dataBlock("facts", facts(issue)),
-    dataBlock("body", excerpt(issue.body.trim(), BODY_LIMIT) || "(empty)"),
+    dataBlock("body", excerpt(issue.body.trim(), BODY_LIMIT * share) || "(empty)"),
     changes && dataBlock("changed files", changedFiles(changes)),
-    comments.first.length > 0 && dataBlock("discussion", discussion(comments, issue.commentCount)),
+    comments.first.length > 0 && dataBlock("discussion", discussion(comments, issue.commentCount, share)),
   );
 }
 
@@ -39,12 +42,13 @@ function changedFiles({ files, total }: NonNullable<Discussion["changes"]>): str
 }
 
 /** Keeps the first and the newest comments of a long discussion, and says how many were omitted between them. */
-function discussion({ first, newest }: Discussion["comments"], total: number): string {
+function discussion({ first, newest }: Discussion["comments"], total: number, share: number): string {
+  const limit = DISCUSSION_LIMIT * share;
   const describe = ({ author, association, createdAt, body }: GitHubPost): string =>
-    `${author} (${association}) at ${createdAt}:\n${excerpt(body.trim(), COMMENT_LIMIT)}`;
-  const start = takeWithinLimit(first.map(describe), DISCUSSION_LIMIT / 3);
+    `${author} (${association}) at ${createdAt}:\n${excerpt(body.trim(), COMMENT_LIMIT * share)}`;
+  const start = takeWithinLimit(first.map(describe), limit / 3);
   const candidates = newest ?? first.slice(start.length);
-  const end = takeWithinLimit(candidates.map(describe).reverse(), DISCUSSION_LIMIT - start.join("").length).reverse();
+  const end = takeWithinLimit(candidates.map(describe).reverse(), limit - start.join("").length).reverse();
   const leftOut = total - start.length - end.length;
   return paragraphs(...start, leftOut > 0 && `[${count(leftOut, "comment")} left out]`, ...end);
 }

@@ -88,10 +88,13 @@ export class RunDelivery {
   chat(signal: AbortSignal): Chat | undefined {
     const surface = this.#surface;
     const requestThread = this.attempt.claim.spec.request.place?.thread;
+    // The messages before a request do not change, so they are read once however many helpers ask.
+    let history: ReturnType<Chat["history"]> | undefined;
     return (
       surface && {
         thread: () => Promise.resolve(this.#thread),
-        history: () => (requestThread ? withRetry(signal, () => surface.history(requestThread)) : Promise.resolve([])),
+        history: () =>
+          (history ??= requestThread ? withRetry(signal, () => surface.history(requestThread)) : Promise.resolve([])),
         download: (attachment) => withRetry(signal, () => surface.download(attachment)),
         postEphemeral: (text) =>
           postEphemeral(

@@ -1,0 +1,57 @@
+import { formatRef, inlineCode, JumpseatError, type Ref, type TaskContext } from "@jumpseat/core";
+import { repoCandidates } from "./repo-candidates.ts";
+import { issueCandidates } from "./subject.ts";
+import { readSurroundings, type SurroundingsPorts } from "./surroundings.ts";
+import { rememberRepo } from "./thread-memory.ts";
+
+const MAX_CHOICES = 5;
+
+export type FindPorts = SurroundingsPorts & Pick<TaskContext, "inbox">;
+
+/**
+ * The repository to work in, which later requests in the thread then inherit. If several are possible, the requester
+ * chooses with a button. Undefined if nothing names one and there is no default.
+ */
+export async function findRepo(ports: FindPorts): Promise<string | undefined> {
+  const around = await readSurroundings(ports);
+  const candidates = repoCandidates(around);
+  const repo =
+    !canAsk(ports) && candidates.length > 1 && around.defaultRepo
+      ? around.defaultRepo
+      : await choose(ports, "Which repository?", candidates, (name) => name, "--repo ");
+  if (repo) await rememberRepo(ports, repo);
+  return repo;
+}
+
+/** The likeliest repository, for a task that only reads and should not stop to ask. */
+export async function likelyRepo(ports: SurroundingsPorts): Promise<string | undefined> {
+  return repoCandidates(await readSurroundings(ports))[0];
+}
+
+/**
+ * The issue or pull request that "this" or "it" means. If several are possible, the requester chooses with a button.
+ * Undefined if the request's surroundings mention none.
+ */
+export async function findIssue(ports: FindPorts): Promise<Ref | undefined> {
+  return choose(ports, "Which one do you mean?", issueCandidates(await readSurroundings(ports)), formatRef);
+}
+
+async function choose<T>(
+  ports: FindPorts,
+  question: string,
+  candidates: T[],
+  labelOf: (candidate: T) => string,
+  option = "",
+): Promise<T | undefined> {
+  if (candidates.length <= 1) return candidates[0];
+  const labels = candidates.slice(0, MAX_CHOICES).map(labelOf);
+  const choices = labels.map((label) => ({ label }));
+  const pressed = canAsk(ports) ? await ports.inbox.ask({ text: question, choices }) : undefined;
+  if (typeof pressed === "number") return candidates[pressed];
+  const ways = labels.map((label) => inlineCode(option + label)).join(" or ");
+  throw new JumpseatError("usage", `${question} None was chosen, so nothing was done. Ask again with ${ways}.`);
+}
+
+function canAsk({ chat, request }: SurroundingsPorts): boolean {
+  return chat !== undefined && !request.unattended && request.place?.platform !== "github";
+}

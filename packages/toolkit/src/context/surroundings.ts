@@ -1,0 +1,44 @@
+import { type ChatPost, type QuotedMessage, type Ref, type TaskContext } from "@jumpseat/core";
+import { defaultRepo, type RepoLookup } from "../repos.ts";
+import { readThreadMemory, type ThreadMemory } from "./thread-memory.ts";
+
+export type SurroundingsPorts = RepoLookup & Pick<TaskContext, "chat" | "conversation">;
+
+/** What is known about a request without asking GitHub. Its repository and subject are pure functions of this. */
+export interface Surroundings {
+  /** The command's arguments. */
+  text: string;
+  /** The issue that the request came from, as a GitHub comment does. */
+  origin?: Ref;
+  quoted: QuotedMessage[];
+  hasFiles: boolean;
+  /** Oldest first. */
+  posts: ChatPost[];
+  memory: ThreadMemory;
+  /** The repository that the `--repo` option or the request's origin fixes. */
+  fixedRepo?: string;
+  defaultRepo?: string;
+  listedRepos: string[];
+  serverUrl: string;
+}
+
+export async function readSurroundings(ports: SurroundingsPorts): Promise<Surroundings> {
+  const { command, request, chat, settings } = ports;
+  const [posts = [], memory, fallback] = await Promise.all([
+    chat?.history(),
+    readThreadMemory(ports),
+    defaultRepo(ports),
+  ]);
+  return {
+    text: command.text,
+    origin: request.subject,
+    quoted: request.quoted ?? [],
+    hasFiles: Boolean(request.attachments?.length),
+    posts,
+    memory,
+    fixedRepo: command.options.repo ?? request.subject?.repo,
+    defaultRepo: fallback,
+    listedRepos: settings.listedRepos,
+    serverUrl: settings.serverUrl,
+  };
+}
