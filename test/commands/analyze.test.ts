@@ -29,16 +29,23 @@ describe("analyze", () => {
     github.addRepo({ name: "acme/huge", kilobytes: 9_000_000 });
   });
 
-  it("gives the model four tools, and ends with the report alone and as a file", async () => {
+  it("gives the model five tools, and ends with the report alone and as a file", async () => {
     model.script = calling(
       ["list_structure", { directory: "src" }],
       ["read_file", { path: "src/api/cart.ts", start_line: 2 }],
       ["find_files", { pattern: "*.md" }],
+      ["search_files", { pattern: "total", file_pattern: "*.ts" }],
       ["count_usage", { pattern: "total", file_pattern: "*.ts" }],
     );
     const [reply] = await world.command("analyze");
     const request = model.requests.at(-1);
-    expect(request.tools.toSorted()).toEqual(["count_usage", "find_files", "list_structure", "read_file"]);
+    expect(request.tools.toSorted()).toEqual([
+      "count_usage",
+      "find_files",
+      "list_structure",
+      "read_file",
+      "search_files",
+    ]);
     expect(request.system).toMatch(/^You are a senior engineer[^]*## Observations & Recommendations/);
     // Tool results arrive in order of completion, so they are compared as a set.
     expect(new Set(request.toolResults)).toEqual(
@@ -46,6 +53,7 @@ describe("analyze", () => {
         "api/ (1 file)\n  cart.ts\nmain.ts",
         "[src/api/cart.ts: lines 2 to 2 of 2 lines]\nexport { total };",
         "README.md",
+        "2 matching lines in 1 file.\nsrc/api/cart.ts:1: const total = 1;\nsrc/api/cart.ts:2: export { total };",
         "2 matching lines in 1 file.\n2 src/api/cart.ts",
       ]),
     );

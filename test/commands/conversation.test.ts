@@ -204,6 +204,19 @@ describe("approvals", () => {
     ]);
   });
 
+  it("show an issue's draft and open it after one press, which never covers the next", async () => {
+    model.script = usingTools(call("create_issue", { title: "Coupons are ignored", body: "See the log." }));
+    const before = comments();
+    const thread = await startThread(world, "create an issue from this thread");
+    const { text, buttons } = await thread.withButton("Allow once");
+    expect(text).toMatch(/open an issue in `acme\/shop`[^]*Coupons are ignored[^]*See the log\.[^]*duplicates/);
+    expect(JSON.stringify(buttons)).not.toContain("Always");
+    expect(comments()).toBe(before);
+    await world.untilEnded(() => thread.press("Allow once"));
+    expect(comments()).toBe(before + 1);
+    expect(thread.texts()).toEqual([expect.stringContaining("Opened acme/shop#")]);
+  });
+
   it.each([
     ["Deny", (thread) => thread.press("Deny")],
     ["silence", () => undefined],

@@ -110,7 +110,7 @@ function scriptedAgent(model) {
 }
 
 /** A key-value store for one run at a time: it has no expiry and no locks. Values are stored as JSON, as in Redis. */
-function memoryStore() {
+export function memoryStore() {
   const values = new Map<string, string>();
   const kv = {
     get: async ({ key }) => (values.has(key) ? JSON.parse(values.get(key)) : undefined),

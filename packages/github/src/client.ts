@@ -1,16 +1,27 @@
 import { formatRef, type Audit, type GitHub } from "@jumpseat/core";
+import { readChecks } from "./reads/checks.ts";
+import { listCommits, listReleases } from "./reads/history.ts";
+import { createIssueWrite } from "./writes/new-issue.ts";
 import { addCommentWrite, addReviewWrite, deleteCommentWrite } from "./writes/comments.ts";
 import { readFile, readHead } from "./reads/contents.ts";
 import { readDiscussion, readIssue, readPatches } from "./reads/discussion.ts";
 import { explainFailure, statusOf } from "./api/failures.ts";
 import { RepoAccessGuard } from "./access/repo-access-guard.ts";
 import type { GitHubIdentity } from "./access/identity.ts";
-import { closeIssueWrite, addLabelsWrite, reopenIssueWrite, removeLabelWrite } from "./writes/issues.ts";
-import { listIssues, listLabels, listOwnRepos } from "./reads/lists.ts";
+import {
+  closeIssueWrite,
+  addLabelsWrite,
+  reopenIssueWrite,
+  removeLabelWrite,
+  retitleWrite,
+  assignWrite,
+  unassignWrite,
+} from "./writes/issues.ts";
+import { listIssues, listLabels, listOwnRepos, readLogin } from "./reads/lists.ts";
 import { openPullRequestWrite } from "./writes/pull-requests.ts";
 import { RestClient } from "./api/rest.ts";
-import { searchIssues } from "./reads/search.ts";
-import { assertMayWrite, writeOnce, type GitHubWrite } from "./writes/write.ts";
+import { searchCode, searchIssues } from "./reads/search.ts";
+import { assertMayWrite, writeOnce, pushToken, type GitHubWrite } from "./writes/write.ts";
 
 type GuardedCall<T> = (rest: RestClient, guard: RepoAccessGuard) => Promise<T>;
 
@@ -76,12 +87,31 @@ export function connectGitHub(
     },
     patches: (ref) => read(ref.repo, formatRef(ref), (rest) => readPatches(rest, ref)),
     search: (repo, query) => read(repo, repo, (rest) => searchIssues(rest, repo, query)),
+    async login() {
+      const identity = await currentIdentity();
+      return identity.personal ? callAs(identity, "", "your account", readLogin) : undefined;
+    },
+    checks: (ref) => read(ref.repo, `Pull request ${formatRef(ref)}`, (rest) => readChecks(rest, ref)),
+    searchCode: (repo, query) => read(repo, repo, (rest) => searchCode(rest, repo, query)),
+    commits: (repo, query) =>
+      read(repo, repo, async (rest, guard) =>
+        listCommits(rest, repo, { ...query, ref: query.ref ?? (await guard.repo(repo)).defaultBranch }),
+      ),
+    releases: (repo) => read(repo, repo, (rest) => listReleases(rest, repo)),
+    async assertMayWrite(repo) {
+      // The same check as before a push: the requester may write, and there is a token to write with.
+      await pushToken(await currentIdentity(), repo, audit);
+    },
+    createIssue: (draft, key) => write(createIssueWrite(draft, key)),
     comment: (ref, body, key) => write(addCommentWrite(ref, body, key)),
     deleteComment: (ref, key) => change(deleteCommentWrite(ref, key)),
     addLabels: (ref, labels) => change(addLabelsWrite(ref, labels)),
     removeLabel: (ref, label) => change(removeLabelWrite(ref, label)),
     close: (ref, reason) => change(closeIssueWrite(ref, reason)),
     reopen: (ref) => change(reopenIssueWrite(ref)),
+    retitle: (ref, title) => change(retitleWrite(ref, title)),
+    assign: (ref, login) => change(assignWrite(ref, login)),
+    unassign: (ref, login) => change(unassignWrite(ref, login)),
     openPullRequest: (proposal) => write(openPullRequestWrite(proposal)),
     review: (ref, review, key) => write(addReviewWrite(ref, review, key)),
   };

@@ -24,6 +24,7 @@ export interface Issue extends Ref, GitHubPost {
   title: string;
   state: "open" | "draft" | "closed" | "merged";
   labels: string[];
+  assignees?: string[];
   updatedAt: string;
   closedAt?: string;
   commentCount: number;
@@ -85,6 +86,67 @@ export interface PullRequestDraft {
   body: string;
 }
 
+export interface IssueDraft {
+  repo: string;
+  title: string;
+  body: string;
+  labels: string[];
+}
+
+/** A check run or a commit status. */
+export interface Check {
+  name: string;
+  outcome: "failed" | "pending" | "passed" | "skipped";
+  /** GitHub's own word for it, such as `timed_out`. */
+  state: string;
+  url?: string;
+  summary?: string;
+  annotations?: string[];
+  /** For a failed Actions job: the part of its log that shows the failure. */
+  log?: string;
+}
+
+export interface CheckReport {
+  commit: string;
+  checks: Check[];
+  /** A sentence for each thing that could not be read. Unless this is empty, the report is incomplete. */
+  gaps: string[];
+}
+
+export interface CodeMatches {
+  files: { path: string; fragments: string[] }[];
+  /** Other files may match too. */
+  partial: boolean;
+}
+
+export interface Commit {
+  sha: string;
+  author: string;
+  date: string;
+  message: string;
+}
+
+export interface CommitQuery {
+  /** A branch, tag or commit. The default branch if absent. */
+  ref?: string;
+  /** Only the commits that this branch, tag or commit lacks, oldest first. The filters below do not apply then. */
+  base?: string;
+  path?: string;
+  author?: string;
+  since?: string;
+  until?: string;
+  page: number;
+}
+
+export interface Release {
+  tag: string;
+  name: string;
+  url: string;
+  publishedAt: string;
+  prerelease: boolean;
+  notes: string;
+}
+
 /** GitHub, with the requester's permissions. No method returns data from a repository that they may not read. */
 export interface GitHub {
   repo: (name: string) => Promise<Repo>;
@@ -103,15 +165,38 @@ export interface GitHub {
   search: (repo: string, query: string) => Promise<Issue[]>;
   /** A pull request's changed files with their patches, up to GitHub's 3,000. */
   patches: (ref: Ref) => Promise<Patch[]>;
+  /** The requester's GitHub login. Undefined unless they are signed in. */
+  login: () => Promise<string | undefined>;
+  /** The check runs and commit statuses of a pull request's head, with details of the first failures. */
+  checks: (ref: Ref) => Promise<CheckReport>;
+  /** The top 20 matching files of the default branch, limited to this repository even if `query` names another. */
+  searchCode: (repo: string, query: string) => Promise<CodeMatches>;
+  /** One page of 50, newest first unless the query has a `base`. */
+  commits: (repo: string, query: CommitQuery) => Promise<{ commits: Commit[]; hasMore: boolean }>;
+  /** The published ones among the latest 100 releases, the most recently published first. */
+  releases: (repo: string) => Promise<Release[]>;
+  /**
+   * Throws what a write to `repo` would throw if Jumpseat does not let the requester write there, so that nobody is
+   * asked to approve it in vain. GitHub may still refuse the write itself.
+   */
+  assertMayWrite: (repo: string) => Promise<void>;
+  /**
+   * Opens an issue and returns it as GitHub stored it, which may be without the labels. Idempotent: a second call with
+   * the same `key` writes nothing.
+   */
+  createIssue: (draft: IssueDraft, key: string) => Promise<Issue>;
   /** Posts a comment and returns its URL. Idempotent: a second call with the same `key` writes nothing. */
   comment: (ref: Ref, body: string, key: string) => Promise<string>;
   /** Deletes the comment that was made with `key`, if it is there. */
   deleteComment: (ref: Ref, key: string) => Promise<void>;
-  // The next four are idempotent: they write nothing if the issue is already in the requested state.
+  // The next seven are idempotent: they write nothing if the issue is already in the requested state.
   addLabels: (ref: Ref, labels: string[]) => Promise<void>;
   removeLabel: (ref: Ref, label: string) => Promise<void>;
   close: (ref: Ref, reason: CloseReason) => Promise<void>;
   reopen: (ref: Ref) => Promise<void>;
+  retitle: (ref: Ref, title: string) => Promise<void>;
+  assign: (ref: Ref, login: string) => Promise<void>;
+  unassign: (ref: Ref, login: string) => Promise<void>;
   /** Opens a draft pull request from `head`. If one exists already, updates its body and returns it. */
   openPullRequest: (draft: PullRequestDraft) => Promise<Pick<Issue, "number" | "url" | "state">>;
   /** Posts a comment-only review and returns its URL. Idempotent: a second call with the same `key` writes nothing. */

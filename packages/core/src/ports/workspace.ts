@@ -11,6 +11,8 @@ export interface Files {
   read: (path: string, limit: number) => Promise<{ bytes: Uint8Array; size: number }>;
   /** Counts the lines that match a regular expression, by file. Files with no match are left out. */
   count: (pattern: string) => Promise<Map<string, number>>;
+  /** The lines of one file that match a regular expression. Undefined if the file is too large to show them. */
+  matchingLines: (pattern: string, path: string) => Promise<{ number: number; text: string }[] | undefined>;
 }
 
 export interface Checkout extends Files {

@@ -15,6 +15,9 @@ export class FakeGitHubApp {
     contents: "write",
     issues: "write",
     pull_requests: "write",
+    checks: "read",
+    statuses: "read",
+    actions: "read",
   };
   #key?: string;
   readonly #installed: string[] = [];

@@ -97,6 +97,13 @@ export class GitHost {
     return names.split("\0").flatMap((filename) => (filename ? [{ filename }] : []));
   }
 
+  /** The lines that a git command prints, or undefined if it fails or the repository has no git directory. */
+  lines(repo: FakeRepo, args: string[]): string[] | undefined {
+    const env = { ...ENV, GIT_DIR: this.#gitDirs.get(repo) ?? devNull };
+    const { status, stdout } = spawnSync("git", args, { env, encoding: "utf8" });
+    return status === 0 ? stdout.split("\n").filter(Boolean) : undefined;
+  }
+
   file(repo: FakeRepo, commit: string, path: string): Buffer | undefined {
     const env = { ...ENV, GIT_DIR: this.#gitDirs.get(repo) ?? devNull };
     const { status, stdout } = spawnSync("git", ["cat-file", "blob", `${commit}:${path}`], { env });

@@ -1,6 +1,9 @@
 import { serve } from "../http.ts";
 import type { HttpCall, HttpReply, FakeServer } from "../http.ts";
 import { FakeGitHubApp } from "./app.ts";
+import { checks } from "./checks.ts";
+import { history } from "./history.ts";
+import { issueWrites } from "./issue-writes.ts";
 import { botComments } from "./comments.ts";
 import type { BotComment } from "./comments.ts";
 import { GitHost, gitToken, isGitCall } from "./git.ts";
@@ -10,7 +13,7 @@ import { addRawIssue } from "./raw.ts";
 import { reads } from "./reads.ts";
 import { API_ROOT, notFound, errorReply } from "./route.ts";
 import type { GitHubRoute } from "./route.ts";
-import { search } from "./search.ts";
+import { codeSearch, search } from "./search.ts";
 import { FakeDeviceFlow } from "./sign-in.ts";
 import { triage } from "./triage.ts";
 import { commented, deliver, WEBHOOK_SECRET } from "./webhooks.ts";
@@ -21,7 +24,18 @@ import { writes } from "./writes.ts";
 
 export type { NewComment, NewIssue } from "./state.ts";
 
-const ROUTES: GitHubRoute[] = [...reads, ...writes, ...triage, ...pulls, ...pullWrites, search];
+const ROUTES: GitHubRoute[] = [
+  ...reads,
+  ...writes,
+  ...triage,
+  ...pulls,
+  ...pullWrites,
+  ...issueWrites,
+  ...checks,
+  ...history,
+  search,
+  codeSearch,
+];
 
 const RATE_LIMIT_RESET_SECONDS = 20 * 60;
 

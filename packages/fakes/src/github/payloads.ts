@@ -50,6 +50,12 @@ export function issueJson(site: GitHubUrls, repo: FakeRepo, issue: FakeIssue): o
   };
 }
 
+/** The commit at a pull request's head, which is made up if its branch is not in git. */
+export function headOf(repo: FakeRepo, pull: FakeIssue, tipOf: (branch: string) => string): string {
+  const branch = pull.head ?? `change-${pull.number}`;
+  return tipOf(branch) || sha(`${repo.id}:${branch}`);
+}
+
 export function pullJson(
   site: GitHubUrls,
   repo: FakeRepo,
@@ -116,8 +122,8 @@ function sharedJson(site: GitHubUrls, repo: FakeRepo, issue: FakeIssue): object 
     user: userJson(site, issue.user),
     author_association: issue.association,
     labels: issue.labels.map((name) => ({ id: idOf(name), name, color: "ededed", default: false, description: null })),
-    assignee: null,
-    assignees: [],
+    assignee: userJson(site, issue.assignees?.[0] ?? null),
+    assignees: (issue.assignees ?? []).map((login) => userJson(site, login)),
     milestone: null,
     comments: issue.comments.length,
     comments_url: `${site.api}/repos/${repo.name}/issues/${issue.number}/comments`,

@@ -22,12 +22,23 @@ export interface FakeChangedFile {
   patch?: string;
 }
 
+export interface FakeCheck {
+  name: string;
+  /** Null while it runs. */
+  conclusion: string | null;
+  summary?: string;
+  annotations?: { path: string; line: number; message: string }[];
+  /** Present on an Actions job only. Null once the log has expired. */
+  log?: string | null;
+}
+
 export interface FakeIssue {
   id: number;
   number: number;
   title: string;
   body: string | null;
   labels: string[];
+  assignees?: string[];
   state: "open" | "closed";
   user: string | null;
   association: string;
@@ -39,6 +50,9 @@ export interface FakeIssue {
   /** A pull request's branches: `change-<number>` and `main` unless given. */
   head?: string;
   base?: string;
+  /** The check runs and commit statuses of a pull request's head. */
+  checks?: FakeCheck[];
+  statuses?: { context: string; state: string; description?: string }[];
   reviews?: { id: number; user: string; body: string }[];
   draft: boolean;
   merged: boolean;
@@ -63,6 +77,10 @@ export interface FakeRepo {
   labels?: string[];
   /** False to simulate a GitHub plan without draft pull requests. */
   drafts?: boolean;
+  /** Newest first. One without `publishedAt` is a draft. */
+  releases?: { tag: string; body?: string; publishedAt?: string; prerelease?: boolean }[];
+  /** The permissions that no token has here. */
+  withheld?: ("checks" | "statuses" | "actions")[];
   hasIssues: boolean;
   issues: Map<number, FakeIssue>;
   /** Deleted and transferred issues, by their former number. */
@@ -80,7 +98,12 @@ interface RecordedWrite {
 }
 
 export type NewRepo = Pick<FakeRepo, "name"> &
-  Partial<Pick<FakeRepo, "private" | "readers" | "defaultBranch" | "kilobytes" | "writers" | "labels" | "drafts">>;
+  Partial<
+    Pick<
+      FakeRepo,
+      "private" | "readers" | "defaultBranch" | "kilobytes" | "writers" | "labels" | "drafts" | "releases" | "withheld"
+    >
+  >;
 export type NewComment = Pick<FakeComment, "user" | "body"> & Partial<Pick<FakeComment, "createdAt" | "association">>;
 export type IssueChanges = Partial<Omit<FakeIssue, "id" | "number" | "comments" | "raw">>;
 export type NewIssue = IssueChanges & Pick<FakeIssue, "number" | "title"> & { comments?: NewComment[] };
@@ -132,6 +155,8 @@ export class GitHubState {
       kilobytes: settings.kilobytes,
       labels: settings.labels,
       drafts: settings.drafts,
+      releases: settings.releases,
+      withheld: settings.withheld,
       hasIssues: true,
       issues: new Map(),
       removedIssues: new Map(),
@@ -155,6 +180,9 @@ export class GitHubState {
       createdAt,
       updatedAt: input.updatedAt ?? comments.at(-1)?.createdAt ?? createdAt,
       comments,
+      assignees: input.assignees,
+      checks: input.checks,
+      statuses: input.statuses,
       files: input.files,
       head: input.head,
       base: input.base,

@@ -7,20 +7,22 @@ import { writeRoute } from "./writes.ts";
 
 const INVALID = errorReply(422, "Validation Failed");
 
-const stateSchema = z.object({
-  state: z.enum(["open", "closed"]),
+const editSchema = z.object({
+  title: z.string().min(1).max(256).optional(),
+  state: z.enum(["open", "closed"]).optional(),
   state_reason: z.enum(["completed", "not_planned", "duplicate", "reopened"]).nullish(),
 });
 
-/** Labels, closing and reopening. Like GitHub, it creates any label that is added and does not exist. */
+/** Labels, titles, closing and reopening. Like GitHub, it creates any label that is added and does not exist. */
 export const triage: GitHubRoute[] = [
   repoRoute("GET", "/labels", (context, repo) => {
     const names = new Set([...(repo.labels ?? []), ...[...repo.issues.values()].flatMap(({ labels }) => labels)]);
     return paged(context, [...names], (name) => ({ name, description: null }));
   }),
-  changeRoute("PATCH", "", (_issue, json) => {
-    const state = stateSchema.safeParse(json).data?.state;
-    return state ? { changes: { state } } : INVALID;
+  changeRoute("PATCH", "", (issue, json) => {
+    const { data } = editSchema.safeParse(json);
+    if (!data || (issue.merged && data.state === "open")) return INVALID;
+    return { changes: { state: data.state ?? issue.state, title: data.title ?? issue.title } };
   }),
   changeRoute("POST", "/labels", ({ labels }, json) => {
     const added = z.object({ labels: z.array(z.string().min(1)).min(1) }).safeParse(json).data?.labels;

@@ -49,16 +49,17 @@ function commentRoute(
   });
 }
 
-/** A route that requires write access to the repository. Each successful call is recorded in `state.writes`. */
+/** A route that writes, and by default requires push access. Each successful call is recorded in `state.writes`. */
 export function writeRoute(
   method: string,
   below: string,
   handle: (context: GitHubRouteContext, repo: FakeRepo, login: string, json: unknown) => HttpReply,
+  { needsPush = true } = {},
 ): GitHubRoute {
   return repoRoute(method, below, (context, repo) => {
     const { call, state, user, params } = context;
     if (!user) return errorReply(401, "Requires authentication");
-    if (!canWrite(repo, user.login)) {
+    if (needsPush && !canWrite(repo, user.login)) {
       return errorReply(403, "Resource not accessible by integration");
     }
     const json: unknown = JSON.parse(String(call.body) || "null");

@@ -3,6 +3,7 @@ import { Octokit } from "@octokit/core";
 import { RequestError } from "@octokit/request-error";
 import pRetry from "p-retry";
 import { z } from "zod";
+import { downloadTail } from "./download.ts";
 import { statusOf } from "./failures.ts";
 
 export const TIMEOUT_MS = 10_000;
@@ -41,13 +42,13 @@ export class RestClient {
     this.#octokit = new Octokit({ baseUrl: apiUrl, auth: token, userAgent: "jumpseat" });
   }
 
-  async get<T>(path: string, schema: z.ZodType<T>): Promise<T> {
-    return (await this.page(path, schema)).data;
+  async get<T>(path: string, schema: z.ZodType<T>, accept?: string): Promise<T> {
+    return (await this.page(path, schema, accept)).data;
   }
 
   /** Reads one page. Reads are safe to repeat, so this retries after a server error or a timeout. */
-  async page<T>(path: string, schema: z.ZodType<T>): Promise<RestPage<T>> {
-    const { data, link, scopes } = await pRetry(() => this.#call("GET", path), {
+  async page<T>(path: string, schema: z.ZodType<T>, accept?: string): Promise<RestPage<T>> {
+    const { data, link, scopes } = await pRetry(() => this.#call("GET", path, { accept }), {
       retries: 2,
       minTimeout: 250,
       signal: this.signal,
@@ -76,29 +77,54 @@ export class RestClient {
     body: object,
     schema: z.ZodType<T>,
   ): Promise<T> {
-    return schema.parse((await this.#call(method, path, body)).data);
+    return schema.parse((await this.#call(method, path, { body })).data);
   }
 
-  async #call(method: string, path: string, body?: object): Promise<{ data: unknown; link: string; scopes?: string }> {
-    const call = new AbortController();
-    const unlinkAbort = linkAbort(call, this.signal);
-    const timeoutError = (): Error =>
-      new RequestError("No answer", 504, { request: { method: "GET", url: path, headers: {} } });
-    const timer = setTimeout(() => call.abort(timeoutError()), TIMEOUT_MS);
-    try {
+  /**
+   * Reads the last `limit` bytes of a text file that the API serves by redirecting to a signed URL. That URL is on
+   * another host, so it is fetched without the token.
+   */
+  download(path: string, limit: number): Promise<string> {
+    return this.#withTimeout(path, async (signal) => {
+      const { headers } = await this.#octokit.request({
+        method: "GET",
+        url: path,
+        request: { signal, redirect: "manual" },
+      });
+      if (!headers.location) throw new JumpseatError("settings", NOT_THE_API);
+      return downloadTail(headers.location, limit, signal);
+    });
+  }
+
+  #call(
+    method: string,
+    path: string,
+    { body, accept }: { body?: object; accept?: string },
+  ): Promise<{ data: unknown; link: string; scopes?: string }> {
+    return this.#withTimeout(path, async (signal) => {
       const response = await this.#octokit.request({
         method,
         url: path,
         ...(body && { data: body }),
-        request: { signal: call.signal, redirect: "manual" },
+        ...(accept && { headers: { accept } }),
+        request: { signal, redirect: "manual" },
       });
       const { location, link = "" } = response.headers;
       if (response.status >= 300 && location?.startsWith(`${this.apiUrl}/`)) throw new RedirectError(location);
       if (response.status === 204) return { data: undefined, link };
       // Octokit reports a truncated body as an empty one.
-      if (response.status < 300 && response.data === "") throw timeoutError();
+      if (response.status < 300 && response.data === "") throw timeoutError(path);
       if (response.status >= 300 || typeof response.data === "string") throw new JumpseatError("settings", NOT_THE_API);
-      return { data: response.data, link, scopes: response.headers["x-oauth-scopes"] };
+      return { data: response.data as unknown, link, scopes: response.headers["x-oauth-scopes"] };
+    });
+  }
+
+  async #withTimeout<T>(path: string, work: (signal: AbortSignal) => Promise<T>): Promise<T> {
+    const call = new AbortController();
+    const unlinkAbort = linkAbort(call, this.signal);
+    const timer = setTimeout(() => call.abort(timeoutError(path)), TIMEOUT_MS);
+    try {
+      return await work(call.signal);
     } catch (error) {
       throw call.signal.aborted ? call.signal.reason : error;
     } finally {
@@ -106,4 +132,8 @@ export class RestClient {
       unlinkAbort();
     }
   }
+}
+
+function timeoutError(path: string): Error {
+  return new RequestError("No answer", 504, { request: { method: "GET", url: path, headers: {} } });
 }

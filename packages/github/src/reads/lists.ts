@@ -27,3 +27,7 @@ export async function listLabels(rest: RestClient, repo: string): Promise<Label[
   );
   return labels.map(({ name, description }) => ({ name, description: description ?? undefined }));
 }
+
+export async function readLogin(rest: RestClient): Promise<string> {
+  return (await rest.get("/user", z.object({ login: z.string() }))).login;
+}

@@ -2,7 +2,7 @@ import { diagnostic, messageOf, type Diagnostic } from "@jumpseat/core";
 import { createAppAuth } from "@octokit/auth-app";
 import { z } from "zod";
 import { statusOf } from "../api/failures.ts";
-import { PERMISSIONS } from "./manifest.ts";
+import { CI_PERMISSIONS, PERMISSIONS } from "./manifest.ts";
 import { RestClient } from "../api/rest.ts";
 import { OAuthClient, type OAuthSettings } from "../sign-in/oauth.ts";
 
@@ -42,6 +42,13 @@ export async function checkApp(apiUrl: string, appId: string, privateKey: string
     }
     if (repo && !(await canRead(rest, `/repos/${repo}/installation`)))
       return diagnostic.warning(`The App of GITHUB_APP_ID is not installed on ${repo}. Install it, under Install App.`);
+    const forCi = Object.keys(CI_PERMISSIONS).filter((name) => !(name in app.permissions));
+    if (forCi.length > 0) {
+      const names = forCi.map((name) => `${name}: read`).join(", ");
+      return diagnostic.warning(
+        `The App of GITHUB_APP_ID lacks ${names}, so it may not see why CI failed. Add them under Permissions & events.`,
+      );
+    }
     return diagnostic.good(app.slug);
   } catch (error) {
     return diagnoseFailure(

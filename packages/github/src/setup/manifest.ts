@@ -1,6 +1,9 @@
 /** Summaries need only read access. Comments, triage and fleets need write access. */
 export const PERMISSIONS = { metadata: "read", contents: "write", issues: "write", pull_requests: "write" };
 
+/** Needed only to say why CI failed. An App or a token without them can do everything else. */
+export const CI_PERMISSIONS = { checks: "read", statuses: "read", actions: "read" };
+
 const EVENTS = ["issues", "issue_comment", "pull_request"];
 /** GitHub requires a homepage URL for every App, but never requests it. */
 const PLACEHOLDER_HOMEPAGE = "https://github.com";
@@ -23,7 +26,7 @@ export function githubManifest(publicUrl?: string): GitHubAppManifest {
     name: "Jumpseat",
     url: publicUrl ?? PLACEHOLDER_HOMEPAGE,
     public: false,
-    default_permissions: { ...PERMISSIONS, members: "read" },
+    default_permissions: { ...PERMISSIONS, ...CI_PERMISSIONS, members: "read" },
     ...(publicUrl && { hook_attributes: { url: `${publicUrl}/webhooks/github` }, default_events: EVENTS }),
   };
 }
@@ -51,6 +54,9 @@ export function newAppUrl(serverUrl: string, publicUrl?: string): string {
 
 /** Returns the URL of GitHub's form for creating a fine-grained token, prefilled for the given use. */
 export function newTokenUrl(serverUrl: string, use: "service" | "copilot"): string {
-  const fields = use === "service" ? { name: "Jumpseat", ...PERMISSIONS } : { name: "Jumpseat Copilot" };
+  // A fine-grained token cannot be given the Checks permission.
+  const { statuses, actions } = CI_PERMISSIONS;
+  const fields =
+    use === "service" ? { name: "Jumpseat", ...PERMISSIONS, statuses, actions } : { name: "Jumpseat Copilot" };
   return `${serverUrl}/settings/personal-access-tokens/new?${new URLSearchParams(fields).toString()}`;
 }

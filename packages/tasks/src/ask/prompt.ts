@@ -35,7 +35,7 @@ With run_command you can run these commands for the person, at most ${MAX_COMMAN
 
 ${commandTable(ports)}
 
-A command posts its own answer, so add only what is new. Never say that something is done unless a tool has said so. For several items ("review my open PRs"), find them first, here with search_issues and \`is:pr is:open author:<login>\`, then run the command for each and name any that you left out. Asked what you can do, answer from this list and your tools with a few example sentences, and mention \`help\`.
+A command posts its own answer, so add only what is new. Never say that something is done unless a tool has said so. For several items ("review my open PRs"), find them first, here with search_issues and \`is:pr is:open author:@me\`, then run the command for each and name any that you left out. Asked what you can do, answer from this list and your tools with a few example sentences, and mention \`help\`.
 
 ${canApprove(request) ? ACTING : NOT_ACTING}
 

@@ -26,7 +26,10 @@ export interface SimilarSearchResult {
  * Finds the issues most similar to `issue` in its repository, best first. It first builds or updates the index, and
  * reports slow indexing as a step of the run.
  */
-export async function searchSimilar(context: SimilarityDeps, issue: Issue): Promise<SimilarSearchResult> {
+export async function searchSimilar(
+  context: SimilarityDeps,
+  issue: Pick<Issue, "repo"> & Parameters<typeof digestOf>[0],
+): Promise<SimilarSearchResult> {
   const { ranking, incompleteBecause } = await new IndexRefresh(context, issue.repo).run();
   for (const { number } of (await context.kv.get(removedIssuesKey(issue.repo))) ?? []) ranking.remove(number);
   const matches = ranking

@@ -9,6 +9,7 @@ function filesOf(contents) {
       const bytes = Buffer.from(contents[path]);
       return { bytes: bytes.subarray(0, limit), size: bytes.length };
     },
+    matchingLines: async (_, path) => [...contents[path]].map((text, at) => ({ number: at + 1, text })),
     count: async () => new Map(Object.entries(contents).map(([path, text]) => [path, text.length])),
   };
 }
@@ -105,4 +106,11 @@ it("counts the total in the chosen files, and shows the top 20", async () => {
   const lines = (await call("count_usage", { pattern: "x", file_pattern: "*.ts" }, contents)).split("\n");
   expect(lines.slice(0, 2)).toEqual(["325 matching lines in 25 files.", "25 25.ts"]);
   expect(lines.slice(20)).toEqual(["6 6.ts", "[5 more files not shown.]"]);
+});
+
+it("gives matching lines with their numbers, and says how many it leaves out", async () => {
+  const contents = { "a.ts": "x".repeat(25), "b.ts": "y", "c.md": "z" };
+  const lines = (await call("search_files", { pattern: ".", file_pattern: "*.ts" }, contents)).split("\n");
+  expect(lines.slice(0, 2)).toEqual(["26 matching lines in 2 files.", "a.ts:1: x"]);
+  expect(lines.slice(20)).toEqual(["a.ts:20: x", "b.ts:1: y", "[5 lines not shown. Narrow the pattern or the files.]"]);
 });

@@ -2,12 +2,14 @@ import { count, JumpseatError, tool, type Files, type Tool } from "@jumpseat/cor
 import { z } from "zod";
 import { filterByGlob, formatFileTree } from "./file-lists.ts";
 import { showFile } from "./file-text.ts";
+import { MAX_LINES, showMatches } from "./matching-lines.ts";
 
 const MAX_FOUND = 50;
 const MAX_COUNTED = 20;
 const DEFAULT_DEPTH = 2;
 
 const GLOB = "A glob, such as `*.ts` or `src/**/*.test.*`. Without a slash it matches a file's name at any depth.";
+const REGEX = "A Perl-style regular expression. Start it with `(?i)` to ignore case.";
 const pattern = z.string().max(500);
 const line = z.number().int().min(1);
 
@@ -66,10 +68,24 @@ export function fileTools(files: () => Promise<Files>): Tool[] {
       },
     }),
     tool({
+      name: "search_files",
+      description: `Find the lines that match a regular expression, with their numbers. Gives ${MAX_LINES} at most.`,
+      parameters: z.object({
+        pattern: pattern.min(1).describe(REGEX),
+        file_pattern: pattern.optional().describe(`Searches only these files. ${GLOB}`),
+      }),
+      label: ({ pattern }) => `Searching for ${pattern}`,
+      async run({ pattern, file_pattern }) {
+        const source = await open();
+        const [matches, all] = await Promise.all([showMatches(source, pattern, file_pattern), source.list()]);
+        return joinLines(matches, skippedFoldersNotice(all));
+      },
+    }),
+    tool({
       name: "count_usage",
       description: `Count the lines that match a regular expression. Gives the total and the top ${MAX_COUNTED} files.`,
       parameters: z.object({
-        pattern: pattern.min(1).describe("A Perl-style regular expression. Start it with `(?i)` to ignore case."),
+        pattern: pattern.min(1).describe(REGEX),
         file_pattern: pattern.optional().describe(`Counts only in these files. ${GLOB}`),
       }),
       label: ({ pattern }) => `Counting ${pattern}`,

@@ -2,7 +2,7 @@ import { lstat, mkdir } from "node:fs/promises";
 import { join } from "node:path";
 import { linkAbort, JumpseatError, type Worktree } from "@jumpseat/core";
 import { Mutex } from "async-mutex";
-import { countLines } from "../files/count-lines.ts";
+import { countLines, matchingLines } from "../files/grep.ts";
 import { copyTree, linkTree, removeTree } from "../files/disk.ts";
 import {
   changesSince,
@@ -59,6 +59,7 @@ export async function makeWorktree(
     list: (directory = "") => exclusive(() => list(root, directory, baseline, signal)),
     read: (path, limit) => exclusive(() => readStart(root, splitSafePath(path), limit)),
     count: (pattern) => exclusive(() => count(root, pattern, baseline, signal)),
+    matchingLines: (pattern, path) => exclusive(() => matchingLines(root, splitSafePath(path), pattern, signal)),
     run: (command) => exclusive(() => sandbox.run(command, dirs, signal)),
     apply: (patch) => exclusive(() => apply(dirs, patch, signal)),
     changes: () => exclusive(() => changesSince(dirs, baseline, signal)),

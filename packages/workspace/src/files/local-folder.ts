@@ -1,7 +1,7 @@
 import { lstat, readdir, realpath } from "node:fs/promises";
 import { join, relative, resolve } from "node:path";
 import { clip, inlineCode, JumpseatError, type Files } from "@jumpseat/core";
-import { countLines } from "./count-lines.ts";
+import { countLines, matchingLines } from "./grep.ts";
 import { resolveWithoutLinks, splitSafePath, readStart } from "./paths.ts";
 import { PathFilter } from "./path-filter.ts";
 
@@ -41,6 +41,10 @@ export function folderFiles(folder: string, reserved: string[], signal: AbortSig
     async read(path, limit) {
       const names = splitSafePath(path);
       return readStart((await descend(names, "file")).root, names, limit);
+    },
+    async matchingLines(pattern, path) {
+      const names = splitSafePath(path);
+      return matchingLines((await descend(names, "file")).root, names, pattern, signal);
     },
     async count(pattern) {
       const paths = await list();

@@ -1,7 +1,7 @@
 import { mkdir, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import type { Files } from "@jumpseat/core";
-import { countLines } from "../files/count-lines.ts";
+import { countLines, matchingLines } from "../files/grep.ts";
 import { git } from "./git.ts";
 import type { FetchedBranch } from "./mirrors.ts";
 import { resolveWithoutLinks, splitSafePath, readStart } from "../files/paths.ts";
@@ -57,5 +57,6 @@ export function checkoutFiles(root: string, paths: string[], signal: AbortSignal
     },
     read: async (path, limit) => readStart(root, splitSafePath(path), limit),
     count: (pattern) => countLines(root, ["."], pattern, signal),
+    matchingLines: async (pattern, path) => matchingLines(root, splitSafePath(path), pattern, signal),
   };
 }

@@ -1,33 +1,17 @@
-import {
-  codeBlock,
-  count,
-  formatRef,
-  JumpseatError,
-  NO_REPO,
-  parseRepo,
-  sha256,
-  tool,
-  type Ref,
-  type TaskContext,
-  type Tool,
-} from "@jumpseat/core";
+import { codeBlock, count, formatRef, sha256, tool, type TaskContext, type Tool } from "@jumpseat/core";
 import { dataBlock, describeIssue, excerpt, paragraphs, takeWithinLimit } from "@jumpseat/toolkit";
 import { z } from "zod";
+import { refArguments, repoArgument, resolveMe, resolversFor } from "./arguments.ts";
 
-const repoArgument = z.string().optional().describe("owner/name. Leave it out for the current repository.");
-const refArguments = z.object({ number: z.int().positive(), repo: repoArgument });
+/** As many results as one search returns. */
+const FULL_PAGE = 20;
 
 /**
  * Agent tools for issues and pull requests, using the requester's GitHub permissions. Only `add_comment` writes, and it
  * needs approval. `current` is the repository to use when a call names none.
  */
 export function issueTools({ github, id }: Pick<TaskContext, "github" | "id">, current: string | undefined): Tool[] {
-  const repoOf = (typed: string | undefined): string => {
-    const name = typed ? parseRepo(typed) : current;
-    if (!name) throw new JumpseatError("usage", NO_REPO);
-    return name;
-  };
-  const refOf = ({ repo, number }: z.infer<typeof refArguments>): Ref => ({ repo: repoOf(repo), number });
+  const { repoOf, refOf } = resolversFor(current);
 
   return [
     tool({
@@ -40,13 +24,21 @@ export function issueTools({ github, id }: Pick<TaskContext, "github" | "id">, c
     tool({
       name: "search_issues",
       description:
-        "Searches a repository's issues and pull requests. Takes words, and qualifiers such as is:open or label:bug.",
+        "Searches a repository's issues and pull requests. Takes words, and qualifiers such as is:open or label:bug. " +
+        "@me is the person: their open pull requests are `is:pr is:open author:@me`, and those that wait for their " +
+        "review are `is:pr is:open review-requested:@me`.",
       parameters: z.object({ query: z.string().max(200), repo: repoArgument }),
       label: ({ query }) => `Searching issues for ${query}`,
       async run({ query, repo }) {
-        const found = await github.search(repoOf(repo), query);
-        const lines = found.map(({ number, kind, state, title }) => `#${number} (${state} ${kind}) ${title}`);
-        return dataBlock("search results", lines.join("\n") || "Nothing was found.");
+        const found = await github.search(repoOf(repo), await resolveMe(github, query));
+        const lines = found.map(
+          ({ number, kind, state, title, author }) => `#${number} (${state} ${kind}) ${title} (by ${author})`,
+        );
+        return paragraphs(
+          dataBlock("search results", lines.join("\n") || "Nothing was found."),
+          `Only ${repoOf(repo)} was searched.`,
+          found.length >= FULL_PAGE && `These are the first ${FULL_PAGE}; there may be more.`,
+        );
       },
     }),
     tool({

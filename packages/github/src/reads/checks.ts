@@ -1,0 +1,174 @@
+import { clip, count, JumpseatError, type Check, type CheckReport, type Ref } from "@jumpseat/core";
+import { z } from "zod";
+import { explainFailure, rateLimitWait, statusOf } from "../api/failures.ts";
+import type { RestClient } from "../api/rest.ts";
+import { readHead } from "./contents.ts";
+import { failureInLog } from "./job-log.ts";
+
+const PAGE_SIZE = 100;
+const MAX_PAGES = 3;
+const MAX_WORKFLOWS = 10;
+const MAX_DETAILED = 5;
+const MAX_ANNOTATIONS = 10;
+const MAX_LOG_BYTES = 2 * 1024 * 1024;
+
+const OUTCOMES: Partial<Record<string, Check["outcome"]>> = {
+  success: "passed",
+  neutral: "skipped",
+  skipped: "skipped",
+  pending: "pending",
+};
+
+/** A check run, or an Actions job, which has the id of its check run and no `output` or `app`. */
+const runSchema = z.object({
+  id: z.number(),
+  name: z.string(),
+  status: z.string(),
+  conclusion: z.string().nullish(),
+  html_url: z.string().nullish(),
+  output: z
+    .object({ title: z.string().nullish(), summary: z.string().nullish(), annotations_count: z.number() })
+    .optional(),
+  app: z.object({ slug: z.string().optional() }).nullish(),
+});
+type CheckRun = z.infer<typeof runSchema>;
+
+const statusSchema = z
+  .object({
+    context: z.string(),
+    state: z.string(),
+    description: z.string().nullish(),
+    target_url: z.string().nullish(),
+  })
+  .transform(({ context, state, description, target_url }): Check => ({
+    name: context,
+    state,
+    outcome: OUTCOMES[state] ?? "failed",
+    summary: description ?? undefined,
+    url: target_url ?? undefined,
+  }));
+
+const annotationSchema = z.object({
+  path: z.string(),
+  start_line: z.number(),
+  annotation_level: z.string().nullish(),
+  message: z.string().nullish(),
+});
+
+/** Reads the checks of a pull request's head. A part that cannot be read becomes a gap, and the rest is returned. */
+export async function readChecks(rest: RestClient, ref: Ref): Promise<CheckReport> {
+  const commit = await readHead(rest, ref);
+  const reader = new CheckReader(rest, ref.repo, commit);
+  const [runs, statuses] = await Promise.all([reader.runs(), reader.statuses()]);
+  return { commit, checks: [...runs, ...statuses], gaps: [...reader.gaps] };
+}
+
+class CheckReader {
+  readonly gaps = new Set<string>();
+
+  constructor(
+    private readonly rest: RestClient,
+    private readonly repo: string,
+    private readonly commit: string,
+  ) {}
+
+  async statuses(): Promise<Check[]> {
+    const statuses = this.#list(`commits/${this.commit}/status`, "statuses", statusSchema);
+    return (await this.#orGap("Commit statuses", "Commit statuses", statuses)) ?? [];
+  }
+
+  async runs(): Promise<Check[]> {
+    const checkRuns = this.#list(`commits/${this.commit}/check-runs`, "check_runs", runSchema);
+    const runs =
+      (await this.#orGap("Check runs", "Checks", checkRuns)) ??
+      (await this.#orGap("Actions jobs", "Actions", this.#jobs())) ??
+      [];
+    // One failing job of a matrix cancels the others, whose logs say nothing about the cause.
+    const failed = runs
+      .filter((run) => toCheck(run).outcome === "failed")
+      .sort((a, b) => Number(a.conclusion === "cancelled") - Number(b.conclusion === "cancelled"));
+    if (failed.length > MAX_DETAILED) {
+      this.gaps.add(`Logs and annotations were read for only ${MAX_DETAILED} of ${failed.length} failed checks.`);
+    }
+    const detailed = failed.slice(0, MAX_DETAILED);
+    const others = runs.filter((run) => !detailed.includes(run));
+    return [...(await Promise.all(detailed.map((run) => this.#withDetails(run)))), ...others.map(toCheck)];
+  }
+
+  /** The way to Actions' results for a token without the Checks permission, which no fine-grained token has. */
+  async #jobs(): Promise<CheckRun[]> {
+    const schema = z.object({ id: z.number(), workflow_id: z.number(), event: z.string() });
+    const all = await this.#list("actions/runs", "workflow_runs", schema, `&head_sha=${this.commit}`);
+    // The list is newest first, and a workflow's newest run for an event supersedes the others.
+    const latest = [...new Map(all.reverse().map((run) => [`${run.workflow_id} ${run.event}`, run.id])).values()];
+    if (latest.length > MAX_WORKFLOWS) this.gaps.add(`Only ${MAX_WORKFLOWS} of ${latest.length} workflows were read.`);
+    const jobs = latest.slice(0, MAX_WORKFLOWS).map((id) => this.#list(`actions/runs/${id}/jobs`, "jobs", runSchema));
+    return (await Promise.all(jobs)).flat().map((job) => ({ ...job, app: { slug: "github-actions" } }));
+  }
+
+  async #withDetails(run: CheckRun): Promise<Check> {
+    const isJob = run.app?.slug === "github-actions";
+    const logPath = `/repos/${this.repo}/actions/jobs/${run.id}/logs`;
+    const [annotations, log] = await Promise.all([
+      run.output?.annotations_count ? this.#orGap("Annotations", "Checks", this.#annotations(run)) : undefined,
+      isJob ? this.#orGap("A job's log", "Actions", this.rest.download(logPath, MAX_LOG_BYTES)) : undefined,
+    ]);
+    return { ...toCheck(run), annotations, log: log && failureInLog(log) };
+  }
+
+  async #annotations({ id, output }: CheckRun): Promise<string[]> {
+    const path = `/repos/${this.repo}/check-runs/${id}/annotations?per_page=${PAGE_SIZE}`;
+    const shown = (await this.rest.get(path, z.array(annotationSchema)))
+      .sort((a, b) => Number(b.annotation_level === "failure") - Number(a.annotation_level === "failure"))
+      .slice(0, MAX_ANNOTATIONS)
+      .map((each) =>
+        clip(`${each.path}:${each.start_line} ${each.annotation_level ?? "notice"}: ${each.message ?? ""}`, 400),
+      );
+    const more = (output?.annotations_count ?? 0) - shown.length;
+    return more > 0 ? [...shown, `[${count(more, "more annotation")} not shown]`] : shown;
+  }
+
+  /** Reads a list that comes wrapped in an object, under `field`, beside its `total_count`. */
+  async #list<T>(path: string, field: string, item: z.ZodType<T>, filter = ""): Promise<T[]> {
+    const items: T[] = [];
+    for (let page = 1; page <= MAX_PAGES; page++) {
+      const url = `/repos/${this.repo}/${path}?per_page=${PAGE_SIZE}&page=${page}${filter}`;
+      const found = await this.rest.get(url, z.looseObject({ total_count: z.number() }));
+      items.push(...z.array(item).parse(found[field]));
+      if (page * PAGE_SIZE >= found.total_count) return items;
+    }
+    this.gaps.add(`Only the first ${items.length} ${field.replace("_", " ")} were read.`);
+    return items;
+  }
+
+  async #orGap<T>(what: string, permission: string, reading: Promise<T>): Promise<T | undefined> {
+    try {
+      return await reading;
+    } catch (error) {
+      this.gaps.add(`${what} could not be read. ${this.#reason(error, permission)}`);
+      return undefined;
+    }
+  }
+
+  /** Rethrows what is no refusal or outage, and a 401, after which the client renews the token and starts again. */
+  #reason(error: unknown, permission: string): string {
+    const status = statusOf(error);
+    if (status === 403 && rateLimitWait(error) === undefined) {
+      return `The GitHub App or token needs the permission "${permission}: read".`;
+    }
+    if (status === 404 || status === 410) return "GitHub does not have it, or no longer does.";
+    const failure = explainFailure(error, this.repo, this.rest.anonymous);
+    if (status === 401 || !(failure instanceof JumpseatError)) throw error;
+    return failure.message;
+  }
+}
+
+function toCheck({ name, status, conclusion, html_url, output }: CheckRun): Check {
+  return {
+    name,
+    state: conclusion ?? status,
+    outcome: conclusion ? (OUTCOMES[conclusion] ?? "failed") : "pending",
+    url: html_url ?? undefined,
+    summary: [output?.title, output?.summary].filter(Boolean).join("\n"),
+  };
+}

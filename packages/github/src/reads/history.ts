@@ -1,0 +1,80 @@
+import { JumpseatError, type Commit, type CommitQuery, type Release } from "@jumpseat/core";
+import { z } from "zod";
+import { statusOf } from "../api/failures.ts";
+import type { RestClient } from "../api/rest.ts";
+
+const PAGE_SIZE = 50;
+const EMPTY_REPOSITORY = 409;
+
+const commitsSchema = z.array(
+  z
+    .object({
+      sha: z.string(),
+      author: z.object({ login: z.string().optional() }).nullish(),
+      commit: z.object({
+        message: z.string(),
+        author: z.object({ name: z.string().optional() }).nullish(),
+        committer: z.object({ date: z.string().optional() }).nullish(),
+      }),
+    })
+    .transform(({ sha, author, commit }): Commit => ({
+      sha,
+      author: author?.login ?? commit.author?.name ?? "unknown",
+      date: commit.committer?.date ?? "",
+      message: commit.message,
+    })),
+);
+
+const releaseSchema = z.object({
+  tag_name: z.string(),
+  name: z.string().nullish(),
+  html_url: z.string(),
+  body: z.string().nullish(),
+  draft: z.boolean(),
+  prerelease: z.boolean(),
+  published_at: z.string().nullish(),
+});
+
+export async function listCommits(
+  rest: RestClient,
+  repo: string,
+  { ref, base, page, ...filters }: CommitQuery & { ref: string },
+): Promise<{ commits: Commit[]; hasMore: boolean }> {
+  const revisions = base ? [base, ref] : [ref];
+  // `owner:branch` names a branch of a fork, which the requester may have no access to.
+  if (revisions.some((name) => name.includes(":") || name.includes(".."))) {
+    throw new JumpseatError("usage", `Name one branch, tag or commit of ${repo}, without \`:\` or \`..\`.`);
+  }
+  const query = new URLSearchParams({ per_page: String(PAGE_SIZE), page: String(page) });
+  try {
+    if (base) {
+      const path = `/repos/${repo}/compare/${revisions.map(encodeURIComponent).join("...")}?${String(query)}`;
+      const found = await rest.get(path, z.object({ total_commits: z.number(), commits: commitsSchema }));
+      return { commits: found.commits, hasMore: found.total_commits > page * PAGE_SIZE };
+    }
+    for (const [name, value] of Object.entries({ sha: ref, ...filters })) if (value) query.set(name, value);
+    const { data, lastPage } = await rest.page(`/repos/${repo}/commits?${String(query)}`, commitsSchema);
+    return { commits: data, hasMore: lastPage > page };
+  } catch (cause) {
+    if (statusOf(cause) === EMPTY_REPOSITORY) return { commits: [], hasMore: false };
+    if (statusOf(cause) !== 404) throw cause;
+    const message = `${revisions.join(" or ")} was not found in ${repo}. Check the branch, tag or commit.`;
+    throw new JumpseatError("not_found", message, { cause });
+  }
+}
+
+/** Drafts are left out: GitHub shows them to any token with push access, which the requester may not have. */
+export async function listReleases(rest: RestClient, repo: string): Promise<Release[]> {
+  const releases = await rest.get(`/repos/${repo}/releases?per_page=100`, z.array(releaseSchema));
+  return releases
+    .filter(({ draft }) => !draft)
+    .map((release) => ({
+      tag: release.tag_name,
+      name: release.name ?? "",
+      url: release.html_url,
+      publishedAt: release.published_at ?? "",
+      prerelease: release.prerelease,
+      notes: release.body ?? "",
+    }))
+    .sort((a, b) => b.publishedAt.localeCompare(a.publishedAt));
+}
