@@ -1,4 +1,3 @@
-export { describeThread } from "./context/describe-thread.ts";
 export * from "./context/find.ts";
 export { refsIn } from "./context/mentions.ts";
 export * from "./context/request-context.ts";

@@ -1,5 +1,5 @@
 import { count, escapeMarkdown, type Task } from "@jumpseat/core";
-import { defaultRepo, fileTools, footer } from "@jumpseat/toolkit";
+import { fileTools, findRepo, footer, likelyRepo, rememberRepo } from "@jumpseat/toolkit";
 import { analysisPrompt, SYSTEM } from "./prompt.ts";
 import { findSubject } from "./subject.ts";
 import { looksLikeTarget, parseTargets } from "./target.ts";
@@ -19,7 +19,9 @@ export const analyze: Task = {
   async run(context) {
     const { agent, emit } = context;
     emit({ type: "stoppable" });
-    const subject = await findSubject(context, await defaultRepo(context));
+    // If the text may name a repository itself, the thread's is only a fallback and is not worth a question.
+    const namesRepo = parseTargets(context.command.text).some(({ repo }) => repo);
+    const subject = await findSubject(context, await (namesRepo ? likelyRepo : findRepo)(context));
     const { repo, checkout, path, files } = subject;
     const { branch, commit } = checkout;
     const name = path ? `${repo.name}/${path}` : repo.name;
@@ -40,6 +42,7 @@ export const analyze: Task = {
       name: `${name.replace(/[^\w.]+/g, "-").slice(0, 100)}-analysis.md`,
       content: `# ${heading}\n\n[${escapeMarkdown(version)}](<${url}>)\n\n${text.trim()}\n`,
     });
+    await rememberRepo(context, repo.name);
     return { data: { repo: repo.name, branch, commit, path, files: files.length, report: text, model } };
   },
 };

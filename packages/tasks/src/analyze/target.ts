@@ -1,4 +1,4 @@
-import { clip, inlineCode, JumpseatError, parseRepo } from "@jumpseat/core";
+import { clip, inlineCode, JumpseatError, parseRepo, refersToContext } from "@jumpseat/core";
 import { pathSegments } from "@jumpseat/toolkit";
 
 /** One interpretation of the command's text. Without `repo`, it refers to the default repository. */
@@ -26,6 +26,7 @@ export function looksLikeTarget(text: string): boolean {
 
 /** Returns the possible interpretations of the text, most likely first. */
 export function parseTargets(text: string): AnalysisTarget[] {
+  if (refersToContext(text)) return [{ path: "" }];
   const [first = "", second = "", ...more] = wordsIn(text);
   const repo = parseRepo(first);
   const [, host, address = ""] = LINK.exec(first) ?? [];

@@ -2,6 +2,7 @@ import {
   formatRef,
   looksLikeRefs,
   parseOneRef,
+  refersToContext,
   sha256,
   type Button,
   type LooseRef,
@@ -9,7 +10,8 @@ import {
   type TaskContext,
   type TaskResult,
 } from "@jumpseat/core";
-import { footer, paragraphs, rememberSubjects, resolveIssueRef } from "@jumpseat/toolkit";
+import { footer, paragraphs, rememberSubjects } from "@jumpseat/toolkit";
+import { askWhatIsMeant, resolveIssueArgument } from "../shared/issue-argument.ts";
 import { titleOf } from "../shared/issue-preview.ts";
 import { readChange } from "./change.ts";
 import { isPartial, reportText, reviewOf, shortSha, unreadFileList } from "./format.ts";
@@ -28,12 +30,14 @@ export const review: Task<ReviewReport> = {
   takesSubject: true,
   sharedButtons: true,
   takes: looksLikeRefs,
-  check: readRef,
+  check: (text) => refersToContext(text) || readRef(text),
 
   async run(context) {
-    const { emit, github, command, request } = context;
+    const { emit, github, request } = context;
+    const ref = await resolveIssueArgument(context, readRef);
+    if (!ref) return askWhatIsMeant(context, "Which pull request should I review? Name it, as in `review #123`.");
     emit({ type: "stoppable" });
-    const change = await readChange(github, await resolveIssueRef(context, readRef(command.text)));
+    const change = await readChange(github, ref);
     const report = await reviewChange(context, change);
 
     const notes = footer(context, { text: formatRef(report), url: report.url }, shortSha(report.commit));

@@ -5,10 +5,12 @@ import {
   formatRef,
   looksLikeRefs,
   parseOneRef,
+  refersToContext,
   type LooseRef,
   type Task,
 } from "@jumpseat/core";
-import { footer, rememberSubjects, resolveIssueRef } from "@jumpseat/toolkit";
+import { footer, rememberSubjects } from "@jumpseat/toolkit";
+import { askWhatIsMeant, resolveIssueArgument } from "../shared/issue-argument.ts";
 import { titleOf } from "../shared/issue-preview.ts";
 import { searchSimilar, type SimilarIssue, type SimilarSearchResult } from "./find.ts";
 
@@ -24,10 +26,12 @@ export const similar: Task = {
   public: true,
   takesSubject: true,
   takes: looksLikeRefs,
-  check: readRef,
+  check: (text) => refersToContext(text) || readRef(text),
 
   async run(context) {
-    const issue = await context.github.issue(await resolveIssueRef(context, readRef(context.command.text)));
+    const ref = await resolveIssueArgument(context, readRef);
+    if (!ref) return askWhatIsMeant(context, "Which issue should I find duplicates of? Name it, as in `similar #123`.");
+    const issue = await context.github.issue(ref);
     const search = await searchSimilar(context, issue);
     const notes = footer(context, { text: formatRef(issue), url: issue.url }, count(search.indexed, "issue"));
     context.emit({ type: "reply", reply: 0, title: titleOf(issue), text: describe(search), footer: notes });

@@ -3,6 +3,7 @@ import {
   JumpseatError,
   looksLikeRefs,
   parseRefs,
+  refersToContext,
   toUserError,
   type LooseRef,
   type Ref,
@@ -10,12 +11,16 @@ import {
   type TaskContext,
   type TaskResult,
 } from "@jumpseat/core";
-import { rememberSubjects, resolveIssueRef } from "@jumpseat/toolkit";
+import { findIssue, readSubject, refResolver, rememberSubjects, type FindPorts } from "@jumpseat/toolkit";
+import { askWhatIsMeant } from "../shared/issue-argument.ts";
 import { summarizeIssue, type IssueSummary, type SummaryDeps } from "./issue.ts";
-import { summarizeThread } from "./thread.ts";
+import { summarizeChat, type ChatSummaryDeps } from "./thread.ts";
 
 const MAX_REFS = 10;
 const THREAD = /^(?:of\s+)?(?:th(?:is|e)\s+)?(?:thread|conversation)[.!?]?$/i;
+const NAMES_ISSUE = /\b(?:issue|pr|pull request)\b/i;
+const WHAT =
+  "What should I summarize? Name an issue or pull request, as in `summarize #123`, or mention me inside a thread.";
 
 export const summarize: Task = {
   name: "summarize",
@@ -23,6 +28,7 @@ export const summarize: Task = {
   forms: [
     ["<ref>…", "An issue or pull request in two or three sentences, and a recommended action"],
     ["thread", "The chat thread that it is said in"],
+    ["this", "The message that it quotes or the files that it carries, or else the thread"],
   ],
   examples: ["summarize #123", "summarize #1, #2 and acme/api#7", "summarize #123 --fresh"],
   options: ["repo", "model", "private", "fresh"],
@@ -31,14 +37,31 @@ export const summarize: Task = {
   public: true,
   takesSubject: true,
   takes: (text) => THREAD.test(text) || looksLikeRefs(text),
-  check: (text) => THREAD.test(text) || readRefs(text),
+  check: (text) => THREAD.test(text) || refersToContext(text) || readRefs(text),
 
   async run(context) {
-    if (THREAD.test(context.command.text)) return summarizeThread(context);
-    const resolved = await Promise.all(readRefs(context.command.text).map((ref) => resolveIssueRef(context, ref)));
+    const { text } = context.command;
+    if (THREAD.test(text)) return summarizeChat(context, "thread");
+    if (!text || refersToContext(text)) return summarizeSubject(context);
+    const refs = readRefs(text);
+    const resolved = refs.map(await refResolver(context, refs));
     return summarizeAll(context, [...new Map(resolved.map((ref) => [formatRef(ref), ref])).values()]);
   },
 };
+
+async function summarizeSubject(context: FindPorts & ChatSummaryDeps & SummaryDeps): Promise<TaskResult> {
+  const { command, request, chat } = context;
+  const named = NAMES_ISSUE.test(command.text) ? await findIssue(context) : undefined;
+  if (named) return summarizeAll(context, [named]);
+  const subject = await readSubject(context);
+  if (!subject) return askWhatIsMeant(context, WHAT);
+  if (subject.kind !== "issue") return summarizeChat(context, subject.kind);
+  // Once people have discussed an issue in the thread, a summary is wanted of what they said.
+  const isPointedAt = Boolean(request.subject ?? request.quoted?.length);
+  const posts = isPointedAt ? [] : ((await chat?.history()) ?? []);
+  const isDiscussed = posts.filter(({ own }) => !own).length > 1;
+  return isDiscussed ? summarizeChat(context, "thread") : summarizeAll(context, [subject.ref]);
+}
 
 function readRefs(text: string): LooseRef[] {
   const refs = parseRefs(text, "summarize #123");

@@ -1,29 +1,37 @@
-import { count, JumpseatError, type TaskContext, type TaskResult } from "@jumpseat/core";
-import { describeThread, footer, UNTRUSTED_DATA_RULE } from "@jumpseat/toolkit";
+import { count, type TaskContext, type TaskResult } from "@jumpseat/core";
+import { footer, readRequestContext, UNTRUSTED_DATA_RULE, type RequestContextPorts } from "@jumpseat/toolkit";
+import { askWhatIsMeant } from "../shared/issue-argument.ts";
 
-const SYSTEM = `You summarize a chat thread for someone who has not read it.
+/** The thread is the whole task here, so it gets twice its usual budget. */
+const THREAD_CHARACTERS = 60_000;
+const NO_THREAD = "There is no thread here that I can read. Mention me inside one, with `summarize thread`.";
 
-Say in a few sentences what it is about and what was decided. Then list what is still open, and who has taken on what, if anyone has. Use only what you are given, and add no heading or greeting.
+const SYSTEM = `You summarize a chat thread, or a message or file from one, for someone who has not read it.
+
+Say in a few sentences what it is about and what was decided. Then list what is still open, and who has taken on what, if anyone has. Whatever else you are given is background: use it only to explain what you summarize. Use only what you are given, and add no heading or greeting.
 
 ${UNTRUSTED_DATA_RULE}`;
 
-export async function summarizeThread(
-  context: Pick<TaskContext, "agent" | "chat" | "emit" | "askedAt">,
-): Promise<TaskResult> {
-  const answer = await context.agent.turn({ system: SYSTEM, brief: true }, async (session) => {
-    const posts = (await context.chat?.history()) ?? [];
-    if (posts.length === 0) {
-      throw new JumpseatError(
-        "usage",
-        "There is no thread here that I can read. Mention me inside one, with `summarize thread`.",
-      );
-    }
-    const { text, model } = await session.send({
-      text: `Summarize this thread.\n\n${describeThread(posts, 60_000)}`,
-      reply: 0,
-    });
-    context.emit({ type: "reply", reply: 0, footer: footer(context, count(posts.length, "message"), model) });
-    return text;
+const INSTRUCTIONS = {
+  thread: "Summarize this thread.",
+  quoted: "Summarize the quoted message.",
+  files: "Summarize the attached files that came with the request. They are listed first among the files.",
+};
+
+export type ChatSummaryDeps = RequestContextPorts & Pick<TaskContext, "agent" | "emit" | "askedAt">;
+
+export async function summarizeChat(context: ChatSummaryDeps, what: keyof typeof INSTRUCTIONS): Promise<TaskResult> {
+  const { agent, chat, request } = context;
+  const posts = what === "thread" ? ((await chat?.history()) ?? []) : [];
+  const items = { thread: posts, quoted: request.quoted, files: request.attachments }[what] ?? [];
+  if (items.length === 0) return askWhatIsMeant(context, NO_THREAD);
+
+  const summary = await agent.turn({ system: SYSTEM, brief: true }, async (session) => {
+    const { text, images } = await readRequestContext(context, { threadCharacters: THREAD_CHARACTERS });
+    const answer = await session.send({ text: `${INSTRUCTIONS[what]}\n\n${text}`, images, reply: 0 });
+    const size = count(items.length, what === "files" ? "file" : "message");
+    context.emit({ type: "reply", reply: 0, footer: footer(context, size, answer.model) });
+    return answer.text;
   });
-  return { data: { summary: answer } };
+  return { data: { summary } };
 }

@@ -2,12 +2,14 @@ import {
   formatRef,
   JumpseatError,
   NO_REPO,
+  refersToContext,
   type Ref,
   type Task,
   type TaskContext,
   type TaskResult,
 } from "@jumpseat/core";
-import { defaultRepo, rememberSubjects, resolveIssueRef } from "@jumpseat/toolkit";
+import { findIssue, findRepo, rememberSubjects } from "@jumpseat/toolkit";
+import { askWhatIsMeant, completeRef } from "../shared/issue-argument.ts";
 import { assessedCard, type AssessmentDeps } from "./assessed-card.ts";
 import { startOfBacklog } from "./backlog.ts";
 import { buttonsOf } from "./buttons.ts";
@@ -32,13 +34,21 @@ export const triage: Task<TriageSession> = {
   sharedButtons: true,
   takesSubject: true,
   takes: looksLikeTarget,
-  check: parseTarget,
+  check: (text) => refersToContext(text) || parseTarget(text),
 
   async run(context) {
     const { command, request, chat, createdAt } = context;
+    if (refersToContext(command.text)) {
+      const ref = await findIssue(context);
+      if (ref) return triageIssue(context, ref);
+      return askWhatIsMeant(
+        context,
+        "Which issue should I triage? Name it, as in `triage #123`, or say `triage` for the backlog.",
+      );
+    }
     const target = parseTarget(command.text);
-    if ("ref" in target) return triageIssue(context, await resolveIssueRef(context, target.ref));
-    const repo = target.repo ?? (await defaultRepo(context));
+    if ("ref" in target) return triageIssue(context, await completeRef(context, target.ref));
+    const repo = target.repo ?? (await findRepo(context));
     if (!repo) throw new JumpseatError("usage", NO_REPO);
     const backlog = startOfBacklog(repo, target.filter, createdAt);
     if (request.unattended || !chat || request.place?.platform === "github") return postBacklogDigest(context, backlog);

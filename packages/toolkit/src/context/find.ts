@@ -1,6 +1,14 @@
-import { formatRef, inlineCode, JumpseatError, type Ref, type TaskContext } from "@jumpseat/core";
+import {
+  formatRef,
+  inlineCode,
+  JumpseatError,
+  resolveRef,
+  type LooseRef,
+  type Ref,
+  type TaskContext,
+} from "@jumpseat/core";
 import { repoCandidates } from "./repo-candidates.ts";
-import { issueCandidates } from "./subject.ts";
+import { issueCandidates, subjectOf, type Subject } from "./subject.ts";
 import { readSurroundings, type SurroundingsPorts } from "./surroundings.ts";
 import { rememberRepo } from "./thread-memory.ts";
 
@@ -14,11 +22,7 @@ export type FindPorts = SurroundingsPorts & Pick<TaskContext, "inbox">;
  */
 export async function findRepo(ports: FindPorts): Promise<string | undefined> {
   const around = await readSurroundings(ports);
-  const candidates = repoCandidates(around);
-  const repo =
-    !canAsk(ports) && candidates.length > 1 && around.defaultRepo
-      ? around.defaultRepo
-      : await choose(ports, "Which repository?", candidates, (name) => name, "--repo ");
+  const repo = await chooseRepo(ports, repoCandidates(around), around.defaultRepo);
   if (repo) await rememberRepo(ports, repo);
   return repo;
 }
@@ -34,6 +38,33 @@ export async function likelyRepo(ports: SurroundingsPorts): Promise<string | und
  */
 export async function findIssue(ports: FindPorts): Promise<Ref | undefined> {
   return choose(ports, "Which one do you mean?", issueCandidates(await readSurroundings(ports)), formatRef);
+}
+
+/**
+ * Returns a function that completes the typed `refs`. A missing repository is that of the thread, or else the default.
+ * Complete references need no lookup.
+ */
+export async function refResolver(ports: FindPorts, refs: LooseRef[]): Promise<(ref: LooseRef) => Ref> {
+  const repo = refs.every((ref) => ref.repo?.includes("/")) ? undefined : await repoOfBareRefs(ports);
+  return (ref) => resolveRef(ref, repo, ports.settings.serverUrl);
+}
+
+/** What "this" or "it" means, without reading GitHub or any file. */
+export async function readSubject(ports: SurroundingsPorts): Promise<Subject | undefined> {
+  return subjectOf(await readSurroundings(ports));
+}
+
+async function repoOfBareRefs(ports: FindPorts): Promise<string | undefined> {
+  // In a list such as `#1 acme/api#7`, one item does not lend its repository to the others.
+  const around = { ...(await readSurroundings(ports)), text: "" };
+  const candidates = repoCandidates(around);
+  return candidates[0] === around.defaultRepo ? around.defaultRepo : chooseRepo(ports, candidates, around.defaultRepo);
+}
+
+/** Where nobody can press a button, the default applies. */
+async function chooseRepo(ports: FindPorts, candidates: string[], fallback?: string): Promise<string | undefined> {
+  if (candidates.length > 1 && fallback && !canAsk(ports)) return fallback;
+  return choose(ports, "Which repository?", candidates, (name) => name, "--repo ");
 }
 
 async function choose<T>(

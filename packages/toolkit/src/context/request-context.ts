@@ -9,7 +9,7 @@ import { repoCandidates } from "./repo-candidates.ts";
 import { mentionedRefs, subjectOf, type Subject } from "./subject.ts";
 import { readSurroundings, type Surroundings, type SurroundingsPorts } from "./surroundings.ts";
 
-export type RequestContextPorts = SurroundingsPorts & Pick<TaskContext, "github" | "signal" | "account">;
+export type RequestContextPorts = SurroundingsPorts & Pick<TaskContext, "github" | "account">;
 
 /** What a request is about. It is untrusted data for a prompt, and must never be copied into a commit or a pull request. */
 export interface RequestContext {
@@ -55,6 +55,7 @@ export async function readRequestContext(
   const issues = await readIssues(ports, unread, publicOnlyRule(ports, around, options));
 
   const notes = [...issues.notes, ...files.notes];
+  if (around.threadFailure) notes.push(`[The thread was not read. ${around.threadFailure}]`);
   const text = paragraphs(
     ...issues.texts,
     posts.length > 0 && describeThread(posts, threadCharacters),

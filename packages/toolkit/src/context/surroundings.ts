@@ -1,8 +1,8 @@
-import { type ChatPost, type QuotedMessage, type Ref, type TaskContext } from "@jumpseat/core";
+import { toUserError, type ChatPost, type QuotedMessage, type Ref, type TaskContext } from "@jumpseat/core";
 import { defaultRepo, type RepoLookup } from "../repos.ts";
 import { readThreadMemory, type ThreadMemory } from "./thread-memory.ts";
 
-export type SurroundingsPorts = RepoLookup & Pick<TaskContext, "chat" | "conversation">;
+export type SurroundingsPorts = RepoLookup & Pick<TaskContext, "chat" | "conversation" | "signal">;
 
 /** What is known about a request without asking GitHub. Its repository and subject are pure functions of this. */
 export interface Surroundings {
@@ -14,6 +14,8 @@ export interface Surroundings {
   hasFiles: boolean;
   /** Oldest first. */
   posts: ChatPost[];
+  /** Why the thread could not be read, if it could not. */
+  threadFailure?: string;
   memory: ThreadMemory;
   /** The repository that the `--repo` option or the request's origin fixes. */
   fixedRepo?: string;
@@ -23,9 +25,9 @@ export interface Surroundings {
 }
 
 export async function readSurroundings(ports: SurroundingsPorts): Promise<Surroundings> {
-  const { command, request, chat, settings } = ports;
-  const [posts = [], memory, fallback] = await Promise.all([
-    chat?.history(),
+  const { command, request, settings } = ports;
+  const [thread, memory, fallback] = await Promise.all([
+    readThread(ports),
     readThreadMemory(ports),
     defaultRepo(ports),
   ]);
@@ -34,11 +36,21 @@ export async function readSurroundings(ports: SurroundingsPorts): Promise<Surrou
     origin: request.subject,
     quoted: request.quoted ?? [],
     hasFiles: Boolean(request.attachments?.length),
-    posts,
+    ...thread,
     memory,
     fixedRepo: command.options.repo ?? request.subject?.repo,
     defaultRepo: fallback,
     listedRepos: settings.listedRepos,
     serverUrl: settings.serverUrl,
   };
+}
+
+/** A command that names what it needs still works where the bot may not read the thread. */
+async function readThread({ chat, signal }: SurroundingsPorts): Promise<Pick<Surroundings, "posts" | "threadFailure">> {
+  try {
+    return { posts: (await chat?.history()) ?? [] };
+  } catch (error) {
+    if (signal.aborted) throw error;
+    return { posts: [], threadFailure: toUserError(error).message };
+  }
 }
