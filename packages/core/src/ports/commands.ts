@@ -13,11 +13,12 @@ export interface CommandIntake {
 export interface ParsedCommand {
   command: Command;
   audience: Audience;
+  readOnly: boolean;
 }
 
 /**
  * Lets a conversation's turn run commands for its requester, under the checks and limits of typed text. Unlike a child
- * run, such a run posts its own messages and outlives the turn.
+ * run, such a run posts its own messages and outlives the turn, unless it is read-only and the turn is stopped.
  */
 export interface Commands {
   /** Throws the usage error or the refusal that typing `text` would get. */

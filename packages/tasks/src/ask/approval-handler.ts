@@ -1,4 +1,4 @@
-import { clip, type ApprovalHandler, type FollowUp, type Request, type TaskContext } from "@jumpseat/core";
+import { clip, type ApprovalHandler, type FollowUp, type TaskContext } from "@jumpseat/core";
 import { Mutex } from "async-mutex";
 import { revealHiddenText } from "./reveal-hidden-text.ts";
 
@@ -14,11 +14,6 @@ const DENY = { label: "Deny", tone: "danger" } as const;
 const LASTING_SCOPE = /^(?:web_fetch|mcp):/;
 
 const MAX_BUTTONS = 5;
-
-/** Whether anyone can press a button for this request. Nobody can for a rule, a schedule or a comment on GitHub. */
-export function canApprove({ unattended, place }: Request): boolean {
-  return !unattended && place?.platform !== "github";
-}
 
 /**
  * Forwards the agent's permission requests and questions to the requester in chat. Mutates its arguments: a scope that

@@ -5,15 +5,20 @@ export function isRunId(text: string): boolean {
   return /^`?[\da-z]*`?$/i.test(text);
 }
 
-/** Returns the requester's recent runs, excluding instant commands such as the one now running. */
-export async function recentRuns({ runs, tasks }: Pick<TaskContext, "runs" | "tasks">): Promise<RunEntry[]> {
+type RunLookup = Pick<TaskContext, "runs" | "tasks" | "request">;
+
+/**
+ * Returns the requester's recent runs, excluding instant commands such as the one now running, and the conversation's
+ * turn that ran it.
+ */
+export async function recentRuns({ runs, tasks, request }: RunLookup): Promise<RunEntry[]> {
   const isNotInstant = ({ order }: RunEntry): boolean =>
     tasks.some(({ name, lane }) => name === order.command.name && lane !== "instant");
-  return (await runs.list(300)).filter(isNotInstant);
+  return (await runs.list(300)).filter(isNotInstant).filter(({ order }) => order.id !== request.startedBy?.runId);
 }
 
 /** Finds a run by its id, or by a prefix that matches exactly one recent run. */
-export async function runById(context: Pick<TaskContext, "runs" | "tasks">, typed: string): Promise<RunEntry> {
+export async function runById(context: RunLookup, typed: string): Promise<RunEntry> {
   const id = typed.replaceAll("`", "").toLowerCase();
   const matches = (await recentRuns(context)).filter(({ order }) => order.id.startsWith(id));
   const run = matches.length === 1 ? matches[0] : await context.runs.find(id);

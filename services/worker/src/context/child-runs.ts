@@ -16,7 +16,7 @@ export function createChildRuns({ runs }: Store, attempt: Attempt, signal: Abort
       id,
       parent,
       conversation,
-      request: { ...request, text: `${name} ${text}`, pace: undefined },
+      request: { ...request, text: `${name} ${text}`, pace: undefined, startedBy: undefined },
       command: { name, text, options: command.options },
       createdAt: Date.now(),
     };

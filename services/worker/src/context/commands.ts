@@ -1,6 +1,7 @@
 import {
   applyEvent,
   audienceOf,
+  hasCode,
   JumpseatError,
   linkAbort,
   QUEUED_VIEW,
@@ -22,18 +23,29 @@ const MAX_QUEUED_MS = 3 * SECOND;
 /** Waiting ends after this share of the turn's time limit, which leaves the model time to answer. */
 const WAITING_SHARE = 0.75;
 
-interface CommandsDeps extends Pick<TaskContext, "chat" | "signal"> {
+interface CommandsDeps extends Pick<TaskContext, "chat" | "signal" | "log"> {
   intake: CommandIntake;
-  events: Pick<Store["runs"]["events"], "follow">;
+  runs: Pick<Store["runs"], "events" | "stop">;
   /** Throws if the attempt is superseded. */
   fence: () => Promise<void>;
   turnMs: number;
 }
 
 /** Creates the port through which the run `turn` starts commands. */
-export function createCommands(turn: RunSpec, { intake, events, chat, signal, fence, turnMs }: CommandsDeps): Commands {
+export function createCommands(turn: RunSpec, deps: CommandsDeps): Commands {
+  const { intake, runs, chat, signal, log, fence, turnMs } = deps;
   const turnAudience = audienceOf(taskNamed(turn.command.name), turn);
   const waitUntil = Date.now() + turnMs * WAITING_SHARE;
+
+  // Stopping the turn stops what it started without a press. An approved command goes on: it has its own Stop button,
+  // and one such as `logout` itself stops the turn.
+  const unapproved = new Set<string>();
+  function stopUnapproved(): void {
+    if (!hasCode(signal.reason, "stopped")) return;
+    for (const runId of unapproved)
+      runs.stop(runId).catch((err: unknown) => log.warn({ err }, "could not stop a command"));
+  }
+  signal.addEventListener("abort", stopUnapproved, { once: true });
 
   function parse(text: string): ParsedCommand {
     const request = commandRequest(turn, text, "");
@@ -44,22 +56,26 @@ export function createCommands(turn: RunSpec, { intake, events, chat, signal, fe
         "usage",
         "That is not one of the commands, or not in one of its forms. Answer it yourself.",
       );
-    return { command, audience: audienceOf(task, { ...turn, request, command }) };
+    const readOnly = task.readOnly?.(command) ?? false;
+    return { command, readOnly, audience: audienceOf(task, { ...turn, request, command }) };
   }
 
   return {
     parse,
     async start(text, key) {
-      const { audience } = parse(text);
+      const { audience, readOnly } = parse(text);
       if (audience === "thread" && turnAudience !== "thread")
         throw new JumpseatError("forbidden", "A private conversation cannot run a command that answers in public.");
       // A command with a narrower audience, such as `export`, opens its own thread or needs none.
       const thread = audience === turnAudience ? await chat?.thread() : undefined;
       signal.throwIfAborted();
       await fence();
-      return runIdOf(await intake.submit(commandRequest(turn, text, key, thread), turn.consoleUrl));
+      const runId = runIdOf(await intake.submit(commandRequest(turn, text, key, thread), turn.consoleUrl));
+      if (readOnly) unapproved.add(runId);
+      if (signal.aborted) stopUnapproved();
+      return runId;
     },
-    wait: (runId, limitMs) => awaitOutcome(events, runId, Math.min(limitMs, waitUntil - Date.now()), signal),
+    wait: (runId, limitMs) => awaitOutcome(runs.events, runId, Math.min(limitMs, waitUntil - Date.now()), signal),
   };
 }
 
@@ -79,7 +95,7 @@ function commandRequest({ id, request, conversation }: RunSpec, text: string, ke
 }
 
 async function awaitOutcome(
-  events: CommandsDeps["events"],
+  events: Store["runs"]["events"],
   runId: string,
   limitMs: number,
   signal: AbortSignal,

@@ -93,7 +93,7 @@ export function taskContextProvider(
         audit,
         agent: copilot.agent({ ...run, ...model, preferences, mcpServers, budget, limits: turnLimits }),
         childRuns: createChildRuns(store, attempt, signal),
-        commands: createCommands(spec, { ...run, intake, events: store.runs.events, fence, turnMs: turnLimits.turnMs }),
+        commands: createCommands(spec, { ...run, intake, runs: store.runs, fence, turnMs: turnLimits.turnMs }),
         runs: ownRuns(store, spec, settings),
         schedules: ownSchedules(store, spec, settings),
         dailyUsage: budget.dailyUsage,

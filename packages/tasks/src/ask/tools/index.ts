@@ -1,18 +1,16 @@
 import type { Checkout, TaskContext, Tool } from "@jumpseat/core";
 import { fileTools } from "@jumpseat/toolkit";
-import { canApprove } from "../approval-handler.ts";
 import { githubTools, type GitHubToolPorts } from "./github.ts";
 import { runCommandTool, type RunCommandPorts } from "./run-command.ts";
 
 type FileToolPorts = Pick<TaskContext, "workspace" | "github" | "command">;
 
-/** All the tools that the model has in a conversation about `repo`. Those that write need someone to approve. */
+/** All the tools that the model has in a conversation about `repo`. */
 export function conversationTools(
   ports: FileToolPorts & GitHubToolPorts & RunCommandPorts,
   repo: string | undefined,
 ): Tool[] {
-  const tools = [...lazyFileTools(ports, repo), ...githubTools(ports, repo), runCommandTool(ports, repo)];
-  return canApprove(ports.request) ? tools : tools.filter((tool) => !("approval" in tool));
+  return [...lazyFileTools(ports, repo), ...githubTools(ports, repo), runCommandTool(ports, repo)];
 }
 
 /** Most questions need no files, so the repository is checked out only when a file tool is first called. */

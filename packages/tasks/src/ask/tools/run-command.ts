@@ -15,7 +15,6 @@ import {
 import { defaultRepo, paragraphs, type RepoLookup } from "@jumpseat/toolkit";
 import { Mutex } from "async-mutex";
 import { z } from "zod";
-import { canApprove } from "../approval-handler.ts";
 import { describeOutcome } from "./command-outcome.ts";
 
 export const MAX_COMMANDS_PER_TURN = 10;
@@ -30,7 +29,6 @@ export type RunCommandPorts = RepoLookup & Pick<TaskContext, "id" | "askedAt" | 
 interface PreparedCommand extends ParsedCommand {
   /** Exactly what is shown for approval and then submitted. */
   text: string;
-  readOnly: boolean;
 }
 
 /** The tool with which the model runs one of Jumpseat's commands. `repo` is the conversation's repository. */
@@ -61,11 +59,13 @@ export function runCommandTool(ports: RunCommandPorts, repo: string | undefined)
     order.createdAt >= askedAt || (status !== "failed" && status !== "stopped");
   const earlierRunsOf = (text: string): RunEntry[] =>
     earlierRuns?.filter(({ order }) => order.request.text === text) ?? [];
-  const started = new Set<string>();
+  const started = new Map<string, string>();
+  const runIdOf = (text: string): string | undefined =>
+    started.get(text) ?? earlierRunsOf(text).find(isCurrent)?.order.id;
 
   async function approval(typed: string): Promise<string | undefined> {
     const { text, command, readOnly } = await prepare(typed);
-    if (readOnly || started.has(text) || earlierRunsOf(text).some(isCurrent)) return undefined;
+    if (readOnly || runIdOf(text)) return undefined;
     // A second attempt's model may word the same work differently, and only the person can tell.
     const similar = earlierRuns?.find((run) => run.order.command.name === command.name && isCurrent(run));
     return paragraphs(
@@ -74,7 +74,7 @@ export function runCommandTool(ports: RunCommandPorts, repo: string | undefined)
     );
   }
 
-  return tool({
+  return tool<{ command: string }>({
     name: "run_command",
     description:
       "Runs one of Jumpseat's commands for the person, as if they had typed it. The command posts its own answer.",
@@ -83,15 +83,17 @@ export function runCommandTool(ports: RunCommandPorts, repo: string | undefined)
     }),
     label: ({ command }) => `Running ${command}`,
     // Without anyone to ask, `prepareCommand` refuses whatever would need approval.
-    ...(canApprove(request) && { approval: ({ command }) => approval(command) }),
+    ...(!request.unattended && { approval: ({ command }) => approval(command) }),
     async run({ command: typed }) {
       const { text, audience, readOnly } = await prepare(typed);
-      const earlier = earlierRunsOf(text);
-      const runId =
-        earlier.find(isCurrent)?.order.id ?? (await commands.start(text, `${sha256(text)}:${earlier.length}`));
-      started.add(text);
+      const knownRunId = runIdOf(text);
+      const runId = knownRunId ?? (await commands.start(text, `${sha256(text)}:${earlierRunsOf(text).length}`));
+      started.set(text, runId);
       const view = await commands.wait(runId, readOnly ? RESULT_WAIT_MS : REFUSAL_WAIT_MS);
-      return describeOutcome(ports, { runId, audience, readOnly, view });
+      return paragraphs(
+        knownRunId && "This answer has already run that command, so it was not run again. This is the earlier result.",
+        describeOutcome(ports, { runId, audience, readOnly, view }),
+      );
     },
   });
 }
@@ -121,10 +123,9 @@ async function prepareCommand(
   if (added.some((name) => !parsed.command.options[name]))
     throw new JumpseatError("usage", "The command's options could not be read. Close any open code formatting in it.");
 
-  const readOnly = task?.readOnly?.(parsed.command) ?? false;
-  if (!readOnly && !canApprove(request)) {
+  if (!parsed.readOnly && request.unattended) {
     const cause = "That command changes something, and nobody can approve it here.";
     throw new JumpseatError("forbidden", `${cause} Say which command the person can give themselves.`);
   }
-  return { ...parsed, text, readOnly };
+  return { ...parsed, text };
 }
