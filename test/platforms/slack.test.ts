@@ -62,6 +62,32 @@ describe.each(["socket", "http"])("Slack over %s", (transport) => {
     expect(slack.replies(ts)).toHaveLength(1);
   });
 
+  it("runs a post once when it is edited to add the mention, and edited again", async () => {
+    const { ts } = await slack.message("summarize #123");
+    await world.untilEnded(() => slack.edit(ts, `<@${slack.botUserId}> summarize #123`));
+    await slack.edit(ts, `<@${slack.botUserId}> summarize #123 --fresh`);
+    await world.idle();
+    expect(slack.replies(ts).map(({ text }) => text)).toEqual([expect.stringContaining(SUMMARY)]);
+  });
+
+  it("answers the message shortcut in that message's thread", async () => {
+    const { ts } = await slack.message("Coupons are broken again", { user: "U2" });
+    await slack.shortcut("ask_jumpseat", ts);
+    await world.untilEnded(() => slack.submitModal("summarize #123"));
+    expect(slack.replies(ts).map(({ text }) => text)).toEqual(["`summarize #123`", expect.stringContaining(SUMMARY)]);
+  });
+
+  it("shows the working status of a private request only in the direct message", async () => {
+    const stream = scriptedStream();
+    world.model.script = () => stream.answer;
+    await slack.mention("summarize #123 --fresh --private", { user: "U7" });
+    const channels = () => slack.messages.filter(({ ts }) => slack.statuses.has(ts)).map(({ channel }) => channel);
+    await expect.poll(channels).toEqual(["DU7"]);
+    stream.write(SUMMARY);
+    await world.untilEnded(stream.end);
+    await expect.poll(channels).toEqual([]);
+  });
+
   it("does not answer another bot", async () => {
     const fromBot = await slack.mention("summarize #123", { botId: "B2" });
     expect(fromBot.acknowledged).toBe(true);

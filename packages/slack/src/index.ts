@@ -1,12 +1,12 @@
-import type { Adapter, RequestService, Log, SurfaceFactory } from "@jumpseat/core";
+import type { Adapter, KeyValueStore, RequestService, Log, SurfaceFactory } from "@jumpseat/core";
 import { createClient, type SlackOptions } from "./client.ts";
-import { SlackUserDirectory } from "./outbound/user-directory.ts";
+import { SlackDirectory } from "./directory.ts";
 import { SlackSurface } from "./outbound/surface.ts";
 
 /** Returns the factory that creates a Slack surface for each run. All surfaces share one API client. */
 export function slackSurfaces(options: SlackOptions, log: Log): SurfaceFactory {
   const client = createClient(options, log);
-  const slack = { options, client, directory: new SlackUserDirectory(client), streamPause: { until: 0 }, log };
+  const slack = { options, client, directory: new SlackDirectory(client), streamPause: { until: 0 }, log };
   return (request, run) => new SlackSurface(slack, request, run);
 }
 
@@ -15,9 +15,10 @@ export async function loadSlackAdapter(
   options: SlackOptions,
   requestService: RequestService,
   log: Log,
+  kv: KeyValueStore,
 ): Promise<Adapter> {
   const { slackAdapter } = await import("./inbound/adapter.ts");
-  return slackAdapter(options, requestService, log);
+  return slackAdapter(options, requestService, log, kv);
 }
 
 export { checkAppToken, checkBotToken } from "./setup/check.ts";

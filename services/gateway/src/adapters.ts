@@ -12,7 +12,8 @@ export async function loadAdapters(
 ): Promise<Adapter[]> {
   const { slack, discord, webhookSecret } = settings;
   const adapters: Adapter[] = [];
-  if (slack) adapters.push(await (await import("@jumpseat/slack")).loadSlackAdapter(slack, requestService, log));
+  if (slack)
+    adapters.push(await (await import("@jumpseat/slack")).loadSlackAdapter(slack, requestService, log, store.kv));
   if (discord)
     adapters.push(await (await import("@jumpseat/discord")).loadDiscordAdapter(discord, COMMANDS, requestService, log));
   if (webhookSecret)

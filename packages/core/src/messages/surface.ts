@@ -70,6 +70,8 @@ export interface Surface {
   /** The thread's messages before this request, oldest first. The middle of a very long thread is left out. */
   history: (thread: string) => Promise<ChatPost[]>;
   download: (attachment: Attachment) => Promise<Uint8Array>;
+  /** The requester's IANA time zone, or undefined if the lookup fails. */
+  timeZone?: () => Promise<string | undefined>;
 }
 
 /** Creates a run's surface. With `direct`, it answers in the requester's direct messages, wherever they asked. */

@@ -9,6 +9,8 @@ export interface Chat {
   /** The messages that precede the request in its thread. */
   history: () => Promise<ChatPost[]>;
   download: (attachment: Attachment) => Promise<Uint8Array>;
+  /** The requester's IANA time zone, where the platform knows it. It never rejects. */
+  timeZone?: () => Promise<string | undefined>;
   /** Sends a message that only the person the run acts for can see. It is not stored in the run's record. */
   postEphemeral: (markdown: string) => Promise<void>;
 }

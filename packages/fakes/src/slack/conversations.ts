@@ -68,12 +68,12 @@ export const replies = handler(pageArguments.extend({ ts: z.string() }), (args, 
 });
 
 export const info = handler(z.object({ channel: z.string() }), (args, { workspace }) => {
-  const { id, member, shared, archived, private: isPrivate } = visibleChannel(workspace, args.channel);
+  const { id, name, member, shared, archived, private: isPrivate } = visibleChannel(workspace, args.channel);
   if (id.startsWith("D")) return { channel: { id, is_im: true, is_archived: archived, user: id.slice(1) } };
   return {
     channel: {
       id,
-      name: id.toLowerCase(),
+      name,
       is_channel: true,
       is_im: false,
       is_private: isPrivate,

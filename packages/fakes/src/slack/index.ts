@@ -32,8 +32,13 @@ export interface FakeSlack extends FakeServer, SlackUserActions {
   expireStreams: () => void;
   /** Display names by user id. Anyone else is called by their id in lower case. */
   readonly names: Map<string, string>;
+  readonly timeZones: Map<string, string>;
+  /** User groups' handles by id. */
+  readonly groups: Map<string, string>;
+  /** The bot's status in each thread that shows one, by the root's ts. */
+  readonly statuses: Map<string, string>;
   readonly homes: Map<string, string>;
-  /** Sets the scopes reported in the `x-oauth-scopes` header. They are not enforced. */
+  /** Sets the scopes reported in the `x-oauth-scopes` header. Only `usergroups:read` is enforced. */
   grant: (scopes: string[]) => void;
   /** What the bot has uploaded and shared. */
   readonly files: SlackFile[];
@@ -105,6 +110,9 @@ export async function startSlack({ rateLimits = true }: { rateLimits?: boolean }
       for (const message of workspace.messages) message.streaming = false;
     },
     names: workspace.names,
+    timeZones: workspace.timeZones,
+    groups: workspace.groups,
+    statuses: workspace.statuses,
     homes: workspace.homes,
     grant: (scopes) => void (workspace.scopes = scopes),
     files: files.shared,

@@ -52,5 +52,6 @@ export function toWire(message: SlackMessage): Record<string, unknown> {
     text: message.fallback,
     files: message.files,
     blocks: message.blocks.length > 0 ? message.blocks : undefined,
+    ...message.extra,
   };
 }

@@ -4,6 +4,7 @@ import { buttonsIn } from "./content.ts";
 import type { Acknowledgement, FakeSlackEnvelope } from "./envelope.ts";
 import type { SlackFileHost, SlackAttachment } from "./files.ts";
 import { directChannel, toWire } from "./method.ts";
+import { sharedMessage, shortcutPayload, submissionPayload } from "./payloads.ts";
 import type { ResponseUrls } from "./responses.ts";
 import type { SlackMessage, SlackState } from "./workspace.ts";
 
@@ -26,6 +27,10 @@ export interface SlackSender {
   /** Marks the message as another app's. */
   botId?: string;
   files?: SlackAttachment[];
+  /** More fields of the message, in the API's format, such as `blocks`, `attachments` or `username`. */
+  extra?: Record<string, unknown>;
+  /** The ts of a message that this one forwards. */
+  forward?: string;
 }
 
 interface SlackEvent {
@@ -40,9 +45,15 @@ export interface SlackUserActions {
   command: (text: string, from?: Pick<SlackSender, "user" | "channel">) => Promise<SlackSendResult>;
   mention: (text: string, from?: SlackSender) => Promise<SlackSendResult>;
   message: (text: string, from?: SlackSender) => Promise<SlackSendResult>;
-  directMessage: (text: string, from?: Pick<SlackSender, "user" | "thread" | "files">) => Promise<SlackSendResult>;
+  directMessage: (text: string, from?: Omit<SlackSender, "channel" | "botId">) => Promise<SlackSendResult>;
   /** Throws if the message has no button with that label. */
   press: (message: SlackMessage, label: string, from?: Pick<SlackSender, "user">) => Promise<SlackSendResult>;
+  /** Edits a person's message. Slack sends `message_changed`, and `app_mention` if the new text mentions the bot. */
+  edit: (ts: string, text: string) => Promise<SlackSendResult>;
+  /** Uses the message shortcut with this `callback_id` on a message. */
+  shortcut: (callbackId: string, ts: string, from?: Pick<SlackSender, "user">) => Promise<SlackSendResult>;
+  /** Types into the user's open modal and submits it. The modal stays open if the app answers with errors. */
+  submitModal: (text: string, from?: Pick<SlackSender, "user">) => Promise<SlackSendResult>;
   /** Sends any event, and stores no message. */
   event: (event: SlackEvent, options?: { eventId?: string; retry?: number }) => Promise<SlackSendResult>;
 }
@@ -128,18 +139,58 @@ export function userActions({ url, workspace, responses, files, send }: UserActi
     return deliver({ type: "events_api", payload, retry }, { channel, ts });
   };
 
+  function existing(ts: string): SlackMessage {
+    const message = workspace.find(ts);
+    if (!message) throw new Error(`The fake Slack has no message ${ts}.`);
+    return message;
+  }
+
+  const edit: SlackUserActions["edit"] = async (ts, text) => {
+    const message = existing(ts);
+    const { channel, user } = message;
+    const [previous, now] = [toWire(message), workspace.nextTs()];
+    message.extra = { ...message.extra, edited: { user, ts: now } };
+    workspace.write(message, { text, blocks: [] });
+    const change = { subtype: "message_changed", hidden: true, message: toWire(message), previous_message: previous };
+    const sent = await event({ type: "message", channel, ts: now, ...change });
+    return text.includes(`<@${app.botUserId}>`) ? event({ ...toWire(message), type: "app_mention", channel }) : sent;
+  };
+
+  const shortcut: SlackUserActions["shortcut"] = (callbackId, ts, { user = "U1" } = {}) => {
+    const message = existing(ts);
+    const { channel } = message;
+    const payload = {
+      ...shortcutPayload(workspace, user, callbackId, message),
+      channel: { id: channel, name: kindOf(channel).name },
+      response_url: responses.newUrl(url, { user, channel }),
+    };
+    return deliver({ type: "interactive", payload, retry: 0 }, { channel, ts });
+  };
+
+  const submitModal: SlackUserActions["submitModal"] = async (text, { user = "U1" } = {}) => {
+    const payload = submissionPayload(workspace, user, text);
+    const sent = await deliver({ type: "interactive", payload, retry: 0 }, { channel: "" });
+    if (sent.acknowledged && !sent.body) workspace.modals.delete(user);
+    return sent;
+  };
+
   function say(type: "message" | "app_mention", text: string, from: SlackSender = {}) {
     const { user = "U1", channel = "C1", thread, botId } = from;
     const attached = from.files?.map((file) => files.host(file));
-    const message = workspace.post({ channel, thread, user, botId, files: attached }, { text, blocks: [] });
+    const forward = from.forward && { attachments: [sharedMessage(workspace, existing(from.forward))] };
+    const extra = { ...from.extra, ...forward };
+    const message = workspace.post({ channel, thread, user, botId, files: attached, extra }, { text, blocks: [] });
     const kind = type === "message" && { channel_type: kindOf(channel).type, subtype: attached && "file_share" };
     return event({ ...toWire(message), ...kind, type, channel, event_ts: message.ts });
   }
 
   return {
     command,
+    edit,
     event,
     press,
+    shortcut,
+    submitModal,
     mention: (text, from) => say("app_mention", `<@${app.botUserId}> ${text}`, from),
     message: (text, from) => say("message", text, from),
     directMessage: (text, { user = "U1", ...from } = {}) =>

@@ -5,5 +5,11 @@ import { FakeSlackError } from "./api-error.ts";
 export const info = handler(z.object({ user: z.string() }), ({ user: id }, { workspace }) => {
   if (!/^[UW]\w+$/.test(id)) throw new FakeSlackError("user_not_found");
   const name = workspace.nameOf(id);
-  return { user: { id, name, real_name: name, profile: { display_name: name, real_name: name } } };
+  const tz = workspace.timeZones.get(id);
+  return { user: { id, name, tz, real_name: name, profile: { display_name: name, real_name: name } } };
+});
+
+export const listGroups = handler(z.object({}), (_, { workspace }) => {
+  if (workspace.scopes?.includes("usergroups:read") === false) throw new FakeSlackError("missing_scope");
+  return { usergroups: [...workspace.groups].map(([id, handle]) => ({ id, handle, name: handle })) };
 });

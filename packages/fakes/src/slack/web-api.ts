@@ -1,6 +1,7 @@
 import { z } from "zod";
 import type { HttpCall, HttpReply } from "../http.ts";
 import { app } from "./app.ts";
+import * as assistant from "./assistant.ts";
 import * as chat from "./chat.ts";
 import * as conversations from "./conversations.ts";
 import { completeUpload, getUploadUrl } from "./uploads.ts";
@@ -30,6 +31,9 @@ const methods = new Map<string, WebApiMethod>([
   ["files.getUploadURLExternal", { run: getUploadUrl, rate: tier4 }],
   ["files.completeUploadExternal", { run: completeUpload, rate: tier4 }],
   ["views.publish", { run: views.publish, rate: tier4 }],
+  ["views.open", { run: views.open, rate: tier4 }],
+  ["assistant.threads.setStatus", { run: assistant.setStatus, rate: { perMinute: 600, burst: 600 } }],
+  ["usergroups.list", { run: users.listGroups, rate: tier2 }],
   ["users.info", { run: users.info, rate: tier4 }],
   ["conversations.info", { run: conversations.info, rate: tier3 }],
   ["conversations.open", { run: conversations.open, rate: tier3 }],

@@ -3,6 +3,8 @@ import { type ParsedBlock, type FakeSlackContent, pingsIn, render } from "./cont
 
 export interface SlackChannel {
   id: string;
+  /** Default: the id in lower case. */
+  name?: string;
   private?: boolean;
   /** Whether the bot is in the channel. Default: true. */
   member?: boolean;
@@ -33,6 +35,8 @@ export interface SlackMessage {
   files?: Record<string, unknown>[];
   blocks: ParsedBlock[];
   metadata?: Record<string, unknown>;
+  /** Fields of a message from a person or another app, such as `attachments`, which the API returns unchanged. */
+  extra?: Record<string, unknown>;
   /** Every text that the message has had, with the `performance.now()` of its arrival. */
   versions: { text: string; at: number }[];
   deleted: boolean;
@@ -44,10 +48,17 @@ export interface EphemeralMessage {
   text: string;
 }
 
+export interface SlackModal {
+  id: string;
+  callback_id?: string;
+  private_metadata: string;
+  blocks: { type: string; block_id?: string; element?: { type: string; action_id: string } }[];
+}
+
 /** Receives the message that was posted, edited or deleted, or undefined for an ephemeral message. */
 export type ChangeListener = (message?: SlackMessage) => void;
 
-type NewSlackMessage = Pick<SlackMessage, "channel" | "thread" | "user" | "botId" | "metadata" | "files"> & {
+type NewSlackMessage = Pick<SlackMessage, "channel" | "thread" | "user" | "botId" | "metadata" | "files" | "extra"> & {
   streaming?: boolean;
 };
 
@@ -60,9 +71,18 @@ export class SlackState {
 
   /** Display names by user id. */
   readonly names = new Map<string, string>();
+  readonly timeZones = new Map<string, string>();
+  /** User groups' handles by id. */
+  readonly groups = new Map<string, string>();
+  /** The bot's status in each thread, by the root's ts. */
+  readonly statuses = new Map<string, string>();
+  /** The user and the expiry of each unused `trigger_id`. */
+  readonly triggers = new Map<string, { user: string; expires: number }>();
+  /** Each user's open modal. */
+  readonly modals = new Map<string, SlackModal>();
   /** The text of each user's Home tab. */
   readonly homes = new Map<string, string>();
-  /** When set, these are reported in each response's `x-oauth-scopes` header. They are not enforced. */
+  /** When set, these are reported in each response's `x-oauth-scopes` header. Only `usergroups:read` is enforced. */
   scopes?: string[];
   /** Whether a stream may start. */
   streaming = true;
@@ -80,7 +100,9 @@ export class SlackState {
 
   channel(id: string): Required<SlackChannel> | undefined {
     const channel = this.#channels.get(id) ?? (/^[CD]/.test(id) ? { id } : undefined);
-    return channel && { private: false, member: true, shared: false, archived: false, ...channel };
+    return (
+      channel && { name: id.toLowerCase(), private: false, member: true, shared: false, archived: false, ...channel }
+    );
   }
 
   /** Returns a new timestamp. They increase strictly across all channels, so a ts alone identifies a message. */
@@ -123,6 +145,7 @@ export class SlackState {
     this.#byParent.set(parent, siblings);
     this.#byTs.set(message.ts, message);
     this.messages.push(message);
+    if (message.bot && thread) this.statuses.delete(thread);
     this.write(message, content);
     return message;
   }

@@ -1,4 +1,4 @@
-import { messageOf, repeat, type Adapter, type RequestService, type Log } from "@jumpseat/core";
+import { messageOf, repeat, type Adapter, type RequestService, type KeyValueStore, type Log } from "@jumpseat/core";
 import { createClient, slackErrorCode, type SlackOptions } from "../client.ts";
 import { createDispatch } from "./dispatch.ts";
 import { slackEventsRoute } from "./http.ts";
@@ -8,7 +8,12 @@ import { socketTransport } from "./socket.ts";
  * Creates the adapter that receives Slack requests: over Socket Mode with an app token, and over HTTP with a signing
  * secret.
  */
-export function slackAdapter(options: SlackOptions, requestService: RequestService, log: Log): Adapter {
+export function slackAdapter(
+  options: SlackOptions,
+  requestService: RequestService,
+  log: Log,
+  kv: KeyValueStore,
+): Adapter {
   const client = createClient(options, log);
   let identity: Promise<string> | undefined;
   let tokenError: string | undefined = "connecting";
@@ -31,7 +36,7 @@ export function slackAdapter(options: SlackOptions, requestService: RequestServi
   }
 
   const { appToken, signingSecret } = options;
-  const dispatch = createDispatch(client, botUserId, requestService, log);
+  const dispatch = createDispatch(client, botUserId, requestService, log, kv);
   const socket = appToken ? socketTransport({ ...options, appToken }, dispatch, log) : undefined;
   return {
     platform: "slack",

@@ -2,6 +2,7 @@ import {
   toUserError,
   JumpseatError,
   type RequestService,
+  type KeyValueStore,
   type Log,
   type Message,
   type PlacedRequest,
@@ -10,10 +11,13 @@ import {
 import { App, type Receiver } from "@slack/bolt";
 import type { WebClient } from "@slack/web-api";
 import { contentOf } from "../content.ts";
-import { createExternalChannelCheck } from "./external-channels.ts";
+import { createChannelKindLookup } from "./channel-kinds.ts";
+import { SlackDirectory } from "../directory.ts";
 import { slackLogger } from "../client.ts";
 import { publishHome } from "./home.ts";
-import { commandRequest, messageRequest, buttonPressOf } from "./requests.ts";
+import { parseMessageEvent } from "./message-events.ts";
+import { commandRequest, buttonPressOf } from "./requests.ts";
+import { handleShortcut } from "./shortcut.ts";
 import { escapeMentions } from "../text.ts";
 import { postEphemeral } from "../outbound/post-ephemeral.ts";
 
@@ -22,6 +26,9 @@ import { postEphemeral } from "../outbound/post-ephemeral.ts";
  * rejects, the transport must not acknowledge, so that Slack sends the event again.
  */
 export type SlackDispatch = (body: Record<string, unknown>, retry: number) => Promise<object | undefined>;
+
+/** Slack requires an acknowledgement within 3 s. A name that takes longer than this stays an id. */
+const NAMES_MS = 1000;
 
 /** Our transports call `processEvent` directly, so Bolt gets a receiver that does nothing. */
 const NO_RECEIVER: Receiver = { init: () => undefined, start: () => Promise.resolve(), stop: () => Promise.resolve() };
@@ -32,6 +39,7 @@ export function createDispatch(
   botUserId: () => Promise<string>,
   requestService: RequestService,
   log: Log,
+  kv: KeyValueStore,
 ): SlackDispatch {
   const app = new App({
     receiver: NO_RECEIVER,
@@ -40,7 +48,8 @@ export function createDispatch(
     convoStore: false,
     logger: slackLogger(log),
   });
-  const isExternal = createExternalChannelCheck(client);
+  const kindOf = createChannelKindLookup(client);
+  const directory = new SlackDirectory(client);
 
   function notifyRequester(recipient: Pick<PlacedRequest, "place" | "requester">, text: string | undefined): void {
     if (!text) return;
@@ -52,15 +61,17 @@ export function createDispatch(
   app.command(/.*/, async ({ command, ack }) => {
     const request = commandRequest(command);
     const reply = await (async () => {
-      const external = !request.place.direct && (await isExternal(request.place.channel));
+      // A hidden channel is allowed. The bot cannot post there, and that error explains how to invite it.
+      const external = !request.place.direct && (await kindOf(request.place.channel)) === "external";
       return ephemeralReplyFor(await requestService.submit({ ...request, external }));
     })().catch((error: unknown) => toUserError(error).message);
     await ack(reply ? { response_type: "ephemeral", ...contentOf(plainMessage(reply)) } : undefined);
   });
 
   app.event(/^(?:app_mention|message)$/, async ({ body, context }) => {
-    const request = messageRequest(body, await botUserId());
-    if (!request) return;
+    const toRequest = parseMessageEvent(body, await botUserId());
+    if (!toRequest) return;
+    const request = await directory.withNames(NAMES_MS, toRequest);
     const submission = await requestService.submit(request);
     if (submission.outcome !== "refused" || submission.code !== "unavailable") {
       notifyRequester(request, ephemeralReplyFor(submission));
@@ -72,6 +83,8 @@ export function createDispatch(
       notifyRequester(request, `${submission.message} Slack will also pass this message on again by itself.`);
     throw new JumpseatError(submission.code, submission.message);
   });
+
+  handleShortcut(app, { client, directory, kv, requestService, kindOf, notify: notifyRequester });
 
   // The tab is rendered every time it is opened, so a failure is not worth a retry.
   app.event("app_home_opened", async ({ event: { user, tab } }) => {

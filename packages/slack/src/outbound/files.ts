@@ -45,7 +45,7 @@ export async function wasUploaded(
 ): Promise<boolean> {
   const { length } = bytesOf(file);
   for await (const { ts, files } of readMessages(client, location)) {
-    if (ts > since && files.some(({ name, size }) => name === file.name && size === length)) return true;
+    if (ts > since && files.some(({ name, bytes }) => name === file.name && bytes === length)) return true;
   }
   return false;
 }

@@ -4,16 +4,11 @@ import { z } from "zod";
 import { sendWithPlainTextFallback, type SlackMessageOwner } from "../content.ts";
 import { withSurfaceErrors } from "../failures.ts";
 import type { SlackLocation } from "../ids.ts";
+import { messageSchema } from "../messages/schema.ts";
 
 const PAGE_SIZE = 200;
 
-const postSchema = z.object({
-  ts: z.string(),
-  user: z.string().optional(),
-  bot_profile: z.object({ name: z.string().optional() }).optional(),
-  text: z.string().default(""),
-  blocks: z.array(z.looseObject({ type: z.string(), block_id: z.string().optional() })).default([]),
-  files: z.array(z.object({ name: z.string().nullish(), size: z.number().optional() })).default([]),
+const postSchema = messageSchema.extend({
   metadata: z.object({ event_payload: z.object({ key: z.unknown().optional() }).optional() }).optional(),
 });
 
@@ -46,6 +41,13 @@ export async function postMessage(
   );
   if (!ts) throw new SurfaceError({ kind: "unsure" });
   return ts;
+}
+
+/** Returns the id of the channel that holds the bot's direct messages with a user. */
+export async function openDirectMessages(client: WebClient, user: string): Promise<string> {
+  const { channel } = await withSurfaceErrors(client.conversations.open({ users: user }));
+  if (!channel?.id) throw new SurfaceError({ kind: "unsure" });
+  return channel.id;
 }
 
 /** Returns the `ts` of the message posted with this key, for when the response to a post was lost. */

@@ -41,7 +41,7 @@ beforeEach(async () => {
     press: (press) => (presses.push(press), Promise.resolve(answer)),
   };
   surfaces = slackSurfaces(options, log);
-  const adapter = await loadSlackAdapter(options, requestService, log);
+  const adapter = await loadSlackAdapter(options, requestService, log, {});
   adapter.start();
   stop = () => adapter.stop();
   await expect.poll(() => adapter.notReadyReason(), { interval: 5 }).toBeUndefined();

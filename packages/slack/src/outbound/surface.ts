@@ -1,23 +1,24 @@
-import { clip, inlineCode, SurfaceError } from "@jumpseat/core";
+import { clip, inlineCode } from "@jumpseat/core";
 import type { Attachment, ChatPost, Log, Message, PlacedRequest, Surface, TextFile } from "@jumpseat/core";
 import type { WebClient } from "@slack/web-api";
 import { sendWithPlainTextFallback, type SlackMessageOwner } from "../content.ts";
 import type { SlackOptions } from "../client.ts";
-import type { SlackUserDirectory } from "./user-directory.ts";
+import type { SlackDirectory } from "../directory.ts";
 import { withSurfaceErrors } from "../failures.ts";
 import { download, upload, wasUploaded } from "./files.ts";
 import { readHistory } from "./history.ts";
-import { parseThreadId, threadId, userOf } from "../ids.ts";
-import { findMessage, messagesWithKey, postMessage } from "./posts.ts";
+import { parseThreadId, threadId, userOf, type SlackLocation } from "../ids.ts";
+import { findMessage, messagesWithKey, openDirectMessages, postMessage } from "./posts.ts";
 import { MessageStreams, type StreamPause } from "./streams.ts";
 import { escapeMentions } from "../text.ts";
 import { postEphemeral } from "./post-ephemeral.ts";
+import { showWorking } from "./working-status.ts";
 
 /** The dependencies that all of a worker's Slack surfaces share. */
 export interface SlackSurfaceDeps {
   options: SlackOptions;
   client: WebClient;
-  directory: SlackUserDirectory;
+  directory: SlackDirectory;
   streamPause: StreamPause;
   log: Log;
 }
@@ -50,11 +51,14 @@ export class SlackSurface implements Surface {
   async open(key: string, again: boolean): Promise<string> {
     const { place } = this.request;
     const { user } = this.#owner;
-    if (!this.run.direct || place.direct || !user) return place.thread ?? this.#startThread(place.channel, key, again);
+    if (!this.run.direct || place.direct || !user) {
+      if (!place.thread) return this.#startThread(place.channel, key, again);
+      // This has a key of its own, so that it is not removed as a duplicate of the thread's root.
+      if (place.details?.shortcut) await this.#announce(parseThreadId(place.thread), `${key}-asked`, again);
+      return place.thread;
+    }
 
-    const { channel } = await withSurfaceErrors(this.#client.conversations.open({ users: user }));
-    if (!channel?.id) throw new SurfaceError({ kind: "unsure" });
-    const thread = await this.#startThread(channel.id, key, again);
+    const thread = await this.#startThread(await openDirectMessages(this.#client, user), key, again);
     await this.postEphemeral({ text: "I am answering in your direct messages.", footer: [] }).catch((err: unknown) =>
       this.slack.log.warn({ err }, "could not say where the answer is"),
     );
@@ -100,6 +104,10 @@ export class SlackSurface implements Surface {
     return postEphemeral(this.#client, this.request, message, this.run.id);
   }
 
+  showWorking(thread: string): () => void {
+    return showWorking(this.#client, parseThreadId(thread), this.slack.log);
+  }
+
   async upload(thread: string, file: TextFile, again: boolean): Promise<void> {
     const location = parseThreadId(thread);
     if (again && (await wasUploaded(this.#client, location, file, this.request.place.details?.post))) return;
@@ -119,15 +127,24 @@ export class SlackSurface implements Surface {
     return withSurfaceErrors(download(this.slack.options, attachment));
   }
 
-  /** Starts a thread for a request that has no message of its own, by posting one that says who asked for what. */
+  async timeZone(): Promise<string | undefined> {
+    const { user } = this.#owner;
+    return user && (await this.slack.directory.timeZoneOf(user));
+  }
+
   async #startThread(channel: string, key: string, again: boolean): Promise<string> {
-    const found = again ? await findMessage(this.#client, { channel }, key) : undefined;
-    if (found) return threadId(channel, found);
+    return threadId(channel, await this.#announce({ channel }, key, again));
+  }
+
+  /** Posts who asked for what, for a request that has no message of its own. Returns the post's `ts`. */
+  async #announce(location: SlackLocation, key: string, again: boolean): Promise<string> {
+    const found = again ? await findMessage(this.#client, location, key) : undefined;
+    if (found) return found;
     const { requester, text } = this.request;
     const { user } = this.#owner;
     const name = requester.name ?? (user ? await this.slack.directory.nameOf(user) : requester.id);
     const asked = escapeMentions(inlineCode(clip(text.replace(/\s+/g, " "), 300)));
-    const root = { text: asked, footer: [{ text: `Asked by ${name}` }] };
-    return threadId(channel, await postMessage(this.#client, { channel }, root, this.#owner, key));
+    const message = { text: asked, footer: [{ text: `Asked by ${name}` }] };
+    return postMessage(this.#client, location, message, this.#owner, key);
   }
 }

@@ -8,6 +8,12 @@ export const SCOPES = [
   ...["channels:history", "groups:history", "im:history", "mpim:history"],
 ];
 
+/** Scopes that Jumpseat works without, and what each one gives. */
+export const OPTIONAL_SCOPES = { "usergroups:read": "the names of mentioned user groups" };
+
+/** The `callback_id` of the message shortcut and of its modal. */
+export const SHORTCUT_ID = "ask_jumpseat";
+
 const EVENTS = ["app_home_opened", "app_mention", "message.im", "message.channels", "message.groups", "message.mpim"];
 
 /** Builds the Slack app manifest: for HTTP if `publicUrl` is given, and otherwise for Socket Mode. */
@@ -19,9 +25,17 @@ export function slackManifest(publicUrl?: string): object {
     features: {
       app_home: { home_tab_enabled: true, messages_tab_enabled: true, messages_tab_read_only_enabled: false },
       bot_user: { display_name: "Jumpseat", always_online: true },
+      shortcuts: [
+        {
+          type: "message",
+          callback_id: SHORTCUT_ID,
+          name: "Ask Jumpseat",
+          description: "Send this message to Jumpseat",
+        },
+      ],
       slash_commands: [{ ...command, url, should_escape: false }],
     },
-    oauth_config: { scopes: { bot: SCOPES } },
+    oauth_config: { scopes: { bot: [...SCOPES, ...Object.keys(OPTIONAL_SCOPES)] } },
     settings: {
       event_subscriptions: { request_url: url, bot_events: EVENTS },
       interactivity: { is_enabled: true, request_url: url },

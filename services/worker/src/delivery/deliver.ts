@@ -26,27 +26,37 @@ export async function deliver({ surface, writer, budget, live, signal, onOpen }:
   const thread = await withRetry(signal, (mayHaveSucceeded) => writer.open(mayHaveSucceeded));
   onOpen(thread);
   let shownMilestones = 0;
+  // This is the thread of the answer, so a private request shows nothing where it was made.
+  let endWorking = live.awaitingText ? surface.showWorking?.(thread) : undefined;
 
   /** Writes the current view. Returns "part" if an edit was skipped for lack of budget and is still to be made. */
   const show = async (): Promise<"nothing" | "part" | "all" | "final"> => {
-    const { view, settled, milestones } = live;
+    const { view, settled, milestones, awaitingText } = live;
     const wanted = render(view, surface);
     const complete = await writer.write(
       thread,
       wanted,
       milestones > shownMilestones ? ALWAYS_ALLOW : () => budget.take(),
     );
+    if (!awaitingText) {
+      endWorking?.();
+      endWorking = undefined;
+    }
     if (settled || wanted.length > 0) await writer.trim(thread, wanted.length);
     shownMilestones = milestones;
     if (settled) return "final";
     return wanted.length === 0 ? "nothing" : complete ? "all" : "part";
   };
 
-  for (;;) {
-    const shown = await withRetry(signal, show, (waitMs) => budget.pause(waitMs));
-    if (shown === "final") break;
-    if (shown !== "nothing") await live.pause(shownMilestones, surface.limits.editIntervalMs, signal);
-    if (shown !== "part") await live.changed(signal);
+  try {
+    for (;;) {
+      const shown = await withRetry(signal, show, (waitMs) => budget.pause(waitMs));
+      if (shown === "final") break;
+      if (shown !== "nothing") await live.pause(shownMilestones, surface.limits.editIntervalMs, signal);
+      if (shown !== "part") await live.changed(signal);
+    }
+  } finally {
+    endWorking?.();
   }
   for (const file of live.view.files)
     await withRetry(signal, (mayHaveSucceeded) => writer.upload(thread, file, mayHaveSucceeded));

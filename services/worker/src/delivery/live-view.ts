@@ -15,6 +15,11 @@ export class LiveView {
 
   constructor(public view: View) {}
 
+  /** True until there is text, a question or a final view to show. */
+  get awaitingText(): boolean {
+    return !this.hasText && !this.settled && !this.view.question;
+  }
+
   apply(event: RunEvent): void {
     const firstText = !this.hasText && (event.type === "text" || event.type === "reply") && Boolean(event.text?.trim());
     this.hasText ||= firstText;

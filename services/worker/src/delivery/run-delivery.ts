@@ -96,6 +96,7 @@ export class RunDelivery {
         history: () =>
           (history ??= requestThread ? withRetry(signal, () => surface.history(requestThread)) : Promise.resolve([])),
         download: (attachment) => withRetry(signal, () => surface.download(attachment)),
+        timeZone: surface.timeZone?.bind(surface),
         postEphemeral: (text) =>
           postEphemeral(
             this.#presserSurface() ?? surface,
