@@ -22,7 +22,7 @@ describe("Discord's gateways", () => {
 
     for (const { ts } of sent) expect(texts(discord.replies(ts))).toEqual(summary);
     const posts = (end) => discord.calls.filter(({ method, path }) => method === "POST" && path.endsWith(end));
-    expect([posts("/callback").length, posts("/commands").length, discord.ephemeral.length]).toEqual([2, 1, 1]);
+    expect([posts("/callback").length, posts("/commands").length, discord.ephemeral.length]).toEqual([2, 2, 1]);
   });
 
   it("need no privileged intent, say what it would add, and keep within rate limits", async () => {

@@ -1,14 +1,12 @@
 import { messageOf, MINUTE, sleep, SurfaceError, abortable } from "@jumpseat/core";
 import type { Adapter, RequestService, Log, Task } from "@jumpseat/core";
-import { readApplication } from "../setup/application.ts";
+import { MESSAGE_CONTENT_BENEFITS, readApplication } from "../setup/application.ts";
 import { DiscordApi, type DiscordOptions } from "../client.ts";
-import { MAX_SUBCOMMANDS, registerCommand } from "../setup/commands.ts";
-import { DiscordDispatcher } from "./dispatch.ts";
+import { MAX_SUBCOMMANDS, registerCommands } from "../setup/commands.ts";
+import { DiscordInteractionHandler } from "./interaction-handler.ts";
 import { LoginThrottle } from "./login-throttle.ts";
+import { DiscordMessageHandler } from "./message-handler.ts";
 import { connect } from "./socket.ts";
-
-const NO_MESSAGE_CONTENT_NOTICE =
-  "Discord's Message Content intent is off. With it, replies in a thread need no mention, and the rest of the thread is context";
 
 const isRefusal = (error: unknown): boolean => error instanceof SurfaceError && error.failure.kind === "refused";
 
@@ -25,7 +23,8 @@ export function discordAdapter(
   const api = new DiscordApi(options, { waitOnRateLimit: true });
   const shared = {
     api,
-    dispatch: new DiscordDispatcher(api, tasks, requestService),
+    interactions: new DiscordInteractionHandler(api, tasks, requestService),
+    messages: new DiscordMessageHandler(api, requestService),
     loginThrottle: new LoginThrottle(),
     log,
   };
@@ -40,20 +39,20 @@ export function discordAdapter(
   }
 
   /**
-   * Reads the application and registers `/copilot`. It uses only REST, so a bad token is detected without using one of
+   * Reads the application and registers its commands. It uses only REST, so a bad token is detected without using one of
    * Discord's limited daily logins.
    */
   async function prepare(): Promise<{ bot: string; hasMessageContent: boolean }> {
     const { id, bot, hasMessageContent } = await readApplication(api);
     try {
-      if (await registerCommand(api, id, tasks)) log.info({}, "registered /copilot with Discord");
+      if (await registerCommands(api, id, tasks)) log.info({}, "registered /copilot with Discord");
     } catch (err) {
       if (!isRefusal(err)) throw err;
       log.error({ err }, "could not register /copilot with Discord; mentions still work");
     }
     const unlisted = tasks.slice(MAX_SUBCOMMANDS).map(({ name }) => name);
     if (unlisted.length > 0) log.warn({ unlisted }, "Discord has no room for these subcommands; mentions offer them");
-    if (!hasMessageContent) log.info({}, NO_MESSAGE_CONTENT_NOTICE);
+    if (!hasMessageContent) log.info({}, `Discord's Message Content intent is off. ${MESSAGE_CONTENT_BENEFITS}`);
     return { bot, hasMessageContent };
   }
 

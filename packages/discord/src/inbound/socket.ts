@@ -1,15 +1,17 @@
 import { AsyncEvent, messageOf, sleep, abortable, withTimeout, type Log } from "@jumpseat/core";
 import { Client, Events, GatewayDispatchEvents, GatewayIntentBits as Intent, Options, Routes } from "discord.js";
 import { restOptions, type DiscordApi } from "../client.ts";
-import type { DiscordDispatcher, GuildLookup } from "./dispatch.ts";
+import type { DiscordInteractionHandler } from "./interaction-handler.ts";
 import type { LoginThrottle } from "./login-throttle.ts";
-import { channelSchema } from "./requests.ts";
+import type { DiscordMessageHandler } from "./message-handler.ts";
+import { channelSchema, type GuildLookup } from "./places.ts";
 
 const MAX_TIMER_MS = 2 ** 31 - 1;
 
 interface DiscordConnectionDeps {
   api: DiscordApi;
-  dispatch: DiscordDispatcher;
+  interactions: DiscordInteractionHandler;
+  messages: DiscordMessageHandler;
   loginThrottle: LoginThrottle;
   bot: string;
   /**
@@ -26,21 +28,24 @@ interface DiscordConnectionDeps {
  * aborted or Discord ends the session permanently.
  */
 export async function connect(connection: DiscordConnectionDeps, signal: AbortSignal): Promise<never> {
-  const { api, dispatch, onConnectionError, log } = connection;
+  const { api, interactions, messages, onConnectionError, log } = connection;
   let closed = false;
   const client = createClient(connection, () => closed);
   const lookup = createGuildLookup(client, connection);
   const inFlight = new Set<Promise<void>>();
-  const receive = (kind: "interaction" | "message") => (payload: unknown) => {
-    if (closed) return;
-    const handling = dispatch[kind](payload, lookup)
-      .catch((err: unknown) => log.warn({ err }, `could not answer a Discord ${kind}`))
-      .finally(() => inFlight.delete(handling));
-    inFlight.add(handling);
-  };
   // Listen to raw events, because discord.js drops events from uncached channels, such as a first direct message.
-  client.ws.on(GatewayDispatchEvents.InteractionCreate, receive("interaction"));
-  client.ws.on(GatewayDispatchEvents.MessageCreate, receive("message"));
+  const receive = (event: GatewayDispatchEvents, kind: string, handle: (payload: unknown) => Promise<void>): void => {
+    client.ws.on(event, (payload: unknown) => {
+      if (closed) return;
+      const handling = handle(payload)
+        .catch((err: unknown) => log.warn({ err }, `could not answer a Discord ${kind}`))
+        .finally(() => inFlight.delete(handling));
+      inFlight.add(handling);
+    });
+  };
+  receive(GatewayDispatchEvents.InteractionCreate, "interaction", (payload) => interactions.created(payload, lookup));
+  receive(GatewayDispatchEvents.MessageCreate, "message", (payload) => messages.created(payload, lookup));
+  receive(GatewayDispatchEvents.MessageUpdate, "message", (payload) => messages.updated(payload, lookup));
 
   const ended = new AsyncEvent();
   let reason = "";
@@ -105,10 +110,17 @@ function createClient(
 
 function createGuildLookup({ guilds, channels }: Client, { api, bot }: DiscordConnectionDeps): GuildLookup {
   return {
-    names: (guild = "") => ({
+    bot: (guild = "") => ({
       user: bot,
       role: guilds.cache.get(guild)?.roles.cache.find(({ tags }) => tags?.botId === bot)?.id,
     }),
+    names:
+      (guild = "") =>
+      ({ kind, id }) => {
+        const server = guilds.cache.get(guild);
+        if (kind === "user") return server?.members.cache.get(id)?.displayName;
+        return (kind === "role" ? server?.roles : server?.channels)?.cache.get(id)?.name;
+      },
     async channel(id) {
       const known = channels.cache.get(id);
       if (known && !known.isDMBased()) return { id, type: known.type, parent_id: known.parentId };

@@ -1,7 +1,7 @@
 import { SurfaceError, type Place } from "@jumpseat/core";
-import { MessageFlags, RESTJSONErrorCodes as Code, Routes } from "discord-api-types/v10";
+import { InteractionResponseType, MessageFlags, RESTJSONErrorCodes as Code, Routes } from "discord-api-types/v10";
 import type { DiscordApi } from "../client.ts";
-import type { DiscordContent } from "../content.ts";
+import { contentOf, plainMessage, type DiscordContent } from "../content.ts";
 import { refusedWith } from "../failures.ts";
 import { withIdSchema, snowflakeTime } from "../ids.ts";
 
@@ -9,7 +9,15 @@ import { withIdSchema, snowflakeTime } from "../ids.ts";
 const RESPONSE_DEADLINE_MS = 4000;
 const POLL_MS = 150;
 
-export const EPHEMERAL_FLAGS = MessageFlags.Ephemeral | MessageFlags.SuppressEmbeds;
+const EPHEMERAL_FLAGS = MessageFlags.Ephemeral | MessageFlags.SuppressEmbeds;
+
+/** Builds an interaction's initial response, as a message that only its user sees. */
+export function ephemeralResponse(text: string): object {
+  return {
+    type: InteractionResponseType.ChannelMessageWithSource,
+    data: { ...contentOf(plainMessage(text)), flags: EPHEMERAL_FLAGS },
+  };
+}
 
 /** Returns the id of the message that Jumpseat's gateway sent in response to a slash command, if there is one. */
 export async function originalResponseId(api: DiscordApi, place: Place): Promise<string | undefined> {

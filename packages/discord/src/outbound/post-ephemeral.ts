@@ -5,7 +5,14 @@ import { contentOf, plainMessage } from "../content.ts";
 import { refusedWith } from "../failures.ts";
 import { userOf } from "../ids.ts";
 import { followUp } from "./interactions.ts";
-import { openDirectChannel, postMessage } from "./posts.ts";
+import { existingThread, openDirectChannel, postMessage } from "./posts.ts";
+
+export type EphemeralRecipient = Pick<PlacedRequest, "key" | "place" | "requester">;
+
+/** Tells the requester something about their request. */
+export function notifyRequester(api: DiscordApi, recipient: EphemeralRecipient, text: string): Promise<void> {
+  return postEphemeral(api, recipient, plainMessage(text), { key: recipient.key });
+}
 
 /**
  * Sends a message that only the requester sees. In a channel that needs a valid interaction token, so without one this
@@ -13,7 +20,7 @@ import { openDirectChannel, postMessage } from "./posts.ts";
  */
 export async function postEphemeral(
   api: DiscordApi,
-  { place, requester, key: event }: Pick<PlacedRequest, "place" | "requester" | "key">,
+  { place, requester, key: event }: EphemeralRecipient,
   message: Message,
   { runId, key }: { runId?: string; key?: string },
 ): Promise<void> {
@@ -27,7 +34,7 @@ export async function postEphemeral(
   } catch (error) {
     // The user blocks direct messages. Post how to allow them where the request was made, without the private message.
     if (refusedWith(error, Code.CannotSendMessagesToThisUser) && place.details?.post) {
-      const requestChannel = place.thread && place.thread !== place.details.post ? place.thread : place.channel;
+      const requestChannel = existingThread(place) ?? place.channel;
       await postMessage(api, requestChannel, contentOf(plainMessage(messageOf(error))), {
         key: `${event} closed`,
       }).catch(() => undefined);

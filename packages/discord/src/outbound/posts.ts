@@ -1,4 +1,5 @@
 import type { RawFile } from "@discordjs/rest";
+import type { Place } from "@jumpseat/core";
 import { RESTJSONErrorCodes as Code, Routes } from "discord-api-types/v10";
 import type { DiscordApi } from "../client.ts";
 import { ignoreCodes, refusedWith, type DiscordPermission } from "../failures.ts";
@@ -35,6 +36,12 @@ export async function withUnarchivedThread(
     await api.patch(Routes.channel(thread), { body: { archived: false }, needs: ["Send Messages in Threads"] });
     await change();
   });
+}
+
+/** Returns the thread that a request was made in, or undefined if its answer needs a thread to be started. */
+export function existingThread({ thread, details = {} }: Place): string | undefined {
+  const needsThread = thread === (details.root ?? details.post) && !details.inThread;
+  return needsThread ? undefined : thread;
 }
 
 /**

@@ -7,8 +7,9 @@ import { download } from "./files.ts";
 import { readHistory } from "./history.ts";
 import { userOf } from "../ids.ts";
 import { originalResponseId } from "./interactions.ts";
-import { openDirectChannel, postMessage, withUnarchivedThread, startThread } from "./posts.ts";
+import { existingThread, openDirectChannel, postMessage, withUnarchivedThread, startThread } from "./posts.ts";
 import { postEphemeral } from "./post-ephemeral.ts";
+import { showTyping } from "./typing.ts";
 
 /** Delivers one run's messages and files to Discord, and reads its thread. */
 export class DiscordSurface implements Surface {
@@ -38,13 +39,17 @@ export class DiscordSurface implements Surface {
     }
 
     // Wait for the slash command's response even inside a thread, so that it appears above the run's reply.
-    const answer = await originalResponseId(this.api, place);
-    const startsThread = !place.thread || place.thread === place.details?.post;
-    if (place.thread && !startsThread) return place.thread;
+    const chosenMessage = place.details?.root;
+    const answer = chosenMessage ? undefined : await originalResponseId(this.api, place);
+    const existing = existingThread(place);
+    if (existing) return existing;
 
     const threadOn = (root: string) => startThread(this.api, place.channel, root, headline(text, 100));
     const root = place.thread ?? answer;
-    const thread = root && (await threadOn(root).catch(ignoreCodes(Code.UnknownMessage)));
+    const thread =
+      root && (await threadOn(root).catch(ignoreCodes(Code.UnknownMessage, Code.CannotExecuteActionOnSystemMessage)));
+    // Only its author saw what was typed into the message command's modal.
+    if (thread && chosenMessage) await this.#postRequestEcho(thread, key);
     return thread ?? threadOn(await this.#postRequestEcho(place.channel, key));
   }
 
@@ -80,6 +85,10 @@ export class DiscordSurface implements Surface {
     return postEphemeral(this.api, this.request, message, { runId: this.run.id });
   }
 
+  showWorking(thread: string): () => void {
+    return showTyping(this.api, thread);
+  }
+
   async upload(thread: string, { name, content }: TextFile): Promise<void> {
     const body = { attachments: [{ id: "0", filename: name }], allowed_mentions: { parse: [] } };
     await postMessage(this.api, thread, body, {
@@ -101,7 +110,8 @@ export class DiscordSurface implements Surface {
   }
 
   #postRequestEcho(channel: string, key: string): Promise<string> {
-    return postMessage(this.api, channel, contentOf(requestEcho(this.request)), { key, needs: ["Send Messages"] });
+    const needs = [this.run.direct ? "Send Messages" : this.#sendPermission(channel)];
+    return postMessage(this.api, channel, contentOf(requestEcho(this.request)), { key, needs });
   }
 
   #sendPermission(thread: string): DiscordPermission {

@@ -5,6 +5,9 @@ import { withIdSchema } from "../ids.ts";
 
 const MESSAGE_CONTENT = ApplicationFlags.GatewayMessageContent | ApplicationFlags.GatewayMessageContentLimited;
 
+export const MESSAGE_CONTENT_BENEFITS =
+  "With it, replies in a thread need no mention, and Jumpseat can read the rest of the thread, alerts, forwards and the message that someone replies to.";
+
 const applicationSchema = z.object({ id: z.string(), bot: withIdSchema.optional(), flags: z.number().default(0) });
 
 /** Reads the application that the token belongs to, including whether it has the Message Content intent. */

@@ -1,6 +1,6 @@
 import { diagnostic, messageOf, SurfaceError, type Diagnostic } from "@jumpseat/core";
 import { Routes } from "discord-api-types/v10";
-import { readApplication } from "./application.ts";
+import { MESSAGE_CONTENT_BENEFITS, readApplication } from "./application.ts";
 import { DiscordApi, type DiscordOptions } from "../client.ts";
 import { withIdSchema } from "../ids.ts";
 import { inviteUrl } from "./manifest.ts";
@@ -11,11 +11,13 @@ export async function checkDiscordToken(options: DiscordOptions): Promise<Diagno
   try {
     const { id, hasMessageContent } = await readApplication(api);
     const servers = withIdSchema.array().parse(await api.get(Routes.userGuilds()));
-    if (servers.length === 0)
-      return diagnostic.warning(`The bot of DISCORD_TOKEN is on no server. Add it to one: ${inviteUrl(id)}`);
-    return diagnostic.good(
-      `application ${id}, ${hasMessageContent ? "with" : "without"} the optional Message Content intent`,
-    );
+    const warnings = [
+      servers.length === 0 && `The bot of DISCORD_TOKEN is on no server. Add it to one: ${inviteUrl(id)}`,
+      !hasMessageContent &&
+        `Application ${id} works, but lacks the optional Message Content intent. ${MESSAGE_CONTENT_BENEFITS} Turn it on under Bot in the Developer Portal, and restart Jumpseat.`,
+    ].filter(Boolean);
+    if (warnings.length > 0) return diagnostic.warning(warnings.join(" "));
+    return diagnostic.good(`application ${id}, with the optional Message Content intent`);
   } catch (error) {
     if (error instanceof SurfaceError && error.failure.kind === "refused")
       return diagnostic.failure("Discord refused DISCORD_TOKEN. Under Bot, choose Reset Token, and copy the new one.");

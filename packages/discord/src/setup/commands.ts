@@ -1,11 +1,13 @@
 import { isDeepStrictEqual } from "node:util";
 import { clip, OPTIONS, type Task, type CompletionQuery } from "@jumpseat/core";
 import { ApplicationCommandOptionType as OptionType, Routes } from "discord-api-types/v10";
-import { ApplicationIntegrationType, InteractionContextType } from "discord-api-types/v10";
+import { ApplicationCommandType, ApplicationIntegrationType, InteractionContextType } from "discord-api-types/v10";
 import { z } from "zod";
 import type { DiscordApi } from "../client.ts";
 
 export const COMMAND = "copilot";
+/** The entry in a message's Apps menu. */
+export const MESSAGE_COMMAND = "Ask Jumpseat";
 /** Discord's limit for one command. */
 export const MAX_SUBCOMMANDS = 25;
 
@@ -53,14 +55,23 @@ function argumentFields({ name, forms }: Task): SubcommandField[] {
   return [name === "model" ? { ...field, name: "name", completes: "model" } : { ...field, name: "text" }];
 }
 
+const AVAILABILITY = {
+  contexts: [InteractionContextType.Guild, InteractionContextType.BotDM],
+  // Allow server installs only. With a user install, a command could be run where the bot cannot post.
+  integration_types: [ApplicationIntegrationType.GuildInstall],
+};
+
+/** Builds the definitions of `/copilot` and of the message command. */
+export function commandDefinitions(tasks: readonly Task[]): object[] {
+  return [slashCommand(tasks), { name: MESSAGE_COMMAND, type: ApplicationCommandType.Message, ...AVAILABILITY }];
+}
+
 /** Builds the definition of `/copilot`, with one subcommand for each task. */
-export function commandDefinition(tasks: readonly Task[]): object {
+function slashCommand(tasks: readonly Task[]): object {
   return {
     name: COMMAND,
     description: "Ask GitHub Copilot",
-    contexts: [InteractionContextType.Guild, InteractionContextType.BotDM],
-    // Allow server installs only. With a user install, the command could be run where the bot cannot post.
-    integration_types: [ApplicationIntegrationType.GuildInstall],
+    ...AVAILABILITY,
     options: tasks.slice(0, MAX_SUBCOMMANDS).map((task) => ({
       type: OptionType.Subcommand,
       name: task.name,
@@ -78,7 +89,7 @@ export function commandDefinition(tasks: readonly Task[]): object {
  * These schemas normalize a command definition for comparison, because Discord adds fields of its own and omits values
  * that are false or empty.
  */
-const label = { name: z.string(), description: z.string() };
+const label = { name: z.string(), description: z.string().default("") };
 const flag = z.boolean().default(false);
 const field = z.object({ ...label, type: z.number(), required: flag, autocomplete: flag });
 const comparableCommandSchema = z.object({
@@ -88,14 +99,13 @@ const comparableCommandSchema = z.object({
   options: z.array(z.object({ ...label, options: z.array(field).default([]) })).default([]),
 });
 
-/**
- * Registers `/copilot` if its definition has changed, and returns whether it did. Other commands are left untouched.
- */
-export async function registerCommand(api: DiscordApi, application: string, tasks: readonly Task[]): Promise<boolean> {
+/** Registers each command whose definition has changed, and returns whether any had. Others are left untouched. */
+export async function registerCommands(api: DiscordApi, application: string, tasks: readonly Task[]): Promise<boolean> {
   const route = Routes.applicationCommands(application);
-  const body = commandDefinition(tasks);
   const known = comparableCommandSchema.array().parse(await api.get(route));
-  if (known.some((command) => isDeepStrictEqual(command, comparableCommandSchema.parse(body)))) return false;
-  await api.post(route, { body });
-  return true;
+  const changed = commandDefinitions(tasks).filter(
+    (body) => !known.some((command) => isDeepStrictEqual(command, comparableCommandSchema.parse(body))),
+  );
+  for (const body of changed) await api.post(route, { body });
+  return changed.length > 0;
 }

@@ -1,6 +1,6 @@
 import type { Task } from "@jumpseat/core";
 import { PermissionFlagsBits as Permissions } from "discord-api-types/v10";
-import { commandDefinition } from "./commands.ts";
+import { commandDefinitions } from "./commands.ts";
 
 export const NEW_DISCORD_APP_URL = "https://discord.com/developers/applications?new_application=true";
 
@@ -19,7 +19,7 @@ const PERMISSIONS = String(
  * since Discord cannot import a manifest.
  */
 export function discordManifest(tasks: readonly Task[]): object {
-  return { install_params: { scopes: SCOPES, permissions: PERMISSIONS }, commands: [commandDefinition(tasks)] };
+  return { install_params: { scopes: SCOPES, permissions: PERMISSIONS }, commands: commandDefinitions(tasks) };
 }
 
 export function inviteUrl(application: string): string {

@@ -19,6 +19,11 @@ export function nextId(): string {
   return String(last);
 }
 
+/** Returns the id that something created `ageMs` ago would have. */
+export function pastId(ageMs: number): string {
+  return String(BigInt(nextId()) - (BigInt(ageMs) << 22n));
+}
+
 /** Maps a test name such as `U2` or `C10` to a stable numeric id. A numeric id is returned unchanged. */
 export function idOf(name: string): string {
   if (/^\d+$/.test(name)) return name;

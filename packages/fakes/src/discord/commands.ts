@@ -48,15 +48,30 @@ interface Labelled {
 const sizeOf = ({ name, description, options = [] }: Labelled): number =>
   options.reduce((sum, inner) => sum + sizeOf(inner), name.length + description.length);
 
-export const commandSchema = z
+const availability = {
+  contexts: z.array(z.literal([0, 1, 2])).optional(),
+  integration_types: z.array(z.literal([0, 1])).optional(),
+};
+
+/** A command in a message's Apps menu. Its name may have capitals and spaces, and it has no description or options. */
+const messageCommand = z.strictObject({
+  ...availability,
+  type: z.literal(3),
+  name: z.string().min(1).max(32),
+  description: z.literal("").default(""),
+  options: z.undefined().optional(),
+});
+
+const slashCommand = z
   .strictObject({
     ...label,
     type: z.literal(1).default(1),
-    contexts: z.array(z.literal([0, 1, 2])).optional(),
-    integration_types: z.array(z.literal([0, 1])).optional(),
+    ...availability,
     options: listOf(subcommand),
   })
   .refine((command) => sizeOf(command) <= MAX_CHARACTERS, `exceeds ${MAX_CHARACTERS} characters`);
+
+export const commandSchema = z.union([slashCommand, messageCommand]);
 
 export type DiscordCommand = z.infer<typeof commandSchema>;
 
@@ -74,7 +89,7 @@ interface FilledOption {
  */
 export function fillIn(commands: DiscordCommand[], typed: string, focus?: string, attaches = false): object {
   const [, name, after = ""] = /^(\S*)(.*)$/s.exec(typed.replace(/\n/g, " ")) ?? [];
-  const chosen = commands.find((command) => command.name === "copilot")?.options.find((one) => one.name === name);
+  const chosen = commands.find((command) => command.name === "copilot")?.options?.find((one) => one.name === name);
   if (!chosen) throw new Error(`/copilot ${name} is not registered.`);
   const fields = chosen.options ?? [];
   const options: FilledOption[] = [];

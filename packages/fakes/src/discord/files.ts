@@ -16,7 +16,7 @@ export class DiscordFileHost {
   constructor(private readonly baseUrl: () => string) {}
 
   host(channel: string, { name, mediaType, content }: DiscordAttachment): DiscordFile {
-    const path = `/attachments/${channel}/${randomUUID()}`;
+    const path = `/attachments/${channel}/${randomUUID()}/${encodeURIComponent(name)}`;
     const file = { channel, name, mediaType, content: Buffer.from(content), url: this.baseUrl() + path };
     this.#byPath.set(path, file);
     return file;

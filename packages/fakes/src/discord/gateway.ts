@@ -4,7 +4,7 @@ import { WebSocket, WebSocketServer } from "ws";
 import { z } from "zod";
 import { app } from "./app.ts";
 import { CHANNEL, type GuildState } from "./guild.ts";
-import { channelJson, guildJson, messageJson, userJson } from "./payloads.ts";
+import { channelJson, guildJson, messageJson, rolesJson, userJson } from "./payloads.ts";
 
 const HEARTBEAT_MS = 41_250;
 const OP = { dispatch: 0, heartbeat: 1, identify: 2, resume: 6, invalidSession: 9, hello: 10, ack: 11 } as const;
@@ -40,13 +40,19 @@ export class FakeDiscordGateway {
       const type = channel.type === CHANNEL.thread ? "THREAD_CREATE" : "CHANNEL_CREATE";
       this.dispatch(type, () => channelJson(guild, channel), INTENT.guilds);
     };
-    guild.onPost = (message) => {
+    guild.onRole = (id) =>
+      this.dispatch(
+        "GUILD_ROLE_CREATE",
+        () => ({ guild_id: app.guild, role: rolesJson(guild).find((role) => role.id === id) }),
+        INTENT.guilds,
+      );
+    guild.onMessage = (event, message) => {
       const direct = guild.channels.get(message.channel)?.type === CHANNEL.direct;
       const shape = (intents: number) => ({
         ...messageJson(guild, message, (intents & INTENT.content) > 0),
         ...(!direct && { guild_id: app.guild }),
       });
-      this.dispatch("MESSAGE_CREATE", shape, direct ? INTENT.direct : INTENT.messages);
+      this.dispatch(event, shape, direct ? INTENT.direct : INTENT.messages);
     };
   }
 

@@ -1,4 +1,4 @@
-import { app, idOf, nextId } from "./app.ts";
+import { app, idOf, nextId, pastId } from "./app.ts";
 import { type FakeDiscordContent, partsOf, pingsIn, type ActionRow, SUPPRESS_EMBEDS } from "./content.ts";
 import { FakeDiscordError } from "./api-error.ts";
 
@@ -31,7 +31,14 @@ export interface DiscordFile {
   url: string;
 }
 
-export interface DiscordMessage {
+/** What a message can show besides its text and files. Embeds and components are in the format of Discord's API. */
+export interface DiscordRichContent {
+  embeds?: object[];
+  /** Layout and content components, which take the place of text and embeds. */
+  layout?: object[];
+}
+
+export interface DiscordMessage extends DiscordRichContent {
   id: string;
   /** The channel or the thread that it is in. */
   channel: string;
@@ -40,6 +47,13 @@ export interface DiscordMessage {
   bot: boolean;
   /** True for the public response to an interaction. */
   answersCommand?: boolean;
+  /** Posted through a webhook, whose id and name stand in for the author's. */
+  webhook?: boolean;
+  /** The message that this one replies to. */
+  replyTo?: DiscordMessage;
+  /** A copy of the message that this one forwards, as it was at the time. */
+  forward?: DiscordMessage;
+  editedAt?: string;
   /** The full content, including step lines and the footer. */
   content: string;
   /** The content without its step lines and its footer. */
@@ -56,7 +70,11 @@ export interface DiscordMessage {
   deleted: boolean;
 }
 
-type NewDiscordMessage = Pick<DiscordMessage, "channel" | "user" | "answersCommand"> & { files?: DiscordFile[] };
+type NewDiscordMessage = DiscordRichContent &
+  Pick<DiscordMessage, "channel" | "user" | "answersCommand" | "webhook" | "replyTo" | "forward"> & {
+    files?: DiscordFile[];
+    ageMs?: number;
+  };
 
 /** The fake's state: the channels and messages of one server and of the bot's direct messages. */
 export class GuildState {
@@ -68,12 +86,17 @@ export class GuildState {
   readonly pings: string[] = [];
   readonly unfurled: string[] = [];
   readonly names = new Map([[app.id, "Jumpseat"]]);
+  /** The names of the server's roles by id, besides the bot's own and @everyone. */
+  readonly roles = new Map<string, string>();
+  /** The channel or thread of each typing indicator that the bot triggered. */
+  readonly typing: string[] = [];
   /** Each as `<channel id> <permission>`. */
   readonly denied = new Set<string>();
   /** The users who have disabled direct messages. */
   readonly closed = new Set<string>();
   onChannel?: (channel: GuildChannel) => void;
-  onPost?: (message: DiscordMessage) => void;
+  onMessage?: (event: "MESSAGE_CREATE" | "MESSAGE_UPDATE", message: DiscordMessage) => void;
+  onRole?: (id: string) => void;
 
   add(channel: GuildChannel): GuildChannel {
     const known = this.channels.get(channel.id);
@@ -120,11 +143,11 @@ export class GuildState {
     return message;
   }
 
-  post({ files = [], ...origin }: NewDiscordMessage, content: FakeDiscordContent): DiscordMessage {
+  post({ files = [], ageMs, ...origin }: NewDiscordMessage, content: FakeDiscordContent): DiscordMessage {
     const message: DiscordMessage = {
       ...origin,
       ...partsOf(""),
-      id: nextId(),
+      id: ageMs ? pastId(ageMs) : nextId(),
       bot: origin.user === app.id,
       content: "",
       buttons: [],
@@ -136,7 +159,20 @@ export class GuildState {
     };
     this.write(message, content);
     this.messages.push(message);
-    this.onPost?.(message);
+    this.onMessage?.("MESSAGE_CREATE", message);
+    return message;
+  }
+
+  edit(message: DiscordMessage, body: FakeDiscordContent): void {
+    this.write(message, body);
+    message.editedAt = new Date().toISOString();
+    this.onMessage?.("MESSAGE_UPDATE", message);
+  }
+
+  /** Finds a message that a test refers to, in any channel. */
+  byId(id: string): DiscordMessage {
+    const message = this.messages.find((candidate) => candidate.id === id);
+    if (!message) throw new Error(`The fake Discord has no message ${id}.`);
     return message;
   }
 

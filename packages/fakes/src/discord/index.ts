@@ -34,6 +34,8 @@ interface FakeDiscord extends FakeServer, DiscordUserActions {
 
   /** Returns the channel's id. Sending a message to an unknown channel also creates it. */
   addChannel: (name: string) => string;
+  /** Returns the role's id. */
+  addRole: (name: string) => string;
   deleteChannel: (id: string) => void;
   archiveThread: (id: string) => void;
   /** Revokes one of the bot's permissions in a channel and its threads. */
@@ -49,6 +51,8 @@ interface FakeDiscord extends FakeServer, DiscordUserActions {
   readonly pings: string[];
   /** The id of each of the bot's messages that had a link and left embeds on. */
   readonly unfurled: string[];
+  /** The channel or thread of each typing indicator that the bot triggered. */
+  readonly typing: string[];
   /** What the bot has uploaded. */
   readonly files: DiscordFile[];
   /** The bot's undeleted messages in a thread, without uploads and without its answers to interactions. */
@@ -112,6 +116,12 @@ export async function startDiscord({ rateLimits = true }: { rateLimits?: boolean
     dropSockets: (code) => gateway.drop(code),
     expireInteractions: () => interactions.expire(),
     addChannel: (name) => guild.named(name).id,
+    addRole(name) {
+      const id = idOf(`role ${name}`);
+      guild.roles.set(id, name);
+      guild.onRole?.(id);
+      return id;
+    },
     deleteChannel: (id) => void (guild.named(id).deleted = true),
     archiveThread: (id) => void (guild.accessChannel(id).archived = true),
     deny: (channel, permission) => void guild.denied.add(`${idOf(channel)} ${permission}`),
@@ -121,14 +131,11 @@ export async function startDiscord({ rateLimits = true }: { rateLimits?: boolean
     ephemeral: guild.ephemeral,
     pings: guild.pings,
     unfurled: guild.unfurled,
+    typing: guild.typing,
     replies,
     roots,
     directReplies: (user) => replies(guild.directWith(idOf(user)).id),
-    deleteMessage(id) {
-      const message = guild.messages.find((candidate) => candidate.id === id);
-      if (!message) throw new Error(`The fake Discord has no message ${id}.`);
-      message.deleted = true;
-    },
+    deleteMessage: (id) => void (guild.byId(id).deleted = true),
     close() {
       gateway.close();
       return http.close();

@@ -5,12 +5,14 @@ import { type FakeDiscordContent, contentSchema, EPHEMERAL, partsOf } from "./co
 import type { FakeDiscordGateway } from "./gateway.ts";
 import type { GuildChannel, DiscordMessage, GuildState } from "./guild.ts";
 import { parseOrThrow, FakeDiscordError } from "./api-error.ts";
+import { modalSchema } from "./modals.ts";
 import { channelJson, userJson } from "./payloads.ts";
 
-export const INTERACTION = { command: 2, press: 3, autocomplete: 4 } as const;
-const ANSWER = { message: 4, deferred: 5, silent: 6, choices: 8 } as const;
+export const INTERACTION = { command: 2, press: 3, autocomplete: 4, modal: 5 } as const;
+const ANSWER = { message: 4, deferred: 5, silent: 6, choices: 8, modal: 9 } as const;
 const ANSWERS: Record<number, number[]> = {
-  [INTERACTION.command]: [ANSWER.message, ANSWER.deferred],
+  [INTERACTION.command]: [ANSWER.message, ANSWER.deferred, ANSWER.modal],
+  [INTERACTION.modal]: [ANSWER.message, ANSWER.deferred],
   [INTERACTION.press]: [ANSWER.message, ANSWER.deferred, ANSWER.silent],
   [INTERACTION.autocomplete]: [ANSWER.choices],
 };
@@ -26,6 +28,7 @@ const answerSchema = z.discriminatedUnion("type", [
     data: z.strictObject({ flags: z.literal(EPHEMERAL) }).optional(),
   }),
   z.strictObject({ type: z.literal(ANSWER.silent) }),
+  z.strictObject({ type: z.literal(ANSWER.modal), data: modalSchema }),
   z.strictObject({ type: z.literal(ANSWER.choices), data: z.strictObject({ choices: z.array(choice).max(25) }) }),
 ]);
 

@@ -1,6 +1,11 @@
 import { app } from "./app.ts";
 import { CHANNEL, type GuildChannel, type DiscordFile, type DiscordMessage, type GuildState } from "./guild.ts";
 
+const MESSAGE = { default: 0, reply: 19, command: 20, threadStarter: 21 };
+const REFERENCE = { reply: 0, forward: 1 };
+const HAS_SNAPSHOT = 1 << 14;
+const IS_COMPONENTS_V2 = 1 << 15;
+
 export function userJson(guild: GuildState, id: string): object {
   const username = guild.names.get(id) ?? `user${id.slice(-4)}`;
   return { id, username, global_name: null, discriminator: "0", avatar: null, ...(id === app.id && { bot: true }) };
@@ -15,20 +20,25 @@ export function channelJson(
   return { id, type, name, guild_id: app.guild, parent_id: parent ?? null, ...thread };
 }
 
+export function rolesJson(guild: GuildState): { id: string }[] {
+  const roles = [
+    { id: app.guild, name: "@everyone" },
+    { id: app.role, name: "Jumpseat", managed: true, tags: { bot_id: app.id } },
+    ...[...guild.roles].map(([id, name]) => ({ id, name })),
+  ];
+  return roles.map((role) => ({ ...role, permissions: "0", colors: { primary_color: 0 } }));
+}
+
 export function guildJson(guild: GuildState): object {
   const live = (type: GuildChannel["type"]) =>
     [...guild.channels.values()]
       .filter((channel) => channel.type === type && !channel.deleted && !channel.archived)
       .map((channel) => channelJson(guild, channel));
-  const role = { permissions: "0", colors: { primary_color: 0 } };
   return {
     id: app.guild,
     name: "Acme",
     unavailable: false,
-    roles: [
-      { ...role, id: app.guild, name: "@everyone" },
-      { ...role, id: app.role, name: "Jumpseat", managed: true, tags: { bot_id: app.id } },
-    ],
+    roles: rolesJson(guild),
     members: [{ user: userJson(guild, app.id), roles: [app.role] }],
     channels: live(CHANNEL.text),
     threads: live(CHANNEL.thread),
@@ -39,23 +49,65 @@ export function attachmentJson({ name, mediaType, content, url }: DiscordFile, i
   return { id: String(index + 1), filename: name, content_type: mediaType, size: content.length, url };
 }
 
-/** Without the Message Content intent, a bot gets the content only of its own messages, DMs and mentions of it. */
-export function messageJson(guild: GuildState, message: DiscordMessage, hasIntent: boolean): object {
-  const idsOf = (pattern: RegExp) => [...message.content.matchAll(pattern)].map(([, id = ""]) => id);
-  const users = idsOf(/<@!?(\d+)>/g);
-  const direct = guild.channels.get(message.channel)?.type === CHANNEL.direct;
-  const readable = hasIntent || direct || message.bot || users.includes(app.id);
+const idsIn = (content: string, pattern: RegExp): string[] => [...content.matchAll(pattern)].map(([, id = ""]) => id);
+
+/** A reply mentions the author of the message that it replies to. Mentions inside embeds are not listed. */
+function mentionedUsers({ content, replyTo }: DiscordMessage): string[] {
+  return [...new Set([...idsIn(content, /<@!?(\d+)>/g), ...(replyTo && !replyTo.webhook ? [replyTo.user] : [])])];
+}
+
+/** The fields that a message shares with the snapshot of it in a forward. */
+function snapshotJson(guild: GuildState, message: DiscordMessage, readable: boolean): object {
+  const { content, files, embeds = [], layout, rows, replyTo, forward, answersCommand } = message;
   return {
-    id: message.id,
-    type: message.answersCommand ? 20 : 0,
-    channel_id: message.channel,
-    author: userJson(guild, message.user),
-    content: readable ? message.content : "",
-    attachments: readable ? message.files.map(attachmentJson) : [],
-    components: message.rows,
-    flags: message.flags,
-    mentions: users.map((id) => userJson(guild, id)),
-    mention_roles: idsOf(/<@&(\d+)>/g),
+    type: answersCommand ? MESSAGE.command : replyTo ? MESSAGE.reply : MESSAGE.default,
+    content: readable ? content : "",
+    attachments: readable ? files.map(attachmentJson) : [],
+    embeds: readable ? embeds : [],
+    components: readable ? (layout ?? rows) : [],
+    flags: message.flags | (layout ? IS_COMPONENTS_V2 : 0) | (forward ? HAS_SNAPSHOT : 0),
+    edited_timestamp: message.editedAt ?? null,
+    mentions: mentionedUsers(message).map((id) => userJson(guild, id)),
+    mention_roles: idsIn(content, /<@&(\d+)>/g),
+  };
+}
+
+function referenceJson(type: number, { id, channel }: DiscordMessage): object {
+  return { message_reference: { type, message_id: id, channel_id: channel } };
+}
+
+/**
+ * Without the Message Content intent, a bot gets the content only of its own messages, DMs and mentions of it. That
+ * applies separately to the message that a reply points at, which does not include a further one.
+ */
+export function messageJson(guild: GuildState, message: DiscordMessage, hasIntent: boolean, nested = false): object {
+  const { id, channel, user, webhook, replyTo, forward } = message;
+  const direct = guild.channels.get(channel)?.type === CHANNEL.direct;
+  const readable = hasIntent || direct || message.bot || mentionedUsers(message).includes(app.id);
+  return {
+    ...snapshotJson(guild, message, readable),
+    id,
+    channel_id: channel,
+    author: { ...userJson(guild, user), ...(webhook && { bot: true }) },
     mention_everyone: /@(?:everyone|here)/.test(message.content),
+    ...(webhook && { webhook_id: user }),
+    ...(replyTo && referenceJson(REFERENCE.reply, replyTo)),
+    ...(replyTo &&
+      !nested && { referenced_message: replyTo.deleted ? null : messageJson(guild, replyTo, hasIntent, true) }),
+    ...(forward && referenceJson(REFERENCE.forward, forward)),
+    ...(forward && { message_snapshots: [{ message: snapshotJson(guild, forward, readable) }] }),
+  };
+}
+
+/** The first message in a thread that was started on `root`. It has no content, and only points at that message. */
+export function threadStarterJson(guild: GuildState, root: DiscordMessage, hasIntent: boolean): object {
+  return {
+    ...snapshotJson(guild, root, false),
+    ...referenceJson(REFERENCE.reply, root),
+    id: String(BigInt(root.id) + 1n),
+    type: MESSAGE.threadStarter,
+    channel_id: root.id,
+    author: userJson(guild, root.user),
+    referenced_message: root.deleted ? null : messageJson(guild, root, hasIntent, true),
   };
 }

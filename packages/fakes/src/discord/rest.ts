@@ -9,7 +9,7 @@ import { CHANNEL, type DiscordMessage, type GuildState } from "./guild.ts";
 import type { InteractionRegistry } from "./interactions.ts";
 import type { DiscordRateLimiter } from "./rate-limiter.ts";
 import { parseOrThrow, FakeDiscordError } from "./api-error.ts";
-import { channelJson, messageJson, userJson } from "./payloads.ts";
+import { channelJson, messageJson, rolesJson, threadStarterJson, userJson } from "./payloads.ts";
 
 export const API_PATH = "/api/v10";
 const NONCE_MS = 2 * 60_000;
@@ -55,6 +55,14 @@ function routesOf({ guild, gateway, interactions, files, commands }: FakeDiscord
     }),
     "GET /users/@me": () => userJson(guild, app.id),
     "GET /users/@me/guilds": () => (guild.hasBot ? [{ id: app.guild }] : []),
+    "GET /users/*": (_, id) => {
+      if (!guild.names.has(id)) throw new FakeDiscordError("Unknown User");
+      return userJson(guild, id);
+    },
+    "GET /guilds/*/roles": (_, id) => {
+      if (id !== app.guild) throw new FakeDiscordError("Unknown Guild");
+      return rolesJson(guild);
+    },
     "GET /applications/@me": () => ({
       id: app.id,
       bot: userJson(guild, app.id),
@@ -85,8 +93,11 @@ function routesOf({ guild, gateway, interactions, files, commands }: FakeDiscord
       const { limit, before } = parseOrThrow(pageSchema, Object.fromEntries(query));
       if (!guild.allows(guild.accessChannel(id), "Read Message History")) return [];
       const older = guild.under(id).filter((message) => !before || BigInt(message.id) < before);
-      return older.slice(-limit).reverse().map(shape);
+      const root = guild.messages.find((message) => message.id === id);
+      const starter = root ? [threadStarterJson(guild, root, gateway.messageContent)] : [];
+      return [...starter, ...older.map(shape)].slice(-limit).reverse();
     },
+    "POST /channels/*/typing": (_, id) => void guild.typing.push(guild.accessChannel(id).id),
     "GET /channels/*/messages/*": (_, channel, id) =>
       shape(guild.find(guild.accessChannel(channel, "Read Message History").id, id)),
     "POST /channels/*/messages": ({ body, uploads }, id) => {
@@ -106,7 +117,7 @@ function routesOf({ guild, gateway, interactions, files, commands }: FakeDiscord
     },
     "PATCH /channels/*/messages/*": ({ body }, channel, id) => {
       const message = own(channel, id);
-      guild.write(message, parseOrThrow(contentSchema, body));
+      guild.edit(message, parseOrThrow(contentSchema, body));
       return shape(message);
     },
     "DELETE /channels/*/messages/*": (_, channel, id) => void (own(channel, id).deleted = true),

@@ -1,8 +1,9 @@
 import { app, idOf } from "./app.ts";
 import { fillIn } from "./commands.ts";
 import type { DiscordAttachment } from "./files.ts";
-import { CHANNEL, type GuildChannel, type DiscordMessage } from "./guild.ts";
+import { CHANNEL, type GuildChannel, type DiscordMessage, type DiscordRichContent } from "./guild.ts";
 import { INTERACTION } from "./interactions.ts";
+import { fillInModal, type DiscordModal } from "./modals.ts";
 import type { FakeDiscordParts } from "./rest.ts";
 import { attachmentJson, messageJson } from "./payloads.ts";
 
@@ -30,6 +31,16 @@ export interface DiscordSender {
   /** In the user's direct messages with the bot. */
   direct?: boolean;
   files?: DiscordAttachment[];
+  /** The id of the message to reply to. */
+  replyTo?: string;
+  /** The previews of the message's links, if Discord has them cached. */
+  embeds?: object[];
+  /** How long ago the message was posted. */
+  ageMs?: number;
+}
+
+interface OpenModal extends DiscordModal {
+  submit: (text: string) => Promise<DiscordSendResult>;
 }
 
 /** Simulates what users do in Discord. */
@@ -44,6 +55,16 @@ export interface DiscordUserActions {
   mention: (text: string, from?: DiscordSender) => Promise<DiscordSendResult>;
   message: (text: string, from?: DiscordSender) => Promise<DiscordSendResult>;
   directMessage: (text: string, from?: Pick<DiscordSender, "user" | "files">) => Promise<DiscordSendResult>;
+  /** Forwards a message. A comment is not part of a forward: Discord's client sends it as the next message. */
+  forward: (id: string, from?: DiscordSender) => Promise<DiscordSendResult>;
+  /** Posts through a webhook, as a monitoring service does. `user` is the webhook's name. */
+  alert: (content: DiscordRichContent & { text?: string }, from?: DiscordSender) => Promise<DiscordSendResult>;
+  /** Changes a message's text, as its author. */
+  edit: (id: string, text: string) => void;
+  /** Adds link previews to a message. Discord sends an update for this, but does not mark the message as edited. */
+  unfurl: (id: string, embeds: object[]) => void;
+  /** Chooses a command from a message's Apps menu. Resolves to the modal that it opens, if it opens one. */
+  messageCommand: (name: string, id: string, from?: Pick<DiscordSender, "user">) => Promise<OpenModal | undefined>;
   /** Rejects if the message has no button with that label. */
   press: (message: DiscordMessage, label: string, from?: Pick<DiscordSender, "user">) => Promise<DiscordSendResult>;
 }
@@ -62,18 +83,54 @@ export function userActions({ guild, gateway, interactions, files, commands }: F
     return { acknowledged, channel: target.parent ?? target.id, ts: target.type === CHANNEL.text ? id : target.id, id };
   }
 
-  const message: DiscordUserActions["message"] = (content, from) => {
+  function post(content: string, from: DiscordSender = {}, extras: Partial<DiscordMessage> = {}) {
     const { user, target } = locate(from);
-    const attached = from?.files?.map((file) => files.host(target.id, file));
+    const { embeds, ageMs } = from;
+    const attached = from.files?.map((file) => files.host(target.id, file));
+    const replyTo = from.replyTo ? guild.find(target.id, from.replyTo) : undefined;
     target.archived = false;
-    const { id } = guild.post({ channel: target.id, user, files: attached }, { content });
+    const { id } = guild.post(
+      { channel: target.id, user, files: attached, replyTo, embeds, ageMs, ...extras },
+      { content },
+    );
     return Promise.resolve(delivery(gateway.connections > 0, target, id));
-  };
+  }
+
+  const message: DiscordUserActions["message"] = (content, from) => post(content, from);
 
   return {
     message,
+    forward: (id, from) => post("", from, { forward: { ...guild.byId(id) } }),
+    edit: (id, content) => guild.edit(guild.byId(id), { content }),
+    unfurl: (id, embeds) => guild.onMessage?.("MESSAGE_UPDATE", Object.assign(guild.byId(id), { embeds })),
     mention: (text, from) => message(`<@${app.id}> ${text}`, from),
     directMessage: (text, from) => message(text, { ...from, direct: true }),
+
+    alert({ text = "", ...rich }, from) {
+      if (rich.layout && (text || rich.embeds)) throw new Error("A message made of components has no text or embeds.");
+      return post(text, { user: "Alerts", ...from }, { ...rich, webhook: true });
+    },
+
+    async messageCommand(name, id, from) {
+      if (!commands.some((command) => command.type === 3 && command.name === name))
+        throw new Error(`The Apps menu has no "${name}".`);
+      const chosen = guild.byId(id);
+      const { user, target } = locate({ ...from, channel: chosen.channel });
+      // The chosen message is readable even without the Message Content intent.
+      const resolved = { messages: { [id]: messageJson(guild, chosen, true, true) } };
+      const data = { id: app.id, type: 3, name, target_id: id, resolved };
+      const { answer } = await interactions.send(INTERACTION.command, user, target, { data });
+      if (answer?.type !== 9) return undefined;
+      return {
+        ...answer.data,
+        async submit(text) {
+          const sent = await interactions.send(INTERACTION.modal, user, target, {
+            data: fillInModal(answer.data, text),
+          });
+          return delivery(!!sent.answer, target, id);
+        },
+      };
+    },
 
     async command(text, from) {
       const { user, target } = locate(from);

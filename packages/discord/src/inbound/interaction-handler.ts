@@ -1,85 +1,58 @@
 import type { RequestService, PlacedRequest, Submission, Task } from "@jumpseat/core";
-import {
-  InteractionResponseType as ResponseType,
-  InteractionType,
-  MessageFlags,
-  MessageType,
-} from "discord-api-types/v10";
+import { InteractionResponseType as ResponseType, InteractionType, MessageFlags } from "discord-api-types/v10";
 import { RESTJSONErrorCodes as Code, Routes } from "discord-api-types/v10";
 import { choicesFor } from "./autocomplete.ts";
 import type { DiscordApi } from "../client.ts";
-import { contentOf, requestEcho, plainMessage } from "../content.ts";
+import { contentOf, requestEcho } from "../content.ts";
 import { ignoreCodes, refusedWith } from "../failures.ts";
-import { EPHEMERAL_FLAGS } from "../outbound/interactions.ts";
-import { commandRequest, interactionSchema, mentionsBot, messageRequest, buttonPressOf } from "./requests.ts";
-import type {
-  DiscordChannel,
-  CommandInteraction,
-  DiscordInteraction,
-  BotMentionIds,
-  ButtonInteraction,
-} from "./requests.ts";
-import { postSchema } from "../text.ts";
-import { postEphemeral } from "../outbound/post-ephemeral.ts";
-
-/** Looks up the bot's ids and a channel's type, using the connection's cache where possible. */
-export interface GuildLookup {
-  names: (guild?: string) => BotMentionIds;
-  channel: (id: string) => Promise<DiscordChannel>;
-}
-
-type EphemeralRecipient = Pick<PlacedRequest, "key" | "place" | "requester">;
-
-const USER_MESSAGE_TYPES: number[] = [MessageType.Default, MessageType.Reply];
-const CONTENT_HIDDEN_NOTICE =
-  "Discord did not show me your message, because it names my role and not me. Pick the app from the list, or use `/copilot`.";
-
-const ephemeralResponse = (text: string) => ({
-  type: ResponseType.ChannelMessageWithSource,
-  data: { ...contentOf(plainMessage(text)), flags: EPHEMERAL_FLAGS },
-});
+import type { NameLookup } from "../messages/markup.ts";
+import { ephemeralResponse } from "../outbound/interactions.ts";
+import { notifyRequester, type EphemeralRecipient } from "../outbound/post-ephemeral.ts";
+import { MESSAGE_LOST_NOTICE, MessageCommand } from "./message-command.ts";
+import type { GuildLookup } from "./places.ts";
+import { commandRequest, interactionSchema, isMessageCommand, buttonPressOf } from "./requests.ts";
+import type { DiscordInteraction, ButtonInteraction, ModalInteraction } from "./requests.ts";
 
 /**
- * Turns Discord events into requests, and responds to them. Discord sends every event to every Jumpseat gateway
+ * Turns interactions into requests, and responds to them. Discord sends every event to every Jumpseat gateway
  * process. The request service deduplicates them, so only the process whose submission is accepted or refused responds.
  */
-export class DiscordDispatcher {
+export class DiscordInteractionHandler {
+  readonly #messageCommand: MessageCommand;
+
   constructor(
     private readonly api: DiscordApi,
     private readonly tasks: readonly Task[],
     private readonly requestService: RequestService,
-  ) {}
+  ) {
+    this.#messageCommand = new MessageCommand(api);
+  }
 
-  async interaction(payload: unknown, { names }: GuildLookup): Promise<void> {
+  async created(payload: unknown, lookup: GuildLookup): Promise<void> {
     const interaction = interactionSchema.safeParse(payload).data;
     if (!interaction) return;
-    const bot = names().user;
+    const [bot, names] = [lookup.bot().user, lookup.names(interaction.guild_id)];
     if (interaction.type === InteractionType.MessageComponent) return this.#press(interaction, bot);
-    const request = commandRequest(interaction, bot);
+    if (interaction.type === InteractionType.ModalSubmit) return this.#modal(interaction, bot, names);
+    if (isMessageCommand(interaction)) return this.#respond(interaction, this.#messageCommand.open(interaction, names));
+    const request = commandRequest(interaction, bot, names);
     if (interaction.type === InteractionType.ApplicationCommand) return this.#command(interaction, request);
     const choices = await choicesFor(interaction, request, this.tasks, this.requestService);
     await this.#respond(interaction, { type: ResponseType.ApplicationCommandAutocompleteResult, data: { choices } });
   }
 
-  async message(payload: unknown, { names, channel }: GuildLookup): Promise<void> {
-    const post = postSchema.safeParse(payload).data;
-    if (!post || post.author.bot || !USER_MESSAGE_TYPES.includes(post.type)) return;
-    const bot = names(post.guild_id);
-    const isHidden = !post.content && post.attachments.length === 0;
-    if (isHidden && (!mentionsBot(post, bot) || post.mention_roles.length === 0)) return;
-    const request = messageRequest(post, await channel(post.channel_id), bot);
-    if (!request) return;
-    if (isHidden) return this.#notifyRequester(request, CONTENT_HIDDEN_NOTICE);
-
-    const submission = await this.requestService.submit(request);
-    // Do not report an outage for a thread reply that did not mention the bot: it was probably meant for someone else.
-    if (submission.outcome === "refused" && !(request.overheard && submission.code === "unavailable"))
-      await this.#notifyRequester(request, submission.message);
-    if (submission.outcome === "accepted" && submission.notice) await this.#notifyRequester(request, submission.notice);
+  async #modal(interaction: ModalInteraction, bot: string, names: NameLookup): Promise<void> {
+    const request = await this.#messageCommand.request(interaction, bot, names);
+    await (request
+      ? this.#command(interaction, request)
+      : this.#respond(interaction, ephemeralResponse(MESSAGE_LOST_NOTICE)));
   }
 
-  async #command(interaction: CommandInteraction, request: PlacedRequest): Promise<void> {
+  async #command(interaction: DiscordInteraction, request: PlacedRequest): Promise<void> {
     const submission = await this.requestService.submit(request);
+    // A modal that gets no response stays open and shows an error.
+    if (submission.outcome === "ignored" && !submission.refusal)
+      return this.#respond(interaction, ephemeralResponse("There is nothing for me to do with that."));
     if (submission.outcome !== "accepted") return this.#respondIfRefused(interaction, request, submission);
     const { audience, notice } = submission;
     if (audience === "requester") {
@@ -87,13 +60,15 @@ export class DiscordDispatcher {
       await this.#respond(interaction, thinking);
     } else if (audience === "direct" && !request.place.direct) {
       await this.#respond(interaction, ephemeralResponse("I am answering in your direct messages."));
+    } else if (request.place.details?.root) {
+      await this.#respond(interaction, ephemeralResponse("I am answering in a thread on that message."));
     } else {
       await this.#respond(interaction, {
         type: ResponseType.ChannelMessageWithSource,
         data: contentOf(requestEcho(request)),
       });
     }
-    if (notice) await this.#notifyRequester(request, notice);
+    if (notice) await notifyRequester(this.api, request, notice);
   }
 
   async #press(interaction: ButtonInteraction, bot: string): Promise<void> {
@@ -114,7 +89,8 @@ export class DiscordDispatcher {
     await this.#respond(interaction, ephemeralResponse(submission.message)).catch(async (error: unknown) => {
       if (!refusedWith(error, Code.UnknownInteraction)) throw error;
       // Discord's 3 s deadline has passed and the interaction token is invalid, so send a direct message instead.
-      await this.#notifyRequester(
+      await notifyRequester(
+        this.api,
         { ...recipient, place: { ...recipient.place, details: undefined } },
         submission.message,
       );
@@ -129,9 +105,5 @@ export class DiscordDispatcher {
     await this.api
       .post(Routes.interactionCallback(id, token), { auth: false, body })
       .catch(ignoreCodes(Code.InteractionHasAlreadyBeenAcknowledged));
-  }
-
-  #notifyRequester(recipient: EphemeralRecipient, text: string): Promise<void> {
-    return postEphemeral(this.api, recipient, plainMessage(text), { key: recipient.key });
   }
 }

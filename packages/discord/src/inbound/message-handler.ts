@@ -1,0 +1,96 @@
+import { MINUTE, type PlacedRequest, type QuotedMessage, type RequestService } from "@jumpseat/core";
+import { MessageType } from "discord-api-types/v10";
+import { LRUCache } from "lru-cache";
+import type { DiscordApi } from "../client.ts";
+import { snowflakeTime } from "../ids.ts";
+import { postSchema, type DiscordPost } from "../messages/schemas.ts";
+import { forwardsIn, quoteOf } from "../messages/visible-content.ts";
+import { readPost } from "../outbound/history.ts";
+import { notifyRequester } from "../outbound/post-ephemeral.ts";
+import { MESSAGE_COMMAND } from "../setup/commands.ts";
+import { mentionsBot, messageRequest } from "./message-requests.ts";
+import type { GuildLookup } from "./places.ts";
+
+/** An edit counts only this long after the message was posted, so that tidying up an old message starts nothing. */
+const EDIT_WINDOW_MS = 15 * MINUTE;
+const FORWARD_COMMENT_MS = MINUTE;
+const REPLY: number = MessageType.Reply;
+const USER_MESSAGE_TYPES: number[] = [MessageType.Default, REPLY];
+
+const CONTENT_HIDDEN_NOTICE =
+  "Discord did not show me your message, because it names my role and not me. Pick the app from the list, or use `/copilot`.";
+const QUOTE_HIDDEN_NOTICE = `Discord did not show me the message that you replied to. To send it to me, open its menu and choose **Apps**, then **${MESSAGE_COMMAND}**.`;
+
+/** Parses a message that a person wrote. Returns undefined for those of apps, webhooks and Discord itself. */
+function parseUserPost(payload: unknown): DiscordPost | undefined {
+  const post = postSchema.safeParse(payload).data;
+  return post && !post.author.bot && USER_MESSAGE_TYPES.includes(post.type) ? post : undefined;
+}
+
+/** Turns new and edited messages into requests. */
+export class DiscordMessageHandler {
+  /** Each author's last message in each channel, if it was a forward. */
+  readonly #forwards = new LRUCache<string, QuotedMessage[]>({ max: 1000, ttl: FORWARD_COMMENT_MS });
+  /**
+   * The ids of messages that were accepted. The request service deduplicates those that started a run, but not a reply
+   * to a run that has since ended.
+   */
+  readonly #accepted = new LRUCache<string, true>({ max: 10_000, ttl: EDIT_WINDOW_MS });
+
+  constructor(
+    private readonly api: DiscordApi,
+    private readonly requestService: RequestService,
+  ) {}
+
+  async created(payload: unknown, lookup: GuildLookup): Promise<void> {
+    const post = parseUserPost(payload);
+    if (!post) return;
+    const key = `${post.channel_id} ${post.author.id}`;
+    const forwarded = this.#forwards.get(key);
+    this.#forwards.delete(key);
+    const forwards = forwardsIn(post, lookup.names(post.guild_id));
+    if (forwards.length === 0) return this.#submit(post, lookup, forwarded);
+    this.#forwards.set(key, forwards);
+    await this.#submit(post, lookup);
+  }
+
+  /** Discord also sends an update when it adds a link's preview or a pin, but those leave `edited_timestamp` unset. */
+  async updated(payload: unknown, lookup: GuildLookup): Promise<void> {
+    const post = parseUserPost(payload);
+    if (!post?.edited_timestamp || !mentionsBot(post, lookup.bot(post.guild_id))) return;
+    if (Date.now() - snowflakeTime(post.id) > EDIT_WINDOW_MS || this.#accepted.has(post.id)) return;
+    await this.#submit(post, lookup);
+  }
+
+  async #submit(received: DiscordPost, lookup: GuildLookup, forwarded?: QuotedMessage[]): Promise<void> {
+    const [bot, names] = [lookup.bot(received.guild_id), lookup.names(received.guild_id)];
+    // A message is empty when Discord withholds its content.
+    const isHidden = !received.content && received.attachments.length + forwardsIn(received, names).length === 0;
+    if (isHidden && (!mentionsBot(received, bot) || received.mention_roles.length === 0)) return;
+    const [channel, post] = await Promise.all([lookup.channel(received.channel_id), this.#withReplyTarget(received)]);
+    const request = messageRequest(post, { channel, bot, names, forwarded });
+    if (!request) return;
+    if (isHidden) return notifyRequester(this.api, request, CONTENT_HIDDEN_NOTICE);
+
+    const target = post.referenced_message;
+    const isQuoteHidden = target && !request.overheard && quoteOf(target, names).length === 0;
+    await this.#submitAndNotify(post.id, request, isQuoteHidden ? QUOTE_HIDDEN_NOTICE : undefined);
+  }
+
+  async #submitAndNotify(id: string, request: PlacedRequest, warning?: string): Promise<void> {
+    const submission = await this.requestService.submit(request);
+    if ("runId" in submission) this.#accepted.set(id, true);
+    // Do not report an outage for a thread reply that did not mention the bot: it was probably meant for someone else.
+    if (submission.outcome === "refused" && !(request.overheard && submission.code === "unavailable"))
+      await notifyRequester(this.api, request, submission.message);
+    const notice = submission.outcome === "accepted" && [submission.notice, warning].filter(Boolean).join("\n");
+    if (notice) await notifyRequester(this.api, request, notice);
+  }
+
+  /** Fetches the message that a reply points at, if Discord did not send it along. */
+  async #withReplyTarget(post: DiscordPost): Promise<DiscordPost> {
+    const id = post.message_reference?.message_id;
+    if (post.type !== REPLY || post.referenced_message !== undefined || !id) return post;
+    return { ...post, referenced_message: await readPost(this.api, post.channel_id, id).catch(() => undefined) };
+  }
+}
