@@ -88,6 +88,17 @@ describe.each(["socket", "http"])("Slack over %s", (transport) => {
     await expect.poll(channels).toEqual([]);
   });
 
+  it("gives the model a forwarded message, the thread's alert, names and the time zone", async () => {
+    world.model.script = () => "Yes.";
+    slack.names.set("U8", "Sam").set("U9", "Robin");
+    slack.timeZones.set("U6", "Asia/Tokyo");
+    const { ts: thread } = await slack.message("", { botId: "B2", extra: { attachments: [{ title: "Disk full" }] } });
+    const { ts: forward } = await slack.message("Uploads hang", { user: "U8", channel: "C2" });
+    await world.untilEnded(() => slack.mention("is <@U9> right that these match?", { user: "U6", thread, forward }));
+    const prompt = JSON.stringify(world.model.requests.at(-1));
+    for (const part of ["Disk full", "Sam", "Uploads hang", "@Robin", "Asia/Tokyo"]) expect(prompt).toContain(part);
+  });
+
   it("does not answer another bot", async () => {
     const fromBot = await slack.mention("summarize #123", { botId: "B2" });
     expect(fromBot.acknowledged).toBe(true);

@@ -7,6 +7,8 @@ import type { NameLookup } from "./text.ts";
 
 /** The most ids that one call looks up, because Slack allows about 100 user lookups a minute. */
 const MAX_LOOKUPS = 50;
+/** An answer waits for this lookup, and rarely needs its result. */
+const TIME_ZONE_MS = 500;
 
 interface Entry {
   name?: string;
@@ -37,7 +39,7 @@ export class SlackDirectory {
   }
 
   async timeZoneOf(user: string): Promise<string | undefined> {
-    return (await this.#entry(user)).timeZone;
+    return (await withTimeout(TIME_ZONE_MS, this.#entry(user)).catch(() => undefined))?.timeZone;
   }
 
   /**

@@ -175,7 +175,8 @@ it("shows the working status, and clears it even if that is asked before Slack h
 it("knows the requester's time zone", async () => {
   slack.timeZones.set("U1", "Asia/Tokyo");
   await slack.mention("hi");
-  expect(await lastSurface().timeZone()).toBe("Asia/Tokyo");
+  const surface = lastSurface();
+  await expect.poll(() => surface.timeZone()).toBe("Asia/Tokyo");
 });
 
 it("warns about what an install with the released scopes is missing", async () => {

@@ -13,7 +13,7 @@ const ACTING = `When the person asks for something to be done, do it with a tool
 const NOT_ACTING =
   "Nobody can approve anything here, so you can run only commands that read. For anything else, say which command the person can give.";
 
-type PromptPorts = Pick<TaskContext, "workspace" | "tasks" | "request" | "account" | "askedAt">;
+type PromptPorts = Pick<TaskContext, "workspace" | "tasks" | "request" | "account" | "askedAt" | "chat">;
 
 export async function systemPrompt(ports: PromptPorts, repo: string | undefined): Promise<string> {
   const { workspace, request, askedAt } = ports;
@@ -22,11 +22,11 @@ export async function systemPrompt(ports: PromptPorts, repo: string | undefined)
     : repo
       ? `The file tools read the repository ${repo}.`
       : "No repository is set here; the person can set one with the command `repo owner/repo`.";
-  const login = await githubLogin(ports);
+  const [login, timeZone] = await Promise.all([githubLogin(ports), ports.chat?.timeZone?.()]);
   const today = new Date(askedAt);
   const weekday = today.toLocaleDateString("en", { weekday: "long", timeZone: "UTC" });
 
-  return `You are Jumpseat, a colleague in a team's chat who knows their code and their issue tracker. Today is ${weekday}, ${today.toISOString().slice(0, 10)} (UTC). ${login ? `The person is ${login} on GitHub.` : "You do not know the person's GitHub login; ask if you need it."}
+  return `You are Jumpseat, a colleague in a team's chat who knows their code and their issue tracker. Today is ${weekday}, ${today.toISOString().slice(0, 10)} (UTC). ${login ? `The person is ${login} on GitHub.` : "You do not know the person's GitHub login; ask if you need it."}${timeZone ? ` Their time zone is ${timeZone}.` : ""}
 
 ${files}${repo ? ` A bare number such as #123 means an issue or pull request in ${repo}.` : ""} Look things up with your tools before you answer, and name the files and issues that you rely on. Say so when you do not know. Answer in Markdown, briefly, as one does in chat.
 
