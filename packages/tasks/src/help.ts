@@ -3,9 +3,18 @@ import { paragraphs, say } from "@jumpseat/toolkit";
 
 const REFS = "A `<ref>` is `#123`, `repo#123`, `owner/repo#123` or a link.";
 
+const EXAMPLES = {
+  chat: ["summarize #123", "why is CI failing on #7?", "fix this", "create an issue from this thread"],
+  // Outside a chat there is no thread for "this" to refer to.
+  elsewhere: ["summarize #123", "why is CI failing on #7?", "what changed in the last release?"],
+};
+
+/** The commands that the short help names. It has to fit a phone's screen. */
+const MAIN_COMMANDS = ["summarize", "triage", "review", "fix", "fleet", "tasks", "stop", "login"];
+
 export const help: Task = {
   name: "help",
-  forms: [["[command]", "This list, or more about one command"]],
+  forms: [["[all or command]", "A few examples, every command, or more about one"]],
   lane: "instant",
   readOnly: () => true,
   public: true,
@@ -14,21 +23,33 @@ export const help: Task = {
 
   run(context) {
     const { command, request } = context;
-    const tasks = context.tasks.filter((task) => task.public === true || request.place?.platform !== "github");
+    const platform = request.place?.platform;
+    const tasks = context.tasks.filter((task) => task.public === true || platform !== "github");
     const name = command.text.toLowerCase();
-    if (!name || name === "me") return say(context, overview(tasks));
+    if (!name || name === "me")
+      return say(context, introduction(tasks, platform && platform !== "github" ? EXAMPLES.chat : EXAMPLES.elsewhere));
+    if (name === "all" || name === "commands") return say(context, everyCommand(tasks));
     const task = tasks.find((candidate) => candidate.name === name || candidate.aliases?.includes(name));
     if (task) return say(context, details(task));
     const meant = closest(
       name,
       tasks.map((candidate) => candidate.name),
     );
-    const hint = meant ? `Did you mean \`${meant}\`?` : "`help` lists the commands.";
+    const hint = meant ? `Did you mean \`${meant}\`?` : "`help all` lists the commands.";
     throw new JumpseatError("usage", `There is no command ${inlineCode(clip(name, 40))}. ${hint}`);
   },
 };
 
-function overview(tasks: readonly Task[]): string {
+function introduction(tasks: readonly Task[], examples: string[]): string {
+  const main = MAIN_COMMANDS.filter((name) => tasks.some((task) => task.name === name));
+  return paragraphs(
+    `**Ask in your own words**, such as:\n${codeList(examples)}`,
+    `The main commands: ${main.map((name) => inlineCode(name)).join(", ")}.`,
+    "`help all` lists every command, and `help summarize` explains one.",
+  );
+}
+
+function everyCommand(tasks: readonly Task[]): string {
   const options = Object.entries(OPTIONS).map(([name, { value }]) => inlineCode(`--${name} ${value ?? ""}`.trim()));
   return paragraphs("**Jumpseat commands**", tasks.map(forms).join("\n"), `${REFS} Options: ${options.join(", ")}.`);
 }
@@ -36,11 +57,15 @@ function overview(tasks: readonly Task[]): string {
 function details(task: Task): string {
   return paragraphs(
     forms(task),
-    task.examples && `For example:\n${task.examples.map((example) => `- ${inlineCode(example)}`).join("\n")}`,
+    task.examples && `For example:\n${codeList(task.examples)}`,
     task.forms.some(([args]) => args.includes("<ref")) && REFS,
   );
 }
 
 function forms({ name, forms }: Task): string {
   return forms.map(([args, summary]) => `- ${inlineCode(`${name} ${args}`.trim())}: ${summary}`).join("\n");
+}
+
+function codeList(items: string[]): string {
+  return items.map((item) => `- ${inlineCode(item)}`).join("\n");
 }

@@ -85,7 +85,7 @@ function read(option: FoundOption): Options {
     throw new JumpseatError("usage", `\`--${name}\` needs a value, as in \`--${name} ${OPTIONS[name].value ?? ""}\`.`);
   }
   const meant = closest(name, Object.keys(OPTIONS));
-  const hint = meant ? `Did you mean \`--${meant}\`?` : "`help` lists the options.";
+  const hint = meant ? `Did you mean \`--${meant}\`?` : "`help all` lists the options.";
   throw new JumpseatError("usage", `There is no option ${inlineCode(clip(`--${name}`, 40))}. ${hint}`);
 }
 

@@ -7,7 +7,7 @@ const EXAMPLE_COMMANDS = [
   "`/copilot triage` deals the open backlog, one card at a time",
   "`/copilot where is the checkout total worked out?` asks about the code",
   "`/copilot console` opens your runs in the browser",
-  "`/copilot help` lists the rest",
+  "`/copilot help all` lists the rest",
 ];
 
 /** Renders the app's Home tab for one user: their GitHub account, recent runs and example commands. */
