@@ -303,6 +303,8 @@ describe("managing conversations", () => {
     });
     await answeredThread(world, "hello there", { user: "U9" });
     expect(last()).toMatchObject({ model: "stand-in", system: expect.not.stringContaining("in German") });
+    expect(await world.ephemeralReply("instructions Be brief.", from)).toMatch(/Be brief\.[^]*Until now[^]*in German/);
+    expect(await world.ephemeralReply("instructions none", from)).toMatch(/no standing[^]*Until now[^]*Be brief\./);
     expect(await world.ephemeralReply(`instructions ${"x".repeat(2001)}`, from)).toContain("2,000 characters");
   });
 });

@@ -1,5 +1,5 @@
 import { codeBlock, JumpseatError, TO_REQUESTER, type Task } from "@jumpseat/core";
-import { say } from "@jumpseat/toolkit";
+import { paragraphs, say } from "@jumpseat/toolkit";
 import { changePreferences } from "./shared/preferences.ts";
 
 const MAX_LENGTH = 2000;
@@ -22,11 +22,14 @@ export const instructions: Task = {
 
   async run(context) {
     const { text } = context.command;
-    const current = /^(?:none|clear|reset|off)$/i.test(text) ? undefined : text || context.settings.instructions;
+    const previous = context.settings.instructions;
+    const current = /^(?:none|clear|reset|off)$/i.test(text) ? undefined : text || previous;
     if (text) await changePreferences(context, { instructions: current });
     const answer = current
       ? `Your standing instructions:\n${codeBlock(current)}`
       : "You have no standing instructions. Set some with `instructions <text>`.";
-    return say(context, answer, { instructions: current ?? null });
+    // The old text is stored nowhere else, so it is shown in full for the person to copy.
+    const replaced = previous !== undefined && previous !== current && `Until now they were:\n${codeBlock(previous)}`;
+    return say(context, paragraphs(answer, replaced), { instructions: current ?? null });
   },
 };
