@@ -3,7 +3,7 @@ import { copyFileSync, existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { describe, expect, it } from "vitest";
 import { expectWhole } from "../formats/contents.ts";
-import { API_TOKEN } from "../support/api.ts";
+import { API_TOKEN, apiOf } from "../support/api.ts";
 import { ownWorld, SUMMARY } from "../support/fixtures.ts";
 import { freePort } from "../support/redis.ts";
 
@@ -13,12 +13,19 @@ const NEW_KEY = "cd".repeat(32);
 const shared = () => ownWorld({ sharedRedis: true, env: { JUMPSEAT_API_TOKEN: API_TOKEN } });
 
 describe.each(RELEASED_FORMATS)("format %i", (format) => {
-  it("opens completely from a Redis dump", async () => {
+  it("opens completely from a Redis dump, and `logout` erases its conversations", async () => {
     const world = await shared();
     await world.redis.kill();
     copyFileSync(`test/formats/${format}.rdb`, join(world.redis.folder, "dump.rdb"));
     await world.redis.start("--appendonly", "no");
     await expectWhole(expect, world, format);
+
+    const api = apiOf(world);
+    const listed = async () => (await api.raw("/runs")).text();
+    expect(await listed()).toContain("swordfish");
+    await api.run("logout");
+    expect(await listed()).not.toContain("swordfish");
+    expect(await world.inRedis((redis) => redis.keys("jumpseat:shelf:conversation:api*"))).toEqual([]);
   });
 
   it("opens completely from a backup, also after a change of key and another backup", async () => {

@@ -1,16 +1,18 @@
 import { Validator } from "@seriousme/openapi-schema-validator";
-import { describe, expect, it } from "vitest";
+import { Store } from "@jumpseat/store";
+import { pino } from "pino";
+import { describe, expect, it, onTestFinished } from "vitest";
 import { API_TOKEN, apiOf } from "../support/api.ts";
 import { ownWorld, sharedWorld, SUMMARY } from "../support/fixtures.ts";
 import { call, usingTools } from "../support/threads.ts";
-import { scriptedStream } from "../support/world.ts";
+import { scriptedStream, SECRET_KEY } from "../support/world.ts";
 
 const eventsIn = (text) =>
   [...text.matchAll(/^id: (.+)\nevent: .+\ndata: (.+)\n\n/gm)].map(([, id, data]) => ({ id, ...JSON.parse(data) }));
 
 describe("the HTTP API", () => {
   let world, api;
-  sharedWorld({ env: { JUMPSEAT_API_TOKEN: API_TOKEN } }, (made) => (api = apiOf((world = made))));
+  sharedWorld({ sharedRedis: true, env: { JUMPSEAT_API_TOKEN: API_TOKEN } }, (made) => (api = apiOf((world = made))));
 
   it("starts, reads and lists a run", async () => {
     const response = await api.post("/runs", { command: "summarize #123" });
@@ -54,6 +56,71 @@ describe("the HTTP API", () => {
     expect(after.at(-1)).toMatchObject({ type: "ended", status: "succeeded" });
     expect([...before, ...after]).toEqual(eventsIn(await (await api.raw(`/runs/${id}/events`)).text()));
     expect((await api.raw(`/runs/${id}/events`, { headers: { "last-event-id": after.at(-1).id } })).status).toBe(204);
+  });
+
+  describe("erasing", () => {
+    const statuses = (runs) => Promise.all(runs.map(async ({ id }) => (await api.raw(`/runs/${id}`)).status));
+    const ask = (conversation) => api.run(`ask about ${conversation}`, { conversation });
+
+    async function openStore() {
+      const options = { secretKey: SECRET_KEY, offlinePolicy: "wait", log: pino({ level: "silent" }) };
+      const store = new Store({ address: world.redis.url, ...options });
+      onTestFinished(() => store.close());
+      await store.ready();
+      return store;
+    }
+
+    it("with `clear` takes a conversation's turns, exports and listings, and nothing of another's", async () => {
+      world.model.script = () => "Noted.";
+      const others = [await ask("nougat"), await api.run("export")];
+      const copies = [
+        await ask("marzipan"),
+        await api.run("export"),
+        await api.run("sessions"),
+        await api.run("tasks"),
+      ];
+      for (const copy of copies) expect(JSON.stringify(copy)).toContain("marzipan");
+      await api.run("clear", { conversation: "marzipan" });
+      expect(await statuses(copies)).toEqual([404, 404, 404, 404]);
+      expect(await statuses(others)).toEqual([200, 200]);
+    });
+
+    it.each(["clear all", "logout"])("with `%s` takes a conversation that a 201st has displaced", async (command) => {
+      world.model.script = () => "Noted.";
+      const copies = [await ask("fudge"), await api.run("export")];
+      const store = await openStore();
+      const owner = (await store.runs.entry(copies[0].id)).order.request.requester.id;
+      const index = { key: `conversations:${owner}`, ttlMs: 60_000 };
+      const [oldest] = await store.kv.get(index);
+      await store.kv.set(index, [...Array.from({ length: 199 }, (_, at) => ({ ...oldest, id: `c${at}` })), oldest]);
+      copies.push(await ask("toffee"));
+      expect(await store.kv.get(index)).not.toContainEqual(oldest);
+
+      expect((await api.run(command)).text).toContain("200 conversations");
+      expect(await statuses(copies)).toEqual([404, 404, 404]);
+      const left = await Promise.all((await store.runs.allOf(owner)).map(({ order }) => store.runs.read(order.id)));
+      expect(JSON.stringify(left)).not.toMatch(/fudge|toffee/);
+    });
+
+    it("with `logout` takes every finished run and its stored work, and keeps one that is at work", async () => {
+      world.model.script = () => "A summary.";
+      const finished = await api.run("summarize #123 --fresh");
+      const { kv } = await openStore();
+      const plan = { key: `fleet:${finished.id}`, ttlMs: 60_000 };
+      await kv.set(plan, { title: "A plan" });
+      world.model.script = () => ({ text: "Half", then: "hang" });
+      const { id } = await api.start("summarize #123 --fresh");
+      await expect.poll(() => api.read(id)).toMatchObject({ text: expect.stringContaining("Half") });
+
+      expect((await api.run("logout")).text).toContain("kept 1 unfinished run");
+      expect(await statuses([finished])).toEqual([404]);
+      expect(await kv.get(plan)).toBeUndefined();
+      expect(await api.read(id)).toMatchObject({ status: "running" });
+      await api.run(`stop ${id}`);
+      await api.settled(id);
+      const last = await api.run("logout");
+      expect(await (await api.raw("/runs")).json()).toEqual({ runs: [last] });
+    });
   });
 
   it("stops a run", async () => {

@@ -13,6 +13,8 @@ export interface RunEntry {
 export interface OwnRuns {
   /** The newest first. */
   list: (limit: number) => Promise<RunEntry[]>;
+  /** Every stored run, child runs included, in no order. It reads through all of Redis, so it is for erasing data. */
+  all: () => Promise<RunEntry[]>;
   find: (id: string) => Promise<(RunEntry & { view: View }) | undefined>;
   stop: (id: string) => Promise<void>;
   /** Sends a message to the run's inbox. */

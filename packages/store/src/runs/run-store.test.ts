@@ -95,3 +95,15 @@ it("stores a request encrypted, and names the setting when the secret key is wro
   const stranger = await open({ secretKey: "cd".repeat(32) });
   await expect(stranger.runs.read("a")).rejects.toThrow("JUMPSEAT_SECRET_KEY");
 });
+
+it("finds all of one requester's runs, also those that no index lists", async () => {
+  const { store } = await fresh();
+  const { attempts, ids } = collect(store);
+  await store.runs.create(spec("parent"), ADMISSION);
+  await expect.poll(ids).toEqual(["parent"]);
+  await attempts[0].createChild({ ...spec("child"), parent: "parent" }, "tracks", 1);
+  await attempts[0].finish({ view: DONE });
+  await store.runs.create(spec("other", "slack:U10"), ADMISSION);
+  const found = await store.runs.allOf("slack:U1");
+  expect(found.map(({ order }) => order.id).sort()).toEqual(["child", "parent"]);
+});

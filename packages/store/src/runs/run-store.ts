@@ -216,6 +216,25 @@ export class RunStore {
     return entries.flatMap((entry) => (entry?.status === "failed" ? entry : []));
   }
 
+  /**
+   * Finds every run of one requester. It scans the records, because the indexes lack child runs, and runs that were
+   * resumed and so have outlived their entry.
+   */
+  async allOf(requester: string): Promise<RunEntry[]> {
+    const { redis } = this.backend;
+    const prefix = keys.run("");
+    // SCAN may return a key more than once.
+    const found = new Map<string, RunEntry>();
+    const batches = redis.scanStream({ match: `${prefix}*`, type: "hash", count: 1000 }) as AsyncIterable<string[]>;
+    for await (const batch of batches) {
+      const owners = await Promise.all(batch.map((key) => redis.hget(key, "requester")));
+      const own = batch.filter((_, at) => owners[at] === requester);
+      const entries = await Promise.all(own.map((key) => this.entry(key.slice(prefix.length))));
+      for (const entry of entries) if (entry) found.set(entry.order.id, entry);
+    }
+    return [...found.values()];
+  }
+
   /** Lists all runs, or one requester's, newest first. */
   async list({
     requester,

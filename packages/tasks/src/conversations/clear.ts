@@ -1,6 +1,7 @@
 import { count, inlineCode, TO_REQUESTER, type Task } from "@jumpseat/core";
 import { say } from "@jumpseat/toolkit";
 import { ConversationStore, lastClearedPostKey } from "./conversation-store.ts";
+import { eraseCopies } from "./erase-copies.ts";
 
 export const clear: Task = {
   name: "clear",
@@ -13,7 +14,10 @@ export const clear: Task = {
     const { command, request, chat, kv } = context;
     const store = new ConversationStore(context);
     const toDelete = command.text ? await store.list() : [await store.current()].filter((each) => each !== undefined);
-    await store.delete(toDelete.map(({ id }) => id));
+    const ids = toDelete.map(({ id }) => id);
+    await store.delete(ids);
+    // This thread's conversation may have dropped off the index, or its first turn may still be queued.
+    await eraseCopies(context, command.text ? "all" : ids.length > 0 ? ids : [context.conversation]);
     const lastPost = (await chat?.history())?.at(-1);
     if (request.place?.thread && lastPost) await kv.set(lastClearedPostKey(context, request.place.thread), lastPost.id);
 

@@ -38,7 +38,7 @@ export interface ConversationSummary {
   epoch: string;
 }
 
-type ConversationStoreDeps = Pick<TaskContext, "kv" | "runs" | "chat" | "request" | "conversation" | "createdAt">;
+type ConversationStoreDeps = Pick<TaskContext, "kv" | "chat" | "request" | "conversation">;
 
 const MAX_CONVERSATIONS = 200;
 
@@ -104,24 +104,14 @@ export class ConversationStore {
     });
   }
 
-  /** Deletes conversations, and the run records of their turns. */
-  async delete(ids: string[]): Promise<void> {
-    const { kv, runs } = this.context;
-    const toDelete = (await Promise.all(ids.map((id) => this.read(id)))).flatMap(({ exchanges }) => exchanges);
-    const recent = (await runs.list(500)).filter(
-      ({ order }) => order.command.name === "ask" && ids.includes(order.conversation),
-    );
-    await this.#withIndexLock(async (all) => {
+  /** Deletes conversations. The runs that hold their text are left to the caller; see `eraseCopies`. */
+  delete(ids: string[]): Promise<void> {
+    const { kv } = this.context;
+    return this.#withIndexLock(async (all) => {
       await Promise.all(ids.map((id) => kv.delete(this.#conversationKey(id))));
       const kept = all.filter(({ id }) => !ids.includes(id));
       await (kept.length > 0 ? kv.set(this.#indexKey(), kept) : kv.delete(this.#indexKey()));
     });
-    const turns = toDelete.flatMap((exchange) => [exchange, ...exchange.followUps]).map(({ runId }) => runId);
-    // Keep turns that were requested after this command.
-    const earlier = recent
-      .filter(({ order }) => order.createdAt <= this.context.createdAt)
-      .map(({ order }) => order.id);
-    await Promise.all([...new Set([...turns, ...earlier])].filter(Boolean).map((id) => runs.erase(id)));
   }
 
   /** Routes the requester's later messages in this run's thread to the given conversation. */

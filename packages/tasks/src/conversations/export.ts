@@ -1,6 +1,7 @@
 import { count, JumpseatError, type Task } from "@jumpseat/core";
 import { paragraphs, say } from "@jumpseat/toolkit";
 import { ConversationStore, type Exchange } from "./conversation-store.ts";
+import { transcriptName } from "./erase-copies.ts";
 
 export const exportConversation: Task = {
   name: "export",
@@ -16,7 +17,7 @@ export const exportConversation: Task = {
     if (!summary) throw new JumpseatError("not_found", "There is no conversation to export. Start one with `ask`.");
     const { exchanges } = await store.read(summary.id);
     const markdown = `${paragraphs(`# ${summary.title}`, ...exchanges.map(transcribe))}\n`;
-    context.emit({ type: "file", name: `conversation-${summary.id}.md`, content: markdown });
+    context.emit({ type: "file", name: transcriptName(summary.id), content: markdown });
     return say(context, context.chat ? `Here is your conversation of ${count(exchanges.length, "turn")}.` : markdown, {
       markdown,
     });

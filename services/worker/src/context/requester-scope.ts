@@ -12,8 +12,8 @@ import {
 import type { Store } from "@jumpseat/store";
 
 /**
- * Gives a task access to the runs that its requester may see. Only `list` and `find` check permissions, so a task must
- * pass the other methods only ids that came from those two.
+ * Gives a task access to the runs that its requester may see. Only `list`, `all` and `find` check permissions, so a task must
+ * pass the other methods only ids that came from those.
  */
 export function ownRuns({ runs }: Store, spec: RunSpec, { access, runsPerMinute }: Settings): OwnRuns {
   const { requester, place } = spec.request;
@@ -22,6 +22,7 @@ export function ownRuns({ runs }: Store, spec: RunSpec, { access, runsPerMinute 
     place?.platform !== "github" || request.place?.channel === place.channel;
   return {
     list: async (limit) => (await runs.list({ requester: requester.id, limit })).filter(isVisibleHere),
+    all: async () => (await runs.allOf(requester.id)).filter(isVisibleHere),
     async find(id) {
       const run = await runs.read(id);
       return run &&
