@@ -26,13 +26,15 @@ export function useTaskRunner(use) {
 /**
  * Resolves when the task has ended, to an object with its `status`, `data`, `error`, `text`, `replies`, `buttons` and
  * `usage`. `press(label)` resumes the task and updates that object. Without `inChat`, the request is like an API call.
+ * `thread` puts it in a thread: `posts` precede it, `files` maps a URL to its content, and `choose` presses a question's button.
  */
-async function runCommand({ github, model, kv }, text: string, { inChat = false } = {}) {
+async function runCommand({ github, model, kv }, text: string, { thread, inChat = Boolean(thread), request } = {}) {
   const requester = { id: "slack:U1", kind: "person", name: "u1" };
   const { signal } = new AbortController();
   const audit = async () => undefined;
   const identity = async () => ({ token: async () => github.serviceToken });
   const firstRequest = model.requests.length;
+  const place = { platform: "slack", channel: "C1", thread: thread && "thread" };
   let view = QUEUED_VIEW;
   let task, context, state;
 
@@ -71,11 +73,13 @@ async function runCommand({ github, model, kv }, text: string, { inChat = false 
     context = {
       id: crypto.randomUUID(),
       command,
-      request: { key: text, requester, text, place: inChat ? { platform: "slack", channel: "C1" } : undefined },
+      request: { key: text, requester, text, place: inChat ? place : undefined, ...request },
       conversation: "test",
       createdAt: Date.now(),
       askedAt: Date.now(),
-      chat: inChat ? { thread: async () => "thread", history: async () => [] } : undefined,
+      chat: inChat ? scriptedChat(thread) : undefined,
+      inbox: { ask: async ({ choices }) => thread.choose(choices.map(({ label }) => label)) },
+      account: { savedLogin: async () => undefined },
       github: connectGitHub(github.env().GITHUB_API_URL, identity, { signal, audit }),
       agent: scriptedAgent(model),
       kv,
@@ -90,14 +94,22 @@ async function runCommand({ github, model, kv }, text: string, { inChat = false 
   });
 }
 
+function scriptedChat({ posts = [], files = {} } = {}) {
+  return {
+    thread: async () => "thread",
+    history: async () => posts,
+    download: async ({ url }) => Buffer.from(files[url]),
+  };
+}
+
 function scriptedAgent(model) {
   return {
     turn({ system }, work) {
       const messages = [system];
       return work({
-        async send({ text: prompt }) {
+        async send({ text: prompt, images }) {
           messages.push(prompt);
-          const request = { system, prompt, transcript: messages.join("\n") };
+          const request = { system, prompt, images, transcript: messages.join("\n") };
           model.requests.push(request);
           const answer = await model.script(request);
           if (answer.status) throw new JumpseatError("model_failed", `The model answered with ${answer.status}.`);

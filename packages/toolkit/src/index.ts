@@ -1,6 +1,8 @@
 export * from "./context/find.ts";
 export { refsIn } from "./context/mentions.ts";
+export * from "./context/posts.ts";
 export * from "./context/request-context.ts";
+export * from "./context/requester.ts";
 export { rememberRepo, rememberSubjects } from "./context/thread-memory.ts";
 export * from "./files/encodings.ts";
 export * from "./files/file-lists.ts";

@@ -13,6 +13,8 @@ export interface Account {
   canSignIn: boolean;
   /** The GitHub login, or undefined if not signed in. Throws `sign_in` if the token turns out to be revoked. */
   login: () => Promise<string | undefined>;
+  /** The login of the stored sign-in. It asks GitHub nothing, so it is quick and may be out of date. */
+  savedLogin: () => Promise<string | undefined>;
   /** Starts GitHub's device flow, or returns the code of the one already in progress. */
   beginSignIn: () => Promise<DeviceCode>;
   /**

@@ -8,6 +8,7 @@ export function accountOf(session: SignInSession, run: SignInDeps): Account {
   return {
     canSignIn: true,
     login: async () => (await session.verify())?.login,
+    savedLogin: () => session.savedLogin(),
     beginSignIn: () => flow.begin(),
     pollSignIn: () => flow.poll(),
     async signOut() {
@@ -23,6 +24,7 @@ export function noAccount(reason: string): Account {
   return {
     canSignIn: false,
     login: () => Promise.resolve(undefined),
+    savedLogin: () => Promise.resolve(undefined),
     beginSignIn: refuse,
     pollSignIn: refuse,
     signOut: () => Promise.resolve(),

@@ -93,6 +93,10 @@ export class SignInSession {
     });
   }
 
+  async savedLogin(): Promise<string | undefined> {
+    return (await this.run.kv.get(this.#storeKey))?.login;
+  }
+
   /** Like `current`, but always checks the token with GitHub. */
   async verify(): Promise<StoredSignIn | undefined> {
     if (!(await this.run.kv.get(this.#storeKey))) return undefined;

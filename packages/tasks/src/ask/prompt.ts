@@ -1,5 +1,13 @@
-import { hasCode, OPTIONS, type Task, type TaskContext } from "@jumpseat/core";
-import { dataBlock, excerpt, paragraphs, takeWithinLimit, UNTRUSTED_DATA_RULE } from "@jumpseat/toolkit";
+import { OPTIONS, type Task, type TaskContext } from "@jumpseat/core";
+import {
+  dataBlock,
+  describeRequester,
+  excerpt,
+  paragraphs,
+  takeWithinLimit,
+  UNTRUSTED_DATA_RULE,
+  type RequesterPorts,
+} from "@jumpseat/toolkit";
 import type { Exchange } from "../conversations/conversation-store.ts";
 import { MAX_COMMANDS_PER_TURN } from "./tools/run-command.ts";
 
@@ -13,7 +21,7 @@ const ACTING = `When the person asks for something to be done, do it with a tool
 const NOT_ACTING =
   "Nobody can approve anything here, so you can run only commands that read. For anything else, say which command the person can give.";
 
-type PromptPorts = Pick<TaskContext, "workspace" | "tasks" | "request" | "account" | "askedAt" | "chat">;
+type PromptPorts = RequesterPorts & Pick<TaskContext, "workspace" | "tasks" | "askedAt">;
 
 export async function systemPrompt(ports: PromptPorts, repo: string | undefined): Promise<string> {
   const { workspace, request, askedAt } = ports;
@@ -22,11 +30,11 @@ export async function systemPrompt(ports: PromptPorts, repo: string | undefined)
     : repo
       ? `The file tools read the repository ${repo}.`
       : "No repository is set here; the person can set one with the command `repo owner/repo`.";
-  const [login, timeZone] = await Promise.all([githubLogin(ports), ports.chat?.timeZone?.()]);
+  const requester = await describeRequester(ports);
   const today = new Date(askedAt);
   const weekday = today.toLocaleDateString("en", { weekday: "long", timeZone: "UTC" });
 
-  return `You are Jumpseat, a colleague in a team's chat who knows their code and their issue tracker. Today is ${weekday}, ${today.toISOString().slice(0, 10)} (UTC). ${login ? `The person is ${login} on GitHub.` : "You do not know the person's GitHub login; ask if you need it."}${timeZone ? ` Their time zone is ${timeZone}.` : ""}
+  return `You are Jumpseat, a colleague in a team's chat who knows their code and their issue tracker. Today is ${weekday}, ${today.toISOString().slice(0, 10)} (UTC). ${requester}
 
 ${files}${repo ? ` A bare number such as #123 means an issue or pull request in ${repo}.` : ""} Look things up with your tools before you answer, and name the files and issues that you rely on. Say so when you do not know. Answer in Markdown, briefly, as one does in chat.
 
@@ -39,18 +47,6 @@ A command posts its own answer, so add only what is new. Never say that somethin
 ${request.unattended ? NOT_ACTING : ACTING}
 
 ${UNTRUSTED_DATA_RULE}`;
-}
-
-async function githubLogin({
-  account,
-  request,
-}: Pick<PromptPorts, "account" | "request">): Promise<string | undefined> {
-  if (request.requester.id.startsWith("github:")) return request.requester.id.slice("github:".length);
-  // An expired sign-in must not fail a question that needs none.
-  return account.login().catch((error: unknown) => {
-    if (!hasCode(error, "sign_in")) throw error;
-    return undefined;
-  });
 }
 
 /** Lists the forms of the commands that are offered where the request was made, and then their options. */

@@ -27,7 +27,9 @@ export async function readThreadContext(
   const lastQuestions = previous ? [previous.question, ...previous.followUps.map(({ text }) => text)] : [];
   const questionPosts = lastQuestions.map((words) => fresh.find(({ own, text }) => !own && text.includes(words)));
   const posts = fresh.filter((post) => !(isOngoing && (post.own || questionPosts.includes(post))));
-  const { text, images, discussions } = await readRequestContext(context, { posts, knownRefs: seen.refs });
+  const { text, images, discussions } = await readRequestContext(context, {
+    session: { newPosts: posts, knownRefs: seen.refs },
+  });
   return {
     text,
     images,

@@ -1,5 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { clip, RETENTION_MS, type StoreKey, type TaskContext } from "@jumpseat/core";
+import { conversationKey } from "@jumpseat/toolkit";
 
 /** Holds the id of the conversation that a person has in a thread. */
 export function threadConversationKey(requesterId: string, thread: string): StoreKey<string> {
@@ -144,7 +145,7 @@ export class ConversationStore {
   }
 
   #conversationKey(id: string): StoreKey<Conversation> {
-    return { key: `conversation:${this.#owner}:${id}`, ttlMs: RETENTION_MS };
+    return conversationKey(this.#owner, id);
   }
 }
 

@@ -11,7 +11,7 @@ import {
   type TaskContext,
   type TaskResult,
 } from "@jumpseat/core";
-import { findIssue, readSubject, refResolver, rememberSubjects, type FindPorts } from "@jumpseat/toolkit";
+import { findIssue, readPosts, readSubject, refResolver, rememberSubjects, type FindPorts } from "@jumpseat/toolkit";
 import { askWhatIsMeant } from "../shared/issue-argument.ts";
 import { summarizeIssue, type IssueSummary, type SummaryDeps } from "./issue.ts";
 import { summarizeChat, type ChatSummaryDeps } from "./thread.ts";
@@ -50,7 +50,7 @@ export const summarize: Task = {
 };
 
 async function summarizeSubject(context: FindPorts & ChatSummaryDeps & SummaryDeps): Promise<TaskResult> {
-  const { command, request, chat } = context;
+  const { command, request } = context;
   const named = NAMES_ISSUE.test(command.text) ? await findIssue(context) : undefined;
   if (named) return summarizeAll(context, [named]);
   const subject = await readSubject(context);
@@ -58,7 +58,7 @@ async function summarizeSubject(context: FindPorts & ChatSummaryDeps & SummaryDe
   if (subject.kind !== "issue") return summarizeChat(context, subject.kind);
   // Once people have discussed an issue in the thread, a summary is wanted of what they said.
   const isPointedAt = Boolean(request.subject ?? request.quoted?.length);
-  const posts = isPointedAt ? [] : ((await chat?.history()) ?? []);
+  const posts = isPointedAt ? [] : await readPosts(context);
   const isDiscussed = posts.filter(({ own }) => !own).length > 1;
   return isDiscussed ? summarizeChat(context, "thread") : summarizeAll(context, [subject.ref]);
 }

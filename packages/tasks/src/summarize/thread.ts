@@ -1,5 +1,11 @@
 import { count, type TaskContext, type TaskResult } from "@jumpseat/core";
-import { footer, readRequestContext, UNTRUSTED_DATA_RULE, type RequestContextPorts } from "@jumpseat/toolkit";
+import {
+  footer,
+  readPosts,
+  readRequestContext,
+  UNTRUSTED_DATA_RULE,
+  type RequestContextPorts,
+} from "@jumpseat/toolkit";
 import { askWhatIsMeant } from "../shared/issue-argument.ts";
 
 /** The thread is the whole task here, so it gets twice its usual budget. */
@@ -21,8 +27,8 @@ const INSTRUCTIONS = {
 export type ChatSummaryDeps = RequestContextPorts & Pick<TaskContext, "agent" | "emit" | "askedAt">;
 
 export async function summarizeChat(context: ChatSummaryDeps, what: keyof typeof INSTRUCTIONS): Promise<TaskResult> {
-  const { agent, chat, request } = context;
-  const posts = what === "thread" ? ((await chat?.history()) ?? []) : [];
+  const { agent, request } = context;
+  const posts = what === "thread" ? await readPosts(context) : [];
   const items = { thread: posts, quoted: request.quoted, files: request.attachments }[what] ?? [];
   if (items.length === 0) return askWhatIsMeant(context, NO_THREAD);
 

@@ -3,7 +3,6 @@ export const BUDGETS = {
   threadCharacters: 30_000,
   postCharacters: 4000,
   quotedCharacters: 20_000,
-  conversationCharacters: 30_000,
   files: 5,
   /** Shared between all the text files. */
   fileCharacters: 120_000,

@@ -6,6 +6,7 @@ import { readFiles, type Image } from "./files.ts";
 import { readIssues } from "./issues.ts";
 import { resolvedRefsIn, uniqueRefs } from "./mentions.ts";
 import { repoCandidates } from "./repo-candidates.ts";
+import { describeRequester } from "./requester.ts";
 import { mentionedRefs, subjectOf, type Subject } from "./subject.ts";
 import { readSurroundings, type Surroundings, type SurroundingsPorts } from "./surroundings.ts";
 
@@ -29,10 +30,11 @@ interface ContextOptions {
   repo?: string;
   /** The result is published in `repo`, so other private repositories are read only if the requester names them. */
   publishes?: boolean;
-  /** The messages to describe, if not the whole thread. */
-  posts?: ChatPost[];
-  /** Issues that the model has been given already, as `owner/repo#1`. They are not read again. */
-  knownRefs?: string[];
+  /**
+   * For a model session that spans several requests, and whose system prompt describes the requester: the messages that
+   * it has not been given yet, and the issues (as `owner/repo#1`) that it has.
+   */
+  session?: { newPosts: ChatPost[]; knownRefs: string[] };
   threadCharacters?: number;
 }
 
@@ -44,25 +46,27 @@ export async function readRequestContext(
   const surroundings = await readSurroundings(ports);
   const around = { ...surroundings, fixedRepo: options.repo ?? surroundings.fixedRepo };
   const { quoted, serverUrl } = around;
-  const { posts = around.posts, knownRefs = [], threadCharacters = BUDGETS.threadCharacters } = options;
+  const { session, threadCharacters = BUDGETS.threadCharacters } = options;
+  const posts = session?.newPosts ?? around.posts;
 
   const earlierFiles = [...quoted, ...posts.toReversed()].flatMap(({ attachments = [] }) => attachments);
   const files = await readFiles(ports, earlierFiles);
   // A bare number in a log is rarely an issue, so in files only links and full references count.
   const inFiles = files.texts.flatMap((text) => resolvedRefsIn(text, undefined, serverUrl));
   const refs = uniqueRefs([...mentionedRefs(around, posts), ...inFiles]);
-  const unread = refs.filter((ref) => !knownRefs.includes(formatRef(ref)));
+  const unread = refs.filter((ref) => !session?.knownRefs.includes(formatRef(ref)));
   const issues = await readIssues(ports, unread, publicOnlyRule(ports, around, options));
 
   const notes = [...issues.notes, ...files.notes];
   if (around.threadFailure) notes.push(`[The thread was not read. ${around.threadFailure}]`);
-  const text = paragraphs(
+  const blocks = paragraphs(
     ...issues.texts,
     posts.length > 0 && describeThread(posts, threadCharacters),
     quoted.length > 0 && describeQuoted(quoted),
     ...files.texts,
     notes.length > 0 && dataBlock("left out", notes.join("\n")),
   );
+  const text = paragraphs(blocks && !session && dataBlock("requester", await describeRequester(ports)), blocks);
   return { text, images: files.images, refs, discussions: issues.discussions, subject: subjectOf(around) };
 }
 

@@ -21,8 +21,7 @@ export function subjectOf(around: Surroundings): Subject | undefined {
   if (hasFiles && quoted.length === 0) return { kind: "files" };
   const { refs, isAbout } = nearestPointer(around);
   const [ref, other] = refs;
-  const isElsewhere = quoted.length > 0 && quotedPointer(around).refs.length === 0;
-  if (ref && !other && isAbout && !isElsewhere) return { kind: "issue", ref };
+  if (ref && !other && isAbout) return { kind: "issue", ref };
   if (quoted.length > 0) return { kind: "quoted" };
   return posts.length > 0 || ref ? { kind: "thread" } : undefined;
 }
@@ -51,8 +50,7 @@ export function mentionedRefs(around: Surroundings, posts: ChatPost[]): Ref[] {
 
 function nearestPointer(around: Surroundings): Pointer {
   const { origin, posts, memory, serverUrl } = around;
-  const quoted = quotedPointer(around);
-  if (quoted.refs.length > 0) return quoted;
+  if (around.quoted.length > 0) return quotedPointer(around);
   if (origin) return { refs: [origin], isAbout: true };
 
   const [repo] = repoCandidates(threadOnly(around));

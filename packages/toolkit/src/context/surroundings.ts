@@ -1,5 +1,6 @@
 import { toUserError, type ChatPost, type QuotedMessage, type Ref, type TaskContext } from "@jumpseat/core";
 import { defaultRepo, type RepoLookup } from "../repos.ts";
+import { readPosts } from "./posts.ts";
 import { readThreadMemory, type ThreadMemory } from "./thread-memory.ts";
 
 export type SurroundingsPorts = RepoLookup & Pick<TaskContext, "chat" | "conversation" | "signal">;
@@ -46,11 +47,11 @@ export async function readSurroundings(ports: SurroundingsPorts): Promise<Surrou
 }
 
 /** A command that names what it needs still works where the bot may not read the thread. */
-async function readThread({ chat, signal }: SurroundingsPorts): Promise<Pick<Surroundings, "posts" | "threadFailure">> {
+async function readThread(ports: SurroundingsPorts): Promise<Pick<Surroundings, "posts" | "threadFailure">> {
   try {
-    return { posts: (await chat?.history()) ?? [] };
+    return { posts: await readPosts(ports) };
   } catch (error) {
-    if (signal.aborted) throw error;
+    if (ports.signal.aborted) throw error;
     return { posts: [], threadFailure: toUserError(error).message };
   }
 }
