@@ -283,7 +283,7 @@ describe("managing conversations", () => {
       /## You\n\nthe word is marzipan\n\n## Jumpseat\n\nNoted\.[^]*which word/,
     );
 
-    await world.untilEnded(() => thread.say("clear"));
+    await world.untilEnded(() => thread.mention("clear"));
     await world.untilEnded(() => thread.say("and now?"));
     expect(last().transcript).not.toMatch(/marzipan|which word/);
     expect(await world.ephemeralReply("tasks", from)).not.toContain("marzipan");

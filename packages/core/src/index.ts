@@ -1,11 +1,14 @@
 export * from "./commands/access.ts";
+export * from "./commands/acknowledgement.ts";
 export * from "./commands/context-reference.ts";
 export * from "./commands/cron.ts";
 export * from "./commands/grammar.ts";
 export * from "./commands/options.ts";
+export * from "./commands/parse-message.ts";
 export type * from "./commands/preferences.ts";
 export * from "./commands/refs.ts";
 export * from "./commands/request.ts";
+export * from "./commands/sentences.ts";
 export * from "./commands/task.ts";
 export * from "./markdown/index.ts";
 export * from "./messages/attachments.ts";

@@ -16,6 +16,7 @@ import {
 } from "@jumpseat/coding";
 import {
   formatRef,
+  isThingToFix,
   JumpseatError,
   looksLikeRefs,
   parseOneRef,
@@ -41,6 +42,7 @@ export const fix: Task<FixState> = {
   public: true,
   takesSubject: true,
   takes: "prose",
+  fits: isThingToFix,
   check: parseIssueArgument,
 
   async run(context) {

@@ -9,7 +9,7 @@ import {
   subscribeToThread,
   type ApprovalState,
 } from "@jumpseat/coding";
-import { JumpseatError, parseRepo, type Task, type TaskResult } from "@jumpseat/core";
+import { isObjective, JumpseatError, parseRepo, type Task, type TaskResult } from "@jumpseat/core";
 
 /**
  * `fleet`: plans an objective as tracks that agents work on in parallel. `run` presents the plan, and `resume`
@@ -30,6 +30,7 @@ export const fleet: Task<ApprovalState> = {
   lane: "long",
   public: true,
   takes: "prose",
+  fits: isObjective,
   check(text) {
     if (!text)
       throw new JumpseatError(

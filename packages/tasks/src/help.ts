@@ -1,4 +1,13 @@
-import { clip, closest, inlineCode, JumpseatError, OPTIONS, TO_REQUESTER, type Task } from "@jumpseat/core";
+import {
+  clip,
+  closest,
+  inlineCode,
+  JumpseatError,
+  OPTIONS,
+  syntaxNamed,
+  TO_REQUESTER,
+  type Task,
+} from "@jumpseat/core";
 import { paragraphs, say } from "@jumpseat/toolkit";
 
 const REFS = "A `<ref>` is `#123`, `repo#123`, `owner/repo#123` or a link.";
@@ -20,6 +29,7 @@ export const help: Task = {
   public: true,
   audience: TO_REQUESTER,
   takes: (text) => !/\s/.test(text),
+  fits: (text, table) => /^(?:all)?$/i.test(text) || syntaxNamed(text, table) !== undefined,
 
   run(context) {
     const { command, request } = context;

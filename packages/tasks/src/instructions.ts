@@ -1,4 +1,4 @@
-import { codeBlock, JumpseatError, TO_REQUESTER, type Task } from "@jumpseat/core";
+import { codeBlock, isStandingOrder, JumpseatError, TO_REQUESTER, type Task } from "@jumpseat/core";
 import { paragraphs, say } from "@jumpseat/toolkit";
 import { changePreferences } from "./shared/preferences.ts";
 
@@ -12,6 +12,7 @@ export const instructions: Task = {
   readOnly: ({ text }) => text === "",
   audience: TO_REQUESTER,
   takes: "prose",
+  fits: (text) => /^(?:none|clear|reset|off)?$/i.test(text) || isStandingOrder(text),
   check(text) {
     if (text.length <= MAX_LENGTH) return;
     throw new JumpseatError(

@@ -13,6 +13,8 @@ import { paragraphs, say } from "@jumpseat/toolkit";
 import { changePreferences } from "./shared/preferences.ts";
 
 const EFFORTS = ["low", "medium", "high", "xhigh", "max"];
+/** A model's name has a digit or a hyphen, which tells it from the next word of a sentence. */
+const CHOICE = new RegExp(`^(?:default|auto|[a-z]+[\\d-][\\w.-]*(?:\\s+(?:${EFFORTS.join("|")}))?)?$`, "i");
 
 export const model: Task = {
   name: "model",
@@ -22,6 +24,7 @@ export const model: Task = {
   readOnly: ({ text }) => text === "",
   audience: TO_REQUESTER,
   takes: (text) => /^\S*(?:\s+\w+)?$/.test(text),
+  fits: (text) => CHOICE.test(text),
 
   async run(context) {
     const [typed, effort] = context.command.text.replaceAll("`", "").split(/\s+/);

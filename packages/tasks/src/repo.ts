@@ -9,6 +9,7 @@ export const repo: Task = {
   readOnly: ({ text }) => text === "",
   audience: TO_REQUESTER,
   takes: (text) => !/\s/.test(text),
+  fits: (text) => /^(?:none)?$/i.test(text) || parseRepo(text) !== undefined,
 
   async run(context) {
     const { command, kv, github } = context;

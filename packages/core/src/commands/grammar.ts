@@ -1,7 +1,7 @@
 import { closest } from "../util/closest.ts";
 import { JumpseatError } from "../util/errors.ts";
 import { inlineCode } from "../markdown/index.ts";
-import { takeOptions, type Options } from "./options.ts";
+import { takeOptions, type OptionMode, type Options } from "./options.ts";
 import { formatRef, type Ref } from "./refs.ts";
 
 export const MAX_COMMAND_LENGTH = 10_000;
@@ -24,6 +24,11 @@ export interface Syntax {
    * treated as a question for `ask`.
    */
   takes: "prose" | ((text: string) => boolean);
+  /**
+   * Whether all of a chat message's text after the name, without options, is one of this command's forms. Such a
+   * message is often a sentence, so this is stricter than `takes`. By default, `takes` and `check` must both pass.
+   */
+  fits?: (text: string, table: readonly Syntax[]) => boolean;
   /** Throws a usage error for invalid arguments, so that they are refused before anything is queued or posted. */
   check?: (text: string) => unknown;
   /** With no arguments, or with "this" or "it", the command applies to the issue that the request came from. */
@@ -39,40 +44,59 @@ export interface Syntax {
 const OPENING = /^(?:(?:please|pls|can you|could you)[,\s]+){0,2}([a-z;]+)(?:[:,.!?]*(?:\s+|$)|(?=#))/i;
 
 /**
- * Parses a message from any source into a command. Text that is not a command becomes `ask`, and a likely typo of a
+ * Parses text whose first word names the command, as after `/copilot`. Text that is not a command becomes `ask`, and a likely typo of a
  * command's name throws a usage error. `subject` is the issue that the request came from, if any.
  */
 export function parseCommand(typed: string, table: readonly Syntax[], subject?: Ref): Command {
-  if (typed.length > MAX_COMMAND_LENGTH) {
-    const limit = MAX_COMMAND_LENGTH.toLocaleString("en");
-    throw new JumpseatError("too_large", `A command can be ${limit} characters long. Shorten it, or attach a file.`);
-  }
+  checkCommandLength(typed);
   const text = typed.trim().replace(/^\/copilot(?:\s+|$)/i, "") || "help";
   const [opening = "", word = ""] = OPENING.exec(text) ?? [];
   const rest = text.slice(opening.length);
 
-  const named = table.find(({ name, aliases = [] }) => [name, ...aliases].includes(word.toLowerCase()));
-  if (named && acceptsArguments(named, rest)) return read(named, rest, subject);
+  const named = syntaxNamed(word, table);
+  if (named && acceptsArguments(named, rest)) return readCommand(named, rest, "prose", subject);
 
   const strict = table.filter(({ takes }) => takes !== "prose");
   const meant =
     !named && word
       ? strict.find((syntax) => closest(word, [syntax.name]) && acceptsArguments(syntax, rest))
       : undefined;
-  if (meant)
-    throw new JumpseatError("usage", `There is no command ${inlineCode(word)}. Did you mean \`${meant.name}\`?`);
+  if (meant) throw misspeltCommand(word, meant);
+  return readQuestion(text);
+}
 
-  return read({ name: "ask", takes: "prose" }, text);
+export function checkCommandLength(typed: string): void {
+  if (typed.length > MAX_COMMAND_LENGTH) {
+    const limit = MAX_COMMAND_LENGTH.toLocaleString("en");
+    throw new JumpseatError("too_large", `A command can be ${limit} characters long. Shorten it, or attach a file.`);
+  }
+}
+
+export function syntaxNamed(word: string, table: readonly Syntax[]): Syntax | undefined {
+  return table.find(({ name, aliases = [] }) => [name, ...aliases].includes(word.toLowerCase()));
+}
+
+export function misspeltCommand(word: string, meant: Syntax): JumpseatError {
+  return new JumpseatError("usage", `There is no command ${inlineCode(word)}. Did you mean \`${meant.name}\`?`);
+}
+
+/** Reads text that names no command as a turn of the conversation. */
+export function readQuestion(text: string): Command {
+  const { rest, options } = takeOptions(text, "sentence");
+  // A conversation has no plan to approve, so a text that ends in `--yes` or `--plan` is asking about them.
+  if (rest && !options.yes && !options.plan) return { name: "ask", text: rest, options };
+  return { name: "ask", text, options: options.private ? { private: true } : {} };
 }
 
 function acceptsArguments({ takes }: Syntax, rest: string): boolean {
   if (takes === "prose") return true;
   // Options are removed before the test, even misspelt ones, so that a typo does not turn a command into a question.
-  return takes(takeOptions(rest, true).rest.replace(/(?:^|\s)(?:--|[—–])[a-z][^]*/i, ""));
+  return takes(takeOptions(rest, "prose").rest.replace(/(?:^|\s)(?:--|[—–])[a-z][^]*/i, ""));
 }
 
-function read(syntax: Syntax, typed: string, subject?: Ref): Command {
-  const { rest, options } = takeOptions(typed, syntax.takes === "prose");
+/** Reads and checks the text after a command's name. `proseMode` applies if the command takes prose. */
+export function readCommand(syntax: Syntax, typed: string, proseMode: OptionMode, subject?: Ref): Command {
+  const { rest, options } = takeOptions(typed, syntax.takes === "prose" ? proseMode : "arguments");
   const meansSubject = subject && syntax.takesSubject && /^(?:this(?: issue| pr| pull request)?|it)?[.!]?$/i.test(rest);
   const text = meansSubject ? formatRef(subject) : rest;
   syntax.check?.(text);

@@ -1,7 +1,9 @@
 import { closest } from "../util/closest.ts";
 import { JumpseatError } from "../util/errors.ts";
 import { clip, inlineCode } from "../markdown/index.ts";
+import { isPartOfSentence } from "./options-in-sentence.ts";
 import { parseRepo } from "./refs.ts";
+import { maskCode, toHalfWidth } from "./typed-text.ts";
 
 const FLAGS = ["private", "fresh", "yes", "plan"] as const;
 const VALUED = ["repo", "branch", "model"] as const;
@@ -32,23 +34,55 @@ interface FoundOption {
   to: number;
 }
 
+const PRIVATE = /(?:(?<![\w/-])--|(?<![\p{L}\p{N}])[—–]-?)private(?![a-z\d]|[-_][a-z\d])/iu;
+
 /**
- * Separates a command's options from the rest of its text. In `prose`, only well-formed options at either end count,
- * so that a question about `git push --force` arrives as it was typed.
+ * Where options are looked for. `arguments`: everywhere. `prose`: only well-formed options at either end, so that a
+ * question about `git push --force` arrives as it was typed. `sentence`: of those, only the ones that the sentence does
+ * not talk about.
  */
-export function takeOptions(text: string, prose: boolean): { rest: string; options: Options } {
+export type OptionMode = "arguments" | "prose" | "sentence";
+
+/** Separates a command's options from the rest of its text. `--private` counts anywhere outside code formatting. */
+export function takeOptions(text: string, mode: OptionMode): { rest: string; options: Options } {
   const words = [...text.matchAll(/\S+/g)];
   const all = findOptions(words.map(([word]) => word));
-  const found = prose ? atEitherEnd(all.filter(isWellFormed), words.length) : all;
-  const options: Options = {};
+  const found = mode === "arguments" ? all : givenInProse(all, text, words, mode);
+  const options: Options = asksForPrivacy(text) ? { private: true } : {};
+  for (const option of found) Object.assign(options, read(option));
+  return { rest: without(found, text, words), options };
+}
+
+/** The text without anything that looks like an option, even a misspelt one. */
+export function withoutOptions(text: string): string {
+  const words = [...text.matchAll(/\S+/g)];
+  return without(findOptions(words.map(([word]) => word)), text, words);
+}
+
+/** Whether `--private` is anywhere outside code formatting, whatever punctuation surrounds it. */
+export function asksForPrivacy(text: string): boolean {
+  return PRIVATE.test(maskCode(toHalfWidth(text)));
+}
+
+function without(found: FoundOption[], text: string, words: RegExpExecArray[]): string {
   let rest = "";
   let cursor = 0;
   for (const option of found) {
-    Object.assign(options, read(option));
     rest += text.slice(cursor, words[option.from]?.index);
     cursor = words[option.to]?.index ?? text.length;
   }
-  return { rest: (rest + text.slice(cursor)).trim(), options };
+  return (rest + text.slice(cursor)).trim();
+}
+
+function givenInProse(all: FoundOption[], text: string, words: RegExpExecArray[], mode: OptionMode): FoundOption[] {
+  const masked = maskCode(text);
+  const offsetOf = (word: number): number => words[word]?.index ?? text.length;
+  const isMentioned = ({ from }: FoundOption): boolean =>
+    isPartOfSentence(text.slice(0, offsetOf(from)), text.slice(offsetOf(from + 1)).trimEnd());
+  const candidates = all.filter((option) => isWellFormed(option) && masked[offsetOf(option.from)] !== "`");
+  const given = mode === "sentence" ? candidates.filter((option) => !isMentioned(option)) : candidates;
+  const atEnds = new Set(atEitherEnd(given, words.length));
+  return given.filter((option) => atEnds.has(option) || (option.name === "private" && !isMentioned(option)));
 }
 
 function findOptions(words: string[]): FoundOption[] {

@@ -40,7 +40,7 @@ export function matches(
  */
 export function ruleRequest(rule: WebhookRule, { repo, subject }: WebhookEvent, delivery: string): Request {
   const id = `rule:${ruleName(rule)}`;
-  const needsRepo = repo && !subject && !takeOptions(rule.run, true).options.repo;
+  const needsRepo = repo && !subject && !takeOptions(rule.run, "prose").options.repo;
   return {
     key: `github:${delivery}:${id}`,
     requester: { id, kind: "operator", name: `the rule on ${rule.on.join(", ")}` },

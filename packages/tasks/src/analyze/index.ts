@@ -2,7 +2,7 @@ import { count, escapeMarkdown, type Task } from "@jumpseat/core";
 import { fileTools, findRepo, footer, likelyRepo, rememberRepo } from "@jumpseat/toolkit";
 import { analysisPrompt, SYSTEM } from "./prompt.ts";
 import { findSubject } from "./subject.ts";
-import { looksLikeTarget, parseTargets } from "./target.ts";
+import { isPlainlyTarget, looksLikeTarget, parseTargets } from "./target.ts";
 
 export const analyze: Task = {
   name: "analyze",
@@ -14,6 +14,7 @@ export const analyze: Task = {
   readOnly: () => true,
   public: true,
   takes: looksLikeTarget,
+  fits: isPlainlyTarget,
   check: parseTargets,
 
   async run(context) {

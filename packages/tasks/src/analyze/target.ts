@@ -24,6 +24,11 @@ export function looksLikeTarget(text: string): boolean {
   return second === undefined || (more.length === 0 && parseRepo(first) !== undefined);
 }
 
+/** Whether the text can only be a target. A bare word, as in "analyze performance", is more often a topic. */
+export function isPlainlyTarget(text: string): boolean {
+  return looksLikeTarget(text) && /^(?:src|lib|app|docs|tests?|packages)?$|\/|\.\w|^\.$/.test(text);
+}
+
 /** Returns the possible interpretations of the text, most likely first. */
 export function parseTargets(text: string): AnalysisTarget[] {
   if (refersToContext(text)) return [{ path: "" }];

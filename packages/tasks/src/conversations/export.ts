@@ -7,6 +7,7 @@ export const exportConversation: Task = {
   name: "export",
   forms: [["", "This thread's conversation, elsewhere your latest one, as a Markdown file by direct message"]],
   lane: "instant",
+  readOnly: () => true,
   // Always a direct message: the conversation may be from somewhere more private than the current channel.
   audience: () => "direct",
   takes: (text) => text === "",

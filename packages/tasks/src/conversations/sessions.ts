@@ -22,6 +22,7 @@ export const sessions: Task = {
   readOnly: ({ text }) => text === "",
   audience: ({ command }) => (command.text ? "thread" : "requester"),
   takes: (text) => /^(?:resume\b\s*)?\S*$/i.test(text),
+  fits: (text) => /^(?:resume\s+#?\d\w*)?$/i.test(text),
 
   async run(context) {
     const store = new ConversationStore(context);

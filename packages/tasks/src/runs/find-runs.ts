@@ -5,6 +5,11 @@ export function isRunId(text: string): boolean {
   return /^`?[\da-z]*`?$/i.test(text);
 }
 
+/** Whether the text is empty, a pronoun or the start of a run's id, which always begins with a digit. */
+export function namesRun(text: string): boolean {
+  return /^(?:it|that|this|\d[\da-z]{3,12})?$/i.test(text);
+}
+
 type RunLookup = Pick<TaskContext, "runs" | "tasks" | "request">;
 
 /**

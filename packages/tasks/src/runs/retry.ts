@@ -1,6 +1,6 @@
 import { JumpseatError, TO_REQUESTER, type RunEntry, type Task } from "@jumpseat/core";
 import { say } from "@jumpseat/toolkit";
-import { describeRun, inThreadOrNewest, isRunId, recentRuns, runById } from "./find-runs.ts";
+import { describeRun, inThreadOrNewest, isRunId, namesRun, recentRuns, runById } from "./find-runs.ts";
 
 const isRetryable = ({ status }: RunEntry): boolean =>
   status === "failed" || status === "degraded" || status === "stopped";
@@ -12,6 +12,7 @@ export const retry: Task = {
   public: true,
   audience: TO_REQUESTER,
   takes: isRunId,
+  fits: namesRun,
 
   async run(context) {
     const { command, request, runs } = context;

@@ -8,7 +8,7 @@ import {
   type TaskResult,
 } from "@jumpseat/core";
 import { say } from "@jumpseat/toolkit";
-import { describeRun, inThreadOrNewest, isRunId, recentRuns, runById } from "./find-runs.ts";
+import { describeRun, inThreadOrNewest, isRunId, namesRun, recentRuns, runById } from "./find-runs.ts";
 
 const TRACK = /^(?:track\s*)?#?(\d{1,3})$/i;
 
@@ -23,6 +23,7 @@ export const stop: Task = {
   public: true,
   audience: TO_REQUESTER,
   takes: (text) => isRunId(text) || TRACK.test(text),
+  fits: (text) => /^(?:all|now)$/i.test(text) || namesRun(text) || TRACK.test(text),
 
   async run(context) {
     const track = TRACK.exec(context.command.text)?.[1];

@@ -11,7 +11,7 @@ import {
   type TaskResult,
 } from "@jumpseat/core";
 import { say } from "@jumpseat/toolkit";
-import { EXAMPLE, looksLikeScheduleArgs, parseScheduleArgs, type ScheduleArgs } from "./parse.ts";
+import { EXAMPLE, fitsScheduleForm, looksLikeScheduleArgs, parseScheduleArgs, type ScheduleArgs } from "./parse.ts";
 
 const MAX_SCHEDULES = 20;
 
@@ -28,6 +28,7 @@ export const schedule: Task = {
   readOnly: ({ text }) => /^(?:list)?$/i.test(text),
   audience: TO_REQUESTER,
   takes: looksLikeScheduleArgs,
+  fits: fitsScheduleForm,
   check: parseScheduleArgs,
 
   async run(context) {

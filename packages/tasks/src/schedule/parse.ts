@@ -16,6 +16,12 @@ export function looksLikeScheduleArgs(text: string): boolean {
   return /^(?:$|(?:add|list|remove|delete)\b|["'`“‘„@*\d])/i.test(text);
 }
 
+/** Whether the text is a listing, the removal of an id, or has a cron line. "3 reviews for Monday" is none of them. */
+export function fitsScheduleForm(text: string): boolean {
+  const hasCron = /^(?:add\s+)?["'`“‘„]?(?:@[a-z]+ly\b|(?:[\d*][\d*,/-]*\s+){2}[\d*?])/i.test(text);
+  return hasCron || /^(?:list|(?:remove|delete)\s+[a-z]*\d\w*)?$/i.test(text);
+}
+
 export function parseScheduleArgs(text: string): ScheduleArgs {
   if (/^(?:list)?$/i.test(text)) return { verb: "list" };
   const removal = /^(?:remove|delete)\b\s*(.*)$/is.exec(text);

@@ -7,7 +7,6 @@
  *
  * Any step refuses by throwing a JumpseatError, which the caller receives as a `refused` submission.
  */
-import { threadListenerKey } from "@jumpseat/coding";
 import type { Settings } from "@jumpseat/config";
 import {
   channelRefusal,
@@ -22,13 +21,13 @@ import {
   type Submission,
 } from "@jumpseat/core";
 import type { Store } from "@jumpseat/store";
-import { threadConversationKey } from "@jumpseat/tasks";
 import { admissionOf, checkAttachments, queueFull } from "./limits.ts";
 import { overviewOf } from "./overview.ts";
-import { routeMessage, type MessageRoute, type StartRunRoute, type ThreadState } from "./route-message.ts";
+import { routeMessage, type MessageRoute, type StartRunRoute } from "./route-message.ts";
 import { createRunInputs } from "./run-inputs.ts";
 import { suggest } from "./suggest.ts";
-import { resolveAudience } from "./visibility.ts";
+import { readThreadState } from "./thread-state.ts";
+import { answersInSamePlace, resolveAudience } from "./visibility.ts";
 
 export const REDIS_UNAVAILABLE = new JumpseatError(
   "unavailable",
@@ -48,17 +47,8 @@ export function createRequestService(
 ): RequestService {
   const { press, reply, forwardToListener } = createRunInputs(settings, store);
 
-  async function readThreadState({ requester, place, startedBy }: Request): Promise<ThreadState> {
-    if (!place?.thread || startedBy) return {};
-    const [conversation, listenerRunId] = await Promise.all([
-      store.kv.get(threadConversationKey(requester.id, place.thread)),
-      store.kv.get(threadListenerKey(requester.id, place.thread)),
-    ]);
-    return { conversation, listenerRunId };
-  }
-
   async function submit(request: Request, id: string): Promise<Submission> {
-    return dispatch(routeMessage(request, await readThreadState(request), settings.access), request, id);
+    return dispatch(routeMessage(request, await readThreadState(store, request), settings.access), request, id);
   }
 
   async function dispatch(route: MessageRoute, request: Request, id: string): Promise<Submission> {
@@ -67,7 +57,9 @@ export function createRequestService(
         return { outcome: "ignored" };
       case "start":
         return startRun(route, request, id);
-      case "forward": {
+      case "answer":
+      case "steer":
+      case "follow-up": {
         // If this event already has a run, it is a redelivery and must not also count as a reply.
         const isRedelivery = await store.runs.entry(id);
         const forwarded = isRedelivery ? undefined : await forwardToListener(route.runId, request);
@@ -98,14 +90,20 @@ export function createRequestService(
    * Offers a queued message to the conversation's turn in progress, and returns the notice for the requester. A failure
    * is harmless: the message has its own run, which answers it if the current turn does not.
    */
-  async function steer({ id, request, command }: RunSpec, activeRunId: string | undefined): Promise<string> {
-    const isPlain = !request.attachments?.length && Object.keys(command.options).length === 0;
-    const input = { type: "message", runId: id, text: command.text } as const;
-    const sent =
-      activeRunId && isPlain ? await store.runs.send(activeRunId, id, input).catch(() => undefined) : undefined;
-    return sent?.outcome === "accepted"
+  async function steer(spec: RunSpec, activeRunId: string | undefined): Promise<string> {
+    const isPassedOn = activeRunId !== undefined && (await sendToTurn(spec, activeRunId).catch(() => false));
+    return isPassedOn
       ? "I have passed this on to the answer in progress."
       : "This waits its turn. I will answer it after the one in progress.";
+  }
+
+  async function sendToTurn(spec: RunSpec, runId: string): Promise<boolean> {
+    const { id, request, command } = spec;
+    const isPlain = !request.attachments?.length && Object.keys(command.options).length === 0;
+    const turn = isPlain ? await store.runs.entry(runId) : undefined;
+    if (!turn || !answersInSamePlace(turn, request)) return false;
+    const { outcome } = await store.runs.send(runId, id, { type: "message", runId: id, text: command.text });
+    return outcome === "accepted";
   }
 
   /**

@@ -1,72 +1,265 @@
-import type { Request } from "@jumpseat/core";
+import { MAX_COMMAND_LENGTH, type Request } from "@jumpseat/core";
+import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { routeMessage, type MessageRoute, type ThreadState } from "./route-message.ts";
+import { routeMessage, type MessageRoute } from "./route-message.ts";
+import type { ThreadState } from "./thread-state.ts";
 
 const ACCESS = { repos: [], admins: [], channels: [] };
 const CONVERSING = { conversation: "ongoing" };
-const LISTENING = { listenerRunId: "fleet-run" };
+const RUNNING: ThreadState = { listener: { runId: "fix-run", status: "running" } };
+const WAITING: ThreadState = { listener: { runId: "fix-run", status: "waiting" } };
+const FINISHED: ThreadState = { listener: { runId: "fix-run", status: "succeeded" } };
 const IMAGE = { name: "a.png", mediaType: "image/png", bytes: 1, url: "https://files.example/a.png" };
 const GITHUB = { platform: "github", channel: "acme/shop", thread: "1" } as const;
 
-function route(fields: Partial<Request>, thread: ThreadState = {}): MessageRoute {
-  const request: Request = {
-    key: "event",
-    requester: { id: "slack:U1", kind: "person" },
-    text: "why?",
-    place: { platform: "slack", channel: "C1", thread: "1.0" },
-    ...fields,
-  };
-  return routeMessage(request, thread, ACCESS);
+const lines = (text: string): string[] => text.trim().split(/\s*\n\s*/);
+
+/** Shows a decision as its action or, for a new run, as "name | text | options". */
+function show(decision: MessageRoute): string {
+  if (decision.action !== "start") return decision.action;
+  const { name, text, options } = decision.command;
+  const given = Object.entries(options).map(([option, value]) => (value === true ? option : `${option}=${value}`));
+  return [name, text, given.sort().join(" ")].filter(Boolean).join(" | ");
 }
 
-function summarize(decision: MessageRoute): string {
-  if (decision.action === "forward") return `forward, else ${summarize(decision.fallback)}`;
-  return decision.action === "start" ? decision.command.name : "ignore";
-}
+describe.each(["slack", "discord"] as const)("routeMessage on %s", (platform) => {
+  function route(fields: Partial<Request>, thread: ThreadState = {}): MessageRoute {
+    const place = { platform, channel: "C1", thread: "1.0" };
+    const requester = { id: `${platform}:U1`, kind: "person" } as const;
+    return routeMessage({ key: "event", requester, text: "why?", isMessage: true, place, ...fields }, thread, ACCESS);
+  }
+  const mention = (text: string, thread?: ThreadState) => show(route({ text }, thread));
+  const overhear = (text: string, thread?: ThreadState) => show(route({ text, overheard: true }, thread));
+  const slash = (text: string, thread?: ThreadState) => show(route({ text, isMessage: undefined }, thread));
 
-function conversationOf(fields: Partial<Request>, thread?: ThreadState): string {
-  const decision = route(fields, thread);
-  if (decision.action !== "start") throw new Error(`Expected a new run, got ${decision.action}`);
-  return decision.conversation;
-}
+  describe("--private", () => {
+    it.each([
+      ["summarize --private the security report in #123", "ask | summarize the security report in #123 | private"],
+      ["is the key --private in the log?", "ask | is the key --private in the log? | private"],
+      ["explain #1 --private I am unsure", "ask | explain #1 I am unsure | private"],
+      ["why (--private) is that?", "ask | why (--private) is that? | private"],
+      ["who sees this?--PRIVATE, please", "ask | who sees this?--PRIVATE, please | private"],
+      ["log: ```a\nb``` —private why", "ask | log: ```a\nb``` why | private"],
+      ["why －－ｐｒｉｖａｔｅ", "ask | why －－ｐｒｉｖａｔｅ | private"],
+      ["summarize #1 --private", "summarize | #1 | private"],
+      ["fix the leak --private quickly", "fix | the leak quickly | private"],
+      ["what does `--private` do?", "ask | what does `--private` do?"],
+      ["explain `gh repo create --private`", "ask | explain `gh repo create --private`"],
+      ["is --private-key needed?", "ask | is --private-key needed?"],
+      ["two kinds—private and public", "ask | two kinds—private and public"],
+    ])("reads %j as: %s", (text, expected) => {
+      expect([mention(text), slash(text)]).toEqual([expected, expected]);
+    });
 
-describe("routeMessage", () => {
-  it.each<[Partial<Request>, ThreadState, string]>([
-    [{ text: "summarize #1" }, {}, "summarize"],
-    [{ text: "why?" }, {}, "ask"],
-    [{ text: "" }, {}, "help"],
-    [{ text: "", attachments: [IMAGE] }, {}, "ask"],
-    [{ text: "summarize #1", overheard: true }, {}, "ignore"],
-    [{ text: "sumarize #1", overheard: true, external: true }, {}, "ignore"],
-    [{ text: "why?", overheard: true }, CONVERSING, "ask"],
-    [{ text: "why?" }, LISTENING, "forward, else ask"],
-    [{ text: "why?", overheard: true }, LISTENING, "forward, else ignore"],
-    [{ text: "why?", overheard: true }, { ...LISTENING, ...CONVERSING }, "forward, else ask"],
-    [{ text: "Fix the title too" }, LISTENING, "forward, else fix"],
-    [{ text: "fix #12" }, LISTENING, "fix"],
-    [{ text: "ask why?" }, LISTENING, "ask"],
-    [{ text: "why?", attachments: [IMAGE] }, LISTENING, "ask"],
-    [{ text: "stop", overheard: true }, LISTENING, "stop"],
-  ])("routes %j in thread %j to: %s", (fields, thread, expected) => {
-    expect(summarize(route(fields, thread))).toBe(expected);
+    it.each(["does this expose customer data? --private", "also --private remove the key", "fix the leak --private"])(
+      "never passes %j to a coding run",
+      (text) => {
+        for (const thread of [RUNNING, WAITING, FINISHED])
+          for (const send of [mention, overhear, slash]) expect(send(text, thread)).toMatch(/^ask \| .* \| private$/);
+      },
+    );
+  });
+
+  it.each([
+    ["", "help"],
+    ["summarize #12", "summarize | #12"],
+    ["can you summarize #12?", "summarize | #12"],
+    ["summarize #12, thanks!", "summarize | #12"],
+    ["*Summarize* #12", "summarize | #12"],
+    ["**summarize #12** --fresh", "summarize | #12 | fresh"],
+    ["`summarize #12 --private`", "summarize | #12 | private"],
+    ["--private summarize #12", "summarize | #12 | private"],
+    ["summarize `#12`", "summarize | #12"],
+    ["summarize _#12_", "summarize | #12"],
+    ["summarize ＃１２", "summarize | #12"],
+    ["ｓｕｍｍａｒｉｚｅ　＃１２", "summarize | #12"],
+    ["summarize this", "summarize | this"],
+    ["summarize the above", "summarize | the above"],
+    ["summarize this thread", "summarize | this thread"],
+    ["tl;dr", "summarize | this"],
+    ["TL;DR?", "summarize | this"],
+    ["triage it", "triage | it"],
+    ["triage acme/shop label:bug", "triage | acme/shop label:bug"],
+    ["analyze __tests__/cart --branch next", "analyze | __tests__/cart | branch=next"],
+    ["fix it", "fix | it"],
+    ["can you fix this?", "fix | this"],
+    ["fix ＃９０", "fix | #90"],
+    ["fix #90 but keep it ES5", "fix | #90 but keep it ES5"],
+    ["fix failed tests", "fix | failed tests"],
+    ["fix login crash when the cart is empty", "fix | login crash when the cart is empty"],
+    ["fix the crash when running with --yes", "fix | the crash when running with --yes"],
+    ["fix the typo --yes --branch next", "fix | the typo | branch=next yes"],
+    ["fleet implement #90", "fleet | implement #90"],
+    ["fleet move every test to node:test --plan", "fleet | move every test to node:test | plan"],
+    ["fleet Flags: 1. A in a/ 2. B in b/", "fleet | Flags: 1. A in a/ 2. B in b/"],
+    ["fleet lint --yes", "fleet | lint | yes"],
+    ["why does #1 fail? --repo acme/api", "ask | why does #1 fail? | repo=acme/api"],
+    ["ask why?", "ask | why?"],
+    ["clear", "clear"],
+    ["clear all", "clear | all"],
+    ["Stop!", "stop"],
+    ["stop 2", "stop | 2"],
+    ["retry 1a2b3c4", "retry | 1a2b3c4"],
+    ["help fix", "help | fix"],
+    ["repo acme/shop", "repo | acme/shop"],
+    ["model gpt-5 high", "model | gpt-5 high"],
+    ["sessions resume 1", "sessions | resume 1"],
+    ["instructions Answer in German.", "instructions | Answer in German."],
+    ['schedule add "0 9 * * *" ask what is new?', 'schedule | add "0 9 * * *" ask what is new?'],
+  ])("reads the mention %j as: %s", (text, expected) => {
+    expect(mention(text)).toBe(expected);
+  });
+
+  it.each(
+    lines(`
+      fix is already deployed, can you confirm?
+      fix deployed to staging
+      fix for #12 landed
+      fix #12 is merged
+      fix version looks wrong
+      fix it?
+      fix it yourself
+      fix #1 and #2
+      \`fix the cart\` gave me an error
+      fleet management page is slow
+      fleet update is delayed
+      fleet status
+      instructions for running the tests?
+      Instructions are in the README
+      instructions unclear
+      Clear!
+      logout?
+      summarize the README
+      repo structure?
+      reviews on #7
+      reviewed #7
+      review my open PRs
+      help me
+      model answer
+      stop worrying
+      retry logic
+      sessions expire
+      analyze performance
+      schedule 3 reviews for Monday
+      what does git clone --branch do
+      how do I run git clone --branch main
+      what happens with --yes
+      --branch is ignored, why?
+      ok, go ahead and open a PR
+      close #5
+      every weekday at 9 triage
+      thanks, but why?
+      thanks, now fix it
+      no thanks
+      ok`),
+  )("gives the conversation all of %j", (text) => {
+    expect([mention(text), overhear(text, CONVERSING)]).toEqual([`ask | ${text}`, `ask | ${text}`]);
+  });
+
+  it.each([
+    ["fix is slow --yes", "fix | is slow | yes"],
+    ["instructions for tests, use vitest", "instructions | for tests, use vitest"],
+    ["Clear!", "clear"],
+    ["thanks", "ask | thanks"],
+    ["what does git clone --branch do", "ask | what does git clone --branch do"],
+  ])("reads the slash command %j by its first word, as: %s", (text, expected) => {
+    expect(slash(text)).toBe(expected);
+  });
+
+  it.each([
+    ["stop", "stop"],
+    ["summarize #1", "summarize | #1"],
+    ["export", "export"],
+    ...["clear", "logout", "repo acme/api", "fix #12", "instructions Be brief", "sumarize #1", "review #0"].map(
+      (text) => [text, `ask | ${text}`],
+    ),
+  ])("reads the unmentioned %j as: %s", (text, expected) => {
+    expect(overhear(text, CONVERSING)).toBe(expected);
+    expect(show(route({ text, overheard: true, external: true }))).toBe("ignore");
+  });
+
+  it.each([
+    ...["thanks!", "Thank you so much 🙏", "thx", "ty", "ok thanks", "cheers mate", "thanks for the quick fix!"],
+    ...["Perfect, that worked. Thanks!", "much appreciated", "danke!", "ありがとうございます", "*thanks*"],
+    ...["👍", "👍🏽", ":+1:", ":+1::skin-tone-3:", ":thumbsup:", ":pray:", "🎉🎉", "❤️", "LGTM", "nice work"],
+  ])("starts nothing for %j", (text) => {
+    for (const thread of [{}, CONVERSING, RUNNING, FINISHED])
+      expect([mention(text, thread), overhear(text, thread)]).toEqual(["ignore", "ignore"]);
+  });
+
+  it.each<[string, ThreadState, string]>([
+    ["also add a test for an empty cart", FINISHED, "follow-up"],
+    ["Thanks! Can you rename it to total?", FINISHED, "follow-up"],
+    ["It fails on Node 18. Please fix that.", FINISHED, "follow-up"],
+    ["fix the title too", FINISHED, "follow-up"],
+    ["why did you change the tax code?", FINISHED, "ask"],
+    ["can you explain the change?", FINISHED, "ask"],
+    ["should we add a test?", FINISHED, "ask"],
+    ["I will review it after lunch", FINISHED, "ask"],
+    ["change looks fine to me", FINISHED, "ask"],
+    ["update: it is deployed", FINISHED, "ask"],
+    ["add Bob as a reviewer", FINISHED, "ask"],
+    ["merge it", FINISHED, "ask"],
+    ["fix is already deployed, can you confirm?", FINISHED, "ask"],
+    ["track 1: call it isOn", RUNNING, "steer"],
+    ["the bug is in cart.ts", RUNNING, "steer"],
+    ["how is it going?", RUNNING, "ask"],
+    ["ask about tabs", RUNNING, "ask"],
+    ["stop", RUNNING, "stop"],
+    ["yes", WAITING, "answer"],
+    ["👍", WAITING, "answer"],
+    ["maybe Postgres?", WAITING, "answer"],
+    ["thanks", WAITING, "ignore"],
+    ["👍", { ...CONVERSING, isAsking: true }, "ask"],
+  ])("routes the reply %j in thread %j to: %s", (text, thread, expected) => {
+    expect([mention(text, thread), overhear(text, thread)].map((each) => each.split(" ")[0])).toEqual([
+      expected,
+      expected,
+    ]);
+  });
+
+  it("gives the conversation a reply that a coding run cannot take", () => {
+    expect(route({ text: "add a test", overheard: true }, FINISHED)).toMatchObject({
+      fallback: { command: { name: "ask", text: "add a test" } },
+    });
+    expect(show(route({ text: "use this", attachments: [IMAGE], overheard: true }, RUNNING))).toBe("ask | use this");
+    expect(show(route({ text: "", attachments: [IMAGE] }))).toBe("ask | What is in this?");
+  });
+
+  it("does not take a fix for another issue as a follow-up", () => {
+    expect([mention("fix #12", FINISHED), overhear("fix #12", FINISHED)]).toEqual(["fix | #12", "ask | fix #12"]);
   });
 
   it.each<[Partial<Request>, string]>([
     [{ external: true }, "shared with another organization"],
     [{ text: "sumarize #1" }, "Did you mean `summarize`?"],
-    [{ text: "whoami", place: GITHUB }, "`whoami` is not offered"],
-    [{ text: "summarize #1 --private", place: GITHUB }, "`--private` is not offered"],
-  ])("refuses %j", (fields, message) => {
+    [{ text: "summarize #1 --frseh" }, "Did you mean `--fresh`?"],
+    [{ text: "summarize #0" }, "is not an issue"],
+    [{ text: "a".repeat(MAX_COMMAND_LENGTH + 1) }, "10,000 characters"],
+    [{ text: "whoami", place: GITHUB, isMessage: undefined }, "`whoami` is not offered"],
+    [{ text: "summarize #1 --private", place: GITHUB, isMessage: undefined }, "`--private` is not offered"],
+  ])("refuses request %#", (fields, message) => {
     expect(() => route(fields)).toThrow(message);
   });
 
-  it("continues the thread's conversation, unless the request names one or is private", () => {
+  it("routes a message of the maximum length, however repetitive it is", () => {
+    const opening = fc.constantFrom("", "fix ", "fleet ", "summarize ", "instructions ", "*", "what ", "add ");
+    const piece = fc.constantFrom(..." \n`*_,.?!#1a".split(""), "please ", "again ", "add ", "--yes ", "what ");
+    const property = fc.property(opening, fc.string({ unit: piece, minLength: 1, maxLength: 3 }), (start, unit) => {
+      const text = `${start.padEnd(MAX_COMMAND_LENGTH - 20, unit)} is very odd`;
+      for (const thread of [RUNNING, FINISHED]) expect(overhear(text, thread)).not.toBe("ignore");
+    });
+    fc.assert(property, { seed: 12, numRuns: 60 });
+  });
+
+  it("keeps one conversation per person and thread, unless the request names one or is private", () => {
+    const conversationOf = (fields: Partial<Request>, thread?: ThreadState) => {
+      const decision = route(fields, thread);
+      return decision.action === "start" ? decision.conversation : expect.unreachable();
+    };
     expect(conversationOf({}, CONVERSING)).toBe("ongoing");
     expect(conversationOf({ conversation: "named" }, CONVERSING)).toBe("named");
     expect(conversationOf({ text: "ask --private why?" }, CONVERSING)).toBe(conversationOf({ place: undefined }));
-  });
-
-  it("starts one conversation per person and thread, and one per message outside a thread", () => {
     expect(conversationOf({ key: "other" })).toBe(conversationOf({}));
     expect(conversationOf({ requester: { id: "slack:U2", kind: "person" } })).not.toBe(conversationOf({}));
     expect(conversationOf({ key: "other", place: undefined })).not.toBe(conversationOf({ place: undefined }));

@@ -1,26 +1,29 @@
-/** Decides what to do with an incoming message. It does no I/O: request-service.ts carries out the decision. */
+/** Decides what every message is. It does no I/O: request-service.ts carries out the decision. See docs/routing.md. */
 import {
+  acknowledgementOf,
   channelRefusal,
+  hasCode,
+  hasEnded,
   idOf,
+  isChangeRequest,
+  isHarmless,
+  isQuestion,
   JumpseatError,
   looksLikeRefs,
   parseCommand,
+  parseMessage,
+  readQuestion,
   type Access,
   type Command,
   type Request,
+  type Status,
   type Task,
 } from "@jumpseat/core";
 import { COMMANDS, taskNamed } from "@jumpseat/tasks";
+import type { ThreadState } from "./thread-state.ts";
 import { checkAllowedOnGitHub } from "./visibility.ts";
 
-/** What the message's author has in progress in its thread. Empty for a message outside a thread. */
-export interface ThreadState {
-  /** The id of their conversation in this thread. */
-  conversation?: string;
-  /** Their run, such as a fleet, that takes their messages in this thread as replies. */
-  listenerRunId?: string;
-}
-
+/** Start a run: a command, or with `ask`, a turn of the conversation. */
 export interface StartRunRoute {
   action: "start";
   command: Command;
@@ -28,45 +31,83 @@ export interface StartRunRoute {
   conversation: string;
 }
 
-export type MessageRoute =
-  | { action: "ignore" }
-  | StartRunRoute
-  /** Send the message to an existing run as a reply. If that is not possible, `fallback` applies. */
-  | { action: "forward"; runId: string; fallback: MessageRoute };
+/** Send the message to the thread's coding run. If that run takes no more input, `fallback` applies. */
+interface ReplyRoute {
+  action: "answer" | "steer" | "follow-up";
+  runId: string;
+  fallback: StartRunRoute;
+}
 
-/**
- * Routes a message, or throws a JumpseatError to refuse it. An `overheard` message, one written in a thread without
- * mentioning the bot, counts only if its author has something in progress there.
- */
+export type MessageRoute = { action: "ignore" } | StartRunRoute | ReplyRoute;
+
+/** Routes a message, or throws a JumpseatError to refuse it. */
 export function routeMessage(request: Request, thread: ThreadState, access: Access): MessageRoute {
-  const isUnaddressed = request.overheard && !thread.conversation;
-  // This comes before any refusal, so that people who are talking to each other never get an error.
-  if (isUnaddressed && !thread.listenerRunId) return { action: "ignore" };
+  const { listener } = thread;
+  // These come before any refusal, so that people who are talking to each other never get an error.
+  if (request.overheard && !thread.conversation && !listener) return { action: "ignore" };
+  if (needsNoAnswer(request, thread)) return { action: "ignore" };
   const denyReason = channelRefusal(request, access);
   if (denyReason) throw new JumpseatError("forbidden", denyReason);
 
-  const text = request.text.trim() || (request.attachments?.length ? "ask What is in this?" : "");
-  const command = parseCommand(text, COMMANDS, request.subject);
-  const task = taskNamed(command.name);
-  checkAllowedOnGitHub(request, command, task);
+  const command = commandOf(request);
+  const start = startRun(request, command, thread);
+  if (!listener || !isAboutRun(request, command)) return start;
+  // A coding run shows its replies in the thread, the pull request and the commits, so it never gets a private one.
+  if (command.options.private) return startRun(request, toQuestion(request, command), thread);
+  const action = replyAction(request.text, command, listener.status);
+  return action ? { action, runId: listener.runId, fallback: start } : start;
+}
 
-  const route: MessageRoute =
-    isUnaddressed && task.takes === "prose"
-      ? { action: "ignore" }
-      : { action: "start", command, task, conversation: conversationOf(request, command, thread) };
-  return thread.listenerRunId && isReply(request, command)
-    ? { action: "forward", runId: thread.listenerRunId, fallback: route }
-    : route;
+/** Plain thanks need no answer. Nor does a thumbs-up, unless it may be the answer to an open question. */
+function needsNoAnswer({ isMessage, text, attachments = [] }: Request, { isAsking, listener }: ThreadState): boolean {
+  const acknowledgement = isMessage && attachments.length === 0 ? acknowledgementOf(text) : undefined;
+  if (acknowledgement === "approval") return !isAsking && listener?.status !== "waiting";
+  return acknowledgement === "thanks";
+}
+
+/** The less directly a text is addressed to Jumpseat, the more plainly it must be a command. */
+function commandOf(request: Request): Command {
+  const { isMessage, overheard, attachments, quoted, subject } = request;
+  const text = request.text.trim() || (attachments?.length || quoted?.length ? "ask What is in this?" : "");
+  if (!overheard) return (isMessage ? parseMessage : parseCommand)(text, COMMANDS, subject);
+  try {
+    const command = parseMessage(text, COMMANDS, subject);
+    return isHarmless(taskNamed(command.name), command) ? command : toQuestion(request, command);
+  } catch (error) {
+    if (hasCode(error, "usage")) return readQuestion(text);
+    throw error;
+  }
+}
+
+/** The whole message as a turn of the conversation, as private as the command that it was first read as. */
+function toQuestion({ text }: Request, command: Command): Command {
+  if (command.name === "ask") return command;
+  const question = readQuestion(text.trim());
+  return command.options.private ? { ...question, options: { ...question.options, private: true } } : question;
 }
 
 /**
- * Whether a message in a listening run's thread is a reply to that run. Plain text is, and so is "Fix the title too",
- * although it parses as a command. `fix #12`, an explicit `ask …` and a message with attachments are not.
+ * Whether a message in a coding run's thread may be meant for that run. Plain text may, and so may "Fix the title too",
+ * although it parses as a command. `fix #12` and an explicit `ask …` are not, and a run cannot take attachments.
  */
-function isReply({ text, attachments = [] }: Request, command: Command): boolean {
+function isAboutRun({ text, attachments = [] }: Request, command: Command): boolean {
   if (attachments.length > 0) return false;
   if (command.name === "fix") return !/\d/.test(command.text) || !looksLikeRefs(command.text);
-  return command.name === "ask" && !/^(?:\/copilot\s+)?ask\b/i.test(text.trim());
+  const namesIssue = /^fix\b/i.test(text) && /\d/.test(text) && looksLikeRefs(text.slice("fix".length));
+  return command.name === "ask" && !namesIssue && !/^(?:\/copilot\s+)?ask\b/i.test(text.trim());
+}
+
+/** What a reply is to a coding run in the given status. Undefined if it is for the conversation instead. */
+function replyAction(text: string, command: Command, status: Status): ReplyRoute["action"] | undefined {
+  if (hasEnded(status)) return command.name === "fix" || isChangeRequest(text) ? "follow-up" : undefined;
+  if (isQuestion(text)) return undefined;
+  return status === "waiting" ? "answer" : "steer";
+}
+
+function startRun(request: Request, command: Command, thread: ThreadState): StartRunRoute {
+  const task = taskNamed(command.name);
+  checkAllowedOnGitHub(request, command, task);
+  return { action: "start", command, task, conversation: conversationOf(request, command, thread) };
 }
 
 /** Returns the id of the conversation that a new run belongs to. Each person has their own in each thread. */

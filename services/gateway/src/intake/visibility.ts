@@ -5,6 +5,7 @@ import {
   type Audience,
   type Command,
   type Request,
+  type RunEntry,
   type RunSpec,
   type Task,
 } from "@jumpseat/core";
@@ -32,4 +33,16 @@ export function resolveAudience(task: Task, spec: RunSpec): Audience {
     throw new JumpseatError("usage", "That command answers one person, so it cannot be sent to a channel.");
   }
   return audience;
+}
+
+/**
+ * Whether a run answers in the very place where a message was written, so that passing the message to it shows it to
+ * nobody new. One conversation can go on in several places, such as a channel and a direct message.
+ */
+export function answersInSamePlace({ order, thread }: RunEntry, { place }: Request): boolean {
+  const runPlace = order.request.place;
+  if (!place || !runPlace) return !place && !runPlace;
+  const answersPrivately = runPlace.direct === true || order.command.options.private === true;
+  const isSameThread = place.platform === runPlace.platform && thread !== undefined && thread === place.thread;
+  return isSameThread && answersPrivately === (place.direct === true);
 }

@@ -1,0 +1,53 @@
+import { toHalfWidth } from "./typed-text.ts";
+
+const either = (phrases: string): string =>
+  `(?<![\\p{L}\\p{N}])(?:${phrases
+    .trim()
+    .split(/\s*[,\n]\s*/)
+    .join("|")})(?![\\p{L}\\p{N}])`;
+
+const THANKS = new RegExp(
+  either(`
+    thank you+, thank u, thankyou, thanks+, thanx, thnx, thnks, thx+, tks, ty, tysm, tyvm, ta, cheers, kudos, obliged
+    appreciated?, grateful, pray, danke(?: ?schön| sehr)?, vielen dank, (?:muchas )?gracias, merci(?: beaucoup)?
+    grazie(?: mille)?, (?:muito )?obrigad[oa], bedankt, tack, dzięki, спасибо, arigato, (?:どうも)?ありがとう(?:ございま(?:す|した))?
+    谢谢你?, 謝謝, 감사합니다`) + "|🙏",
+  "giu",
+);
+const APPROVAL = new RegExp(
+  either(`
+    great, perfect(?:ly)?, awesome, nice(?:ly)?, cool, excellent, brilliant, amazing, fantastic, wonderful, lovely, sweet
+    neat, beautiful, legend, lifesaver, lgtm, helpful, helps, helped, works, worked, got it, gotcha, noted, understood
+    makes sense, well done, (?:looks|sounds|all) good, good (?:job|work|bot|stuff|to know), love it, you rock, the best
+    did (?:it|the trick), (?:fixed|solved|nailed) it, what i (?:needed|wanted|was looking for), will do, \\+1
+    thumbs_?up, ok_hand, clap, tada, raised_hands, heart, fire, rocket, 100, white_check_mark, heavy_check_mark, muscle
+    (?:slightly_)?smil(?:e|ey|ing_face), blush, star-struck, saluting_face, partying_face`) +
+    "|[👍👌👏🙌🎉❤♥💙💚💜🔥🚀💯✅✔💪🙂😊😀😄😁😍🤩🥳🫡🤝⭐✨]",
+  "giu",
+);
+/** Words that add nothing to thanks. Alone they are not thanks: "ok" may accept what the last answer offered. */
+const FILLER = new RegExp(
+  either(`
+    ok, okay, k, ah, oh, wow, so, very, really, super, much, many, a, lot, lots, bunch, ton, million, again, and, for, the
+    your, all, that, that's, thats, this, it, it's, is, was, i, you, you're, are, now, just, exactly, looks, help, fix
+    answer, explanation, summary, info, quick, work, job, stuff, one, done, bot, jumpseat, copilot, mate, man, buddy
+    friend, team, everyone, folks, big, huge, kindly, skin-tone-\\d`),
+  "giu",
+);
+/** With these, the same words ask for something: "thanks, now fix it". */
+const REQUEST = /[?#]|(?<!\b(?:the|quick|your|that|nice|great) )\b(?:fix|help|answer|summary)\b|\bagain\b.*\bthanks/;
+
+/**
+ * Whether a message says nothing but thanks, or nothing but approval such as a thumbs-up. The two differ because
+ * approval can answer a question.
+ */
+export function acknowledgementOf(typed: string): "thanks" | "approval" | undefined {
+  const text = toHalfWidth(typed).toLowerCase().replaceAll("’", "'").replace(/\s+/g, " ");
+  if (REQUEST.test(text)) return undefined;
+  const withoutThanks = text.replace(THANKS, " ");
+  const withoutApproval = withoutThanks.replace(APPROVAL, " ");
+  const rest = withoutApproval.replace(FILLER, " ").replace(/<3/g, "");
+  if (/[\p{L}\p{N}\p{Extended_Pictographic}]/u.test(rest)) return undefined;
+  if (withoutThanks !== text) return "thanks";
+  return withoutApproval === text ? undefined : "approval";
+}

@@ -1,0 +1,122 @@
+/**
+ * Tells an order from a sentence that only starts like one. The tests are cautious and know only English: whatever they
+ * turn down goes to the conversation, which can offer the same command with a button.
+ */
+import { looksLikeRefs, parseRef, wordsOf } from "./refs.ts";
+import { maskCode } from "./typed-text.ts";
+import { anyOf, AUXILIARY, CHANGE_VERB, DETERMINER, FINITE_VERB, PREPOSITION } from "./word-lists.ts";
+
+const pattern = (source: string): RegExp => new RegExp(source, "i");
+
+const SUBORDINATOR = anyOf("when whenever where that which who whose so because if unless until while but and why how");
+const CLAUSE_END = pattern(String.raw`[,;:!?(\n"“—–]|\.(?:\s|$)|\s-\s|\s${SUBORDINATOR}`);
+const HAS_FINITE_VERB = pattern(String.raw`(?:^|\s)(?<!(?:^|\s)(?:to|a|an|the)\s)${FINITE_VERB}`);
+const POSTPONED = pattern(
+  String.raw`\b(?:(?:your|my)self|ourselves|later|tomorrow|next (?:week|sprint)|never ?mind|not (?:now|yet)|or not|just kidding|jk|lol)\b`,
+);
+const STATE = anyOf(String.raw`\w{2,}[^e\W]ed done ready live out up incoming coming pending underway attached sent`);
+const ADVERB = anyOf("already still now just also not never only here there above below yet too again today yesterday");
+/** What follows a noun, but not a verb: "fix for #12", "fix deployed to staging", "fix we shipped". */
+const AFTER_NOUN = pattern(
+  String.raw`^(?:${PREPOSITION}|${ADVERB}|${anyOf("or and but i we you they he she me please eta status version sense")}|(?:that|which) (?:i|we|you|they|he|she)\b|${STATE}(?:$|\s+(?:${PREPOSITION}|${ADVERB}|${DETERMINER}|\W)))`,
+);
+const STARTS_WITH_OBJECT = pattern(String.raw`^${DETERMINER}`);
+const SHORT_SUBJECT = pattern(
+  String.raw`^(?:it|this|that|\S*\d)\s+(?:${ADVERB}\s+)?(?:${FINITE_VERB}|${STATE}(?:$|\s+${PREPOSITION}))`,
+);
+
+/** Whether `text` reads as the object of an order, when it follows a word that can be a verb or a noun. */
+function isObjectOfOrder(text: string): boolean {
+  const [clause = ""] = text.split(CLAUSE_END);
+  if (!/[\p{L}\p{N}`"“]/u.test(text) || AFTER_NOUN.test(text.replace(/^that\b/i, "which").split(CLAUSE_END)[0] ?? ""))
+    return false;
+  if (SHORT_SUBJECT.test(clause) || POSTPONED.test(text.split(/[.\n]\s/)[0] ?? "")) return false;
+  return STARTS_WITH_OBJECT.test(clause) || !HAS_FINITE_VERB.test(clause);
+}
+
+/** The text as the patterns read it: without code, with plain apostrophes and with single spaces. */
+function plain(text: string): string {
+  return maskCode(text)
+    .replaceAll("’", "'")
+    .replace(/[^\S\n]+/g, " ")
+    .trim();
+}
+
+/** Whether the text's first or last sentence ends in a question mark. Those between may be part of a pasted log. */
+function hasQuestionMark(text: string): boolean {
+  return /^[^\n]*[?？](?:\s|$)|[?？][\s!)]*$/.test(text);
+}
+
+/** Whether the text after "fix" names one issue, or something to fix. "is already deployed" does neither. */
+export function isThingToFix(typed: string): boolean {
+  const text = plain(typed);
+  if (hasQuestionMark(text)) return false;
+  if (/\d/.test(typed) && looksLikeRefs(typed)) {
+    const numbered = wordsOf(typed).filter((word) => /\d/.test(word));
+    return numbered.length === 1 && numbered.every(parseRef) && !AFTER_NOUN.test(text);
+  }
+  return isObjectOfOrder(text);
+}
+
+const ORDER = pattern(String.raw`^${CHANGE_VERB}\s+([^]+)`);
+const PARTICLE = pattern(String.raw`^${anyOf("up out on off in to back over from")}\s+`);
+
+function isOrder(text: string): boolean {
+  const object = ORDER.exec(text)?.[1];
+  return object !== undefined && isObjectOfOrder(object.replace(PARTICLE, ""));
+}
+
+/** Whether the text after "fleet" is work to do: an order, a list of steps or an issue. */
+export function isObjective(typed: string): boolean {
+  const text = plain(typed);
+  if (hasQuestionMark(text)) return false;
+  const isList = /(?:^|[:\n]\s*)(?:1[.)]|[-*•])\s/.test(text) && !HAS_FINITE_VERB.test(text.split(CLAUSE_END)[0] ?? "");
+  return isList || isOrder(text) || /^lint(?: \S+\/\S+)?$/i.test(text) || parseRef(text) !== undefined;
+}
+
+const STANDING_ORDER = pattern(
+  `^${anyOf(`
+    always never only don'?t do\\s+not please answer reply respond write speak talk use prefer be keep avoid assume
+    explain give include call address show cite skip focus act treat follow`)} \\S`,
+);
+
+/** Whether the text after "instructions" tells the model how to behave. "are in the README" does not. */
+export function isStandingOrder(typed: string): boolean {
+  const text = plain(typed);
+  const [clause = ""] = text.split(CLAUSE_END);
+  return STANDING_ORDER.test(text) && !hasQuestionMark(text) && !/^\S+ \w+ed\b/.test(clause);
+}
+
+const LEAD_IN = pattern(
+  String.raw`^(?:${anyOf(String.raw`
+    also and but now then just please pls ok okay oh actually next finally nit thanks thank\syou great nice good cool
+    perfect yes yeah no lgtm looks\sgood one\smore\sthing while\syou're\sat\sit go\sahead let's maybe
+    (?:can|could|would|will)\syou (?:can|could)\swe i(?:'d\slike|\swant|\sneed)\syou\sto`)}[\s,:;—–-]*){0,6}`,
+);
+/** Orders that start with a change's verb, but are idioms, or are about the pull request and not its code. */
+const NOT_ABOUT_CODE = pattern(
+  String.raw`^(?:merge\b|keep (?:it )?(?:up|going|me|us)\b|(?:\w+) (?:me|us|you|@\S+)(?:\s|$)|(?:ignore|skip) (?:that|this|it)$|catch up|(?:add|remove|set|change|update) .*\b(?:reviewers?|assignees?|milestone|label to (?:the|this) pr)\b|(?:create|make|write) (?:up )?an? (?:new )?(?:issue|ticket|summary|note of)\b)`,
+);
+
+/** Whether a message plainly asks for a change to code, as "also add a test" and "can you rename it?" do. */
+export function isChangeRequest(typed: string): boolean {
+  return plain(typed)
+    .split(/(?<=[.!?])\s+|\n+/)
+    .some((sentence) => {
+      const [leadIn = ""] = LEAD_IN.exec(sentence) ?? [];
+      const isPolite = /\b(?:you|can we|could we|please|pls)\b/i.test(leadIn);
+      if (hasQuestionMark(sentence) && !isPolite) return false;
+      const order = sentence.slice(leadIn.length).replace(/^(?:don't|do not) (?=use\b)|[.!?]$/gi, "");
+      return isOrder(order) && !NOT_ABOUT_CODE.test(order);
+    });
+}
+
+const QUESTION_WORD = anyOf("what what's why how how's where where's when who who's which");
+const QUESTION = pattern(
+  String.raw`^(?:(?:and|but|so|ok|hmm|wait)[, ]+)?(?:${QUESTION_WORD}(?:.*\?| ${AUXILIARY})|${AUXILIARY} (?:it|this|that|there|you|we|i|the)\b|.*\b(?:eta|status|progress|updates?|news)\?$)`,
+);
+
+/** Whether a message asks for information. A hesitant answer, such as "maybe Postgres?", does not. */
+export function isQuestion(typed: string): boolean {
+  return QUESTION.test(plain(typed)) && !isChangeRequest(typed);
+}

@@ -1,0 +1,14 @@
+/** Helpers for text as people type it in chat: with code formatting, and sometimes on a full-width keyboard. */
+
+/** Code as chat apps show it. Unlike in Markdown, a fence can close in mid-line, and one that never closes is text. */
+const CODE = /```[^]*?```|``[^\n]+?``|`[^`\n]+`/g;
+
+/** Replaces each character of code formatting with a backtick, so that offsets stay the same. */
+export function maskCode(text: string): string {
+  return text.replace(CODE, (code) => "`".repeat(code.length));
+}
+
+/** Replaces full-width characters, such as `＃１２`, with their ASCII forms. Offsets stay the same. */
+export function toHalfWidth(text: string): string {
+  return text.replace(/[\uff01-\uff5e\u3000]/g, (character) => character.normalize("NFKC"));
+}

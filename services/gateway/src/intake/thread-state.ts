@@ -1,0 +1,42 @@
+import { threadListenerKey } from "@jumpseat/coding";
+import { acknowledgementOf, hasEnded, type Request, type Status } from "@jumpseat/core";
+import type { Store } from "@jumpseat/store";
+import { threadConversationKey } from "@jumpseat/tasks";
+import { answersInSamePlace } from "./visibility.ts";
+
+const RUNS_SEARCHED = 20;
+
+/** What the message's author has in progress in its thread. Empty for a message outside a thread. */
+export interface ThreadState {
+  /** The id of their conversation in this thread. */
+  conversation?: string;
+  /** A turn of that conversation has asked them something. Looked up only for a message that could be ignored. */
+  isAsking?: boolean;
+  /** Their `fix` or `fleet` that answers in this thread. It is `waiting` while it has a question or a plan open. */
+  listener?: { runId: string; status: Status };
+}
+
+export async function readThreadState({ kv, runs }: Store, request: Request): Promise<ThreadState> {
+  const { requester, place, startedBy, text } = request;
+  if (!place?.thread || startedBy) return {};
+  const [conversation, runId] = await Promise.all([
+    kv.get(threadConversationKey(requester.id, place.thread)),
+    kv.get(threadListenerKey(requester.id, place.thread)),
+  ]);
+  const [run, isAsking] = await Promise.all([
+    runId ? runs.read(runId) : undefined,
+    conversation !== undefined &&
+      acknowledgementOf(text) === "approval" &&
+      hasOpenQuestion(runs, request, conversation),
+  ]);
+  const listener =
+    run && answersInSamePlace(run, request) ? { runId: run.order.id, status: run.view.status } : undefined;
+  return { conversation, isAsking, listener };
+}
+
+async function hasOpenQuestion(runs: Store["runs"], { requester }: Request, conversation: string): Promise<boolean> {
+  const recent = await runs.list({ requester: requester.id, limit: RUNS_SEARCHED });
+  const active = recent.filter(({ order, status }) => order.conversation === conversation && !hasEnded(status));
+  const turns = await Promise.all(active.map(({ order }) => runs.read(order.id)));
+  return turns.some((turn) => turn?.view.question !== undefined);
+}
