@@ -1,4 +1,4 @@
-import type { Adapter, RequestService, Log, SurfaceFactory, Task } from "@jumpseat/core";
+import type { Adapter, KeyValueStore, RequestService, Log, SurfaceFactory, Task } from "@jumpseat/core";
 import { DiscordApi, type DiscordOptions } from "./client.ts";
 import { DiscordSurface } from "./outbound/surface.ts";
 
@@ -14,9 +14,10 @@ export async function loadDiscordAdapter(
   commands: readonly Task[],
   requestService: RequestService,
   log: Log,
+  kv: KeyValueStore,
 ): Promise<Adapter> {
   const { discordAdapter } = await import("./inbound/adapter.ts");
-  return discordAdapter(options, commands, requestService, log);
+  return discordAdapter(options, commands, requestService, log, kv);
 }
 
 export { checkDiscordToken } from "./setup/check.ts";

@@ -15,7 +15,9 @@ export async function loadAdapters(
   if (slack)
     adapters.push(await (await import("@jumpseat/slack")).loadSlackAdapter(slack, requestService, log, store.kv));
   if (discord)
-    adapters.push(await (await import("@jumpseat/discord")).loadDiscordAdapter(discord, COMMANDS, requestService, log));
+    adapters.push(
+      await (await import("@jumpseat/discord")).loadDiscordAdapter(discord, COMMANDS, requestService, log, store.kv),
+    );
   if (webhookSecret)
     adapters.push(
       (await import("@jumpseat/github")).webhookAdapter(webhookSecret, settings, store, requestService, log, (issue) =>

@@ -16,7 +16,7 @@ const ALERT = {
 const ALERT_TEXT =
   "**[Checkout is down](https://status.example.com/7)**\nSince 2023-11-14T22:13:20Z\n**Region**: eu-1\nMonitor";
 
-let discord, requests, options;
+let discord, requests, options, stored;
 
 /** Connects a real adapter to the fake. Its request service accepts everything, even a repeated key. */
 async function connect() {
@@ -24,7 +24,8 @@ async function connect() {
     requests.push(request);
     return { outcome: "accepted", runId: "r1", audience: "thread" };
   };
-  const adapter = discordAdapter(options, TASKS, { submit }, { info() {}, warn() {}, error() {} });
+  const kv = { get: async ({ key }) => stored.get(key), set: async ({ key }, value) => void stored.set(key, value) };
+  const adapter = discordAdapter(options, TASKS, { submit }, { info() {}, warn() {}, error() {} }, kv);
   adapter.start();
   onTestFinished(() => adapter.stop());
   await expect.poll(adapter.notReadyReason).toBeUndefined();
@@ -51,7 +52,7 @@ beforeEach(async () => {
   discord = await startDiscord({ rateLimits: false });
   const { DISCORD_TOKEN: token, DISCORD_API_URL: apiUrl } = discord.env();
   options = { token, apiUrl };
-  requests = [];
+  [requests, stored] = [[], new Map()];
   onTestFinished(() => discord.close());
 });
 afterEach(() => void vi.useRealTimers());
@@ -128,7 +129,7 @@ describe("an edit", () => {
   });
 
   it("starts nothing for an old or answered message, a link preview or a text without the mention", async () => {
-    const [old, plain] = [await discord.message("old", { ageMs: 16 * MINUTE }), await discord.message("plain")];
+    const [old, plain] = [await discord.message("old", { ageMs: 61 * MINUTE }), await discord.message("plain")];
     const answered = await discord.mention("answered");
     await requestsFrom(() => undefined);
     const seen = await requestsFrom(() => {
@@ -210,16 +211,19 @@ describe("the message command", () => {
     expect([request.text, await surfaceFor(request).open("k")]).toEqual(["summarize this", thread]);
   });
 
-  it("outlives a restart if the message is readable, and otherwise says what to do", async () => {
+  it("outlives a restart, and gives back the text of a modal that has expired", async () => {
     const adapter = await connect();
-    const [kept, deleted] = [await discord.message("kept"), await discord.message("deleted")];
-    const modals = [await choose(kept.id), await choose(deleted.id)];
+    const { id } = await discord.message("The cart shows NaN");
+    const expired = await choose(id);
+    stored.clear();
+    const open = await choose(id);
     await adapter.stop();
-    discord.deleteMessage(deleted.id);
     await connect();
-    const seen = await requestsFrom(() => Promise.all(modals.map((modal) => modal.submit("why?"))));
-    expect(seen).toMatchObject([{ quoted: [{ text: "kept" }] }]);
-    expect(discord.ephemeral.map(({ text }) => text)).toContainEqual(expect.stringContaining("on it again"));
+    const seen = await requestsFrom(() => Promise.all([open.submit("why?"), expired.submit("a long question")]));
+    expect(seen).toMatchObject([{ text: "why?", quoted: [{ text: "The cart shows NaN" }] }]);
+    expect(discord.ephemeral.map(({ text }) => text)).toContainEqual(
+      expect.stringMatching(/expired.*a long question/s),
+    );
   });
 
   it("refuses a message that only its reader can see", async () => {

@@ -1,5 +1,5 @@
 import { messageOf, MINUTE, sleep, SurfaceError, abortable } from "@jumpseat/core";
-import type { Adapter, RequestService, Log, Task } from "@jumpseat/core";
+import type { Adapter, KeyValueStore, RequestService, Log, Task } from "@jumpseat/core";
 import { MESSAGE_CONTENT_BENEFITS, readApplication } from "../setup/application.ts";
 import { DiscordApi, type DiscordOptions } from "../client.ts";
 import { MAX_SUBCOMMANDS, registerCommands } from "../setup/commands.ts";
@@ -19,11 +19,12 @@ export function discordAdapter(
   tasks: readonly Task[],
   requestService: RequestService,
   log: Log,
+  kv: KeyValueStore,
 ): Adapter {
   const api = new DiscordApi(options, { waitOnRateLimit: true });
   const shared = {
     api,
-    interactions: new DiscordInteractionHandler(api, tasks, requestService),
+    interactions: new DiscordInteractionHandler(api, tasks, requestService, kv),
     messages: new DiscordMessageHandler(api, requestService),
     loginThrottle: new LoginThrottle(),
     log,

@@ -8,7 +8,7 @@ import { ignoreCodes, refusedWith } from "../failures.ts";
 import type { NameLookup } from "../messages/markup.ts";
 import { ephemeralResponse } from "../outbound/interactions.ts";
 import { notifyRequester, type EphemeralRecipient } from "../outbound/post-ephemeral.ts";
-import { MESSAGE_LOST_NOTICE, MessageCommand } from "./message-command.ts";
+import { modalRequest, openModal, type DraftStore } from "./message-command.ts";
 import type { GuildLookup } from "./places.ts";
 import { commandRequest, interactionSchema, isMessageCommand, buttonPressOf } from "./requests.ts";
 import type { DiscordInteraction, ButtonInteraction, ModalInteraction } from "./requests.ts";
@@ -18,15 +18,12 @@ import type { DiscordInteraction, ButtonInteraction, ModalInteraction } from "./
  * process. The request service deduplicates them, so only the process whose submission is accepted or refused responds.
  */
 export class DiscordInteractionHandler {
-  readonly #messageCommand: MessageCommand;
-
   constructor(
     private readonly api: DiscordApi,
     private readonly tasks: readonly Task[],
     private readonly requestService: RequestService,
-  ) {
-    this.#messageCommand = new MessageCommand(api);
-  }
+    private readonly kv: DraftStore,
+  ) {}
 
   async created(payload: unknown, lookup: GuildLookup): Promise<void> {
     const interaction = interactionSchema.safeParse(payload).data;
@@ -34,7 +31,7 @@ export class DiscordInteractionHandler {
     const [bot, names] = [lookup.bot().user, lookup.names(interaction.guild_id)];
     if (interaction.type === InteractionType.MessageComponent) return this.#press(interaction, bot);
     if (interaction.type === InteractionType.ModalSubmit) return this.#modal(interaction, bot, names);
-    if (isMessageCommand(interaction)) return this.#respond(interaction, this.#messageCommand.open(interaction, names));
+    if (isMessageCommand(interaction)) return this.#respond(interaction, await openModal(this.kv, interaction, names));
     const request = commandRequest(interaction, bot, names);
     if (interaction.type === InteractionType.ApplicationCommand) return this.#command(interaction, request);
     const choices = await choicesFor(interaction, request, this.tasks, this.requestService);
@@ -42,10 +39,8 @@ export class DiscordInteractionHandler {
   }
 
   async #modal(interaction: ModalInteraction, bot: string, names: NameLookup): Promise<void> {
-    const request = await this.#messageCommand.request(interaction, bot, names);
-    await (request
-      ? this.#command(interaction, request)
-      : this.#respond(interaction, ephemeralResponse(MESSAGE_LOST_NOTICE)));
+    const read = await modalRequest(this.kv, interaction, bot, names);
+    await ("request" in read ? this.#command(interaction, read.request) : this.#respond(interaction, read.response));
   }
 
   async #command(interaction: DiscordInteraction, request: PlacedRequest): Promise<void> {

@@ -1,25 +1,33 @@
 /** The message command in a message's Apps menu. It opens a modal that asks what to do with the message. */
-import { HOUR, type PlacedRequest, type QuotedMessage } from "@jumpseat/core";
+import { HOUR, type KeyValueStore, type PlacedRequest, type QuotedMessage, type StoreKey } from "@jumpseat/core";
 import { ComponentType, InteractionResponseType, MessageFlags, TextInputStyle } from "discord-api-types/v10";
-import { LRUCache } from "lru-cache";
-import type { DiscordApi } from "../client.ts";
 import { fromDiscord, type NameLookup } from "../messages/markup.ts";
 import { quoteOf } from "../messages/visible-content.ts";
-import { readPost } from "../outbound/history.ts";
 import { ephemeralResponse } from "../outbound/interactions.ts";
 import { MESSAGE_COMMAND } from "../setup/commands.ts";
 import { placeOf, supportsThreads } from "./places.ts";
 import { interactionSource, type MessageCommandInteraction, type ModalInteraction } from "./requests.ts";
 
 const DEFAULT_TEXT = "summarize this";
-const MODAL_ID = "message:";
 
 const EPHEMERAL_NOTICE =
   "Only you can see that message, and my answer would be public. Paste it into a direct message to me.";
 const EMPTY_NOTICE = "That message has no text or files that I can read. Choose another.";
-export const MESSAGE_LOST_NOTICE = `I can no longer read that message. Choose **${MESSAGE_COMMAND}** on it again.`;
+const UNAVAILABLE_NOTICE = "Jumpseat cannot reach its queue (Redis) just now. Try again in a minute.";
+const EXPIRED_NOTICE = `That form has expired. Choose **${MESSAGE_COMMAND}** on the message again.`;
 
-function modalFor(messageId: string): object {
+export type DraftStore = Pick<KeyValueStore, "get" | "set">;
+
+/**
+ * The message whose modal is open. It is stored because a submitted modal does not carry it, and without the Message
+ * Content intent the command's own payload is the only readable copy.
+ */
+const draftKey = (id: string): StoreKey<{ messageId: string; quoted: QuotedMessage[] }> => ({
+  key: `discord-message-command:${id}`,
+  ttlMs: HOUR,
+});
+
+function modalFor(draftId: string): object {
   const input = {
     type: ComponentType.TextInput,
     custom_id: "text",
@@ -35,48 +43,51 @@ function modalFor(messageId: string): object {
   };
   return {
     type: InteractionResponseType.Modal,
-    data: { custom_id: MODAL_ID + messageId, title: MESSAGE_COMMAND, components: [field] },
+    data: { custom_id: draftId, title: MESSAGE_COMMAND, components: [field] },
   };
 }
 
-export class MessageCommand {
-  /**
-   * The messages whose modal is open. A submitted modal does not carry its message, and without the Message Content
-   * intent the command's own payload is the only readable copy.
-   */
-  readonly #chosen = new LRUCache<string, QuotedMessage[]>({ max: 1000, ttl: HOUR });
+/** Stores the chosen message, and returns the response to the command. */
+export async function openModal(
+  kv: DraftStore,
+  { id, data }: MessageCommandInteraction,
+  names: NameLookup,
+): Promise<object> {
+  const post = data.resolved.messages[data.target_id];
+  if (post && post.flags & MessageFlags.Ephemeral) return ephemeralResponse(EPHEMERAL_NOTICE);
+  const quoted = post ? quoteOf(post, names) : [];
+  if (quoted.length === 0) return ephemeralResponse(EMPTY_NOTICE);
+  return kv.set(draftKey(id), { messageId: data.target_id, quoted }).then(
+    () => modalFor(id),
+    () => ephemeralResponse(UNAVAILABLE_NOTICE),
+  );
+}
 
-  constructor(private readonly api: DiscordApi) {}
+/** Converts a submitted modal into a request, or else returns the response that says why it cannot. */
+export async function modalRequest(
+  kv: DraftStore,
+  interaction: ModalInteraction,
+  bot: string,
+  names: NameLookup,
+): Promise<{ request: PlacedRequest } | { response: object }> {
+  const { channel, data } = interaction;
+  const typed = data.components[0].component.value?.trim() ?? "";
+  const draft = await kv.get(draftKey(data.custom_id)).then(
+    (found) => found ?? EXPIRED_NOTICE,
+    () => UNAVAILABLE_NOTICE,
+  );
+  // The response closes the modal, so it gives back what was typed.
+  if (typeof draft === "string")
+    return { response: ephemeralResponse(typed ? `${draft} You wrote:\n>>> ${typed}` : draft) };
 
-  /** Remembers the chosen message, and returns the response to the command. */
-  open({ data }: MessageCommandInteraction, names: NameLookup): object {
-    const post = data.resolved.messages[data.target_id];
-    if (post && post.flags & MessageFlags.Ephemeral) return ephemeralResponse(EPHEMERAL_NOTICE);
-    const quoted = post ? quoteOf(post, names) : [];
-    if (quoted.length === 0) return ephemeralResponse(EMPTY_NOTICE);
-    this.#chosen.set(data.target_id, quoted);
-    return modalFor(data.target_id);
-  }
-
-  /** Converts a submitted modal into a request. Returns undefined if its message can no longer be read. */
-  async request(interaction: ModalInteraction, bot: string, names: NameLookup): Promise<PlacedRequest | undefined> {
-    const { channel, data } = interaction;
-    const id = data.custom_id.slice(MODAL_ID.length);
-    const quoted = this.#chosen.get(id) ?? (await this.#fetch(channel.id, id, names));
-    if (quoted.length === 0) return undefined;
-    const { place, ...source } = interactionSource(interaction, bot);
-    return {
-      ...source,
-      place: supportsThreads(channel) ? placeOf(channel, { ...place.details, root: id }, id) : place,
-      text: fromDiscord(data.components[0].component.value?.trim() ?? "", names) || DEFAULT_TEXT,
-      isMessage: true,
-      quoted,
-    };
-  }
-
-  /** For a modal that was opened before this process started. */
-  async #fetch(channel: string, id: string, names: NameLookup): Promise<QuotedMessage[]> {
-    const post = await readPost(this.api, channel, id).catch(() => undefined);
-    return post ? quoteOf(post, names) : [];
-  }
+  const { messageId: root, quoted } = draft;
+  const { place, ...source } = interactionSource(interaction, bot);
+  const request = {
+    ...source,
+    place: supportsThreads(channel) ? placeOf(channel, { ...place.details, root }, root) : place,
+    text: fromDiscord(typed, names) || DEFAULT_TEXT,
+    isMessage: true,
+    quoted,
+  };
+  return { request };
 }

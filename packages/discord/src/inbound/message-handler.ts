@@ -1,4 +1,4 @@
-import { MINUTE, type PlacedRequest, type QuotedMessage, type RequestService } from "@jumpseat/core";
+import { HOUR, MINUTE, type PlacedRequest, type QuotedMessage, type RequestService } from "@jumpseat/core";
 import { MessageType } from "discord-api-types/v10";
 import { LRUCache } from "lru-cache";
 import type { DiscordApi } from "../client.ts";
@@ -12,7 +12,7 @@ import { mentionsBot, messageRequest } from "./message-requests.ts";
 import type { GuildLookup } from "./places.ts";
 
 /** An edit counts only this long after the message was posted, so that tidying up an old message starts nothing. */
-const EDIT_WINDOW_MS = 15 * MINUTE;
+const EDIT_WINDOW_MS = HOUR;
 const FORWARD_COMMENT_MS = MINUTE;
 const REPLY: number = MessageType.Reply;
 const USER_MESSAGE_TYPES: number[] = [MessageType.Default, REPLY];

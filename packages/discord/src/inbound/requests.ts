@@ -59,7 +59,7 @@ const modalInteractionSchema = z.object({
   ...common,
   type: z.literal(InteractionType.ModalSubmit),
   data: z.object({
-    custom_id: z.string().regex(/^message:\d+$/),
+    custom_id: z.string(),
     components: z.tuple([z.object({ component: z.object({ value: z.string().nullish() }) })]),
   }),
 });
