@@ -28,7 +28,8 @@ export async function readThreadContext(
   const questionPosts = lastQuestions.map((words) => fresh.find(({ own, text }) => !own && text.includes(words)));
   const posts = fresh.filter((post) => !(isOngoing && (post.own || questionPosts.includes(post))));
   const { text, images, discussions } = await readRequestContext(context, {
-    session: { newPosts: posts, knownRefs: seen.refs },
+    newPosts: posts,
+    knownRefs: seen.refs,
   });
   return {
     text,

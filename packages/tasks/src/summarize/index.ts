@@ -42,7 +42,7 @@ export const summarize: Task = {
   async run(context) {
     const { text } = context.command;
     if (THREAD.test(text)) return summarizeChat(context, "thread");
-    if (!text || refersToContext(text)) return summarizeSubject(context);
+    if (refersToContext(text)) return summarizeSubject(context);
     const refs = readRefs(text);
     const resolved = refs.map(await refResolver(context, refs));
     return summarizeAll(context, [...new Map(resolved.map((ref) => [formatRef(ref), ref])).values()]);

@@ -30,11 +30,10 @@ interface ContextOptions {
   repo?: string;
   /** The result is published in `repo`, so other private repositories are read only if the requester names them. */
   publishes?: boolean;
-  /**
-   * For a model session that spans several requests, and whose system prompt describes the requester: the messages that
-   * it has not been given yet, and the issues (as `owner/repo#1`) that it has.
-   */
-  session?: { newPosts: ChatPost[]; knownRefs: string[] };
+  /** Issues that the model is given in another way, as `owner/repo#1`. They are not read. */
+  knownRefs?: string[];
+  /** For a conversation, whose session knows the requester and the earlier messages: the messages that are new to it. */
+  newPosts?: ChatPost[];
   threadCharacters?: number;
 }
 
@@ -46,15 +45,15 @@ export async function readRequestContext(
   const surroundings = await readSurroundings(ports);
   const around = { ...surroundings, fixedRepo: options.repo ?? surroundings.fixedRepo };
   const { quoted, serverUrl } = around;
-  const { session, threadCharacters = BUDGETS.threadCharacters } = options;
-  const posts = session?.newPosts ?? around.posts;
+  const { newPosts, knownRefs = [], threadCharacters = BUDGETS.threadCharacters } = options;
+  const posts = newPosts ?? around.posts;
 
   const earlierFiles = [...quoted, ...posts.toReversed()].flatMap(({ attachments = [] }) => attachments);
   const files = await readFiles(ports, earlierFiles);
   // A bare number in a log is rarely an issue, so in files only links and full references count.
   const inFiles = files.texts.flatMap((text) => resolvedRefsIn(text, undefined, serverUrl));
   const refs = uniqueRefs([...mentionedRefs(around, posts), ...inFiles]);
-  const unread = refs.filter((ref) => !session?.knownRefs.includes(formatRef(ref)));
+  const unread = refs.filter((ref) => !knownRefs.includes(formatRef(ref)));
   const issues = await readIssues(ports, unread, publicOnlyRule(ports, around, options));
 
   const notes = [...issues.notes, ...files.notes];
@@ -66,7 +65,7 @@ export async function readRequestContext(
     ...files.texts,
     notes.length > 0 && dataBlock("left out", notes.join("\n")),
   );
-  const text = paragraphs(blocks && !session && dataBlock("requester", await describeRequester(ports)), blocks);
+  const text = paragraphs(blocks && !newPosts && dataBlock("requester", await describeRequester(ports)), blocks);
   return { text, images: files.images, refs, discussions: issues.discussions, subject: subjectOf(around) };
 }
 

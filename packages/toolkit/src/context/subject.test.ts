@@ -33,6 +33,7 @@ it.each([
     "thread",
     ["acme/shop#12", "acme/shop#5"],
   ],
+  ["a report after a result", { ...AFTER_12, posts: [RESULT, "Login hangs. ".repeat(20)] }, "thread", ["acme/shop#12"]],
   ["a quoted report", { ...AFTER_12, posts: [RESULT], quoted: [REPORT] }, "quoted", ["acme/shop#9"]],
   ["a quoted result", { ...AFTER_12, quoted: [RESULT] }, "acme/shop#12", ["acme/shop#12"]],
   ["a quote with no issue", { ...AFTER_12, posts: [RESULT], quoted: ["It is down"] }, "quoted", []],

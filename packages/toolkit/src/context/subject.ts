@@ -3,6 +3,9 @@ import { isOnlyMention, resolvedRefsIn, uniqueRefs } from "./mentions.ts";
 import { repoCandidates } from "./repo-candidates.ts";
 import type { Surroundings } from "./surroundings.ts";
 
+/** A message longer than this, or one with a file, can be a report in its own right. */
+const REMARK_CHARACTERS = 200;
+
 /** What "this" or "it" means in a request. `files` are the request's own attachments. */
 export type Subject = { kind: "issue"; ref: Ref } | { kind: "quoted" | "files" | "thread" };
 
@@ -54,15 +57,19 @@ function nearestPointer(around: Surroundings): Pointer {
   if (origin) return { refs: [origin], isAbout: true };
 
   const [repo] = repoCandidates(threadOnly(around));
-  for (const { own, text } of posts.toReversed()) {
+  // After a newer report that names no issue, "this" may mean that report.
+  let hasNewerReport = false;
+  for (const { own, text, attachments = [] } of posts.toReversed()) {
     const refs = resolvedRefsIn(text, repo, serverUrl);
+    hasNewerReport ||= !own && refs.length === 0 && (text.length > REMARK_CHARACTERS || attachments.length > 0);
     if (refs.length === 0) continue;
     // A result also lists duplicates and related issues, so the record of its run says which one it is about.
     if (own && refs.some((ref) => includesRef(memory.subjects, ref))) break;
     if (own) return { refs: uniqueRefs([...memory.subjects, ...refs]), isAbout: false };
-    return { refs, isAbout: isOnlyMention(text) || refs.every((ref) => includesRef(memory.subjects, ref)) };
+    const isAbout = isOnlyMention(text) || refs.every((ref) => includesRef(memory.subjects, ref));
+    return { refs, isAbout: isAbout && !hasNewerReport };
   }
-  return { refs: memory.subjects, isAbout: true };
+  return { refs: memory.subjects, isAbout: !hasNewerReport };
 }
 
 function quotedPointer(around: Surroundings): Pointer {
