@@ -13,8 +13,8 @@ import { paragraphs, say } from "@jumpseat/toolkit";
 import { changePreferences } from "./shared/preferences.ts";
 
 const EFFORTS = ["low", "medium", "high", "xhigh", "max"];
-/** A model's name has a digit or a hyphen, which tells it from the next word of a sentence. */
-const CHOICE = new RegExp(`^(?:default|auto|[a-z]+[\\d-][\\w.-]*(?:\\s+(?:${EFFORTS.join("|")}))?)?$`, "i");
+/** A model's name has a digit or several hyphens, which tells it from the next word of a sentence. */
+const CHOICE = new RegExp(`^(?:default|auto|[a-z]+(?:-?\\d|-[a-z]+-)[\\w.-]*(?:\\s+(?:${EFFORTS.join("|")}))?)?$`, "i");
 
 export const model: Task = {
   name: "model",

@@ -4,12 +4,12 @@ const either = (phrases: string): string =>
   `(?<![\\p{L}\\p{N}])(?:${phrases
     .trim()
     .split(/\s*[,\n]\s*/)
-    .join("|")})(?![\\p{L}\\p{N}])`;
+    .join("|")})(?![\\p{L}\\p{N}]|'\\p{L})`;
 
 const THANKS = new RegExp(
   either(`
     thank you+, thank u, thankyou, thanks+, thanx, thnx, thnks, thx+, tks, ty, tysm, tyvm, ta, cheers, kudos, obliged
-    appreciated?, grateful, pray, danke(?: ?schön| sehr)?, vielen dank, (?:muchas )?gracias, merci(?: beaucoup)?
+    appreciated?, grateful, :pray:, danke(?: ?schön| sehr)?, vielen dank, (?:muchas )?gracias, merci(?: beaucoup)?
     grazie(?: mille)?, (?:muito )?obrigad[oa], bedankt, tack, dzięki, спасибо, arigato, (?:どうも)?ありがとう(?:ございま(?:す|した))?
     谢谢你?, 謝謝, 감사합니다`) + "|🙏",
   "giu",
@@ -18,10 +18,10 @@ const APPROVAL = new RegExp(
   either(`
     great, perfect(?:ly)?, awesome, nice(?:ly)?, cool, excellent, brilliant, amazing, fantastic, wonderful, lovely, sweet
     neat, beautiful, legend, lifesaver, lgtm, helpful, helps, helped, works, worked, got it, gotcha, noted, understood
-    makes sense, well done, (?:looks|sounds|all) good, good (?:job|work|bot|stuff|to know), love it, you rock, the best
+    makes sense, well done, (?:looks|all) good, good (?:job|work|bot|catch|stuff|to know), love it, you rock, the best
     did (?:it|the trick), (?:fixed|solved|nailed) it, what i (?:needed|wanted|was looking for), will do, \\+1
-    thumbs_?up, ok_hand, clap, tada, raised_hands, heart, fire, rocket, 100, white_check_mark, heavy_check_mark, muscle
-    (?:slightly_)?smil(?:e|ey|ing_face), blush, star-struck, saluting_face, partying_face`) +
+    thumbs[ _]?up, :(?:ok_hand|clap|tada|raised_hands|heart\\w*|fire|rocket|100|\\w+_check_mark|muscle|blush):
+    :(?:\\w*smil\\w+|star-struck|saluting_face|partying_face):`) +
     "|[👍👌👏🙌🎉❤♥💙💚💜🔥🚀💯✅✔💪🙂😊😀😄😁😍🤩🥳🫡🤝⭐✨]",
   "giu",
 );
@@ -31,11 +31,12 @@ const FILLER = new RegExp(
     ok, okay, k, ah, oh, wow, so, very, really, super, much, many, a, lot, lots, bunch, ton, million, again, and, for, the
     your, all, that, that's, thats, this, it, it's, is, was, i, you, you're, are, now, just, exactly, looks, help, fix
     answer, explanation, summary, info, quick, work, job, stuff, one, done, bot, jumpseat, copilot, mate, man, buddy
-    friend, team, everyone, folks, big, huge, kindly, skin-tone-\\d`),
+    friend, team, everyone, folks, big, huge, kindly, catch, me, out
+    looking into, checking, explaining, helping, fixing, doing, skin-tone-\\d`),
   "giu",
 );
 /** With these, the same words ask for something: "thanks, now fix it". */
-const REQUEST = /[?#]|(?<!\b(?:the|quick|your|that|nice|great) )\b(?:fix|help|answer|summary)\b|\bagain\b.*\bthanks/;
+const REQUEST = /[?#]|(?<!\b(?:the|quick|your|that|nice|great) )\b(?:fix|help|answer|summary)\b|^(?:ok )?again\b/;
 
 /**
  * Whether a message says nothing but thanks, or nothing but approval such as a thumbs-up. The two differ because

@@ -24,6 +24,8 @@ const OPENING =
   /^((?:(?:please|pls|(?:can|could|would|will) you)[,\s]+){0,2})(tl[;:]dr|[a-z]+)(?:[:,]?\s+|:?$|(?=#|[.!?。]+$))/i;
 /** Politeness and punctuation after a command. A full stop that is part of a path is not punctuation. */
 const CLOSING = /(?:(?:^|[,\s]\s?)(?:for me|please|pls|thanks|thank you|thx))*(?:[!?。]{1,9}|(?<![./\s])\.)?$/i;
+/** A reference typed with a space, as in `acme/api #7`. */
+const SPLIT_REF = /^([\w-]+\/[\w.-]+) +(?=#\d)/;
 const ONLY_NUMBERS = /^\S*\d\S*(?:\s+\S*\d\S*)*$/;
 
 interface Opening {
@@ -71,7 +73,7 @@ function findCommand(text: string, table: readonly Syntax[], subject?: Ref): Com
 function readAs(syntax: Syntax, opening: Opening, table: readonly Syntax[], subject?: Ref): Command | undefined {
   const { rest, isPolite } = opening;
   const isProse = syntax.takes === "prose" && !looksLikeRefs(withoutOptions(toHalfWidth(rest)));
-  const exact = isProse ? rest : toHalfWidth(rest).replace(FORMATTED_ARGUMENT, "$2$4");
+  const exact = isProse ? rest : toHalfWidth(rest).replace(FORMATTED_ARGUMENT, "$2$4").replace(SPLIT_REF, "$1");
   const trimmed = exact.replace(CLOSING, "").trim();
   if (syntax.name === "ask") return readIfFits(syntax, trimmed && rest, table, subject);
   if (syntax.takes === "prose") {
@@ -83,10 +85,10 @@ function readAs(syntax: Syntax, opening: Opening, table: readonly Syntax[], subj
   // A schedule ends in another command's text, which keeps its punctuation.
   const endsInText = trimmed.split(/\s+/).length > 2 && syntax.fits?.(withoutOptions(exact), table) === true;
   const command = readIfFits(syntax, endsInText ? exact : trimmed, table, subject);
-  if (!command || endsInText || isPolite || !/[.!?。]$/.test(exact)) return command;
-  // "Clear!" and "logout?" are remarks, and acting on them would lose something.
-  const isSafe = exact.endsWith("?") ? syntax.readOnly?.(command) : isHarmless(syntax, command);
-  return isSafe ? command : undefined;
+  if (!command || endsInText || isPolite) return command;
+  // "logout?" is a question and "Clear!" means "understood". Acting on either would lose something.
+  const isRemark = exact.endsWith("?") || (syntax.name === "clear" && !command.text && /[.!。]$/.test(exact));
+  return isRemark && !syntax.readOnly?.(command) ? undefined : command;
 }
 
 function readIfFits(syntax: Syntax, typed: string, table: readonly Syntax[], subject?: Ref): Command | undefined {

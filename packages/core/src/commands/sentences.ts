@@ -14,7 +14,8 @@ const HAS_FINITE_VERB = pattern(String.raw`(?:^|\s)(?<!(?:^|\s)(?:to|a|an|the)\s
 const POSTPONED = pattern(
   String.raw`\b(?:(?:your|my)self|ourselves|later|tomorrow|next (?:week|sprint)|never ?mind|not (?:now|yet)|or not|just kidding|jk|lol)\b`,
 );
-const STATE = anyOf(String.raw`\w{2,}[^e\W]ed done ready live out up incoming coming pending underway attached sent`);
+const PARTICIPLE = anyOf(String.raw`\w{2,}[^e\W]ed done sent`);
+const STATE = `(?:${PARTICIPLE}|${anyOf("ready live out up enough incoming coming pending underway")})`;
 const ADVERB = anyOf("already still now just also not never only here there above below yet too again today yesterday");
 /** What follows a noun, but not a verb: "fix for #12", "fix deployed to staging", "fix we shipped". */
 const AFTER_NOUN = pattern(
@@ -22,7 +23,11 @@ const AFTER_NOUN = pattern(
 );
 const STARTS_WITH_OBJECT = pattern(String.raw`^${DETERMINER}`);
 const SHORT_SUBJECT = pattern(
-  String.raw`^(?:it|this|that|\S*\d)\s+(?:${ADVERB}\s+)?(?:${FINITE_VERB}|${STATE}(?:$|\s+${PREPOSITION}))`,
+  String.raw`^(?:it|this|that|\S*\d)\s+(?:${ADVERB}\s+)?(?:${FINITE_VERB}|${PARTICIPLE}(?:$|\s+${PREPOSITION}))`,
+);
+/** A past tense after a noun, as in "fix PR merged". With "in" or "by" it describes the noun: "crash reported in #12". */
+const HAS_PAST_TENSE = pattern(
+  String.raw`\s${PARTICIPLE}(?:$|\s+(?!in |by )(?:${PREPOSITION}|${ADVERB}|${DETERMINER}))`,
 );
 
 /** Whether `text` reads as the object of an order, when it follows a word that can be a verb or a noun. */
@@ -31,7 +36,7 @@ function isObjectOfOrder(text: string): boolean {
   if (!/[\p{L}\p{N}`"“]/u.test(text) || AFTER_NOUN.test(text.replace(/^that\b/i, "which").split(CLAUSE_END)[0] ?? ""))
     return false;
   if (SHORT_SUBJECT.test(clause) || POSTPONED.test(text.split(/[.\n]\s/)[0] ?? "")) return false;
-  return STARTS_WITH_OBJECT.test(clause) || !HAS_FINITE_VERB.test(clause);
+  return STARTS_WITH_OBJECT.test(clause) || !(HAS_FINITE_VERB.test(clause) || HAS_PAST_TENSE.test(clause));
 }
 
 /** The text as the patterns read it: without code, with plain apostrophes and with single spaces. */
@@ -52,7 +57,7 @@ export function isThingToFix(typed: string): boolean {
   const text = plain(typed);
   if (hasQuestionMark(text)) return false;
   if (/\d/.test(typed) && looksLikeRefs(typed)) {
-    const numbered = wordsOf(typed).filter((word) => /\d/.test(word));
+    const numbered = wordsOf(typed).filter((word) => /\d|\/|#./.test(word));
     return numbered.length === 1 && numbered.every(parseRef) && !AFTER_NOUN.test(text);
   }
   return isObjectOfOrder(text);
@@ -61,7 +66,13 @@ export function isThingToFix(typed: string): boolean {
 const ORDER = pattern(String.raw`^${CHANGE_VERB}\s+([^]+)`);
 const PARTICLE = pattern(String.raw`^${anyOf("up out on off in to back over from")}\s+`);
 
+/** Verbs that as often start a noun, as in "support ticket" and "build #42", unless a plain object follows. */
+const NOUN_PHRASE = pattern(
+  `^${anyOf("test support build return catch clear log cache limit patch port guard cover set address")} (?!${DETERMINER}|up |\`)`,
+);
+
 function isOrder(text: string): boolean {
+  if (NOUN_PHRASE.test(text)) return false;
   const object = ORDER.exec(text)?.[1];
   return object !== undefined && isObjectOfOrder(object.replace(PARTICLE, ""));
 }
@@ -74,17 +85,17 @@ export function isObjective(typed: string): boolean {
   return isList || isOrder(text) || /^lint(?: \S+\/\S+)?$/i.test(text) || parseRef(text) !== undefined;
 }
 
+const BEHAVIOUR = anyOf(`
+  answer reply respond write speak talk use prefer be keep avoid assume explain give include call address show cite skip
+  focus act treat follow suggest ask say link`);
 const STANDING_ORDER = pattern(
-  `^${anyOf(`
-    always never only don'?t do\\s+not please answer reply respond write speak talk use prefer be keep avoid assume
-    explain give include call address show cite skip focus act treat follow`)} \\S`,
+  String.raw`^(?:(?:please |always |never |only |don'?t |do not ){1,2}(?:${BEHAVIOUR}|${CHANGE_VERB})|${BEHAVIOUR}) (?!of |${PARTICIPLE}|${AUXILIARY})\S`,
 );
 
 /** Whether the text after "instructions" tells the model how to behave. "are in the README" does not. */
 export function isStandingOrder(typed: string): boolean {
   const text = plain(typed);
-  const [clause = ""] = text.split(CLAUSE_END);
-  return STANDING_ORDER.test(text) && !hasQuestionMark(text) && !/^\S+ \w+ed\b/.test(clause);
+  return /^["“][^"“”]+["”]$/.test(text) || (STANDING_ORDER.test(text) && !hasQuestionMark(text));
 }
 
 const LEAD_IN = pattern(
@@ -95,19 +106,25 @@ const LEAD_IN = pattern(
 );
 /** Orders that start with a change's verb, but are idioms, or are about the pull request and not its code. */
 const NOT_ABOUT_CODE = pattern(
-  String.raw`^(?:merge\b|keep (?:it )?(?:up|going|me|us)\b|(?:\w+) (?:me|us|you|@\S+)(?:\s|$)|(?:ignore|skip) (?:that|this|it)$|catch up|(?:add|remove|set|change|update) .*\b(?:reviewers?|assignees?|milestone|label to (?:the|this) pr)\b|(?:create|make|write) (?:up )?an? (?:new )?(?:issue|ticket|summary|note of)\b)`,
+  String.raw`^(?:merge\b|keep (?:it |this |that )?(?:up|going|open|as is|me|us)\b|(?:\w+) (?:me|us|you|@\S+)(?:\s|$)|(?:keep|drop|skip) (?:that|this|it)$|catch up|(?:add|remove|set|change|update) .*\b(?:reviewers?|assignees?|milestone|label to (?:the|this) pr)\b|(?:create|make|write) (?:up )?an? (?:new )?(?:issue|ticket|summary|note of)\b)`,
 );
+
+/** Orders whose verb is about code only in these phrases. */
+const CORRECTION =
+  /^(?:(?:don't|do not) (?:use|touch) (?!it\b|that\b|this\b|anything\b)|stop (?:swallow|us|logg|catch|call|throw|export|mutat)ing |do (?:that one|the same)\b|needs (?:a|an|more) (?:test|doc|comment|type|null))/i;
+/** An order can also follow a complaint after a comma: "it fails on Node 20, sort that out". */
+const SENTENCE_BREAK = /(?<=[.!?])\s+|\n+|,\s(?=please |can you |(?:sort|fix|do|put) (?:that|it)\b)/i;
 
 /** Whether a message plainly asks for a change to code, as "also add a test" and "can you rename it?" do. */
 export function isChangeRequest(typed: string): boolean {
   return plain(typed)
-    .split(/(?<=[.!?])\s+|\n+/)
+    .split(SENTENCE_BREAK)
     .some((sentence) => {
       const [leadIn = ""] = LEAD_IN.exec(sentence) ?? [];
       const isPolite = /\b(?:you|can we|could we|please|pls)\b/i.test(leadIn);
       if (hasQuestionMark(sentence) && !isPolite) return false;
-      const order = sentence.slice(leadIn.length).replace(/^(?:don't|do not) (?=use\b)|[.!?]$/gi, "");
-      return isOrder(order) && !NOT_ABOUT_CODE.test(order);
+      const order = sentence.slice(leadIn.length).replace(/[.!?]$/, "");
+      return (isOrder(order) || CORRECTION.test(order)) && !NOT_ABOUT_CODE.test(order);
     });
 }
 

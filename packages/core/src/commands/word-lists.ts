@@ -19,15 +19,15 @@ export const PREPOSITION = anyOf(`
 
 export const DETERMINER = anyOf(`
   a an the this that these those it them my our your his her their its all any both each every some everything
-  whatever what`);
+  whatever what how why`);
 
 /** Verbs that ask for a change to code. */
 export const CHANGE_VERB = anyOf(`
-  add address adjust align allow apply avoid build bump cache catch change clamp clean cleanup combine convert correct
+  add address adjust align allow apply avoid build bump cache catch change clamp clean cleanup clear combine convert correct
   cover create cut decrease dedupe deduplicate define delete deprecate disable document downgrade drop edit enable
   ensure escape expand export expose extend extract fix format generate get\\s+rid guard handle harden hide implement
   improve include increase inline insert introduce keep limit localize log lower make mention merge migrate mock
   modernize modify move optimi[sz]e patch pin port prevent put raise rebase redo reduce refactor reformat regenerate
   remove rename reorder reorgani[sz]e repair replace resolve restore restructure return revert reword rework rewrite
-  set shorten simplify skip sort speed\\s+up split standardi[sz]e support swap switch throw tidy tighten translate trim
+  set shorten simplify skip sort speed\\s+up split standardi[sz]e support swap switch test throw tidy tighten translate trim
   turn tweak undo unify update upgrade use validate wire wrap write`);

@@ -26,6 +26,7 @@ export function looksLikeTarget(text: string): boolean {
 
 /** Whether the text can only be a target. A bare word, as in "analyze performance", is more often a topic. */
 export function isPlainlyTarget(text: string): boolean {
+  if (/^https?:/i.test(text) && !parseRepo(wordsIn(text)[0] ?? "")) return false;
   return looksLikeTarget(text) && /^(?:src|lib|app|docs|tests?|packages)?$|\/|\.\w|^\.$/.test(text);
 }
 

@@ -92,6 +92,9 @@ describe.each(["slack", "discord"] as const)("routeMessage on %s", (platform) =>
     ["fleet implement #90", "fleet | implement #90"],
     ["fleet move every test to node:test --plan", "fleet | move every test to node:test | plan"],
     ["fleet Flags: 1. A in a/ 2. B in b/", "fleet | Flags: 1. A in a/ 2. B in b/"],
+    ["fleet add IPv6 support --yes", "fleet | add IPv6 support | yes"],
+    ["fleet upgrade npm dependencies --yes", "fleet | upgrade npm dependencies | yes"],
+    ["fix it so users can log in --plan", "fix | it so users can log in | plan"],
     ["fleet lint --yes", "fleet | lint | yes"],
     ["why does #1 fail? --repo acme/api", "ask | why does #1 fail? | repo=acme/api"],
     ["ask why?", "ask | why?"],
@@ -117,6 +120,12 @@ describe.each(["slack", "discord"] as const)("routeMessage on %s", (platform) =>
       fix for #12 landed
       fix #12 is merged
       fix version looks wrong
+      fix PR merged
+      fix 404 on /about
+      fleet support team
+      model re-training
+      instructions always confuse me
+      100
       fix it?
       fix it yourself
       fix #1 and #2
@@ -199,6 +208,8 @@ describe.each(["slack", "discord"] as const)("routeMessage on %s", (platform) =>
     ["change looks fine to me", FINISHED, "ask"],
     ["update: it is deployed", FINISHED, "ask"],
     ["add Bob as a reviewer", FINISHED, "ask"],
+    ["nice catch on the tax", FINISHED, "ask"],
+    ["support team confirmed it", FINISHED, "ask"],
     ["merge it", FINISHED, "ask"],
     ["fix is already deployed, can you confirm?", FINISHED, "ask"],
     ["track 1: call it isOn", RUNNING, "steer"],
