@@ -99,7 +99,8 @@ export function createRequestService(
 
   async function sendToTurn(spec: RunSpec, runId: string): Promise<boolean> {
     const { id, request, command } = spec;
-    const isPlain = !request.attachments?.length && Object.keys(command.options).length === 0;
+    const isPlain =
+      !request.attachments?.length && !request.quoted?.length && Object.keys(command.options).length === 0;
     const turn = isPlain ? await store.runs.entry(runId) : undefined;
     if (!turn || !answersInSamePlace(turn, request)) return false;
     const { outcome } = await store.runs.send(runId, id, { type: "message", runId: id, text: command.text });

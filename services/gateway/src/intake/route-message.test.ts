@@ -235,6 +235,8 @@ describe.each(["slack", "discord"] as const)("routeMessage on %s", (platform) =>
     });
     expect(show(route({ text: "use this", attachments: [IMAGE], overheard: true }, RUNNING))).toBe("ask | use this");
     expect(show(route({ text: "", attachments: [IMAGE] }))).toBe("ask | What is in this?");
+    const quoted = [{ author: "Sam", text: "It still fails" }];
+    expect(show(route({ text: "", quoted }, WAITING))).toBe("ask | What is in this?");
   });
 
   it("does not take a fix for another issue as a follow-up", () => {

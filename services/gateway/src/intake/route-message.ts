@@ -88,10 +88,11 @@ function toQuestion({ text }: Request, command: Command): Command {
 
 /**
  * Whether a message in a coding run's thread may be meant for that run. Plain text may, and so may "Fix the title too",
- * although it parses as a command. `fix #12` and an explicit `ask …` are not, and a run cannot take attachments.
+ * although it parses as a command. `fix #12` and an explicit `ask …` are not, and a run takes only text, not
+ * attachments or a bare forward.
  */
 function isAboutRun({ text, attachments = [] }: Request, command: Command): boolean {
-  if (attachments.length > 0) return false;
+  if (attachments.length > 0 || !text.trim()) return false;
   if (command.name === "fix") return !/\d/.test(command.text) || !looksLikeRefs(command.text);
   const namesIssue = /^fix\b/i.test(text) && /\d/.test(text) && looksLikeRefs(text.slice("fix".length));
   return command.name === "ask" && !namesIssue && !/^(?:\/copilot\s+)?ask\b/i.test(text.trim());
