@@ -102,24 +102,11 @@ describe("the HTTP API", () => {
       expect(JSON.stringify(left)).not.toMatch(/fudge|toffee/);
     });
 
-    it("with `logout` takes every finished run and its stored work, and keeps one that is at work", async () => {
+    it("with `logout` keeps the runs that are not part of a conversation", async () => {
       world.model.script = () => "A summary.";
-      const finished = await api.run("summarize #123 --fresh");
-      const { kv } = await openStore();
-      const plan = { key: `fleet:${finished.id}`, ttlMs: 60_000 };
-      await kv.set(plan, { title: "A plan" });
-      world.model.script = () => ({ text: "Half", then: "hang" });
-      const { id } = await api.start("summarize #123 --fresh");
-      await expect.poll(() => api.read(id)).toMatchObject({ text: expect.stringContaining("Half") });
-
-      expect((await api.run("logout")).text).toContain("kept 1 unfinished run");
-      expect(await statuses([finished])).toEqual([404]);
-      expect(await kv.get(plan)).toBeUndefined();
-      expect(await api.read(id)).toMatchObject({ status: "running" });
-      await api.run(`stop ${id}`);
-      await api.settled(id);
-      const last = await api.run("logout");
-      expect(await (await api.raw("/runs")).json()).toEqual({ runs: [last] });
+      const runs = [await api.run("summarize #123 --fresh"), await ask("praline")];
+      await api.run("logout");
+      expect(await statuses(runs)).toEqual([200, 404]);
     });
   });
 

@@ -2,7 +2,7 @@ export { handlePlanResponse, presentPlan, type ApprovalState } from "./plan/appr
 export { parsePlan } from "./plan/parse-plan.ts";
 export { planFleet, revisePlan } from "./plan/plan-fleet.ts";
 export { planLintFleet } from "./plan/plan-lint-fleet.ts";
-export { deleteStoredWork, progressKey, type FleetProgress, type ProgressPorts } from "./progress.ts";
+export { progressKey, type FleetProgress, type ProgressPorts } from "./progress.ts";
 export { executePlan, type ExecutionPorts } from "./schedule/execute-plan.ts";
 export {
   checkoutBase,

@@ -65,11 +65,6 @@ export const patchKey = (key: string): StoreKey<string> => ({ key: `patch:${key}
 /** The key-value store, and the id of the run whose entries are read or written. */
 export type ProgressPorts = Pick<TaskContext, "kv" | "id">;
 
-/** Deletes the plan and the diffs that are stored under a run's id, if there are any. */
-export async function deleteStoredWork({ kv, id }: ProgressPorts): Promise<void> {
-  await Promise.all([kv.delete(progressKey(id)), kv.delete(trackOutputKey(id)), kv.delete(patchKey(id))]);
-}
-
 export function saveProgress({ kv, id }: ProgressPorts, progress: FleetProgress): Promise<void> {
   return kv.set(progressKey(id), progress);
 }

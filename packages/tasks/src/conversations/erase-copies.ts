@@ -9,7 +9,7 @@ export const transcriptName = (conversationId: string): string => `conversation-
  * The requester's runs, without this one, and without those that were requested after it and are still going on. A later
  * run that has already ended is included, because it may have read what is about to be erased.
  */
-export async function erasableRuns({
+async function erasableRuns({
   runs,
   id,
   createdAt,
