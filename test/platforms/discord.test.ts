@@ -73,6 +73,21 @@ describe("Discord", () => {
     expect(discord.replies(ts)).toHaveLength(2);
   });
 
+  it.each(["discord", "slack"])("resolves `tl;dr` and `it` against a thread and its files, in %s", async (name) => {
+    const chat = world[name];
+    const files = [{ name: "app.log", mediaType: "text/plain", content: Buffer.from("TypeError in total()") }];
+    const { ts: thread } = await chat.message("The cart shows NaN", { user: "U2", files });
+    await world.untilEnded(() => chat.mention("tl;dr", { thread }));
+    expect(model.requests.at(-1).prompt).toMatch(/Summarize this thread[^]*shows NaN[^]*TypeError in total/);
+
+    await world.untilEnded(() => chat.mention("summarize #123", { thread }));
+    await world.untilEnded(() => chat.mention("triage it", { thread, user: "U2" }));
+    expect(model.requests.at(-1)).toMatchObject({
+      system: expect.stringContaining("triage"),
+      transcript: expect.stringContaining("Number: #123"),
+    });
+  });
+
   it("stores a setting made in a thread for the whole channel", async () => {
     world.github.addIssue("acme/api", { number: 7, title: "Slow search" });
     const { ts } = await discord.message("hello", { channel: "C11" });
