@@ -130,7 +130,7 @@ describe.each(["socket", "http"])("Slack over %s", (transport) => {
     const sent = await slack.mention("sumarize #123");
     await sent.redeliver(1);
     await expect.poll(() => slack.ephemeral[told]?.text).toContain("Did you mean `summarize`?");
-    expect(await world.ephemeralReply("")).toContain("`summarize <ref>…`");
+    expect(await world.ephemeralReply("")).toContain("Ask in your own words");
     expect(slack.ephemeral).toHaveLength(told + 2);
     expect(world.model.requests).toHaveLength(requests);
   });
