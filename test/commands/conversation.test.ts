@@ -289,6 +289,22 @@ describe("managing conversations", () => {
     expect(await world.ephemeralReply("tasks", from)).not.toContain("marzipan");
   });
 
+  it("keeps later private turns of a resumed conversation out of the channel", async () => {
+    const from = { user: "U7" };
+    model.script = () => "Noted.";
+    const { ts } = await world.untilEnded(() => slack.directMessage("the word is marzipan", from));
+    const privately = (text) => world.untilEnded(() => slack.directMessage(text, { ...from, thread: ts }));
+    const thread = await answeredThread(world, "sessions resume 1", { ...from, channel: "C51" });
+    await privately("my salary is nougat");
+    expect(last().transcript).toContain("marzipan");
+
+    await world.untilEnded(() => thread.say("is toffee the word?"));
+    expect(last().transcript).toContain("marzipan");
+    expect(last().transcript).not.toContain("nougat");
+    await privately("what do you know?");
+    expect(last().transcript).toMatch(/nougat[^]*toffee/);
+  });
+
   it("applies a person's instructions, model and effort to them alone", async () => {
     const from = { user: "U8" };
     await world.ephemeralReply("instructions Answer in German.", from);

@@ -1,6 +1,7 @@
 import { JumpseatError, suppressUnhandled, type Task } from "@jumpseat/core";
 import { footer, likelyRepo, say } from "@jumpseat/toolkit";
 import { ConversationStore, type Exchange } from "../conversations/conversation-store.ts";
+import { isPrivateChat, visiblePart } from "../conversations/private-turns.ts";
 import { systemPrompt } from "./prompt.ts";
 import { readThreadContext } from "./thread-context.ts";
 import { conversationTools } from "./tools/index.ts";
@@ -42,19 +43,29 @@ export const ask: Task = {
     );
     const earlier = { ...before, exchanges };
     try {
-      const repo = await likelyRepo(context);
-      const { answer, conversation } = await takeTurn(context, earlier, {
-        material: suppressUnhandled(readThreadContext(context, earlier)),
+      const [repo, visible] = await Promise.all([likelyRepo(context), visiblePart(context, earlier)]);
+      const { answer, conversation } = await takeTurn(context, visible, {
+        material: suppressUnhandled(readThreadContext(context, visible)),
         system: await systemPrompt(context, repo),
         tools: conversationTools(context, repo),
       });
-      await Promise.all([store.save(context.conversation, epoch, conversation), binding]);
+      // A session that lacks some turns is not saved. The earlier one is kept, and is told of this turn when it resumes.
+      const whole =
+        visible === earlier
+          ? conversation
+          : { ...earlier, exchanges: [...exchanges, ...conversation.exchanges.slice(-1)] };
+      await Promise.all([store.save(context.conversation, epoch, whole), binding]);
       context.emit({ type: "reply", reply: 0, footer: footer(context, answer.model) });
       return { data: { answer: answer.text } };
     } catch (error) {
       // Save the unanswered question, so that "try again" in the next turn has something to refer to. An interrupted
       // attempt (not a JumpseatError) saves nothing, because another attempt is taking over the run.
-      const unanswered: Exchange = { runId: id, question: command.text, followUps: [] };
+      const unanswered: Exchange = {
+        runId: id,
+        question: command.text,
+        isPrivate: isPrivateChat(context),
+        followUps: [],
+      };
       if (error instanceof JumpseatError)
         await store.save(context.conversation, epoch, { ...earlier, exchanges: [...exchanges, unanswered] });
       throw error;

@@ -1,6 +1,7 @@
 import type { Answer, FollowUp, TaskContext, Tool } from "@jumpseat/core";
 import { paragraphs } from "@jumpseat/toolkit";
 import type { Conversation } from "../conversations/conversation-store.ts";
+import { isPrivateChat } from "../conversations/private-turns.ts";
 import { createApprovalHandler } from "./approval-handler.ts";
 import { describeExchanges } from "./prompt.ts";
 import type { ThreadContext } from "./thread-context.ts";
@@ -43,7 +44,9 @@ export async function takeTurn(
     );
 
     const answer = await session.send({ text, images: thread.images, reply: 0 });
-    const exchanges = [...earlier.exchanges, { runId: id, question: command.text, answer: answer.text, followUps }];
+    const isPrivate = isPrivateChat(context);
+    const exchange = { runId: id, question: command.text, answer: answer.text, isPrivate, followUps };
+    const exchanges = [...earlier.exchanges, exchange];
     const snapshot = { state: await session.snapshot(), covers: exchanges.length };
     return { answer, conversation: { ...earlier, exchanges, snapshot, seen: thread.seen } };
   });

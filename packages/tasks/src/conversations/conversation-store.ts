@@ -13,6 +13,8 @@ export interface Exchange {
   question: string;
   /** Absent when the turn failed or was stopped. */
   answer?: string;
+  /** It was taken in direct messages. */
+  isPrivate?: boolean;
   /** Messages that arrived during the turn and were answered as part of it. */
   followUps: { runId: string; text: string }[];
 }

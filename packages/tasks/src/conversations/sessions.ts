@@ -9,6 +9,7 @@ import {
 } from "@jumpseat/core";
 import { paragraphs, say } from "@jumpseat/toolkit";
 import { ConversationStore, type ConversationSummary } from "./conversation-store.ts";
+import { sharedTurnsKey } from "./private-turns.ts";
 
 const SHOWN = 20;
 
@@ -33,6 +34,8 @@ export const sessions: Task = {
     const chosen = all.find(({ id }) => id === wanted) ?? all[Number(wanted) - 1];
     if (!chosen)
       throw new JumpseatError("usage", "Which conversation? `sessions` lists them; then try `sessions resume 1`.");
+    const thread = await context.chat?.thread();
+    if (thread) await context.kv.set(sharedTurnsKey(context, thread), chosen.turns);
     await store.bindThread(chosen.id);
     // Omit the title: the conversation may have been private, and this thread may be public.
     return say(context, `Your conversation of ${count(chosen.turns, "turn")} goes on here.`, { resumed: chosen.id });

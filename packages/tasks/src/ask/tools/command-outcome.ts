@@ -1,5 +1,6 @@
 import { hasEnded, JumpseatError, textOf, type Audience, type TaskContext, type View } from "@jumpseat/core";
 import { dataBlock, excerpt, paragraphs } from "@jumpseat/toolkit";
+import { isPrivateChat } from "../../conversations/private-turns.ts";
 
 const MAX_RESULT_CHARACTERS = 20_000;
 
@@ -15,10 +16,10 @@ interface CommandOutcome {
  * so it gets no text from a run whose audience is narrower than the turn's, not even an error's, which may quote it.
  */
 export function describeOutcome(
-  { request: { place }, command }: Pick<TaskContext, "request" | "command">,
+  context: Pick<TaskContext, "request" | "command">,
   { runId, audience, readOnly, view }: CommandOutcome,
 ): string {
-  const isTurnPrivate = !place || place.direct === true || command.options.private === true;
+  const isTurnPrivate = !context.request.place || isPrivateChat(context);
   const mayRead = audience === "thread" || isTurnPrivate;
   const run = `Run ${runId}`;
   const { status, error } = view;
