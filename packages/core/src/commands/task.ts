@@ -16,7 +16,7 @@ import type { KeyValueStore } from "../ports/key-value-store.ts";
 import type { Workspace } from "../ports/workspace.ts";
 import type { Audience, Place, Requester } from "./request.ts";
 import type { Preferences } from "./preferences.ts";
-import type { Emit } from "../runs/view.ts";
+import type { Emit, RunError } from "../runs/view.ts";
 
 /** Each lane has a queue and capacity of its own, so short work never waits behind long work. */
 export const LANES = ["instant", "short", "long", "tracks"] as const;
@@ -67,8 +67,10 @@ export interface TaskContext extends RunSpec {
 }
 
 export interface TaskResult<State = unknown> {
-  /** Defaults to `succeeded`. A task fails by throwing. A `waiting` run does not occupy a worker. */
-  status?: "succeeded" | "degraded" | "waiting";
+  /** Defaults to `succeeded`. A `waiting` run does not occupy a worker. */
+  status?: "succeeded" | "degraded" | "waiting" | "failed";
+  /** The reason for `failed`. A task normally fails by throwing, and returns this only in order to keep its `state`. */
+  error?: RunError;
   data?: unknown;
   /** If set, the run is suspended instead of closed. Its next input is passed to `resume`, with this state. */
   state?: State;

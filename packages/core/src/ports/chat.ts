@@ -30,6 +30,8 @@ export interface Inbox {
     text: string;
     choices: Omit<Button, "action">[];
     typed?: boolean;
+    /** Aborting this withdraws the question, which then has no answer. */
+    signal?: AbortSignal;
   }) => Promise<number | FollowUp | undefined>;
   /** Calls `take` with each message that is not an answer to a question. If it returns false, it is retried later. */
   listen: (take: (message: FollowUp) => boolean) => void;

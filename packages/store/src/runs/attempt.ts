@@ -111,6 +111,12 @@ export class Attempt {
     return { stopped: stop !== null, inputs };
   }
 
+  /** Makes the run refuse further inputs, and returns those that it accepted but has not handled. */
+  async closeInbox(): Promise<RunInput[]> {
+    await this.#write("closing", "1");
+    return (await this.readInbox()).inputs.map(({ input }) => input);
+  }
+
   /** Ends the attempt: suspends the run with this result, and lets the next run in its group start. */
   async finish(result: AttemptResult): Promise<void> {
     const { redis, queues } = this.backend;

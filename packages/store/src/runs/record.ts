@@ -20,6 +20,7 @@
  *     saved *     the result to resume from; empty if there is none
  *     input *     the input that resumed the run, or the plain text `alarm`
  *     stop        present if a stop was requested
+ *     closing     present while a final result is being delivered, when the run accepts no input
  *     erasing     present if the run is to be deleted once it has ended
  *     empty       the only field of a tombstone, which makes a repeated request count as a duplicate
  */

@@ -76,6 +76,19 @@ it("refuses every write of an attempt once a later one has begun", async () => {
   expect(await store.runs.claim(job)).toBeUndefined();
 });
 
+it("refuses inputs once its inbox is closed, and accepts them again after a retry", async () => {
+  const { store } = await fresh();
+  const message = (text) => ({ type: "message", runId: "", text });
+  const send = async (key, input) => (await store.runs.send("a", key, input)).outcome;
+  await store.runs.create(spec("a"), ADMISSION);
+  const attempt = await store.runs.claim({ runId: "a", dispatchId: "1" });
+  expect(await send("1", message("in time"))).toBe("accepted");
+  expect(await attempt.closeInbox()).toEqual([message("in time")]);
+  expect(await send("2", message("too late"))).toBe("closed");
+  await attempt.finish({ view: DONE });
+  expect([await send("3", { type: "retry" }), await send("4", message("again"))]).toEqual(["accepted", "accepted"]);
+});
+
 it("reads events starting after any given event", async () => {
   const { store } = await fresh();
   await store.runs.create(spec("a"), ADMISSION);

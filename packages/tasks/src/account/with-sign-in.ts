@@ -78,6 +78,8 @@ export function withSignIn(task: Task): Task<SignInState> {
         await context.chat?.postEphemeral("This is waiting for a sign-in. Press the button again once that is done.");
         return waiting(state, FIRST_POLL_MS);
       }
+      if (input.type === "message" && !input.runId)
+        await context.chat?.postEphemeral("This is waiting for a sign-in. Send your reply again once that is done.");
       const progress = await context.account.pollSignIn().catch((error: unknown) => {
         clearReply(context, before.replies);
         throw error;

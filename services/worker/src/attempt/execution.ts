@@ -27,6 +27,7 @@ import type { WithTaskContext } from "../context/task-context.ts";
 import { RunDelivery, type SurfaceFactories } from "../delivery/run-delivery.ts";
 import { LiveView } from "../delivery/live-view.ts";
 import { RunInbox, STOPPED } from "./run-inbox.ts";
+import { answerUnreadReplies } from "./unread-replies.ts";
 import type { RunMetrics } from "../metrics.ts";
 import type { CrashLoopGuard } from "./crash-loop-guard.ts";
 
@@ -163,15 +164,17 @@ export class Execution {
       signal.throwIfAborted();
       const run = { askedAt: this.#askedAt, emit: this.#emit, log: this.#log, signal, inbox, chat };
       const outcome = await deps.withTaskContext(attempt, run, (context) => this.#callTask(context));
-      const { status = "succeeded", data, state, alarmMs } = outcome;
-      result = { view: applyEvent(this.#live.view, { type: "ended", status, data }), state, alarmMs };
+      const { status = "succeeded", data, error, state, alarmMs } = outcome;
+      result = { view: applyEvent(this.#live.view, { type: "ended", status, data, error }), state, alarmMs };
     } catch (error) {
       this.#interrupt.signal.throwIfAborted();
       const view = this.#toFailedView(this.#live.view, signal.aborted ? signal.reason : error);
       result = (await this.#revertFailedPress(view, chat)) ?? { view };
     } finally {
-      inbox.close();
+      await inbox.close();
     }
+    if (result.state === undefined && !this.#spec.parent)
+      result.view = answerUnreadReplies(result.view, await attempt.closeInbox());
     if (this.#shouldNotify(result.view)) result.view = { ...result.view, notify: true };
     await attempt.saveUndeliveredResult(result);
     return result;

@@ -24,6 +24,8 @@ export class RunInbox implements Inbox {
   readonly #wakeUp = new AsyncEvent();
   readonly #stopListening: () => void;
   #closed = false;
+  /** The removal of the input that was handled last. */
+  #removal?: Promise<unknown>;
   #question?: { actions: string[]; typed: boolean; answer: (answer: QuestionAnswer) => void };
   /** Only one question is shown at a time. */
   readonly #questionMutex = new Mutex();
@@ -48,15 +50,17 @@ export class RunInbox implements Inbox {
     this.#wakeUp.set();
   }
 
-  close(): void {
+  /** Stops reading. Once it resolves, the inbox holds only the inputs that were not handled. */
+  async close(): Promise<void> {
     this.#closed = true;
     this.#question?.answer(undefined);
     this.#stopListening();
     this.#wakeUp.set();
+    await this.#removal?.catch(() => undefined);
   }
 
-  async #ask({ text, choices, typed = false }: Parameters<Inbox["ask"]>[0]): Promise<QuestionAnswer> {
-    if (this.#closed) return undefined;
+  async #ask({ text, choices, typed = false, signal }: Parameters<Inbox["ask"]>[0]): Promise<QuestionAnswer> {
+    if (this.#closed || signal?.aborted) return undefined;
     // The nonce ties the buttons to this question, so that a late press cannot answer a later one.
     const nonce = randomBytes(6).toString("hex");
     const buttons = choices.map((choice, index) => ({
@@ -64,15 +68,23 @@ export class RunInbox implements Inbox {
       label: clip(choice.label, 75),
       action: `answer:${nonce}:${index}`,
     }));
-    const timeout = setTimeout(() => this.#question?.answer(undefined), this.answerMs);
+    const withdraw = (): void => this.#question?.answer(undefined);
+    const timeout = setTimeout(withdraw, this.answerMs);
+    signal?.addEventListener("abort", withdraw);
     const answered = new Promise<QuestionAnswer>((answer) => {
-      this.#question = { actions: buttons.map(({ action }) => action), typed, answer };
+      const answerOnce = (given: QuestionAnswer): void => {
+        // Cleared at once, so that a second message is not taken for an answer too.
+        this.#question = undefined;
+        answer(given);
+      };
+      this.#question = { actions: buttons.map(({ action }) => action), typed, answer: answerOnce };
     });
     this.emit({ type: "question", question: { text, buttons } });
     try {
       return await abortable(answered, this.cancel.signal);
     } finally {
       clearTimeout(timeout);
+      signal?.removeEventListener("abort", withdraw);
       this.#question = undefined;
       this.emit({ type: "question" });
     }
@@ -84,7 +96,7 @@ export class RunInbox implements Inbox {
       if (this.#closed) return;
       const { stopped, inputs } = await this.attempt.readInbox();
       if (stopped) this.cancel.abort(STOPPED);
-      for (const { input, remove } of inputs) if (this.#tryHandle(input)) await remove();
+      for (const { input, remove } of inputs) if (this.#tryHandle(input)) await (this.#removal = remove());
     }
   }
 

@@ -17,7 +17,7 @@ if not isCurrentAttempt(id, attempt) then return dispatches end
 
 appendEvents(id, batchId, events)
 setFields(id, 'phase', SUSPENDED, 'status', status, UNFINISHED_ATTEMPTS, 0, FINISHED_CLEANLY, 1, 'saved', savedResult)
-redis.call('HDEL', runKey(id), UNDELIVERED_RESULT, 'input', BLAMED_CRASHES)
+redis.call('HDEL', runKey(id), UNDELIVERED_RESULT, 'input', 'closing', BLAMED_CRASHES)
 refreshTtl(runKey(id))
 leaveGroup(id)
 for _, childId in ipairs(redis.call('SMEMBERS', childrenKey(id))) do requestStop(childId) end
@@ -35,6 +35,7 @@ local inbox = inboxKey(id)
 if shouldErase then
   erase(id)
 elseif savedResult == '' then
+  -- The attempt has closed the inbox, and its result answers the messages that were left in it.
   redis.call('DEL', inbox)
 elseif redis.call('EXISTS', inbox) == 1 then
   resume(id, redis.call('LPOP', inbox))

@@ -1,5 +1,6 @@
 -- Sends an input to a run. It resumes a suspended run, and goes into the inbox of any other. A retry is accepted only
--- by a suspended run, and is the only input that resumes a run with no saved state.
+-- by a suspended run, and is the only input that resumes a run with no saved state. A run that is delivering its final
+-- result accepts nothing, because no attempt would read it.
 --
 -- KEYS     none (see scripts.ts)
 -- ARGV[1]  id         the run's id
@@ -14,9 +15,10 @@
 local id, input, dedupeKey, isRetry, requester, maxRuns, windowMs = unpack(ARGV)
 
 if redis.call('EXISTS', dedupeKey) == 1 then return { 'duplicate' } end
-local phase, savedResult = getFields(id, 'phase', 'saved')
+local phase, savedResult, isClosing = getFields(id, 'phase', 'saved', 'closing')
 local isSuspended = phase == SUSPENDED
-if not phase or (isRetry == '1' and not isSuspended) or (isRetry == '0' and isSuspended and savedResult == '') then
+local isClosed = (isSuspended and savedResult == '') or (not isSuspended and isClosing)
+if not phase or (isRetry == '1' and not isSuspended) or (isRetry == '0' and isClosed) then
   return { 'closed' }
 end
 local waitMs = applyRateLimit(requester, maxRuns, windowMs, dedupeKey)
