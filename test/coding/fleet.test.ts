@@ -13,8 +13,9 @@ import {
   SHOP,
   trackOf,
 } from "../support/fleet.ts";
+import { descendants } from "../support/processes.ts";
 import { waitFor } from "../support/program.ts";
-import { startThread } from "../support/threads.ts";
+import { call, startThread } from "../support/threads.ts";
 
 const FLAGS =
   "fleet Add flags:\n1. Evaluate them in src/api/\n2. Toggles in src/ui/\n3. Describe both in docs/flags.md (depends on 1, 2)";
@@ -208,8 +209,8 @@ describe("a fleet", () => {
       { user: DISCORD_ADMIN },
     );
     await expect.poll(() => world.discord.replies(ts).at(-1)?.text).toContain("Draft pull request");
-    expect(asked(1)[0].tools.toSorted()).toEqual(["bash", "create", "edit", "glob", "grep", "view"]);
-    expect(asked(2)[0].tools.toSorted()).toEqual(["create", "edit", "view"]);
+    expect(asked(1)[0].tools.toSorted()).toEqual(["ask_user", "bash", "create", "edit", "glob", "grep", "view"]);
+    expect(asked(2)[0].tools.toSorted()).toEqual(["ask_user", "create", "edit", "view"]);
     expect(asked(2)[0].system).toContain("Write plainly.");
   });
 
@@ -238,6 +239,98 @@ describe("a fleet", () => {
     await shows(thread, "is closed, so nothing is added to it");
     expect(world.model.requests).toEqual([]);
     expect(git.subjects(pull().head)).toHaveLength(3);
+  });
+
+  it("gives `fix this` the thread and its log, asks its questions there, and publishes none of the thread", async () => {
+    const { slack, model } = world;
+    const files = [{ name: "app.log", mediaType: "text/plain", content: "RangeError in order ORD-99120" }];
+    const { ts, channel } = await slack.message("Globex sees negative totals", { user: "UDANA", files });
+    const here = { ...ADMIN, channel, thread: ts };
+    const texts = () => slack.replies(ts).map(({ text }) => text);
+    const question = call("ask_user", { question: "Round how?", choices: ["Up", "Down"] });
+    model.script = ({ prompt, toolResults }) =>
+      prompt.includes("They answered: euros")
+        ? ([question, create("src/total.js", toolResults[0])][toolResults.length] ??
+          "Title: Clamp totals at zero\n\nGlobex is safe now.")
+        : "Which currency is it?";
+    await slack.mention("fix this", here);
+    await expect.poll(() => texts().at(-1)).toMatch(/The agent asks[^]*Which currency is it\?/);
+    expect(asked(1)[0].prompt).toMatch(/<data [^]*Globex sees negative totals[^]*RangeError in order/);
+
+    await slack.message("euros", here);
+    await slack.press(
+      await waitFor(() => slack.replies(ts).find(({ buttons }) => buttons.includes("Down"))),
+      "Down",
+      ADMIN,
+    );
+    await expect.poll(() => texts().at(-1)).toMatch(/Draft pull request[^]*Globex is safe/);
+    const { title, head, body } = pull();
+    expect(git.file(head, "src/total.js")).toContain("They answered: Down");
+    expect([title, ...git.subjects(head)]).toEqual(["Clamp totals at zero", "Clamp totals at zero"]);
+    expect(head + body).not.toMatch(/globex|ORD-99120|Closes/i);
+  });
+
+  it("asks what to fix when `this` means nothing, and reads and closes the issue in the answer", async () => {
+    world.model.script = agents({ 1: [create("src/es5.js")] });
+    const thread = await startThread(world, "fix this", ADMIN);
+    await shows(thread, "What should I fix?");
+    expect(world.model.requests).toEqual([]);
+    await thread.say("#123 but keep it ES5");
+    await shows(thread, "Draft pull request");
+    expect(asked(1)[0].prompt).toMatch(/Paying with a coupon gives a 500[^]*keep it ES5/);
+    expect(pull().body).toMatch(/Closes #123$/);
+  });
+
+  it("takes `it` for the summarized issue, and takes the next reply after a follow-up could not be pushed", async () => {
+    world.model.script = () => "A summary.";
+    const thread = await startThread(world, "summarize #123", ADMIN);
+    await shows(thread, "A summary.");
+    const moveBranch = ({ toolResults }) => {
+      if (toolResults.length === 0) world.github.commit("acme/shop", { "NOTES.md": "Mine\n" }, { branch: pull().head });
+      return [create("src/lost.js")];
+    };
+    world.model.script = agents({ 1: [create("src/it.js")], 2: moveBranch, 3: [create("src/second.js")] });
+    await thread.mention("fix it");
+    await shows(thread, "Draft pull request");
+    expect(pull()).toMatchObject({ title: "Fix: Checkout fails with a coupon", body: expect.stringMatching(/#123$/) });
+
+    await thread.say("add a second file");
+    await shows(thread, "Ask again");
+    await thread.say("try again");
+    await shows(thread, "Added a commit");
+    expect(asked(3)[0].prompt).toMatch(/try again[^]*add a second file/);
+    expect(git.changed(pull().head)).toEqual(["NOTES.md", "src/it.js", "src/second.js"]);
+  });
+
+  it("gives the planner and the tracks the issue to implement, and says so when nobody can answer a question", async () => {
+    const tracks = [{ title: "Guard coupons", objective: "Guard coupons", paths: ["src/"] }];
+    world.model.script = (request) =>
+      trackOf(request) ? agents({ 1: [create("src/guard.js")] })(request) : JSON.stringify({ tracks });
+    await api.run("fleet implement #123 --yes");
+    for (const { prompt } of [world.model.requests[0], asked(1)[0]]) expect(prompt).toContain("gives a 500");
+    expect(pull().body).toMatch(/Closes #123$/);
+
+    world.model.script = () => "Which test do you mean?";
+    expect(await api.run("fix the test like in #123")).toMatchObject({
+      status: "failed",
+      error: { message: expect.stringMatching(/nobody can answer[^]*Which test do you mean\?/) },
+    });
+    expect(world.model.requests.at(-1).prompt).toContain("decide for yourself");
+  });
+
+  it("carries out a reply that arrives during its last `verify`", async () => {
+    // With both tracks' files in place, the check blocks until the test ends its `sleep`.
+    const check = "if test -f src/api/a && test -f src/ui/b && ! test -f src/ui/c; then sleep 601; fi; true\n";
+    world.github.commit("acme/shop", { "check.sh": check }, { branch: "slow" });
+    world.model.script = agents({ 1: [create("src/api/a")], 2: [create("src/ui/b")], 3: [create("src/ui/c")] });
+    const thread = await startThread(world, "fleet 1. A in src/api/ 2. B in src/ui/ --yes --branch slow", ADMIN);
+    const sleeper = await waitFor(() => descendants(process.pid).find(({ command }) => /^sleep.601/.test(command)));
+    await thread.say("add a file c too");
+    await waitFor(() => world.slack.ephemeral.some(({ text }) => text.includes("after the checks")));
+    process.kill(sleeper.pid);
+    await shows(thread, "Draft pull request");
+    expect(asked(3).at(-1).prompt).toContain("add a file c too");
+    expect(git.changed(pull().head)).toContain("src/ui/c");
   });
 
   it("does not treat a redelivery of its first event as a reply", async () => {

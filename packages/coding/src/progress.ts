@@ -9,13 +9,15 @@ import {
 } from "@jumpseat/core";
 import type { LintState } from "./lint/index.ts";
 import { topologicalOrder } from "./plan/graph.ts";
-import type { BuildTarget, Plan, Track, TrackOutput, Verdict } from "./types.ts";
+import type { BuildTarget, Note, Plan, Track, TrackOutput, Verdict } from "./types.ts";
 
 export interface TrackResult {
-  state: Extract<TrackState, "passed" | "failed" | "skipped" | "stopped">;
+  state: Extract<TrackState, "waiting" | "passed" | "failed" | "skipped" | "stopped">;
   /** Why the track did not pass, in Markdown. The first line is a summary that can be shown alone. */
   reason?: string;
   work?: TrackOutput;
+  /** The agent's unanswered question. A `waiting` track without one has its answer, or depends on one that asked. */
+  question?: string;
   runId?: string;
   startedAt?: number;
   ms?: number;
@@ -34,15 +36,22 @@ export interface FleetProgress {
   origin: BaseCommit;
   /** The pull request's base branch. */
   target: string;
-  /** The number of the issue that the pull request closes. */
-  closes?: number;
+  /** The number of each issue that the pull request closes. */
+  closes?: number | number[];
+  /** The agents have read a chat or another repository, so what they write about their work is not published. */
+  hasPrivateContext?: boolean;
+  /** The title is a placeholder, until the first change is ready to be pushed. */
+  isUntitled?: boolean;
   plan: Plan;
   approved: boolean;
   /** The number of the first track in the current round. Every track starts with the changes of earlier rounds. */
   from: number;
   results: Partial<Record<number, TrackResult>>;
-  /** Instructions that the requester added later, for all tracks or for one. */
-  notes: { text: string; track?: number }[];
+  notes: Note[];
+  /** Replies that came too late for every track, and that one more track is to carry out. */
+  lateReplies?: string[];
+  /** When the latest answer to a question was given. It identifies the pass that the answer started. */
+  answeredAt?: number;
   /** When the latest follow-up to a fix was asked for. */
   followedUpAt?: number;
   /**
@@ -72,6 +81,14 @@ export function saveProgress({ kv, id }: ProgressPorts, progress: FleetProgress)
 /** Reads the repository's commands from the current settings, so that a `retry` picks up an operator's correction. */
 export function buildTargetOf({ settings }: Pick<TaskContext, "settings">, { origin }: FleetProgress): BuildTarget {
   return { origin, commands: settings.repoCommandsOf(origin.repo.name) };
+}
+
+export function notesFor({ notes }: FleetProgress, { number }: Track): Note[] {
+  return notes.filter(({ track = number }) => track === number);
+}
+
+export function passedTracks({ plan, results }: FleetProgress): Track[] {
+  return plan.tracks.filter(({ number }) => results[number]?.state === "passed");
 }
 
 /** A track's change that has passed validation but has not been pushed yet. */

@@ -8,7 +8,7 @@ import {
   type StoreKey,
   type TaskContext,
 } from "@jumpseat/core";
-import { defaultRepo, type RepoLookup } from "@jumpseat/toolkit";
+import { findRepo, type FindPorts } from "@jumpseat/toolkit";
 import type { FleetProgress } from "./progress.ts";
 import type { Plan } from "./types.ts";
 
@@ -17,7 +17,7 @@ export function threadListenerKey(requesterId: string, thread: string): StoreKey
   return { key: `listener-at:${requesterId}:${thread}`, ttlMs: RETENTION_MS };
 }
 
-export type CheckoutPorts = RepoLookup & Pick<TaskContext, "github" | "workspace">;
+export type CheckoutPorts = FindPorts & Pick<TaskContext, "github" | "workspace">;
 
 /**
  * Checks out the repository and pins the commit that the work starts from. It also checks for permission to push, so
@@ -28,7 +28,7 @@ export async function checkoutBase(
   repoName?: string,
 ): Promise<{ origin: BaseCommit; files: Checkout }> {
   const { github, workspace, command } = context;
-  const name = repoName ?? (await defaultRepo(context));
+  const name = repoName ?? (await findRepo(context));
   if (!name) throw new JumpseatError("usage", NO_REPO);
   const repo = await github.repo(name);
   const [, files] = await Promise.all([workspace.checkReady(repo), workspace.checkout(repo, command.options.branch)]);

@@ -50,4 +50,24 @@ export interface TrackOutput {
   verdict: Verdict;
   /** The base commit on which the change was verified. */
   base: string;
+  /** The requester's messages that the agent received. */
+  received?: string[];
+  /** What the agent needs to know before it can make its change. */
+  question?: string;
+}
+
+/** An instruction that the requester added later, for one track or for all. */
+export interface Note {
+  text: string;
+  track?: number;
+  /** The agent's question, if this answers one. */
+  question?: string;
+}
+
+/** The saved state of a fleet or fix that is waiting for its requester. */
+export interface WaitingState {
+  /** The index of the run's latest reply. Button actions include it, which identifies the plan that they belong to. */
+  reply: number;
+  /** True if it waits for the answer to an agent's question, and not for the approval of its plan. */
+  asking?: boolean;
 }

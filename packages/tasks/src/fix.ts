@@ -1,36 +1,42 @@
 import {
-  checkoutBase,
+  canAskRequester,
   executePlan,
   handlePlanResponse,
-  initialProgress,
+  planFix,
   presentPlan,
   progressKey,
+  PullRequestClosed,
   subscribeToThread,
-  toTitle,
-  type ApprovalState,
-  type CheckoutPorts,
-  type ExecutionPorts,
+  withFollowUp,
   type FleetProgress,
-  type ProgressPorts,
-  type Track,
+  type WaitingState,
 } from "@jumpseat/coding";
 import {
-  formatRef,
+  DAY,
+  hasCode,
   isThingToFix,
   JumpseatError,
   looksLikeRefs,
   parseOneRef,
+  type Emit,
   type LooseRef,
+  type RunInput,
   type Task,
   type TaskContext,
   type TaskResult,
 } from "@jumpseat/core";
-import { describeIssue, paragraphs, resolveIssueRef } from "@jumpseat/toolkit";
 
-interface FixState extends ApprovalState {
-  /** True once a pull request exists and replies are follow-ups. Until then, the run is waiting for approval. */
+interface FixState extends WaitingState {
+  /** True once a pull request exists and replies are follow-ups. */
   published?: boolean;
+  /** True while the run waits to be told what to fix. It has no plan yet. */
+  needsSubject?: boolean;
 }
+
+type FixResult = TaskResult<FixState>;
+
+const WHAT_TO_FIX = "What should I fix? Describe the problem, or name an issue, such as `#123`.";
+const NEVER_MIND = /^(?:no|nothing|cancel|never ?mind|nvm|forget it)[.!]?$/i;
 
 /** A fleet with one track that owns the whole repository. Each follow-up adds another such track. */
 export const fix: Task<FixState> = {
@@ -46,26 +52,21 @@ export const fix: Task<FixState> = {
   check: parseIssueArgument,
 
   async run(context) {
-    const { emit, kv, id, command, request } = context;
-    emit({ type: "stoppable" });
-    const progress = (await kv.get(progressKey(id))) ?? (await planFix(context));
-    await subscribeToThread(context);
-    // A thread message that merely starts with "fix" may not be meant as a command, so it needs approval.
-    const needsApproval = command.options.plan ?? (request.overheard && !command.options.yes);
-    return needsApproval && !progress.approved ? presentPlan(context, progress, 0) : executeFix(context, progress, 0);
+    context.emit({ type: "stoppable" });
+    return start(context, 0);
   },
 
   async resume(context, state, input) {
+    if (state.needsSubject) return handleSubject(context, state, input);
     const progress = await context.kv.get(progressKey(context.id));
     if (!progress) throw new JumpseatError("not_found", "This fix has expired. Give its command again.");
-    if (!state.published) {
-      const result = await handlePlanResponse(context, progress, state, input, (text) =>
-        Promise.resolve({ ...progress, notes: [...progress.notes, { text }] }),
-      );
-      return result.status === "waiting" ? result : withFollowUpState(context, result, state.reply + 2);
-    }
+    const addNote = (text: string): Promise<FleetProgress> =>
+      Promise.resolve({ ...progress, notes: [...progress.notes, { text }] });
+    if (!state.published)
+      return keepOpen(context, state.reply, (ports) => handlePlanResponse(ports, progress, state, input, addNote));
     if (input.type !== "message") return { state };
-    return executeFix(context, withFollowUp(context, progress, input.text), state.reply + 1);
+    const followUp = withFollowUp(progress, input.text, context.askedAt);
+    return keepOpen(context, state.reply, (ports) => executePlan(ports, followUp, state.reply + 1));
   },
 };
 
@@ -75,48 +76,57 @@ function parseIssueArgument(text: string): LooseRef | undefined {
   return parseOneRef(text, "fix #123", "`fix` takes one issue. For several, use `fleet`.");
 }
 
-async function planFix(context: CheckoutPorts): Promise<FleetProgress> {
-  const { command, github, request } = context;
-  const typed = parseIssueArgument(command.text);
-  const ref = typed ? await resolveIssueRef(context, typed) : request.subject;
-  const [{ origin }, discussion] = await Promise.all([checkoutBase(context, ref?.repo), ref && github.discussion(ref)]);
-  const issue = typed && discussion?.issue;
-  const task = issue ? `Fix ${formatRef(issue)}, and cover it with a test where you can.` : `Fix: ${command.text}`;
-  const title = toTitle(issue ? `Fix: ${issue.title}` : `Fix ${command.text}`);
-  const objective = paragraphs(task, discussion && describeIssue(discussion));
-  const plan = { objective, tracks: [wholeRepoTrack(1, title, task)], remarks: [] };
-  return { ...initialProgress(origin, title, plan), closes: issue?.kind === "issue" ? issue.number : undefined };
+/** Plans the fix and starts it, or asks for what is missing. Its first reply has the number `reply`. */
+async function start(context: TaskContext, reply: number): Promise<FixResult> {
+  const { emit, kv, id, command, request } = context;
+  const progress = (await kv.get(progressKey(id))) ?? (await planFix(context, parseIssueArgument(command.text)));
+  if (!progress && !canAskRequester(request)) throw new JumpseatError("usage", WHAT_TO_FIX);
+  await subscribeToThread(context);
+  if (!progress) {
+    emit({ type: "reply", reply, text: WHAT_TO_FIX, footer: [] });
+    return { status: "waiting", state: { reply, needsSubject: true }, alarmMs: DAY };
+  }
+  // A thread message that merely starts with "fix" may not be meant as a command, so it needs approval.
+  const needsApproval = command.options.plan ?? (request.overheard && !command.options.yes);
+  if (needsApproval && !progress.approved) return presentPlan(context, progress, reply);
+  return keepOpen(context, reply - 1, (ports) => executePlan(ports, { ...progress, approved: true }, reply));
 }
 
-async function executeFix(
-  context: ExecutionPorts,
-  progress: FleetProgress,
-  reply: number,
-): Promise<TaskResult<FixState>> {
-  return withFollowUpState(context, await executePlan(context, { ...progress, approved: true }, reply), reply + 1);
+/** Handles the answer to "What should I fix?", which takes the place of the command's text. */
+async function handleSubject(context: TaskContext, state: FixState, input: RunInput): Promise<FixResult> {
+  if (input.type === "alarm") throw new JumpseatError("timeout", "There was no answer for a day, so nothing was done.");
+  if (input.type !== "message") return { status: "waiting", state, alarmMs: DAY };
+  const text = input.text.trim().replace(/^fix\b:?\s*(?=\S)/i, "");
+  if (NEVER_MIND.test(text)) throw new JumpseatError("stopped", "Cancelled, with nothing changed.");
+  context.emit({ type: "stoppable" });
+  const command = { ...context.command, text };
+  return start({ ...context, command, request: { ...context.request, text: `fix ${text}` } }, state.reply + 1);
 }
 
-/** If a pull request exists, adds the state that keeps the run open for follow-up replies. */
-async function withFollowUpState(
-  { kv, id }: ProgressPorts,
-  result: TaskResult,
-  reply: number,
-): Promise<TaskResult<FixState>> {
-  const { pull } = (await kv.get(progressKey(id))) ?? {};
-  return { ...result, state: pull && { reply, published: true } };
-}
-
-/** Starts a new round whose only track carries out the follow-up. */
-function withFollowUp({ askedAt }: Pick<TaskContext, "askedAt">, progress: FleetProgress, text: string): FleetProgress {
-  const { plan } = progress;
-  // An earlier attempt at this run has already added the track.
-  if (progress.followedUpAt === askedAt) return progress;
-  const passed = plan.tracks.map(({ number }) => number).filter((number) => progress.results[number]?.work);
-  const track = { ...wholeRepoTrack(plan.tracks.length + 1, toTitle(text), text), after: passed };
-  const tracks = [...plan.tracks, track];
-  return { ...progress, plan: { ...plan, tracks }, from: track.number, followedUpAt: askedAt };
-}
-
-function wholeRepoTrack(number: number, title: string, objective: string): Track {
-  return { number, title, objective, paths: ["."], after: [] };
+/**
+ * Runs `work` and, if a pull request exists afterwards, keeps the run open for follow-ups. That includes a follow-up
+ * that failed, because the requester's next reply may well succeed. `lastReply` is the latest reply's number so far.
+ */
+async function keepOpen(
+  context: TaskContext,
+  lastReply: number,
+  work: (context: TaskContext) => Promise<FixResult>,
+): Promise<FixResult> {
+  let reply = lastReply;
+  const emit: Emit = (event) => {
+    if ("reply" in event) reply = Math.max(reply, event.reply);
+    context.emit(event);
+  };
+  const openState = async (): Promise<FixState | undefined> =>
+    (await context.kv.get(progressKey(context.id)))?.pull && { reply, published: true };
+  try {
+    const result = await work({ ...context, emit });
+    return result.status === "waiting" ? result : { ...result, state: await openState() };
+  } catch (error) {
+    const mayRetry = hasCode(error, "conflict", "model_failed", "timeout") && !(error instanceof PullRequestClosed);
+    const state = mayRetry && !context.signal.aborted ? await openState() : undefined;
+    if (!mayRetry || !state) throw error;
+    context.log.warn({ err: error }, "run failed");
+    return { status: "failed", error: { code: error.code, message: error.message }, state };
+  }
 }

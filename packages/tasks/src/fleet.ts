@@ -7,7 +7,7 @@ import {
   progressKey,
   revisePlan,
   subscribeToThread,
-  type ApprovalState,
+  type WaitingState,
 } from "@jumpseat/coding";
 import { isObjective, JumpseatError, parseRepo, type Task, type TaskResult } from "@jumpseat/core";
 
@@ -15,7 +15,7 @@ import { isObjective, JumpseatError, parseRepo, type Task, type TaskResult } fro
  * `fleet`: plans an objective as tracks that agents work on in parallel. `run` presents the plan, and `resume`
  * handles the user's response to it. The planning and the work are in `@jumpseat/coding`.
  */
-export const fleet: Task<ApprovalState> = {
+export const fleet: Task<WaitingState> = {
   name: "fleet",
   forms: [
     ["<objective>", "Parallel agents, each held to its own paths, ending in one verified draft pull request"],
@@ -51,7 +51,7 @@ export const fleet: Task<ApprovalState> = {
     return presentPlan(context, progress, firstReply);
   },
 
-  async resume(context, state, input): Promise<TaskResult<ApprovalState>> {
+  async resume(context, state, input): Promise<TaskResult<WaitingState>> {
     const progress = await context.kv.get(progressKey(context.id));
     if (!progress) throw new JumpseatError("not_found", "This plan has expired. Give its command again.");
     return handlePlanResponse(context, progress, state, input, (revision) => revisePlan(context, progress, revision));

@@ -3,6 +3,8 @@ export { refsIn } from "./context/mentions.ts";
 export * from "./context/posts.ts";
 export * from "./context/request-context.ts";
 export * from "./context/requester.ts";
+export { subjectOf } from "./context/subject.ts";
+export { readSurroundings } from "./context/surroundings.ts";
 export { rememberRepo, rememberSubjects } from "./context/thread-memory.ts";
 export * from "./files/encodings.ts";
 export * from "./files/file-lists.ts";

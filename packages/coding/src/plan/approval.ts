@@ -1,14 +1,10 @@
 import { count, DAY, JumpseatError, toUserError, type RunInput, type TaskResult } from "@jumpseat/core";
 import { paragraphs } from "@jumpseat/toolkit";
 import { buildTargetOf, saveProgress, type FleetProgress } from "../progress.ts";
+import { handleAnswer } from "../questions/handle-answer.ts";
 import { executePlan, type ExecutionPorts } from "../schedule/execute-plan.ts";
+import type { WaitingState } from "../types.ts";
 import { describePlan } from "./describe-plan.ts";
-
-/** The saved state of a run that is waiting for its plan to be approved. */
-export interface ApprovalState {
-  /** The index of the run's latest reply. Button actions include it, which identifies the plan that they belong to. */
-  reply: number;
-}
 
 const YES = /^(?:yes|y|ok(?:ay)?|run(?: it)?|go(?: ahead)?|lgtm|approved?)[.!]?$/i;
 const NO = /^(?:no|cancel|never ?mind)[.!]?$/i;
@@ -23,7 +19,7 @@ export async function presentPlan(
   context: ExecutionPorts,
   progress: FleetProgress,
   reply: number,
-): Promise<TaskResult<ApprovalState>> {
+): Promise<TaskResult<WaitingState>> {
   const { command, request, emit } = context;
   const { plan, origin, target } = progress;
   const unverified = !buildTargetOf(context, progress).commands.verify;
@@ -36,7 +32,7 @@ export async function presentPlan(
 
   if (progress.approved || (command.options.yes && !command.options.plan)) {
     emit({ type: "reply", reply, text, footer: footerItems });
-    return { ...(await executePlan(context, { ...progress, approved: true }, reply + 1)), state: undefined };
+    return executePlan(context, { ...progress, approved: true }, reply + 1);
   }
   const canAnswer = !request.unattended && request.place?.platform !== "github";
   if (command.options.plan || !canAnswer) {
@@ -60,16 +56,19 @@ export async function presentPlan(
 
 /**
  * Handles the response to a plan: approval, cancellation, expiry, or a reply that asks for changes. For such a reply,
- * `revise` produces the new plan, which is presented in turn.
+ * `revise` produces the new plan, which is presented in turn. If the plan is already running and an agent has asked a
+ * question, the response is its answer.
  */
 export async function handlePlanResponse(
   context: ExecutionPorts,
   progress: FleetProgress,
-  { reply }: ApprovalState,
+  state: WaitingState,
   input: RunInput,
   revise: (revision: string) => Promise<FleetProgress>,
-): Promise<TaskResult<ApprovalState>> {
+): Promise<TaskResult<WaitingState>> {
+  if (state.asking) return handleAnswer(context, progress, state, input);
   const { emit } = context;
+  const { reply } = state;
   const message = input.type === "message" ? input.text.trim() : "";
   const pressed = input.type === "press" ? input.action : "";
   if (input.type === "alarm") throw EXPIRED;

@@ -1,21 +1,41 @@
-import { JumpseatError, type TaskContext } from "@jumpseat/core";
+import { formatRef, JumpseatError, type TaskContext } from "@jumpseat/core";
+import { paragraphs } from "@jumpseat/toolkit";
+import { loadBackground } from "../context/background.ts";
+import { lacksTitle } from "../context/parse-goal.ts";
+import { readAssignment, type AssignmentPorts } from "../context/read-assignment.ts";
+import { withoutQuotedTitles } from "../context/titles.ts";
 import type { FleetProgress } from "../progress.ts";
-import { checkoutBase, initialProgress, type CheckoutPorts } from "../start.ts";
+import { initialProgress } from "../start.ts";
 import { checkAgents, readAgents } from "../track/custom-agents.ts";
 import { parsePlan } from "./parse-plan.ts";
 import { proposePlan } from "./planner.ts";
 
+const NO_SUBJECT = new JumpseatError(
+  "usage",
+  "What should the fleet do? Nothing here says. Describe the work, or name an issue, as in `fleet implement #123`.",
+);
+
 /**
  * Plans the command's objective: from its list of tracks if that can be parsed, and otherwise with the planner model.
  */
-export async function planFleet(context: CheckoutPorts & Pick<TaskContext, "agent">): Promise<FleetProgress> {
-  const objective = context.command.text;
-  const { origin, files } = await checkoutBase(context);
-  const plan = parsePlan(objective) ?? (await proposePlan(context, files, { objective }));
+export async function planFleet(context: AssignmentPorts & Pick<TaskContext, "agent">): Promise<FleetProgress> {
+  const { text } = context.command;
+  const assignment = await readAssignment(context);
+  if (!assignment) throw NO_SUBJECT;
+  const { origin, files, issues, background, closes, hasPrivateContext } = assignment;
+  const [issue, otherIssue] = issues;
+  const objective = paragraphs(text, issue && lacksTitle(text) && `This means ${formatRef(issue)}.`);
+  const plan =
+    parsePlan(text) ??
+    withoutQuotedTitles(
+      await proposePlan(context, files, { objective, background }),
+      hasPrivateContext ? background.text : "",
+    );
   checkAgents(plan, await readAgents(files));
-  const [first] = plan.tracks;
-  const startsWithList = /^\W*(?:\d+[.)]|[-*•])\s/.test(objective);
-  return initialProgress(origin, startsWithList && first ? first.title : plan.objective, plan);
+  const startsWithList = /^\W*(?:\d+[.)]|[-*•])\s/.test(text);
+  const ownTitle = startsWithList || lacksTitle(text) ? plan.tracks[0]?.title : undefined;
+  const title = issue && !otherIssue ? issue.title : (ownTitle ?? plan.objective);
+  return { ...initialProgress(origin, title, plan), closes, hasPrivateContext };
 }
 
 /**
@@ -23,7 +43,7 @@ export async function planFleet(context: CheckoutPorts & Pick<TaskContext, "agen
  * planner.
  */
 export async function revisePlan(
-  context: Pick<TaskContext, "workspace" | "agent">,
+  context: Pick<TaskContext, "workspace" | "agent" | "kv" | "id">,
   progress: FleetProgress,
   revision: string,
 ): Promise<FleetProgress> {
@@ -31,10 +51,14 @@ export async function revisePlan(
   const { repo, branch } = progress.origin;
   const { plan: earlier } = progress;
   const files = await context.workspace.checkout(repo, branch);
+  const background = await loadBackground(context);
   const listed = parsePlan(revision);
   const plan = listed
     ? { ...listed, objective: earlier.objective }
-    : await proposePlan(context, files, { objective: earlier.objective, earlier, revision });
+    : withoutQuotedTitles(
+        await proposePlan(context, files, { objective: earlier.objective, background, earlier, revision }),
+        progress.hasPrivateContext ? background.text : "",
+      );
   checkAgents(plan, await readAgents(files));
   return { ...progress, plan, origin: { repo, branch, commit: files.commit } };
 }

@@ -1,19 +1,11 @@
-import { clip, hasCode, type Files, type TaskContext } from "@jumpseat/core";
-import {
-  askForJson,
-  dataBlock,
-  excerpt,
-  fileTools,
-  formatFileTree,
-  paragraphs,
-  UNTRUSTED_DATA_RULE,
-} from "@jumpseat/toolkit";
+import { clip, hasCode, type Files, type Prompt, type Session, type TaskContext } from "@jumpseat/core";
+import { askForJson, dataBlock, fileTools, formatFileTree, paragraphs, UNTRUSTED_DATA_RULE } from "@jumpseat/toolkit";
 import { z } from "zod";
+import type { Background } from "../context/background.ts";
 import { checkAgents, readAgents, type CustomAgent } from "../track/custom-agents.ts";
 import { MAX_TRACKS, type Plan } from "../types.ts";
 import { checkPlan } from "./check.ts";
 
-const MAX_BACKGROUND = 30_000;
 const MAX_AGENTS = 50;
 
 const SYSTEM = `You plan work for a fleet of coding agents. Each takes one track, in its own copy of the repository, and all that can start work at once. You change nothing yourself. Read as much of the repository as the plan needs.
@@ -22,12 +14,12 @@ const SYSTEM = `You plan work for a fleet of coding agents. Each takes one track
 - A track can change only its own paths, so give it every file that it must add, edit or delete, its tests included.
 - Tracks whose paths overlap run one after the other, so keep paths apart and narrow.
 - A track sees another's changes only if it waits for it. The repository's checks must pass after each track.
-- An agent knows the overall objective and its own track, and nothing that you have read.
+- An agent knows the overall objective, its own track, and the issues and messages that you are given, but no file that you have read.
 
 Answer with JSON alone:
 {"tracks":[{"title":"","objective":"","paths":[],"after":[]}]}
 
-- "title": one short line in the imperative, fit for a commit.
+- "title": one short line in the imperative, fit for a commit. It is published, so it must not quote a chat.
 - "objective": all that the agent is to do, with the names and interfaces that it shares with other tracks.
 - "paths": files or folders from the top of the repository. * matches within a name, ** matches any folders, and "." is everything. Nothing in .git.
 - "after": the tracks that it waits for. Tracks are numbered from 1 by position.
@@ -51,8 +43,7 @@ const PlannerAnswer = z.object({
 
 interface PlanRequest {
   objective: string;
-  /** Untrusted context for the objective, such as an issue or the thread. */
-  background?: string;
+  background?: Background;
   earlier?: Plan;
   /** What the requester wants changed in `earlier`. */
   revision?: string;
@@ -70,8 +61,18 @@ export async function proposePlan(
   const [agents, paths] = await Promise.all([readAgents(files), files.list()]);
   const tools = fileTools(() => Promise.resolve(files));
   return context.agent.turn({ system: SYSTEM, tools }, (session) =>
-    askForJson(session, promptOf(request, paths, agents), schemaOf(objectiveOf(request), agents)),
+    askForJson(
+      withImages(session, request.background?.images),
+      promptOf(request, paths, agents),
+      schemaOf(objectiveOf(request), agents),
+    ),
   );
+}
+
+/** Attaches the images to the first prompt that is sent. */
+function withImages(session: Session, images: Prompt["images"] = []): Pick<Session, "send"> {
+  const unsent = [...images];
+  return { send: (prompt) => session.send({ ...prompt, images: unsent.splice(0) }) };
 }
 
 /**
@@ -93,7 +94,7 @@ function promptOf(
   return paragraphs(
     dataBlock("files", formatFileTree(paths, "", 2)),
     usable.length > 0 ? dataBlock("custom agents", described.join("\n")) : "The repository has no custom agents.",
-    background && dataBlock("background", excerpt(background, MAX_BACKGROUND)),
+    background?.text,
     earlier && dataBlock("earlier plan", JSON.stringify({ tracks: earlier.tracks })),
     `The objective:\n${objective}`,
     revision &&

@@ -1,4 +1,6 @@
 import { clip, hasCode, type TaskContext } from "@jumpseat/core";
+import { loadBackground } from "../context/background.ts";
+import { applyAgentTitle } from "../context/titles.ts";
 import { patchKey, saveProgress, unpushedChanges, type FleetProgress, type ProgressPorts } from "../progress.ts";
 import { withStep } from "../step.ts";
 import { readPatches } from "../worktrees.ts";
@@ -25,6 +27,7 @@ export function branchName(title: string, runId: string): string {
 /** Pushes one commit for each unpushed change, then opens or updates the pull request. It is idempotent. */
 export async function publish(context: PublishPorts, progress: FleetProgress): Promise<void> {
   const { id, github, kv } = context;
+  if (progress.isUntitled) applyAgentTitle(progress, (await loadBackground(context)).text);
   const unpushed = unpushedChanges(progress);
   const branch = branchName(progress.title, id);
   if (unpushed.length > 0) {

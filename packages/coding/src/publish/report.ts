@@ -20,9 +20,10 @@ import type { Track } from "../types.ts";
 
 /** This many failed tracks are shown with their output. The others show only the first line of their reason. */
 const MAX_DETAILED_FAILURES = 3;
+const LATE_REPLY_NOTICE = "⚠️ Your last reply came too late to be acted on. Mention me with what you still need.";
 
 export function pullRequestBody(context: Pick<TaskContext, "request" | "settings">, progress: FleetProgress): string {
-  const { plan, results, closes } = progress;
+  const { plan, results, closes = [], hasPrivateContext } = progress;
   const { requests, inputTokens, outputTokens, model } = Object.values(results)
     .map((result) => result?.usage ?? QUEUED_VIEW.usage)
     .reduce(addUsage, QUEUED_VIEW.usage);
@@ -30,7 +31,9 @@ export function pullRequestBody(context: Pick<TaskContext, "request" | "settings
     const result = results[track.number];
     const { summary } = result?.work ?? {};
     const details =
-      summary && `<details><summary>The agent's account</summary>\n\n${codeBlock(clip(summary, 600))}\n\n</details>`;
+      summary &&
+      !hasPrivateContext &&
+      `<details><summary>The agent's account</summary>\n\n${codeBlock(clip(summary, 600))}\n\n</details>`;
     return result?.state === "passed" ? paragraphs(describeTrack(toTrackView(track, result)), details) : [];
   });
   const unfinished = unfinishedTracks(progress);
@@ -38,11 +41,12 @@ export function pullRequestBody(context: Pick<TaskContext, "request" | "settings
   return paragraphs(
     `Written by agents, for this request:\n\n${codeBlock(clip(context.request.text, 3000))}`,
     `## Checks\n\n${describeChecks(context, progress)} Each track changed only its own paths.`,
-    unfinished.length > 0 && `## Left out\n\n${describeFailures(progress, unfinished)}`,
+    unfinished.length > 0 &&
+      `## Left out\n\n${describeFailures(progress, unfinished, hasPrivateContext ? 0 : undefined)}`,
     progress.lint && `## Lint\n\n${lintReport(progress)?.markdown ?? ""}`,
     `## Usage\n\nThe tracks made ${count(requests, "model request")}, with ${tokens}${model ? `, on ${inlineCode(model)}` : ""}.`,
     `## Tracks\n\n${tracks.join("\n\n")}`,
-    closes !== undefined && `Closes #${closes}`,
+    ...[closes].flat().map((number) => `Closes #${number}`),
   );
 }
 
@@ -54,7 +58,7 @@ export function reportResult(
   context: Pick<TaskContext, "emit" | "settings" | "askedAt">,
   progress: FleetProgress,
   reply: number,
-): TaskResult {
+): TaskResult<never> {
   const { plan, results, pull, verdict, origin } = progress;
   const unfinished = unfinishedTracks(progress);
   const lint = lintReport(progress);
@@ -73,6 +77,7 @@ export function reportResult(
     ? `${hasNewCommit ? "Added a commit to" : "No change to"} ${link ?? ""}.`
     : `Draft pull request: ${link ?? ""}`;
   const summary = results[plan.tracks.length]?.work?.summary;
+  const { lateReplies = [] } = progress;
   const text = paragraphs(
     link
       ? `**${headline}**\n${describeChecks(context, progress)}`
@@ -80,6 +85,7 @@ export function reportResult(
     plan.tracks.length === progress.from && !lint && summary && closeCodeFences(summary),
     unfinished.length > 0 && `Left out:\n\n${describeFailures(progress, unfinished)}\n\n${retryHint}`,
     lint?.markdown,
+    lateReplies.length > 0 && LATE_REPLY_NOTICE,
   );
   context.emit({ type: "reply", reply, text, footer: footer(context, pull && origin.branch) });
 
@@ -101,17 +107,17 @@ function unfinishedTracks({ plan, results, from }: FleetProgress): Track[] {
   return plan.tracks.filter(({ number }) => number >= from && results[number]?.state !== "passed");
 }
 
-function describeFailures({ results }: FleetProgress, tracks: Track[]): string {
+function describeFailures({ results }: FleetProgress, tracks: Track[], detailed = MAX_DETAILED_FAILURES): string {
   const reasons = tracks.map(({ number, title }, at) => {
     const { reason = "It was stopped." } = results[number] ?? {};
-    const shown = at < MAX_DETAILED_FAILURES ? closeCodeFences(clip(reason, 1500)) : (reason.split("\n")[0] ?? "");
+    const shown = at < detailed ? closeCodeFences(clip(reason, 1500)) : (reason.split("\n")[0] ?? "");
     return `**${number}.** ${escapeMarkdown(title)}: ${shown}`;
   });
   return reasons.join("\n\n");
 }
 
 /** Closes a code fence that the model left open or that truncation cut off. */
-function closeCodeFences(markdown: string): string {
+export function closeCodeFences(markdown: string): string {
   return splitMarkdown(markdown, Number.MAX_SAFE_INTEGER).join("");
 }
 

@@ -1,16 +1,19 @@
 import { count, JumpseatError, type TaskContext, type TaskResult } from "@jumpseat/core";
 import { verify, type CheckPorts, type CheckResult } from "../checks/verify.ts";
 import { nextLintRound } from "../lint/index.ts";
-import { buildTargetOf, saveProgress, unpushedChanges, type FleetProgress } from "../progress.ts";
+import { buildTargetOf, passedTracks, saveProgress, unpushedChanges, type FleetProgress } from "../progress.ts";
 import { publish, type PublishPorts } from "../publish/publish.ts";
 import { reportResult } from "../publish/report.ts";
+import { askOpenQuestions, openQuestions } from "../questions/open-questions.ts";
 import { withStep } from "../step.ts";
-import type { Track, Verdict } from "../types.ts";
+import type { Track, Verdict, WaitingState } from "../types.ts";
 import { readPatches, withWorktree } from "../worktrees.ts";
+import { addFinalTrack, addTrackForLateReplies } from "./extra-tracks.ts";
 import { preparePass, type PassPorts } from "./prepare-pass.ts";
 import { TrackScheduler, type SchedulerPorts } from "./track-scheduler.ts";
 
 const INTEGRATION_TITLE = "Make the tracks work together";
+const UNHANDLED_REPLY = "Your last reply has not been acted on. `retry` takes it up again.";
 
 type CombinedCheckPorts = CheckPorts & Pick<TaskContext, "settings">;
 /** Executing a plan drives every stage, so it needs the ports of each. */
@@ -18,13 +21,13 @@ export type ExecutionPorts = PassPorts & SchedulerPorts & CheckPorts & PublishPo
 
 /**
  * Runs an approved plan's tracks, verifies their combined changes and publishes the pull request. It writes two
- * replies: the tracks' live status as number `reply`, and then the result.
+ * replies: the tracks' live status as number `reply`, and then the result, or the questions that agents have asked.
  */
 export async function executePlan(
   context: ExecutionPorts,
   progress: FleetProgress,
   reply: number,
-): Promise<TaskResult> {
+): Promise<TaskResult<WaitingState>> {
   const { emit } = context;
   const hint = { text: "Reply to steer every track, or “track 2: …” for one. “stop 2” ends one." };
   const isSingleTrack = progress.plan.tracks.length === progress.from;
@@ -37,13 +40,38 @@ export async function executePlan(
   try {
     do await scheduler.execute();
     while (await nextRound(context, progress, scheduler));
-    if (unpushedChanges(progress).length > 0) progress.verdict = await verifyAndIntegrate(context, progress, scheduler);
+    await verifyUntilSettled(context, progress, scheduler);
+  } catch (error) {
+    if (progress.lateReplies?.length) emit({ type: "reply", reply: reply + 1, text: UNHANDLED_REPLY, footer: [] });
+    throw error;
   } finally {
     scheduler.close();
     emit({ type: "reply", reply, footer: [] });
   }
+  if (openQuestions(progress).length > 0) return askOpenQuestions(context, progress, reply + 1);
   await publish(context, progress);
-  return reportResult(context, progress, reply + 1);
+  const result = reportResult(context, progress, reply + 1);
+  // The result has said that these were not acted on, so a later pass must not act on them.
+  if (progress.lateReplies?.length) await saveProgress(context, { ...progress, lateReplies: [] });
+  return result;
+}
+
+/**
+ * Verifies the combined changes. Replies that arrive meanwhile are carried out by one more track, and the changes are
+ * verified again. It stops early if an agent is waiting for an answer.
+ */
+async function verifyUntilSettled(
+  context: CombinedCheckPorts,
+  progress: FleetProgress,
+  scheduler: TrackScheduler,
+): Promise<void> {
+  while (openQuestions(progress).length === 0) {
+    if (unpushedChanges(progress).length > 0) progress.verdict = await verifyAndIntegrate(context, progress, scheduler);
+    const track = scheduler.isTimedOut ? undefined : addTrackForLateReplies(progress);
+    if (!track) return;
+    await saveProgress(context, progress);
+    await scheduler.execute([track]);
+  }
 }
 
 /**
@@ -75,35 +103,28 @@ async function nextRound(
 
 /**
  * Verifies the combined changes, because tracks that pass separately can fail together. If they do, it runs one
- * integration track, which owns all their paths, to fix the failure. A lint fleet gets no such track.
+ * integration track, which owns all their paths, to fix the failure. A lint fleet gets no such track. There is no
+ * verdict yet if that track asks a question.
  */
 async function verifyAndIntegrate(
   context: CombinedCheckPorts,
   progress: FleetProgress,
   scheduler: TrackScheduler,
-): Promise<Verdict> {
+): Promise<Verdict | undefined> {
   const checked = await verifyCombined(context, progress);
   if ("verdict" in checked) return checked.verdict;
 
   const { plan, results } = progress;
-  const passed = plan.tracks.filter(({ number }) => results[number]?.state === "passed");
+  const passed = passedTracks(progress);
   const dependsOnAllPassed = ({ number, after }: Track): boolean =>
     passed.every((track) => track.number === number || after.includes(track.number));
   if (!progress.lint && !plan.tracks.some((track) => track.title === INTEGRATION_TITLE && dependsOnAllPassed(track))) {
-    const integration: Track = {
-      number: plan.tracks.length + 1,
-      title: INTEGRATION_TITLE,
-      objective: `Each track passed alone, but together they do not. Mend that.\n\n${checked.failureReason}`,
-      paths: [...new Set(passed.flatMap(({ paths }) => paths))],
-      after: passed.map(({ number }) => number),
-    };
-    // A failed track may be retried later and may share paths with the integration track, so it must wait for it.
-    for (const track of plan.tracks) if (!passed.includes(track)) track.after.push(integration.number);
-    plan.tracks.push(integration);
+    const objective = `Each track passed alone, but together they do not. Mend that.\n\n${checked.failureReason}`;
+    const integration = addFinalTrack(progress, INTEGRATION_TITLE, objective);
     await saveProgress(context, progress);
     await scheduler.execute([integration]);
-    const { work } = results[integration.number] ?? {};
-    if (work) return work.verdict;
+    const { work, question } = results[integration.number] ?? {};
+    if (work ?? question) return work?.verdict;
   }
   const changes = count(unpushedChanges(progress).length, "change");
   throw new JumpseatError("model_failed", `Nothing was pushed. With all ${changes} in place, ${checked.failureReason}`);

@@ -4,6 +4,9 @@ import { branchName, publish, type PublishPorts } from "../publish/publish.ts";
 
 export type PassPorts = PublishPorts & Pick<TaskContext, "askedAt" | "command">;
 
+/** Unlike other conflicts, asking again cannot resolve this one. */
+export class PullRequestClosed extends JumpseatError {}
+
 /**
  * Starts or continues a pass (see track-scheduler.ts). An approval, retry or follow-up may come days after the request,
  * so a new pass first checks that pushing is still allowed and the pull request is open, and moves to the latest commit
@@ -19,7 +22,8 @@ export async function preparePass(context: PassPorts, progress: FleetProgress): 
   if (progress.isPushing) await publish(context, progress);
   if (!isNewPass) return;
 
-  progress.sortie = { askedAt, calledOff: {} };
+  const calledOff = progress.answeredAt === askedAt ? progress.sortie?.calledOff : undefined;
+  progress.sortie = { askedAt, calledOff: calledOff ?? {} };
   const { repo, branch } = progress.origin;
   if (branch !== branchName(progress.title, id)) return;
   const { commit } = await workspace.checkout(repo, branch);
@@ -34,5 +38,5 @@ async function assertPullRequestOpen(
   const { state } = await github.issue({ repo: origin.repo.name, number: pull.number });
   if (state !== "closed" && state !== "merged") return;
   const message = `[The pull request](${pull.url}) is ${state}, so nothing is added to it.`;
-  throw new JumpseatError("conflict", `${message} Start another \`${command.name}\`.`);
+  throw new PullRequestClosed("conflict", `${message} Start another \`${command.name}\`.`);
 }

@@ -1,6 +1,8 @@
 /** A request to stop one track, or an instruction for one track or for all of them. */
 type Steering = { stop: number } | { text: string; track?: number };
 
+export const STOPPED_BY_REQUESTER = "You stopped it.";
+
 const TRACK = String.raw`(?:track\s*)?#?(\d{1,3})`;
 const STOP = new RegExp(String.raw`^(?:stop|cancel|skip)\s+${TRACK}[.!]?$`, "i");
 const ADDRESSED = /^(?:(?:for\s+)?track\s*#?(\d{1,3})\s*[:,–—-]?\s|#?(\d{1,3}):\s)([^]+)/i;

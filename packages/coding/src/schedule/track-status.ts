@@ -33,11 +33,11 @@ export class TrackStatus {
   /**
    * Updates a track's row from its child run's view. Returns when the track started, or undefined while it is queued.
    */
-  showRun(track: Track, runId: string, { status, steps }: View): number | undefined {
+  showRun(track: Track, runId: string, { status, steps, question }: View): number | undefined {
     const before = this.#shown.get(track.number);
     const started = status !== "queued";
     const startedAt = started ? (before?.startedAt ?? Date.now()) : undefined;
-    const state = started ? "running" : "queued";
+    const state = question ? "waiting" : started ? "running" : "queued";
     this.show({ ...toTrackView(track), state, runId, startedAt, ms: before?.ms, detail: steps.at(-1)?.label });
     return startedAt;
   }

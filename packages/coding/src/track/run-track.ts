@@ -12,26 +12,30 @@ import {
 import { paragraphs } from "@jumpseat/toolkit";
 import { mayChange, validatePatch, type PatchScope } from "../checks/validate-patch.ts";
 import type { CheckPorts } from "../checks/verify.ts";
+import { loadBackground } from "../context/background.ts";
+import { TITLE_REQUEST } from "../context/titles.ts";
 import { ancestorsOf } from "../plan/graph.ts";
 import {
   buildTargetOf,
+  notesFor,
   patchKey,
   trackOutputKey,
   unpushedChanges,
   type FleetProgress,
   type ProgressPorts,
 } from "../progress.ts";
+import { canAskRequester, questionIn } from "../questions/ask-user.ts";
 import type { Track, TrackOutput } from "../types.ts";
 import { readPatches, withWorktree } from "../worktrees.ts";
 import { readAgents } from "./custom-agents.ts";
 import { readGuidance } from "./guidance.ts";
-import { repairPrompt, trackPrompt, trackSystemPrompt } from "./prompt.ts";
+import { MAY_NOT_ASK, repairPrompt, trackPrompt, trackSystemPrompt } from "./prompt.ts";
 import { createTrackAgent, type TrackAgentPorts } from "./track-agent.ts";
 
 const MAX_REPAIRS = 3;
 const MAX_DIFF_SHOWN = 200_000;
 
-type TrackPorts = CheckPorts & TrackAgentPorts & Pick<TaskContext, "settings">;
+type TrackPorts = CheckPorts & TrackAgentPorts & Pick<TaskContext, "settings" | "request">;
 
 /** Runs one track in a worktree that holds the unpushed changes of its dependencies and of earlier rounds. */
 export async function runTrack(context: TrackPorts, progress: FleetProgress, track: Track): Promise<TaskResult> {
@@ -53,43 +57,51 @@ export async function runTrack(context: TrackPorts, progress: FleetProgress, tra
 
 /**
  * Alternates agent turns with validation. A failed check goes back to the agent, up to `MAX_REPAIRS` times. A valid
- * patch is accepted only once the agent has received all of the requester's messages.
+ * patch is accepted only once the agent has received all of the requester's messages. An agent that changes nothing and
+ * asks a question ends the track with that question or, if nobody can answer, is told once to decide for itself.
  */
 async function editUntilValid(
-  context: CheckPorts & TrackAgentPorts,
+  context: TrackPorts,
   progress: FleetProgress,
   scope: PatchScope,
   worktree: Worktree,
 ): Promise<TaskResult> {
   const { track, buildTarget, basePatches } = scope;
   if (basePatches.length > 0) await worktree.mark();
-  const notes = progress.notes.filter((note) => (note.track ?? track.number) === track.number).map(({ text }) => text);
+  const notes = notesFor(progress, track);
+  const mayAsk = canAskRequester(context.request) && !scope.isLint;
   const upstream = ancestorsOf(track, progress.plan.tracks).flatMap((ancestor) => {
     const { work } = progress.results[ancestor.number] ?? {};
     return work ? { track: ancestor, work } : [];
   });
-  const agent = createTrackAgent(context, await sessionOptions(track, worktree), notes);
+  const agent = createTrackAgent(context, { ...(await sessionOptions(track, worktree, mayAsk)), mayAsk }, notes);
+  const background = await loadBackground(context);
   let prompt = trackPrompt({
-    objective: progress.plan.objective,
+    objective: paragraphs(progress.plan.objective, progress.isUntitled && TITLE_REQUEST),
+    background: background.text,
     upstream,
     notes,
     track,
     verify: buildTarget.commands.verify,
   });
   let summary = "";
+  let wasToldToDecide = false;
 
   for (let reply = 0, repairs = 0; ; reply += 2) {
-    const answer = await agent.send(prompt, reply);
+    const answer = await agent.send({ text: prompt, reply, images: reply === 0 ? background.images : undefined });
     summary = clip(paragraphs(summary, answer), 2000);
     const validation = await validatePatch(context, scope, worktree);
-    if ("changes" in validation && !agent.hasUndelivered())
-      return saveOutput(context, validation.changes, {
-        summary,
-        verdict: validation.verdict,
-        base: buildTarget.origin.commit,
-      });
     prompt = "";
-    if (!("failureReason" in validation)) continue;
+    if ("changes" in validation) {
+      if (agent.hasUndelivered()) continue;
+      const { changes, verdict } = validation;
+      const question = changes.patch ? undefined : questionIn(answer);
+      const output = { summary, verdict, question, base: buildTarget.origin.commit, received: agent.received() };
+      if (!question || mayAsk) return saveOutput(context, changes, output);
+      if (wasToldToDecide) throw unanswerable(question);
+      [prompt, wasToldToDecide] = [MAY_NOT_ASK, true];
+      continue;
+    }
     context.emit({ type: "reply", reply: reply + 1, text: `❌ ${validation.failureReason}`, footer: [] });
     if (repairs++ === MAX_REPAIRS)
       throw new JumpseatError("model_failed", `After ${count(MAX_REPAIRS, "repair")}: ${validation.failureReason}`);
@@ -97,12 +109,17 @@ async function editUntilValid(
   }
 }
 
-async function sessionOptions(track: Track, worktree: Worktree): Promise<SessionOptions> {
+function unanswerable(question: string): JumpseatError {
+  const cause = "It has a question that nobody can answer here. Put the answer in the command, and give it again.";
+  return new JumpseatError("model_failed", paragraphs(cause, question));
+}
+
+async function sessionOptions(track: Track, worktree: Worktree, mayAsk: boolean): Promise<SessionOptions> {
   const custom = track.agent ? (await readAgents(worktree)).get(track.agent) : undefined;
   const denyReason = (path: string): string | undefined =>
     mayChange(track, path) ? undefined : `${path} is not yours to change. You own: ${track.paths.join(", ")}`;
   return {
-    system: trackSystemPrompt(await readGuidance(worktree, track.paths), custom),
+    system: trackSystemPrompt(await readGuidance(worktree, track.paths), mayAsk, custom),
     model: custom?.model,
     coding: { worktree, tools: custom?.tools ?? [...CODING_TOOLS], denyReason },
   };
@@ -112,10 +129,10 @@ async function sessionOptions(track: Track, worktree: Worktree): Promise<Session
 async function saveOutput(
   { id, kv }: ProgressPorts,
   { files, patch }: Changes,
-  { base, ...details }: Pick<TrackOutput, "summary" | "verdict" | "base">,
+  output: Omit<TrackOutput, "files" | "patch">,
 ): Promise<TaskResult> {
-  const work: TrackOutput = { ...details, base, files: files.map(({ path }) => path), patch: patch ? id : undefined };
+  const work: TrackOutput = { ...output, files: files.map(({ path }) => path), patch: patch ? id : undefined };
   await Promise.all([patch && kv.set(patchKey(id), patch), kv.set(trackOutputKey(id), work)]);
   const diff = clip(Buffer.from(patch, "base64").toString(), MAX_DIFF_SHOWN);
-  return { data: { ...details, files, diff } };
+  return { data: { summary: output.summary, verdict: output.verdict, files, diff } };
 }

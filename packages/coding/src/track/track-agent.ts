@@ -1,13 +1,17 @@
-import type { Session, SessionOptions, TaskContext } from "@jumpseat/core";
+import type { Prompt, Session, SessionOptions, TaskContext } from "@jumpseat/core";
 import { paragraphs } from "@jumpseat/toolkit";
+import { askUserTool } from "../questions/ask-user.ts";
+import type { Note } from "../types.ts";
 import { notesPrompt } from "./prompt.ts";
 
 export type TrackAgentPorts = Pick<TaskContext, "agent" | "inbox">;
 
 interface TrackAgent {
-  send: (prompt: string, reply: number) => Promise<string>;
+  send: (prompt: Prompt) => Promise<string>;
   /** Whether the requester sent a message between turns that the agent has not received yet. */
   hasUndelivered: () => boolean;
+  /** The requester's messages that the agent has received. */
+  received: () => string[];
 }
 
 /**
@@ -16,32 +20,37 @@ interface TrackAgent {
  */
 export function createTrackAgent(
   { agent, inbox }: TrackAgentPorts,
-  options: SessionOptions,
-  notesInPrompt: string[],
+  { mayAsk, ...options }: SessionOptions & { mayAsk: boolean },
+  notesInPrompt: Note[],
 ): TrackAgent {
-  const seen = new Set(notesInPrompt);
-  const undelivered: string[] = [];
+  const inPrompt = notesInPrompt.map(({ text }) => text);
+  const delivered: Note[] = [];
+  const undelivered: Note[] = [];
+  const tools = mayAsk ? [askUserTool({ inbox }, (text) => delivered.push({ text }))] : [];
   let activeSession: Session | undefined;
   let resume: string | undefined;
   let firstPrompt: string | undefined;
   inbox.listen(({ text }) => {
-    if (!seen.has(text) && !activeSession?.steer(notesPrompt([text]))) undelivered.push(text);
-    seen.add(text);
+    if (!inPrompt.includes(text))
+      (activeSession?.steer(notesPrompt([{ text }])) ? delivered : undelivered).push({ text });
     return true;
   });
 
   return {
     hasUndelivered: () => undelivered.length > 0,
-    send(prompt, reply) {
-      const text = paragraphs(prompt, undelivered.length > 0 && notesPrompt(undelivered.splice(0)));
-      return agent.turn({ ...options, resume }, async (session) => {
-        // If the snapshot could not be restored, the agent no longer knows its task, so repeat the first prompt.
-        const repeatedPrompt = resume && !(await session.resumed()) ? firstPrompt : undefined;
-        firstPrompt ??= text;
+    received: () => [...inPrompt, ...delivered.map(({ text }) => text)],
+    send(prompt) {
+      const inSnapshot = delivered.length;
+      return agent.turn({ ...options, tools, resume }, async (session) => {
+        // If the snapshot could not be restored, the agent no longer knows its task, so repeat all that it was told.
+        const isLost = resume !== undefined && !(await session.resumed());
+        // This callback runs again if the runtime dies, and then repeats the messages that the lost turn received.
+        delivered.push(...undelivered.splice(0));
+        const notes = delivered.slice(isLost ? 0 : inSnapshot);
+        const text = paragraphs(isLost && firstPrompt, prompt.text, notes.length > 0 && notesPrompt(notes));
+        firstPrompt ??= prompt.text;
         activeSession = session;
-        const answer = await session
-          .send({ text: paragraphs(repeatedPrompt, text), reply })
-          .finally(() => (activeSession = undefined));
+        const answer = await session.send({ ...prompt, text }).finally(() => (activeSession = undefined));
         resume = await session.snapshot();
         return answer.text;
       });

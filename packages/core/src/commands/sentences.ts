@@ -137,3 +137,10 @@ const QUESTION = pattern(
 export function isQuestion(typed: string): boolean {
   return QUESTION.test(plain(typed)) && !isChangeRequest(typed);
 }
+
+const RETRY = /^(?:(?:ok|please)[, ]+)*(?:(?:try|ask|do|run)(?: it| that)? )?again(?:,? please)?[.!]?$/i;
+
+/** Whether a message only asks for the last request to be repeated. */
+export function isRetryRequest(typed: string): boolean {
+  return RETRY.test(plain(typed));
+}

@@ -2,7 +2,7 @@ import { clip, JumpseatError, parseJson, type Session } from "@jumpseat/core";
 import { z } from "zod";
 
 /** Asks the model for JSON that matches `schema`. After an invalid answer it retries once, quoting the error. */
-export async function askForJson<T>(session: Session, prompt: string, schema: z.ZodType<T>): Promise<T> {
+export async function askForJson<T>(session: Pick<Session, "send">, prompt: string, schema: z.ZodType<T>): Promise<T> {
   const first = readJson((await session.send({ text: prompt })).text, schema);
   if ("value" in first) return first.value;
   const retryPrompt = `That answer cannot be used.\n${first.failureReason}\n\nAnswer again, with the JSON alone.`;

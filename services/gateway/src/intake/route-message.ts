@@ -8,6 +8,7 @@ import {
   isChangeRequest,
   isHarmless,
   isQuestion,
+  isRetryRequest,
   JumpseatError,
   looksLikeRefs,
   parseCommand,
@@ -93,6 +94,7 @@ function toQuestion({ text }: Request, command: Command): Command {
  */
 function isAboutRun({ text, attachments = [] }: Request, command: Command): boolean {
   if (attachments.length > 0 || !text.trim()) return false;
+  if (isRetryRequest(text)) return true;
   if (command.name === "fix") return !/\d/.test(command.text) || !looksLikeRefs(command.text);
   const namesIssue = /^fix\b/i.test(text) && /\d/.test(text) && looksLikeRefs(text.slice("fix".length));
   return command.name === "ask" && !namesIssue && !/^(?:\/copilot\s+)?ask\b/i.test(text.trim());
@@ -100,6 +102,7 @@ function isAboutRun({ text, attachments = [] }: Request, command: Command): bool
 
 /** What a reply is to a coding run in the given status. Undefined if it is for the conversation instead. */
 function replyAction(text: string, command: Command, status: Status): ReplyRoute["action"] | undefined {
+  if (status === "failed" && isRetryRequest(text)) return "follow-up";
   if (hasEnded(status)) return command.name === "fix" || isChangeRequest(text) ? "follow-up" : undefined;
   if (isQuestion(text)) return undefined;
   return status === "waiting" ? "answer" : "steer";

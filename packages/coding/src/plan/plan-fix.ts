@@ -1,0 +1,54 @@
+import { formatRef, isRetryRequest, type LooseRef } from "@jumpseat/core";
+import { paragraphs } from "@jumpseat/toolkit";
+import { lacksTitle } from "../context/parse-goal.ts";
+import { readAssignment, type AssignmentPorts } from "../context/read-assignment.ts";
+import type { FleetProgress } from "../progress.ts";
+import { initialProgress, toTitle } from "../start.ts";
+import type { Track } from "../types.ts";
+
+/** Plans a fix as one track. Returns undefined if the command does not say what to fix. */
+export async function planFix(context: AssignmentPorts, exactRef?: LooseRef): Promise<FleetProgress | undefined> {
+  const assignment = await readAssignment(context, exactRef);
+  if (!assignment) return undefined;
+  const { origin, issues, closes, hasPrivateContext } = assignment;
+  const { text } = context.command;
+  const [issue] = issues;
+  const isUntitled = !issue && lacksTitle(text);
+  const title = toTitle(issue ? `Fix: ${issue.title}` : isUntitled ? "Fix the reported problem" : `Fix ${text}`);
+  const objective = issue
+    ? paragraphs(
+        `Fix ${issues.map(formatRef).join(" and ")}, and cover it with a test where you can.`,
+        !exactRef && `The request was: fix ${text}`,
+      )
+    : paragraphs(isUntitled && "Fix the problem that the request points at.", `Fix: ${text}`);
+  const plan = { objective, tracks: [wholeRepoTrack(1, title, objective)], remarks: [] };
+  return { ...initialProgress(origin, title, plan), closes, hasPrivateContext, isUntitled };
+}
+
+/**
+ * Starts a new round whose only track carries out a follow-up. If the previous follow-up was not pushed, its work is
+ * dropped, because the branch may have moved, and the agent is told of it so that "try again" has a meaning.
+ */
+export function withFollowUp(progress: FleetProgress, text: string, askedAt: number): FleetProgress {
+  // An earlier attempt at this run has already added the track.
+  if (progress.followedUpAt === askedAt) return progress;
+  const { plan, from, isPushing } = progress;
+  const results = { ...progress.results };
+  const isDone = ({ number }: Track): boolean => {
+    const { work, pushed } = results[number] ?? {};
+    return work !== undefined && (!work.patch || Boolean(pushed) || Boolean(isPushing));
+  };
+  const dropped = plan.tracks.filter((track) => track.number >= from && !isDone(track));
+  for (const { number } of dropped) results[number] = { state: "stopped", usage: results[number]?.usage };
+  const earlier = dropped.map(({ objective }) => objective).join("\n");
+  const objective = paragraphs(text, earlier && `Their previous request was not completed. It was:\n${earlier}`);
+  const title = isRetryRequest(text) && dropped[0] ? dropped[0].title : toTitle(text);
+  const after = plan.tracks.map(({ number }) => number).filter((number) => results[number]?.work);
+  const track = { ...wholeRepoTrack(plan.tracks.length + 1, title, objective), after };
+  const tracks = [...plan.tracks, track];
+  return { ...progress, plan: { ...plan, tracks }, results, from: track.number, followedUpAt: askedAt };
+}
+
+function wholeRepoTrack(number: number, title: string, objective: string): Track {
+  return { number, title, objective, paths: ["."], after: [] };
+}
