@@ -38,6 +38,9 @@ describe("jumpseat demo", () => {
     expect(text).toContain("priya notes that the total goes below zero in applyCoupon");
     expect(text).toMatch(/Recommended action: [^#]+ acme\/shop#123 · stand-in · cached/);
     expect(text).toContain("It changes 3 files: src/cart/coupons.js");
+    expect(text).toMatch(
+      /charged -2\.00.*@Jumpseat fix this .*Draft pull request: acme\/shop#\d+ .*node --test passes\. The log shows RangeError: amount -2/,
+    );
     expect(text).toMatch(/Only visible to you .*Did you mean summarize\?/);
     expect(demo.stdout).toMatch(/^http:\/\/127\.0\.0\.1:\d+\/#\/sign-in\/\S+$/m);
     expect(demo.stdout).not.toContain("\x1b");

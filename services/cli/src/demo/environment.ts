@@ -22,11 +22,21 @@ export interface DemoExchange {
   outcome?: DemoOutcome;
 }
 
+/** A colleague's message with a log file attached. */
+export interface BugReport {
+  author: string;
+  text: string;
+  log: { name: string; content: string };
+}
+
 /** The real service, connected to fake Slack and GitHub servers and, by default, a scripted model. */
 export interface DemoEnvironment {
   ready: (signal: AbortSignal) => Promise<void>;
-  /** Sends a slash command and yields the exchange as it changes. The last value has an `outcome`. */
-  command: (text: string, signal: AbortSignal) => AsyncGenerator<DemoExchange>;
+  /**
+   * Sends a slash command, or posts `report` and mentions the bot under it. Yields the exchange as it changes. The last
+   * value has an `outcome`.
+   */
+  command: (text: string, signal: AbortSignal, report?: BugReport) => AsyncGenerator<DemoExchange>;
   /** Returns a one-time link that signs the user in to the web console. */
   consoleLink: (signal: AbortSignal) => Promise<string>;
   close: () => Promise<void>;
@@ -71,7 +81,7 @@ export async function startDemoEnvironment(provider: Record<string, string> | un
         github.commit(REPO, FILES);
         return untilReady(service.url, signal);
       },
-      command: (text, signal) => command(slack, runs, text, signal),
+      command: (text, signal, report) => command(slack, runs, text, signal, report),
       async consoleLink(signal) {
         let ephemeral: string[] = [];
         for await ({ ephemeral } of command(slack, runs, "console", signal));
@@ -96,15 +106,27 @@ async function untilReady(url: string, signal: AbortSignal): Promise<void> {
   }
 }
 
+async function postReport(slack: FakeSlack, { author, text, log }: BugReport): Promise<string | undefined> {
+  const { ts } = await slack.message(text, {
+    user: author.toUpperCase(),
+    files: [{ ...log, mediaType: "text/plain" }],
+  });
+  return ts;
+}
+
 async function* command(
   slack: FakeSlack,
   runs: RunLog,
   text: string,
   signal: AbortSignal,
+  report?: BugReport,
 ): AsyncGenerator<DemoExchange> {
+  const thread = report && (await postReport(slack, report));
   const before = { messages: slack.messages.length, ephemeral: slack.ephemeral.length, runs: runs.accepted.length };
   const escaped = text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
-  const { acknowledged } = await slack.command(escaped, { user: "YOU" });
+  const { acknowledged } = await (thread
+    ? slack.mention(escaped, { user: "YOU", thread })
+    : slack.command(escaped, { user: "YOU" }));
   // An accepted request is logged before it is acknowledged, so if it is not in the log by now, it was refused.
   const runId = runs.accepted[before.runs];
   if (!acknowledged && !runId) throw new JumpseatError("unavailable", "The service did not take the command in time.");
@@ -115,7 +137,7 @@ async function* command(
     for (;;) {
       const outcome = runId ? runs.ended.get(runId) : "refused";
       yield {
-        messages: slack.messages.slice(before.messages).filter(({ deleted }) => !deleted),
+        messages: slack.messages.slice(before.messages).filter(({ bot, deleted }) => bot && !deleted),
         ephemeral: slack.ephemeral.slice(before.ephemeral).map((message) => message.text),
         outcome,
       };

@@ -2,11 +2,12 @@ import { JumpseatError } from "@jumpseat/core";
 import { styled } from "../terminal/output.ts";
 import { Keyboard } from "./keyboard.ts";
 import { readProviderVariables } from "./provider.ts";
-import { note, showExchange } from "./screen.ts";
+import { note, showExchange, showReport } from "./screen.ts";
 import { startDemoEnvironment, type DemoEnvironment } from "./environment.ts";
 import { checkStep, TOUR, type TourStep } from "./tour.ts";
 
 const PROMPT = `${styled(["bold", "cyan"], "/copilot")} `;
+const MENTION = `    ${styled(["bold", "cyan"], "@Jumpseat")} `;
 
 /** `jumpseat demo`: runs a guided tour, then reads the user's own commands unless `exit` is set. */
 export async function demo(exit: boolean): Promise<void> {
@@ -50,8 +51,9 @@ function introduce(provider: Record<string, string> | undefined): void {
 async function runTour(environment: DemoEnvironment, steps: TourStep[], signal: AbortSignal): Promise<void> {
   for (const [index, step] of steps.entries()) {
     note(`${index + 1}/${steps.length}  ${step.caption}`, "bold");
-    console.log(PROMPT + step.command);
-    const mismatch = checkStep(step, await showExchange(environment.command(step.command, signal)));
+    if (step.report) showReport(step.report);
+    console.log((step.report ? MENTION : PROMPT) + step.command);
+    const mismatch = checkStep(step, await showExchange(environment.command(step.command, signal, step.report)));
     if (mismatch) throw new JumpseatError("internal", `The tour stopped at step ${index + 1}: ${mismatch}`);
   }
 }

@@ -1,7 +1,7 @@
 import type { SlackMessage } from "@jumpseat/fakes";
 import { printable, styled } from "../terminal/output.ts";
 import { fromMarkdown, styleWords, widthOf, wrap, type TerminalStyle } from "./markdown.ts";
-import type { DemoExchange } from "./environment.ts";
+import type { BugReport, DemoExchange } from "./environment.ts";
 
 const { stdout } = process;
 const MAX_WIDTH = 100;
@@ -12,6 +12,10 @@ const linesOf = (text: string, margin = 0): string[] => wrap(text, Math.min(colu
 /** Prints the demo's own narration, as opposed to a Slack message. */
 export function note(text: string, style: TerminalStyle = "dim"): void {
   console.log(["", ...linesOf(styleWords(style, fromMarkdown(text)))].join("\n"));
+}
+
+export function showReport({ author, text, log }: BugReport): void {
+  console.log(drawWithMargin("  ┃ ", styleWords("bold", author), text, styleWords("dim", log.name)).join("\n"));
 }
 
 /** Prints an exchange as it changes, redrawing in place where the terminal allows, and returns its final state. */
@@ -50,7 +54,8 @@ function draw({ messages, ephemeral }: DemoExchange): string[] {
  * message and all but the last line of the first reply.
  */
 function drawStableLines({ messages: [root, reply] }: DemoExchange): string[] {
-  if (!root) return [];
+  // Under someone else's message there is no root, and every reply may still change.
+  if (!root || root.thread) return [];
   if (!reply?.text) return draw({ messages: [root], ephemeral: [] });
   return draw({ messages: [root, { ...reply, footer: "", steps: "", buttons: [] }], ephemeral: [] }).slice(0, -1);
 }

@@ -17,12 +17,13 @@ const CHANGES: [RegExp, string, Record<string, string>][] = [
   [/whole repository/, "edit", { path: "src/checkout.js", ...CLAMP }],
 ];
 
-/** Plays a fleet's coding agent: makes one edit with a tool call, then reports it. */
+/** Plays a fleet's coding agent: makes one edit with a tool call, then reports it and any error that its prompt shows. */
 export function answerAsCoder({ prompt, toolResults }: ModelRequest): ScriptedAnswer {
   const owned = /You own these paths: (.*)/.exec(prompt)?.[1] ?? "";
   const [, name, change] = CHANGES.find(([path]) => path.test(owned)) ?? [];
   if (!name || !change) return "The demo's scripted model knows only how to fix the coupon. A real one would try.";
-  return toolResults.length === 0
-    ? { toolCalls: [{ name, arguments: change }] }
-    : `I changed \`${change.path ?? ""}\`.`;
+  if (toolResults.length === 0) return { toolCalls: [{ name, arguments: change }] };
+  const title = prompt.includes('"Title: "') ? "Title: Never let a total go negative\n\n" : "";
+  const error = /^\w+Error: .*/m.exec(prompt)?.[0];
+  return `${title}${error ? `The log shows \`${error}\`. ` : ""}I changed \`${change.path ?? ""}\`.`;
 }

@@ -1,9 +1,11 @@
-import type { DemoExchange, DemoOutcome } from "./environment.ts";
+import type { BugReport, DemoExchange, DemoOutcome } from "./environment.ts";
 
 export interface TourStep {
   caption: string;
-  /** What is typed after `/copilot`. */
+  /** What is typed after `/copilot` or, under a report, after a mention of the bot. */
   command: string;
+  /** A colleague's message, in whose thread the command is given. */
+  report?: BugReport;
   outcome: DemoOutcome;
   /** Text that must appear in the final Slack messages, whichever model answers. */
   shows: string;
@@ -50,6 +52,18 @@ export const TOUR: TourStep[] = [
     command: "analyze",
     outcome: "succeeded",
     shows: "acme/shop",
+  },
+  {
+    caption: "A colleague reports a bug. The agent gets the thread and its log, and the pull request gets neither.",
+    report: {
+      author: "priya",
+      text: "A customer was just charged -2.00 at checkout. The log is attached.",
+      log: { name: "checkout.log", content: "RangeError: amount -2 is below 0\n    at total (src/checkout.js:5:10)\n" },
+    },
+    command: "fix this",
+    outcome: "succeeded",
+    shows: "Draft pull request",
+    scriptedOnly: true,
   },
   {
     caption: "A fleet: three agents, each held to its own paths, and real tests before one draft pull request.",
