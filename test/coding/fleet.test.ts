@@ -333,6 +333,38 @@ describe("a fleet", () => {
     expect(git.changed(pull().head)).toContain("src/ui/c");
   });
 
+  it("on Discord, waits for the answer to one track's question, and then runs only the tracks that waited", async () => {
+    const { discord, model } = world;
+    const from = { user: DISCORD_ADMIN };
+    model.script = (request) =>
+      trackOf(request) === 2 && !request.prompt.includes("They answered: blue")
+        ? "Which colour?"
+        : agents(WORK)(request);
+    const { ts } = await discord.mention(`${FLAGS} --yes`, from);
+    await expect.poll(() => discord.replies(ts).at(-1)?.text).toMatch(/Track 2 asks[^]*Which colour\?/);
+    expect(asked(3)).toEqual([]);
+    model.requests.length = 0;
+    await discord.message("blue", { ...from, thread: ts });
+    await expect.poll(() => discord.replies(ts).at(-1)?.text).toContain("Draft pull request");
+    expect(asked(1)).toEqual([]);
+    expect(git.changed(pull().head)).toEqual(["docs/flags.md", "src/api/flags.js", "src/ui/flags.js"]);
+  });
+
+  it("answers a reply that it accepted and could never read", async () => {
+    const hold = held();
+    const tracks = [{ title: "Polish", objective: "Polish", paths: ["README.md"] }];
+    world.model.script = () => JSON.stringify({ tracks });
+    const thread = await startThread(world, "fleet improve the docs", ADMIN);
+    await thread.withButton("Run");
+    world.model.script = () => hold.then(() => JSON.stringify({ tracks }));
+    await thread.say("only the README");
+    await waitFor(() => world.model.requests[1]);
+    await thread.say("and keep it short");
+    await thread.press("Stop");
+    await shows(thread, "did not act on it");
+    hold.release();
+  });
+
   it("does not treat a redelivery of its first event as a reply", async () => {
     world.model.script = agents({ 1: [create("src/once.js")] });
     const sent = await world.slack.mention("fix the totals", ADMIN);
