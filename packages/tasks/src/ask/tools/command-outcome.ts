@@ -36,7 +36,7 @@ export function describeOutcome(
   if (!mayRead) return `${ended} Its answer was sent to the person alone, and you cannot see it.`;
   if (!readOnly) return `${ended} It has reported to the person.`;
   return paragraphs(
-    place
+    context.request.place
       ? `${ended} The person already sees this answer, so build on it and do not repeat it.`
       : `${ended} The person may not have this answer open, so tell them what they need from it.`,
     dataBlock("command result", excerpt(textOf(view), MAX_RESULT_CHARACTERS)),
