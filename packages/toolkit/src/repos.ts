@@ -1,4 +1,4 @@
-import { resolveRef, scopeOf, type LooseRef, type Ref, type StoreKey, type TaskContext } from "@jumpseat/core";
+import { scopeOf, type StoreKey, type TaskContext } from "@jumpseat/core";
 
 /** What is needed to work out which repository a command refers to. */
 export type RepoLookup = Pick<TaskContext, "command" | "request" | "kv" | "settings">;
@@ -17,10 +17,4 @@ export async function defaultRepo(context: RepoLookup): Promise<string | undefin
   return (
     command.options.repo ?? request.subject?.repo ?? (await kv.get(channelRepoKey(context))) ?? settings.defaultRepo
   );
-}
-
-/** Expands a reference as typed, such as `#12`, to a full one, taking the missing parts from the default repository. */
-export async function resolveIssueRef(context: RepoLookup, ref: LooseRef): Promise<Ref> {
-  const repo = ref.repo?.includes("/") ? undefined : await defaultRepo(context);
-  return resolveRef(ref, repo, context.settings.serverUrl);
 }
