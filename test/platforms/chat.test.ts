@@ -117,6 +117,22 @@ describe("People's messages", () => {
       expect(texts(ts).at(-1)).toBe("A full disk.");
     });
 
+    it("goes on with the answer to its question, and with a repository that is typed", async () => {
+      answerWith("A coupon breaks it.");
+      const { ts: thread } = await answered("mention", "summarize it --fresh");
+      await answered("message", "oh, I meant #123", { thread });
+      expect(texts(thread)).toEqual([
+        expect.stringContaining("What should I summarize?"),
+        expect.stringContaining("Checkout fails with a coupon"),
+      ]);
+
+      const { ts: unclear } = await chat().message("acme/api#1 or acme/shop#2?", { user: "U2" });
+      await chat().mention("summarize #123", { thread: unclear });
+      await expect.poll(() => texts(unclear).join()).toContain("Which repository?");
+      await answered("message", "shop", { thread: unclear });
+      expect(texts(unclear)).toEqual([expect.stringContaining("Checkout fails with a coupon")]);
+    });
+
     it("answers a post that is edited to add the mention, once", async () => {
       answerWith("Since Tuesday.");
       const { ts } = await chat().message("since when is it broken?");

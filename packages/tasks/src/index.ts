@@ -26,6 +26,7 @@ import { triage } from "./triage/index.ts";
 import { usage } from "./usage.ts";
 
 // Stored values that tasks and the services both use.
+export { openQuestionKey } from "@jumpseat/toolkit";
 export { consoleLinkKey } from "./console.ts";
 export { threadConversationKey } from "./conversations/conversation-store.ts";
 export { preferencesKey } from "./shared/preferences.ts";

@@ -2,6 +2,7 @@ export * from "./context/find.ts";
 export { refsIn } from "./context/mentions.ts";
 export * from "./context/posts.ts";
 export * from "./context/request-context.ts";
+export { openQuestionKey, recordQuestion, type OpenQuestionPorts } from "./context/open-question.ts";
 export * from "./context/requester.ts";
 export { subjectOf } from "./context/subject.ts";
 export { readSurroundings } from "./context/surroundings.ts";

@@ -7,6 +7,7 @@ import {
   type Ref,
   type TaskContext,
 } from "@jumpseat/core";
+import { recordQuestion } from "./open-question.ts";
 import { repoCandidates } from "./repo-candidates.ts";
 import { issueCandidates, subjectOf, type Subject } from "./subject.ts";
 import { readSurroundings, type SurroundingsPorts } from "./surroundings.ts";
@@ -14,7 +15,7 @@ import { rememberRepo } from "./thread-memory.ts";
 
 const MAX_CHOICES = 5;
 
-export type FindPorts = SurroundingsPorts & Pick<TaskContext, "inbox">;
+export type FindPorts = SurroundingsPorts & Pick<TaskContext, "id" | "inbox">;
 
 /**
  * The repository to work in, which later requests in the thread then inherit. If several are possible, the requester
@@ -76,11 +77,20 @@ async function choose<T>(
 ): Promise<T | undefined> {
   if (candidates.length <= 1) return candidates[0];
   const labels = candidates.slice(0, MAX_CHOICES).map(labelOf);
-  const choices = labels.map((label) => ({ label }));
-  const pressed = canAsk(ports) ? await ports.inbox.ask({ text: question, choices }) : undefined;
+  const pressed = canAsk(ports) ? await askToChoose(ports, question, labels) : undefined;
   if (typeof pressed === "number") return candidates[pressed];
   const ways = labels.map((label) => inlineCode(option + label)).join(" or ");
   throw new JumpseatError("usage", `${question} None was chosen, so nothing was done. Ask again with ${ways}.`);
+}
+
+/** The requester may also type a label, which the router turns into a press. */
+async function askToChoose(ports: FindPorts, text: string, labels: string[]): ReturnType<FindPorts["inbox"]["ask"]> {
+  const withdraw = await recordQuestion(ports, { kind: "choice", runId: ports.id });
+  try {
+    return await ports.inbox.ask({ text, choices: labels.map((label) => ({ label })) });
+  } finally {
+    await withdraw();
+  }
 }
 
 function canAsk({ chat, request }: SurroundingsPorts): boolean {

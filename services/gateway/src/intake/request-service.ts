@@ -14,10 +14,12 @@ import {
   idOf,
   JumpseatError,
   rateLimited,
+  RETENTION_MS,
   type Log,
   type Request,
   type RequestService,
   type RunSpec,
+  type StoreKey,
   type Submission,
 } from "@jumpseat/core";
 import type { Store } from "@jumpseat/store";
@@ -26,7 +28,7 @@ import { overviewOf } from "./overview.ts";
 import { routeMessage, type MessageRoute, type StartRunRoute } from "./route-message.ts";
 import { createRunInputs } from "./run-inputs.ts";
 import { suggest } from "./suggest.ts";
-import { readThreadState } from "./thread-state.ts";
+import { closeQuestion, readThreadState } from "./thread-state.ts";
 import { answersInSamePlace, resolveAudience } from "./visibility.ts";
 
 export const REDIS_UNAVAILABLE = new JumpseatError(
@@ -38,6 +40,12 @@ export const REDIS_UNAVAILABLE = new JumpseatError(
 const UNCONFIRMED_MESSAGE =
   "Jumpseat cannot reach its queue (Redis) just now. If no answer comes within a minute, try again.";
 
+/**
+ * Holds the id of the run that took a chat message. An edit sends the message again, and by then its run may have been
+ * erased, or it may be routed differently than the first time.
+ */
+const handledKey = (id: string): StoreKey<string> => ({ key: `handled:${id}`, ttlMs: RETENTION_MS });
+
 /** Creates the service that accepts all requests. `port` returns the port in use, for links to the console. */
 export function createRequestService(
   settings: Settings,
@@ -48,7 +56,19 @@ export function createRequestService(
   const { press, reply, forwardToListener } = createRunInputs(settings, store);
 
   async function submit(request: Request, id: string): Promise<Submission> {
-    return dispatch(routeMessage(request, await readThreadState(store, request), settings.access), request, id);
+    const [thread, handledBy] = await Promise.all([
+      readThreadState(store, request),
+      request.isMessage ? store.kv.get(handledKey(id)) : undefined,
+    ]);
+    if (handledBy) return { outcome: "duplicate", runId: handledBy };
+    const submission = await dispatch(routeMessage(request, thread, settings.access), request, id);
+    if (submission.outcome !== "accepted") return submission;
+    // The request is already stored, so a failure here must not be reported as a refusal.
+    await Promise.all([
+      request.isMessage && store.kv.set(handledKey(id), submission.runId),
+      thread.incomplete && closeQuestion(store, request),
+    ]).catch((err: unknown) => log.warn({ runId: id, err }, "could not mark a message as handled"));
+    return submission;
   }
 
   async function dispatch(route: MessageRoute, request: Request, id: string): Promise<Submission> {
@@ -57,6 +77,8 @@ export function createRequestService(
         return { outcome: "ignored" };
       case "start":
         return startRun(route, request, id);
+      case "choose":
+        return press({ key: request.key, runId: route.runId, action: route.button, requester: request.requester });
       case "answer":
       case "steer":
       case "follow-up": {

@@ -32,6 +32,39 @@ describe.each(["slack", "discord"] as const)("routeMessage on %s", (platform) =>
   const overhear = (text: string, thread?: ThreadState) => show(route({ text, overheard: true }, thread));
   const slash = (text: string, thread?: ThreadState) => show(route({ text, isMessage: undefined }, thread));
 
+  describe("an answer to a command's question", () => {
+    const asked: ThreadState = { incomplete: { name: "triage", options: { repo: "acme/api" } } };
+    const buttons = ["acme/web#12", "acme/api#12", "acme/api#112"].map((label) => ({ label, action: label }));
+    const choosing: ThreadState = { choosing: { runId: "waiting-run", buttons } };
+
+    it.each([
+      ["#12", "triage | #12 | repo=acme/api"],
+      ["Sorry, I meant issue 12.", "triage | issue 12 | repo=acme/api"],
+      ["`＃１２` please", "triage | #12 | repo=acme/api"],
+      ["#12 --private", "triage | #12 | private repo=acme/api"],
+      ["the backlog", "triage | the backlog | repo=acme/api"],
+      ["summarize #12", "summarize | #12"],
+      ["the one about login", "ask | the one about login"],
+      ["that one", "ask | that one"],
+      ["nevermind", "ask | nevermind"],
+      ["thanks", "ignore"],
+    ])("reads %j as: %s", (text, expected) => {
+      expect([mention(text, asked), overhear(text, asked)]).toEqual([expected, expected]);
+    });
+
+    it.each([
+      ["ACME/web#12", "acme/web#12"],
+      ["it's `api#12`, thanks", "acme/api#12"],
+      ["#112", "acme/api#112"],
+    ])("takes %j as a press of %s", (text, button) => {
+      expect(route({ text, overheard: true }, choosing)).toEqual({ action: "choose", runId: "waiting-run", button });
+    });
+
+    it.each(["#12", "2", "not #112", "#112?", ""])("presses nothing for %j", (text) => {
+      expect(overhear(text, choosing)).toBe("ignore");
+    });
+  });
+
   describe("--private", () => {
     it.each([
       ["summarize --private the security report in #123", "ask | summarize the security report in #123 | private"],

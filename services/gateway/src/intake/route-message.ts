@@ -22,6 +22,7 @@ import {
 } from "@jumpseat/core";
 import { COMMANDS, taskNamed } from "@jumpseat/tasks";
 import type { ThreadState } from "./thread-state.ts";
+import { chosenButton, completeCommand } from "./typed-answers.ts";
 import { checkAllowedOnGitHub } from "./visibility.ts";
 
 /** Start a run: a command, or with `ask`, a turn of the conversation. */
@@ -39,18 +40,30 @@ interface ReplyRoute {
   fallback: StartRunRoute;
 }
 
-export type MessageRoute = { action: "ignore" } | StartRunRoute | ReplyRoute;
+/** Press the button that the message names. */
+interface ChoiceRoute {
+  action: "choose";
+  runId: string;
+  button: string;
+}
+
+export type MessageRoute = { action: "ignore" } | StartRunRoute | ReplyRoute | ChoiceRoute;
 
 /** Routes a message, or throws a JumpseatError to refuse it. */
 export function routeMessage(request: Request, thread: ThreadState, access: Access): MessageRoute {
-  const { listener } = thread;
+  const { listener, incomplete, choosing } = thread;
+  const chosen = choosing && chosenButton(choosing.buttons, request.text);
   // These come before any refusal, so that people who are talking to each other never get an error.
-  if (request.overheard && !thread.conversation && !listener) return { action: "ignore" };
+  if (request.overheard && !(thread.conversation ?? listener ?? incomplete ?? chosen)) return { action: "ignore" };
   if (needsNoAnswer(request, thread)) return { action: "ignore" };
   const denyReason = channelRefusal(request, access);
   if (denyReason) throw new JumpseatError("forbidden", denyReason);
 
+  if (chosen) return { action: "choose", runId: choosing.runId, button: chosen.action };
+
   const command = commandOf(request);
+  const completed = incomplete && command.name === "ask" && completeCommand(incomplete, request.text);
+  if (completed) return startRun(request, completed, thread);
   const start = startRun(request, command, thread);
   if (!listener || !isAboutRun(request, command)) return start;
   // A coding run shows its replies in the thread, the pull request and the commits, so it never gets a private one.

@@ -1,7 +1,7 @@
 import { threadListenerKey } from "@jumpseat/coding";
-import { acknowledgementOf, hasEnded, type Request, type Status } from "@jumpseat/core";
+import { acknowledgementOf, hasEnded, type Button, type Command, type Request, type Status } from "@jumpseat/core";
 import type { Store } from "@jumpseat/store";
-import { threadConversationKey } from "@jumpseat/tasks";
+import { openQuestionKey, threadConversationKey } from "@jumpseat/tasks";
 import { answersInSamePlace } from "./visibility.ts";
 
 const RUNS_SEARCHED = 20;
@@ -14,24 +14,37 @@ export interface ThreadState {
   isAsking?: boolean;
   /** Their `fix` or `fleet` that answers in this thread. It is `waiting` while it has a question or a plan open. */
   listener?: { runId: string; status: Status };
+  /** Their command that ended by asking what it should work on. */
+  incomplete?: Omit<Command, "text">;
+  /** Their run that is waiting for them to choose a repository or an issue. */
+  choosing?: { runId: string; buttons: Button[] };
 }
 
 export async function readThreadState({ kv, runs }: Store, request: Request): Promise<ThreadState> {
   const { requester, place, startedBy, text } = request;
   if (!place?.thread || startedBy) return {};
-  const [conversation, runId] = await Promise.all([
+  const [conversation, runId, question] = await Promise.all([
     kv.get(threadConversationKey(requester.id, place.thread)),
     kv.get(threadListenerKey(requester.id, place.thread)),
+    kv.get(openQuestionKey(requester.id, place.thread)),
   ]);
-  const [run, isAsking] = await Promise.all([
+  const [run, isAsking, chooser] = await Promise.all([
     runId ? runs.read(runId) : undefined,
     conversation !== undefined &&
       acknowledgementOf(text) === "approval" &&
       hasOpenQuestion(runs, request, conversation),
+    question?.kind === "choice" ? runs.read(question.runId) : undefined,
   ]);
   const listener =
     run && answersInSamePlace(run, request) ? { runId: run.order.id, status: run.view.status } : undefined;
-  return { conversation, isAsking, listener };
+  const incomplete = question?.kind === "argument" ? question.command : undefined;
+  const choosing = chooser?.view.question && { runId: chooser.order.id, buttons: chooser.view.question.buttons };
+  return { conversation, isAsking, listener, incomplete, choosing };
+}
+
+/** A question is open for one message only, so that a number in later talk starts nothing. */
+export async function closeQuestion({ kv }: Store, { requester, place }: Request): Promise<void> {
+  if (place?.thread) await kv.delete(openQuestionKey(requester.id, place.thread));
 }
 
 async function hasOpenQuestion(runs: Store["runs"], { requester }: Request, conversation: string): Promise<boolean> {
