@@ -65,3 +65,8 @@ function repliesWithError(view: View): Reply[] {
 function withTrackList({ tracks, ...reply }: Reply): Reply {
   return tracks ? { ...reply, text: `${reply.text}\n\n${tracks.map(describeTrack).join("\n")}` } : reply;
 }
+
+/** The action that answers a run's open question with the choice that has this label. */
+export function answerByLabel(label: string): string {
+  return `answer:label:${label}`;
+}

@@ -85,7 +85,7 @@ async function choose<T>(
 
 /** The requester may also type a label, which the router turns into a press. */
 async function askToChoose(ports: FindPorts, text: string, labels: string[]): ReturnType<FindPorts["inbox"]["ask"]> {
-  const withdraw = await recordQuestion(ports, { kind: "choice", runId: ports.id });
+  const withdraw = await recordQuestion(ports, { kind: "choice", runId: ports.id, labels });
   try {
     return await ports.inbox.ask({ text, choices: labels.map((label) => ({ label })) });
   } finally {

@@ -4,7 +4,8 @@ import { HOUR, type Command, type StoreKey, type TaskContext } from "@jumpseat/c
  * What a command has asked its requester in a thread, so that the router can tell their answer from conversation: the
  * argument of a command that has ended, or a choice between the buttons of a run that is waiting.
  */
-export type OpenQuestion = { kind: "argument"; command: Omit<Command, "text"> } | { kind: "choice"; runId: string };
+export type OpenQuestion =
+  { kind: "argument"; command: Omit<Command, "text"> } | { kind: "choice"; runId: string; labels: string[] };
 
 export type OpenQuestionPorts = Pick<TaskContext, "chat" | "kv" | "request">;
 

@@ -9,6 +9,7 @@
  */
 import type { Settings } from "@jumpseat/config";
 import {
+  answerByLabel,
   channelRefusal,
   hasCode,
   idOf,
@@ -78,7 +79,12 @@ export function createRequestService(
       case "start":
         return startRun(route, request, id);
       case "choose":
-        return press({ key: request.key, runId: route.runId, action: route.button, requester: request.requester });
+        return press({
+          key: request.key,
+          runId: route.runId,
+          action: answerByLabel(route.label),
+          requester: request.requester,
+        });
       case "answer":
       case "steer":
       case "follow-up": {

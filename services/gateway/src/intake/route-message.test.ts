@@ -34,8 +34,8 @@ describe.each(["slack", "discord"] as const)("routeMessage on %s", (platform) =>
 
   describe("an answer to a command's question", () => {
     const asked: ThreadState = { incomplete: { name: "triage", options: { repo: "acme/api" } } };
-    const buttons = ["acme/web#12", "acme/api#12", "acme/api#112"].map((label) => ({ label, action: label }));
-    const choosing: ThreadState = { choosing: { runId: "waiting-run", buttons } };
+    const labels = ["acme/web#12", "acme/api#12", "acme/api#112"];
+    const choosing: ThreadState = { choosing: { runId: "waiting-run", labels } };
 
     it.each([
       ["#12", "triage | #12 | repo=acme/api"],
@@ -56,8 +56,8 @@ describe.each(["slack", "discord"] as const)("routeMessage on %s", (platform) =>
       ["ACME/web#12", "acme/web#12"],
       ["it's `api#12`, thanks", "acme/api#12"],
       ["#112", "acme/api#112"],
-    ])("takes %j as a press of %s", (text, button) => {
-      expect(route({ text, overheard: true }, choosing)).toEqual({ action: "choose", runId: "waiting-run", button });
+    ])("takes %j as a press of %s", (text, label) => {
+      expect(route({ text, overheard: true }, choosing)).toEqual({ action: "choose", runId: "waiting-run", label });
     });
 
     it.each(["#12", "2", "not #112", "#112?", ""])("presses nothing for %j", (text) => {

@@ -22,7 +22,7 @@ import {
 } from "@jumpseat/core";
 import { COMMANDS, taskNamed } from "@jumpseat/tasks";
 import type { ThreadState } from "./thread-state.ts";
-import { chosenButton, completeCommand } from "./typed-answers.ts";
+import { chosenLabel, completeCommand } from "./typed-answers.ts";
 import { checkAllowedOnGitHub } from "./visibility.ts";
 
 /** Start a run: a command, or with `ask`, a turn of the conversation. */
@@ -44,7 +44,7 @@ interface ReplyRoute {
 interface ChoiceRoute {
   action: "choose";
   runId: string;
-  button: string;
+  label: string;
 }
 
 export type MessageRoute = { action: "ignore" } | StartRunRoute | ReplyRoute | ChoiceRoute;
@@ -52,14 +52,14 @@ export type MessageRoute = { action: "ignore" } | StartRunRoute | ReplyRoute | C
 /** Routes a message, or throws a JumpseatError to refuse it. */
 export function routeMessage(request: Request, thread: ThreadState, access: Access): MessageRoute {
   const { listener, incomplete, choosing } = thread;
-  const chosen = choosing && chosenButton(choosing.buttons, request.text);
+  const chosen = choosing && chosenLabel(choosing.labels, request.text);
   // These come before any refusal, so that people who are talking to each other never get an error.
   if (request.overheard && !(thread.conversation ?? listener ?? incomplete ?? chosen)) return { action: "ignore" };
   if (needsNoAnswer(request, thread)) return { action: "ignore" };
   const denyReason = channelRefusal(request, access);
   if (denyReason) throw new JumpseatError("forbidden", denyReason);
 
-  if (chosen) return { action: "choose", runId: choosing.runId, button: chosen.action };
+  if (chosen) return { action: "choose", runId: choosing.runId, label: chosen };
 
   const command = commandOf(request);
   const completed = incomplete && command.name === "ask" && completeCommand(incomplete, request.text);

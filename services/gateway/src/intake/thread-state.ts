@@ -1,5 +1,5 @@
 import { threadListenerKey } from "@jumpseat/coding";
-import { acknowledgementOf, hasEnded, type Button, type Command, type Request, type Status } from "@jumpseat/core";
+import { acknowledgementOf, hasEnded, type Command, type Request, type Status } from "@jumpseat/core";
 import type { Store } from "@jumpseat/store";
 import { openQuestionKey, threadConversationKey } from "@jumpseat/tasks";
 import { answersInSamePlace } from "./visibility.ts";
@@ -17,7 +17,7 @@ export interface ThreadState {
   /** Their command that ended by asking what it should work on. */
   incomplete?: Omit<Command, "text">;
   /** Their run that is waiting for them to choose a repository or an issue. */
-  choosing?: { runId: string; buttons: Button[] };
+  choosing?: { runId: string; labels: string[] };
 }
 
 export async function readThreadState({ kv, runs }: Store, request: Request): Promise<ThreadState> {
@@ -28,17 +28,16 @@ export async function readThreadState({ kv, runs }: Store, request: Request): Pr
     kv.get(threadListenerKey(requester.id, place.thread)),
     kv.get(openQuestionKey(requester.id, place.thread)),
   ]);
-  const [run, isAsking, chooser] = await Promise.all([
+  const [run, isAsking] = await Promise.all([
     runId ? runs.read(runId) : undefined,
     conversation !== undefined &&
       acknowledgementOf(text) === "approval" &&
       hasOpenQuestion(runs, request, conversation),
-    question?.kind === "choice" ? runs.read(question.runId) : undefined,
   ]);
   const listener =
     run && answersInSamePlace(run, request) ? { runId: run.order.id, status: run.view.status } : undefined;
   const incomplete = question?.kind === "argument" ? question.command : undefined;
-  const choosing = chooser?.view.question && { runId: chooser.order.id, buttons: chooser.view.question.buttons };
+  const choosing = question?.kind === "choice" ? question : undefined;
   return { conversation, isAsking, listener, incomplete, choosing };
 }
 

@@ -1,5 +1,5 @@
 /** Reads a message as the answer to a question that a command has asked, such as "Which issue?". */
-import { hasCode, parseMessage, refersToContext, type Button, type Command } from "@jumpseat/core";
+import { hasCode, parseMessage, refersToContext, type Command } from "@jumpseat/core";
 import { COMMANDS } from "@jumpseat/tasks";
 
 const OPENING = /^(?:(?:oh|ah|oops|sorry|i meant?|it['’]?s|it is|use|try)[\s,.:!]+)+/i;
@@ -17,11 +17,11 @@ export function completeCommand({ name, options }: Omit<Command, "text">, answer
   }
 }
 
-/** The one button that the answer names, in full or by its end: `web` for `acme/web`, and `#12` for `acme/web#12`. */
-export function chosenButton(buttons: Button[], answer: string): Button | undefined {
+/** The one label that the answer names, in full or by its end: `web` for `acme/web`, and `#12` for `acme/web#12`. */
+export function chosenLabel(labels: string[], answer: string): string | undefined {
   const bare = answer.normalize("NFKC").replace(/[`*]/g, "").trim();
   const named = bare.replace(OPENING, "").replace(CLOSING, "").replace(/^#/, "").toLowerCase();
-  const matches = buttons.filter(({ label }) =>
+  const matches = labels.filter((label) =>
     ["/", "#"].some((separator) => `/${label.toLowerCase()}`.endsWith(separator + named)),
   );
   return matches.length === 1 ? matches[0] : undefined;

@@ -1,5 +1,6 @@
 import { randomBytes } from "node:crypto";
 import {
+  answerByLabel,
   AsyncEvent,
   clip,
   JumpseatError,
@@ -26,7 +27,7 @@ export class RunInbox implements Inbox {
   #closed = false;
   /** The removal of the input that was handled last. */
   #removal?: Promise<unknown>;
-  #question?: { actions: string[]; typed: boolean; answer: (answer: QuestionAnswer) => void };
+  #question?: { actions: string[][]; typed: boolean; answer: (answer: QuestionAnswer) => void };
   /** Only one question is shown at a time. */
   readonly #questionMutex = new Mutex();
   #onMessage?: (message: FollowUp) => boolean;
@@ -69,6 +70,7 @@ export class RunInbox implements Inbox {
       action: `answer:${nonce}:${index}`,
     }));
     const withdraw = (): void => this.#question?.answer(undefined);
+    const actions = buttons.map(({ action }, index) => [action, answerByLabel(choices[index]?.label ?? "")]);
     const timeout = setTimeout(withdraw, this.answerMs);
     signal?.addEventListener("abort", withdraw);
     const answered = new Promise<QuestionAnswer>((answer) => {
@@ -77,7 +79,7 @@ export class RunInbox implements Inbox {
         this.#question = undefined;
         answer(given);
       };
-      this.#question = { actions: buttons.map(({ action }) => action), typed, answer: answerOnce };
+      this.#question = { actions, typed, answer: answerOnce };
     });
     this.emit({ type: "question", question: { text, buttons } });
     try {
@@ -107,7 +109,8 @@ export class RunInbox implements Inbox {
     if (this.#closed) return false;
     const question = this.#question;
     if (input.type === "press" && input.action.startsWith("answer:")) {
-      if (question?.actions.includes(input.action)) question.answer(question.actions.indexOf(input.action));
+      const index = question?.actions.findIndex((actions) => actions.includes(input.action)) ?? -1;
+      if (index >= 0) question?.answer(index);
       return true;
     }
     if (input.type !== "message") return false;
