@@ -21,6 +21,10 @@ const FLAGS =
   "fleet Add flags:\n1. Evaluate them in src/api/\n2. Toggles in src/ui/\n3. Describe both in docs/flags.md (depends on 1, 2)";
 const WORK = { 1: [create("src/api/flags.js")], 2: [create("src/ui/flags.js")], 3: [create("docs/flags.md")] };
 const DISCORD_ADMIN = "300000000000000001";
+const PIXEL = Buffer.from(
+  "iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAYAAAAfFcSJAAAADUlEQVR42mNk+M9QDwADhgGAWjR9awAAAABJRU5ErkJggg==",
+  "base64",
+);
 const ADMIN = { user: "UADMIN" };
 
 describe("a fleet", () => {
@@ -348,6 +352,51 @@ describe("a fleet", () => {
     await expect.poll(() => discord.replies(ts).at(-1)?.text).toContain("Draft pull request");
     expect(asked(1)).toEqual([]);
     expect(git.changed(pull().head)).toEqual(["docs/flags.md", "src/api/flags.js", "src/ui/flags.js"]);
+  });
+
+  it.each([
+    ["slack", ADMIN],
+    ["discord", { user: DISCORD_ADMIN }],
+  ])("on %s, runs a plan at a thumbs-up, and gives the agent what replies carry", async (platform, from) => {
+    const { model, [platform]: chat } = world;
+    const image = (name) => ({ name, mediaType: "image/png", content: Buffer.concat([PIXEL, Buffer.from(name)]) });
+    const log = { name: "app.log", mediaType: "text/plain", content: "RangeError in ORD-7" };
+    const imagesSeen = (number) =>
+      asked(number)
+        .at(-1)
+        .messages.reduce((sum, { images }) => sum + images, 0);
+    const other = await chat.message("Initech cannot refund", { user: "U2", channel: "C2" });
+    const { ts: thread } = await chat.message("Totals are negative", { user: "U2", files: [image("a.png")] });
+    const here = { ...from, thread };
+    const says = (text) => expect.poll(() => chat.replies(thread).at(-1)?.text).toContain(text);
+    model.script = agents({
+      1: ({ prompt }) =>
+        prompt.includes("These images") ? [] : [call("ask_user", { question: "Any log?" }), create("src/a.js")],
+    });
+    await chat.mention("fleet 1. Clamp totals in src/ 2. Nothing in docs/", here);
+    await waitFor(() => chat.replies(thread).some(({ buttons }) => buttons.includes("Run")));
+    await chat.message("👍", here);
+    await expect
+      .poll(() =>
+        chat
+          .replies(thread)
+          .map(({ text }) => text)
+          .join(),
+      )
+      .toContain("Any log?");
+    await chat.message("", { ...here, files: [log, image("b.png")] });
+    await says("Draft pull request");
+    expect([asked(1).at(-1).transcript, imagesSeen(1)]).toEqual([expect.stringContaining(log.content), 2]);
+
+    model.script = agents({ 1: [create("src/a.js")], 2: [create("src/b.js")] });
+    const fix = await chat.mention("fix the refunds", from);
+    const fixSays = (text) => expect.poll(() => chat.replies(fix.ts).at(-1)?.text).toContain(text);
+    await fixSays("Draft pull request");
+    const quote = platform === "slack" ? { forward: other.ts } : { embeds: [{ title: "Initech cannot refund" }] };
+    await chat.message("also handle this case", { ...from, thread: fix.ts, files: [image("c.png")], ...quote });
+    await fixSays("Added a commit");
+    expect([asked(2).at(-1).transcript, imagesSeen(2)]).toEqual([expect.stringContaining("Initech cannot"), 1]);
+    expect(pull().body + git.subjects(pull().head).join()).not.toMatch(/Initech|agent's account/);
   });
 
   it("answers a reply that it accepted and could never read", async () => {

@@ -1,3 +1,4 @@
+export { absorbInput } from "./context/replies.ts";
 export { handlePlanResponse, presentPlan } from "./plan/approval.ts";
 export { parsePlan } from "./plan/parse-plan.ts";
 export { planFix, withFollowUp } from "./plan/plan-fix.ts";

@@ -1,4 +1,5 @@
 import {
+  absorbInput,
   canAskRequester,
   executePlan,
   handlePlanResponse,
@@ -12,8 +13,11 @@ import {
   type WaitingState,
 } from "@jumpseat/coding";
 import {
+  acknowledgementOf,
   DAY,
   hasCode,
+  isConsent,
+  isRefusal,
   isThingToFix,
   JumpseatError,
   looksLikeRefs,
@@ -36,7 +40,6 @@ interface FixState extends WaitingState {
 type FixResult = TaskResult<FixState>;
 
 const WHAT_TO_FIX = "What should I fix? Describe the problem, or name an issue, such as `#123`.";
-const NEVER_MIND = /^(?:no|nothing|cancel|never ?mind|nvm|forget it)[.!]?$/i;
 
 /** A fleet with one track that owns the whole repository. Each follow-up adds another such track. */
 export const fix: Task<FixState> = {
@@ -56,10 +59,11 @@ export const fix: Task<FixState> = {
     return start(context, 0);
   },
 
-  async resume(context, state, input) {
-    if (state.needsSubject) return handleSubject(context, state, input);
+  async resume(context, state, received) {
+    if (state.needsSubject) return handleSubject(context, state, received);
     const progress = await context.kv.get(progressKey(context.id));
     if (!progress) throw new JumpseatError("not_found", "This fix has expired. Give its command again.");
+    const input = await absorbInput(context, progress, received);
     const addNote = (text: string): Promise<FleetProgress> =>
       Promise.resolve({ ...progress, notes: [...progress.notes, { text }] });
     if (!state.published)
@@ -96,11 +100,17 @@ async function start(context: TaskContext, reply: number): Promise<FixResult> {
 async function handleSubject(context: TaskContext, state: FixState, input: RunInput): Promise<FixResult> {
   if (input.type === "alarm") throw new JumpseatError("timeout", "There was no answer for a day, so nothing was done.");
   if (input.type !== "message") return { status: "waiting", state, alarmMs: DAY };
-  const text = input.text.trim().replace(/^fix\b:?\s*(?=\S)/i, "");
-  if (NEVER_MIND.test(text)) throw new JumpseatError("stopped", "Cancelled, with nothing changed.");
+  const { quoted, attachments } = input;
+  const typed = input.text.trim().replace(/^fix\b:?\s*(?=\S)/i, "");
+  // A thumbs-up or an "ok" names nothing to fix.
+  const text = !typed || isConsent(typed) || acknowledgementOf(typed) ? "this" : typed;
+  if (isRefusal(text)) throw new JumpseatError("stopped", "Cancelled, with nothing changed.");
   context.emit({ type: "stoppable" });
   const command = { ...context.command, text };
-  return start({ ...context, command, request: { ...context.request, text: `fix ${text}` } }, state.reply + 1);
+  return start(
+    { ...context, command, request: { ...context.request, text: `fix ${text}`, quoted, attachments } },
+    state.reply + 1,
+  );
 }
 
 /**

@@ -1,4 +1,5 @@
 import {
+  absorbInput,
   handlePlanResponse,
   parsePlan,
   planFleet,
@@ -51,9 +52,10 @@ export const fleet: Task<WaitingState> = {
     return presentPlan(context, progress, firstReply);
   },
 
-  async resume(context, state, input): Promise<TaskResult<WaitingState>> {
+  async resume(context, state, received): Promise<TaskResult<WaitingState>> {
     const progress = await context.kv.get(progressKey(context.id));
     if (!progress) throw new JumpseatError("not_found", "This plan has expired. Give its command again.");
+    const input = await absorbInput(context, progress, received);
     return handlePlanResponse(context, progress, state, input, (revision) => revisePlan(context, progress, revision));
   },
 };

@@ -1,3 +1,4 @@
+export { BUDGETS } from "./context/budgets.ts";
 export * from "./context/find.ts";
 export { refsIn } from "./context/mentions.ts";
 export * from "./context/posts.ts";

@@ -1,4 +1,5 @@
 import { RETENTION_MS, type Prompt, type StoreKey, type TaskContext } from "@jumpseat/core";
+import { BUDGETS, paragraphs } from "@jumpseat/toolkit";
 
 /** The request's context as the planner and the agents get it. It is untrusted data, and is never published. */
 export interface Background {
@@ -28,4 +29,17 @@ export async function saveBackground(ports: Ports, { text, images }: Background)
 export async function loadBackground(ports: Ports): Promise<Background> {
   const { text = "", images = [] } = (await ports.kv.get(backgroundKey(ports.parent ?? ports.id))) ?? {};
   return { text, images: images.map(({ base64, ...image }) => ({ ...image, bytes: Buffer.from(base64, "base64") })) };
+}
+
+/** Adds to the stored background. The newest images are kept, within the budget. */
+export async function extendBackground(ports: Ports, added: Background): Promise<void> {
+  const { text, images } = await loadBackground(ports);
+  await saveBackground(ports, {
+    text: text.includes(added.text) ? text : paragraphs(text, added.text),
+    images: [...imagesNotIn(images, added.images), ...images].slice(0, BUDGETS.files),
+  });
+}
+
+export function imagesNotIn(known: Background["images"], images: Background["images"]): Background["images"] {
+  return images.filter((image) => !known.some(({ bytes }) => Buffer.compare(bytes, image.bytes) === 0));
 }

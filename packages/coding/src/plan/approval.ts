@@ -1,4 +1,14 @@
-import { count, DAY, JumpseatError, toUserError, type RunInput, type TaskResult } from "@jumpseat/core";
+import {
+  acknowledgementOf,
+  count,
+  DAY,
+  isConsent,
+  isRefusal,
+  JumpseatError,
+  toUserError,
+  type RunInput,
+  type TaskResult,
+} from "@jumpseat/core";
 import { paragraphs } from "@jumpseat/toolkit";
 import { buildTargetOf, saveProgress, type FleetProgress } from "../progress.ts";
 import { handleAnswer } from "../questions/handle-answer.ts";
@@ -6,8 +16,6 @@ import { executePlan, type ExecutionPorts } from "../schedule/execute-plan.ts";
 import type { WaitingState } from "../types.ts";
 import { describePlan } from "./describe-plan.ts";
 
-const YES = /^(?:yes|y|ok(?:ay)?|run(?: it)?|go(?: ahead)?|lgtm|approved?)[.!]?$/i;
-const NO = /^(?:no|cancel|never ?mind)[.!]?$/i;
 const CANCELLED = new JumpseatError("stopped", "Cancelled, with nothing changed. `--yes` runs a plan without asking.");
 const EXPIRED = new JumpseatError("timeout", "The plan waited a day for an answer. `retry` shows it again.");
 
@@ -72,10 +80,14 @@ export async function handlePlanResponse(
   const message = input.type === "message" ? input.text.trim() : "";
   const pressed = input.type === "press" ? input.action : "";
   if (input.type === "alarm") throw EXPIRED;
-  if (pressed === `cancel:${reply}` || NO.test(message)) throw CANCELLED;
-  if (pressed === `run:${reply}` || YES.test(message)) {
+  if (pressed === `cancel:${reply}` || isRefusal(message)) throw CANCELLED;
+  if (pressed === `run:${reply}` || isConsent(message)) {
     emit({ type: "reply", reply, buttons: [] });
     return presentPlan(context, { ...progress, approved: true }, reply);
+  }
+  if (acknowledgementOf(message)) {
+    await context.chat?.postEphemeral("The plan is still waiting. Press Run, or reply “yes”.");
+    return presentPlan(context, progress, reply);
   }
   // The button belonged to an earlier version of the plan, so show the current one again.
   if (!message) return presentPlan(context, progress, reply);

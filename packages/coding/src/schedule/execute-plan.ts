@@ -1,5 +1,6 @@
 import { count, JumpseatError, type TaskContext, type TaskResult } from "@jumpseat/core";
 import { verify, type CheckPorts, type CheckResult } from "../checks/verify.ts";
+import { inboxWithMaterial, type ReplyPorts } from "../context/replies.ts";
 import { nextLintRound } from "../lint/index.ts";
 import { buildTargetOf, passedTracks, saveProgress, unpushedChanges, type FleetProgress } from "../progress.ts";
 import { publish, type PublishPorts } from "../publish/publish.ts";
@@ -17,7 +18,7 @@ const UNHANDLED_REPLY = "Your last reply has not been acted on. `retry` takes it
 
 type CombinedCheckPorts = CheckPorts & Pick<TaskContext, "settings">;
 /** Executing a plan drives every stage, so it needs the ports of each. */
-export type ExecutionPorts = PassPorts & SchedulerPorts & CheckPorts & PublishPorts;
+export type ExecutionPorts = PassPorts & SchedulerPorts & CheckPorts & PublishPorts & ReplyPorts;
 
 /**
  * Runs an approved plan's tracks, verifies their combined changes and publishes the pull request. It writes two
@@ -36,7 +37,7 @@ export async function executePlan(
   emit({ type: "reply", reply, text: "**Tracks**", footer: [isSingleTrack ? { text: "Reply to steer it." } : hint] });
   await saveProgress(context, progress);
 
-  const scheduler = new TrackScheduler(context, progress, reply);
+  const scheduler = new TrackScheduler({ ...context, inbox: inboxWithMaterial(context, progress) }, progress, reply);
   try {
     do await scheduler.execute();
     while (await nextRound(context, progress, scheduler));

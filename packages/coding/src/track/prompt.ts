@@ -17,6 +17,7 @@ ${UNTRUSTED_DATA_RULE}`;
 const BACKGROUND_RULE = "This may be confidential. Copy no names, messages or logs from it into the repository.";
 const MAY_ASK =
   "Decide small things for yourself. If the task is unclear, and a wrong guess would waste the work, use ask_user.";
+export const NEW_IMAGES = "These images came with the latest reply. Change your work if they call for it.";
 export const MAY_NOT_ASK = "Nobody can answer questions, so decide for yourself, and state what you assumed.";
 
 export function trackSystemPrompt(guidance: string, mayAsk: boolean, agent?: CustomAgent): string {

@@ -12,7 +12,7 @@ import {
 import { paragraphs } from "@jumpseat/toolkit";
 import { mayChange, validatePatch, type PatchScope } from "../checks/validate-patch.ts";
 import type { CheckPorts } from "../checks/verify.ts";
-import { loadBackground } from "../context/background.ts";
+import { imagesNotIn, loadBackground } from "../context/background.ts";
 import { TITLE_REQUEST } from "../context/titles.ts";
 import { ancestorsOf } from "../plan/graph.ts";
 import {
@@ -29,7 +29,7 @@ import type { Track, TrackOutput } from "../types.ts";
 import { readPatches, withWorktree } from "../worktrees.ts";
 import { readAgents } from "./custom-agents.ts";
 import { readGuidance } from "./guidance.ts";
-import { MAY_NOT_ASK, repairPrompt, trackPrompt, trackSystemPrompt } from "./prompt.ts";
+import { MAY_NOT_ASK, NEW_IMAGES, repairPrompt, trackPrompt, trackSystemPrompt } from "./prompt.ts";
 import { createTrackAgent, type TrackAgentPorts } from "./track-agent.ts";
 
 const MAX_REPAIRS = 3;
@@ -84,16 +84,20 @@ async function editUntilValid(
     track,
     verify: buildTarget.commands.verify,
   });
+  let { images } = background;
+  const shownImages = [...images];
   let summary = "";
   let wasToldToDecide = false;
 
   for (let reply = 0, repairs = 0; ; reply += 2) {
-    const answer = await agent.send({ text: prompt, reply, images: reply === 0 ? background.images : undefined });
+    const answer = await agent.send({ text: prompt, reply, images });
     summary = clip(paragraphs(summary, answer), 2000);
     const validation = await validatePatch(context, scope, worktree);
-    prompt = "";
+    images = imagesNotIn(shownImages, (await loadBackground(context)).images);
+    shownImages.push(...images);
+    prompt = images.length > 0 ? NEW_IMAGES : "";
     if ("changes" in validation) {
-      if (agent.hasUndelivered()) continue;
+      if (images.length > 0 || agent.hasUndelivered()) continue;
       const { changes, verdict } = validation;
       const question = changes.patch ? undefined : questionIn(answer);
       const output = { summary, verdict, question, base: buildTarget.origin.commit, received: agent.received() };

@@ -43,7 +43,7 @@ const REQUEST = /[?#]|(?<!\b(?:the|quick|your|that|nice|great) )\b(?:fix|help|an
  * approval can answer a question.
  */
 export function acknowledgementOf(typed: string): "thanks" | "approval" | undefined {
-  const text = toHalfWidth(typed).toLowerCase().replaceAll("’", "'").replace(/\s+/g, " ");
+  const text = normalize(typed);
   if (REQUEST.test(text)) return undefined;
   const withoutThanks = text.replace(THANKS, " ");
   const withoutApproval = withoutThanks.replace(APPROVAL, " ");
@@ -51,4 +51,35 @@ export function acknowledgementOf(typed: string): "thanks" | "approval" | undefi
   if (/[\p{L}\p{N}\p{Extended_Pictographic}]/u.test(rest)) return undefined;
   if (withoutThanks !== text) return "thanks";
   return withoutApproval === text ? undefined : "approval";
+}
+
+const CONSENT = new RegExp(
+  either(`
+    yes+, y, yep, yeah, yup, sure, run(?: it| that| the plan)?, go(?: ahead| for it)?, let's (?:go|do it), do it, proceed
+    ship it, lgtm, sgtm, approved?, (?:looks|sounds|all) (?:good|great|fine|right)(?: to me)?, perfect, \\+1, thumbs[ _]?up
+    :(?:ok_hand|\\w+_check_mark):`) + "|[👍👌✅✔]",
+  "giu",
+);
+const REFUSAL = new RegExp(either("no, nope, nah, nothing, cancel(?: it| that)?, never ?mind, nvm, forget it"), "giu");
+const COURTESY = new RegExp(either("ok, okay, please, pls, great, cool, nice, that, and, skin-tone-\\d"), "giu");
+
+/** Whether a message only agrees to a proposal, as "yes please" and a thumbs-up do. "noted" and "ok thanks" do not. */
+export function isConsent(typed: string): boolean {
+  return /^ok(?:ay)?[.!]*$/i.test(typed.trim()) || saysOnly(CONSENT, typed);
+}
+
+/** Whether a message only turns a proposal down, as "no thanks" does. */
+export function isRefusal(typed: string): boolean {
+  return saysOnly(REFUSAL, typed);
+}
+
+function saysOnly(phrases: RegExp, typed: string): boolean {
+  const text = normalize(typed);
+  const without = text.replace(phrases, " ");
+  const rest = without.replace(THANKS, " ").replace(COURTESY, " ");
+  return without !== text && !/[\p{L}\p{N}\p{Extended_Pictographic}?]/u.test(rest);
+}
+
+function normalize(typed: string): string {
+  return toHalfWidth(typed).toLowerCase().replaceAll("’", "'").replace(/\s+/g, " ");
 }

@@ -4,7 +4,7 @@ import type { RunSpec } from "../runs/run-spec.ts";
 import type { Account } from "../ports/account.ts";
 import type { Agent } from "../ports/agent.ts";
 import type { Audit } from "../ports/audit.ts";
-import type { Chat, Inbox } from "../ports/chat.ts";
+import type { Chat, FollowUp, Inbox } from "../ports/chat.ts";
 import type { ChildRuns } from "../ports/child-runs.ts";
 import type { Commands } from "../ports/commands.ts";
 import type { GitHub } from "../ports/github.ts";
@@ -29,7 +29,7 @@ export type RunInput =
    * The requester's next message in the thread. In a conversation, that message also has its own run, `runId`, which is
    * queued behind this one.
    */
-  | { type: "message"; runId: string; text: string }
+  | ({ type: "message" } & FollowUp)
   | { type: "alarm" }
   | { type: "retry" };
 

@@ -1,4 +1,4 @@
-import type { Attachment } from "../commands/request.ts";
+import type { Attachment, Request } from "../commands/request.ts";
 import type { ChatPost } from "../messages/surface.ts";
 import type { Button } from "../runs/view.ts";
 
@@ -15,7 +15,7 @@ export interface Chat {
   postEphemeral: (markdown: string) => Promise<void>;
 }
 
-export interface FollowUp {
+export interface FollowUp extends Pick<Request, "quoted" | "attachments"> {
   runId: string;
   text: string;
 }

@@ -253,6 +253,9 @@ describe.each(["slack", "discord"] as const)("routeMessage on %s", (platform) =>
     ["yes", WAITING, "answer"],
     ["👍", WAITING, "answer"],
     ["maybe Postgres?", WAITING, "answer"],
+    ["lgtm, thanks!", WAITING, "answer"],
+    ["run it", WAITING, "answer"],
+    ["no thanks", WAITING, "answer"],
     ["thanks", WAITING, "ignore"],
     ["👍", { ...CONVERSING, isAsking: true }, "ask"],
   ])("routes the reply %j in thread %j to: %s", (text, thread, expected) => {
@@ -266,11 +269,24 @@ describe.each(["slack", "discord"] as const)("routeMessage on %s", (platform) =>
     expect(route({ text: "add a test", overheard: true }, FINISHED)).toMatchObject({
       fallback: { command: { name: "ask", text: "add a test" } },
     });
-    expect(show(route({ text: "use this", attachments: [IMAGE], overheard: true }, RUNNING))).toBe("ask | use this");
+    expect(show(route({ text: "see this", attachments: [IMAGE], overheard: true }, FINISHED))).toBe("ask | see this");
     expect(show(route({ text: "", attachments: [IMAGE] }))).toBe("ask | What is in this?");
     const quoted = [{ author: "Sam", text: "It still fails" }];
-    expect(show(route({ text: "", quoted }, WAITING))).toBe("ask | What is in this?");
+    expect(show(route({ text: "", quoted }, FINISHED))).toBe("ask | What is in this?");
   });
+
+  it.each([{ attachments: [IMAGE] }, { quoted: [{ author: "Sam", text: "It still fails" }] }])(
+    "gives a coding run a reply with %j",
+    (carried) => {
+      const reply = (text: string, thread: ThreadState) => route({ text, overheard: true, ...carried }, thread).action;
+      expect([reply("", WAITING), reply("use this", RUNNING), reply("fix this too", FINISHED)]).toEqual([
+        "answer",
+        "steer",
+        "follow-up",
+      ]);
+      expect(reply("use this --private", RUNNING)).toBe("start");
+    },
+  );
 
   it("does not take a fix for another issue as a follow-up", () => {
     expect([mention("fix #12", FINISHED), overhear("fix #12", FINISHED)]).toEqual(["fix | #12", "ask | fix #12"]);

@@ -6,6 +6,7 @@ import {
   hasEnded,
   idOf,
   isChangeRequest,
+  isConsent,
   isHarmless,
   isQuestion,
   isRetryRequest,
@@ -75,6 +76,7 @@ export function routeMessage(request: Request, thread: ThreadState, access: Acce
 /** Plain thanks need no answer. Nor does a thumbs-up, unless it may be the answer to an open question. */
 function needsNoAnswer({ isMessage, text, attachments = [] }: Request, { isAsking, listener }: ThreadState): boolean {
   const acknowledgement = isMessage && attachments.length === 0 ? acknowledgementOf(text) : undefined;
+  if (listener?.status === "waiting" && isConsent(text)) return false;
   if (acknowledgement === "approval") return !isAsking && listener?.status !== "waiting";
   return acknowledgement === "thanks";
 }
@@ -102,11 +104,9 @@ function toQuestion({ text }: Request, command: Command): Command {
 
 /**
  * Whether a message in a coding run's thread may be meant for that run. Plain text may, and so may "Fix the title too",
- * although it parses as a command. `fix #12` and an explicit `ask …` are not, and a run takes only text, not
- * attachments or a bare forward.
+ * although it parses as a command. `fix #12` and an explicit `ask …` are not.
  */
-function isAboutRun({ text, attachments = [] }: Request, command: Command): boolean {
-  if (attachments.length > 0 || !text.trim()) return false;
+function isAboutRun({ text }: Request, command: Command): boolean {
   if (isRetryRequest(text)) return true;
   if (command.name === "fix") return !/\d/.test(command.text) || !looksLikeRefs(command.text);
   const namesIssue = /^fix\b/i.test(text) && /\d/.test(text) && looksLikeRefs(text.slice("fix".length));

@@ -13,6 +13,7 @@ import {
 } from "@jumpseat/core";
 import type { Store } from "@jumpseat/store";
 import { taskNamed } from "@jumpseat/tasks";
+import { checkAttachments } from "./limits.ts";
 
 const BUTTON_EXPIRED = new JumpseatError("not_found", "That button is no longer live. Run the command again.");
 
@@ -53,7 +54,9 @@ export function createRunInputs({ access, runsPerMinute }: Settings, { runs }: S
 
     async forwardToListener(runId, request) {
       const limit = { requester: request.requester.id, rate: { runs: runsPerMinute, perMs: MINUTE } };
-      const sent = await runs.send(runId, request.key, { type: "message", runId: "", text: request.text }, limit);
+      checkAttachments(request);
+      const { key, text, quoted, attachments } = request;
+      const sent = await runs.send(runId, key, { type: "message", runId: "", text, quoted, attachments }, limit);
       if (sent.outcome === "limited") throw rateLimited(sent.rate, sent.waitMs);
       return sent.outcome === "closed" ? undefined : { outcome: sent.outcome, runId };
     },
