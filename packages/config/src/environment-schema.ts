@@ -96,6 +96,16 @@ export const environmentSchema = z.object({
   JUMPSEAT_PROVIDER_TYPE: oneOf("openai", "azure", "anthropic")
     .prefault("openai")
     .describe("The API that the provider speaks: openai (also for Ollama), azure or anthropic."),
+  JUMPSEAT_PROVIDER_API: oneOf("completions", "responses")
+    .optional()
+    .describe("For openai and azure: completions or responses. By default, whichever the model needs."),
+  JUMPSEAT_PROVIDER_MODEL_ID: z
+    .string()
+    .optional()
+    .describe("The well-known model behind JUMPSEAT_MODEL, where that is a deployment's own name."),
+  JUMPSEAT_PROVIDER_CONTEXT_TOKENS: wholeNumber(2000, 100_000_000)
+    .optional()
+    .describe("The model's context window in tokens, where the runtime cannot know it, as with Ollama."),
   JUMPSEAT_MODEL: z.string().optional().describe("The default model. Required with a provider."),
 
   JUMPSEAT_DEFAULT_REPO: parsedString(parseRepo, "must be owner/name or a repository's URL, such as acme/shop.")
@@ -140,5 +150,14 @@ export const VARIABLE_DEPENDENCIES: { given: Name[]; needs: Name[]; hint: string
   { given: ["GITHUB_APP_PRIVATE_KEY"], needs: ["GITHUB_APP_ID"], hint: "Copy it from the GitHub App's settings." },
   { given: ["GITHUB_CLIENT_SECRET"], needs: ["GITHUB_CLIENT_ID"], hint: "Copy it from the app's settings on GitHub." },
   { given: ["JUMPSEAT_PROVIDER_URL"], needs: ["JUMPSEAT_MODEL"], hint: "Name a model that the provider serves." },
-  { given: ["JUMPSEAT_PROVIDER_KEY"], needs: ["JUMPSEAT_PROVIDER_URL"], hint: "Set it to the provider's base URL." },
+  {
+    given: [
+      "JUMPSEAT_PROVIDER_KEY",
+      "JUMPSEAT_PROVIDER_API",
+      "JUMPSEAT_PROVIDER_MODEL_ID",
+      "JUMPSEAT_PROVIDER_CONTEXT_TOKENS",
+    ],
+    needs: ["JUMPSEAT_PROVIDER_URL"],
+    hint: "Set it to the provider's base URL.",
+  },
 ];

@@ -34,7 +34,15 @@ export interface Settings extends FileSettings {
   };
   copilot: {
     sharedToken?: string;
-    provider?: { type: Environment["JUMPSEAT_PROVIDER_TYPE"]; url: string; key?: string };
+    provider?: {
+      type: Environment["JUMPSEAT_PROVIDER_TYPE"];
+      url: string;
+      key?: string;
+      api?: Environment["JUMPSEAT_PROVIDER_API"];
+      /** The default model's name at the provider, and the well-known model behind it. */
+      deployment?: { name: string; modelId: string };
+      contextTokens?: number;
+    };
     model?: string;
     runtimeEnv: Record<string, string>;
   };
@@ -108,7 +116,17 @@ function settingsFromEnvironment(
     copilot: {
       sharedToken: env.COPILOT_GITHUB_TOKEN,
       provider: env.JUMPSEAT_PROVIDER_URL
-        ? { type: env.JUMPSEAT_PROVIDER_TYPE, url: env.JUMPSEAT_PROVIDER_URL, key: env.JUMPSEAT_PROVIDER_KEY }
+        ? {
+            type: env.JUMPSEAT_PROVIDER_TYPE,
+            url: env.JUMPSEAT_PROVIDER_URL,
+            key: env.JUMPSEAT_PROVIDER_KEY,
+            api: env.JUMPSEAT_PROVIDER_API,
+            deployment:
+              env.JUMPSEAT_MODEL && env.JUMPSEAT_PROVIDER_MODEL_ID
+                ? { name: env.JUMPSEAT_MODEL, modelId: env.JUMPSEAT_PROVIDER_MODEL_ID }
+                : undefined,
+            contextTokens: env.JUMPSEAT_PROVIDER_CONTEXT_TOKENS,
+          }
         : undefined,
       model: env.JUMPSEAT_MODEL,
       runtimeEnv,
