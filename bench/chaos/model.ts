@@ -31,7 +31,7 @@ export class ChaosModel {
     const number = caseOf(request);
     if (request.tools.includes("create") && request.toolResults.length === 0) return create(`src/case${number}.js`);
     const isCut = this.cuts > 0 && this.cuts--;
-    const text = /triage/i.test(request.system) ? triageAnswer(number) : answerTo(number);
+    const text = request.system.includes("You triage GitHub issues") ? triageAnswer(number) : answerTo(number);
     return { text: this.#stream(isCut ? text.slice(0, 40) : text, number), then: isCut ? "cut" : undefined };
   };
 

@@ -217,6 +217,19 @@ describe("approvals", () => {
     expect(thread.texts()).toEqual([expect.stringContaining("Opened acme/shop#")]);
   });
 
+  it("are not given by a typed yes, and the reply says to press a button", async () => {
+    model.script = (request) => (request.prompt.endsWith("tell them") ? comment("Done.") : "Noted.");
+    const before = comments();
+    const thread = await startThread(world, "tell them");
+    await thread.withButton("Allow once");
+    await thread.mention("yes");
+    await expect.poll(lastEphemeral).toContain("Only a button");
+    model.script = () => "Noted.";
+    await world.untilEnded(() => thread.press("Deny"));
+    await world.idle();
+    expect(comments()).toBe(before);
+  });
+
   it.each([
     ["Deny", (thread) => thread.press("Deny")],
     ["silence", () => undefined],

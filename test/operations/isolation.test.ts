@@ -193,10 +193,10 @@ it("chat is a conversation in the terminal that reads its folder, beside a servi
     scripts[request.prompt.split(" ").at(-1)]?.(request) ?? `${request.messages.length} messages.`;
 
   const chat = world.spawn(["chat"]);
-  chat.child.stdin.end("/help\nread my notes\nand now\n/clear\nand now\nleave a comment\n3\n/exit\nnever read\n");
+  chat.child.stdin.end("/help\nread my notes\nand now\n/clear\nand now\nleave a comment\n2\n/exit\nnever read\n");
   expect(await chat.exited).toBe(0);
   expect(chat.stdout).toMatch(/\/clear[^]*buy marzipan[^]*8 messages\.[^]*forgotten[^]*2 messages\.[^]*did not allow/);
   expect(chat.stdout).not.toContain("hunter2");
-  expect(chat.stderr).toMatch(/· .*notes\.txt[^]*3\. Deny/);
+  expect(chat.stderr).toMatch(/· .*notes\.txt[^]*2\. Deny/);
   expect(service.logs.filter(({ msg }) => msg === "run started")).toEqual([]);
 });

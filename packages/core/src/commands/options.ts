@@ -34,7 +34,8 @@ interface FoundOption {
   to: number;
 }
 
-const PRIVATE = /(?:(?<![\w/-])--|(?<![\p{L}\p{N}])[—–]-?)private(?![a-z\d]|[-_][a-z\d])/iu;
+/** Also matches the usual slips, a single hyphen or a phone's long dash, because missing one would publish the answer. */
+const PRIVATE = /(?:(?<![\w/-])--|(?<!\S)-|(?<![\p{L}\p{N}])[—–]-?)private(?![a-z\d]|[-_][a-z\d])/iu;
 
 /**
  * Where options are looked for. `arguments`: everywhere. `prose`: only well-formed options at either end, so that a

@@ -37,6 +37,8 @@ export interface Question {
   /** Markdown. */
   text: string;
   buttons: Button[];
+  /** A typed reply does not answer it, as with a request for approval. */
+  needsPress?: boolean;
 }
 
 export interface TextFile {

@@ -120,9 +120,11 @@ export function createRequestService(
    */
   async function steer(spec: RunSpec, activeRunId: string | undefined): Promise<string> {
     const isPassedOn = activeRunId !== undefined && (await sendToTurn(spec, activeRunId).catch(() => false));
-    return isPassedOn
-      ? "I have passed this on to the answer in progress."
-      : "This waits its turn. I will answer it after the one in progress.";
+    if (!isPassedOn) return "This waits its turn. I will answer it after the one in progress.";
+    const turn = await store.runs.read(activeRunId).catch(() => undefined);
+    return turn?.view.question?.needsPress
+      ? "I have passed this on. Only a button can allow or deny what I asked, so please press one."
+      : "I have passed this on to the answer in progress.";
   }
 
   async function sendToTurn(spec: RunSpec, runId: string): Promise<boolean> {

@@ -71,6 +71,8 @@ describe.each(["slack", "discord"] as const)("routeMessage on %s", (platform) =>
       ["is the key --private in the log?", "ask | is the key --private in the log? | private"],
       ["explain #1 --private I am unsure", "ask | explain #1 I am unsure | private"],
       ["why (--private) is that?", "ask | why (--private) is that? | private"],
+      ["what is the key? -private", "ask | what is the key? -private | private"],
+      ["is it a semi-private repo?", "ask | is it a semi-private repo?"],
       ["who sees this?--PRIVATE, please", "ask | who sees this?--PRIVATE, please | private"],
       ["log: ```a\nb``` —private why", "ask | log: ```a\nb``` why | private"],
       ["why －－ｐｒｉｖａｔｅ", "ask | why －－ｐｒｉｖａｔｅ | private"],

@@ -81,7 +81,7 @@ export class RunInbox implements Inbox {
       };
       this.#question = { actions, typed, answer: answerOnce };
     });
-    this.emit({ type: "question", question: { text, buttons } });
+    this.emit({ type: "question", question: { text, buttons, needsPress: !typed } });
     try {
       return await abortable(answered, this.cancel.signal);
     } finally {
