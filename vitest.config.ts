@@ -8,6 +8,7 @@ export default defineConfig({
     hookTimeout: 90_000,
     expect: { poll: { timeout: 45_000, interval: 25 } },
     maxWorkers: 4,
+    setupFiles: ["test/support/stay-on-loopback.ts"],
     sequence: { sequencer: SlowFirstSequencer },
     projects: [
       // Unit tests mock no modules, so files can share a process and load each library once.
@@ -16,7 +17,7 @@ export default defineConfig({
         test: {
           name: "unit",
           isolate: false,
-          setupFiles: "test/support/reset-globals.ts",
+          setupFiles: ["test/support/reset-globals.ts"],
           include: ["{packages,services}/**/*.test.ts"],
         },
       },

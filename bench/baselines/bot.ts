@@ -1,6 +1,7 @@
 // The baseline for benchmarks: a minimal summary bot with no queue. It uses the product's prompt and session options,
 // makes outside calls concurrently, and calls Slack only three times. It stores nothing, so a restart loses requests.
 import { CopilotClient } from "@github/copilot-sdk";
+import { proxyVariables } from "@jumpseat/core";
 import { Octokit } from "@octokit/core";
 import { App, LogLevel } from "@slack/bolt";
 import { SYSTEM } from "../../packages/tasks/src/summarize/prompt.ts";
@@ -14,7 +15,7 @@ export async function startRuntime(home: string) {
     workingDirectory: home,
     useLoggedInUser: false,
     logLevel: "none",
-    env: { PATH: env.PATH, HOME: home, TMPDIR: home },
+    env: { ...proxyVariables(env), PATH: env.PATH, HOME: home, TMPDIR: home },
   });
   await runtime.start();
   return runtime;

@@ -13,10 +13,15 @@ export const SCREENS = {
   phone: { viewport: { width: 375, height: 667 }, colorScheme: "dark", isMobile: true, hasTouch: true },
 };
 
-/** Launches Chromium with DNS lookups disabled, so that it can reach only loopback. */
+/** Launches Chromium with no proxy and with DNS lookups disabled, so that it can reach only loopback. */
 export function launchBrowser() {
   const quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"];
-  const args = [...quiet, "--disable-gpu", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"];
+  const args = [
+    ...quiet,
+    "--disable-gpu",
+    "--no-proxy-server",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+  ];
   return chromium.launch({ executablePath: BROWSER, args });
 }
 

@@ -2,10 +2,11 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { resolve } from "node:path";
 import { createInterface } from "node:readline";
+import { refusingProxy } from "./loopback.ts";
 
 const program = () => process.env.JUMPSEAT_PROGRAM ?? resolve("dist/jumpseat.js");
 
-/** The built program as a child process. It sees only PATH and `env`. */
+/** The built program as a child process. It sees only PATH, the refusing proxy and `env`. */
 export class Program {
   readonly child;
   readonly exited: Promise<number | null>;
@@ -15,7 +16,10 @@ export class Program {
   url?: string;
 
   constructor(args: string[], { env = {}, cwd, path = program() }) {
-    this.child = spawn(process.execPath, [path, ...args], { cwd, env: { PATH: process.env.PATH, ...env } });
+    this.child = spawn(process.execPath, [path, ...args], {
+      cwd,
+      env: { PATH: process.env.PATH, ...refusingProxy.env(), ...env },
+    });
     this.child.stdout.setEncoding("utf8").on("data", (text) => (this.stdout += text));
     createInterface(this.child.stderr).on("line", (line) => {
       this.stderr += `${line}\n`;

@@ -3,6 +3,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { startDiscord, startGitHub, startModel, startSlack } from "@jumpseat/fakes";
 import { stringify } from "yaml";
+import { assertStayedOnLoopback } from "./loopback.ts";
 import { descendants, kill } from "./processes.ts";
 import { Program, waitFor } from "./program.ts";
 import { TestRedis, withRedis } from "./redis.ts";
@@ -158,6 +159,7 @@ export class World {
       this.redis?.close(),
     ]);
     rmSync(this.folder, { recursive: true, force: true, maxRetries: 10 });
+    assertStayedOnLoopback();
   }
 }
 

@@ -16,12 +16,12 @@ import { setMaxListeners } from "node:events";
 import { mkdir, rm } from "node:fs/promises";
 import { join } from "node:path";
 import type { CopilotClient } from "@github/copilot-sdk";
-import { JumpseatError, messageOf, sleep, withTimeout, type Log } from "@jumpseat/core";
+import { JumpseatError, messageOf, proxyVariables, sleep, withTimeout, type Log } from "@jumpseat/core";
 
 export interface RuntimeOptions {
   /** A folder that only this worker uses. Each runtime process gets a home directory in it. */
   folder: string;
-  /** The environment of the runtime and of any tool that it starts. Only PATH is inherited from the worker. */
+  /** The environment of the runtime and of any tool that it starts. It inherits only PATH and the proxy variables. */
   env: Record<string, string>;
   log: Log;
   turnsPerProcess?: number;
@@ -137,7 +137,7 @@ export class Runtime {
       workingDirectory: home,
       useLoggedInUser: false,
       logLevel: "none",
-      env: { ...this.options.env, PATH: process.env.PATH, HOME: home, TMPDIR: home },
+      env: { ...proxyVariables(process.env), ...this.options.env, PATH: process.env.PATH, HOME: home, TMPDIR: home },
     });
     try {
       await withTimeout(START_TIMEOUT_MS, client.start());

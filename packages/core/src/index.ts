@@ -40,3 +40,4 @@ export * from "./util/diagnostic.ts";
 export * from "./util/errors.ts";
 export * from "./util/format.ts";
 export * from "./util/ids.ts";
+export * from "./util/proxy-variables.ts";

@@ -1,4 +1,5 @@
 export * from "./discord/index.ts";
 export * from "./github/index.ts";
 export * from "./model/index.ts";
+export * from "./proxy.ts";
 export * from "./slack/index.ts";

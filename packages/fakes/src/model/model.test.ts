@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { CopilotClient } from "@github/copilot-sdk";
 import type { SessionConfig } from "@github/copilot-sdk";
 import { afterAll, beforeAll, expect, test } from "vitest";
+import { refusingProxy } from "../../../../test/support/loopback.ts";
 import { RUNTIME_FALLBACK } from "./catalog.ts";
 import { startModel } from "./index.ts";
 import type { FakeModel } from "./index.ts";
@@ -15,7 +16,7 @@ let home: string;
 beforeAll(async () => {
   model = await startModel();
   home = await mkdtemp(join(tmpdir(), "fake-model-"));
-  const env = { PATH: process.env.PATH, HOME: home, ...model.env("seat") };
+  const env = { ...refusingProxy.env(), PATH: process.env.PATH, HOME: home, ...model.env("seat") };
   client = new CopilotClient({ mode: "empty", baseDirectory: home, useLoggedInUser: false, env });
   await client.start();
 });

@@ -3,7 +3,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { loadSettings } from "@jumpseat/config";
 import { AsyncEvent, JumpseatError, sleep, type View } from "@jumpseat/core";
-import { startGitHub, startModel, startSlack, type SlackMessage, type FakeSlack } from "@jumpseat/fakes";
+import { startGitHub, startModel, startProxy, startSlack, type SlackMessage, type FakeSlack } from "@jumpseat/fakes";
 import { diagnoseSandbox } from "@jumpseat/workspace";
 import { startService } from "../commands/serve.ts";
 import { FILES } from "./sample-files.ts";
@@ -48,13 +48,14 @@ const WORD_MS = 45;
 /** Starts the fakes and the service in a temporary folder. Of the user's own settings, only `provider` is used. */
 export async function startDemoEnvironment(provider: Record<string, string> | undefined): Promise<DemoEnvironment> {
   const [slack, github, model] = await Promise.all([startSlack({ rateLimits: false }), startGitHub(), startModel()]);
+  const refusingProxy = await startProxy();
   for (const issue of ISSUES) github.addIssue(REPO, issue);
   model.script = answer;
   model.chunkMs = WORD_MS;
 
   const folder = await mkdtemp(join(tmpdir(), "jumpseat-demo-"));
   async function clear(): Promise<void> {
-    await Promise.all([slack.close(), github.close(), model.close()]);
+    await Promise.all([slack.close(), github.close(), model.close(), refusingProxy.close()]);
     await rm(folder, { recursive: true, force: true, maxRetries: 5 });
   }
 
@@ -62,7 +63,7 @@ export async function startDemoEnvironment(provider: Record<string, string> | un
     const env = {
       ...slack.env("socket"),
       ...github.env(),
-      ...(provider ?? model.env("provider")),
+      ...(provider ?? { ...model.env("provider"), ...refusingProxy.env() }),
       PORT: "0",
       JUMPSEAT_DATA_DIR: folder,
       JUMPSEAT_DEFAULT_REPO: REPO,
