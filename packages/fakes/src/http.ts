@@ -3,6 +3,7 @@ import { createServer } from "node:http";
 import type { IncomingHttpHeaders, IncomingMessage, OutgoingHttpHeaders, Server, ServerResponse } from "node:http";
 import { buffer } from "node:stream/consumers";
 import { setTimeout as sleep } from "node:timers/promises";
+import { record } from "./recording.ts";
 
 export interface HttpCall {
   method: string;
@@ -81,6 +82,7 @@ export async function serve(handler: HttpHandler): Promise<FakeServer & { server
       request.socket.destroy();
       return;
     }
+    if (!fault) record(call, response);
     const reply = fault ? { status: fault.json === undefined ? 500 : 200, ...fault } : await handler(call, response);
     if (reply) send(response, reply);
     call.status = response.statusCode;
