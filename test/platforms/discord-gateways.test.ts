@@ -56,7 +56,11 @@ describe("Discord's gateways", () => {
     const world = await ownWorld({ discord: true, env: { DISCORD_TOKEN: "wrong.discord.token" } });
     const program = await world.spawn(["start"]).listening();
     await expect.poll(() => program.logs.filter(({ msg }) => msg.includes("DISCORD_TOKEN")).length).toBeGreaterThan(1);
-    expect((await fetch(`${program.url}/ready`)).ok).toBe(false);
+    // Slack and the API still work, so a load balancer must keep this process.
+    await expect.poll(async () => (await fetch(`${program.url}/ready`)).status).toBe(200);
+    const discord = expect.stringContaining("DISCORD_TOKEN");
+    expect(await program.health()).toMatchObject({ status: "degraded", slack: "ok", discord });
+    expect(await (await fetch(`${program.url}/metrics`)).text()).toContain('jumpseat_part_up{part="discord"} 0');
     expect(world.discord.logins).toEqual([]);
     expect(await program.stop()).toBe(0);
   });

@@ -40,9 +40,13 @@ export class Program {
     return this;
   }
 
+  /** Waits for every platform too, which the status of `/ready` does not. */
   async ready() {
     await this.listening();
-    await this.#waitFor(async () => (await fetch(`${this.url}/ready`)).ok);
+    await this.#waitFor(async () => {
+      const { ready, ...states } = await (await fetch(`${this.url}/ready`)).json();
+      return ready && Object.values(states).every((state) => state === "ok");
+    });
     return this;
   }
 

@@ -20,7 +20,10 @@ export interface Adapter {
   hook?: WebhookRoute;
   /** Starts connecting, and keeps retrying until `stop` is called. */
   start: () => void;
-  /** Why the adapter cannot receive requests right now, or undefined if it is ready. */
+  /**
+   * Why the adapter cannot receive requests right now, or undefined if it is ready. It is "connecting" until the first
+   * attempt to connect has ended, which `/ready` waits for.
+   */
   notReadyReason: () => string | undefined;
   stop: () => Promise<void>;
 }
