@@ -82,6 +82,27 @@ it("changes its own key file, though not while it runs", async () => {
   expect(await world.ephemeralReply("instructions")).toContain("Be brief.");
 });
 
+it("refuses a Redis user without channels or INFO, and answers once the line that it gives has been run", async () => {
+  const world = await ownWorld({ sharedRedis: true });
+  await world.inRedis((redis) => redis.acl("SETUSER", "bot", "on", ">secret", "~*", "+@all", "-@dangerous"));
+  const env = { REDIS_URL: world.redis.url.replace("//", "//bot:secret@") };
+  const [start, run, doctor] = await Promise.all(
+    [["start"], ["run", "help"], ["doctor"]].map((args) => world.cli(args, env)),
+  );
+  const line = "ACL SETUSER bot +info &jumpseat:*";
+  expect(start).toMatchObject({ code: 2, stderr: expect.stringContaining(line) });
+  expect(start.stderr).not.toContain("listening");
+  expect(run).toMatchObject({ code: 2, stderr: expect.stringMatching(/^The Redis user.*\nACL SETUSER.*\n$/) });
+  expect(doctor).toMatchObject({ code: 1, stdout: expect.stringContaining(line) });
+
+  await world.inRedis((redis) => redis.call(...line.split(" ")));
+  const service = await world.start("start", env);
+  expect(await world.command("summarize #123")).toMatchObject([{ text: expect.stringContaining("Clamp it") }]);
+  const { code, stdout } = await world.cli(["doctor"], { ...env, PORT: new URL(service.url).port });
+  expect(stdout).toMatch(/✓ Queue .* 1 worker running\n✓ Port +Jumpseat is running[^]*! Writers .*access\.admins/);
+  expect([code, world.ended]).toEqual([0, 1]);
+});
+
 it("works on a Redis with TLS and a password, and warns of settings that could lose requests", async () => {
   const world = await shared();
   const [key, cert, port] = [join(world.folder, "key.pem"), join(world.folder, "cert.pem"), await freePort()];

@@ -1,8 +1,11 @@
+import { once } from "node:events";
 import { HOUR, type Log, type KeyValueStore } from "@jumpseat/core";
 import type { Redis } from "ioredis";
 import { Archive } from "./backup/archive.ts";
 import { AuditLog } from "./stats/audit-log.ts";
 import { connect, whenReady, type RedisAddress, type OfflinePolicy } from "./redis/connection.ts";
+import { checkServer } from "./redis/check-server.ts";
+import { sendTestJob } from "./queue/send-test-job.ts";
 import { EditBudget } from "./limits/edit-budget.ts";
 import { RunHistory } from "./stats/run-history.ts";
 import { keys } from "./redis/keys.ts";
@@ -65,6 +68,21 @@ export class Store {
 
   ready(): Promise<void> {
     return whenReady(this.#redis);
+  }
+
+  /** Like `ready`, but rejects as soon as an attempt to connect fails. */
+  async readyAtFirstTry(): Promise<void> {
+    if (!this.connected) await once(this.#redis, "ready");
+  }
+
+  /** Throws a `settings` error if the server is a cluster, or its user lacks a right. */
+  checkServer(): Promise<void> {
+    return checkServer(this.#redis);
+  }
+
+  /** Rejects unless a job goes through a queue and its events come back. It needs the `wait` offline policy. */
+  sendTestJob(): Promise<void> {
+    return sendTestJob(this.#redis, this.runs);
   }
 
   /** Throws a `settings` error if the stored data is from a newer release or is encrypted with another key. */

@@ -2,7 +2,7 @@ export const PREFIX = "jumpseat:";
 export const QUEUE_PREFIX = `${PREFIX}queue`;
 
 /**
- * The names of Jumpseat's Redis keys. runs/lua/run-helpers.lua builds some of the same names, and also those of groups,
+ * The names of Jumpseat's Redis keys. runs/lua/run-helpers.lua builds some of the same names, and also those of
  * child sets and run rate limits. The strings are part of the storage format, so some differ from the names in code.
  */
 export const keys = {
@@ -13,6 +13,7 @@ export const keys = {
   inbox: (id: string): string => `${PREFIX}run:${id}:inbox`,
   /** The index of all runs, or of one requester's, sorted by creation time. */
   runs: (requester?: string): string => (requester ? `${PREFIX}runs:${requester}` : `${PREFIX}runs`),
+  group: (name: string): string => `${PREFIX}line:${name}`,
   /** The pending and due runs, sorted by when they began to wait. */
   waiting: `${PREFIX}waiting`,
   /** The runs that were given up on because they kept crashing workers. */

@@ -5,19 +5,19 @@ import type { Gateway } from "@jumpseat/gateway";
 import type { Worker } from "@jumpseat/worker";
 import { createLog } from "../process/log.ts";
 import { shutdownSignal } from "../process/signals.ts";
-import { openStorage, watchFormat } from "../service/storage.ts";
+import { openStorage, watchStorage } from "../service/storage.ts";
 
 export type Role = "gateway" | "worker";
 
 interface Service extends Gateway {
-  /** Aborted, with the error, if the stored data turns out to have a newer format or a different secret key. */
+  /** Aborted, with the error, if the Redis server or the data in it turns out to be unusable. */
   incompatible: AbortSignal;
 }
 
 /** Starts the given roles in this process. The HTTP server always starts, since it serves health and metrics. */
 export async function startService(settings: Settings, roles: Role[], log: Log): Promise<Service> {
   const storage = await openStorage(settings, log);
-  const incompatible = watchFormat(storage.connect("wait"), log);
+  const incompatible = await watchStorage(storage.connect("wait"), settings, log);
   let worker: Worker | undefined;
   let gateway: Gateway | undefined;
 
@@ -29,6 +29,7 @@ export async function startService(settings: Settings, roles: Role[], log: Log):
   }
 
   try {
+    incompatible.throwIfAborted();
     const { createCommandIntake, startGateway } = await import("@jumpseat/gateway");
     if (roles.includes("worker")) {
       const { startWorker } = await import("@jumpseat/worker");
@@ -56,8 +57,6 @@ export async function serve(settings: Settings, roles: Role[]): Promise<void> {
   const log = createLog(settings);
   const shutdown = shutdownSignal();
   process.on("unhandledRejection", (err) => log.error({ err }, "unhandled rejection"));
-  // BullMQ calls console.warn for each connection, which would put plain text into the JSON log.
-  console.warn = (text: unknown): void => log.debug({}, String(text));
   const service = await startService(settings, roles, log);
   log.info({ url: service.url, roles }, "listening");
   if (roles.includes("gateway") && !settings.slack && !settings.discord) log.warn({}, "no chat platform is set up");

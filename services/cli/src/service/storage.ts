@@ -14,6 +14,8 @@ const CHECK_EVERY_MS = 5000;
 /** Opens the Redis at REDIS_URL or, if that is not set, a private Redis in the data directory. */
 export async function openStorage(settings: Settings, log: Log): Promise<StorageHandle> {
   const { redisUrl, dataDir } = settings;
+  // BullMQ and ioredis call console.warn for each connection, which would put plain text into the JSON log.
+  console.warn = (text: unknown): void => log.debug({}, String(text));
   const throwDataDirError = (cause: unknown): never => {
     if (cause instanceof JumpseatError) throw cause;
     throw new JumpseatError("settings", `Cannot use ${dataDir}: ${messageOf(cause)}. Change JUMPSEAT_DATA_DIR.`, {
@@ -58,6 +60,7 @@ export async function connectForCommand(
       const what = store.lastError ? `Redis is not answering (${store.lastError})` : "Redis is not answering";
       throw new JumpseatError("unavailable", `${what}. Try again in a minute, or check REDIS_URL.`, { cause });
     });
+    if (settings.redisUrl) await store.checkServer();
     if (checked) await store.checkFormat();
     return { storage, store, log };
   } catch (error) {
@@ -67,18 +70,27 @@ export async function connectForCommand(
 }
 
 /**
- * Checks the stored format and secret key periodically, and aborts the returned signal with the error on a mismatch.
- * One check at startup is not enough: a service may start while Redis is down, and another process may upgrade or rekey
- * the data later.
+ * Aborts the returned signal, with the error, if Jumpseat cannot use the server or the data in it. A server that is up
+ * is checked before this returns, so that an unsuitable one is refused before any request is taken. That is not enough:
+ * a service may start while Redis is down, and another process may upgrade or rekey the data later.
  */
-export function watchFormat(store: Store, log: Log): AbortSignal {
+export async function watchStorage(store: Store, { redisUrl }: Settings, log: Log): Promise<AbortSignal> {
   const incompatible = new AbortController();
   const warn = async (): Promise<void> => (await store.risks()).forEach((risk) => log.warn({}, risk));
   const onError = (err: unknown): void =>
     hasCode(err, "settings") ? incompatible.abort(err) : log.debug({ err }, "no check");
+  // The private Redis is set up by Jumpseat itself.
+  let isServerSuitable = !redisUrl;
+  async function check(): Promise<void> {
+    if (!isServerSuitable) await store.checkServer();
+    isServerSuitable = true;
+    await store.checkFormat();
+  }
+  if (redisUrl) await withTimeout(REDIS_WAIT_MS, store.readyAtFirstTry().then(check)).catch(onError);
   void store.ready().then(() => {
+    if (incompatible.signal.aborted) return;
     warn().catch(onError);
-    repeat(CHECK_EVERY_MS, () => store.checkFormat(), onError);
+    repeat(CHECK_EVERY_MS, check, onError);
   });
   return incompatible.signal;
 }

@@ -2,9 +2,13 @@ import { loadSettings, readEnvironment, type Environment, type Settings } from "
 import { count, diagnostic, messageOf, type Diagnostic } from "@jumpseat/core";
 import { printable, styled } from "../terminal/output.ts";
 import { CREDENTIAL_CHECKS } from "./credentials.ts";
-import { checkGit, checkNode, checkRedis, checkRuntime, checkSandbox } from "./machine.ts";
+import { checkGit, checkNode, checkRuntime, checkSandbox } from "./machine.ts";
+import { checkPort } from "./port.ts";
+import { checkStorage } from "./storage-checks.ts";
+import { checkWriters } from "./writers.ts";
 
-type ReportRow = [label: string, found: Diagnostic | Promise<Diagnostic>];
+/** A check that resolves to undefined was not made, because one that it depends on failed. */
+type ReportRow = [label: string, found: Diagnostic | Promise<Diagnostic | undefined>];
 
 const MARKS = { good: ["green", "✓"], warning: ["yellow", "!"], failure: ["red", "✗"] } as const;
 const LABEL_WIDTH = 13;
@@ -19,7 +23,7 @@ export async function doctor(): Promise<number> {
     ["git", checkGit()],
     ["Runtime", checkRuntime(all)],
   ];
-  if (settings) lines.push(["Redis", checkRedis(settings)], ["Sandbox", checkSandbox(settings)]);
+  if (settings) lines.push(...serviceChecks(settings));
   for (const { label, run } of CREDENTIAL_CHECKS) {
     const checking = env && run(env, all);
     if (checking) lines.push([label, checking]);
@@ -29,6 +33,7 @@ export async function doctor(): Promise<number> {
   let failures = 0;
   for (const [label, checking] of lines) {
     const result = await checking;
+    if (!result) continue;
     console.log(formatDiagnostic(label, result));
     if (result.grade === "failure") failures++;
   }
@@ -54,6 +59,17 @@ function readSettings(): { settings?: Settings; found: Diagnostic } {
   } catch (error) {
     return { found: diagnostic.failure(messageOf(error)) };
   }
+}
+
+function serviceChecks(settings: Settings): ReportRow[] {
+  const storage = checkStorage(settings);
+  return [
+    ["Redis", storage.then(({ redis }) => redis)],
+    ["Queue", storage.then(({ queue }) => queue)],
+    ["Port", checkPort(settings)],
+    ["Sandbox", checkSandbox(settings)],
+    ["Writers", checkWriters(settings)],
+  ];
 }
 
 /** Reports the integrations that are not configured at all, which no credential check covers. */

@@ -1,9 +1,8 @@
 import { execFile } from "node:child_process";
 import { promisify } from "node:util";
 import type { Settings } from "@jumpseat/config";
-import { diagnostic, messageOf, type Diagnostic } from "@jumpseat/core";
+import { diagnostic, type Diagnostic } from "@jumpseat/core";
 import { diagnoseSandbox } from "@jumpseat/workspace";
-import { connectForCommand } from "../service/storage.ts";
 import { withCopilot, type EnvValues } from "./credentials.ts";
 
 function isAtLeast(version: string, least: string): boolean {
@@ -24,17 +23,6 @@ export async function checkGit(): Promise<Diagnostic> {
   return isAtLeast(version, "2.31")
     ? diagnostic.good(version)
     : diagnostic.failure(`${version} is too old. Install git 2.31 or later.`);
-}
-
-export async function checkRedis(settings: Settings): Promise<Diagnostic> {
-  try {
-    const { storage, store } = await connectForCommand(settings);
-    const risks = await store.risks().finally(storage.close);
-    if (risks.length > 0) return diagnostic.warning(`At REDIS_URL: ${risks.join(" ")}`);
-    return diagnostic.good(settings.redisUrl ? "it answers at REDIS_URL" : `private, in ${settings.dataDir}`);
-  } catch (error) {
-    return diagnostic.failure(messageOf(error));
-  }
 }
 
 /** Only fleets need the sandbox, so a missing one is a failure if `repos` is configured, and otherwise a warning. */
