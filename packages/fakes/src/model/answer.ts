@@ -1,13 +1,17 @@
-import { randomUUID } from "node:crypto";
 import type { ServerResponse } from "node:http";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { HttpReply } from "../http.ts";
+import { newId, type Answer, type Dialect, type SendEvent } from "./dialects/dialect.ts";
 import { countTokens } from "./request.ts";
 import type { ModelRequest } from "./request.ts";
 
 interface DetailedAnswer {
   /** A string streams word by word; an iterable sends each chunk as it comes. */
   text?: string | AsyncIterable<string>;
+  /** Sent before the text, in the place that the dialect has for reasoning. */
+  reasoning?: string;
+  /** End early in the dialect's way: at the limit on output (`length`), or stopped by a content filter (`filter`). */
+  finish?: "length" | "filter";
   toolCalls?: { name: string; arguments: object }[];
   /** The pause between the chunks of a string. */
   chunkMs?: number;
@@ -15,6 +19,8 @@ interface DetailedAnswer {
   then?: "hang" | "cut";
   /** Fail with this HTTP status, using `text` as the error message. */
   status?: number;
+  /** The code of that error, such as `insufficient_quota`. */
+  code?: string;
   tokens?: { input: number; output: number };
 }
 
@@ -23,56 +29,48 @@ export type ScriptedAnswer = string | DetailedAnswer;
 const LONG_TEXT = 2000;
 const CHUNKS_OF_LONG_TEXT = 50;
 
-export function apiError(status: number, message: string, code: string | null = null): HttpReply {
-  return { status, json: { error: { message, code, type: status < 500 ? "invalid_request_error" : "server_error" } } };
-}
-
+/** Returns undefined if it has written the response itself. */
 export async function sendAnswer(
   response: ServerResponse,
-  { request, stream }: { request: ModelRequest; stream: boolean },
-  answer: DetailedAnswer,
+  { request, dialect, stream }: { request: ModelRequest; dialect: Dialect; stream: boolean },
+  { text = "", reasoning, toolCalls = [], chunkMs = 0, finish, then, tokens }: DetailedAnswer,
 ): Promise<HttpReply | undefined> {
-  const { text = "", chunkMs = 0, status = 200, then } = answer;
-  if (status !== 200) return apiError(status, (typeof text === "string" && text) || "A scripted failure.");
+  const { model } = request;
+  const inputTokens = tokens?.input ?? countTokens(request.transcript);
+  const events = stream ? dialect.stream({ model, reasoning, inputTokens }, openEventStream(response)) : undefined;
 
-  const head = { id: `chatcmpl-${randomUUID()}`, created: Math.floor(Date.now() / 1000), model: request.model };
-  const sendDelta = (delta: object, finish_reason: string | null = null, usage?: object): void => {
-    const chunk = { ...head, object: "chat.completion.chunk", choices: [{ index: 0, delta, finish_reason }], usage };
-    response.write(`data: ${JSON.stringify(chunk)}\n\n`);
-  };
-
-  if (stream) response.writeHead(200, { "content-type": "text/event-stream" }).flushHeaders();
-  let content = "";
+  let written = "";
   for await (const chunk of typeof text === "string" ? paced(text, chunkMs) : text) {
     if (response.destroyed) return;
-    content += chunk;
-    if (stream) sendDelta({ role: "assistant", content: chunk });
+    written += chunk;
+    events?.text(chunk);
   }
   // Unlike destroy, this lets what has been written reach the client.
   if (then === "cut") response.socket?.destroySoon();
   if (then) return;
 
-  const tool_calls = answer.toolCalls?.map((call, index) => ({
-    index,
-    id: `call_${randomUUID().slice(0, 8)}`,
-    type: "function",
-    function: { name: call.name, arguments: JSON.stringify(call.arguments) },
-  }));
-  const finish_reason = tool_calls?.length ? "tool_calls" : "stop";
-  const { input, output } = answer.tokens ?? {
-    input: countTokens(request.transcript),
-    output: countTokens(content + (tool_calls?.map((call) => call.function.arguments).join("") ?? "")),
+  const output = written + toolCalls.map((call) => JSON.stringify(call.arguments)).join("");
+  const answer: Answer = {
+    model,
+    reasoning,
+    text: written,
+    toolCalls: toolCalls.map((call) => ({ id: newId("call_"), ...call })),
+    finish: finish ?? (toolCalls.length > 0 ? "tools" : "stop"),
+    tokens: tokens ?? { input: inputTokens, output: countTokens(output) },
   };
-  const usage = { prompt_tokens: input, completion_tokens: output, total_tokens: input + output };
-
-  if (!stream) {
-    const message = { role: "assistant", content, tool_calls };
-    return { json: { ...head, object: "chat.completion", choices: [{ index: 0, message, finish_reason }], usage } };
-  }
-  if (tool_calls?.length) sendDelta({ role: "assistant", tool_calls });
-  sendDelta({}, finish_reason, usage);
-  response.end("data: [DONE]\n\n");
+  if (!events) return { json: dialect.whole(answer) };
+  events.end(answer);
+  response.end();
   return undefined;
+}
+
+function openEventStream(response: ServerResponse): SendEvent {
+  response.writeHead(200, { "content-type": "text/event-stream" }).flushHeaders();
+  return (data, name) => {
+    response.write(
+      `${name ? `event: ${name}\n` : ""}data: ${typeof data === "string" ? data : JSON.stringify(data)}\n\n`,
+    );
+  };
 }
 
 async function* paced(text: string, chunkMs: number): AsyncGenerator<string> {

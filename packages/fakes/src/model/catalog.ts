@@ -3,6 +3,10 @@ export interface CatalogModel {
   name: string;
   maxPromptTokens: number;
   efforts?: string[];
+  /** For a deployment: the well-known model that it runs, which decides what it refuses. */
+  basedOn?: string;
+  /** Whether it takes images: true unless given. */
+  vision?: boolean;
 }
 
 export interface CopilotAccount {
@@ -31,13 +35,15 @@ const MAX_OUTPUT_TOKENS = 8000;
 const PREMIUM_REQUESTS = 300;
 
 /** An id outside the catalog gets the default model's limits. */
-export function modelsOf({ models }: CopilotAccount): CatalogModel[] {
-  return (
-    models?.map((id) => MODELS.find((model) => model.id === id) ?? { id, name: id, maxPromptTokens: 120_000 }) ?? MODELS
-  );
+export function modelNamed(id: string): CatalogModel {
+  return MODELS.find((model) => model.id === id) ?? { id, name: id, maxPromptTokens: 120_000 };
 }
 
-export function modelJson({ id, name, maxPromptTokens, efforts }: CatalogModel): object {
+export function modelsOf({ models }: CopilotAccount): CatalogModel[] {
+  return models?.map(modelNamed) ?? MODELS;
+}
+
+export function modelJson({ id, name, maxPromptTokens, efforts, vision = true }: CatalogModel): object {
   return {
     id,
     name,
@@ -49,7 +55,7 @@ export function modelJson({ id, name, maxPromptTokens, efforts }: CatalogModel):
     supported_endpoints: ["/chat/completions"],
     capabilities: {
       type: "chat",
-      supports: { streaming: true, tool_calls: true, vision: true, reasoning_effort: efforts },
+      supports: { streaming: true, tool_calls: true, vision, reasoning_effort: efforts },
       limits: {
         max_context_window_tokens: maxPromptTokens + MAX_OUTPUT_TOKENS,
         max_prompt_tokens: maxPromptTokens,

@@ -1,133 +1,158 @@
 import type { ServerResponse } from "node:http";
+import { z } from "zod";
 import { serve } from "../http.ts";
 import type { HttpCall, HttpReply, FakeServer } from "../http.ts";
-import { apiError, sendAnswer } from "./answer.ts";
+import { sendAnswer } from "./answer.ts";
 import type { ScriptedAnswer } from "./answer.ts";
-import { DEFAULT_MODEL, MODELS, RUNTIME_FALLBACK, modelJson, modelsOf, seatJson } from "./catalog.ts";
+import { DEFAULT_MODEL, MODELS, modelJson, modelNamed, modelsOf, seatJson } from "./catalog.ts";
 import type { CopilotAccount, CatalogModel } from "./catalog.ts";
-import { countTokens, readRequest } from "./request.ts";
+import type { Dialect, ParsedRequest } from "./dialects/dialect.ts";
+import type { Refusal } from "./refusals.ts";
+import { countTokens, toModelRequest } from "./request.ts";
 import type { ModelRequest } from "./request.ts";
+import { COPILOT, DEPLOYMENT_PATH, providerOf } from "./services.ts";
+import type { ProviderService, Service } from "./services.ts";
 
 export type { ScriptedAnswer, ModelRequest };
 
 const SEAT: CopilotAccount = { token: "gho_stand_in_seat", login: "jumpseat-seat" };
 const PROVIDER_KEY = "sk-stand-in-provider";
-const PROVIDER_ROOT = "/v1";
+
+/** The settings that reach each service of the fake. `provider` is OpenAI. */
+const SETTINGS = {
+  seat: (url) => ({ COPILOT_GITHUB_TOKEN: SEAT.token, COPILOT_API_URL: url, COPILOT_DEBUG_GITHUB_API_URL: url }),
+  provider: (url) => providerSettings(`${url}/v1`),
+  azure: (url) => ({ ...providerSettings(url), JUMPSEAT_PROVIDER_TYPE: "azure" }),
+  anthropic: (url) => ({ ...providerSettings(url), JUMPSEAT_PROVIDER_TYPE: "anthropic" }),
+  ollama: (url) => ({ JUMPSEAT_PROVIDER_URL: `${url}/ollama/v1`, JUMPSEAT_MODEL: DEFAULT_MODEL }),
+} satisfies Record<string, (url: string) => Record<string, string>>;
+
+function providerSettings(url: string): Record<string, string> {
+  return { JUMPSEAT_PROVIDER_URL: url, JUMPSEAT_PROVIDER_KEY: PROVIDER_KEY, JUMPSEAT_MODEL: DEFAULT_MODEL };
+}
 
 export interface FakeModel extends FakeServer {
   seatToken: string;
   providerKey: string;
-  /** Every well-formed chat completion from a known caller, refused ones included. */
+  /** Every well-formed request for an answer from a known caller, refused ones included. */
   requests: ModelRequest[];
-  /** Decides the answer to each request. Tests assign their own function. */
+  /** Decides the answer to each request, in any dialect. Tests assign their own function. */
   script: (request: ModelRequest) => ScriptedAnswer | Promise<ScriptedAnswer>;
   /** The pause between chunks, for answers that do not set their own `chunkMs`. */
   chunkMs: number;
-  env: (kind: "seat" | "provider") => Record<string, string>;
+  env: (kind: keyof typeof SETTINGS) => Record<string, string>;
   /** Replaces any account with the same token. */
   addAccount: (account: CopilotAccount) => void;
+  /** Has every provider serve this model. One with a well-known name refuses what the real one refuses. */
+  addModel: (id: string, traits?: Partial<Omit<CatalogModel, "id">>) => void;
 }
 
-/** Where Copilot's API and a provider differ. */
-interface ApiDialect {
-  /** A model name that is accepted as an alias for the first model. */
-  alias?: string;
-  unknownModel: (id: string) => HttpReply;
-  tooLong: (tokens: number, limit: number) => HttpReply;
+interface Caller {
+  service: Service;
+  dialect: Dialect;
+  token: string;
+  models: CatalogModel[];
 }
 
-const COPILOT: ApiDialect = {
-  alias: RUNTIME_FALLBACK,
-  unknownModel: () => apiError(400, "The requested model is not supported.", "model_not_supported"),
-  tooLong: (tokens, limit) =>
-    apiError(400, `prompt token count of ${tokens} exceeds the limit of ${limit}`, "model_max_prompt_tokens_exceeded"),
-};
-
-const PROVIDER: ApiDialect = {
-  unknownModel: (id) =>
-    apiError(404, `The model \`${id}\` does not exist or you do not have access to it.`, "model_not_found"),
-  tooLong: (tokens, limit) =>
-    apiError(
-      400,
-      `This model's maximum context length is ${limit} tokens. However, your messages resulted in ${tokens} tokens.`,
-      "context_length_exceeded",
-    ),
-};
-
-/** Starts a fake that serves Copilot's API at the root, and an OpenAI-compatible provider under `/v1`. */
+/** Starts a fake that serves the APIs of Copilot, OpenAI, Azure OpenAI, Anthropic and Ollama. */
 export async function startModel(): Promise<FakeModel> {
   const accounts = new Map([[SEAT.token, SEAT]]);
+  const providerModels = new Map(MODELS.map((model) => [model.id, model]));
 
-  function handle(call: HttpCall, response: ServerResponse): HttpReply | Promise<HttpReply | undefined> {
-    const route = `${call.method} ${call.path}`;
-    if (call.path.startsWith(`${PROVIDER_ROOT}/`)) {
-      if (call.token !== PROVIDER_KEY) return apiError(401, "Incorrect API key provided.", "invalid_api_key");
-      if (route === "GET /v1/models") return { json: { object: "list", data: MODELS.map(modelJson) } };
-      if (route === "POST /v1/chat/completions") return complete(call, response, MODELS, PROVIDER);
-      return apiError(404, `Invalid URL (${route})`);
-    }
+  function handleProvider(call: HttpCall, response: ServerResponse, service: ProviderService) {
+    const dialect = call.method === "POST" ? service.dialectAt(call.path) : undefined;
+    const exists = dialect ?? (call.method === "GET" && call.path === service.modelsPath);
+    // A wrong path is reported before the key is looked at, so a 404 says nothing about the key.
+    if (!exists || (DEPLOYMENT_PATH.test(call.path) && !call.query.has("api-version"))) return service.notFound(call);
+    if (service.auth && service.auth.keyOf(call) !== PROVIDER_KEY) return service.auth.wrongKey;
+    const models = [...providerModels.values()];
+    if (!dialect) return { json: service.modelList(models) };
+    return complete(call, response, { service, dialect, models, token: service.auth ? PROVIDER_KEY : "" });
+  }
 
+  function handleCopilot(call: HttpCall, response: ServerResponse) {
     const account = accounts.get(call.token ?? "");
     if (!account) return { status: 401, json: { message: "Bad credentials" } };
     if (account.subscribed === false) return { status: 403, json: { message: "No access to GitHub Copilot." } };
-    switch (route) {
+    const dialect = call.method === "POST" ? COPILOT.dialectAt(call.path) : undefined;
+    if (dialect) {
+      return complete(call, response, { service: COPILOT, dialect, models: modelsOf(account), token: account.token });
+    }
+    switch (`${call.method} ${call.path}`) {
       case "GET /copilot_internal/user": {
         const used = fake.requests.filter(({ token }) => token === account.token).length;
         return { json: seatJson(account, fake.url, used) };
       }
       case "GET /models":
         return { json: { object: "list", data: modelsOf(account).map(modelJson) } };
-      case "POST /chat/completions":
-        return complete(call, response, modelsOf(account), COPILOT);
       default:
         return { status: 404, json: { message: "Not Found" } };
     }
   }
 
-  async function complete(call: HttpCall, response: ServerResponse, models: CatalogModel[], dialect: ApiDialect) {
-    let parsed;
-    try {
-      parsed = readRequest(call);
-    } catch (error) {
-      return apiError(400, `Not a chat completion request: ${String(error)}`);
-    }
-    const { request } = parsed;
+  async function complete(
+    call: HttpCall,
+    response: ServerResponse,
+    { service, dialect, models, token }: Caller,
+  ): Promise<HttpReply | undefined> {
+    const { api } = dialect;
+    const parsed = parse(call, dialect);
+    if ("message" in parsed) return service.error(parsed);
+    const request = toModelRequest(parsed, { token, api, at: call.at });
     fake.requests.push(request);
     if (response.destroyed) request.state = "aborted";
     response.once("finish", () => (request.state = "done"));
     response.once("close", () => (request.state = request.state === "done" ? "done" : "aborted"));
 
     const model =
-      models.find(({ id }) => id === request.model) ?? (request.model === dialect.alias ? models[0] : undefined);
-    if (!model) return dialect.unknownModel(request.model);
+      models.find(({ id }) => id === request.model) ?? (request.model === service.alias ? models[0] : undefined);
+    if (!model) return service.error(service.unknownModel(request.model));
     request.model = model.id;
     const tokens = countTokens(request.transcript);
-    if (tokens > model.maxPromptTokens) return dialect.tooLong(tokens, model.maxPromptTokens);
+    const refusal =
+      service.rules.map((rule) => rule({ ...parsed, api }, model)).find(Boolean) ??
+      (tokens > model.maxPromptTokens ? service.tooLong(tokens, model.maxPromptTokens) : undefined);
+    if (refusal) return service.error(refusal);
 
-    const answer = await fake.script(request);
-    const details = typeof answer === "string" ? { text: answer } : answer;
-    return sendAnswer(response, parsed, { chunkMs: fake.chunkMs, ...details });
+    const scripted = await fake.script(request);
+    const answer = typeof scripted === "string" ? { text: scripted } : scripted;
+    const { status = 200, text, code } = answer;
+    if (status !== 200) {
+      return service.error({ status, code, message: (typeof text === "string" && text) || "A scripted failure." });
+    }
+    return sendAnswer(response, { request, dialect, stream: parsed.stream }, { chunkMs: fake.chunkMs, ...answer });
   }
 
-  const server = await serve(handle);
-  const { url } = server;
+  const server = await serve((call, response) => {
+    const provider = providerOf(call);
+    return provider ? handleProvider(call, response, provider) : handleCopilot(call, response);
+  });
   const fake: FakeModel = Object.assign(server, {
     seatToken: SEAT.token,
     providerKey: PROVIDER_KEY,
     requests: [],
     script: () => "A scripted answer.",
     chunkMs: 0,
-    env: (kind: "seat" | "provider"): Record<string, string> =>
-      kind === "seat"
-        ? { COPILOT_GITHUB_TOKEN: SEAT.token, COPILOT_API_URL: url, COPILOT_DEBUG_GITHUB_API_URL: url }
-        : {
-            JUMPSEAT_PROVIDER_URL: url + PROVIDER_ROOT,
-            JUMPSEAT_PROVIDER_KEY: PROVIDER_KEY,
-            JUMPSEAT_MODEL: DEFAULT_MODEL,
-          },
+    env: (kind: keyof typeof SETTINGS) => SETTINGS[kind](server.url),
     addAccount(account: CopilotAccount) {
       accounts.set(account.token, account);
     },
+    addModel(id: string, traits?: Partial<CatalogModel>) {
+      providerModels.set(id, { ...modelNamed(id), ...traits });
+    },
   });
   return fake;
+}
+
+function parse({ body, path }: HttpCall, dialect: Dialect): ParsedRequest | Refusal {
+  const deployment = DEPLOYMENT_PATH.exec(path)?.[1];
+  try {
+    const json = z.looseObject({}).parse(JSON.parse(body.toString()));
+    return dialect.parse(deployment ? { ...json, model: deployment } : json);
+  } catch (error) {
+    const issue = error instanceof z.ZodError ? error.issues[0] : undefined;
+    if (!issue) return { message: "The request body is not valid JSON." };
+    const param = issue.path.join(".");
+    return { message: `${param}: ${issue.message}`, param };
+  }
 }
