@@ -1,7 +1,7 @@
 import type { CopilotSession, SessionEvent } from "@github/copilot-sdk";
 import { abortable, type Answer, type Prompt, type Tool, type Usage } from "@jumpseat/core";
 import type { StallTimer } from "./stall-timer.ts";
-import { SessionFailure } from "./failures.ts";
+import { FailureWatch } from "./failure-watch.ts";
 import { labelOf } from "./tools.ts";
 import { Transcript } from "./transcript.ts";
 import type { TurnContext } from "./turn-context.ts";
@@ -14,6 +14,7 @@ const CHARACTERS_PER_TOKEN = 4;
  */
 export class PromptExchange {
   readonly #transcript: Transcript;
+  readonly #failures = new FailureWatch();
   readonly #labels = new Map<string, string>();
   /**
    * How many sent messages the runtime has not yet echoed. While any remain, an idle event does not end the exchange.
@@ -65,7 +66,7 @@ export class PromptExchange {
       unsubscribe();
       this.#resolve = undefined;
     }
-    return this.#transcript.answer;
+    return this.#failures.check(this.#transcript.answer);
   }
 
   /** Adds a message to the exchange in progress. Returns false if it has already ended. */
@@ -81,6 +82,8 @@ export class PromptExchange {
 
   #onEvent(event: SessionEvent): void {
     this.#transcript.onEvent(event);
+    const failure = this.#failures.onEvent(event);
+    if (failure) this.#reject(failure);
     switch (event.type) {
       case "user.message":
         this.#unacknowledged--;
@@ -110,9 +113,6 @@ export class PromptExchange {
         if (this.#unacknowledged > 0) break;
         this.#resolve?.();
         this.#resolve = undefined;
-        break;
-      case "session.error":
-        this.#reject(new SessionFailure(event.data.message, event.data.errorType, event.data.statusCode));
         break;
       default:
     }

@@ -12,13 +12,14 @@ import { z } from "zod";
 import type { AbortTurn, McpServer, TurnContext } from "./turn-context.ts";
 
 const DENIED = "The user did not allow this. Go on without it, and do not try to get the same done in another way.";
+const NOT_AVAILABLE = "This tool is not available here. Go on with the others.";
 
 /** A user must see all of a call to approve it, so a call whose description is longer than this is denied. */
 const MAX_APPROVAL_CHARACTERS = 6000;
 
 type ToolConfig = Pick<
   SessionConfig,
-  "tools" | "availableTools" | "mcpServers" | "onPermissionRequest" | "onUserInputRequest"
+  "tools" | "availableTools" | "excludedTools" | "mcpServers" | "onPermissionRequest" | "onUserInputRequest"
 >;
 
 /**
@@ -33,8 +34,12 @@ export function toolConfig(
   const own = {
     tools: tools.map((tool) => toRuntimeTool(tool, approvalHandler, context, abortTurn)),
     availableTools: tools.map(({ name }) => `custom:${name}`),
+    // GPT models get the built-in `grep` under this name whenever a tool called `grep` is available, even ours. It would
+    // search the runtime's own folder and skip our checks of paths.
+    excludedTools: ["builtin:rg"],
   };
-  if (!approvalHandler) return { ...own, onPermissionRequest: () => ({ kind: "reject" }) };
+  // A rejection without feedback would end the turn, with no error and no answer.
+  if (!approvalHandler) return { ...own, onPermissionRequest: () => ({ kind: "reject", feedback: NOT_AVAILABLE }) };
   return {
     ...own,
     availableTools: [...own.availableTools, "builtin:web_fetch", "builtin:ask_user", "mcp:*"],

@@ -90,7 +90,7 @@ async function editUntilValid(
   let wasToldToDecide = false;
 
   for (let reply = 0, repairs = 0; ; reply += 2) {
-    const answer = await agent.send({ text: prompt, reply, images });
+    const { text: answer, refusal } = await agent.send({ text: prompt, reply, images });
     summary = clip(paragraphs(summary, answer), 2000);
     const validation = await validatePatch(context, scope, worktree);
     images = imagesNotIn(shownImages, (await loadBackground(context)).images);
@@ -100,6 +100,8 @@ async function editUntilValid(
       if (images.length > 0 || agent.hasUndelivered()) continue;
       const { changes, verdict } = validation;
       const question = changes.patch ? undefined : questionIn(answer);
+      if (refusal && !changes.patch && !question)
+        throw new JumpseatError("model_failed", paragraphs(`It changed nothing. ${refusal}`, clip(answer, 1000)));
       const output = { summary, verdict, question, base: buildTarget.origin.commit, received: agent.received() };
       if (!question || mayAsk) return saveOutput(context, changes, output);
       if (wasToldToDecide) throw unanswerable(question);

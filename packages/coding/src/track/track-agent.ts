@@ -1,4 +1,4 @@
-import type { Prompt, Session, SessionOptions, TaskContext } from "@jumpseat/core";
+import type { Answer, Prompt, Session, SessionOptions, TaskContext } from "@jumpseat/core";
 import { paragraphs } from "@jumpseat/toolkit";
 import { askUserTool } from "../questions/ask-user.ts";
 import type { Note } from "../types.ts";
@@ -7,7 +7,7 @@ import { notesPrompt } from "./prompt.ts";
 export type TrackAgentPorts = Pick<TaskContext, "agent" | "inbox">;
 
 interface TrackAgent {
-  send: (prompt: Prompt) => Promise<string>;
+  send: (prompt: Prompt) => Promise<Answer>;
   /** Whether the requester sent a message between turns that the agent has not received yet. */
   hasUndelivered: () => boolean;
   /** The requester's messages that the agent has received. */
@@ -52,7 +52,7 @@ export function createTrackAgent(
         activeSession = session;
         const answer = await session.send({ ...prompt, text }).finally(() => (activeSession = undefined));
         resume = await session.snapshot();
-        return answer.text;
+        return answer;
       });
     },
   };

@@ -44,7 +44,7 @@ function freshWorktree() {
 beforeEach(freshWorktree);
 
 /** Scripts the model to make these tool calls in one message, and returns the results that it received. */
-async function use(calls, { tools = [...CODING_TOOLS], last = "Done.", ...options } = {}) {
+async function use(calls, { tools = [...CODING_TOOLS], last = "Done.", token = model.seatToken, ...options } = {}) {
   const toolCalls = calls.map(([name, args]) => ({ name, arguments: args }));
   let results;
   model.script = ({ toolResults }) => {
@@ -52,7 +52,7 @@ async function use(calls, { tools = [...CODING_TOOLS], last = "Done.", ...option
     return results ? last : { toolCalls };
   };
   const agent = copilot.agent({
-    credential: async () => ({ kind: "shared seat", token: model.seatToken }),
+    credential: async () => ({ kind: "shared seat", token }),
     preferences: {},
     mcpServers: {},
     budget: { left: async () => Infinity, spend() {} },
@@ -63,8 +63,8 @@ async function use(calls, { tools = [...CODING_TOOLS], last = "Done.", ...option
   });
   const denyReason = (path) => (path.startsWith("src/") ? undefined : `${path} is not yours.`);
   return agent.turn({ system: "Code.", coding: { worktree, tools, denyReason }, ...options }, async (session) => {
-    const { text } = await session.send({ text: "Go." });
-    return { text, results, resumed: await session.resumed(), snapshot: await session.snapshot() };
+    const { text, refusal } = await session.send({ text: "Go." });
+    return { text, refusal, results, resumed: await session.resumed(), snapshot: await session.snapshot() };
   });
 }
 
@@ -183,11 +183,23 @@ it("keeps a file tool waiting while a command runs", async () => {
   expect(results[1]).toContain("does not lead");
 });
 
-it("offers only the named tools, with the named model, and accepts an empty last message", async () => {
+it("offers only the named tools, with the named model", async () => {
   const calls = [["create", { path: "src/c.ts", file_text: "x" }]];
-  const { text } = await use(calls, { tools: ["view"], model: "stand-in-large", last: "" });
+  const { text } = await use(calls, { tools: ["view"], model: "stand-in-large" });
   expect(model.requests.at(-1)).toMatchObject({ tools: ["view"], model: "stand-in-large" });
-  expect([text, fs.existsSync(join(root, "src/c.ts"))]).toEqual(["", false]);
+  expect([text, fs.existsSync(join(root, "src/c.ts"))]).toEqual(["Done.", false]);
+});
+
+it("accepts an empty last message after a call that worked", async () => {
+  expect(await use([["create", { path: "src/b.ts", file_text: "" }]], { last: "" })).toMatchObject({ text: "" });
+});
+
+it.each(["gpt-5.4", "gpt-5.3-codex", "gpt-oss:20b"])("offers %s none of the runtime's own tools", async (name) => {
+  const token = `gho_${name}`;
+  model.addAccount({ token, login: "ada", models: [name] });
+  const { results } = await use([["grep", { pattern: "one" }]], { model: name, token });
+  expect(model.requests.at(-1)).toMatchObject({ model: name, tools: [...CODING_TOOLS] });
+  expect(results[0]).toContain("/workspace/src/a.ts");
 });
 
 it("loads nothing from the worktree and runs no git there", async () => {
@@ -215,4 +227,23 @@ it("resumes in another worktree", async () => {
   const { resumed } = await use([["edit", { path: "src/a.ts", old_str: "one", new_str: "uno" }]], { resume: snapshot });
   expect([resumed, read("src/a.ts")]).toEqual([true, "needle uno\n"]);
   expect(model.requests.at(-1).transcript).toContain("needle two");
+});
+
+it.each([
+  ["a path that it does not own", ["create", { path: "docs/a.md", file_text: "" }], "docs/a.md is not yours."],
+  ["a tool that it was not offered", ["apply_patch", { input: "*** Begin Patch" }], "`apply_patch`"],
+])("reports that the last call was refused, for %s, and fails if no answer follows", async (_, call, reason) => {
+  expect(await use([call])).toMatchObject({ text: "Done.", refusal: expect.stringContaining(reason) });
+  await expect(use([call], { last: "" })).rejects.toMatchObject({
+    code: "model_failed",
+    message: expect.stringContaining(reason),
+  });
+});
+
+it("does not take a missing file for a refusal", async () => {
+  const { refusal } = await use([
+    ["view", { path: "src/gone.ts" }],
+    ["grep", { pattern: "a", paths: "gone" }],
+  ]);
+  expect(refusal).toBeUndefined();
 });

@@ -66,6 +66,8 @@ export interface Answer {
   text: string;
   /** The model that actually answered, which may differ from the one requested. */
   model?: string;
+  /** A sentence for the user, if the model's last tool call was refused. Its text may still claim success. */
+  refusal?: string;
 }
 
 export interface Session {
