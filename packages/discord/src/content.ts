@@ -1,6 +1,7 @@
 import { clip, escapeMarkdown, inlineCode } from "@jumpseat/core";
 import type { Button, Message, FooterItem, Request, Step } from "@jumpseat/core";
 import { ButtonStyle, ComponentType, MessageFlags } from "discord-api-types/v10";
+import { formatLink } from "./markdown.ts";
 
 /** The run that a message's buttons belong to, and the user to mention when the message has `notify` set. */
 export interface DiscordMessageOwner {
@@ -78,7 +79,7 @@ function stepLine({ state, label }: Step): string {
 
 function formatFooterItem({ text, url }: FooterItem): string {
   const label = escapeMarkdown(clip(text, 200));
-  return url ? `[${label}](<${url.replace(/[<>\s]/g, encodeURIComponent)}>)` : label;
+  return url ? formatLink(label, `<${url.replace(/[<>\s]/g, encodeURIComponent)}>`) : label;
 }
 
 function rowsOf(buttons: Button[], runId: string): ButtonRow[] {

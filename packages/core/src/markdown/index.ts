@@ -2,3 +2,4 @@ export { clip } from "./graphemes.ts";
 export { codeBlock, escapeMarkdown, inlineCode } from "./escape.ts";
 export { mapProse } from "./prose.ts";
 export { splitMarkdown } from "./split.ts";
+export { tablesToLists } from "./tables.ts";

@@ -6,6 +6,9 @@ import { PartBuilder } from "./part-builder.ts";
 const ZERO_WIDTH_SPACE = "\u200b";
 const FENCE_LIKE = /^\s*(?:```|~~~)/;
 const BLOCK_LIKE = /^(?:>|(?:[-+*]|\d{1,9}[.)])(?:\s|$))/;
+/** Matches an escape as well, so that an escaped bracket starts no label. */
+const LINK_LABEL = /\\.|\[((?:\\.|[^\\[\]])+)\]\(/g;
+const MAX_LABEL = 500;
 
 /**
  * Splits Markdown into parts of at most `limit` UTF-16 units, each with its code fences closed. Only white space at a
@@ -75,9 +78,17 @@ function rowsToKeep(part: PartBuilder, next: MarkdownLine, limit: number): numbe
 /** The longest prefix of `body` that fits: whole words if possible, otherwise whole graphemes. */
 function headOf(body: string, available: number): string {
   if (available <= 0) return "";
-  const space = body.lastIndexOf(" ", available);
+  const space = spaceBeforeLink(body, body.lastIndexOf(" ", available));
   const words = space > 0 ? wholeGraphemes(body, Math.min(space + 1, available)) : "";
   return isBlank(words) ? wholeGraphemes(body, available) : words;
+}
+
+/** Moves a cut that falls inside a link's label to the last space before the link, if there is one. */
+function spaceBeforeLink(body: string, space: number): number {
+  const labels = [...body.slice(0, space + MAX_LABEL).matchAll(LINK_LABEL)];
+  const label = labels.find(({ 0: all, 1: text, index }) => text && index < space && space < index + all.length);
+  const before = label ? body.lastIndexOf(" ", label.index) : -1;
+  return before > 0 ? before : space;
 }
 
 function looksLikeFence({ role, body }: MarkdownLine): boolean {

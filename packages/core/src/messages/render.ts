@@ -22,10 +22,17 @@ const ENDINGS: Partial<Record<Status, string>> = {
 };
 
 /** Converts a run's view into the messages to show on a surface, in order, split to fit the surface's length limit. */
-export function render(view: View, { limits, escapeMentions }: Pick<Surface, "limits" | "escapeMentions">): Message[] {
+export function render(
+  view: View,
+  {
+    limits,
+    escapeMentions,
+    adaptMarkdown = (markdown) => markdown,
+  }: Pick<Surface, "limits" | "escapeMentions" | "adaptMarkdown">,
+): Message[] {
   const working = view.status === "running" || view.question !== undefined;
   const split = (markdown: string, last: Omit<Message, "text">): Message[] =>
-    splitMarkdown(escapeMentions(markdown), limits.length).map((text, index, parts) =>
+    splitMarkdown(escapeMentions(adaptMarkdown(markdown, last.growing)), limits.length).map((text, index, parts) =>
       index === parts.length - 1 ? { text, ...last } : { text, footer: [] },
     );
 

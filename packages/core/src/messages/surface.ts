@@ -45,6 +45,8 @@ export interface Surface {
   limits: SurfaceLimits;
   /** Escapes the mentions in untrusted Markdown, so that it notifies nobody. */
   escapeMentions: (markdown: string) => string;
+  /** Rewrites the Markdown that the platform does not render, before it is split. With `growing`, more will follow. */
+  adaptMarkdown?: (markdown: string, growing?: boolean) => string;
   /** Returns the thread to answer in, creating it if needed. `again` is true if an earlier call may have succeeded. */
   open: (key: string, again: boolean) => Promise<string>;
   /** Posts a message and returns its id. `key` lets `find` locate it if the platform's response is lost. */
