@@ -13,11 +13,28 @@ export type DiscordPermission =
 const DIRECT_MESSAGES_CLOSED =
   "I cannot send you a direct message. Allow them in this server's privacy settings, and try again.";
 
+/** Discord uses either code for a user who does not take direct messages from the bot. */
+export const DIRECT_MESSAGE_REFUSALS = [
+  Code.CannotSendMessagesToThisUser,
+  Code.CannotSendMessagesToThisUserDueToHavingNoMutualGuilds,
+];
+
+const BLOCKED_BY_AUTOMOD =
+  "This server's AutoMod blocked my post. Ask in a direct message, or ask a server administrator to exempt my role.";
+const FILE_TOO_LARGE = "The file is larger than Discord allows here. Ask for less, so that the file is smaller.";
+
 const HINTS: Partial<Record<number, string>> = {
-  [Code.UnknownChannel]: "This channel no longer exists, or I am not in its server. Try again in another.",
-  [Code.CannotSendMessagesToThisUser]: DIRECT_MESSAGES_CLOSED,
-  [Code.CannotSendMessagesInNonTextChannel]: "This channel takes no messages. Use a text channel or a thread.",
-  [Code.ThreadLocked]: "This thread is locked. Try again in another.",
+  [Code.UnknownChannel]: "This channel no longer exists, or I am not in its server. Use another channel.",
+  ...Object.fromEntries(DIRECT_MESSAGE_REFUSALS.map((code) => [code, DIRECT_MESSAGES_CLOSED])),
+  [Code.CannotSendMessagesInNonTextChannel]:
+    "This channel takes no messages. Use a text channel, a thread or a forum post.",
+  [Code.ThreadLocked]: "This thread is locked. Use another, or ask a moderator to unlock it.",
+  [Code.MaximumActiveThreads]: "This server has all the active threads that Discord allows. Close some, or ask in one.",
+  [Code.MessageWasBlockedByAutomaticModeration]: BLOCKED_BY_AUTOMOD,
+  [Code.TitleWasBlockedByAutomaticModeration]: BLOCKED_BY_AUTOMOD,
+  [Code.MessageBlockedByHarmfulLinksFilter]: "Discord blocked the answer for a link in it. Ask for one without links.",
+  [Code.RequestEntityTooLarge]: FILE_TOO_LARGE,
+  [Code.FileUploadedExceedsMaximumSize]: FILE_TOO_LARGE,
 };
 
 /**
@@ -51,6 +68,9 @@ function hintFor({ status, code, message }: DiscordAPIError, needs: DiscordPermi
   if (code === Code.MissingAccess) return missingPermissionsHint(["View Channel", ...needs]);
   if (code === Code.MissingPermissions && needs.length > 0) return missingPermissionsHint(needs);
   if (status === 401) return "Discord refused the bot's token. Jumpseat's operator must renew DISCORD_TOKEN.";
+  // Every error from the API itself has a code.
+  if (!Number.isInteger(code))
+    return `A proxy or firewall answered ${status} in place of Discord. Jumpseat's operator must check the network, and DISCORD_API_URL.`;
   return HINTS[Number(code)] ?? `Discord refused this (${code}: ${message.split("\n", 1).join()}).`;
 }
 

@@ -1,11 +1,13 @@
 import type { Adapter, KeyValueStore, RequestService, Log, SurfaceFactory, Task } from "@jumpseat/core";
 import { DiscordApi, type DiscordOptions } from "./client.ts";
+import { InteractionWebhooks, type WebhookStore } from "./outbound/interactions.ts";
 import { DiscordSurface } from "./outbound/surface.ts";
 
 /** Returns the factory that creates a Discord surface for each run. All surfaces share one API client. */
-export function discordSurfaces(options: DiscordOptions): SurfaceFactory {
+export function discordSurfaces(options: DiscordOptions, kv: WebhookStore): SurfaceFactory {
   const api = new DiscordApi(options, { waitOnRateLimit: false });
-  return (request, run) => new DiscordSurface(api, request, run);
+  const webhooks = new InteractionWebhooks(api, kv);
+  return (request, run) => new DiscordSurface(api, webhooks, request, run);
 }
 
 /** Imports the adapter lazily, because discord.js is slow to load and workers do not need it. */

@@ -17,6 +17,7 @@ const ALERT_TEXT =
   "**[Checkout is down](https://status.example.com/7)**\nSince 2023-11-14T22:13:20Z\n**Region**: eu-1\nMonitor";
 
 let discord, requests, options, stored;
+const kv = { get: async ({ key }) => stored.get(key), set: async ({ key }, value) => void stored.set(key, value) };
 
 /** Connects a real adapter to the fake. Its request service accepts everything, even a repeated key. */
 async function connect() {
@@ -24,7 +25,6 @@ async function connect() {
     requests.push(request);
     return { outcome: "accepted", runId: "r1", audience: "thread" };
   };
-  const kv = { get: async ({ key }) => stored.get(key), set: async ({ key }, value) => void stored.set(key, value) };
   const adapter = discordAdapter(options, TASKS, { submit }, { info() {}, warn() {}, error() {} }, kv);
   adapter.start();
   onTestFinished(() => adapter.stop());
@@ -41,7 +41,7 @@ async function requestsFrom(action) {
   return requests.filter(({ text }) => text !== "end");
 }
 
-const surfaceFor = (request) => discordSurfaces(options)(request, { id: "r1", direct: false });
+const surfaceFor = (request) => discordSurfaces(options, kv)(request, { id: "r1", direct: false });
 
 async function historyOf(thread) {
   const [request] = await requestsFrom(() => discord.mention("why?", { thread }));
@@ -184,6 +184,88 @@ describe("a thread's history", () => {
       },
     ]);
   });
+});
+
+describe("a forum", () => {
+  beforeEach(async () => void (await connect()));
+  const startPost = (text) => discord.forumPost(discord.addForum("help"), "The cart shows NaN", text);
+
+  it("has a mention in a post's first message answered in the post, with its title", async () => {
+    const [request] = await requestsFrom(() => startPost(`<@${discord.botUserId}> why?`));
+    expect(request).toMatchObject({ text: "why?", quoted: [{ text: "Title of this post: The cart shows NaN" }] });
+    const surface = surfaceFor(request);
+    await surface.post(await surface.open("k"), { text: "A coupon.", footer: [] }, "k0");
+    expect(discord.replies(request.place.details.post)).toMatchObject([{ text: "A coupon." }]);
+  });
+
+  it("gives a later mention the post's first message as context", async () => {
+    const { ts } = await startPost("Since Tuesday");
+    await requestsFrom(() => undefined);
+    expect(await historyOf(ts)).toMatchObject([{ text: "Since Tuesday" }]);
+  });
+});
+
+describe("a private note", () => {
+  const NOTE = { text: "secret", footer: [] };
+  const webhookStatuses = () =>
+    discord.calls.filter(({ path }) => path.includes("/webhooks/")).map((call) => call.status);
+  beforeEach(async () => void (await connect()));
+
+  async function startCommand(fault) {
+    discord.fail({ match: "/callback", ...fault });
+    void discord.command("ask why");
+    await expect.poll(() => requests).toHaveLength(1);
+    return requests[0];
+  }
+
+  it("waits for the gateway's response without calling the interaction's webhook", async () => {
+    let respond;
+    const request = await startCommand({ heldUntil: new Promise((resolve) => (respond = resolve)) });
+    const read = vi.spyOn(kv, "get");
+    onTestFinished(() => read.mockRestore());
+    const sending = surfaceFor(request).postEphemeral(NOTE);
+    await expect.poll(() => read.mock.calls.length).toBeGreaterThan(1);
+    expect(webhookStatuses()).toEqual([]);
+    respond();
+    await sending;
+    expect(discord.ephemeral).toMatchObject([{ text: "secret" }]);
+  });
+
+  it("never calls a webhook again after a 404, even from another worker", async () => {
+    const request = await startCommand({ status: 500 });
+    await surfaceFor(request).open("k");
+    await surfaceFor(request).postEphemeral(NOTE);
+    expect(webhookStatuses()).toEqual([404]);
+    expect(discord.directReplies("U1")).toMatchObject([{ text: "secret" }]);
+  });
+
+  it("does not try an interaction that has expired", async () => {
+    const { id: post } = await discord.message("old", { ageMs: 16 * MINUTE });
+    const place = { channel: discord.channel, details: { application: discord.botUserId, token: "t", post } };
+    await surfaceFor({ requester: { id: `discord:${discord.user}` }, place }).postEphemeral(NOTE);
+    expect([webhookStatuses(), discord.directReplies("U1").length]).toEqual([[], 1]);
+  });
+
+  it.each([
+    ["50007", () => discord.closeDirectMessages("U1", 50007)],
+    ["50278", () => discord.closeDirectMessages("U1", 50278)],
+    ["50278 for the channel", () => discord.fail({ match: "/channels", status: 400, json: { code: 50278 } })],
+  ])("becomes a notice in the channel when Discord refuses it with %s", async (_, refuse) => {
+    const [request] = await requestsFrom(() => discord.mention("login"));
+    refuse();
+    await expect(surfaceFor(request).postEphemeral(NOTE)).rejects.toThrow("cannot send you a direct message");
+    expect(discord.roots("C1")).toMatchObject([{ text: expect.stringContaining("privacy settings") }]);
+  });
+});
+
+it.each([
+  [{ status: 400, json: { code: 200000, message: "Blocked" } }, "AutoMod"],
+  [{ status: 413, json: { code: 40005, message: "Too large" } }, "larger than Discord allows"],
+  [{ status: 403 }, "A proxy or firewall answered 403"],
+])("names the cause of the refusal %j", async (fault, cause) => {
+  discord.fail(fault);
+  const surface = surfaceFor({ requester: { id: "cli" }, place: { channel: discord.channel } });
+  await expect(surface.post(discord.channel, { text: "Hi", footer: [] }, "k")).rejects.toThrow(cause);
 });
 
 describe("the message command", () => {

@@ -1,13 +1,13 @@
-import type { RequestService, PlacedRequest, Submission, Task } from "@jumpseat/core";
+import type { Audience, RequestService, PlacedRequest, Submission, Task } from "@jumpseat/core";
 import { InteractionResponseType as ResponseType, InteractionType, MessageFlags } from "discord-api-types/v10";
 import { RESTJSONErrorCodes as Code, Routes } from "discord-api-types/v10";
 import { choicesFor } from "./autocomplete.ts";
 import type { DiscordApi } from "../client.ts";
-import { contentOf, requestEcho } from "../content.ts";
+import { contentOf, plainMessage, requestEcho } from "../content.ts";
 import { ignoreCodes, refusedWith } from "../failures.ts";
 import type { NameLookup } from "../messages/markup.ts";
-import { ephemeralResponse } from "../outbound/interactions.ts";
-import { notifyRequester, type EphemeralRecipient } from "../outbound/post-ephemeral.ts";
+import { ephemeralResponse, InteractionWebhooks } from "../outbound/interactions.ts";
+import { notifyRequester, type Recipient } from "../outbound/direct-messages.ts";
 import { modalRequest, openModal, type DraftStore } from "./message-command.ts";
 import type { GuildLookup } from "./places.ts";
 import { commandRequest, interactionSchema, isMessageCommand, buttonPressOf } from "./requests.ts";
@@ -18,12 +18,16 @@ import type { DiscordInteraction, ButtonInteraction, ModalInteraction } from "./
  * process. The request service deduplicates them, so only the process whose submission is accepted or refused responds.
  */
 export class DiscordInteractionHandler {
+  readonly #webhooks: InteractionWebhooks;
+
   constructor(
     private readonly api: DiscordApi,
     private readonly tasks: readonly Task[],
     private readonly requestService: RequestService,
     private readonly kv: DraftStore,
-  ) {}
+  ) {
+    this.#webhooks = new InteractionWebhooks(api, kv);
+  }
 
   async created(payload: unknown, lookup: GuildLookup): Promise<void> {
     const interaction = interactionSchema.safeParse(payload).data;
@@ -50,20 +54,9 @@ export class DiscordInteractionHandler {
       return this.#respond(interaction, ephemeralResponse("There is nothing for me to do with that."));
     if (submission.outcome !== "accepted") return this.#respondIfRefused(interaction, request, submission);
     const { audience, notice } = submission;
-    if (audience === "requester") {
-      const thinking = { type: ResponseType.DeferredChannelMessageWithSource, data: { flags: MessageFlags.Ephemeral } };
-      await this.#respond(interaction, thinking);
-    } else if (audience === "direct" && !request.place.direct) {
-      await this.#respond(interaction, ephemeralResponse("I am answering in your direct messages."));
-    } else if (request.place.details?.root) {
-      await this.#respond(interaction, ephemeralResponse("I am answering in a thread on that message."));
-    } else {
-      await this.#respond(interaction, {
-        type: ResponseType.ChannelMessageWithSource,
-        data: contentOf(requestEcho(request)),
-      });
-    }
-    if (notice) await notifyRequester(this.api, request, notice);
+    await this.#respondForRun(interaction, acknowledgementOf(request, audience));
+    if (notice && !(await this.#webhooks.followUp(request.place, contentOf(plainMessage(notice)))))
+      await notifyRequester(this.api, request, notice);
   }
 
   async #press(interaction: ButtonInteraction, bot: string): Promise<void> {
@@ -71,25 +64,26 @@ export class DiscordInteractionHandler {
     if (!press) return;
     const submission = await this.requestService.press(press);
     if (submission.outcome === "accepted")
-      await this.#respond(interaction, { type: ResponseType.DeferredMessageUpdate });
+      await this.#respondForRun(interaction, { type: ResponseType.DeferredMessageUpdate });
     else await this.#respondIfRefused(interaction, press, submission);
   }
 
   async #respondIfRefused(
     interaction: DiscordInteraction,
-    recipient: EphemeralRecipient,
+    recipient: Recipient,
     submission: Submission,
   ): Promise<void> {
     if (submission.outcome !== "refused") return;
     await this.#respond(interaction, ephemeralResponse(submission.message)).catch(async (error: unknown) => {
       if (!refusedWith(error, Code.UnknownInteraction)) throw error;
       // Discord's 3 s deadline has passed and the interaction token is invalid, so send a direct message instead.
-      await notifyRequester(
-        this.api,
-        { ...recipient, place: { ...recipient.place, details: undefined } },
-        submission.message,
-      );
+      await notifyRequester(this.api, recipient, submission.message);
     });
+  }
+
+  /** Responds to an interaction that a run will handle, and tells its worker that it may follow up. */
+  #respondForRun(interaction: DiscordInteraction, body: object): Promise<void> {
+    return this.#respond(interaction, body).finally(() => this.#webhooks.markResponded(interaction.id));
   }
 
   /**
@@ -101,4 +95,14 @@ export class DiscordInteractionHandler {
       .post(Routes.interactionCallback(id, token), { auth: false, body })
       .catch(ignoreCodes(Code.InteractionHasAlreadyBeenAcknowledged));
   }
+}
+
+/** Builds the initial response to a command that was accepted. */
+function acknowledgementOf(request: PlacedRequest, audience?: Audience): object {
+  if (audience === "requester")
+    return { type: ResponseType.DeferredChannelMessageWithSource, data: { flags: MessageFlags.Ephemeral } };
+  if (audience === "direct" && !request.place.direct)
+    return ephemeralResponse("I am answering in your direct messages.");
+  if (request.place.details?.root) return ephemeralResponse("I am answering in a thread on that message.");
+  return { type: ResponseType.ChannelMessageWithSource, data: contentOf(requestEcho(request)) };
 }

@@ -6,7 +6,7 @@ import { snowflakeTime } from "../ids.ts";
 import { postSchema, type DiscordPost } from "../messages/schemas.ts";
 import { forwardsIn, quoteOf } from "../messages/visible-content.ts";
 import { readPost } from "../outbound/history.ts";
-import { notifyRequester } from "../outbound/post-ephemeral.ts";
+import { notifyRequester } from "../outbound/direct-messages.ts";
 import { MESSAGE_COMMAND } from "../setup/commands.ts";
 import { mentionsBot, messageRequest } from "./message-requests.ts";
 import type { GuildLookup } from "./places.ts";

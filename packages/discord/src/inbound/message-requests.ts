@@ -34,7 +34,10 @@ export function messageRequest(
     `(?:^\\s*(?:hi|hey|hello)[\\s,]*)?<@(?:!?${bot.user}|&${bot.role ?? "-"})>[:,]?[ \\t]*`,
     "gi",
   );
+  // The first message of a forum post has the id of its thread, whose name is the title that the author typed.
+  const title = id === channel.id && channel.name;
   const quoted = [
+    ...(title ? [{ author: author.name, text: `Title of this post: ${title}` }] : []),
     ...(target ? quoteOf(target, names) : forwarded),
     ...forwardsIn(post, names),
     ...embedsIn(post, names),

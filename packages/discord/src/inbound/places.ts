@@ -8,7 +8,12 @@ const THREADS: number[] = [ChannelType.PublicThread, ChannelType.PrivateThread, 
 const WITH_THREADS: number[] = [ChannelType.GuildText, ChannelType.GuildAnnouncement];
 const DIRECT: number = ChannelType.DM;
 
-export const channelSchema = z.object({ id: z.string(), type: z.number(), parent_id: z.string().nullish() });
+export const channelSchema = z.object({
+  id: z.string(),
+  type: z.number(),
+  name: z.string().nullish(),
+  parent_id: z.string().nullish(),
+});
 export type DiscordChannel = z.infer<typeof channelSchema>;
 
 /**

@@ -123,7 +123,7 @@ function createGuildLookup({ guilds, channels }: Client, { api, bot }: DiscordCo
       },
     async channel(id) {
       const known = channels.cache.get(id);
-      if (known && !known.isDMBased()) return { id, type: known.type, parent_id: known.parentId };
+      if (known && !known.isDMBased()) return { id, type: known.type, name: known.name, parent_id: known.parentId };
       return channelSchema.parse(await api.get(Routes.channel(id)));
     },
   };

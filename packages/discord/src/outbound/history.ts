@@ -52,6 +52,7 @@ export async function readPost(api: DiscordApi, channel: string, id: string): Pr
         Code.MissingAccess,
         Code.MissingPermissions,
         Code.CannotExecuteActionOnThisChannelType,
+        Code.CannotSendMessagesInNonTextChannel,
       ),
     );
   return body ? postSchema.parse(body) : undefined;

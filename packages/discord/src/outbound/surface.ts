@@ -6,9 +6,10 @@ import { ignoreCodes, type DiscordPermission } from "../failures.ts";
 import { download } from "./files.ts";
 import { readHistory } from "./history.ts";
 import { userOf } from "../ids.ts";
-import { originalResponseId } from "./interactions.ts";
+import { toDiscordMarkdown } from "../markdown.ts";
+import type { InteractionWebhooks } from "./interactions.ts";
 import { existingThread, openDirectChannel, postMessage, withUnarchivedThread, startThread } from "./posts.ts";
-import { postEphemeral } from "./post-ephemeral.ts";
+import { sendDirectMessage } from "./direct-messages.ts";
 import { showTyping } from "./typing.ts";
 
 /** Delivers one run's messages and files to Discord, and reads its thread. */
@@ -17,12 +18,14 @@ export class DiscordSurface implements Surface {
   readonly limits = { length: 1800, editIntervalMs: 1200, editsPerMinute: 1200 };
   /** `allowed_mentions` already stops mentions from notifying anyone, so the text needs no escaping. */
   readonly escapeMentions = (markdown: string): string => markdown;
+  readonly adaptMarkdown = toDiscordMarkdown;
   readonly #owner: DiscordMessageOwner;
   /** The keys of messages that an earlier, unconfirmed call may already have posted. */
   readonly #possiblyPosted = new Set<string>();
 
   constructor(
     private readonly api: DiscordApi,
+    private readonly webhooks: InteractionWebhooks,
     private readonly request: PlacedRequest,
     private readonly run: { id: string; direct: boolean },
   ) {
@@ -40,7 +43,7 @@ export class DiscordSurface implements Surface {
 
     // Wait for the slash command's response even inside a thread, so that it appears above the run's reply.
     const chosenMessage = place.details?.root;
-    const answer = chosenMessage ? undefined : await originalResponseId(this.api, place);
+    const answer = chosenMessage ? undefined : await this.webhooks.originalResponseId(place);
     const existing = existingThread(place);
     if (existing) return existing;
 
@@ -81,8 +84,11 @@ export class DiscordSurface implements Surface {
     return withUnarchivedThread(this.api, thread, () => this.api.delete(Routes.channelMessage(thread, id)));
   }
 
-  postEphemeral(message: Message): Promise<void> {
-    return postEphemeral(this.api, this.request, message, { runId: this.run.id });
+  /** Only an interaction can have an ephemeral reply, so without a usable one this sends a direct message. */
+  async postEphemeral(message: Message): Promise<void> {
+    const content = contentOf(message, this.#owner);
+    if (!(await this.webhooks.followUp(this.request.place, content)))
+      await sendDirectMessage(this.api, this.request, content);
   }
 
   showWorking(thread: string): () => void {

@@ -14,11 +14,13 @@ const ERRORS = {
   "Cannot edit a message authored by another user": [403, 50005],
   "Cannot send an empty message": [400, 50006],
   "Cannot send messages to this user": [403, 50007],
+  "Cannot send messages in a non-text channel": [400, 50008],
   "Missing Permissions": [403, 50013],
   "Cannot execute action on this channel type": [400, 50024],
   "Invalid Webhook Token": [401, 50027],
   "Invalid Form Body": [400, 50035],
   "Thread is archived": [400, 50083],
+  "Cannot send messages to this user due to having no mutual guilds": [403, 50278],
   "A thread has already been created for this message": [400, 160004],
 } as const;
 

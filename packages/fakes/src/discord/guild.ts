@@ -2,13 +2,14 @@ import { app, idOf, nextId, pastId } from "./app.ts";
 import { type FakeDiscordContent, partsOf, pingsIn, type ActionRow, SUPPRESS_EMBEDS } from "./content.ts";
 import { FakeDiscordError } from "./api-error.ts";
 
-export const CHANNEL = { text: 0, direct: 1, thread: 11 } as const;
+export const CHANNEL = { text: 0, direct: 1, thread: 11, forum: 15 } as const;
 
 export type FakeDiscordPermission =
   | "View Channel"
   | "Send Messages"
   | "Send Messages in Threads"
   | "Create Public Threads"
+  | "Manage Threads"
   | "Attach Files"
   | "Read Message History";
 
@@ -74,6 +75,7 @@ type NewDiscordMessage = DiscordRichContent &
   Pick<DiscordMessage, "channel" | "user" | "answersCommand" | "webhook" | "replyTo" | "forward"> & {
     files?: DiscordFile[];
     ageMs?: number;
+    id?: string;
   };
 
 /** The fake's state: the channels and messages of one server and of the bot's direct messages. */
@@ -92,8 +94,10 @@ export class GuildState {
   readonly typing: string[] = [];
   /** Each as `<channel id> <permission>`. */
   readonly denied = new Set<string>();
-  /** The users who have disabled direct messages. */
-  readonly closed = new Set<string>();
+  /** The users who have disabled direct messages, with the code of Discord's refusal. */
+  readonly closed = new Map<string, 50007 | 50278>();
+  /** The invitation does not ask for Manage Threads. */
+  managesThreads = false;
   onChannel?: (channel: GuildChannel) => void;
   onMessage?: (event: "MESSAGE_CREATE" | "MESSAGE_UPDATE", message: DiscordMessage) => void;
   onRole?: (id: string) => void;
@@ -129,6 +133,7 @@ export class GuildState {
   }
 
   allows({ id, parent = id }: GuildChannel, permission: FakeDiscordPermission): boolean {
+    if (permission === "Manage Threads") return this.managesThreads;
     return !this.denied.has(`${parent} ${permission}`);
   }
 
@@ -143,11 +148,11 @@ export class GuildState {
     return message;
   }
 
-  post({ files = [], ageMs, ...origin }: NewDiscordMessage, content: FakeDiscordContent): DiscordMessage {
+  post({ files = [], ageMs, id, ...origin }: NewDiscordMessage, content: FakeDiscordContent): DiscordMessage {
     const message: DiscordMessage = {
       ...origin,
       ...partsOf(""),
-      id: ageMs ? pastId(ageMs) : nextId(),
+      id: id ?? (ageMs ? pastId(ageMs) : nextId()),
       bot: origin.user === app.id,
       content: "",
       buttons: [],

@@ -3,7 +3,7 @@ import { app, idOf } from "./app.ts";
 import type { DiscordCommand } from "./commands.ts";
 import { DiscordFileHost } from "./files.ts";
 import { FakeDiscordGateway } from "./gateway.ts";
-import { type DiscordFile, type DiscordMessage, type FakeDiscordPermission, GuildState } from "./guild.ts";
+import { CHANNEL, type DiscordFile, type DiscordMessage, type FakeDiscordPermission, GuildState } from "./guild.ts";
 import { InteractionRegistry } from "./interactions.ts";
 import { type DiscordUserActions, userActions } from "./user-actions.ts";
 import { DiscordRateLimiter } from "./rate-limiter.ts";
@@ -34,13 +34,19 @@ interface FakeDiscord extends FakeServer, DiscordUserActions {
 
   /** Returns the channel's id. Sending a message to an unknown channel also creates it. */
   addChannel: (name: string) => string;
+  /** Returns the forum's id. */
+  addForum: (name: string) => string;
+  /** The threads that are neither archived nor deleted. */
+  activeThreads: () => string[];
   /** Returns the role's id. */
   addRole: (name: string) => string;
   deleteChannel: (id: string) => void;
   archiveThread: (id: string) => void;
   /** Revokes one of the bot's permissions in a channel and its threads. */
   deny: (channel: string, permission: FakeDiscordPermission) => void;
-  closeDirectMessages: (user: string) => void;
+  grantManageThreads: () => void;
+  /** Discord refuses with either code. Default: 50278. */
+  closeDirectMessages: (user: string, code?: 50007 | 50278) => void;
   /** Removes the bot from the server. This affects only `GET /users/@me/guilds`. */
   removeBot: () => void;
 
@@ -116,6 +122,9 @@ export async function startDiscord({ rateLimits = true }: { rateLimits?: boolean
     dropSockets: (code) => gateway.drop(code),
     expireInteractions: () => interactions.expire(),
     addChannel: (name) => guild.named(name).id,
+    addForum: (name) => guild.add({ id: idOf(name), type: CHANNEL.forum, name }).id,
+    activeThreads: () =>
+      [...guild.channels.values()].filter((one) => one.parent && !one.archived && !one.deleted).map(({ id }) => id),
     addRole(name) {
       const id = idOf(`role ${name}`);
       guild.roles.set(id, name);
@@ -125,7 +134,8 @@ export async function startDiscord({ rateLimits = true }: { rateLimits?: boolean
     deleteChannel: (id) => void (guild.named(id).deleted = true),
     archiveThread: (id) => void (guild.accessChannel(id).archived = true),
     deny: (channel, permission) => void guild.denied.add(`${idOf(channel)} ${permission}`),
-    closeDirectMessages: (user) => void guild.closed.add(idOf(user)),
+    closeDirectMessages: (user, code = 50278) => void guild.closed.set(idOf(user), code),
+    grantManageThreads: () => void (guild.managesThreads = true),
     removeBot: () => void (guild.hasBot = false),
     messages: guild.messages,
     ephemeral: guild.ephemeral,

@@ -40,7 +40,7 @@ export function guildJson(guild: GuildState): object {
     unavailable: false,
     roles: rolesJson(guild),
     members: [{ user: userJson(guild, app.id), roles: [app.role] }],
-    channels: live(CHANNEL.text),
+    channels: [...live(CHANNEL.text), ...live(CHANNEL.forum)],
     threads: live(CHANNEL.thread),
   };
 }

@@ -2,12 +2,26 @@ import type { HttpReply } from "../http.ts";
 
 const ROUTE = { limit: 5, windowMs: 5000 };
 const GLOBAL = { limit: 50, windowMs: 1000 };
+const RESTRICTION_MS = 60_000;
 
 /** Fixed windows: one for each route in each channel, and one for the bot as a whole. */
 export class DiscordRateLimiter {
   readonly #windows = new Map<string, { used: number; ends: number }>();
+  /** The webhooks that have answered 404. */
+  readonly missingWebhooks = new Set<string>();
+  #restrictedUntil = 0;
 
   constructor(public enabled: boolean) {}
+
+  /**
+   * Returns the reply for a client that has called a webhook again after a 404, even with rate limits off. Discord
+   * documents neither how many repeats it allows nor how long it restricts, so this allows none and refuses every route.
+   */
+  restriction(webhook?: string): HttpReply | undefined {
+    const now = performance.now();
+    if (webhook && this.missingWebhooks.has(webhook)) this.#restrictedUntil = now + RESTRICTION_MS;
+    return now < this.#restrictedUntil ? tooMany((this.#restrictedUntil - now) / 1000, {}, true) : undefined;
+  }
 
   /** Counts a call. Returns rate limit headers for its reply, or a complete 429 reply if it is over a limit. */
   admit(bucket: string, channel: string): HttpReply {

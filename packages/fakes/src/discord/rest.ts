@@ -14,6 +14,10 @@ import { channelJson, messageJson, rolesJson, threadStarterJson, userJson } from
 export const API_PATH = "/api/v10";
 const NONCE_MS = 2 * 60_000;
 const MESSAGE_CONTENT_LIMITED = 1 << 19;
+const DIRECT_MESSAGE_REFUSALS = {
+  50007: "Cannot send messages to this user",
+  50278: "Cannot send messages to this user due to having no mutual guilds",
+} as const;
 
 export interface FakeDiscordParts {
   guild: GuildState;
@@ -88,12 +92,14 @@ function routesOf({ guild, gateway, interactions, files, commands }: FakeDiscord
       const change = parseOrThrow(z.strictObject({ archived: z.boolean() }), body);
       return channelJson(guild, Object.assign(guild.accessChannel(id), change));
     },
+    "DELETE /channels/*": (_, id) =>
+      channelJson(guild, Object.assign(guild.accessChannel(id, "Manage Threads"), { deleted: true })),
 
     "GET /channels/*/messages": ({ query }, id) => {
       const { limit, before } = parseOrThrow(pageSchema, Object.fromEntries(query));
       if (!guild.allows(guild.accessChannel(id), "Read Message History")) return [];
       const older = guild.under(id).filter((message) => !before || BigInt(message.id) < before);
-      const root = guild.messages.find((message) => message.id === id);
+      const root = guild.messages.find((message) => message.id === id && message.channel !== id);
       const starter = root ? [threadStarterJson(guild, root, gateway.messageContent)] : [];
       return [...starter, ...older.map(shape)].slice(-limit).reverse();
     },
@@ -104,8 +110,9 @@ function routesOf({ guild, gateway, interactions, files, commands }: FakeDiscord
       const channel = guild.accessChannel(id);
       guild.accessChannel(id, channel.type === CHANNEL.thread ? "Send Messages in Threads" : "Send Messages");
       if (uploads.length > 0) guild.accessChannel(id, "Attach Files");
-      if (channel.recipient && guild.closed.has(channel.recipient))
-        throw new FakeDiscordError("Cannot send messages to this user");
+      if (channel.type === CHANNEL.forum) throw new FakeDiscordError("Cannot send messages in a non-text channel");
+      const refusal = guild.closed.get(channel.recipient ?? "");
+      if (refusal) throw new FakeDiscordError(DIRECT_MESSAGE_REFUSALS[refusal]);
       const { nonce, enforce_nonce: enforce, ...content } = parseOrThrow(postSchema, body);
       const earlier = nonce && enforce ? nonces.get(nonce) : undefined;
       if (earlier && performance.now() - earlier.at < NONCE_MS) return { ...shape(earlier.message), nonce };
@@ -142,6 +149,9 @@ export function restApi(parts: FakeDiscordParts): (call: HttpCall) => Promise<Ht
   return async (call) => {
     const path = decodeURIComponent(call.path.slice(API_PATH.length));
     const requestLine = `${call.method} ${path}`;
+    const webhook = /^\/webhooks\/[^/]+\/[^/]+/.exec(path)?.[0];
+    const restriction = parts.limiter.restriction(webhook);
+    if (restriction) return restriction;
     let limits: HttpReply = {};
     try {
       const found = routes.find(({ pattern }) => pattern.test(requestLine));
@@ -157,6 +167,7 @@ export function restApi(parts: FakeDiscordParts): (call: HttpCall) => Promise<Ht
       return { ...limits, status: json === undefined ? 204 : 200, json };
     } catch (error) {
       if (!(error instanceof FakeDiscordError)) throw error;
+      if (webhook && error.status === 404) parts.limiter.missingWebhooks.add(webhook);
       return { ...limits, status: error.status, json: { message: error.message, code: error.code } };
     }
   };

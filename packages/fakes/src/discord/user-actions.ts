@@ -1,4 +1,4 @@
-import { app, idOf } from "./app.ts";
+import { app, idOf, nextId } from "./app.ts";
 import { fillIn } from "./commands.ts";
 import type { DiscordAttachment } from "./files.ts";
 import { CHANNEL, type GuildChannel, type DiscordMessage, type DiscordRichContent } from "./guild.ts";
@@ -55,6 +55,8 @@ export interface DiscordUserActions {
   mention: (text: string, from?: DiscordSender) => Promise<DiscordSendResult>;
   message: (text: string, from?: DiscordSender) => Promise<DiscordSendResult>;
   directMessage: (text: string, from?: Pick<DiscordSender, "user" | "files">) => Promise<DiscordSendResult>;
+  /** Starts a post in a forum. Its first message has the same id as its thread. */
+  forumPost: (forum: string, title: string, text: string, from?: DiscordSender) => Promise<DiscordSendResult>;
   /** Forwards a message. A comment is not part of a forward: Discord's client sends it as the next message. */
   forward: (id: string, from?: DiscordSender) => Promise<DiscordSendResult>;
   /** Posts through a webhook, as a monitoring service does. `user` is the webhook's name. */
@@ -105,6 +107,11 @@ export function userActions({ guild, gateway, interactions, files, commands }: F
     unfurl: (id, embeds) => guild.onMessage?.("MESSAGE_UPDATE", Object.assign(guild.byId(id), { embeds })),
     mention: (text, from) => message(`<@${app.id}> ${text}`, from),
     directMessage: (text, from) => message(text, { ...from, direct: true }),
+
+    forumPost(forum, name, text, from) {
+      const { id } = guild.add({ id: nextId(), type: CHANNEL.thread, name, parent: idOf(forum) });
+      return post(text, { ...from, thread: id }, { id });
+    },
 
     alert({ text = "", ...rich }, from) {
       if (rich.layout && (text || rich.embeds)) throw new Error("A message made of components has no text or embeds.");

@@ -10,7 +10,7 @@ import type { SurfaceFactories } from "./run-delivery.ts";
 export async function loadSurfaces(settings: Settings, { kv, audit }: Store, log: Log): Promise<SurfaceFactories> {
   const { slack, discord } = settings;
   return {
-    discord: discord && (await import("@jumpseat/discord")).discordSurfaces(discord),
+    discord: discord && (await import("@jumpseat/discord")).discordSurfaces(discord, kv),
     slack: slack && (await import("@jumpseat/slack")).slackSurfaces(slack, log),
     github: commentSurfaces(settings.github, kv, log, audit),
   };
