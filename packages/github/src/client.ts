@@ -97,7 +97,7 @@ export function connectGitHub(
       read(repo, repo, async (rest, guard) =>
         listCommits(rest, repo, { ...query, ref: query.ref ?? (await guard.repo(repo)).defaultBranch }),
       ),
-    releases: (repo) => read(repo, repo, (rest) => listReleases(rest, repo)),
+    releases: (repo, wanted) => read(repo, repo, (rest) => listReleases(rest, repo, wanted)),
     async assertMayWrite(repo) {
       // The same check as before a push: the requester may write, and there is a token to write with.
       await pushToken(await currentIdentity(), repo, audit);

@@ -53,9 +53,16 @@ export interface Discussion {
   changes?: { files: ChangedFile[]; total: number };
 }
 
+export interface IssuePage {
+  issues: Issue[];
+  /** Absent on the last page. GitHub does not say how many pages there are, and refuses high page numbers. */
+  next?: string;
+}
+
 export interface IssueQuery {
   state: "open" | "all";
-  page?: number;
+  /** The `next` of an earlier page of the same query. Without it, the first page is read. */
+  cursor?: string;
   sort?: "created" | "updated";
   direction?: "asc" | "desc";
   /** Only those updated at this time or later. */
@@ -158,7 +165,7 @@ export interface GitHub {
   file: (repo: string, path: string, commit: string) => Promise<string | undefined>;
   discussion: (ref: Ref) => Promise<Discussion>;
   /** One page of 100, the most recently updated first unless the query says otherwise. Pull requests are in it too. */
-  issues: (repo: string, query: IssueQuery) => Promise<{ issues: Issue[]; lastPage: number }>;
+  issues: (repo: string, query: IssueQuery) => Promise<IssuePage>;
   /** The repositories that the requester has pushed to recently. Empty unless they are signed in. */
   ownRepos: () => Promise<string[]>;
   /** The top 20 matching issues and pull requests, limited to this repository even if `query` names another. */
@@ -173,8 +180,8 @@ export interface GitHub {
   searchCode: (repo: string, query: string) => Promise<CodeMatches>;
   /** One page of 50, newest first unless the query has a `base`. */
   commits: (repo: string, query: CommitQuery) => Promise<{ commits: Commit[]; hasMore: boolean }>;
-  /** The published ones among the latest 100 releases, the most recently published first. */
-  releases: (repo: string) => Promise<Release[]>;
+  /** The latest published releases, newest first: more than `wanted` if there are, up to 1,000. */
+  releases: (repo: string, wanted?: number) => Promise<Release[]>;
   /**
    * Throws what a write to `repo` would throw if Jumpseat does not let the requester write there, so that nobody is
    * asked to approve it in vain. GitHub may still refuse the write itself.

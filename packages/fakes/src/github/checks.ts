@@ -1,6 +1,7 @@
 import type { HttpReply } from "../http.ts";
 import { headOf } from "./payloads.ts";
-import { errorReply, notFound, paged, repoRoute, type GitHubRoute, type GitHubRouteContext } from "./route.ts";
+import { paged } from "./paging.ts";
+import { errorReply, notFound, repoRoute, type GitHubRoute, type GitHubRouteContext } from "./route.ts";
 import type { FakeCheck, FakeIssue, FakeRepo } from "./state.ts";
 
 type Permission = NonNullable<FakeRepo["withheld"]>[number];

@@ -1,4 +1,5 @@
-import { errorReply, notFound, paged, repoRoute, type GitHubRoute } from "./route.ts";
+import { paged } from "./paging.ts";
+import { errorReply, notFound, repoRoute, type GitHubRoute } from "./route.ts";
 import { canWrite } from "./state.ts";
 
 const LOG = ["log", "--format=%H%x00%an%x00%cI%x00%s"];

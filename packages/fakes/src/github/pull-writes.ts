@@ -1,7 +1,8 @@
 import { z } from "zod";
 import type { HttpReply } from "../http.ts";
 import { mentionsIn } from "./comments.ts";
-import { notFound, paged, repoRoute, type GitHubRouteContext, type GitHubRoute } from "./route.ts";
+import { paged } from "./paging.ts";
+import { notFound, repoRoute, type GitHubRouteContext, type GitHubRoute } from "./route.ts";
 import { pullJson } from "./payloads.ts";
 import { sameName, type FakeIssue, type FakeRepo } from "./state.ts";
 import { writeRoute } from "./writes.ts";

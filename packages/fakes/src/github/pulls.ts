@@ -1,7 +1,8 @@
 import { z } from "zod";
 import type { HttpReply } from "../http.ts";
 import { mentionsIn } from "./comments.ts";
-import { notFound, paged, errorReply, repoRoute, type GitHubRouteContext, type GitHubRoute } from "./route.ts";
+import { paged } from "./paging.ts";
+import { notFound, errorReply, repoRoute, type GitHubRouteContext, type GitHubRoute } from "./route.ts";
 import { fileJson, pullJson } from "./payloads.ts";
 import type { FakeIssue, FakeRepo } from "./state.ts";
 import { writeRoute } from "./writes.ts";

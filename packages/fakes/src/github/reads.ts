@@ -1,9 +1,10 @@
 import type { HttpReply } from "../http.ts";
 import { findComment } from "./comments.ts";
-import { API_ROOT, moved, notFound, paged, errorReply, repoRoute } from "./route.ts";
+import { paged, pagedByCursor } from "./paging.ts";
+import { API_ROOT, moved, notFound, errorReply, repoRoute } from "./route.ts";
 import type { GitHubRouteContext, GitHubRoute } from "./route.ts";
 import { commentJson, issueJson, repoJson, userJson } from "./payloads.ts";
-import { canRead, canWrite } from "./state.ts";
+import { canRead, canWrite, sameName } from "./state.ts";
 import type { FakeIssue, FakeRepo } from "./state.ts";
 
 type IssueHandler = (context: GitHubRouteContext, repo: FakeRepo, issue: FakeIssue) => HttpReply;
@@ -13,8 +14,11 @@ export const reads: GitHubRoute[] = [
   {
     method: "GET",
     path: new RegExp(`^${API_ROOT}/user$`),
-    handle: ({ site, user }) =>
-      user ? { json: userJson(site, user.login) } : errorReply(401, "Requires authentication"),
+    handle({ site, user }: GitHubRouteContext): HttpReply {
+      if (!user) return errorReply(401, "Requires authentication");
+      const headers = user.expires ? { "github-authentication-token-expiration": user.expires } : {};
+      return { headers, json: userJson(site, user.login) };
+    },
   },
   repoRoute("GET", "", ({ site }, repo) => ({ json: repoJson(site, repo) })),
   {
@@ -49,11 +53,10 @@ function listIssues(context: GitHubRouteContext, repo: FakeRepo): HttpReply {
   const time = sort === "updated" ? "updatedAt" : "createdAt";
   const issues = [...repo.issues.values()]
     .filter((issue) => (state === "all" || issue.state === state) && issue.updatedAt >= since)
-    .filter((issue) => labels?.split(",").every((label) => issue.labels.includes(label)) ?? true)
-    .sort((a, b) => a[time].localeCompare(b[time]) || a.number - b.number);
-  return paged(context, direction === "asc" ? issues : issues.reverse(), (issue) =>
-    issueJson(context.site, repo, issue),
-  );
+    .filter((issue) => labels?.split(",").every((label) => issue.labels.some((name) => sameName(name, label))) ?? true);
+  const keyOf = (issue: FakeIssue): string => `${issue[time]} ${String(issue.number).padStart(10, "0")}`;
+  const order = { keyOf, ascending: direction === "asc" };
+  return pagedByCursor(context, issues, order, (issue) => issueJson(context.site, repo, issue));
 }
 
 /** A GET route under one issue. It answers as GitHub does if the issue is missing, deleted or transferred. */

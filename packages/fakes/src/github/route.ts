@@ -59,24 +59,3 @@ export function repoRoute(
     },
   };
 }
-
-/** The page of a list that the call asks for, with its Link header. */
-export function paged<T>({ call, site }: GitHubRouteContext, items: T[], toJson: (item: T) => object): HttpReply {
-  const positive = (name: string, otherwise: number): number => {
-    const value = parseInt(call.query.get(name) ?? "", 10);
-    return value > 0 ? value : otherwise;
-  };
-  const size = Math.min(positive("per_page", 30), 100);
-  const page = positive("page", 1);
-  const last = Math.max(1, Math.ceil(items.length / size));
-  const pages = { ...(page < last && { next: page + 1, last }), ...(page > 1 && { prev: page - 1, first: 1 }) };
-  const links = Object.entries(pages).map(([rel, number]) => {
-    const query = new URLSearchParams(call.query);
-    query.set("page", String(number));
-    return `<${site.web}${call.path}?${String(query)}>; rel="${rel}"`;
-  });
-  return {
-    headers: links.length > 0 ? { link: links.join(", ") } : {},
-    json: items.slice((page - 1) * size, page * size).map(toJson),
-  };
-}

@@ -7,6 +7,7 @@ import { sameName } from "./state.ts";
 import type { FakeUser, GitHubState } from "./state.ts";
 
 const CLIENT = { id: "Iv23standin", secret: "stand-in-client-secret" };
+const REFRESH_TOKEN_SECONDS = 184 * 24 * 60 * 60;
 
 interface FakeDeviceCode {
   device: string;
@@ -128,8 +129,11 @@ export class FakeDeviceFlow {
       json: {
         access_token: user.token,
         token_type: "bearer",
+        // A GitHub App's token has no scopes.
+        scope: refreshToken ? "" : "read:org,repo",
         expires_in: this.tokenSeconds,
         refresh_token: refreshToken,
+        refresh_token_expires_in: refreshToken && REFRESH_TOKEN_SECONDS,
       },
     };
   }

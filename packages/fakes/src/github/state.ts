@@ -1,6 +1,8 @@
 export interface FakeUser {
   login: string;
   token: string;
+  /** When a personal access token expires, as GitHub writes it: `2030-01-31 12:00:00 UTC`. */
+  expires?: string;
 }
 
 export interface FakeComment {

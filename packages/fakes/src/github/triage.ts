@@ -1,6 +1,7 @@
 import { z } from "zod";
 import type { HttpReply } from "../http.ts";
-import { notFound, paged, errorReply, repoRoute, type GitHubRouteContext, type GitHubRoute } from "./route.ts";
+import { paged } from "./paging.ts";
+import { notFound, errorReply, repoRoute, type GitHubRouteContext, type GitHubRoute } from "./route.ts";
 import { issueJson } from "./payloads.ts";
 import { sameName, type FakeIssue, type IssueChanges, type FakeRepo } from "./state.ts";
 import { writeRoute } from "./writes.ts";

@@ -1,4 +1,4 @@
-import { formatDuration, JumpseatError } from "@jumpseat/core";
+import { clip, formatDuration, inlineCode, JumpseatError } from "@jumpseat/core";
 import { RequestError } from "@octokit/request-error";
 
 export function statusOf(error: unknown): number | undefined {
@@ -31,14 +31,26 @@ export function explainFailure(error: unknown, subject: string, anonymous: boole
     const raise = anonymous ? " With GITHUB_TOKEN set, the limit is far higher." : "";
     return fail("rate_limited", `GitHub's rate limit is spent. Try again in ${formatDuration(waitMs)}.${raise}`);
   }
+  if (status === 401 && anonymous)
+    return fail("settings", "GitHub answers this only with a token. Jumpseat's operator must set GITHUB_TOKEN.");
   if (status === 401) return fail("settings", "GitHub refused Jumpseat's token. Its operator must renew GITHUB_TOKEN.");
-  if (status === 403)
-    return fail("forbidden", `GitHub refused access to ${subject}: ${message.split(" - http")[0] ?? ""}`);
+  // Octokit appends the URL of the documentation to GitHub's message.
+  const [reason = ""] = message.split(" - http");
+  if (status === 403 || status === 451)
+    return fail("forbidden", `GitHub refused access to ${subject}: ${reason}${permissionAdvice(error)}`);
   if (status === 404) return fail("not_found", `${subject} was not found. Check it, and that Jumpseat may read it.`);
   if (status === 410) {
     const cause = /disabled/i.test(message) ? "cannot be read: the repository's issues are turned off" : "was deleted";
     return fail("not_found", `${subject} ${cause}. Check the number and the repository.`);
   }
   if (status >= 500) return fail("unavailable", "GitHub is not answering. Try again in a minute.");
-  return fail("internal", `GitHub refused a request about ${subject} (${status}). Jumpseat's log has the details.`);
+  return fail("internal", `GitHub refused a request about ${subject} (${status}): ${inlineCode(clip(reason, 300))}`);
+}
+
+/** GitHub names the permissions that a call needs in a header, with `;` between alternatives. */
+function permissionAdvice({ message, response }: RequestError): string {
+  const accepted = response?.headers["x-accepted-github-permissions"];
+  if (!accepted || !/not accessible by/i.test(message)) return "";
+  const alternatives = String(accepted).split(/; */).map(inlineCode).join(" or ");
+  return `. The GitHub App or token needs this repository, and the permission ${alternatives}.`;
 }

@@ -5,6 +5,8 @@ import pRetry from "p-retry";
 import { z } from "zod";
 import { downloadTail } from "./download.ts";
 import { statusOf } from "./failures.ts";
+import { parseLinks, withQuery, type PageLinks } from "./links.ts";
+import { parseAnswer, unreadableAnswer } from "./parse-answer.ts";
 
 export const TIMEOUT_MS = 10_000;
 const NOT_THE_API =
@@ -21,11 +23,11 @@ export class RedirectError extends Error {
   }
 }
 
-interface RestPage<T> {
+type ResponseHeaders = Partial<Record<string, string | number>>;
+
+interface RestPage<T> extends PageLinks {
   data: T;
-  lastPage: number;
-  /** The comma-separated scopes of a classic token. Other kinds of token report none. */
-  scopes?: string;
+  headers: ResponseHeaders;
 }
 
 /** Calls GitHub's REST API with one token, and validates each response against a schema. */
@@ -48,25 +50,32 @@ export class RestClient {
 
   /** Reads one page. Reads are safe to repeat, so this retries after a server error or a timeout. */
   async page<T>(path: string, schema: z.ZodType<T>, accept?: string): Promise<RestPage<T>> {
-    const { data, link, scopes } = await pRetry(() => this.#call("GET", path, { accept }), {
+    const { data, headers } = await pRetry(() => this.#call("GET", path, { accept }), {
       retries: 2,
       minTimeout: 250,
       signal: this.signal,
       shouldRetry: ({ error }) => (statusOf(error) ?? 0) >= 500,
     });
-    return {
-      data: schema.parse(data),
-      scopes,
-      lastPage: Number(/[?&]page=(\d+)[^>]*>; rel="last"/.exec(link)?.[1] ?? 1),
-    };
+    return { data: parseAnswer("GET", path, schema, data), headers, ...parseLinks(String(headers.link ?? "")) };
+  }
+
+  /** Reads a list page by page, following each `next` link, for as long as the caller asks for more. */
+  async *pages<T>(path: string, schema: z.ZodType<T>): AsyncGenerator<RestPage<T>> {
+    const followed = new Set<string>();
+    let page = await this.page(path, schema);
+    yield page;
+    while (page.next) {
+      if (followed.has(page.next)) throw unreadableAnswer("GET", path, "its `next` links form a loop");
+      followed.add(page.next);
+      page = await this.page(withQuery(path, page.next), schema);
+      yield page;
+    }
   }
 
   /** Reads every page of a list. */
   async all<T>(path: string, item: z.ZodType<T>): Promise<T[]> {
-    const pageOf = (number: number): Promise<RestPage<T[]>> =>
-      this.page(`${path}?per_page=100&page=${number}`, z.array(item));
-    const { data: items, lastPage } = await pageOf(1);
-    for (let number = 2; number <= lastPage; number++) items.push(...(await pageOf(number)).data);
+    const items: T[] = [];
+    for await (const { data } of this.pages(`${path}?per_page=100`, z.array(item))) items.push(...data);
     return items;
   }
 
@@ -74,10 +83,10 @@ export class RestClient {
   async send<T>(
     method: "POST" | "PATCH" | "PUT" | "DELETE",
     path: string,
-    body: object,
+    body: object | undefined,
     schema: z.ZodType<T>,
   ): Promise<T> {
-    return schema.parse((await this.#call(method, path, { body })).data);
+    return parseAnswer(method, path, schema, (await this.#call(method, path, { body })).data);
   }
 
   /**
@@ -100,7 +109,7 @@ export class RestClient {
     method: string,
     path: string,
     { body, accept }: { body?: object; accept?: string },
-  ): Promise<{ data: unknown; link: string; scopes?: string }> {
+  ): Promise<{ data: unknown; headers: ResponseHeaders }> {
     return this.#withTimeout(path, async (signal) => {
       const response = await this.#octokit.request({
         method,
@@ -109,13 +118,14 @@ export class RestClient {
         ...(accept && { headers: { accept } }),
         request: { signal, redirect: "manual" },
       });
-      const { location, link = "" } = response.headers;
+      const { headers } = response;
+      const { location } = headers;
       if (response.status >= 300 && location?.startsWith(`${this.apiUrl}/`)) throw new RedirectError(location);
-      if (response.status === 204) return { data: undefined, link };
+      if (response.status === 204) return { data: undefined, headers };
       // Octokit reports a truncated body as an empty one.
       if (response.status < 300 && response.data === "") throw timeoutError(path);
       if (response.status >= 300 || typeof response.data === "string") throw new JumpseatError("settings", NOT_THE_API);
-      return { data: response.data as unknown, link, scopes: response.headers["x-oauth-scopes"] };
+      return { data: response.data as unknown, headers };
     });
   }
 

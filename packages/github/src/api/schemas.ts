@@ -19,10 +19,16 @@ export const repoSchema = z
     kilobytes: repo.size,
   }));
 
+/** GitHub gives null for a deleted account, and in some places an empty object. */
+export const authorSchema = z.object({ login: z.string().optional() }).nullish();
+
+/** A label on an issue. GitHub's description allows a bare name, and an object with no name. */
+const label = z.union([z.string(), z.object({ name: z.string().optional() }).transform(({ name }) => name)]);
+
 /** The fields that issues, pull requests and comments have in common. */
 const post = z.object({
-  user: z.object({ login: z.string() }).nullish(),
-  author_association: z.string().default("NONE"),
+  user: authorSchema,
+  author_association: z.string().nullish(),
   created_at: z.string(),
   body: z.string().nullish(),
 });
@@ -31,7 +37,7 @@ function toPost(raw: z.infer<typeof post>): GitHubPost {
   return {
     // GitHub's own name for a deleted account.
     author: raw.user?.login ?? "ghost",
-    association: raw.author_association,
+    association: raw.author_association ?? "NONE",
     createdAt: raw.created_at,
     body: raw.body ?? "",
   };
@@ -46,8 +52,8 @@ export const issueSchema = post
     html_url: z.string(),
     state: z.string().default("open"),
     draft: z.boolean().nullish(),
-    labels: z.array(z.union([z.string(), z.object({ name: z.string() }).transform(({ name }) => name)])).default([]),
-    assignees: z.array(z.object({ login: z.string() }).nullable()).nullish(),
+    labels: z.array(label).default([]),
+    assignees: z.array(authorSchema).nullish(),
     updated_at: z.string(),
     closed_at: z.string().nullish(),
     comments: z.number().default(0),
@@ -62,7 +68,7 @@ export const issueSchema = post
       url: raw.html_url,
       title: raw.title,
       state: raw.state === "closed" ? closed : raw.draft ? "draft" : "open",
-      labels: raw.labels,
+      labels: raw.labels.flatMap((name) => name ?? []),
       assignees: raw.assignees?.flatMap((user) => user?.login ?? []),
       updatedAt: raw.updated_at,
       closedAt: raw.closed_at ?? undefined,

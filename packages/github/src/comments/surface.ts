@@ -5,14 +5,18 @@ import { readFirstAndLastComments } from "../reads/discussion.ts";
 import { statusOf } from "../api/failures.ts";
 import type { GitHubIdentity } from "../access/identity.ts";
 import { RestClient } from "../api/rest.ts";
+import { authorSchema } from "../api/schemas.ts";
 import { noWriteIdentityError } from "../writes/write.ts";
 import { bodyOf, escapeMentions, markerIn, markerOf, textOf } from "./text.ts";
 import { toSurfaceError } from "./failures.ts";
 
 const commentSchema = z.object({
   id: z.number(),
-  user: z.object({ login: z.string() }).nullish(),
-  body: z.string().default(""),
+  user: authorSchema,
+  body: z
+    .string()
+    .nullish()
+    .transform((body) => body ?? ""),
 });
 
 /** A report's heading and source link. The posted answer shows these as its title and footer. */
@@ -74,13 +78,13 @@ export class CommentSurface implements Surface {
     return this.#onComment(id, async (rest, path) => {
       const known = this.#written.get(id)?.marker ?? markerIn((await rest.get(path, commentSchema)).body);
       const marker = known ?? markerOf(id);
-      await rest.send("PATCH", path, { body: bodyOf(marker, message, this.ref.repo) }, commentSchema);
+      await rest.send("PATCH", path, { body: bodyOf(marker, message, this.ref.repo) }, z.unknown());
       this.#written.set(id, { marker, text: message.text });
     });
   }
 
   async remove(_thread: string, id: string): Promise<void> {
-    await this.#onComment(id, (rest, path) => rest.send("DELETE", path, {}, z.undefined()));
+    await this.#onComment(id, (rest, path) => rest.send("DELETE", path, undefined, z.unknown()));
     this.#written.delete(id);
     await this.options.audit({ kind: "write", what: `deleted its own comment on ${this.#subject}` });
   }

@@ -6,7 +6,7 @@ import { readHead } from "./contents.ts";
 import { failureInLog } from "./job-log.ts";
 
 const PAGE_SIZE = 100;
-const MAX_PAGES = 3;
+const MAX_PAGES = 10;
 const MAX_WORKFLOWS = 10;
 const MAX_DETAILED = 5;
 const MAX_ANNOTATIONS = 10;
@@ -27,8 +27,8 @@ const runSchema = z.object({
   conclusion: z.string().nullish(),
   html_url: z.string().nullish(),
   output: z
-    .object({ title: z.string().nullish(), summary: z.string().nullish(), annotations_count: z.number() })
-    .optional(),
+    .object({ title: z.string().nullish(), summary: z.string().nullish(), annotations_count: z.number().optional() })
+    .nullish(),
   app: z.object({ slug: z.string().optional() }).nullish(),
 });
 type CheckRun = z.infer<typeof runSchema>;
@@ -128,16 +128,18 @@ class CheckReader {
     return more > 0 ? [...shown, `[${count(more, "more annotation")} not shown]`] : shown;
   }
 
-  /** Reads a list that comes wrapped in an object, under `field`, beside its `total_count`. */
+  /** Reads a list that comes wrapped in an object, under `field`. */
   async #list<T>(path: string, field: string, item: z.ZodType<T>, filter = ""): Promise<T[]> {
+    const url = `/repos/${this.repo}/${path}?per_page=${PAGE_SIZE}${filter}`;
     const items: T[] = [];
-    for (let page = 1; page <= MAX_PAGES; page++) {
-      const url = `/repos/${this.repo}/${path}?per_page=${PAGE_SIZE}&page=${page}${filter}`;
-      const found = await this.rest.get(url, z.looseObject({ total_count: z.number() }));
-      items.push(...z.array(item).parse(found[field]));
-      if (page * PAGE_SIZE >= found.total_count) return items;
+    let pages = 0;
+    for await (const { data, next } of this.rest.pages(url, z.object({ [field]: z.array(item) }))) {
+      items.push(...(data[field] ?? []));
+      if (next && ++pages === MAX_PAGES) {
+        this.gaps.add(`Only the first ${items.length} ${field.replace("_", " ")} were read.`);
+        break;
+      }
     }
-    this.gaps.add(`Only the first ${items.length} ${field.replace("_", " ")} were read.`);
     return items;
   }
 
@@ -154,6 +156,7 @@ class CheckReader {
   #reason(error: unknown, permission: string): string {
     const status = statusOf(error);
     if (status === 403 && rateLimitWait(error) === undefined) {
+      if (this.rest.anonymous) return "GitHub gives it only with a token: a sign-in, GITHUB_TOKEN or the App.";
       return `The GitHub App or token needs the permission "${permission}: read".`;
     }
     if (status === 404 || status === 410) return "GitHub does not have it, or no longer does.";

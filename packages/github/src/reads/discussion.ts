@@ -21,8 +21,8 @@ export function readPatches(rest: RestClient, { repo, number }: Ref): Promise<Pa
 }
 
 /**
- * Reads the first page of an issue's comments and the last two. No prompt has room for more, so any pages in between
- * are skipped. `newest` is set only when pages were skipped.
+ * Returns the first page of an issue's comments and the last two, because no prompt has room for more. `newest` is set
+ * only when pages were left out. Those are not fetched if GitHub says which page is the last.
  */
 export async function readFirstAndLastComments<T>(
   rest: RestClient,
@@ -30,10 +30,20 @@ export async function readFirstAndLastComments<T>(
   schema: z.ZodType<T[]>,
 ): Promise<{ first: T[]; newest?: T[] }> {
   const path = `${issuePath}/comments?per_page=100`;
-  const { data, lastPage } = await rest.page(path, schema);
-  const pages = [lastPage - 1, lastPage].filter((page) => page > 1);
-  const later = (await Promise.all(pages.map((page) => rest.get(`${path}&page=${page}`, schema)))).flat();
-  return lastPage > 3 ? { first: data, newest: later } : { first: [...data, ...later] };
+  const pages: T[][] = [];
+  let total = 0;
+  for await (const { data, lastPage } of rest.pages(path, schema)) {
+    pages.push(data);
+    total = lastPage ?? total + 1;
+    if (pages.length > 3) pages.splice(1, 1);
+    if (pages.length === 1 && lastPage) {
+      const numbers = [lastPage - 1, lastPage].filter((number) => number > 1);
+      pages.push(...(await Promise.all(numbers.map((number) => rest.get(`${path}&page=${number}`, schema)))));
+      break;
+    }
+  }
+  const [first = [], ...later] = pages;
+  return total > 3 ? { first, newest: later.flat() } : { first: pages.flat() };
 }
 
 async function readChanges(rest: RestClient, path: string): Promise<Discussion["changes"]> {

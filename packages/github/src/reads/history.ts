@@ -4,6 +4,7 @@ import { statusOf } from "../api/failures.ts";
 import type { RestClient } from "../api/rest.ts";
 
 const PAGE_SIZE = 50;
+const MAX_RELEASE_PAGES = 10;
 const EMPTY_REPOSITORY = 409;
 
 const commitsSchema = z.array(
@@ -53,8 +54,8 @@ export async function listCommits(
       return { commits: found.commits, hasMore: found.total_commits > page * PAGE_SIZE };
     }
     for (const [name, value] of Object.entries({ sha: ref, ...filters })) if (value) query.set(name, value);
-    const { data, lastPage } = await rest.page(`/repos/${repo}/commits?${String(query)}`, commitsSchema);
-    return { commits: data, hasMore: lastPage > page };
+    const { data, next } = await rest.page(`/repos/${repo}/commits?${String(query)}`, commitsSchema);
+    return { commits: data, hasMore: next !== undefined };
   } catch (cause) {
     if (statusOf(cause) === EMPTY_REPOSITORY) return { commits: [], hasMore: false };
     if (statusOf(cause) !== 404) throw cause;
@@ -63,11 +64,18 @@ export async function listCommits(
   }
 }
 
-/** Drafts are left out: GitHub shows them to any token with push access, which the requester may not have. */
-export async function listReleases(rest: RestClient, repo: string): Promise<Release[]> {
-  const releases = await rest.get(`/repos/${repo}/releases?per_page=100`, z.array(releaseSchema));
+/**
+ * Reads until it has more than `wanted` releases. Drafts are left out: GitHub shows them to any token with push access,
+ * which the requester may not have.
+ */
+export async function listReleases(rest: RestClient, repo: string, wanted = 0): Promise<Release[]> {
+  const releases: z.infer<typeof releaseSchema>[] = [];
+  let pages = 0;
+  for await (const { data } of rest.pages(`/repos/${repo}/releases?per_page=100`, z.array(releaseSchema))) {
+    releases.push(...data.filter(({ draft }) => !draft));
+    if (releases.length > wanted || ++pages === MAX_RELEASE_PAGES) break;
+  }
   return releases
-    .filter(({ draft }) => !draft)
     .map((release) => ({
       tag: release.tag_name,
       name: release.name ?? "",

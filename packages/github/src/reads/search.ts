@@ -9,8 +9,6 @@ const MAX_RESULTS = 20;
 const SCOPE_WIDENING_SYNTAX = /-?\b(?:repo|org|user|owner):\S*|\bOR\b|[()]/gi;
 const KIND_QUALIFIER = /(?:^|\s)(?:is|type):(?:issue|pr|pull-request)\b/i;
 
-const resultsSchema = z.object({ items: z.array(z.looseObject({ repository_url: z.string() })) });
-
 const codeResultsSchema = z.object({
   total_count: z.number(),
   incomplete_results: z.boolean(),
@@ -38,10 +36,14 @@ export async function searchIssues(rest: RestClient, repo: string, query: string
 
 async function search(rest: RestClient, repo: string, terms: string): Promise<Issue[]> {
   const path = `/search/issues?per_page=${MAX_RESULTS}&${String(new URLSearchParams({ q: `repo:${repo} ${terms}` }))}`;
-  const { items } = await rest.get(path, resultsSchema).catch(explainBadQuery(repo));
-  return items
-    .filter(({ repository_url }) => repository_url.toLowerCase().endsWith(`/repos/${repo.toLowerCase()}`))
-    .map((item) => ({ ...issueSchema.parse(item), repo }));
+  const ownIssues = z
+    .array(z.looseObject({ repository_url: z.string() }))
+    .transform((items): unknown =>
+      items.filter(({ repository_url }) => repository_url.toLowerCase().endsWith(`/repos/${repo.toLowerCase()}`)),
+    )
+    .pipe(z.array(issueSchema));
+  const { items } = await rest.get(path, z.object({ items: ownIssues })).catch(explainBadQuery(repo));
+  return items.map((issue) => ({ ...issue, repo }));
 }
 
 /** Searches the code of one repository's default branch. The query cannot extend the search to any other. */

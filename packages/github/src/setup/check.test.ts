@@ -1,7 +1,7 @@
-import { diagnostic } from "@jumpseat/core";
+import { DAY, diagnostic } from "@jumpseat/core";
 import { startGitHub } from "@jumpseat/fakes";
 import { expect, it, onTestFinished } from "vitest";
-import { checkApp } from "./check.ts";
+import { checkApp, checkToken } from "./check.ts";
 
 it("only warns about an App that cannot read CI results, and names what it lacks", async () => {
   const github = await startGitHub();
@@ -12,5 +12,31 @@ it("only warns about an App that cannot read CI results, and names what it lacks
   github.app.permissions = { metadata: "read", contents: "write", issues: "write", pull_requests: "write" };
   expect(await check()).toEqual(
     diagnostic.warning(expect.stringContaining("lacks checks: read, statuses: read, actions: read")),
+  );
+});
+
+it("shows when a token expires, and warns in its last 30 days", async () => {
+  const github = await startGitHub();
+  onTestFinished(() => github.close());
+  const check = (token, expires) => {
+    github.addUser({ login: "ada", token, expires });
+    return checkToken(github.env().GITHUB_API_URL, token);
+  };
+  const soon = new Date(Date.now() + 29 * DAY).toISOString().slice(0, 10);
+  expect(await check("a", undefined)).toEqual(diagnostic.good("ada"));
+  expect(await check("b", "2999-01-31 23:00:00 -0500")).toEqual(
+    diagnostic.good("ada; the token expires on 2999-02-01"),
+  );
+  expect(await check("c", `${soon} 00:00:00 UTC`)).toEqual(
+    diagnostic.warning(expect.stringContaining(`GITHUB_TOKEN expires on ${soon}. Regenerate it`)),
+  );
+});
+
+it("does not blame the token for a spent rate limit", async () => {
+  const github = await startGitHub();
+  onTestFinished(() => github.close());
+  github.spendRateLimit();
+  expect(await checkToken(github.env().GITHUB_API_URL, github.serviceToken)).toEqual(
+    diagnostic.warning(expect.stringContaining("rate limit")),
   );
 });

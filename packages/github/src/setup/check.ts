@@ -1,10 +1,12 @@
-import { diagnostic, messageOf, type Diagnostic } from "@jumpseat/core";
+import { DAY, diagnostic, formatDuration, JumpseatError, messageOf, type Diagnostic } from "@jumpseat/core";
 import { createAppAuth } from "@octokit/auth-app";
 import { z } from "zod";
-import { statusOf } from "../api/failures.ts";
+import { rateLimitWait, statusOf } from "../api/failures.ts";
 import { CI_PERMISSIONS, PERMISSIONS } from "./manifest.ts";
 import { RestClient } from "../api/rest.ts";
 import { OAuthClient, type OAuthSettings } from "../sign-in/oauth.ts";
+
+const EXPIRY_WARNING_MS = 30 * DAY;
 
 const restWith = (apiUrl: string, token: string): RestClient =>
   new RestClient(apiUrl, token, new AbortController().signal);
@@ -13,15 +15,25 @@ const restWith = (apiUrl: string, token: string): RestClient =>
 export async function checkToken(apiUrl: string, token: string, repo?: string): Promise<Diagnostic> {
   const rest = restWith(apiUrl, token);
   try {
-    const { data, scopes } = await rest.page("/user", z.object({ login: z.string() }));
+    const { data, headers } = await rest.page("/user", z.object({ login: z.string() }));
     if (repo && !(await canRead(rest, `/repos/${repo}/issues?per_page=1`))) {
       const hint =
-        "Check JUMPSEAT_DEFAULT_REPO, and give the token that repository, with Issues, Pull requests and Contents.";
+        "Check JUMPSEAT_DEFAULT_REPO, and give the token that repository, with Issues, Pull requests and Contents. " +
+        "A token reaches an organization's private repositories only if that is its resource owner, and has approved it.";
       return diagnostic.failure(`GITHUB_TOKEN cannot read the issues of ${repo}. ${hint}`);
     }
-    if (scopes !== undefined && !scopes.split(/, */).includes("repo"))
-      return diagnostic.warning("GITHUB_TOKEN lacks the scope repo, so it cannot reach private repositories. Add it.");
-    return diagnostic.good(repo ? `${data.login}, who can read ${repo}` : data.login);
+    const scopes = headers["x-oauth-scopes"]?.toString();
+    const expiresAt = Date.parse(String(headers["github-authentication-token-expiration"]));
+    const expiry = Number.isNaN(expiresAt) ? "" : `expires on ${new Date(expiresAt).toISOString().slice(0, 10)}`;
+    const warnings = [
+      // Only a classic token reports scopes.
+      scopes?.split(/, */).includes("repo") === false &&
+        "GITHUB_TOKEN lacks the scope repo, so it cannot reach private repositories. Add it.",
+      expiresAt - Date.now() <= EXPIRY_WARNING_MS &&
+        `GITHUB_TOKEN ${expiry}. Regenerate it with a later expiration, or use a GitHub App, which needs no renewing.`,
+    ].filter(Boolean);
+    if (warnings.length > 0) return diagnostic.warning(warnings.join(" "));
+    return diagnostic.good(data.login + (repo ? `, who can read ${repo}` : "") + (expiry && `; the token ${expiry}`));
   } catch (error) {
     return diagnoseFailure(error, "GITHUB_TOKEN", "It may have expired: make a new one.");
   }
@@ -71,13 +83,17 @@ function canRead(rest: RestClient, path: string): Promise<boolean> {
   return rest.get(path, z.unknown()).then(
     () => true,
     (error: unknown) => {
-      if (statusOf(error) !== 403 && statusOf(error) !== 404) throw error;
+      if ((statusOf(error) !== 403 && statusOf(error) !== 404) || rateLimitWait(error)) throw error;
       return false;
     },
   );
 }
 
 function diagnoseFailure(error: unknown, setting: string, hint: string): Diagnostic {
+  if (error instanceof JumpseatError) return diagnostic.failure(error.message);
+  const waitMs = rateLimitWait(error);
+  if (waitMs)
+    return diagnostic.warning(`GitHub's rate limit for ${setting} is spent. Check again in ${formatDuration(waitMs)}.`);
   const status = statusOf(error) ?? 500;
   if (status === 401 || status === 403) return diagnostic.failure(`GitHub refused ${setting} (${status}). ${hint}`);
   return diagnostic.failure(`GitHub cannot be reached (${messageOf(error)}). Check the network, and GITHUB_API_URL.`);

@@ -1,6 +1,7 @@
-import { clip, formatRef, type Ref, type Review } from "@jumpseat/core";
+import { clip, formatRef, JumpseatError, messageOf, type Ref, type Review } from "@jumpseat/core";
 import { z } from "zod";
 import { escapeMentions, markerOf } from "../comments/text.ts";
+import { statusOf } from "../api/failures.ts";
 import type { RestClient } from "../api/rest.ts";
 import type { GitHubWrite } from "./write.ts";
 
@@ -41,7 +42,16 @@ export function addReviewWrite(ref: Ref, { commit, body, comments }: Review, key
       body: sanitizeBody(body, ref.repo),
     })),
   };
-  return postWrite(ref, "reviewed", `/repos/${ref.repo}/pulls/${ref.number}/reviews`, review, key);
+  const write = postWrite(ref, "reviewed", `/repos/${ref.repo}/pulls/${ref.number}/reviews`, review, key);
+  return {
+    ...write,
+    send: (rest) =>
+      write.send(rest).catch((cause: unknown) => {
+        if (statusOf(cause) !== 422 || !/one pending review/i.test(messageOf(cause))) throw cause;
+        const message = `The account that posts has a pending review on ${write.subject}. Submit or discard it on GitHub first.`;
+        throw new JumpseatError("forbidden", message, { cause });
+      }),
+  };
 }
 
 export function deleteCommentWrite(ref: Ref, key: string): GitHubWrite<true> {
@@ -53,7 +63,8 @@ export function deleteCommentWrite(ref: Ref, key: string): GitHubWrite<true> {
     find: async (rest) => ((await findByMarker(rest, path, key)) ? undefined : true),
     async send(rest) {
       const comment = await findByMarker(rest, path, key);
-      if (comment) await rest.send("DELETE", `/repos/${ref.repo}/issues/comments/${comment.id}`, {}, z.unknown());
+      if (comment)
+        await rest.send("DELETE", `/repos/${ref.repo}/issues/comments/${comment.id}`, undefined, z.unknown());
       return true;
     },
   };
@@ -65,6 +76,6 @@ function postWrite(ref: Ref, verb: string, path: string, post: object, key: stri
     subject: formatRef(ref),
     verb,
     find: async (rest) => (await findByMarker(rest, path, key))?.html_url,
-    send: async (rest) => (await rest.send("POST", path, post, postSchema)).html_url,
+    send: async (rest) => (await rest.send("POST", path, post, postSchema.pick({ html_url: true }))).html_url,
   };
 }

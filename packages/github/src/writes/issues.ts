@@ -16,7 +16,7 @@ export function addLabelsWrite(ref: Ref, labels: string[]): GitHubWrite<true> {
 
 export function removeLabelWrite(ref: Ref, label: string): GitHubWrite<true> {
   const subpath = `/labels/${encodeURIComponent(label)}`;
-  return issueWrite(ref, `removed ${label} from`, (issue) => !hasLabel(issue, label), ["DELETE", subpath, {}]);
+  return issueWrite(ref, `removed ${label} from`, (issue) => !hasLabel(issue, label), ["DELETE", subpath]);
 }
 
 export function closeIssueWrite(ref: Ref, reason: CloseReason): GitHubWrite<true> {
@@ -59,7 +59,7 @@ function issueWrite(
   ref: Ref,
   verb: string,
   isDone: (issue: Omit<Issue, "repo">) => boolean,
-  [method, subpath, body]: ["POST" | "PATCH" | "DELETE", string, object],
+  [method, subpath, body]: ["POST" | "PATCH" | "DELETE", string, object?],
   responseSchema: z.ZodType<true> = ignoredResponseSchema,
 ): GitHubWrite<true> {
   const path = `/repos/${ref.repo}/issues/${ref.number}`;

@@ -1,46 +1,50 @@
 import { MINUTE, SECOND, type Issue, type IssueQuery } from "@jumpseat/core";
 
-const PAGE_SIZE = 100;
-
 /**
  * A position in a repository's issues, ordered by update time. It advances by timestamp (`since`) rather than by page
  * number, so an issue that is edited or deleted during the scan cannot make it skip another.
  *
- * Page numbers are needed only when a full page of issues shares one timestamp. Those issues can shift to an earlier
- * page but never to a later one, so the scan finds the last such page and then rereads the pages backwards.
+ * Later pages are needed only when a full page of issues shares one timestamp. Where GitHub pages by offset, those issues
+ * can shift to an earlier page but never to a later one, so the scan finds the last such page and rereads them backwards.
  */
 export interface IssueCursor {
   since?: string;
   page: number;
+  /** GitHub's cursors for the second page and each later one. */
+  cursors?: string[];
   /** Set during the backward pass: where to continue after reaching page 1. */
   onward?: { since: string; atEnd: boolean };
 }
 
 export const START: IssueCursor = { page: 1 };
 
-export function queryAt({ since, page }: IssueCursor): IssueQuery {
-  return { state: "all", sort: "updated", direction: "asc", since, page };
+export function queryAt({ since, page, cursors }: IssueCursor): IssueQuery {
+  return { state: "all", sort: "updated", direction: "asc", since, cursor: cursors?.[page - 2] };
 }
 
-/**
- * Returns the next cursor, given the issues listed at the current one. A short page marks the end, because GitHub does
- * not report the last page of a long list.
- */
+/** Returns the next cursor, given the page that was listed at the current one. */
 export function advance(
-  { since, page, onward }: IssueCursor,
-  listed: Pick<Issue, "updatedAt">[],
+  from: IssueCursor,
+  { issues, next }: { issues: Pick<Issue, "updatedAt">[]; next?: string },
   now: number,
 ): { cursor: IssueCursor; atEnd: boolean } {
+  // An older release stored a page number alone. The first page was listed for it, so its timestamp is read again.
+  const {
+    since,
+    page,
+    cursors = [],
+    onward,
+  }: IssueCursor = from.page > 1 && !from.cursors ? { since: from.since, page: 1 } : from;
   if (onward) {
-    if (page > 1) return { cursor: { since, page: page - 1, onward }, atEnd: false };
+    if (page > 1) return { cursor: { since, page: page - 1, cursors, onward }, atEnd: false };
     return { cursor: { since: onward.since, page: 1 }, atEnd: onward.atEnd };
   }
-  const newest = listed.at(-1)?.updatedAt ?? since;
-  const atEnd = listed.length < PAGE_SIZE;
-  if (!atEnd && newest === since) return { cursor: { since, page: page + 1 }, atEnd };
+  const newest = issues.at(-1)?.updatedAt ?? since;
+  const atEnd = !next;
+  if (next && newest === since) return { cursor: { since, page: page + 1, cursors: [...cursors, next] }, atEnd };
   if (page === 1 || !newest) return { cursor: { since: newest, page: 1 }, atEnd };
-  const next = newest === since ? nextSecond(newest, now) : newest;
-  return { cursor: { since, page: page - 1, onward: { since: next, atEnd } }, atEnd: false };
+  const later = newest === since ? nextSecond(newest, now) : newest;
+  return { cursor: { since, page: page - 1, cursors, onward: { since: later, atEnd } }, atEnd: false };
 }
 
 /**

@@ -1,5 +1,13 @@
 import { isDeepStrictEqual } from "node:util";
-import { count, hasCode, type Issue, type JumpseatError, type Step, type TaskContext } from "@jumpseat/core";
+import {
+  count,
+  hasCode,
+  type Issue,
+  type IssuePage,
+  type JumpseatError,
+  type Step,
+  type TaskContext,
+} from "@jumpseat/core";
 import { advance, queryAt, START, type IssueCursor } from "./cursor.ts";
 import { IndexJournal, newHead, type JournalHead } from "./journal.ts";
 import type { Ranking } from "./ranking/index.ts";
@@ -11,9 +19,8 @@ interface RefreshedIndex {
   incompleteBecause?: JumpseatError;
 }
 
-interface IssueListPage {
+interface IssueListPage extends IssuePage {
   cursor: IssueCursor;
-  issues: Issue[];
 }
 
 /**
@@ -71,8 +78,8 @@ export class IndexRefresh {
    * The common case, which needs no lock: returns the replica if the listed page has no changes, and otherwise
    * undefined.
    */
-  async #unchanged(head: JournalHead, { issues }: IssueListPage): Promise<IndexReplica | undefined> {
-    const { cursor, atEnd } = advance(head.cursor, issues, Date.now());
+  async #unchanged(head: JournalHead, { issues, next }: IssueListPage): Promise<IndexReplica | undefined> {
+    const { cursor, atEnd } = advance(head.cursor, { issues, next }, Date.now());
     if (!head.built || !atEnd || cursor.since !== head.cursor.since || isDifferentRepo(head, issues)) return undefined;
     const replica = await this.#load(head);
     return replica && (await replica.changedEntries(issues)).length === 0 ? replica : undefined;
@@ -86,13 +93,13 @@ export class IndexRefresh {
     let head = (await this.#journal.head()) ?? newHead();
     let page = isDeepStrictEqual(queryAt(prefetched.cursor), queryAt(head.cursor)) ? prefetched : undefined;
     for (; ; page = undefined) {
-      const { issues } = page ?? (await this.#list(head.cursor));
+      const { issues, next } = page ?? (await this.#list(head.cursor));
       const replica = isDifferentRepo(head, issues) ? undefined : await this.#load(head);
       if (!replica) {
         head = await this.#journal.append(newHead(), []);
         continue;
       }
-      const { cursor, atEnd } = advance(head.cursor, issues, Date.now());
+      const { cursor, atEnd } = advance(head.cursor, { issues, next }, Date.now());
       const moved = { ...head, cursor, built: head.built || atEnd, first: lowestIssue(head, issues) };
       head = await this.#journal.append(moved, await replica.changedEntries(issues));
       const isComplete = await replica.follow(this.#journal, head, this.context.signal);
@@ -102,7 +109,7 @@ export class IndexRefresh {
   }
 
   async #list(cursor: IssueCursor): Promise<IssueListPage> {
-    return { cursor, issues: (await this.context.github.issues(this.repo, queryAt(cursor))).issues };
+    return { cursor, ...(await this.context.github.issues(this.repo, queryAt(cursor))) };
   }
 
   async #load(head: JournalHead): Promise<IndexReplica | undefined> {

@@ -45,3 +45,12 @@ it("shows nothing of a repository whose name another has taken", async () => {
   for (const number of [1, 2]) github.addIssue("acme/reborn", { number, ...CRASH, createdAt: minute(900) });
   expect(numbers(await run("similar acme/reborn#2"))).toEqual([1]);
 });
+
+it("indexes more issues with one timestamp than GitHub's page numbers reach", async () => {
+  for (let number = 1; number <= 1150; number++) {
+    const text = number === 1 || number === 1150 ? CRASH : { title: `Report ${number}` };
+    github.addIssue("acme/imported", { number, ...text, createdAt: minute(1), updatedAt: minute(1) });
+  }
+  const found = await run("similar acme/imported#1");
+  expect([found.status, numbers(found)[0]]).toEqual(["succeeded", 1150]);
+});

@@ -1,7 +1,6 @@
 import type { GitHub, Issue } from "@jumpseat/core";
 import type { BacklogFilter } from "./target.ts";
 
-export const PAGE_SIZE = 100;
 /** How many pages of issues one button press, or one digest, may read. */
 export const MAX_PAGES = 10;
 
@@ -13,6 +12,9 @@ export interface BacklogCursor {
   now: number;
   /** The page that was read last, or 0. */
   page: number;
+  /** GitHub's cursors for the second page and each later one. An older release's session has none. */
+  cursors?: string[];
+  /** Positive if there is more to read. GitHub does not say how much. */
   pagesLeft: number;
   /** Every issue number read so far, including those that the filter rejected. */
   seen: number[];
@@ -23,7 +25,7 @@ export function startOfBacklog(repo: string, filter: BacklogFilter, now: number)
 }
 
 /**
- * Returns the next issues that pass the filter, possibly none. GitHub paginates by offset, so closing an issue shifts
+ * Returns the next issues that pass the filter, possibly none. Where GitHub pages by offset, closing an issue shifts
  * an unread one onto a page that was already read. To miss none, this steps back to a page with an issue it has seen.
  */
 export async function readNextIssues(
@@ -35,13 +37,23 @@ export async function readNextIssues(
   const isSeen = ({ number }: Issue): boolean => seen.has(number);
   const oldestFirst = filter.olderMs !== undefined;
   const direction = oldestFirst ? "asc" : "desc";
+  const cursors = [...(from.cursors ?? [])];
   const read = (page: number): ReturnType<GitHub["issues"]> =>
-    github.issues(repo, { state: "open", sort: "created", direction, labels: filter.labels, page });
+    github.issues(repo, {
+      state: "open",
+      sort: "created",
+      direction,
+      labels: filter.labels,
+      cursor: cursors[page - 2],
+    });
 
-  let page = Math.max(1, from.page);
+  let page = Math.min(Math.max(1, from.page), cursors.length + 1);
   let list = await read(page);
   while (page > 1 && !list.issues.some(isSeen)) list = await read(--page);
-  while (page < list.lastPage && list.issues.every(isSeen)) list = await read(++page);
+  while (list.next && list.issues.every(isSeen)) {
+    cursors[page - 1] = list.next;
+    list = await read(++page);
+  }
 
   const fresh = list.issues.filter((issue) => !isSeen(issue));
   const isOldEnough = ({ createdAt }: Issue): boolean => now - Date.parse(createdAt) >= (filter.olderMs ?? -Infinity);
@@ -54,7 +66,8 @@ export async function readNextIssues(
     backlog: {
       ...from,
       page,
-      pagesLeft: isPastAge ? 0 : list.lastPage - page,
+      cursors: cursors.slice(0, page - 1),
+      pagesLeft: list.next && !isPastAge ? 1 : 0,
       seen: [...from.seen, ...fresh.map(({ number }) => number)],
     },
   };

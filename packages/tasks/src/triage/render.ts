@@ -11,7 +11,6 @@ import {
 } from "@jumpseat/core";
 import { paragraphs } from "@jumpseat/toolkit";
 import type { SimilarIssue } from "../similar/find.ts";
-import { PAGE_SIZE } from "./backlog.ts";
 import { buttonsOf } from "./buttons.ts";
 import { duplicatesOf, hasDone, labelsOf, replyOf, type TriageAction, type TriageCard } from "./card.ts";
 import { hasMore, shownCard, type TriageSession } from "./session.ts";
@@ -88,13 +87,9 @@ export function describeAction(action: TriageAction): string {
   return `${{ reply: "Reply posted", close: "Closed", keep: "Kept open" }[action.kind]} ${by}`;
 }
 
-/**
- * Formats "3 of 40". Unread pages also contain pull requests, so the total is an upper bound until the last page is
- * read.
- */
+/** Formats "3 of 40". Until the last page has been read, the total is only a lower bound. */
 function position({ at, cards, queue, backlog }: TriageSession): string {
-  const unread = (backlog?.pagesLeft ?? 0) * PAGE_SIZE;
-  return `${at + 1} of ${unread > 0 ? "up to " : ""}${(cards.length + queue.length + unread).toLocaleString("en")}`;
+  return `${at + 1} of ${backlog?.pagesLeft ? "at least " : ""}${(cards.length + queue.length).toLocaleString("en")}`;
 }
 
 function totalsOf({ cards }: TriageSession): Record<string, number> {

@@ -1,5 +1,7 @@
+import { connectGitHub } from "@jumpseat/github";
 import { expect, it } from "vitest";
 import { useTaskRunner } from "../../../../test/support/task-runner.ts";
+import { readNextIssues } from "./backlog.ts";
 
 let github, model, run;
 useTaskRunner((runner) => ({ github, model, run } = runner));
@@ -53,4 +55,27 @@ it.each([
   const fields = { 1: { labels: ["security"] }, 3: { labels: ["stale"] }, 4: { createdAt: new Date().toISOString() } };
   const { data } = await run(`triage ${backlog(4, (number) => fields[number])} ${filter}`);
   expect(data.digest.map(({ number }) => number)).toEqual(expected);
+});
+
+it.each([
+  ["", 350, { total: 350, complete: true }],
+  ["unlabelled", 350, { total: 199, complete: true }],
+  ["", 1000, { total: 1000, complete: true }],
+  ["", 1001, { total: 1000, complete: false }],
+])("counts a backlog %j of %i issues, which GitHub pages by cursor", async (filter, size, expected) => {
+  const repo = backlog(size, (number) => ({ labels: number < 200 ? [] : ["bug"] }));
+  expect((await run(`triage ${repo} ${filter}`)).data).toMatchObject(expected);
+});
+
+it("gives the size of a backlog as a lower bound until its last page is read", async () => {
+  expect((await open(`triage ${backlog(350)}`)).replies[0].footer).toContainEqual({ text: "1 of at least 100" });
+});
+
+it("goes on from an older release's session, past the page numbers that GitHub accepts", async () => {
+  const repo = backlog(1250);
+  const seen = Array.from({ length: 1200 }, (_, index) => 1250 - index);
+  const stored = { repo, filter: {}, now: Date.now(), page: 12, pagesLeft: 1, seen };
+  const identity = async () => ({ token: async () => github.serviceToken });
+  const client = connectGitHub(github.env().GITHUB_API_URL, identity, { signal: new AbortController().signal });
+  expect(await readNextIssues(client, stored)).toMatchObject({ issues: { length: 50 }, backlog: { pagesLeft: 0 } });
 });

@@ -7,6 +7,8 @@ import { newSlackAppUrl } from "@jumpseat/slack";
 import { Prompter } from "./prompter.ts";
 import type { EnvFile } from "./env-file.ts";
 
+const TOKEN_LIFETIME = "It lasts 30 days, unless you choose another Expiration.";
+
 /** Asks the interactive questions of `jumpseat init`: default repository, chat platform, GitHub access and model. */
 export async function interview(envFile: EnvFile, options: { force: boolean; check: boolean }): Promise<void> {
   const prompter = new Prompter(envFile, options);
@@ -70,7 +72,11 @@ async function github(prompter: Prompter, serverUrl: string): Promise<void> {
   });
   if (how === "token") {
     prompter.explain(
-      ["This link makes a token, with its permissions filled in. Choose its repositories."],
+      [
+        "This link makes a token, with its permissions filled in. Choose its repositories.",
+        "It is for your personal account, unless you choose an organization as its Resource owner.",
+        TOKEN_LIFETIME,
+      ],
       newTokenUrl(serverUrl, "service"),
     );
     await prompter.fill({ name: "GITHUB_TOKEN", message: "The token", secret: true });
@@ -126,7 +132,11 @@ async function model(prompter: Prompter, serverUrl: string): Promise<void> {
   });
   if (which === "seat") {
     prompter.explain(
-      ["Make a token here. Under Account permissions, add Copilot Requests."],
+      [
+        "Make a token here. Under Account permissions, add Copilot Requests.",
+        "Keep your personal account as its Resource owner.",
+        TOKEN_LIFETIME,
+      ],
       newTokenUrl(serverUrl, "copilot"),
     );
     await prompter.fill({ name: "COPILOT_GITHUB_TOKEN", message: "The Copilot token", secret: true });

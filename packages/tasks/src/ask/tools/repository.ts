@@ -88,7 +88,7 @@ export function repositoryTools({ github }: Pick<TaskContext, "github">, current
       }),
       label: () => "Listing releases",
       async run({ skip, repo }) {
-        const releases = (await github.releases(repoOf(repo))).slice(skip);
+        const releases = (await github.releases(repoOf(repo), skip + MAX_RELEASES)).slice(skip);
         if (releases.length === 0) return skip > 0 ? "No more can be listed." : "No release has been published.";
         const shown = takeWithinLimit(releases.slice(0, MAX_RELEASES).map(describeRelease), MAX_RELEASES_CHARACTERS);
         const rest = releases.length - shown.length;
