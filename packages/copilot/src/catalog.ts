@@ -3,6 +3,7 @@ import { withTimeout, type Agent, type Model } from "@jumpseat/core";
 import { z } from "zod";
 import type { Credential, Provider } from "./credential.ts";
 import { SessionFailure } from "./failures.ts";
+import { takesEffort } from "./model-options.ts";
 
 const TIMEOUT_MS = 10_000;
 
@@ -33,7 +34,8 @@ export async function readQuota(client: CopilotClient, credential: Credential): 
 }
 
 /** Some providers have no `/models` route, so only a 401 or a server error is treated as a failure. */
-async function providerModels({ type, url, key = "" }: Provider): Promise<Model[] | undefined> {
+async function providerModels(provider: Provider): Promise<Model[] | undefined> {
+  const { type, url, key = "" } = provider;
   const headers = {
     openai: { authorization: `Bearer ${key}` },
     azure: { "api-key": key },
@@ -49,5 +51,7 @@ async function providerModels({ type, url, key = "" }: Provider): Promise<Model[
     throw new SessionFailure("The provider refused", "probe", response.status);
   // Azure lists models, but requests name a deployment, so its list is of no use. No provider reports which reasoning
   // efforts a model supports, so the three common ones are assumed.
-  return type === "azure" ? undefined : listed?.data.map(({ id }) => ({ id, efforts: ["low", "medium", "high"] }));
+  return type === "azure"
+    ? undefined
+    : listed?.data.map(({ id }) => ({ id, efforts: takesEffort(provider, id) ? ["low", "medium", "high"] : [] }));
 }

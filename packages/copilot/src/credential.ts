@@ -1,5 +1,3 @@
-import type { SessionConfig } from "@github/copilot-sdk";
-
 export interface Provider {
   type: "openai" | "azure" | "anthropic";
   url: string;
@@ -14,10 +12,3 @@ export interface Provider {
 
 /** How a session authenticates: with a custom provider, the service's shared Copilot seat, or the user's own seat. */
 export type Credential = { kind: "provider"; provider: Provider } | { kind: "shared seat" | "own seat"; token: string };
-
-/** Converts a credential to the SDK's session options. */
-export function authenticate(credential: Credential): Pick<SessionConfig, "provider" | "gitHubToken"> {
-  if (credential.kind !== "provider") return { gitHubToken: credential.token };
-  const { type, url, key } = credential.provider;
-  return { provider: { type, baseUrl: url, apiKey: key } };
-}

@@ -1,7 +1,8 @@
 import type { ResumeSessionConfig } from "@github/copilot-sdk";
 import type { SessionOptions } from "@jumpseat/core";
 import { inCallOrder } from "./coding/call-order.ts";
-import { authenticate, type Credential } from "./credential.ts";
+import type { Credential } from "./credential.ts";
+import { modelOptions } from "./model-options.ts";
 import { toolConfig } from "./tools.ts";
 import type { AbortTurn, TurnContext } from "./turn-context.ts";
 
@@ -32,12 +33,13 @@ export function sessionConfig(
     );
   const tools = toolConfig(options, context, abortTurn);
   return {
-    ...authenticate(credential),
+    ...modelOptions(credential, {
+      model: options.model ?? model,
+      // The user chose the effort for their preferred model. A different model may not support it.
+      reasoningEffort: (options.model ?? model) === model ? EFFORTS.find((known) => known === effort) : undefined,
+    }),
     ...tools,
     ...(options.coding && inCallOrder(tools.tools)),
-    model: options.model ?? model,
-    // The user chose the effort for their preferred model. A different model may not support it.
-    reasoningEffort: (options.model ?? model) === model ? EFFORTS.find((known) => known === effort) : undefined,
     streaming: true,
     systemMessage: { mode: "replace", content: options.system + userInstructions },
     disabledMcpServers: ["github-mcp-server"],

@@ -30,7 +30,7 @@ export const imagesNeedVision: Rule = ({ messages }, { vision = true }) =>
 
 /** What OpenAI's own models refuse, at OpenAI and at Azure. */
 export const openAiModelLimits: Rule = (request, { id, basedOn = id }) => {
-  if (/^gpt-[34]/.test(basedOn)) return withoutReasoning(request);
+  if (/^gpt-(?:[34]|5-chat)/.test(basedOn)) return withoutReasoning(request);
   if (!/^(?:o\d|gpt-\d)/.test(basedOn)) return undefined;
 
   const { api, effort, temperature = 1, tools } = request;
@@ -40,6 +40,10 @@ export const openAiModelLimits: Rule = (request, { id, basedOn = id }) => {
       code: "unsupported_value",
       param: "temperature",
     };
+  }
+  if (basedOn === "gpt-5-pro" && effort && effort !== "high") {
+    const message = `Unsupported value: '${effort}' is not supported with this model. Supported values are: 'high'.`;
+    return { message, code: "unsupported_value", param: "reasoning.effort" };
   }
   if (api !== "completions") return undefined;
   if (/-(?:codex|pro)\b/.test(basedOn)) {
