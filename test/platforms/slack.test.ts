@@ -107,12 +107,14 @@ describe.each(["socket", "http"])("Slack over %s", (transport) => {
     expect(slack.replies(fromBot.ts)).toEqual([]);
   });
 
-  it.each([
-    ["public", { id: "C20", member: false }],
-    ["private", { id: "C21", member: false, private: true }],
-  ])("says how to invite it to a %s channel", async (_, channel) => {
-    slack.addChannel(channel);
-    expect(await world.ephemeralReply("summarize #123", { channel: channel.id })).toContain("/invite @Jumpseat");
+  it("says how to invite it to a private channel", async () => {
+    slack.addChannel({ id: "C21", member: false, private: true });
+    expect(await world.ephemeralReply("summarize #123", { channel: "C21" })).toContain("/invite @Jumpseat");
+  });
+
+  it("answers a command from two people's direct messages in its own", async () => {
+    await world.untilEnded(() => slack.command("summarize #123", { channel: "D9", user: "U4" }));
+    expect(slack.replies(slack.roots("DU4")[0].ts)).toMatchObject([{ text: expect.stringContaining(SUMMARY) }]);
   });
 
   it("keeps out of a channel that is shared with another organization", async () => {
@@ -136,6 +138,11 @@ describe.each(["socket", "http"])("Slack over %s", (transport) => {
   });
 
   if (transport === "socket") {
+    it("exits with 2 if Slack refuses the bot's token", async () => {
+      const { code, stderr } = await world.cli(["start"], { SLACK_BOT_TOKEN: "xoxb-wrong" });
+      expect({ code, stderr }).toEqual({ code: 2, stderr: expect.stringContaining("Slack refused SLACK_BOT_TOKEN") });
+    });
+
     it("connects again after its socket drops, even if Slack fails at first", async () => {
       slack.fail({ match: "apps.connections.open", status: 500 });
       slack.dropSockets();

@@ -1,4 +1,4 @@
-import type { Log } from "@jumpseat/core";
+import { SurfaceError, type Log } from "@jumpseat/core";
 import { LogLevel, WebAPIPlatformError, WebClient, type Logger, type WebClientOptions } from "@slack/web-api";
 
 export interface SlackOptions {
@@ -29,8 +29,9 @@ export function createClient(options: SlackOptions, log: Log): WebClient {
   return new WebClient(options.botToken, clientOptions(options, log));
 }
 
-/** Returns the error code from a Slack API error, such as `not_in_channel`. */
+/** Returns the error code from a Slack API error, such as `not_in_channel`, also if a `SurfaceError` wraps it. */
 export function slackErrorCode(error: unknown): string | undefined {
+  if (error instanceof SurfaceError) return slackErrorCode(error.cause);
   return error instanceof WebAPIPlatformError ? error.data.error : undefined;
 }
 

@@ -1,7 +1,8 @@
-import { clip, splitMarkdown, type Button, type Message, type FooterItem, type Step } from "@jumpseat/core";
-import type { ActionsBlock, ContextBlock, KnownBlock } from "@slack/web-api";
+import { clip, type Button, type Message, type FooterItem, type Step } from "@jumpseat/core";
+import type { ActionsBlock, ContextBlock, KnownBlock, RichTextBlock } from "@slack/web-api";
 import { slackErrorCode } from "./client.ts";
-import { escapeMentions, escapeMrkdwn } from "./text.ts";
+import { mrkdwnSections } from "./mrkdwn.ts";
+import { escapeMentions, escapeMrkdwn, mrkdwnLink } from "./text.ts";
 
 export interface SlackContent {
   /** The fallback text for notifications and screen readers. */
@@ -24,6 +25,11 @@ export function contentOf(message: Message, owner: SlackMessageOwner = {}): Slac
   return buildContent(message, owner, message.text ? [{ type: "markdown", text: message.text }] : []);
 }
 
+/** Renders a message for a `response_url` or an acknowledgement, where Slack is reported to fail on Markdown blocks. */
+export function responseContentOf(message: Message, owner: SlackMessageOwner = {}): SlackContent {
+  return buildContent(message, owner, mrkdwnSections(message.text));
+}
+
 /**
  * Sends a message as Markdown, and again as plain text if Slack rejects it. Slack expands Markdown into blocks and
  * rejects a message that yields too many. Plain text always fits.
@@ -34,13 +40,18 @@ export function sendWithPlainTextFallback<T>(
   send: (content: SlackContent) => Promise<T>,
 ): Promise<T> {
   return send(contentOf(message, owner)).catch((error: unknown) => {
-    if (!TOO_COMPLEX_ERRORS.has(slackErrorCode(error) ?? "")) throw error;
-    const sections = splitMarkdown(message.text, 3000).map((text): KnownBlock => ({
-      type: "section",
-      text: { type: "plain_text", text },
-    }));
-    return send(buildContent(message, owner, sections));
+    const code = slackErrorCode(error) ?? "";
+    if (!TOO_COMPLEX_ERRORS.has(code) && code !== "block_mismatch") throw error;
+    return send(buildContent(message, owner, [plainRichText(message.text)]));
   });
+}
+
+/** Slack stores Markdown as rich text, and refuses an edit that replaces rich text with other kinds of block. */
+function plainRichText(text: string): RichTextBlock {
+  return {
+    type: "rich_text",
+    elements: [{ type: "rich_text_section", elements: [{ type: "text", text: text || "…" }] }],
+  };
 }
 
 function buildContent(
@@ -96,7 +107,7 @@ function context(footerParts: string[]): ContextBlock {
 }
 
 function mrkdwn({ text, url }: FooterItem): string {
-  return url ? `<${escapeMrkdwn(url).replaceAll("|", "%7C")}|${escapeFooterText(text)}>` : escapeFooterText(text);
+  return url ? mrkdwnLink(url, escapeFooterText(text)) : escapeFooterText(text);
 }
 
 function escapeFooterText(text: string): string {

@@ -1,8 +1,7 @@
 import { HOUR, MINUTE, withTimeout } from "@jumpseat/core";
 import type { WebClient } from "@slack/web-api";
 import { LRUCache } from "lru-cache";
-import { slackErrorCode } from "./client.ts";
-import { withSurfaceErrors } from "./failures.ts";
+import { refusalOf, withSurfaceErrors } from "./failures.ts";
 import type { NameLookup } from "./text.ts";
 
 /** The most ids that one call looks up, because Slack allows about 100 user lookups a minute. */
@@ -23,8 +22,9 @@ export class SlackDirectory {
     max: 1,
     ttl: 10 * MINUTE,
     fetchMethod: async () => {
+      // A refusal, for a missing scope or a free plan, is cached as an empty list.
       const list = await this.client.usergroups.list().catch((error: unknown) => {
-        if (slackErrorCode(error) !== "missing_scope") throw error;
+        if (!refusalOf(error)) throw error;
       });
       return new Map(list?.usergroups?.map(({ id, handle }) => [id, handle]));
     },

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
 import { contentOf } from "./content.ts";
-import { escapeMentions, escapeMrkdwn, fromSlack } from "./text.ts";
+import { escapeMentions, escapeMrkdwn, fromSlack, fromSlackCommand } from "./text.ts";
 
 const unit = fc.constantFrom("<", ">", "!", "@", "|", "&", "amp;", "lt;", "here", "U1", "`", " ", "\n", "\\");
 const markup = fc.string({ unit, maxLength: 30 });
@@ -17,6 +17,21 @@ it.each([
   ["List&lt;T&gt;\u00a0&amp;lt;", "List<T> &lt;"],
 ])("reads Slack's %s as %s", (raw, typed) => {
   expect(fromSlack(raw)).toBe(typed);
+});
+
+it.each([
+  "Map<String, List<Int>>",
+  "a < b || c > d",
+  "<!DOCTYPE html> <xs:element> <#if x> <@Inject>",
+  "<b>&amp;</b>",
+  "a && b &lt; c",
+])("keeps the command text %s, whether or not Slack escaped it", (typed) => {
+  expect(fromSlackCommand(typed)).toBe(typed);
+  expect(fromSlackCommand(escapeMrkdwn(typed))).toBe(typed);
+});
+
+it("reads mentions and links in a command", () => {
+  expect(fromSlackCommand("<@U1|ada> <#C1|ops> <http://a.md|a.md> List<T>")).toBe("@ada #ops a.md List<T>");
 });
 
 it("round-trips any text through Slack's escaping", () => {

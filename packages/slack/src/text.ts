@@ -24,6 +24,21 @@ export function fromSlack(text: string, { nameOf, linkLabels }: TextOptions = {}
     .replaceAll("\u00a0", " ");
 }
 
+/** The mentions and links that Slack can put in a slash command's text. */
+const COMMAND_MARKUP =
+  /(<(?:@[UW][A-Z\d]+|#[CG][A-Z\d]+|!(?:here|channel|everyone|subteam\^\w+)|(?:https?:\/\/|mailto:|tel:)[^\s<>|]+)(?:\|[^<>]*)?>)/;
+
+/**
+ * Like `fromSlack`, for a slash command. Whether Slack escapes its text depends on the app's `should_escape` setting,
+ * which the payload does not give. A bare `<`, `>` or `&` shows that it did not, and the text is then kept as it is.
+ */
+export function fromSlackCommand(text: string): string {
+  const parts = text.split(COMMAND_MARKUP);
+  const isMarkup = (index: number): boolean => index % 2 === 1;
+  const isRaw = parts.some((part, index) => !isMarkup(index) && /[<>]|&(?!amp;|lt;|gt;)/.test(part));
+  return fromSlack(parts.map((part, index) => (isRaw && !isMarkup(index) ? escapeMrkdwn(part) : part)).join(""));
+}
+
 export function linkText(label: string | undefined, url: string | undefined): string {
   if (!label || !url || label === url) return label || (url ?? "");
   return `[${label}](${url})`;
@@ -53,6 +68,12 @@ function plainName(name: string): string {
 /** Escapes text for fields that Slack parses as mrkdwn, its own markup format. */
 export function escapeMrkdwn(text: string): string {
   return text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
+}
+
+/** Writes a link in mrkdwn. The label must already be escaped. */
+export function mrkdwnLink(url: string, label?: string): string {
+  const target = escapeMrkdwn(url).replaceAll("|", "%7C");
+  return label ? `<${target}|${label}>` : `<${target}>`;
 }
 
 const ZERO_WIDTH_SPACE = "\u200b";

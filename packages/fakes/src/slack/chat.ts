@@ -16,8 +16,8 @@ export function parseMetadata(value: unknown = {}): SlackMessage["metadata"] {
   return parseOrThrow(metadataSchema, fromJson(value, "invalid_metadata_format"), "invalid_metadata_schema");
 }
 
-export function writableChannel(workspace: SlackState, id: string): string {
-  const channel = joinedChannel(workspace, id.startsWith("U") ? directChannel(id) : id);
+export function writableChannel(workspace: SlackState, id: string, find = joinedChannel): string {
+  const channel = find(workspace, id.startsWith("U") ? directChannel(id) : id);
   if (channel.archived) throw new FakeSlackError("is_archived");
   return channel.id;
 }
@@ -34,7 +34,8 @@ const messageArguments = contentArguments.extend({ channel: z.string(), metadata
 export const postMessage = handler(
   messageArguments.extend({ thread_ts: z.string().optional(), unfurl_links: flag, unfurl_media: flag }),
   (args, { workspace }) => {
-    const channel = writableChannel(workspace, args.channel);
+    const find = workspace.hasScope("chat:write.public") ? visibleChannel : joinedChannel;
+    const channel = writableChannel(workspace, args.channel, find);
     const metadata = parseMetadata(args.metadata);
     const message = workspace.post(
       { channel, thread: args.thread_ts || undefined, user: app.botUserId, botId: app.botId, metadata },

@@ -22,6 +22,11 @@ export const taskSchema = z.object({
   status: z.enum(["pending", "in_progress", "complete", "error"]),
 });
 
+const richTextSectionSchema = z.object({
+  type: z.literal("rich_text_section"),
+  elements: z.array(z.object({ type: z.literal("text"), text: z.string().min(1) })),
+});
+
 const blockSchema = z.discriminatedUnion("type", [
   z.looseObject({ type: z.literal("markdown"), text: z.string().min(1) }),
   z
@@ -42,6 +47,7 @@ const blockSchema = z.discriminatedUnion("type", [
   }),
   taskSchema.extend({ type: z.literal("task_card"), task_id: z.string() }).loose(),
   z.looseObject({ type: z.literal("divider") }),
+  z.looseObject({ type: z.literal("rich_text"), elements: z.array(richTextSectionSchema) }),
 ]);
 
 export type ParsedBlock = z.infer<typeof blockSchema>;
@@ -88,6 +94,8 @@ function textsOf(block: ParsedBlock): { type: string; text: string }[] {
       return [block];
     case "section":
       return [...(block.text ? [block.text] : []), ...(block.fields ?? [])];
+    case "rich_text":
+      return block.elements.flatMap(({ elements }) => elements.map(({ text }) => ({ type: "plain_text", text })));
     case "context":
       return block.elements;
     default:
@@ -124,6 +132,24 @@ export function render({ text, blocks }: FakeSlackContent): {
     steps: blocks.flatMap(stepsOf).join("\n"),
     buttons: buttonsIn(blocks).map((button) => button.text.text),
   };
+}
+
+/** The body of a message as Markdown, whether it was sent as that or as mrkdwn. */
+export function markdownOf({ text, blocks }: FakeSlackContent): string {
+  const body = blocks.filter(({ type }) => type !== "context").flatMap(textsOf);
+  if (blocks.length === 0) return text;
+  return body.map((part) => (part.type === "mrkdwn" ? fromMrkdwn(part.text) : part.text)).join("\n\n");
+}
+
+function fromMrkdwn(text: string): string {
+  return text
+    .replace(/(```[^]*?```|`[^`\n]+`)|\*([^*\n]+)\*/g, (_, code?: string, bold?: string) => code ?? `**${bold ?? ""}**`)
+    .replace(/<(http[^<>|]+)(?:\|([^<>]+))?>/g, (_, url: string, label?: string) =>
+      label ? `[${label}](${url})` : url,
+    )
+    .replaceAll("&lt;", "<")
+    .replaceAll("&gt;", ">")
+    .replaceAll("&amp;", "&");
 }
 
 /**

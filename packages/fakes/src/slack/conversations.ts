@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { directChannel, handler, joinedChannel, toWire, visibleChannel } from "./method.ts";
+import { directChannel, handler, joinedChannel, requireScope, toWire, visibleChannel } from "./method.ts";
 import { flag, FakeSlackError } from "./api-error.ts";
 import type { SlackMessage, SlackState } from "./workspace.ts";
 
@@ -83,6 +83,15 @@ export const info = handler(z.object({ channel: z.string() }), (args, { workspac
       is_ext_shared: shared,
     },
   };
+});
+
+export const join = handler(z.object({ channel: z.string() }), (args, { workspace }) => {
+  requireScope(workspace, "channels:join");
+  const channel = visibleChannel(workspace, args.channel);
+  if (channel.private || channel.id.startsWith("D")) throw new FakeSlackError("method_not_supported_for_channel_type");
+  if (channel.archived) throw new FakeSlackError("is_archived");
+  workspace.addChannel({ ...channel, member: true });
+  return { channel: { id: channel.id, name: channel.name, is_channel: true, is_member: true } };
 });
 
 export const open = handler(z.object({ users: z.string().optional() }), ({ users }) => {

@@ -38,14 +38,20 @@ export interface FakeSlack extends FakeServer, SlackUserActions {
   /** The bot's status in each thread that shows one, by the root's ts. */
   readonly statuses: Map<string, string>;
   readonly homes: Map<string, string>;
-  /** Sets the scopes reported in the `x-oauth-scopes` header. Only `usergroups:read` is enforced. */
+  /**
+   * Sets the scopes reported in the `x-oauth-scopes` header. Of these, only `usergroups:read`, `channels:join` and
+   * `chat:write.public` are enforced.
+   */
   grant: (scopes: string[]) => void;
   /** What the bot has uploaded and shared. */
   readonly files: SlackFile[];
   /** How many Socket Mode connections are open. */
   readonly connections: number;
   dropSockets: () => void;
-  /** Configures a channel. An unconfigured id that starts with C is a public channel that the bot has joined. */
+  /**
+   * Configures a channel. An unconfigured id that starts with C is a public channel that the bot has joined. D and a
+   * user id is that user's direct messages with the bot, and any other id with D is between two people.
+   */
   addChannel: (channel: SlackChannel) => void;
 
   /** Everyone's messages, oldest first, deleted ones included. */
@@ -107,7 +113,7 @@ export async function startSlack({ rateLimits = true }: { rateLimits?: boolean }
       workspace.streaming = enabled;
     },
     expireStreams: () => {
-      for (const message of workspace.messages) message.streaming = false;
+      for (const message of workspace.messages) workspace.expire(message);
     },
     names: workspace.names,
     timeZones: workspace.timeZones,

@@ -37,6 +37,10 @@ export function joinedChannel(workspace: SlackState, id: string): Required<Slack
   return channel;
 }
 
+export function requireScope(workspace: SlackState, scope: string): void {
+  if (!workspace.hasScope(scope)) throw new FakeSlackError("missing_scope");
+}
+
 export const directChannel = (user: string): string => `D${user}`;
 
 /** A message as the API and events carry it, without its metadata. */

@@ -34,6 +34,7 @@ export class ResponseUrls {
     if (Date.now() > target.expires) return { status: 404, body: "expired_url" };
     if (++target.uses > MAX_USES) return { status: 404, body: "used_url" };
     const failure = this.show(target, body.toString());
+    if (failure?.code === "internal_error") return { status: 500 };
     return failure ? { status: 400, body: failure.code } : { body: "ok" };
   }
 
@@ -42,6 +43,8 @@ export class ResponseUrls {
     try {
       const response = parseOrThrow(responseSchema, fromJson(payload, "invalid_payload"), "invalid_payload");
       const content = parseContent(response);
+      // Not documented. Users report that Markdown blocks work only through the Web API.
+      if (content.blocks.some(({ type }) => type === "markdown")) throw new FakeSlackError("internal_error");
       if (response.response_type === "in_channel") {
         this.workspace.post({ channel, user: app.botUserId, botId: app.botId }, content);
       } else {

@@ -6,6 +6,9 @@ import { handler } from "./method.ts";
 import { fromJson, parseOrThrow, FakeSlackError } from "./api-error.ts";
 import type { SlackMessage, SlackState } from "./workspace.ts";
 
+/** Not documented. Users report about five minutes. */
+const LIFETIME_MS = 5 * 60_000;
+
 const chunkSchema = z.discriminatedUnion("type", [
   z.object({ type: z.literal("markdown_text"), text: z.string().min(1) }),
   taskSchema.extend({ type: z.literal("task_update"), id: z.string().min(1) }),
@@ -72,7 +75,9 @@ export const start = handler(
       if (!args.recipient_user_id) throw new FakeSlackError("missing_recipient_user_id");
     }
     const origin = { channel, thread: args.thread_ts, user: app.botUserId, botId: app.botId, streaming: true };
-    return { channel, ts: workspace.post(origin, extended([], chunksOf(args))).ts };
+    const message = workspace.post(origin, extended([], chunksOf(args)));
+    setTimeout(() => workspace.expire(message), LIFETIME_MS).unref();
+    return { channel, ts: message.ts };
   },
 );
 

@@ -66,6 +66,11 @@ interface UserActionDeps {
   send: (envelope: FakeSlackEnvelope) => Promise<Acknowledgement>;
 }
 
+/** The result for a message in a conversation that the bot is not in, of which Slack sends it no event. */
+function notSent(channel: string, ts: string): SlackSendResult {
+  return { acknowledged: false, ms: 0, channel, ts, redeliver: () => Promise.resolve(notSent(channel, ts)) };
+}
+
 export function userActions({ url, workspace, responses, files, send }: UserActionDeps): SlackUserActions {
   async function deliver(
     envelope: FakeSlackEnvelope,
@@ -82,6 +87,8 @@ export function userActions({ url, workspace, responses, files, send }: UserActi
 
   function kindOf(channel: string) {
     if (channel.startsWith("D")) return { type: "im", name: "directmessage" };
+    const { name } = workspace.channel(channel) ?? {};
+    if (name?.startsWith("mpdm-")) return { type: "mpim", name };
     if (workspace.channel(channel)?.private) return { type: "group", name: "privategroup" };
     return { type: "channel", name: channel.toLowerCase() };
   }
@@ -181,6 +188,7 @@ export function userActions({ url, workspace, responses, files, send }: UserActi
     const extra = { ...from.extra, ...forward };
     const message = workspace.post({ channel, thread, user, botId, files: attached, extra }, { text, blocks: [] });
     const kind = type === "message" && { channel_type: kindOf(channel).type, subtype: attached && "file_share" };
+    if (!workspace.channel(channel)?.member) return Promise.resolve(notSent(channel, message.ts));
     return event({ ...toWire(message), ...kind, type, channel, event_ts: message.ts });
   }
 

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { handler } from "./method.ts";
+import { handler, requireScope } from "./method.ts";
 import { FakeSlackError } from "./api-error.ts";
 
 export const info = handler(z.object({ user: z.string() }), ({ user: id }, { workspace }) => {
@@ -10,6 +10,6 @@ export const info = handler(z.object({ user: z.string() }), ({ user: id }, { wor
 });
 
 export const listGroups = handler(z.object({}), (_, { workspace }) => {
-  if (workspace.scopes?.includes("usergroups:read") === false) throw new FakeSlackError("missing_scope");
+  requireScope(workspace, "usergroups:read");
   return { usergroups: [...workspace.groups].map(([id, handle]) => ({ id, handle, name: handle })) };
 });

@@ -57,8 +57,19 @@ test.each([
   [{ member: false, private: true }, "channel_not_found"],
   [{ archived: true }, "is_archived"],
 ])("a channel with %o answers %s", async (channel, error) => {
+  slack.grant(["chat:write"]);
   slack.addChannel({ id: "C1", ...channel });
   await expect(post()).rejects.toMatchObject(failure(error));
+});
+
+test("a non-member may post in a public channel, and may upload only after joining", async () => {
+  slack.addChannel({ id: "C1", member: false });
+  const upload = () => client.filesUploadV2({ channel_id: "C1", filename: "a.md", content: "a" });
+  await post();
+  await expect(upload()).rejects.toMatchObject(failure("not_in_channel"));
+  await client.conversations.join({ channel: "C1" });
+  await upload();
+  expect(slack.files).toHaveLength(1);
 });
 
 test("an update counts its text in bytes, and needs a live message", async () => {

@@ -36,6 +36,7 @@ const methods = new Map<string, WebApiMethod>([
   ["usergroups.list", { run: users.listGroups, rate: tier2 }],
   ["users.info", { run: users.info, rate: tier4 }],
   ["conversations.info", { run: conversations.info, rate: tier3 }],
+  ["conversations.join", { run: conversations.join, rate: tier3 }],
   ["conversations.open", { run: conversations.open, rate: tier3 }],
   ["conversations.replies", { run: conversations.replies, rate: tier3 }],
   ["conversations.history", { run: conversations.history, rate: tier3 }],

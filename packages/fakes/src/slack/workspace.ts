@@ -1,5 +1,5 @@
 import { app } from "./app.ts";
-import { type ParsedBlock, type FakeSlackContent, pingsIn, render } from "./content.ts";
+import { type ParsedBlock, type FakeSlackContent, markdownOf, pingsIn, render } from "./content.ts";
 
 export interface SlackChannel {
   id: string;
@@ -31,6 +31,8 @@ export interface SlackMessage {
   /** The buttons' labels. */
   buttons: string[];
   streaming: boolean;
+  /** Slack ended the stream itself, which users see as an error. */
+  expired?: true;
   /** The files, as the API describes them. */
   files?: Record<string, unknown>[];
   blocks: ParsedBlock[];
@@ -82,7 +84,7 @@ export class SlackState {
   readonly modals = new Map<string, SlackModal>();
   /** The text of each user's Home tab. */
   readonly homes = new Map<string, string>();
-  /** When set, these are reported in each response's `x-oauth-scopes` header. Only `usergroups:read` is enforced. */
+  /** When set, these are reported in each response's `x-oauth-scopes` header. Unset, the app has every scope. */
   scopes?: string[];
   /** Whether a stream may start. */
   streaming = true;
@@ -94,12 +96,20 @@ export class SlackState {
   readonly #listeners = new Set<ChangeListener>();
   #lastMicrosecond = 0;
 
+  hasScope(scope: string): boolean {
+    return this.scopes?.includes(scope) ?? true;
+  }
+
+  expire(message: SlackMessage): void {
+    if (message.streaming) Object.assign(message, { streaming: false, expired: true });
+  }
+
   addChannel(channel: SlackChannel): void {
     this.#channels.set(channel.id, channel);
   }
 
   channel(id: string): Required<SlackChannel> | undefined {
-    const channel = this.#channels.get(id) ?? (/^[CD]/.test(id) ? { id } : undefined);
+    const channel = this.#channels.get(id) ?? (/^(?:C|D[UW])/.test(id) ? { id } : undefined);
     return (
       channel && { name: id.toLowerCase(), private: false, member: true, shared: false, archived: false, ...channel }
     );
@@ -169,7 +179,7 @@ export class SlackState {
   }
 
   postEphemeral(user: string, channel: string, content: FakeSlackContent): void {
-    this.ephemeral.push({ user, channel, text: render(content).text });
+    this.ephemeral.push({ user, channel, text: markdownOf(content) });
     this.#changed();
   }
 

@@ -1,12 +1,14 @@
 import { startSlack } from "@jumpseat/fakes";
 import { afterEach, beforeEach, describe, expect, it } from "vitest";
-import { checkBotToken, loadSlackAdapter, slackManifest, slackSurfaces } from "../index.ts";
+import { assertTokensAccepted, checkBotToken, loadSlackAdapter, slackManifest, slackSurfaces } from "../index.ts";
 
 const ignore = () => undefined;
 const log = { debug: ignore, info: ignore, warn: ignore, error: ignore, child: () => log };
 const LOG_FILE = { name: "app.log", mediaType: "text/plain", content: "TypeError" };
 const manifest = slackManifest();
-const RELEASED_SCOPES = manifest.oauth_config.scopes.bot.filter((scope) => scope !== "usergroups:read");
+const RELEASED_SCOPES = manifest.oauth_config.scopes.bot.filter(
+  (scope) => !["usergroups:read", "channels:join"].includes(scope),
+);
 
 let slack, options, adapter, requests, answer, stored;
 
@@ -138,7 +140,7 @@ describe("the message shortcut", () => {
     expect(slack.replies(ts)).toEqual([]);
   });
 
-  it.each(["DU3", "C9"])("answers in a direct message when the bot cannot post in %s", async (channel) => {
+  it.each(["D9", "C9"])("answers in a direct message when the bot cannot post in %s", async (channel) => {
     slack.addChannel({ id: "C9", private: true, member: false });
     await useShortcut("Broken", { channel });
     await slack.submitModal("explain");
@@ -172,6 +174,113 @@ it("shows the working status, and clears it even if that is asked before Slack h
   await expect.poll(() => [callsTo(/setStatus/).length, slack.statuses.size]).toEqual([4, 0]);
 });
 
+describe("a command's private answer", () => {
+  const help = { text: "**Usage**: `summarize <ref>` & [docs](https://example.com/?a=1&b=2)", footer: [] };
+
+  it("shows in the acknowledgement and through the response URL", async () => {
+    answer = { outcome: "refused", code: "usage", message: help.text };
+    await slack.command("sumarize");
+    await lastSurface().postEphemeral(help);
+    expect(slack.ephemeral.map(({ text }) => text)).toEqual([help.text, help.text]);
+    expect(callsTo(/chat\./)).toEqual([]);
+  });
+
+  it.each([{ status: 500 }, { status: 404 }])("goes through the Web API if that URL gives %o", async (fault) => {
+    await slack.command("help");
+    slack.fail({ match: "/commands/", times: Infinity, ...fault });
+    await lastSurface().postEphemeral(help);
+    expect(slack.ephemeral).toEqual([{ user: "U1", channel: "C1", text: help.text }]);
+    slack.addChannel({ id: "C1", member: false });
+    await lastSurface().postEphemeral(help);
+    expect(slack.messages).toMatchObject([{ channel: "DU1", text: help.text }]);
+  });
+});
+
+it.each([
+  ["why is List<String> slow?", "why is List<String> slow?"],
+  ["why is List&lt;String&gt; slow?", "why is List<String> slow?"],
+])("reads the command %j whole", async (sent, typed) => {
+  await slack.command(sent);
+  expect(requests[0].text).toBe(typed);
+});
+
+it.each(["D9", "C8"])(
+  "answers a command from %s, a conversation between people, in a direct message",
+  async (channel) => {
+    slack.addChannel({ id: "C8", name: "mpdm-pat--sam--kim-1", private: true, member: false });
+    await slack.command("summarize #1", { channel });
+    const thread = await lastSurface().open("root", false);
+    expect(await lastSurface().open("root", true)).toBe(thread);
+    expect(slack.roots("DU1").map(({ ts }) => `DU1/${ts}`)).toEqual([thread]);
+    expect(slack.ephemeral[0]).toMatchObject({ channel, text: "I am answering in your direct messages." });
+  },
+);
+
+describe("in a public channel that the bot is not in", () => {
+  const report = { name: "report.md", content: "# Report" };
+  beforeEach(() => slack.addChannel({ id: "C1", member: false }));
+
+  it("joins, and so uploads and hears replies, also after it was removed", async () => {
+    await slack.command("analyze");
+    const surface = lastSurface();
+    const thread = await surface.open("root", false);
+    const [{ ts }] = slack.roots("C1");
+    await slack.message("go on", { thread: ts });
+    expect(requests.at(-1).text).toBe("go on");
+    slack.addChannel({ id: "C1", member: false });
+    await surface.upload(thread, report, false);
+    expect(slack.files).toEqual([{ channel: "C1", thread: ts, ...report }]);
+    expect(slack.ephemeral).toEqual([]);
+  });
+
+  it("answers with the released scopes, sends the file directly, and says so", async () => {
+    slack.grant(RELEASED_SCOPES);
+    await slack.command("analyze");
+    const surface = lastSurface();
+    const thread = await surface.open("root", false);
+    await surface.open("another root", false);
+    expect(slack.ephemeral).toMatchObject([{ text: expect.stringMatching(/not see replies.*channels:join/) }]);
+    await surface.post(thread, { text: "Working", footer: [{ text: "…" }], growing: true }, "k");
+    slack.fail({ match: "postMessage" });
+    await expect(surface.upload(thread, report, false)).rejects.toMatchObject({ failure: { kind: "unsure" } });
+    await surface.upload(thread, report, true);
+    expect(slack.files).toMatchObject([{ channel: "DU1", ...report }]);
+    expect(slack.replies(slack.roots("C1")[0].ts).map(({ text }) => text)).toEqual([
+      "Working",
+      expect.stringContaining("sent `report.md` to your direct messages"),
+    ]);
+  });
+
+  it("stays out for a private request", async () => {
+    await slack.command("analyze --private");
+    await lastSurface(true).open("root", false);
+    expect(callsTo(/join/)).toEqual([]);
+  });
+});
+
+describe("the check of tokens at start", () => {
+  it.each([
+    ["SLACK_BOT_TOKEN", { botToken: "xoxb-wrong" }],
+    ["SLACK_APP_TOKEN", { appToken: "xapp-wrong" }],
+  ])("names a wrong %s", async (setting, wrong) => {
+    await expect(assertTokensAccepted({ ...options, ...wrong }, log)).rejects.toMatchObject({
+      code: "settings",
+      message: expect.stringContaining(`Slack refused ${setting} (invalid_auth)`),
+    });
+  });
+
+  it.each([
+    { status: 503 },
+    { loseReply: true },
+    { status: 429, headers: { "retry-after": "1" } },
+    { json: { ok: false, error: "service_unavailable" } },
+  ])("does not take %o for a wrong token", async (fault) => {
+    slack.fail({ match: "auth.test", times: 2, ...fault });
+    await expect(assertTokensAccepted(options, log)).resolves.toBeUndefined();
+    expect((await checkBotToken(options.botToken, options.apiUrl, log)).text).toContain("cannot be reached");
+  });
+});
+
 it("knows the requester's time zone", async () => {
   slack.timeZones.set("U1", "Asia/Tokyo");
   await slack.mention("hi");
@@ -184,7 +293,7 @@ it("warns about what an install with the released scopes is missing", async () =
   slack.grant(RELEASED_SCOPES);
   expect(await check()).toEqual({
     grade: "warning",
-    text: expect.stringMatching(/usergroups:read \(the names.*shortcut.*reinstall/),
+    text: expect.stringMatching(/usergroups:read \(the names.*channels:join.*shortcut.*reinstall/),
   });
   slack.grant(manifest.oauth_config.scopes.bot);
   expect(await check()).toMatchObject({ grade: "good" });

@@ -1,5 +1,6 @@
 import { messageOf, repeat, type Adapter, type RequestService, type KeyValueStore, type Log } from "@jumpseat/core";
-import { createClient, slackErrorCode, type SlackOptions } from "../client.ts";
+import { createClient, type SlackOptions } from "../client.ts";
+import { refusalOf } from "../failures.ts";
 import { createDispatch } from "./dispatch.ts";
 import { slackEventsRoute } from "./http.ts";
 import { socketTransport } from "./socket.ts";
@@ -27,7 +28,7 @@ export function slackAdapter(
         return id;
       },
       (error: unknown) => {
-        const refusal = slackErrorCode(error);
+        const refusal = refusalOf(error);
         tokenError = refusal ? `Slack refused SLACK_BOT_TOKEN (${refusal})` : `cannot reach Slack: ${messageOf(error)}`;
         identity = undefined;
         throw new Error(tokenError);

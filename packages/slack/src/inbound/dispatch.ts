@@ -10,10 +10,11 @@ import {
 } from "@jumpseat/core";
 import { App, type Receiver } from "@slack/bolt";
 import type { WebClient } from "@slack/web-api";
-import { contentOf } from "../content.ts";
+import { responseContentOf } from "../content.ts";
 import { createChannelKindLookup } from "./channel-kinds.ts";
 import { SlackDirectory } from "../directory.ts";
 import { slackLogger } from "../client.ts";
+import { isDirect } from "../ids.ts";
 import { publishHome } from "./home.ts";
 import { parseMessageEvent } from "./message-events.ts";
 import { commandRequest, buttonPressOf } from "./requests.ts";
@@ -59,13 +60,11 @@ export function createDispatch(
   }
 
   app.command(/.*/, async ({ command, ack }) => {
-    const request = commandRequest(command);
     const reply = await (async () => {
-      // A hidden channel is allowed. The bot cannot post there, and that error explains how to invite it.
-      const external = !request.place.direct && (await kindOf(request.place.channel)) === "external";
-      return ephemeralReplyFor(await requestService.submit({ ...request, external }));
+      const kind = isDirect(command.channel_id) ? undefined : await kindOf(command.channel_id);
+      return ephemeralReplyFor(await requestService.submit(commandRequest(command, kind)));
     })().catch((error: unknown) => toUserError(error).message);
-    await ack(reply ? { response_type: "ephemeral", ...contentOf(plainMessage(reply)) } : undefined);
+    await ack(reply ? { response_type: "ephemeral", ...responseContentOf(plainMessage(reply)) } : undefined);
   });
 
   app.event(/^(?:app_mention|message)$/, async ({ body, context }) => {

@@ -3,18 +3,24 @@ import type { SlashCommand } from "@slack/bolt";
 import { z } from "zod";
 import { parseButtonValue } from "../content.ts";
 import { isDirect, threadId } from "../ids.ts";
-import { fromSlack } from "../text.ts";
+import { fromSlackCommand } from "../text.ts";
+import type { ChannelKind } from "./channel-kinds.ts";
 
-/** Converts a slash command into a request. */
-export function commandRequest(command: SlashCommand): PlacedRequest {
+/**
+ * Converts a slash command into a request. A group conversation that the bot cannot see counts as direct, so that the
+ * answer goes to the requester's direct messages. In any other hidden channel, posting fails with how to invite the bot.
+ */
+export function commandRequest(command: SlashCommand, kind?: ChannelKind): PlacedRequest {
+  const isHiddenGroup = kind === "hidden" && command.channel_name.startsWith("mpdm-");
   return {
     key: `slack:command:${command.trigger_id}`,
     requester: { id: `slack:${command.user_id}`, kind: "person", name: command.user_name },
-    text: fromSlack(command.text),
+    text: fromSlackCommand(command.text),
+    external: kind === "external",
     place: {
       platform: "slack",
       channel: command.channel_id,
-      direct: isDirect(command.channel_id),
+      direct: isDirect(command.channel_id) || isHiddenGroup,
       details: { responseUrl: command.response_url, team: command.team_id },
     },
   };

@@ -1,6 +1,7 @@
 import { AsyncEvent, messageOf, sleep, withTimeout, type Adapter, type Log } from "@jumpseat/core";
 import { SocketModeClient } from "@slack/socket-mode";
-import { clientOptions, slackErrorCode, slackLogger, TIMEOUT_MS, type SlackOptions } from "../client.ts";
+import { clientOptions, slackLogger, TIMEOUT_MS, type SlackOptions } from "../client.ts";
+import { refusalOf } from "../failures.ts";
 import type { SlackDispatch } from "./dispatch.ts";
 
 interface SocketEnvelope {
@@ -63,7 +64,7 @@ export function socketTransport(
         failures = 0;
       } catch (error) {
         stopping.signal.throwIfAborted();
-        const refusal = slackErrorCode(error);
+        const refusal = refusalOf(error);
         notReadyReason = refusal
           ? `Slack refused SLACK_APP_TOKEN (${refusal})`
           : `cannot reach Slack: ${messageOf(error)}`;

@@ -12,7 +12,8 @@ import type { WebClient } from "@slack/web-api";
 import type { SlackOptions } from "../client.ts";
 import { withSurfaceErrors } from "../failures.ts";
 import type { SlackLocation } from "../ids.ts";
-import { readMessages } from "./posts.ts";
+import { escapeMentions } from "../text.ts";
+import { openDirectMessages, postMessage, readMessages } from "./posts.ts";
 
 const MAX_REDIRECTS = 3;
 const FILE_ORIGINS = ["https://files.slack.com", "https://files-origin.slack.com", "https://files.slack-gov.com"];
@@ -23,14 +24,23 @@ const NO_SCOPE =
 /** Slack rejects an empty file, so one is sent as a single newline. */
 const bytesOf = ({ content }: TextFile): Buffer => Buffer.from(content || "\n");
 
-export async function upload(
+export async function upload(client: WebClient, { channel, ts }: SlackLocation, file: TextFile): Promise<void> {
+  const destination = ts ? { channel_id: channel, thread_ts: ts } : { channel_id: channel };
+  await withSurfaceErrors(client.filesUploadV2({ ...destination, filename: file.name, file: bytesOf(file) }));
+}
+
+/** Sends a file that the bot may not share in `thread` to the requester's direct messages, and says so in the thread. */
+export async function uploadToUser(
   client: WebClient,
-  { channel, ts }: Required<SlackLocation>,
+  user: string,
+  thread: Required<SlackLocation>,
   file: TextFile,
+  again: boolean,
 ): Promise<void> {
-  await withSurfaceErrors(
-    client.filesUploadV2({ channel_id: channel, thread_ts: ts, filename: file.name, file: bytesOf(file) }),
-  );
+  const direct = { channel: await openDirectMessages(client, user) };
+  if (!again || !(await wasUploaded(client, direct, file, thread.ts))) await upload(client, direct, file);
+  const text = `I am not in this channel, so I sent ${escapeMentions(inlineCode(file.name))} to your direct messages. To get files here, invite me with \`/invite @Jumpseat\`.`;
+  await postMessage(client, thread, { text, footer: [] }, {}, "file-moved");
 }
 
 /**

@@ -1,4 +1,4 @@
-import { MINUTE, SurfaceError, type Message } from "@jumpseat/core";
+import { MINUTE, SECOND, SurfaceError, type Message } from "@jumpseat/core";
 import type { AnyChunk, WebClient } from "@slack/web-api";
 import { footerBlock, type SlackMessageOwner } from "../content.ts";
 import { chunksToAppend } from "./stream-chunks.ts";
@@ -7,8 +7,10 @@ import { classifyFailure } from "../failures.ts";
 import { isDirect, type SlackLocation } from "../ids.ts";
 import { metadataOf } from "./posts.ts";
 
-/** Slack ends a stream after about five minutes. */
+/** Slack ends a stream after about five minutes, and then shows it as an error. */
 const LIFETIME_MS = 4 * MINUTE;
+const STOP_RETRY_MS = 15 * SECOND;
+const STOP_RETRIES = 3;
 const PAUSE_MS = 5 * MINUTE;
 /**
  * Matches errors specific to one channel, user or message. These do not mean that streaming is unavailable in the
@@ -28,7 +30,8 @@ export interface StreamPause {
 
 interface OpenStream {
   key: string;
-  startedAt: number;
+  /** Stops the stream before Slack does, even if nothing more is written to it. */
+  timer?: NodeJS.Timeout;
   /** What the stream currently shows. Unset once nothing more may be appended. */
   shown?: Message;
 }
@@ -37,7 +40,7 @@ interface OpenStream {
  * Manages a run's streaming messages (`chat.startStream`). Each is in one of three states:
  *
  * - appendable: `append` adds text, steps and buttons;
- * - open but not appendable: it is too old, or an append or a stop failed and its content is uncertain;
+ * - open but not appendable: an append or a stop failed and its content is uncertain;
  * - stopped: it is an ordinary message, and is no longer tracked here.
  *
  * Slack rejects edits and deletions while a stream is open, so those go through `whenStopped`.
@@ -75,7 +78,8 @@ export class MessageStreams {
         chunks: [head, ...first.chunks],
       });
       if (!ts) throw new Error("Slack did not name the stream.");
-      this.#open.set(ts, { key, startedAt: Date.now(), shown: first.shown });
+      this.#open.set(ts, { key, shown: first.shown });
+      this.#stopAfter(LIFETIME_MS, channel, ts);
       return ts;
     } catch (cause) {
       const failure = classifyFailure(cause);
@@ -90,7 +94,7 @@ export class MessageStreams {
   /** Appends what is new in `message`. Returns false if the caller must edit the whole message instead. */
   async append(channel: string, ts: string, message: Message): Promise<boolean> {
     const stream = this.#open.get(ts);
-    if (!stream?.shown || Date.now() - stream.startedAt > LIFETIME_MS) return false;
+    if (!stream?.shown) return false;
     const next = chunksToAppend(stream.shown, message, this.owner);
     if (!next) return false;
     try {
@@ -102,7 +106,7 @@ export class MessageStreams {
       if (failure.kind === "limited") throw new SurfaceError(failure, { cause });
       // The append may have succeeded, so appending again could duplicate its text.
       stream.shown = undefined;
-      if (ALREADY_STOPPED.has(slackErrorCode(cause) ?? "")) this.#open.delete(ts);
+      if (ALREADY_STOPPED.has(slackErrorCode(cause) ?? "")) this.#forget(ts);
       return false;
     }
   }
@@ -126,6 +130,21 @@ export class MessageStreams {
       .catch((error: unknown) => {
         if (!ALREADY_STOPPED.has(slackErrorCode(error) ?? "")) throw error;
       });
+    this.#forget(ts);
+  }
+
+  #stopAfter(ms: number, channel: string, ts: string, retries = STOP_RETRIES): void {
+    const stream = this.#open.get(ts);
+    if (!stream) return;
+    stream.timer = setTimeout(() => {
+      this.#stop(channel, ts).catch(() => {
+        if (retries > 0) this.#stopAfter(STOP_RETRY_MS, channel, ts, retries - 1);
+      });
+    }, ms).unref();
+  }
+
+  #forget(ts: string): void {
+    clearTimeout(this.#open.get(ts)?.timer);
     this.#open.delete(ts);
   }
 }

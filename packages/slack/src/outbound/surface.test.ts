@@ -90,15 +90,35 @@ describe("a growing message", () => {
   it.each([
     ["five silent minutes in a stream", () => slack.expireStreams()],
     ["an append whose reply is lost", () => slack.fail({ match: "appendStream", loseReply: true })],
-    ["four minutes", () => void vi.setSystemTime(Date.now() + 241_000)],
   ])("falls back to edits after %s", async (_, interrupt) => {
-    onTestFinished(() => void vi.useRealTimers());
     const { surface, thread, ts } = await mentionBot();
     const id = await surface.post(thread, growing("One"), "k");
     interrupt();
     await surface.edit(thread, id, growing("One two"));
     await surface.edit(thread, id, growing("One two three"));
     expect(slack.replies(ts)).toMatchObject([{ text: "One two three", streaming: false }]);
+  });
+
+  it.each([0, 1])("is stopped before Slack ends it, while idle and after %i failed calls", async (failures) => {
+    const { surface, thread, ts } = await mentionBot();
+    vi.useFakeTimers({ toFake: ["setTimeout", "clearTimeout"] });
+    onTestFinished(() => void vi.useRealTimers());
+    const id = await surface.post(thread, growing("One"), "k");
+    if (failures > 0) slack.fail({ match: "stopStream", json: { ok: false, error: "internal_error" } });
+    vi.advanceTimersByTime(240_000);
+    const [reply] = slack.replies(ts);
+    await vi.waitFor(
+      () => {
+        if (failures > 0) vi.advanceTimersByTime(1000);
+        expect(reply.streaming).toBe(false);
+      },
+      { interval: 10, timeout: 5000 },
+    );
+    vi.advanceTimersByTime(60_000);
+    vi.useRealTimers();
+    expect(reply.expired).toBeUndefined();
+    await surface.edit(thread, id, growing("One two"));
+    expect(reply.text).toBe("One two");
   });
 
   it.each([
@@ -122,6 +142,25 @@ describe("a growing message", () => {
     await second.edit(thread, (await second.find(thread, "k")) ?? "", final("Two"));
     expect(slack.replies(ts)).toMatchObject([{ text: "Two", streaming: false }]);
   });
+});
+
+it.each(["msg_blocks_too_long", "block_mismatch"])("edits with plain text after %s", async (error) => {
+  const { surface, thread, ts } = await mentionBot();
+  const id = await surface.post(thread, final("One"), "k");
+  slack.fail({ match: "chat.update", json: { ok: false, error } });
+  await surface.edit(thread, id, final("**Two**"));
+  expect(slack.replies(ts)).toMatchObject([{ text: "**Two**", blocks: [{ type: "rich_text" }, { type: "context" }] }]);
+});
+
+it.each([
+  ["token_expired", { kind: "refused", hint: expect.stringContaining("SLACK_BOT_TOKEN") }],
+  ["restricted_action_thread_locked", { kind: "refused", hint: expect.stringContaining("locked") }],
+  ["something_new", { kind: "refused", hint: expect.not.stringMatching(/try again/i) }],
+  ["team_added_to_org", { kind: "unsure" }],
+])("tells whether trying again can help after %s", async (error, failure) => {
+  const { surface, thread } = await mentionBot();
+  slack.fail({ match: "postMessage", json: { ok: false, error } });
+  await expect(surface.post(thread, final("One"), "k")).rejects.toMatchObject({ failure });
 });
 
 it("pings the requester with a question, and privately refuses another user's button press", async () => {

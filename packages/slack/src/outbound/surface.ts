@@ -2,23 +2,28 @@ import { clip, inlineCode } from "@jumpseat/core";
 import type { Attachment, ChatPost, Log, Message, PlacedRequest, Surface, TextFile } from "@jumpseat/core";
 import type { WebClient } from "@slack/web-api";
 import { sendWithPlainTextFallback, type SlackMessageOwner } from "../content.ts";
-import type { SlackOptions } from "../client.ts";
+import { slackErrorCode, type SlackOptions } from "../client.ts";
 import type { SlackDirectory } from "../directory.ts";
 import { withSurfaceErrors } from "../failures.ts";
-import { download, upload, wasUploaded } from "./files.ts";
+import { download, upload, uploadToUser, wasUploaded } from "./files.ts";
 import { readHistory } from "./history.ts";
 import { parseThreadId, threadId, userOf, type SlackLocation } from "../ids.ts";
+import type { ChannelMembership } from "./membership.ts";
 import { findMessage, messagesWithKey, openDirectMessages, postMessage } from "./posts.ts";
 import { MessageStreams, type StreamPause } from "./streams.ts";
 import { escapeMentions } from "../text.ts";
 import { postEphemeral } from "./post-ephemeral.ts";
 import { showWorking } from "./working-status.ts";
 
+const NOT_A_MEMBER =
+  "I could not join this channel, so I will not see replies to my answer and cannot attach files here. Invite me with `/invite @Jumpseat`, or ask Jumpseat's operator to give the app the scope `channels:join`.";
+
 /** The dependencies that all of a worker's Slack surfaces share. */
 export interface SlackSurfaceDeps {
   options: SlackOptions;
   client: WebClient;
   directory: SlackDirectory;
+  membership: ChannelMembership;
   streamPause: StreamPause;
   log: Log;
 }
@@ -51,18 +56,12 @@ export class SlackSurface implements Surface {
   async open(key: string, again: boolean): Promise<string> {
     const { place } = this.request;
     const { user } = this.#owner;
-    if (!this.run.direct || place.direct || !user) {
-      if (!place.thread) return this.#startThread(place.channel, key, again);
-      // This has a key of its own, so that it is not removed as a duplicate of the thread's root.
-      if (place.details?.shortcut) await this.#announce(parseThreadId(place.thread), `${key}-asked`, again);
-      return place.thread;
-    }
-
-    const thread = await this.#startThread(await openDirectMessages(this.#client, user), key, again);
-    await this.postEphemeral({ text: "I am answering in your direct messages.", footer: [] }).catch((err: unknown) =>
-      this.slack.log.warn({ err }, "could not say where the answer is"),
-    );
-    return thread;
+    if (user && this.run.direct && !place.direct) return this.#openDirect(user, key, again);
+    return this.#openInPlace(key, again).catch((error: unknown) => {
+      // Commands also come from direct messages between people, which the bot can neither see nor join.
+      if (!user || !place.direct || slackErrorCode(error) !== "channel_not_found") throw error;
+      return this.#openDirect(user, key, again);
+    });
   }
 
   async post(thread: string, message: Message, key: string): Promise<string> {
@@ -111,7 +110,13 @@ export class SlackSurface implements Surface {
   async upload(thread: string, file: TextFile, again: boolean): Promise<void> {
     const location = parseThreadId(thread);
     if (again && (await wasUploaded(this.#client, location, file, this.request.place.details?.post))) return;
-    await upload(this.#client, location, file);
+    await upload(this.#client, location, file).catch(async (error: unknown) => {
+      if (slackErrorCode(error) !== "not_in_channel") throw error;
+      const { user } = this.#owner;
+      if (await this.slack.membership.rejoin(location.channel)) await upload(this.#client, location, file);
+      else if (user) await uploadToUser(this.#client, user, location, file, again);
+      else throw error;
+    });
   }
 
   async history(thread: string): Promise<ChatPost[]> {
@@ -120,6 +125,7 @@ export class SlackSurface implements Surface {
     const before = place.details?.post;
     // There is no earlier history if the thread was started by this request or created for it.
     if (thread !== place.thread || location.ts === before) return [];
+    if (place.details?.shortcut && !this.run.direct) await this.slack.membership.ensure(place.channel);
     return readHistory(this.#client, this.slack.directory, location, before);
   }
 
@@ -130,6 +136,37 @@ export class SlackSurface implements Surface {
   async timeZone(): Promise<string | undefined> {
     const { user } = this.#owner;
     return user && (await this.slack.directory.timeZoneOf(user));
+  }
+
+  async #openInPlace(key: string, again: boolean): Promise<string> {
+    const { channel, thread, direct, details } = this.request.place;
+    // A request that came as a message shows that the bot is in the channel.
+    if (thread && !details?.shortcut) return thread;
+    const { membership } = this.slack;
+    const [opened, isMember] = await Promise.all([
+      thread
+        ? // This has a key of its own, so that it is not removed as a duplicate of the thread's root.
+          this.#announce(parseThreadId(thread), `${key}-asked`, again).then(() => thread)
+        : this.#startThread(channel, key, again),
+      direct === true || membership.ensure(channel),
+    ]);
+    const { user } = this.#owner;
+    if (!isMember && user && details?.responseUrl && membership.shouldTell(channel, user))
+      await this.#tell(NOT_A_MEMBER);
+    return opened;
+  }
+
+  async #openDirect(user: string, key: string, again: boolean): Promise<string> {
+    const thread = await this.#startThread(await openDirectMessages(this.#client, user), key, again);
+    await this.#tell("I am answering in your direct messages.");
+    return thread;
+  }
+
+  /** Sends the requester a notice that the answer does not depend on. */
+  async #tell(text: string): Promise<void> {
+    await this.postEphemeral({ text, footer: [] }).catch((err: unknown) =>
+      this.slack.log.warn({ err }, "could not deliver a notice"),
+    );
   }
 
   async #startThread(channel: string, key: string, again: boolean): Promise<string> {

@@ -9,7 +9,10 @@ export const SCOPES = [
 ];
 
 /** Scopes that Jumpseat works without, and what each one gives. */
-export const OPTIONAL_SCOPES = { "usergroups:read": "the names of mentioned user groups" };
+export const OPTIONAL_SCOPES = {
+  "usergroups:read": "the names of mentioned user groups",
+  "channels:join": "replies and files in public channels without an invitation",
+};
 
 /** The `callback_id` of the message shortcut and of its modal. */
 export const SHORTCUT_ID = "ask_jumpseat";

@@ -57,6 +57,7 @@ export async function serve(settings: Settings, roles: Role[]): Promise<void> {
   const log = createLog(settings);
   const shutdown = shutdownSignal();
   process.on("unhandledRejection", (err) => log.error({ err }, "unhandled rejection"));
+  if (settings.slack) await (await import("@jumpseat/slack")).assertTokensAccepted(settings.slack, log);
   const service = await startService(settings, roles, log);
   log.info({ url: service.url, roles }, "listening");
   if (roles.includes("gateway") && !settings.slack && !settings.discord) log.warn({}, "no chat platform is set up");
