@@ -6,6 +6,7 @@ import { parse as parseEnv } from "dotenv";
 import { describe, expect, it } from "vitest";
 import { parse } from "yaml";
 import { ownWorld } from "../support/fixtures.ts";
+import { callsTheTool } from "../support/model-turn.ts";
 import { waitFor } from "../support/program.ts";
 
 const TOKENS = /TOKEN|KEY|PROVIDER|MODEL|DEFAULT_REPO/;
@@ -67,7 +68,9 @@ describe("jumpseat init", () => {
     });
     expect(parseEnv(read(".env")).GITHUB_WEBHOOK_SECRET).toHaveLength(64);
     expect(statSync(path(".env")).mode & 0o777).toBe(0o600);
+    world.model.script = callsTheTool;
     const { code, stdout } = await world.cli(["doctor"]);
+    expect(stdout).toMatch(/costs one short request[^]*✓ Queue [^]*✓ Model turn /);
     expect([code, stdout.match(/^✓/gm).length >= 11]).toEqual([0, true]);
   });
 

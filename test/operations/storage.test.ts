@@ -87,7 +87,7 @@ it("refuses a Redis user without channels or INFO, and answers once the line tha
   await world.inRedis((redis) => redis.acl("SETUSER", "bot", "on", ">secret", "~*", "+@all", "-@dangerous"));
   const env = { REDIS_URL: world.redis.url.replace("//", "//bot:secret@") };
   const [start, run, doctor] = await Promise.all(
-    [["start"], ["run", "help"], ["doctor"]].map((args) => world.cli(args, env)),
+    [["start"], ["run", "help"], ["doctor", "--no-turn"]].map((args) => world.cli(args, env)),
   );
   const line = "ACL SETUSER bot +info &jumpseat:*";
   expect(start).toMatchObject({ code: 2, stderr: expect.stringContaining(line) });
@@ -98,9 +98,9 @@ it("refuses a Redis user without channels or INFO, and answers once the line tha
   await world.inRedis((redis) => redis.call(...line.split(" ")));
   const service = await world.start("start", env);
   expect(await world.command("summarize #123")).toMatchObject([{ text: expect.stringContaining("Clamp it") }]);
-  const { code, stdout } = await world.cli(["doctor"], { ...env, PORT: new URL(service.url).port });
+  const { code, stdout } = await world.cli(["doctor", "--no-turn"], { ...env, PORT: new URL(service.url).port });
   expect(stdout).toMatch(/✓ Queue .* 1 worker running\n✓ Port +Jumpseat is running[^]*! Writers .*access\.admins/);
-  expect([code, world.ended]).toEqual([0, 1]);
+  expect([code, world.ended, world.model.requests.length]).toEqual([0, 1, 1]);
 });
 
 it("works on a Redis with TLS and a password, and warns of settings that could lose requests", async () => {

@@ -4,6 +4,7 @@ import { Argument, Command, CommanderError, InvalidArgumentError } from "command
 import manifest from "../../../package.json" with { type: "json" };
 import { exitCodeOf } from "./process/exit-code.ts";
 import type { Role } from "./commands/serve.ts";
+import type { DoctorOptions } from "./setup/doctor.ts";
 import type { InitOptions } from "./setup/init.ts";
 
 const settings = (): Settings => loadSettings({ env: process.env, cwd: process.cwd() });
@@ -35,9 +36,10 @@ program
   .action(async (options: InitOptions) => (await import("./setup/init.ts")).init(options));
 program
   .command("doctor")
-  .description("check this machine, the settings and each token")
-  .action(async () => {
-    process.exitCode = await (await import("./setup/doctor.ts")).doctor();
+  .description("check this machine, the settings, each token, the queue and the model")
+  .option("--no-turn", "skip the model turn, which costs one short request")
+  .action(async (options: DoctorOptions) => {
+    process.exitCode = await (await import("./setup/doctor.ts")).doctor(options);
   });
 program
   .command("manifest")

@@ -3,6 +3,7 @@ import { count, diagnostic, messageOf, type Diagnostic } from "@jumpseat/core";
 import { printable, styled } from "../terminal/output.ts";
 import { CREDENTIAL_CHECKS } from "./credentials.ts";
 import { checkGit, checkNode, checkRuntime, checkSandbox } from "./machine.ts";
+import { checkModelTurn } from "./model-turn.ts";
 import { checkPort } from "./port.ts";
 import { checkStorage } from "./storage-checks.ts";
 import { checkWriters } from "./writers.ts";
@@ -10,11 +11,17 @@ import { checkWriters } from "./writers.ts";
 /** A check that resolves to undefined was not made, because one that it depends on failed. */
 type ReportRow = [label: string, found: Diagnostic | Promise<Diagnostic | undefined>];
 
+export interface DoctorOptions {
+  /** False skips the model turn, which is the only check that costs anything. */
+  turn: boolean;
+}
+
+const COST_NOTICE = "The check of a model turn costs one short request. `--no-turn` skips it.\n";
 const MARKS = { good: ["green", "✓"], warning: ["yellow", "!"], failure: ["red", "✗"] } as const;
 const LABEL_WIDTH = 13;
 
 /** `jumpseat doctor`: runs every check that it can, even after a failure, and returns the exit code. */
-export async function doctor(): Promise<number> {
+export async function doctor({ turn }: DoctorOptions): Promise<number> {
   const { value: env, all } = readEnvironment(process.env, process.cwd());
   const { settings, found } = readSettings();
   const lines: ReportRow[] = [
@@ -28,6 +35,7 @@ export async function doctor(): Promise<number> {
     const checking = env && run(env, all);
     if (checking) lines.push([label, checking]);
   }
+  if (settings) lines.push(...modelTurn(settings, lines, turn));
   if (env) lines.push(...missingSetup(env));
 
   let failures = 0;
@@ -70,6 +78,18 @@ function serviceChecks(settings: Settings): ReportRow[] {
     ["Sandbox", checkSandbox(settings)],
     ["Writers", checkWriters(settings)],
   ];
+}
+
+/** The turn waits for the checks of the runtime and the credential, since it would only repeat their failure. */
+function modelTurn(settings: Settings, earlier: ReportRow[], isWanted: boolean): ReportRow[] {
+  if (!settings.copilot.provider && !settings.copilot.sharedToken) return [];
+  if (!isWanted) return [["Model turn", diagnostic.warning("Skipped, so the model may still refuse a real request.")]];
+  console.log(COST_NOTICE);
+  const needed = earlier.filter(([label]) => label === "Runtime" || label === "Model");
+  const checking = Promise.all(needed.map(async ([, found]) => found)).then((results) =>
+    results.some((result) => result?.grade === "failure") ? undefined : checkModelTurn(settings),
+  );
+  return [["Model turn", checking]];
 }
 
 /** Reports the integrations that are not configured at all, which no credential check covers. */

@@ -1,0 +1,19 @@
+import { environmentSchema } from "@jumpseat/config";
+import { startModel } from "@jumpseat/fakes";
+import { expect, it, onTestFinished } from "vitest";
+import { CREDENTIAL_CHECKS } from "./credentials.ts";
+
+it.each([
+  ["gho_without_permission", /COPILOT_GITHUB_TOKEN.*expired.*Copilot Requests/],
+  ["gho_without_seat", /COPILOT_GITHUB_TOKEN.*subscription.*CLI policy/],
+])("names both causes when Copilot refuses the seat of %s", async (token, causes) => {
+  const model = await startModel();
+  onTestFinished(model.close);
+  model.addAccount({ token: "gho_without_seat", login: "ada", subscribed: false });
+  const all = { ...model.env("seat"), COPILOT_GITHUB_TOKEN: token };
+  const { run } = CREDENTIAL_CHECKS.find(({ label }) => label === "Model");
+  expect(await run(environmentSchema.parse(all), all)).toEqual({
+    grade: "failure",
+    text: expect.stringMatching(causes),
+  });
+});
