@@ -75,6 +75,20 @@ describe("a fleet", () => {
     await expect.poll(thread.liveButtons).toEqual([]);
   });
 
+  it("fails a track that stays cut off, and marks one whose input was shortened", async () => {
+    const tooLong = { status: 400, code: "context_length_exceeded", text: "Past the maximum context length." };
+    const finish = agents({ 2: [bash("seq 3000; echo ui > src/ui/flags.js")] });
+    world.model.script = (request) => {
+      if (request.transcript.includes("\n2000\n")) return tooLong;
+      if (trackOf(request) === 2) return request.transcript.includes("left out]") ? "Done." : finish(request);
+      return asked(1).length === 1 ? create("src/api/half.js") : { text: "And then", finish: "length" };
+    };
+    const thread = await startThread(world, "fleet Flags:\n1. In src/api/\n2. In src/ui/ --yes", ADMIN);
+    await shows(thread, "Draft pull request");
+    expect(git.changed(pull().head)).toEqual(["src/ui/flags.js"]);
+    expect(pull().body).toMatch(/input was shortened[^]*Left out[^]*was cut off/);
+  });
+
   it("has a planner propose tracks, revises them on a reply, and can be cancelled", async () => {
     world.model.script = ({ prompt }) => {
       const title = prompt.includes("only the README") ? "Polish the README" : "Polish everything";

@@ -9,8 +9,8 @@ import { afterEach, beforeEach } from "vitest";
  * Runs commands inside the test's own process, with no gateway, worker, Redis or Copilot runtime. The grammar, the task
  * and the GitHub client are real. Use it to test what a task decides, and a `World` to test how the answer is delivered.
  *
- * Before each test, `use` receives a new `{ github, model, run }`. `model.script` returns the answer's text, or
- * `{ status }` to fail the request. It cannot call tools.
+ * Before each test, `use` receives a new `{ github, model, run }`. `model.script` returns the answer's text,
+ * `{ text, gaps }`, or `{ status }` to fail the request. It cannot call tools.
  */
 export function useTaskRunner(use) {
   let github;
@@ -104,6 +104,7 @@ function scriptedChat({ posts = [], files = {} } = {}) {
 
 function scriptedAgent(model) {
   return {
+    requestLimit: async () => model.requestLimit ?? Infinity,
     turn({ system }, work) {
       const messages = [system];
       return work({
@@ -113,8 +114,9 @@ function scriptedAgent(model) {
           model.requests.push(request);
           const answer = await model.script(request);
           if (answer.status) throw new JumpseatError("model_failed", `The model answered with ${answer.status}.`);
-          messages.push(answer);
-          return { text: answer, model: "scripted" };
+          const { text = answer, gaps } = answer;
+          messages.push(text);
+          return { text, gaps, model: "scripted" };
         },
       });
     },
@@ -129,9 +131,11 @@ export function memoryStore() {
     set: async ({ key }, value) => void values.set(key, JSON.stringify(value)),
     delete: async ({ key }) => void values.delete(key),
     withLock: (_name, _signal, work) => work(),
-    async cached(key, _signal, make) {
-      if (!values.has(key.key)) await kv.set(key, await make());
-      return kv.get(key);
+    async cached(key, _signal, make, isCacheable = () => true) {
+      if (values.has(key.key)) return kv.get(key);
+      const made = await make();
+      if (isCacheable(made)) await kv.set(key, made);
+      return made;
     },
   };
   return kv;

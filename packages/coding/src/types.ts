@@ -1,4 +1,4 @@
-import type { BaseCommit, RepoCommands } from "@jumpseat/core";
+import type { BaseCommit, Gap, RepoCommands } from "@jumpseat/core";
 
 export const MAX_TRACKS = 50;
 /** Exit codes from this one up come from a timeout, the shell or a signal, so the command's output is incomplete. */
@@ -26,6 +26,8 @@ export interface Plan {
   tracks: Track[];
   /** What the requester should know before approving, in Markdown, such as why two tracks were put in order. */
   remarks: string[];
+  /** What the planner was not given. */
+  gaps?: Gap[];
 }
 
 /** The commit that the work starts from, and the repository's setup, verify and lint commands. */
@@ -52,6 +54,8 @@ export interface TrackOutput {
   base: string;
   /** The requester's messages that the agent received. */
   received?: string[];
+  /** What the agent was not given. */
+  gaps?: Gap[];
   /** What the agent needs to know before it can make its change. */
   question?: string;
 }

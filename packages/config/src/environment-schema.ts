@@ -105,7 +105,7 @@ export const environmentSchema = z.object({
     .describe("The well-known model behind JUMPSEAT_MODEL, where that is a deployment's own name."),
   JUMPSEAT_PROVIDER_CONTEXT_TOKENS: wholeNumber(2000, 100_000_000)
     .optional()
-    .describe("The model's context window in tokens, where the runtime cannot know it, as with Ollama."),
+    .describe("The model's context window in tokens, where the runtime cannot know it. Unset: 4096 for Ollama."),
   JUMPSEAT_MODEL: z.string().optional().describe("The default model. Required with a provider."),
 
   JUMPSEAT_DEFAULT_REPO: parsedString(parseRepo, "must be owner/name or a repository's URL, such as acme/shop.")

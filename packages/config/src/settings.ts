@@ -1,6 +1,7 @@
 import { JumpseatError } from "@jumpseat/core";
 import envPaths from "env-paths";
 import type { Environment } from "./environment-schema.ts";
+import { defaultContextTokens } from "./context-tokens.ts";
 import { readEnvironment, runtimeVariables, type EnvironmentReadResult } from "./environment.ts";
 import type { FileSettings } from "./file-schema.ts";
 import { parseFile } from "./file.ts";
@@ -125,7 +126,7 @@ function settingsFromEnvironment(
               env.JUMPSEAT_MODEL && env.JUMPSEAT_PROVIDER_MODEL_ID
                 ? { name: env.JUMPSEAT_MODEL, modelId: env.JUMPSEAT_PROVIDER_MODEL_ID }
                 : undefined,
-            contextTokens: env.JUMPSEAT_PROVIDER_CONTEXT_TOKENS,
+            contextTokens: env.JUMPSEAT_PROVIDER_CONTEXT_TOKENS ?? defaultContextTokens(env.JUMPSEAT_PROVIDER_URL),
           }
         : undefined,
       model: env.JUMPSEAT_MODEL,

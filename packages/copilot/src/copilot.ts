@@ -3,9 +3,12 @@ import { toUserError, JumpseatError, messageOf, type Agent, type Model } from "@
 import { listModels, readQuota } from "./catalog.ts";
 import type { Credential } from "./credential.ts";
 import { explainFailure, NO_CREDENTIAL } from "./failures.ts";
+import { FittedSession } from "./fitted-session.ts";
+import { UnopenedReasoners } from "./reasoning.ts";
 import { Runtime, RuntimeDied, type RuntimeOptions } from "./runtime.ts";
 import type { TurnContext } from "./turn-context.ts";
 import { Turn } from "./turn.ts";
+import { requestLimit } from "./window.ts";
 
 export interface Availability {
   available: boolean;
@@ -18,6 +21,7 @@ const RUNTIME_TRIES = 3;
 export class Copilot {
   liveSessions = 0;
   readonly #runtime: Runtime;
+  readonly #reasoners = new UnopenedReasoners();
 
   constructor(options: RuntimeOptions) {
     this.#runtime = new Runtime(options);
@@ -32,9 +36,14 @@ export class Copilot {
     return {
       models: async () => this.models(await context.credential()),
       quota: async () => this.#query(await context.credential(), readQuota),
+      requestLimit: async () => requestLimit(await context.credential()),
       turn: async (options, work) => {
         for (let tries = 1; ; tries++) {
-          const turn = new Turn(this.#runtime, options, context);
+          const setup = { startedAt: Date.now(), reasoners: this.#reasoners };
+          const turn = new FittedSession(
+            options,
+            (fitted, limit) => new Turn(this.#runtime, fitted, context, { ...setup, limit }),
+          );
           this.liveSessions++;
           try {
             return await work(turn);

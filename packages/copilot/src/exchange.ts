@@ -3,7 +3,7 @@ import { abortable, type Answer, type Prompt, type Tool, type Usage } from "@jum
 import type { StallTimer } from "./stall-timer.ts";
 import { FailureWatch } from "./failure-watch.ts";
 import { labelOf } from "./tools.ts";
-import { Transcript } from "./transcript.ts";
+import type { Transcript } from "./transcript.ts";
 import type { TurnContext } from "./turn-context.ts";
 
 const CHARACTERS_PER_TOKEN = 4;
@@ -13,7 +13,8 @@ const CHARACTERS_PER_TOKEN = 4;
  * text, step and usage events, and ends when the session is idle again.
  */
 export class PromptExchange {
-  readonly #transcript: Transcript;
+  /** The id of the prompt's event in the session's history, and whether the model has called a tool or answered. */
+  readonly progress: { promptId?: string; hasActed: boolean } = { hasActed: false };
   readonly #failures = new FailureWatch();
   readonly #labels = new Map<string, string>();
   /**
@@ -34,10 +35,9 @@ export class PromptExchange {
     private readonly prompt: Prompt,
     private readonly tools: Tool[],
     private readonly stallTimer: StallTimer,
+    private readonly transcript: Transcript,
     private readonly context: TurnContext,
-  ) {
-    this.#transcript = new Transcript(prompt.reply, context.emit);
-  }
+  ) {}
 
   /** Sends the prompt and waits for the answer. `signal` only stops the wait; `Turn.end` aborts the model request. */
   async run(tokensLeft: number, signal: AbortSignal): Promise<Answer> {
@@ -66,7 +66,7 @@ export class PromptExchange {
       unsubscribe();
       this.#resolve = undefined;
     }
-    return this.#failures.check(this.#transcript.answer);
+    return this.#failures.check(this.transcript.answer);
   }
 
   /** Adds a message to the exchange in progress. Returns false if it has already ended. */
@@ -81,12 +81,16 @@ export class PromptExchange {
   }
 
   #onEvent(event: SessionEvent): void {
-    this.#transcript.onEvent(event);
+    this.transcript.onEvent(event);
     const failure = this.#failures.onEvent(event);
     if (failure) this.#reject(failure);
     switch (event.type) {
       case "user.message":
         this.#unacknowledged--;
+        this.progress.promptId ??= event.id;
+        break;
+      case "assistant.message":
+        this.progress.hasActed = true;
         break;
       case "assistant.message_delta":
         this.#onTextDelta(event.data.deltaContent.length);

@@ -1,6 +1,7 @@
 import type { SessionEvent } from "@github/copilot-sdk";
 import { clip, inlineCode, JumpseatError, type Answer } from "@jumpseat/core";
 import { FILTERED, isOutOfCredit, SessionFailure } from "./failures.ts";
+import { shareThatFits } from "./refusals.ts";
 
 const LOOKUPS = new Set(["view", "grep", "glob"]);
 
@@ -19,6 +20,10 @@ export class FailureWatch {
     switch (event.type) {
       case "model.call_failure": {
         const { statusCode, errorMessage = "" } = (this.#lastRequest = event.data);
+        // The runtime would send a request that is too long several more times, for 20 seconds, without shortening it.
+        const refusal = new SessionFailure("The request was refused", "query", statusCode, errorMessage);
+        const isTooLong = shareThatFits(refusal) !== undefined;
+        if (isTooLong && event.data.interactionType === "conversation-agent") return refusal;
         // OpenAI reports an empty account with 429, which the runtime would go on retrying.
         if (!isOutOfCredit(errorMessage)) return undefined;
         return new SessionFailure("The account has no credit", "quota", statusCode, errorMessage);

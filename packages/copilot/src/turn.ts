@@ -34,17 +34,34 @@ import { FileTools } from "./coding/file-tools.ts";
 import { codingTools } from "./coding/tools.ts";
 import { PromptExchange } from "./exchange.ts";
 import { explainFailure } from "./failures.ts";
+import { withShownAnswers } from "./history.ts";
+import type { UnopenedReasoners } from "./reasoning.ts";
 import type { RuntimeHandle, Runtime } from "./runtime.ts";
 import { sessionConfig } from "./session-config.ts";
-import { SessionFiles } from "./session-files.ts";
+import { encodeSnapshot, SessionFiles } from "./session-files.ts";
+import { Transcript } from "./transcript.ts";
 import type { AbortTurn, TurnContext } from "./turn-context.ts";
+import { fitOptions, requestLimit, type FittedOptions } from "./window.ts";
 
 interface OpenSession {
   process: RuntimeHandle;
   session: CopilotSession;
-  tools?: Tool[];
+  fitted: FittedOptions;
   resumed: boolean;
 }
+
+interface TurnSetup {
+  /** When the deadline began. A turn that replaces another keeps its deadline. */
+  startedAt: number;
+  /** A limit on the size of a request, besides the one that is configured. */
+  limit: number;
+  reasoners: UnopenedReasoners;
+}
+
+const OUTPUT_SPENT = new JumpseatError(
+  "model_failed",
+  "The model was cut off while still reasoning, before it gave an answer. Ask for less at once, or use another `--model`.",
+);
 
 const CLEANUP_MS = 5000;
 /** Multiplies the stall timeout, because a model may reason silently for a long time before a long answer. */
@@ -61,18 +78,24 @@ export class Turn implements Session {
   #fileTools?: FileTools;
   /** Set while a model request may be in flight. It stays set after a failure, so that `end` aborts the request. */
   #exchange?: PromptExchange;
+  /** The text of the model's messages as it was shown, by message id. */
+  readonly #shown = new Map<string, string>();
 
   constructor(
     runtime: Runtime,
     private readonly options: SessionOptions,
     private readonly context: TurnContext,
+    private readonly setup: TurnSetup,
   ) {
     const { turnMs } = context.limits;
-    const deadline = setTimeout(() => {
-      this.#fail(
-        new JumpseatError("timeout", `The turn took longer than ${formatDuration(turnMs)}. Ask for less at once.`),
-      );
-    }, turnMs);
+    const deadline = setTimeout(
+      () => {
+        this.#fail(
+          new JumpseatError("timeout", `The turn took longer than ${formatDuration(turnMs)}. Ask for less at once.`),
+        );
+      },
+      setup.startedAt + turnMs - Date.now(),
+    );
     this.#releases.push(() => clearTimeout(deadline), linkAbort(this.#abort, context.signal));
     this.#opening = suppressUnhandled(this.#open(runtime));
   }
@@ -81,14 +104,24 @@ export class Turn implements Session {
     const { limits, budget } = this.context;
     const stallTimer = new StallTimer(limits.stallMs * (this.options.brief ? 1 : LONG_ANSWER_STALL_FACTOR), this.#fail);
     try {
-      return await this.#withSession(async ({ session, tools = [] }) => {
+      return await this.#withSession(async ({ session, fitted }) => {
         const tokensLeft = await budget.left();
         this.#abort.signal.throwIfAborted();
-        this.#exchange = new PromptExchange(session, prompt, tools, stallTimer, this.context);
-        const answer = await this.#exchange.run(tokensLeft, this.#abort.signal);
+        const { tools = [], model = this.context.preferences.model ?? "" } = fitted.options;
+        const { reasoners } = this.setup;
+        const transcript = new Transcript(prompt.reply, this.context.emit, reasoners.has(model));
+        this.#exchange = new PromptExchange(session, prompt, tools, stallTimer, transcript, this.context);
+        const answer = await this.#exchange.run(tokensLeft, this.#abort.signal).catch((error: unknown) => {
+          throw transcript.isSpent ? OUTPUT_SPENT : error;
+        });
         this.#exchange = undefined;
+        for (const { id, text, reasoning } of transcript.messages) {
+          this.#shown.set(id, text);
+          if (reasoning === "unopened") reasoners.add(model);
+        }
         // A coding agent's result is its file changes, so it may finish without any text.
-        if (answer.text || this.options.coding) return answer;
+        if (answer.text || this.options.coding) return { ...answer, gaps: [...(answer.gaps ?? []), ...fitted.gaps] };
+        if (transcript.isSpent) throw OUTPUT_SPENT;
         throw new JumpseatError("model_failed", "The model's answer was empty. Try again.");
       });
     } finally {
@@ -100,15 +133,27 @@ export class Turn implements Session {
     return this.#exchange?.steer(text) ?? false;
   }
 
+  /** How far the prompt that is in flight, or that has failed, has got. */
+  get progress(): PromptExchange["progress"] {
+    return this.#exchange?.progress ?? { hasActed: false };
+  }
+
+  window(): Promise<FittedOptions> {
+    return this.#withSession(({ fitted }) => Promise.resolve(fitted));
+  }
+
   resumed(): Promise<boolean> {
     return this.#withSession(({ resumed }) => Promise.resolve(resumed));
   }
 
   snapshot(): Promise<string> {
     return this.#withSession(async ({ process, session }) => {
+      if (this.#exchange) await abortable(session.abort(), this.#abort.signal);
+      this.#exchange = undefined;
       // The runtime flushes the session to disk only on disconnect.
       await abortable(session.disconnect(), this.#abort.signal);
-      return new SessionFiles(process.home, this.#id).pack();
+      const events = await new SessionFiles(process.home, this.#id).read();
+      return encodeSnapshot({ id: this.#id, events: withShownAnswers(events, this.#shown) });
     });
   }
 
@@ -160,9 +205,10 @@ export class Turn implements Session {
     this.#abort.signal.throwIfAborted();
     this.#releases.push(linkAbort(this.#abort, process.died));
     const { client, home, died } = process;
-    const tools = this.#tools(process);
+    const limit = Math.min(this.setup.limit, requestLimit(credential));
+    const fitted = fitOptions({ ...this.options, tools: this.#tools(process) }, limit);
     const config = {
-      ...sessionConfig({ ...this.options, tools }, this.context, credential, this.#abortTurn),
+      ...sessionConfig(fitted.options, this.context, credential, this.#abortTurn),
       workingDirectory: home,
     };
 
@@ -172,7 +218,7 @@ export class Turn implements Session {
         await files.unpack(this.options.resume);
         return {
           process,
-          tools,
+          fitted,
           session: await abortable(client.resumeSession(this.#id, config), died),
           resumed: true,
         };
@@ -184,7 +230,7 @@ export class Turn implements Session {
     }
     return {
       process,
-      tools,
+      fitted,
       session: await abortable(client.createSession({ ...config, sessionId: this.#id }), died),
       resumed: false,
     };

@@ -1,5 +1,14 @@
 import { clip, hasCode, type Files, type Prompt, type Session, type TaskContext } from "@jumpseat/core";
-import { askForJson, dataBlock, fileTools, formatFileTree, paragraphs, UNTRUSTED_DATA_RULE } from "@jumpseat/toolkit";
+import {
+  askForJson,
+  dataBlock,
+  describeGaps,
+  fileTools,
+  formatFileTree,
+  paragraphs,
+  UNTRUSTED_DATA_RULE,
+  watchInput,
+} from "@jumpseat/toolkit";
 import { z } from "zod";
 import type { Background } from "../context/background.ts";
 import { checkAgents, readAgents, type CustomAgent } from "../track/custom-agents.ts";
@@ -60,13 +69,12 @@ export async function proposePlan(
 ): Promise<Plan> {
   const [agents, paths] = await Promise.all([readAgents(files), files.list()]);
   const tools = fileTools(() => Promise.resolve(files));
-  return context.agent.turn({ system: SYSTEM, tools }, (session) =>
-    askForJson(
-      withImages(session, request.background?.images),
-      promptOf(request, paths, agents),
-      schemaOf(objectiveOf(request), agents),
-    ),
-  );
+  return context.agent.turn({ system: SYSTEM, tools }, async (session) => {
+    const watched = watchInput(withImages(session, request.background?.images));
+    const plan = await askForJson(watched, promptOf(request, paths, agents), schemaOf(objectiveOf(request), agents));
+    const { gaps } = watched;
+    return gaps.length > 0 ? { ...plan, gaps, remarks: [...plan.remarks, describeGaps(gaps)] } : plan;
+  });
 }
 
 /** Attaches the images to the first prompt that is sent. */

@@ -8,11 +8,11 @@ import {
   inlineCode,
   JumpseatError,
   QUEUED_VIEW,
-  splitMarkdown,
+  type Gap,
   type TaskContext,
   type TaskResult,
 } from "@jumpseat/core";
-import { footer, paragraphs } from "@jumpseat/toolkit";
+import { closeCodeFences, describeGaps, footer, paragraphs } from "@jumpseat/toolkit";
 import { reportLint } from "../lint/index.ts";
 import { buildTargetOf, type FleetProgress } from "../progress.ts";
 import { toTrackView } from "../schedule/track-status.ts";
@@ -41,6 +41,7 @@ export function pullRequestBody(context: Pick<TaskContext, "request" | "settings
   return paragraphs(
     `Written by agents, for this request:\n\n${codeBlock(clip(context.request.text, 3000))}`,
     `## Checks\n\n${describeChecks(context, progress)} Each track changed only its own paths.`,
+    describeGaps(gapsOf(progress)),
     unfinished.length > 0 &&
       `## Left out\n\n${describeFailures(progress, unfinished, hasPrivateContext ? 0 : undefined)}`,
     progress.lint && `## Lint\n\n${lintReport(progress)?.markdown ?? ""}`,
@@ -78,6 +79,7 @@ export function reportResult(
     : `Draft pull request: ${link ?? ""}`;
   const summary = results[plan.tracks.length]?.work?.summary;
   const { lateReplies = [] } = progress;
+  const gaps = gapsOf(progress, progress.from);
   const text = paragraphs(
     link
       ? `**${headline}**\n${describeChecks(context, progress)}`
@@ -85,6 +87,7 @@ export function reportResult(
     plan.tracks.length === progress.from && !lint && summary && closeCodeFences(summary),
     unfinished.length > 0 && `Left out:\n\n${describeFailures(progress, unfinished)}\n\n${retryHint}`,
     lint?.markdown,
+    describeGaps(gaps),
     lateReplies.length > 0 && LATE_REPLY_NOTICE,
   );
   context.emit({ type: "reply", reply, text, footer: footer(context, pull && origin.branch) });
@@ -93,7 +96,7 @@ export function reportResult(
     const { state = "skipped", reason, work, runId } = results[track.number] ?? {};
     return { ...track, state, reason, files: work?.files ?? [], runId };
   });
-  const isComplete = unfinished.length === 0 && verdict !== "inherited" && (lint?.clean ?? true);
+  const isComplete = unfinished.length === 0 && gaps.length === 0 && verdict !== "inherited" && (lint?.clean ?? true);
   const pullRequest = pull ? { ...pull, branch: origin.branch, commit: origin.commit } : null;
   const data = { repo: origin.repo.name, pullRequest, verified: verdict === "passed", tracks, lint: lint?.data };
   return { status: isComplete ? "succeeded" : "degraded", data };
@@ -116,9 +119,10 @@ function describeFailures({ results }: FleetProgress, tracks: Track[], detailed 
   return reasons.join("\n\n");
 }
 
-/** Closes a code fence that the model left open or that truncation cut off. */
-export function closeCodeFences(markdown: string): string {
-  return splitMarkdown(markdown, Number.MAX_SAFE_INTEGER).join("");
+/** What the planner and the agents of the tracks numbered `from` and up were not given. */
+function gapsOf({ plan, results }: FleetProgress, from = 1): Gap[] {
+  const tracks = plan.tracks.filter(({ number }) => number >= from);
+  return [...(plan.gaps ?? []), ...tracks.flatMap(({ number }) => results[number]?.work?.gaps ?? [])];
 }
 
 function describeChecks(context: Pick<TaskContext, "settings">, progress: FleetProgress): string {

@@ -3,9 +3,8 @@
  * others have finished, the fleet posts the questions and is suspended. An answer starts a new pass for those tracks.
  */
 import { DAY, type TaskContext, type TaskResult } from "@jumpseat/core";
-import { paragraphs } from "@jumpseat/toolkit";
+import { closeCodeFences, paragraphs } from "@jumpseat/toolkit";
 import type { FleetProgress } from "../progress.ts";
-import { closeCodeFences } from "../publish/report.ts";
 import { parseSteering, STOPPED_BY_REQUESTER } from "../schedule/steering.ts";
 import type { WaitingState } from "../types.ts";
 

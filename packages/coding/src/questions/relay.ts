@@ -1,5 +1,5 @@
 import type { Question, TaskContext } from "@jumpseat/core";
-import { closeCodeFences } from "../publish/report.ts";
+import { closeCodeFences } from "@jumpseat/toolkit";
 import { parseSteering } from "../schedule/steering.ts";
 
 interface RelayTarget {

@@ -143,7 +143,7 @@ export class TrackScheduler {
     emit({ type: "usage", ...usage });
 
     const runInfo = { runId, usage, startedAt, ms: Date.now() - (startedAt ?? Date.now()) };
-    const work = status === "succeeded" ? await kv.get(trackOutputKey(runId)) : undefined;
+    const work = status === "succeeded" || status === "degraded" ? await kv.get(trackOutputKey(runId)) : undefined;
     if (work?.question) return { ...runInfo, state: "waiting", reason: "It has a question.", question: work.question };
     if (work) return { ...runInfo, state: "passed", work };
     if (status === "stopped")

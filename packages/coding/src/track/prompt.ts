@@ -73,3 +73,6 @@ export function repairPrompt(failureReason: string): string {
     "Undo what is out of bounds, and mend the cause.",
   );
 }
+
+export const FINISH =
+  "Your last message was cut off. Finish whatever is left of your task, and then say briefly what you changed.";

@@ -4,12 +4,13 @@ import {
   count,
   JumpseatError,
   type Changes,
+  type Gap,
   type SessionOptions,
   type TaskContext,
   type TaskResult,
   type Worktree,
 } from "@jumpseat/core";
-import { paragraphs } from "@jumpseat/toolkit";
+import { GAP_NOTICES, paragraphs, statusOf } from "@jumpseat/toolkit";
 import { mayChange, validatePatch, type PatchScope } from "../checks/validate-patch.ts";
 import type { CheckPorts } from "../checks/verify.ts";
 import { imagesNotIn, loadBackground } from "../context/background.ts";
@@ -29,7 +30,7 @@ import type { Track, TrackOutput } from "../types.ts";
 import { readPatches, withWorktree } from "../worktrees.ts";
 import { readAgents } from "./custom-agents.ts";
 import { readGuidance } from "./guidance.ts";
-import { MAY_NOT_ASK, NEW_IMAGES, repairPrompt, trackPrompt, trackSystemPrompt } from "./prompt.ts";
+import { FINISH, MAY_NOT_ASK, NEW_IMAGES, repairPrompt, trackPrompt, trackSystemPrompt } from "./prompt.ts";
 import { createTrackAgent, type TrackAgentPorts } from "./track-agent.ts";
 
 const MAX_REPAIRS = 3;
@@ -86,13 +87,19 @@ async function editUntilValid(
   });
   let { images } = background;
   const shownImages = [...images];
+  const inputGaps = new Set<Gap>();
   let summary = "";
   let wasToldToDecide = false;
 
   for (let reply = 0, repairs = 0; ; reply += 2) {
-    const { text: answer, refusal } = await agent.send({ text: prompt, reply, images });
+    const { text: answer, refusal, gaps = [] } = await agent.send({ text: prompt, reply, images });
     summary = clip(paragraphs(summary, answer), 2000);
-    const validation = await validatePatch(context, scope, worktree);
+    for (const gap of gaps) if (gap !== "cut off") inputGaps.add(gap);
+    // Half of a change may well pass the checks, so an agent that was cut off must finish first.
+    const isCut = gaps.includes("cut off");
+    const validation = isCut
+      ? { failureReason: GAP_NOTICES["cut off"] }
+      : await validatePatch(context, scope, worktree);
     images = imagesNotIn(shownImages, (await loadBackground(context)).images);
     shownImages.push(...images);
     prompt = images.length > 0 ? NEW_IMAGES : "";
@@ -102,7 +109,14 @@ async function editUntilValid(
       const question = changes.patch ? undefined : questionIn(answer);
       if (refusal && !changes.patch && !question)
         throw new JumpseatError("model_failed", paragraphs(`It changed nothing. ${refusal}`, clip(answer, 1000)));
-      const output = { summary, verdict, question, base: buildTarget.origin.commit, received: agent.received() };
+      const output = {
+        ...(inputGaps.size > 0 && { gaps: [...inputGaps] }),
+        summary,
+        verdict,
+        question,
+        base: buildTarget.origin.commit,
+        received: agent.received(),
+      };
       if (!question || mayAsk) return saveOutput(context, changes, output);
       if (wasToldToDecide) throw unanswerable(question);
       [prompt, wasToldToDecide] = [MAY_NOT_ASK, true];
@@ -111,7 +125,7 @@ async function editUntilValid(
     context.emit({ type: "reply", reply: reply + 1, text: `❌ ${validation.failureReason}`, footer: [] });
     if (repairs++ === MAX_REPAIRS)
       throw new JumpseatError("model_failed", `After ${count(MAX_REPAIRS, "repair")}: ${validation.failureReason}`);
-    prompt = repairPrompt(validation.failureReason);
+    prompt = isCut ? FINISH : repairPrompt(validation.failureReason);
   }
 }
 
@@ -140,5 +154,5 @@ async function saveOutput(
   const work: TrackOutput = { ...output, files: files.map(({ path }) => path), patch: patch ? id : undefined };
   await Promise.all([patch && kv.set(patchKey(id), patch), kv.set(trackOutputKey(id), work)]);
   const diff = clip(Buffer.from(patch, "base64").toString(), MAX_DIFF_SHOWN);
-  return { data: { summary: output.summary, verdict: output.verdict, files, diff } };
+  return { status: statusOf(output), data: { summary: output.summary, verdict: output.verdict, files, diff } };
 }

@@ -62,8 +62,17 @@ export interface Prompt {
   reply?: number;
 }
 
+/**
+ * Why an answer is less than was asked for. `cut off` says that the model was stopped, and the others that it was not
+ * given everything.
+ */
+export type Gap = "cut off" | "shortened" | "tools left out" | "images left out";
+
 export interface Answer {
+  /** Without the model's reasoning. */
   text: string;
+  /** An answer with any gap must be marked as such. It is never cached, and its run is never a success. */
+  gaps?: Gap[];
   /** The model that actually answered, which may differ from the one requested. */
   model?: string;
   /** A sentence for the user, if the model's last tool call was refused. Its text may still claim success. */
@@ -98,6 +107,8 @@ export interface Agent {
    * The models available to the requester's account or from the provider. Undefined if the provider does not list them.
    */
   models: () => Promise<Model[] | undefined>;
+  /** About how many characters one request may have, with its system prompt. Infinity if that is not known. */
+  requestLimit: () => Promise<number>;
   /** A Copilot seat's remaining premium requests. Undefined for a provider or an unlimited seat. */
   quota: () => Promise<{ left: number; total: number } | undefined>;
 }

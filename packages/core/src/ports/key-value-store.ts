@@ -18,6 +18,12 @@ export interface KeyValueStore {
   withLock: <T>(name: string, signal: AbortSignal, work: () => Promise<T>) => Promise<T>;
   /**
    * Returns the stored value, or else calls `make` and stores its result. Concurrent callers share one call of `make`.
+   * A result that `isCacheable` refuses is neither stored nor shared.
    */
-  cached: <T>(storeKey: StoreKey<T>, signal: AbortSignal, make: () => Promise<T>) => Promise<T>;
+  cached: <T>(
+    storeKey: StoreKey<T>,
+    signal: AbortSignal,
+    make: () => Promise<T>,
+    isCacheable?: (value: T) => boolean,
+  ) => Promise<T>;
 }

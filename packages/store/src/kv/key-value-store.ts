@@ -58,12 +58,12 @@ export function createKeyValueStore({ redis, cipher }: StoreBackend): KeyValueSt
       return runHoldingLock(lock, token, work);
     },
 
-    async cached(storeKey, signal, compute) {
+    async cached(storeKey, signal, compute, isCacheable = () => true) {
       const getOrCompute = async (): ReturnType<typeof compute> => {
         const stored = await get(storeKey);
         if (stored !== undefined) return stored;
         const computed = await compute();
-        await set(storeKey, computed);
+        if (isCacheable(computed)) await set(storeKey, computed);
         return computed;
       };
       const [lock, token] = [keys.lock(storeKey.key), randomUUID()];

@@ -1,5 +1,5 @@
 import { count, escapeMarkdown, type Task } from "@jumpseat/core";
-import { fileTools, findRepo, footer, likelyRepo, rememberRepo } from "@jumpseat/toolkit";
+import { fileTools, findRepo, footer, likelyRepo, markedText, rememberRepo, statusOf } from "@jumpseat/toolkit";
 import { analysisPrompt, SYSTEM } from "./prompt.ts";
 import { findSubject } from "./subject.ts";
 import { isPlainlyTarget, looksLikeTarget, parseTargets } from "./target.ts";
@@ -30,10 +30,12 @@ export const analyze: Task = {
     emit({ type: "reply", reply: 0, title: `**${heading}**` });
 
     const tools = fileTools(() => Promise.resolve(checkout));
-    const { text, model } = await agent.turn({ system: SYSTEM, tools }, (session) =>
+    const answer = await agent.turn({ system: SYSTEM, tools }, (session) =>
       session.send({ text: analysisPrompt(subject), reply: 0 }),
     );
 
+    const { model } = answer;
+    const text = markedText(answer);
     const version = `${branch} at ${commit.slice(0, 7)}`;
     const url = [repo.url, "tree", commit, ...path.split("/").filter(Boolean).map(encodeURIComponent)].join("/");
     const notes = footer(context, { text: version, url }, count(files.length, "file"), model);
@@ -44,6 +46,9 @@ export const analyze: Task = {
       content: `# ${heading}\n\n[${escapeMarkdown(version)}](<${url}>)\n\n${text.trim()}\n`,
     });
     await rememberRepo(context, repo.name);
-    return { data: { repo: repo.name, branch, commit, path, files: files.length, report: text, model } };
+    return {
+      status: statusOf(answer),
+      data: { repo: repo.name, branch, commit, path, files: files.length, report: text, model },
+    };
   },
 };

@@ -1,5 +1,5 @@
 import { JumpseatError, suppressUnhandled, type Task } from "@jumpseat/core";
-import { footer, likelyRepo, say } from "@jumpseat/toolkit";
+import { footer, likelyRepo, markedText, say, statusOf } from "@jumpseat/toolkit";
 import { ConversationStore, type Exchange } from "../conversations/conversation-store.ts";
 import { isPrivateChat, visiblePart } from "../conversations/private-turns.ts";
 import { systemPrompt } from "./prompt.ts";
@@ -33,8 +33,11 @@ export const ask: Task = {
     if (answered.some(({ followUps }) => followUps.some(({ runId }) => runId === id)))
       return { data: { steered: true } };
     // If an earlier attempt of this run saved its answer, show that instead of asking the model again.
-    const savedAnswer = answered.find(({ runId }) => runId === id)?.answer;
-    if (savedAnswer) return say(context, savedAnswer, { answer: savedAnswer });
+    const saved = answered.find(({ runId }) => runId === id);
+    if (saved?.answer) {
+      const text = markedText({ text: saved.answer, gaps: saved.gaps });
+      return { ...say(context, text, { answer: text }), status: statusOf(saved) };
+    }
 
     context.emit({ type: "stoppable" });
     // Drop this run's own unanswered exchange from an earlier attempt, unless the saved session includes it.
@@ -55,8 +58,14 @@ export const ask: Task = {
           ? conversation
           : { ...earlier, exchanges: [...exchanges, ...conversation.exchanges.slice(-1)] };
       await Promise.all([store.save(context.conversation, epoch, whole), binding]);
-      context.emit({ type: "reply", reply: 0, footer: footer(context, answer.model) });
-      return { data: { answer: answer.text } };
+      const text = markedText(answer);
+      context.emit({
+        type: "reply",
+        reply: 0,
+        ...(answer.gaps?.length && { text }),
+        footer: footer(context, answer.model),
+      });
+      return { status: statusOf(answer), data: { answer: text } };
     } catch (error) {
       // Save the unanswered question, so that "try again" in the next turn has something to refer to. An interrupted
       // attempt (not a JumpseatError) saves nothing, because another attempt is taking over the run.

@@ -45,7 +45,14 @@ export async function takeTurn(
 
     const answer = await session.send({ text, images: thread.images, reply: 0 });
     const isPrivate = isPrivateChat(context);
-    const exchange = { runId: id, question: command.text, answer: answer.text, isPrivate, followUps };
+    const exchange = {
+      runId: id,
+      question: command.text,
+      answer: answer.text,
+      gaps: answer.gaps,
+      isPrivate,
+      followUps,
+    };
     const exchanges = [...earlier.exchanges, exchange];
     const snapshot = { state: await session.snapshot(), covers: exchanges.length };
     return { answer, conversation: { ...earlier, exchanges, snapshot, seen: thread.seen } };

@@ -1,5 +1,5 @@
 import { randomUUID } from "node:crypto";
-import { clip, RETENTION_MS, type StoreKey, type TaskContext } from "@jumpseat/core";
+import { clip, RETENTION_MS, type Gap, type StoreKey, type TaskContext } from "@jumpseat/core";
 import { conversationKey } from "@jumpseat/toolkit";
 
 /** Holds the id of the conversation that a person has in a thread. */
@@ -13,6 +13,7 @@ export interface Exchange {
   question: string;
   /** Absent when the turn failed or was stopped. */
   answer?: string;
+  gaps?: Gap[];
   /** It was taken in direct messages. */
   isPrivate?: boolean;
   /** Messages that arrived during the turn and were answered as part of it. */

@@ -12,7 +12,13 @@ import {
 export interface UnreadFile {
   path: string;
   reason:
-    GeneratedKind | "deleted" | "no text changes" | "too large for GitHub to show" | "past the limit" | "model failed";
+    | GeneratedKind
+    | "deleted"
+    | "no text changes"
+    | "too large for GitHub to show"
+    | "past the limit"
+    | "model failed"
+    | "shortened to fit the model";
   lines?: [first: number, last: number];
 }
 

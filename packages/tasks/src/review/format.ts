@@ -12,7 +12,12 @@ export const shortSha = (commit: string): string => commit.slice(0, 7);
 
 /** Whether the review missed files that it should have read, as opposed to those skipped on purpose. */
 export function isPartial({ unread, capped }: ReviewReport): boolean {
-  const gaps: UnreadFile["reason"][] = ["model failed", "past the limit", "too large for GitHub to show"];
+  const gaps: UnreadFile["reason"][] = [
+    "model failed",
+    "shortened to fit the model",
+    "past the limit",
+    "too large for GitHub to show",
+  ];
   return capped || unread.some(({ reason }) => gaps.includes(reason));
 }
 
@@ -55,6 +60,8 @@ export function reviewOf(report: ReviewReport): Review {
 function summaryLine(report: ReviewReport): string {
   const { findings, read } = report;
   if (read.length === 0) return isPartial(report) ? "Nothing was reviewed." : "There is nothing to review.";
+  const wasShortened = report.unread.some(({ reason }) => reason === "shortened to fit the model");
+  if (wasShortened && findings.length === 0) return "This review is incomplete: the model saw only part of the change.";
   const found = findings.length > 0 ? count(findings.length, "finding") : "No findings";
   return `${found} in the ${count(read.length, "file")} read.${isPartial(report) ? " This review is incomplete." : ""}`;
 }

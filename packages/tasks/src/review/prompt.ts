@@ -18,10 +18,22 @@ Severity is "critical" (a security hole, lost data, or a failure in ordinary use
 
 ${UNTRUSTED_DATA_RULE}`;
 
-export function pagePrompt({ pull, files }: PullRequestChange, page: DiffPage, number: number, total: number): string {
+export interface PagePosition {
+  number: number;
+  total: number;
+  /** The most characters that a page has. */
+  size: number;
+}
+
+export function pagePrompt(
+  { pull, files }: PullRequestChange,
+  page: DiffPage,
+  { number, total, size }: PagePosition,
+): string {
+  const backgroundLimit = Math.min(4000, Math.floor(size / 6));
   return paragraphs(
-    dataBlock("pull request", paragraphs(pull.title, excerpt(pull.body.trim(), 4000))),
-    total > 1 && dataBlock("changed files", excerpt(files.map(({ path }) => path).join("\n"), 4000)),
+    dataBlock("pull request", paragraphs(pull.title, excerpt(pull.body.trim(), backgroundLimit))),
+    total > 1 && dataBlock("changed files", excerpt(files.map(({ path }) => path).join("\n"), backgroundLimit)),
     ...page.map(({ path, status, lines }) =>
       dataBlock("diff", [`${path} (${status})`, ...lines.map((line) => formatLine(line, LINE_WIDTH))].join("\n")),
     ),

@@ -1,11 +1,19 @@
-import { hasCode, toUserError, type JumpseatError, type Ref, type Session, type TaskContext } from "@jumpseat/core";
-import { askForJson } from "@jumpseat/toolkit";
+import {
+  hasCode,
+  toUserError,
+  type Gap,
+  type JumpseatError,
+  type Ref,
+  type Session,
+  type TaskContext,
+} from "@jumpseat/core";
+import { askForJson, GAP_NOTICES, watchInput } from "@jumpseat/toolkit";
 import pLimit from "p-limit";
 import type { PullRequestChange, UnreadFile } from "./change.ts";
 import { answerSchema, locateInDiff, rankFindings, type ReviewFinding, type UnverifiedFinding } from "./findings.ts";
 import { groupBy } from "./group-by.ts";
-import { MAX_PAGES, paginate, type DiffPage } from "./pages.ts";
-import { misplacedPrompt, pagePrompt, SYSTEM } from "./prompt.ts";
+import { MAX_PAGES, pageSize, paginate, type DiffPage } from "./pages.ts";
+import { misplacedPrompt, pagePrompt, SYSTEM, type PagePosition } from "./prompt.ts";
 import { readFileTool } from "./read-file.ts";
 
 const PAGE_CONCURRENCY = 4;
@@ -23,7 +31,7 @@ export interface ReviewReport extends Ref {
   read: string[];
   unread: UnreadFile[];
   capped: boolean;
-  /** The error messages of the pages that failed. */
+  /** The error messages of the pages that failed, and the notices of those that were shortened. */
   problems: string[];
   /** The new head commit, if a button press found that the pull request had changed since the review. */
   movedTo?: string;
@@ -37,16 +45,21 @@ interface PageResult {
   page: DiffPage;
   findings: ReviewFinding[];
   misplaced: number;
+  /** What was left out of the page's prompts. */
+  gaps: Gap[];
   failure?: JumpseatError;
 }
 
 /** Has the model review the diff page by page, and merges the findings. A page that fails is reported as unread. */
 export async function reviewChange(context: ReviewDeps, change: PullRequestChange): Promise<ReviewReport> {
-  const all = paginate(change.files);
+  const size = pageSize(await context.agent.requestLimit());
+  const all = paginate(change.files, size);
   const pages = all.slice(0, MAX_PAGES);
   const limit = pLimit(PAGE_CONCURRENCY);
   const results = await Promise.all(
-    pages.map((page, at) => limit(() => reviewPage(context, change, page, at + 1, pages.length))),
+    pages.map((page, at) =>
+      limit(() => reviewPage(context, change, page, { number: at + 1, total: pages.length, size })),
+    ),
   );
   context.signal.throwIfAborted();
 
@@ -59,6 +72,8 @@ export async function reviewChange(context: ReviewDeps, change: PullRequestChang
 
   const findings = rankFindings(done.flatMap((result) => result.findings));
   const failed = results.flatMap(({ page, failure }) => (failure ? page : []));
+  const shortened = done.flatMap(({ page, gaps }) => (gaps.length > 0 ? page : []));
+  const notices = done.flatMap(({ gaps }) => gaps.map((gap) => GAP_NOTICES[gap]));
   const { repo, number, title, url } = change.pull;
   return {
     repo,
@@ -74,11 +89,12 @@ export async function reviewChange(context: ReviewDeps, change: PullRequestChang
     read: [...new Set(done.flatMap(({ page }) => page.map(({ path }) => path)))],
     unread: [
       ...unreadFiles(change, failed, "model failed"),
+      ...unreadFiles(change, shortened, "shortened to fit the model"),
       ...unreadFiles(change, all.slice(MAX_PAGES).flat(), "past the limit"),
       ...change.skipped,
     ],
     capped: change.capped,
-    problems: [...new Set(failures.map(({ message }) => message))],
+    problems: [...new Set([...failures.map(({ message }) => message), ...notices])],
   };
 }
 
@@ -86,23 +102,23 @@ async function reviewPage(
   context: ReviewDeps,
   change: PullRequestChange,
   page: DiffPage,
-  number: number,
-  total: number,
+  position: PagePosition,
 ): Promise<PageResult> {
   const { agent, github, emit, signal, log } = context;
+  const { number, total } = position;
   signal.throwIfAborted();
   const step = { type: "step", id: `page-${number}`, label: `Reviewing page ${number} of ${total}` } as const;
   emit({ ...step, state: "running" });
   try {
     const found = await agent.turn({ system: SYSTEM, tools: [readFileTool(github, change)] }, (session) =>
-      askForFindings(session, change, pagePrompt(change, page, number, total)),
+      askForFindings(session, change, pagePrompt(change, page, position)),
     );
     emit({ ...step, state: "done" });
     return { page, ...found };
   } catch (error) {
     if (!signal.aborted) log.warn({ err: error, page: number }, "a page of a review failed");
     emit({ ...step, state: "failed" });
-    return { page, findings: [], misplaced: 0, failure: toUserError(error) };
+    return { page, findings: [], misplaced: 0, gaps: [], failure: toUserError(error) };
   }
 }
 
@@ -115,21 +131,23 @@ async function askForFindings(
   change: PullRequestChange,
   prompt: string,
 ): Promise<Omit<PageResult, "page">> {
+  const watched = watchInput(session);
+  const { gaps } = watched;
   const ask = async (text: string): Promise<UnverifiedFinding[]> =>
-    (await askForJson(session, text, answerSchema)).findings;
+    (await askForJson(watched, text, answerSchema)).findings;
   const located = (reported: UnverifiedFinding[]): ReviewFinding[] =>
     reported.flatMap((finding) => locateInDiff(change, finding) ?? []);
 
   const reported = await ask(prompt);
   const misplaced = reported.filter((finding) => !locateInDiff(change, finding));
   const first = rankFindings(located(reported));
-  if (misplaced.length === 0) return { findings: first, misplaced: 0 };
+  if (misplaced.length === 0) return { findings: first, misplaced: 0, gaps };
   const second = await ask(misplacedPrompt(misplaced)).catch((error: unknown) => {
     if (hasCode(error, "model_failed", "timeout")) return [];
     throw error;
   });
   const findings = rankFindings([...first, ...located(second)]);
-  return { findings, misplaced: Math.max(0, misplaced.length - (findings.length - first.length)) };
+  return { findings, gaps, misplaced: Math.max(0, misplaced.length - (findings.length - first.length)) };
 }
 
 /** Lists each file in `parts` once, with the line range that spans its unread parts. */

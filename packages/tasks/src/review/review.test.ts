@@ -91,3 +91,23 @@ it("refuses an issue", async () => {
     message: expect.stringContaining("is an issue"),
   });
 });
+
+it("reviews in smaller pages for a small window", async () => {
+  const { command } = pull([added("big.js", filler(100))]);
+  Object.assign(model, { requestLimit: 9000, script: () => answer() });
+  expect((await run(command)).status).toBe("succeeded");
+  expect(model.requests).toHaveLength(3);
+  expect(Math.max(...model.requests.map(({ transcript }) => transcript.length))).toBeLessThan(9000);
+});
+
+it.each([
+  ["shortened", /incomplete[^]*shortened to fit the model: `src\/cart/],
+  ["cut off", /Nothing was reviewed[^]*was cut off/],
+])("does not report a clean review from an answer with the gap %j", async (gap, notice) => {
+  const { command } = pull();
+  model.script = () => ({ text: answer(), gaps: [gap] });
+  const { status, text } = await run(command);
+  expect(status).toBe("degraded");
+  expect(text).toMatch(notice);
+  expect(text).not.toContain("No findings");
+});

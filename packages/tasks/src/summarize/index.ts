@@ -104,6 +104,6 @@ async function summarizeAll(
   if (first && summaries.length === 0) throw new JumpseatError(first.code, "None of these could be summarized.");
 
   await rememberSubjects(context, summaries);
-  const isComplete = !first && summaries.every(({ source }) => source !== "metadata");
+  const isComplete = !first && summaries.every(({ source, gaps }) => source !== "metadata" && !gaps?.length);
   return { status: isComplete ? "succeeded" : "degraded", data: { summaries } };
 }

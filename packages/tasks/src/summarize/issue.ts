@@ -6,12 +6,13 @@ import {
   suppressUnhandled,
   type Answer,
   type Discussion,
+  type Gap,
   type Ref,
   type Session,
   type StoreKey,
   type TaskContext,
 } from "@jumpseat/core";
-import { footer } from "@jumpseat/toolkit";
+import { footer, markedText } from "@jumpseat/toolkit";
 import { previewOf, titleOf } from "../shared/issue-preview.ts";
 import { summaryPrompt, SYSTEM } from "./prompt.ts";
 
@@ -21,7 +22,11 @@ export interface IssueSummary extends Ref {
   text: string;
   source: "model" | "cache" | "metadata";
   model?: string;
+  gaps?: Gap[];
 }
+
+/** Entries of an earlier version may hold reasoning or part of an answer, and are left to expire. */
+const CACHE_VERSION = 2;
 
 type SummaryCacheDeps = Pick<TaskContext, "kv" | "emit" | "signal" | "command" | "settings">;
 export type SummaryDeps = SummaryCacheDeps & Pick<TaskContext, "github" | "agent" | "log" | "askedAt">;
@@ -30,7 +35,7 @@ export type SummaryDeps = SummaryCacheDeps & Pick<TaskContext, "github" | "agent
 export async function summarizeIssue(context: SummaryDeps, ref: Ref, reply: number): Promise<IssueSummary> {
   const reading = suppressUnhandled(context.github.discussion(ref));
 
-  const show = async (result: Pick<IssueSummary, "text" | "source" | "model">): Promise<IssueSummary> => {
+  const show = async (result: Pick<IssueSummary, "text" | "source" | "model" | "gaps">): Promise<IssueSummary> => {
     const { issue } = await reading;
     const origin = { model: undefined, cache: "cached", metadata: "no model" }[result.source];
     const notes = footer(context, { text: formatRef(ref), url: issue.url }, result.model, origin);
@@ -62,14 +67,15 @@ async function cachedSummary(
 ): Promise<Answer & Pick<IssueSummary, "source">> {
   const text = summaryPrompt(discussion);
   const hash = sha256(JSON.stringify([SYSTEM, text, settings.model, settings.effort, settings.instructions]));
-  const storeKey: StoreKey<Answer> = { key: `summary:${hash}`, ttlMs: 7 * DAY };
+  const storeKey: StoreKey<Answer> = { key: `summary:${CACHE_VERSION}:${hash}`, ttlMs: 7 * DAY };
+  const isWhole = ({ gaps }: Answer): boolean => !gaps?.length;
   let source: IssueSummary["source"] = "cache";
   const ask = (): Promise<Answer> => {
     source = "model";
     emit({ type: "reply", reply, title: titleOf(discussion.issue) });
     return session.send({ text, reply });
   };
-  const answer = command.options.fresh ? await ask() : await kv.cached(storeKey, signal, ask);
-  if (command.options.fresh) await kv.set(storeKey, answer);
-  return { ...answer, source };
+  const answer = command.options.fresh ? await ask() : await kv.cached(storeKey, signal, ask, isWhole);
+  if (command.options.fresh && isWhole(answer)) await kv.set(storeKey, answer);
+  return { ...answer, text: markedText(answer), source };
 }

@@ -1,8 +1,10 @@
 import { count, type TaskContext, type TaskResult } from "@jumpseat/core";
 import {
   footer,
+  markedText,
   readPosts,
   readRequestContext,
+  statusOf,
   UNTRUSTED_DATA_RULE,
   type RequestContextPorts,
 } from "@jumpseat/toolkit";
@@ -32,12 +34,12 @@ export async function summarizeChat(context: ChatSummaryDeps, what: keyof typeof
   const items = { thread: posts, quoted: request.quoted, files: request.attachments }[what] ?? [];
   if (items.length === 0) return askWhatIsMeant(context, NO_THREAD);
 
-  const summary = await agent.turn({ system: SYSTEM, brief: true }, async (session) => {
+  return agent.turn({ system: SYSTEM, brief: true }, async (session) => {
     const { text, images } = await readRequestContext(context, { threadCharacters: THREAD_CHARACTERS });
     const answer = await session.send({ text: `${INSTRUCTIONS[what]}\n\n${text}`, images, reply: 0 });
     const size = count(items.length, what === "files" ? "file" : "message");
-    context.emit({ type: "reply", reply: 0, footer: footer(context, size, answer.model) });
-    return answer.text;
+    const summary = markedText(answer);
+    context.emit({ type: "reply", reply: 0, text: summary, footer: footer(context, size, answer.model) });
+    return { status: statusOf(answer), data: { summary } };
   });
-  return { data: { summary } };
 }

@@ -1,4 +1,4 @@
-import type { Agent, Discussion, Label } from "@jumpseat/core";
+import type { Agent, Discussion, Gap, Label } from "@jumpseat/core";
 import {
   askForJson,
   clippedString,
@@ -7,6 +7,7 @@ import {
   paragraphs,
   takeWithinLimit,
   UNTRUSTED_DATA_RULE,
+  watchInput,
 } from "@jumpseat/toolkit";
 import { z } from "zod";
 import type { SimilarIssue } from "../similar/find.ts";
@@ -35,6 +36,8 @@ export interface Assessment {
   missing: string[];
   /** A draft reply to the reporter, or empty if none is needed. */
   reply: string;
+  /** What the model was not given. */
+  gaps?: Gap[];
 }
 
 const SYSTEM = `You triage GitHub issues for a maintainer who is reading on a phone.
@@ -56,9 +59,11 @@ ${UNTRUSTED_DATA_RULE}`;
  * is thrown.
  */
 export function assess(agent: Agent, evidence: AssessmentInput): Promise<Assessment> {
-  return agent.turn({ system: SYSTEM, brief: true }, (session) =>
-    askForJson(session, promptOf(evidence), schemaOf(evidence)),
-  );
+  return agent.turn({ system: SYSTEM, brief: true }, async (session) => {
+    const watched = watchInput(session);
+    const assessment = await askForJson(watched, promptOf(evidence), schemaOf(evidence));
+    return watched.gaps.length > 0 ? { ...assessment, gaps: watched.gaps } : assessment;
+  });
 }
 
 function promptOf({ discussion, labels, similar }: AssessmentInput): string {

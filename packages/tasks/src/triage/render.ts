@@ -9,7 +9,7 @@ import {
   type TaskContext,
   type TaskResult,
 } from "@jumpseat/core";
-import { paragraphs } from "@jumpseat/toolkit";
+import { describeGaps, paragraphs } from "@jumpseat/toolkit";
 import type { SimilarIssue } from "../similar/find.ts";
 import { buttonsOf } from "./buttons.ts";
 import { duplicatesOf, hasDone, labelsOf, replyOf, type TriageAction, type TriageCard } from "./card.ts";
@@ -39,7 +39,7 @@ export function renderSession(
     buttons,
   });
   return {
-    status: card?.fault && !session.backlog ? "degraded" : "succeeded",
+    status: (card?.fault ?? card?.assessment?.gaps) && !session.backlog ? "degraded" : "succeeded",
     data: { triage: card && dataOf(card), ...(session.backlog && { tally: totalsOf(session) }), buttons },
     state: buttons.length > 0 ? session : undefined,
   };
@@ -72,6 +72,7 @@ function describeCard(card: TriageCard): string {
     ),
     replyOf(card) && `**Draft reply**\n> ${escapeMarkdown(replyOf(card))}`,
     fault && `⚠️ Made from metadata, not by the model. ${fault}`,
+    describeGaps(assessment?.gaps),
     lines(...card.deeds.map((action) => `✓ ${describeAction(action)}`)),
   );
 }

@@ -1,4 +1,4 @@
-import { clip, count } from "@jumpseat/core";
+export { excerpt } from "@jumpseat/core";
 
 /** Guards against prompt injection. Every system prompt ends with it, because every prompt includes untrusted text. */
 export const UNTRUSTED_DATA_RULE =
@@ -8,17 +8,6 @@ export const UNTRUSTED_DATA_RULE =
 /** Wraps untrusted text in `<data>` tags. Such tags inside the text are escaped, so it cannot end the block early. */
 export function dataBlock(name: string, text: string): string {
   return `<data name="${name}">\n${text.replace(/<(?=[\s/]*data\b)/gi, "&lt;")}\n</data>`;
-}
-
-/**
- * Shortens a text to about `limit` characters by replacing its middle with a marker. The end is kept because it often
- * holds a report's conclusion or its last error.
- */
-export function excerpt(text: string, limit: number): string {
-  if (text.length <= limit) return text;
-  const head = clip(text, Math.floor(limit * 0.75));
-  const tail = text.slice(-Math.floor(limit * 0.25)).replace(/^[\uDC00-\uDFFF]/, "");
-  return `${head}\n[${count(text.length - head.length - tail.length + 1, "character")} left out]\n${tail}`;
 }
 
 /** Returns the leading items whose combined length is at most `limit` characters. */
