@@ -147,6 +147,7 @@ function fromMrkdwn(text: string): string {
     .replace(/<(http[^<>|]+)(?:\|([^<>]+))?>/g, (_, url: string, label?: string) =>
       label ? `[${label}](${url})` : url,
     )
+    .replace(/^( *)• /gm, "$1- ")
     .replaceAll("&lt;", "<")
     .replaceAll("&gt;", ">")
     .replaceAll("&amp;", "&");
