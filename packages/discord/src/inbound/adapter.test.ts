@@ -336,6 +336,12 @@ describe("without the Message Content intent", () => {
   });
 });
 
+it("fails the token's check while interactions go to an endpoint", async () => {
+  discord.setInteractionsEndpoint("https://example.com/interactions");
+  const text = expect.stringContaining("Interactions Endpoint URL");
+  expect(await checkDiscordToken(options)).toEqual({ grade: "failure", text });
+});
+
 it("starts nothing when Discord adds a link preview to a mention that was missed", async () => {
   const { id } = await discord.mention("see https://status.example.com/7");
   await connect();

@@ -1,6 +1,6 @@
 import { messageOf, MINUTE, sleep, SurfaceError, abortable } from "@jumpseat/core";
 import type { Adapter, KeyValueStore, RequestService, Log, Task } from "@jumpseat/core";
-import { MESSAGE_CONTENT_BENEFITS, readApplication } from "../setup/application.ts";
+import { ENDPOINT_PROBLEM, MESSAGE_CONTENT_BENEFITS, readApplication } from "../setup/application.ts";
 import { DiscordApi, type DiscordOptions } from "../client.ts";
 import { MAX_SUBCOMMANDS, registerCommands } from "../setup/commands.ts";
 import { DiscordInteractionHandler } from "./interaction-handler.ts";
@@ -44,7 +44,8 @@ export function discordAdapter(
    * Discord's limited daily logins.
    */
   async function prepare(): Promise<{ bot: string; hasMessageContent: boolean }> {
-    const { id, bot, hasMessageContent } = await readApplication(api);
+    const { id, bot, hasMessageContent, hasEndpoint } = await readApplication(api);
+    if (hasEndpoint) log.error({}, ENDPOINT_PROBLEM);
     try {
       if (await registerCommands(api, id, tasks)) log.info({}, "registered /copilot with Discord");
     } catch (err) {

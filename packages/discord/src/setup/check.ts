@@ -1,6 +1,6 @@
 import { diagnostic, messageOf, SurfaceError, type Diagnostic } from "@jumpseat/core";
 import { Routes } from "discord-api-types/v10";
-import { MESSAGE_CONTENT_BENEFITS, readApplication } from "./application.ts";
+import { ENDPOINT_PROBLEM, MESSAGE_CONTENT_BENEFITS, readApplication } from "./application.ts";
 import { DiscordApi, type DiscordOptions } from "../client.ts";
 import { withIdSchema } from "../ids.ts";
 import { inviteUrl } from "./manifest.ts";
@@ -9,7 +9,8 @@ import { inviteUrl } from "./manifest.ts";
 export async function checkDiscordToken(options: DiscordOptions): Promise<Diagnostic> {
   const api = new DiscordApi(options, { waitOnRateLimit: true });
   try {
-    const { id, hasMessageContent } = await readApplication(api);
+    const { id, hasMessageContent, hasEndpoint } = await readApplication(api);
+    if (hasEndpoint) return diagnostic.failure(ENDPOINT_PROBLEM);
     const servers = withIdSchema.array().parse(await api.get(Routes.userGuilds()));
     const warnings = [
       servers.length === 0 && `The bot of DISCORD_TOKEN is on no server. Add it to one: ${inviteUrl(id)}`,

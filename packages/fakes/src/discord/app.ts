@@ -6,6 +6,7 @@ export const app = {
   guild: "900000000000000002",
   /** The role that Discord makes for the bot, under the bot's name. */
   role: "900000000000000003",
+  owner: "900000000000000004",
   token: "stand-in.discord.token",
 };
 
@@ -22,6 +23,11 @@ export function nextId(): string {
 /** Returns the id that something created `ageMs` ago would have. */
 export function pastId(ageMs: number): string {
   return String(BigInt(nextId()) - (BigInt(ageMs) << 22n));
+}
+
+/** Returns the time that an id encodes, in ISO 8601. */
+export function timeOf(id: string): string {
+  return new Date(Number((BigInt(id) >> 22n) + EPOCH)).toISOString();
 }
 
 /** Maps a test name such as `U2` or `C10` to a stable numeric id. A numeric id is returned unchanged. */

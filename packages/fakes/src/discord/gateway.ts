@@ -28,6 +28,8 @@ interface GatewaySession {
 export class FakeDiscordGateway {
   /** Whether the application has been granted the Message Content intent. */
   messageContent = true;
+  /** While this is set, Discord sends interactions there and not over the gateway. */
+  interactionsEndpoint: string | null = null;
   /** The intents of each Identify. Resumes are not recorded. */
   readonly logins: number[] = [];
   url = "";
@@ -68,6 +70,7 @@ export class FakeDiscordGateway {
   }
 
   dispatch(type: string, shape: (intents: number) => object, needs = 0): void {
+    if (type === "INTERACTION_CREATE" && this.interactionsEndpoint) return;
     for (const session of this.#sessions.values())
       if ((session.intents & needs) === needs) dispatchTo(session, type, shape(session.intents));
   }

@@ -45,6 +45,7 @@ interface FakeDiscord extends FakeServer, DiscordUserActions {
   /** Revokes one of the bot's permissions in a channel and its threads. */
   deny: (channel: string, permission: FakeDiscordPermission) => void;
   grantManageThreads: () => void;
+  setInteractionsEndpoint: (url: string) => void;
   /** Discord refuses with either code. Default: 50278. */
   closeDirectMessages: (user: string, code?: 50007 | 50278) => void;
   /** Removes the bot from the server. This affects only `GET /users/@me/guilds`. */
@@ -136,6 +137,7 @@ export async function startDiscord({ rateLimits = true }: { rateLimits?: boolean
     deny: (channel, permission) => void guild.denied.add(`${idOf(channel)} ${permission}`),
     closeDirectMessages: (user, code = 50278) => void guild.closed.set(idOf(user), code),
     grantManageThreads: () => void (guild.managesThreads = true),
+    setInteractionsEndpoint: (url) => void (gateway.interactionsEndpoint = url),
     removeBot: () => void (guild.hasBot = false),
     messages: guild.messages,
     ephemeral: guild.ephemeral,

@@ -1,23 +1,54 @@
-import { app } from "./app.ts";
+import { app, timeOf } from "./app.ts";
 import { CHANNEL, type GuildChannel, type DiscordFile, type DiscordMessage, type GuildState } from "./guild.ts";
 
 const MESSAGE = { default: 0, reply: 19, command: 20, threadStarter: 21 };
 const REFERENCE = { reply: 0, forward: 1 };
 const HAS_SNAPSHOT = 1 << 14;
 const IS_COMPONENTS_V2 = 1 << 15;
+const ROLE_DEFAULTS = {
+  permissions: "0",
+  position: 0,
+  flags: 0,
+  color: 0,
+  colors: { primary_color: 0, secondary_color: null, tertiary_color: null },
+  hoist: false,
+  managed: false,
+  mentionable: false,
+  icon: null,
+  unicode_emoji: null,
+};
 
 export function userJson(guild: GuildState, id: string): object {
   const username = guild.names.get(id) ?? `user${id.slice(-4)}`;
-  return { id, username, global_name: null, discriminator: "0", avatar: null, ...(id === app.id && { bot: true }) };
+  return {
+    id,
+    username,
+    global_name: null,
+    discriminator: "0",
+    avatar: null,
+    flags: 0,
+    public_flags: 0,
+    primary_guild: null,
+    ...(id === app.id && { bot: true }),
+  };
 }
 
 export function channelJson(
   guild: GuildState,
   { id, type, name, parent, recipient, archived = false }: GuildChannel,
 ): object {
-  if (recipient) return { id, type, recipients: [userJson(guild, recipient)] };
-  const thread = type === CHANNEL.thread && { thread_metadata: { archived, locked: false } };
-  return { id, type, name, guild_id: app.guild, parent_id: parent ?? null, ...thread };
+  if (recipient) return { id, type, flags: 0, recipients: [userJson(guild, recipient)] };
+  const common = { id, type, name, flags: 0, guild_id: app.guild, parent_id: parent ?? null };
+  if (type !== CHANNEL.thread) return { ...common, position: 0 };
+  const { length } = guild.under(id);
+  return {
+    ...common,
+    owner_id: app.id,
+    member_count: 1,
+    message_count: length,
+    total_message_sent: length,
+    thread_metadata: { archived, locked: false, archive_timestamp: timeOf(id), auto_archive_duration: 1440 },
+  };
 }
 
 export function rolesJson(guild: GuildState): { id: string }[] {
@@ -26,7 +57,7 @@ export function rolesJson(guild: GuildState): { id: string }[] {
     { id: app.role, name: "Jumpseat", managed: true, tags: { bot_id: app.id } },
     ...[...guild.roles].map(([id, name]) => ({ id, name })),
   ];
-  return roles.map((role) => ({ ...role, permissions: "0", colors: { primary_color: 0 } }));
+  return roles.map((role) => ({ ...ROLE_DEFAULTS, ...role }));
 }
 
 export function guildJson(guild: GuildState): object {
@@ -46,7 +77,7 @@ export function guildJson(guild: GuildState): object {
 }
 
 export function attachmentJson({ name, mediaType, content, url }: DiscordFile, index: number): object {
-  return { id: String(index + 1), filename: name, content_type: mediaType, size: content.length, url };
+  return { id: String(index + 1), filename: name, content_type: mediaType, size: content.length, url, proxy_url: url };
 }
 
 const idsIn = (content: string, pattern: RegExp): string[] => [...content.matchAll(pattern)].map(([, id = ""]) => id);
@@ -54,6 +85,12 @@ const idsIn = (content: string, pattern: RegExp): string[] => [...content.matchA
 /** A reply mentions the author of the message that it replies to. Mentions inside embeds are not listed. */
 function mentionedUsers({ content, replyTo }: DiscordMessage): string[] {
   return [...new Set([...idsIn(content, /<@!?(\d+)>/g), ...(replyTo && !replyTo.webhook ? [replyTo.user] : [])])];
+}
+
+/** Discord gives an id to each component that was sent without one. */
+function numbered(rows: DiscordMessage["rows"]): object[] {
+  let id = 0;
+  return rows.map((row) => ({ ...row, id: ++id, components: row.components.map((one) => ({ ...one, id: ++id })) }));
 }
 
 /** The fields that a message shares with the snapshot of it in a forward. */
@@ -64,8 +101,9 @@ function snapshotJson(guild: GuildState, message: DiscordMessage, readable: bool
     content: readable ? content : "",
     attachments: readable ? files.map(attachmentJson) : [],
     embeds: readable ? embeds : [],
-    components: readable ? (layout ?? rows) : [],
+    components: readable ? (layout ?? numbered(rows)) : [],
     flags: message.flags | (layout ? IS_COMPONENTS_V2 : 0) | (forward ? HAS_SNAPSHOT : 0),
+    timestamp: timeOf(message.id),
     edited_timestamp: message.editedAt ?? null,
     mentions: mentionedUsers(message).map((id) => userJson(guild, id)),
     mention_roles: idsIn(content, /<@&(\d+)>/g),
@@ -89,6 +127,8 @@ export function messageJson(guild: GuildState, message: DiscordMessage, hasInten
     id,
     channel_id: channel,
     author: { ...userJson(guild, user), ...(webhook && { bot: true }) },
+    pinned: false,
+    tts: false,
     mention_everyone: /@(?:everyone|here)/.test(message.content),
     ...(webhook && { webhook_id: user }),
     ...(replyTo && referenceJson(REFERENCE.reply, replyTo)),
@@ -107,6 +147,9 @@ export function threadStarterJson(guild: GuildState, root: DiscordMessage, hasIn
     id: String(BigInt(root.id) + 1n),
     type: MESSAGE.threadStarter,
     channel_id: root.id,
+    pinned: false,
+    tts: false,
+    mention_everyone: false,
     author: userJson(guild, root.user),
     referenced_message: root.deleted ? null : messageJson(guild, root, hasIntent, true),
   };

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import type { HttpCall, HttpReply } from "../http.ts";
 import { app } from "./app.ts";
+import { applicationJson, commandJson, serversJson } from "./application.ts";
 import { commandSchema, type DiscordCommand } from "./commands.ts";
 import { contentSchema, postSchema } from "./content.ts";
 import { type DiscordAttachment, type DiscordFileHost, readBody } from "./files.ts";
@@ -13,7 +14,6 @@ import { channelJson, messageJson, rolesJson, threadStarterJson, userJson } from
 
 export const API_PATH = "/api/v10";
 const NONCE_MS = 2 * 60_000;
-const MESSAGE_CONTENT_LIMITED = 1 << 19;
 const DIRECT_MESSAGE_REFUSALS = {
   50007: "Cannot send messages to this user",
   50278: "Cannot send messages to this user due to having no mutual guilds",
@@ -58,7 +58,7 @@ function routesOf({ guild, gateway, interactions, files, commands }: FakeDiscord
       session_start_limit: { total: 1000, remaining: 1000 - gateway.logins.length, reset_after: 0, max_concurrency: 1 },
     }),
     "GET /users/@me": () => userJson(guild, app.id),
-    "GET /users/@me/guilds": () => (guild.hasBot ? [{ id: app.guild }] : []),
+    "GET /users/@me/guilds": () => serversJson(guild),
     "GET /users/*": (_, id) => {
       if (!guild.names.has(id)) throw new FakeDiscordError("Unknown User");
       return userJson(guild, id);
@@ -67,16 +67,12 @@ function routesOf({ guild, gateway, interactions, files, commands }: FakeDiscord
       if (id !== app.guild) throw new FakeDiscordError("Unknown Guild");
       return rolesJson(guild);
     },
-    "GET /applications/@me": () => ({
-      id: app.id,
-      bot: userJson(guild, app.id),
-      flags: gateway.messageContent ? MESSAGE_CONTENT_LIMITED : 0,
-    }),
-    [`GET /applications/${app.id}/commands`]: () => commands.map((command) => ({ ...command, application_id: app.id })),
+    "GET /applications/@me": () => applicationJson(guild, gateway),
+    [`GET /applications/${app.id}/commands`]: () => commands.map(commandJson),
     [`POST /applications/${app.id}/commands`]: ({ body }) => {
       const command = parseOrThrow(commandSchema, body);
       commands.splice(0, Infinity, ...commands.filter(({ name }) => name !== command.name), command);
-      return command;
+      return commandJson(command);
     },
 
     "POST /interactions/*/*/callback": ({ body }, _id, token) => interactions.answer(token, body),
@@ -164,7 +160,8 @@ export function restApi(parts: FakeDiscordParts): (call: HttpCall) => Promise<Ht
         if (limits.status) return limits;
       }
       const json = found.route({ ...(await readBody(call)), query: call.query }, ...ids);
-      return { ...limits, status: json === undefined ? 204 : 200, json };
+      const success = path.endsWith("/threads") ? 201 : 200;
+      return { ...limits, status: json === undefined ? 204 : success, json };
     } catch (error) {
       if (!(error instanceof FakeDiscordError)) throw error;
       if (webhook && error.status === 404) parts.limiter.missingWebhooks.add(webhook);
