@@ -207,6 +207,12 @@ describe("Discord", () => {
     },
   );
 
+  it("passes `doctor --live`, which leaves nothing behind and refuses a channel's name", async () => {
+    const { code, stdout } = await world.cli(["doctor", "--live", `discord:${discord.addChannel("C16")}`]);
+    expect([code, stdout.match(/^✓/gm).length, discord.roots("C16")]).toEqual([0, 6, []]);
+    expect(await world.cli(["doctor", "--live", "discord:general"])).toMatchObject({ code: 2 });
+  });
+
   it("says so when the channel is gone", async () => {
     const stream = scriptedStream();
     model.script = () => stream.answer;

@@ -77,7 +77,10 @@ export const text = z.preprocess(
 
 export const pairs = z.record(z.string(), text, 'must hold lines of the form "name: value".');
 
+/** Normalizes the id of a Slack or Discord channel to `platform:id`. */
+export const parseDestination = (text: string): string | undefined => chatId(text, SLACK_CHANNEL);
+
 export const destination = parsedString(
-  (typed) => chatId(typed, SLACK_CHANNEL),
+  parseDestination,
   "must be a channel's id, not a name: slack:C012AB3CD or discord:<id>, with no space after the colon.",
 );

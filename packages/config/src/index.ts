@@ -2,6 +2,7 @@ export { environmentSchema, type Environment } from "./environment-schema.ts";
 export { readEnvironment, runtimeVariables } from "./environment.ts";
 export { hasIssue } from "./github-events.ts";
 export { fileSchema } from "./file-schema.ts";
+export { parseDestination } from "./file-values.ts";
 export { githubUrls } from "./github-urls.ts";
 export { fileJsonSchema } from "./json-schema.ts";
 export { readText, resolvePath } from "./read-text.ts";

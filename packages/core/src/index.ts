@@ -14,6 +14,7 @@ export * from "./markdown/index.ts";
 export * from "./messages/attachments.ts";
 export * from "./messages/render.ts";
 export * from "./messages/surface.ts";
+export * from "./messages/surface-trial.ts";
 export type * from "./ports/account.ts";
 export * from "./ports/adapter.ts";
 export * from "./ports/agent.ts";

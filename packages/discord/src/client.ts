@@ -14,7 +14,7 @@ export const restOptions = ({ apiUrl }: DiscordOptions): Partial<RESTOptions> =>
   retries: 0,
 });
 
-type DiscordCallOptions = RequestData & {
+export type DiscordCallOptions = RequestData & {
   /** The permissions to name in the error if Discord reports a missing one, since Discord does not say which. */
   needs?: DiscordPermission[];
 };
@@ -40,13 +40,19 @@ export class DiscordApi {
   readonly delete = this.#method(RequestMethod.Delete);
 
   #method(method: RequestMethod) {
-    return async (fullRoute: RouteLike, { needs = [], ...data }: DiscordCallOptions = {}): Promise<unknown> => {
-      try {
-        // Set the token on every call: the library clears it after a 401, and later errors would hide the real cause.
-        return await this.#rest.setToken(this.options.token).request({ ...data, method, fullRoute });
-      } catch (error) {
-        throw toSurfaceError(error, needs);
-      }
-    };
+    return (route: RouteLike, options?: DiscordCallOptions): Promise<unknown> => this.request(method, route, options);
+  }
+
+  protected async request(
+    method: RequestMethod,
+    fullRoute: RouteLike,
+    { needs = [], ...data }: DiscordCallOptions = {},
+  ): Promise<unknown> {
+    try {
+      // Set the token on every call: the library clears it after a 401, and later errors would hide the real cause.
+      return await this.#rest.setToken(this.options.token).request({ ...data, method, fullRoute });
+    } catch (error) {
+      throw toSurfaceError(error, needs);
+    }
   }
 }

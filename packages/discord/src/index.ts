@@ -24,3 +24,4 @@ export async function loadDiscordAdapter(
 
 export { checkDiscordToken } from "./setup/check.ts";
 export { discordManifest, NEW_DISCORD_APP_URL } from "./setup/manifest.ts";
+export { discordTrial } from "./setup/trial.ts";

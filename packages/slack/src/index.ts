@@ -1,22 +1,5 @@
-import type { Adapter, KeyValueStore, RequestService, Log, SurfaceFactory } from "@jumpseat/core";
-import { createClient, type SlackOptions } from "./client.ts";
-import { SlackDirectory } from "./directory.ts";
-import { ChannelMembership } from "./outbound/membership.ts";
-import { SlackSurface } from "./outbound/surface.ts";
-
-/** Returns the factory that creates a Slack surface for each run. All surfaces share one API client. */
-export function slackSurfaces(options: SlackOptions, log: Log): SurfaceFactory {
-  const client = createClient(options, log);
-  const slack = {
-    options,
-    client,
-    directory: new SlackDirectory(client),
-    membership: new ChannelMembership(client),
-    streamPause: { until: 0 },
-    log,
-  };
-  return (request, run) => new SlackSurface(slack, request, run);
-}
+import type { Adapter, KeyValueStore, RequestService, Log } from "@jumpseat/core";
+import type { SlackOptions } from "./client.ts";
 
 /** Imports the adapter lazily, because Bolt is slow to load and workers do not need it. */
 export async function loadSlackAdapter(
@@ -30,4 +13,6 @@ export async function loadSlackAdapter(
 }
 
 export { assertTokensAccepted, checkAppToken, checkBotToken } from "./setup/check.ts";
+export { slackSurfaces } from "./outbound/surfaces.ts";
+export { slackTrial } from "./setup/trial.ts";
 export { newSlackAppUrl, slackManifest } from "./setup/manifest.ts";

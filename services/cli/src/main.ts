@@ -38,8 +38,12 @@ program
   .command("doctor")
   .description("check this machine, the settings, each token, the queue and the model")
   .option("--no-turn", "skip the model turn, which costs one short request")
-  .action(async (options: DoctorOptions) => {
-    process.exitCode = await (await import("./setup/doctor.ts")).doctor(options);
+  .option("--live <channel>", "instead, post, stream, edit and upload in slack:<channel id> or discord:<channel id>")
+  .action(async ({ live, ...options }: DoctorOptions & { live?: string }) => {
+    process.exitCode =
+      live === undefined
+        ? await (await import("./setup/doctor.ts")).doctor(options)
+        : await (await import("./setup/live-check.ts")).liveCheck(live, settings);
   });
 program
   .command("manifest")

@@ -22,6 +22,7 @@ const LOGIN_PAGE: HttpReply = { headers: { "content-type": "text/html" }, body: 
 /** Slack's file host. */
 export class SlackFileHost {
   readonly shared: SlackFile[] = [];
+  readonly #sharedIds = new WeakMap<SlackFile, string>();
   readonly #hosted = new Map<string, SlackAttachment>();
   readonly #uploads = new Map<string, { name: string; content?: Buffer }>();
   #count = 0;
@@ -47,6 +48,17 @@ export class SlackFileHost {
     if (!name || !content) throw new FakeSlackError("file_not_found");
     this.#uploads.delete(id);
     return { name, mediaType: "text/plain", content };
+  }
+
+  share(id: string, file: SlackFile): void {
+    this.shared.push(file);
+    this.#sharedIds.set(file, id);
+  }
+
+  /** The message that shared the file stays. */
+  delete(id: string): void {
+    if (!this.#hosted.delete(id)) throw new FakeSlackError("file_not_found");
+    this.shared.splice(0, Infinity, ...this.shared.filter((file) => this.#sharedIds.get(file) !== id));
   }
 
   serve(call: HttpCall): HttpReply | undefined {

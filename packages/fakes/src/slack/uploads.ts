@@ -17,7 +17,7 @@ export const completeUpload = handler(
     if (channel) joinedChannel(workspace, channel);
     const described = uploads.map(({ id }) => {
       const file = files.complete(id);
-      if (channel) files.shared.push({ channel, thread, name: file.name, content: file.content.toString() });
+      if (channel) files.share(id, { channel, thread, name: file.name, content: file.content.toString() });
       return files.host(file, id);
     });
     const author = { user: app.botUserId, botId: app.botId };
@@ -25,3 +25,8 @@ export const completeUpload = handler(
     return { files: described };
   },
 );
+
+export const deleteFile = handler(z.object({ file: z.string() }), ({ file }, { files }) => {
+  files.delete(file);
+  return {};
+});

@@ -4,7 +4,7 @@ import { app } from "./app.ts";
 import * as assistant from "./assistant.ts";
 import * as chat from "./chat.ts";
 import * as conversations from "./conversations.ts";
-import { completeUpload, getUploadUrl } from "./uploads.ts";
+import { completeUpload, deleteFile, getUploadUrl } from "./uploads.ts";
 import type { WebApiMethod, MethodContext } from "./method.ts";
 import type { Rate, SlackRateLimiter } from "./rate-limiter.ts";
 import { fromJson, parseOrThrow, FakeSlackError } from "./api-error.ts";
@@ -30,6 +30,7 @@ const methods = new Map<string, WebApiMethod>([
   ["chat.stopStream", { run: streams.stop, rate: tier2 }],
   ["files.getUploadURLExternal", { run: getUploadUrl, rate: tier4 }],
   ["files.completeUploadExternal", { run: completeUpload, rate: tier4 }],
+  ["files.delete", { run: deleteFile, rate: tier3 }],
   ["views.publish", { run: views.publish, rate: tier4 }],
   ["views.open", { run: views.open, rate: tier4 }],
   ["assistant.threads.setStatus", { run: assistant.setStatus, rate: { perMinute: 600, burst: 600 } }],
