@@ -103,6 +103,15 @@ it("refuses a Redis user without channels or INFO, and answers once the line tha
   expect([code, world.ended, world.model.requests.length]).toEqual([0, 1, 1]);
 });
 
+it("refuses a user without INFO also when Redis comes up after it has started", async () => {
+  const world = await ownWorld({ sharedRedis: true });
+  await world.redis.kill();
+  const service = await world.spawn(["start"]).listening();
+  await world.redis.start("--user", "default", "on", "nopass", "~*", "&*", "+@all", "-@dangerous");
+  expect(await service.exited).toBe(2);
+  expect(service.stderr).toContain("ACL SETUSER default +info");
+});
+
 it("works on a Redis with TLS and a password, and warns of settings that could lose requests", async () => {
   const world = await shared();
   const [key, cert, port] = [join(world.folder, "key.pem"), join(world.folder, "cert.pem"), await freePort()];

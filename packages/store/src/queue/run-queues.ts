@@ -3,6 +3,7 @@ import { Queue, Worker } from "bullmq";
 import type { Redis } from "ioredis";
 import { keys, QUEUE_PREFIX } from "../redis/keys.ts";
 import { sweepRuns } from "../runs/scripts.ts";
+import { runWhenReady } from "./run-when-ready.ts";
 
 /** Tells a worker to claim a run. The job is stale if the run has since been given a newer dispatch id. */
 export interface RunJob {
@@ -71,6 +72,7 @@ export class RunQueues {
       connection: this.redis,
       prefix: QUEUE_PREFIX,
       concurrency,
+      autorun: false,
       lockDuration: LOCK_MS,
       lockRenewTime: LOCK_MS / 3,
       stalledInterval: STALL_CHECK_MS,
@@ -80,6 +82,7 @@ export class RunQueues {
     });
     worker.on("error", this.#logQueueError);
     worker.on("failed", (job, err) => this.log.error({ err, runId: job?.data.runId }, "a job failed"));
+    runWhenReady(worker, this.log);
     return { drain: () => worker.close() };
   }
 

@@ -3,6 +3,7 @@ import { Queue, Worker } from "bullmq";
 import type { StoreBackend } from "../redis/backend.ts";
 import { QUEUE_PREFIX } from "../redis/keys.ts";
 import type { QueueConsumer } from "./run-queues.ts";
+import { runWhenReady } from "./run-when-ready.ts";
 import type { Cipher } from "../crypto/cipher.ts";
 
 const QUEUE_NAME = "schedules";
@@ -66,8 +67,10 @@ export class ScheduleStore {
     const worker = new Worker<TickData>(QUEUE_NAME, ({ data, id = "" }) => handle(this.#decrypt(data.sealed), id), {
       ...this.#options,
       concurrency: 8,
+      autorun: false,
     });
     worker.on("error", this.#logQueueError);
+    runWhenReady(worker, this.log);
     return { drain: () => worker.close() };
   }
 
