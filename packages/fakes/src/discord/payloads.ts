@@ -106,7 +106,7 @@ function snapshotJson(guild: GuildState, message: DiscordMessage, readable: bool
     timestamp: timeOf(message.id),
     edited_timestamp: message.editedAt ?? null,
     mentions: mentionedUsers(message).map((id) => userJson(guild, id)),
-    mention_roles: idsIn(content, /<@&(\d+)>/g),
+    mention_roles: [...new Set(idsIn(content, /<@&(\d+)>/g))],
   };
 }
 
