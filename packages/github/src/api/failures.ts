@@ -43,6 +43,12 @@ export function explainFailure(error: unknown, subject: string, anonymous: boole
     const cause = /disabled/i.test(message) ? "cannot be read: the repository's issues are turned off" : "was deleted";
     return fail("not_found", `${subject} ${cause}. Check the number and the repository.`);
   }
+  if (!error.response && /certificate/i.test(message)) {
+    const remedy = "Jumpseat's operator must check GITHUB_API_URL, or name its authority in NODE_EXTRA_CA_CERTS.";
+    return fail("unavailable", `GitHub's certificate is not trusted. ${remedy}`);
+  }
+  if (!error.response && message.includes("ENOTFOUND"))
+    return fail("unavailable", "GitHub's host was not found. Jumpseat's operator must check GITHUB_API_URL and DNS.");
   if (status >= 500) return fail("unavailable", "GitHub is not answering. Try again in a minute.");
   return fail("internal", `GitHub refused a request about ${subject} (${status}): ${inlineCode(clip(reason, 300))}`);
 }

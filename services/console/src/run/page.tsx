@@ -82,14 +82,16 @@ function Facts({ run, view: { status, usage } }: { run: RunDetail; view: View })
   );
 }
 
-function Controls({ id, view: { status }, isOwn }: { id: string; view: View; isOwn: boolean }): VNode {
+function Controls({ id, view: { status, error }, isOwn }: { id: string; view: View; isOwn: boolean }): VNode {
   const { act, busy, errorText } = useAction();
   const stop = (): Promise<unknown> => call(`runs/${id}`, { method: "DELETE" });
   // Uses the `retry` command, so that the same rules apply as in chat.
   async function retry(): Promise<void> {
-    const { error } = await waitForRunEnd(await startRun(`retry ${id}`, newKey()));
-    if (error) throw new Error(error.message);
+    const ended = await waitForRunEnd(await startRun(`retry ${id}`, newKey()));
+    if (ended.error) throw new Error(ended.error.message);
   }
+  // A mistake in the command would fail in the same way again. Other causes can be corrected outside the run.
+  const mayRetry = isOwn && hasEnded(status) && status !== "succeeded" && error?.code !== "usage";
   return (
     <>
       {!hasEnded(status) && (
@@ -97,7 +99,7 @@ function Controls({ id, view: { status }, isOwn }: { id: string; view: View; isO
           Stop
         </button>
       )}
-      {hasEnded(status) && status !== "succeeded" && isOwn && (
+      {mayRetry && (
         <button aria-busy={busy} onClick={() => act(retry)}>
           Retry
         </button>
