@@ -6,8 +6,10 @@ import { SessionFailure } from "./failures.ts";
 import { takesEffort } from "./model-options.ts";
 
 const TIMEOUT_MS = 10_000;
+/** Only OpenAI's base URL includes the API's version. */
+const MODELS_PATH = { openai: "/models", azure: "/openai/v1/models", anthropic: "/v1/models" };
 
-const modelList = z.object({ data: z.array(z.object({ id: z.string() })) });
+const modelList = z.object({ data: z.array(z.object({ id: z.string().transform(withoutGeminiPrefix) })) });
 
 /**
  * Lists the models that a credential can use, or undefined if the provider does not say. It makes no billable request,
@@ -41,7 +43,7 @@ async function providerModels(provider: Provider): Promise<Model[] | undefined> 
     azure: { "api-key": key },
     anthropic: { "x-api-key": key, "anthropic-version": "2023-06-01" },
   };
-  const response = await fetch(`${url}/models`, {
+  const response = await fetch(url + MODELS_PATH[type], {
     headers: headers[type],
     redirect: "manual",
     signal: AbortSignal.timeout(TIMEOUT_MS),
@@ -49,9 +51,14 @@ async function providerModels(provider: Provider): Promise<Model[] | undefined> 
   const listed = modelList.safeParse(await response.json().catch(() => undefined)).data;
   if (response.status === 401 || response.status >= 500)
     throw new SessionFailure("The provider refused", "probe", response.status);
-  // Azure lists models, but requests name a deployment, so its list is of no use. No provider reports which reasoning
-  // efforts a model supports, so the three common ones are assumed.
-  return type === "azure"
+  // Azure's list lacks the names of deployments, and Anthropic's lacks aliases, so neither can validate a name. No
+  // provider reports which reasoning efforts a model supports, so the three common ones are assumed.
+  return type !== "openai"
     ? undefined
     : listed?.data.map(({ id }) => ({ id, efforts: takesEffort(provider, id) ? ["low", "medium", "high"] : [] }));
+}
+
+/** Google lists `models/gemini-2.5-pro` for the model that requests call `gemini-2.5-pro`. */
+function withoutGeminiPrefix(id: string): string {
+  return id.replace(/^models\/(?=gemini|gemma)/, "");
 }

@@ -92,7 +92,7 @@ export function explainFailure(cause: unknown, credential: Credential): Jumpseat
 
 /** Finds an HTTP status in a message, and not a port, a part of an address or a duration. */
 function statusIn(message: string): number {
-  return Number(/(?<![\w:./-])[45]\d\d(?![\w/-]|\.\d| ?ms)/.exec(message)?.[0]);
+  return Number(/(?:(?<="status":)|(?<![\w:./-]))[45]\d\d(?![\w/-]|\.\d| ?ms)/.exec(message)?.[0]);
 }
 
 function explainSeatFailure({ status, text }: Failure, seat: keyof typeof REFUSED): Explanation | undefined {

@@ -14,6 +14,8 @@ export interface CopilotAccount {
   login: string;
   /** Whether it has a Copilot seat: true unless given. */
   subscribed?: boolean;
+  /** It has a seat, but its token lacks the Copilot Requests permission, or its organization's CLI policy is off. */
+  blockedBy?: "permission" | "policy";
   /** The ids of the models that it may use: all unless given. */
   models?: string[];
 }

@@ -18,6 +18,12 @@ export type { ScriptedAnswer, ModelRequest };
 const SEAT: CopilotAccount = { token: "gho_stand_in_seat", login: "jumpseat-seat" };
 const PROVIDER_KEY = "sk-stand-in-provider";
 
+/** Copilot's API refuses in plain text, although GitHub's own API reports that the account has a seat. */
+const BLOCKED = {
+  permission: { status: 401, body: "unauthorized: Personal Access Token does not have Copilot Requests permission\n" },
+  policy: { status: 403, body: "unauthorized: not authorized to use this Copilot feature\n" },
+};
+
 /** The settings that reach each service of the fake. `provider` is OpenAI. */
 const SETTINGS = {
   seat: (url) => ({ COPILOT_GITHUB_TOKEN: SEAT.token, COPILOT_API_URL: url, COPILOT_DEBUG_GITHUB_API_URL: url }),
@@ -74,6 +80,7 @@ export async function startModel(): Promise<FakeModel> {
     const account = accounts.get(call.token ?? "");
     if (!account) return { status: 401, json: { message: "Bad credentials" } };
     if (account.subscribed === false) return { status: 403, json: { message: "No access to GitHub Copilot." } };
+    if (account.blockedBy && call.path !== "/copilot_internal/user") return BLOCKED[account.blockedBy];
     const dialect = call.method === "POST" ? COPILOT.dialectAt(call.path) : undefined;
     if (dialect) {
       return complete(call, response, { service: COPILOT, dialect, models: modelsOf(account), token: account.token });
