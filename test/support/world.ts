@@ -33,14 +33,15 @@ export class World {
     discord = false,
     env = {},
     config = undefined,
+    publicUrls = {},
   } = {}) {
     const world = new World();
     [world.slack, world.github, world.model] = await Promise.all([
-      startSlack({ rateLimits: false }),
-      startGitHub(),
-      startModel(),
+      startSlack({ rateLimits: false, publicUrl: publicUrls.slack }),
+      startGitHub({ publicUrl: publicUrls.github }),
+      startModel({ publicUrl: publicUrls.model }),
     ]);
-    if (discord) world.discord = await startDiscord({ rateLimits: false });
+    if (discord) world.discord = await startDiscord({ rateLimits: false, publicUrl: publicUrls.discord });
     if (sharedRedis) world.redis = await (await TestRedis.reserve()).start();
     world.env = {
       ...world.slack.env(transport),

@@ -1,15 +1,19 @@
 import { statSync } from "node:fs";
 import { join } from "node:path";
-import { closest } from "@jumpseat/core";
+import { closest, proxyVariables } from "@jumpseat/core";
 import { parse } from "dotenv";
 import { VARIABLE_DEPENDENCIES, environmentSchema, type Environment } from "./environment-schema.ts";
+import { githubUrls, seatHost } from "./github-urls.ts";
+import { readProxyVariables } from "./proxy.ts";
 import { readText, type ReadResult } from "./read-text.ts";
 
 type Values = Record<string, string>;
 
 export interface EnvironmentReadResult extends ReadResult<Environment> {
-  /** Every variable that is set, including those that are not Jumpseat's. */
+  /** Every variable that is set, including those that are not Jumpseat's. Those for a proxy are normalized. */
   all: Values;
+  /** Those of `problems` that are about a proxy. While there are any, no outside call may be made. */
+  proxyProblems: string[];
   /** Where a variable was set ("environment" or ".env"), for error messages. */
   sourceOf: (name: string) => string;
 }
@@ -25,7 +29,10 @@ export function readEnvironment(env: NodeJS.ProcessEnv, cwd: string): Environmen
   const file = statSync(path, { throwIfNoEntry: false })?.isDirectory() ? { problems: [] } : readText(path);
   const fromFile = clean(parse(file.value ?? ""));
   const inherited = clean(env);
-  const all = { ...fromFile, ...inherited };
+  const given = { ...fromFile, ...inherited };
+  const proxy = readProxyVariables({ environment: inherited, ".env": fromFile });
+  const replaced = proxyVariables(given);
+  const all = { ...Object.fromEntries(Object.entries(given).filter(([name]) => !(name in replaced))), ...proxy.value };
   const sourceOf = (name: string): string => (name in inherited ? "environment" : ".env");
   const { data, error } = environmentSchema.safeParse(all);
 
@@ -36,7 +43,13 @@ export function readEnvironment(env: NodeJS.ProcessEnv, cwd: string): Environmen
     ...missingDependencies(all),
   ];
   const problems = variableProblems.map(({ name, message }) => `${sourceOf(name)}: ${name} ${message}`);
-  return { value: data, problems: [...file.problems, ...problems], all, sourceOf };
+  return {
+    value: proxy.problems.length === 0 ? data : undefined,
+    problems: [...file.problems, ...problems, ...proxy.problems],
+    proxyProblems: proxy.problems,
+    all,
+    sourceOf,
+  };
 }
 
 /** Trims values, drops empty ones, and removes the quotes that `docker run --env-file` passes through. */
@@ -94,5 +107,14 @@ const FOR_RUNTIME =
 /** The variables passed to the Copilot runtime's process. The seat's token is left out: it is given to each session. */
 export function runtimeVariables(all: Values): Values {
   const passes = (name: string): boolean => FOR_RUNTIME.test(name) && !NAMES.includes(name.toUpperCase());
-  return Object.fromEntries(Object.entries(all).filter(([name]) => passes(name)));
+  const { GITHUB_API_URL: api, GITHUB_SERVER_URL: server } = environmentSchema.shape;
+  const { serverUrl } = githubUrls(
+    api.safeParse(all.GITHUB_API_URL).data,
+    server.safeParse(all.GITHUB_SERVER_URL).data,
+  );
+  const host = seatHost(serverUrl, { hasSharedSeat: "COPILOT_GITHUB_TOKEN" in all });
+  return {
+    ...(host && { COPILOT_GH_HOST: host }),
+    ...Object.fromEntries(Object.entries(all).filter(([name]) => passes(name))),
+  };
 }

@@ -15,3 +15,13 @@ function apiOf(serverUrl: string): string {
   const hosted = /\/\/(?:github|[^/]+\.ghe)\.com$/.test(serverUrl);
   return hosted ? serverUrl.replace("//", "//api.") : `${serverUrl}/api/v3`;
 }
+
+/**
+ * The host that issued the Copilot seats' tokens, unless that is github.com. Enterprise Server has no seats of its own,
+ * so a shared token there is one from github.com. Its users' tokens must still never be sent to github.com.
+ */
+export function seatHost(serverUrl: string, { hasSharedSeat }: { hasSharedSeat: boolean }): string | undefined {
+  const host = URL.parse(serverUrl)?.host;
+  if (!host || host === "github.com") return undefined;
+  return host.endsWith(".ghe.com") || !hasSharedSeat ? host : undefined;
+}

@@ -5,6 +5,7 @@ export { fileSchema } from "./file-schema.ts";
 export { parseDestination } from "./file-values.ts";
 export { githubUrls } from "./github-urls.ts";
 export { fileJsonSchema } from "./json-schema.ts";
+export { proxyFor } from "./proxy.ts";
 export { readText, resolvePath } from "./read-text.ts";
 export { maskSettings, secretsOf } from "./secrets.ts";
 export { loadSettings, type Settings } from "./settings.ts";

@@ -101,7 +101,7 @@ describe("settings in the formats that editors save", () => {
   });
 
   it("ignores other programs' variables, and gives the runtime only its own", () => {
-    const passed = { COPILOT_HOME: "/c", https_proxy: "http://proxy:1", NODE_EXTRA_CA_CERTS: "/ca.pem" };
+    const passed = { COPILOT_HOME: "/c", NODE_EXTRA_CA_CERTS: "/ca.pem" };
     const env = { ...passed, COPILOT_GITHUB_TOKEN: "gho_1", JUMPSEAT_SERVICE_HOST: "a" };
     expect(load(env, { ".env": "GITLAB_TOKEN=a\nSORT=b\nDATABASE_URL=c" }).copilot.runtimeEnv).toEqual(passed);
   });
@@ -170,7 +170,7 @@ it("masks and lists every secret", () => {
   expect(JSON.stringify(masked)).not.toMatch(/hush|abab/);
   expect(masked).toMatchObject({ redisUrl: "redis://:********@localhost:6379", copilot: { model: "model@2025" } });
   expect(secretsOf(settings).sort()).toEqual(
-    [...Object.values(secrets), "hush%406", "hush@6", "hush/7", "hush8"].sort(),
+    [...Object.values(secrets), "hush%406", "hush@6", "hush/7", "hush%2F7", "hush8"].sort(),
   );
 });
 

@@ -30,6 +30,7 @@ import {
   type Tool,
 } from "@jumpseat/core";
 import { StallTimer } from "./stall-timer.ts";
+import { listModels } from "./catalog.ts";
 import { FileTools } from "./coding/file-tools.ts";
 import { codingTools } from "./coding/tools.ts";
 import { PromptExchange } from "./exchange.ts";
@@ -205,6 +206,9 @@ export class Turn implements Session {
     this.#abort.signal.throwIfAborted();
     this.#releases.push(linkAbort(this.#abort, process.died));
     const { client, home, died } = process;
+    // A session that cannot list its seat's models sends the prompt to GitHub's public host, whichever host is set. The
+    // runtime caches the list for its sessions, so asking first costs no request and makes the turn fail instead.
+    if (credential.kind !== "provider") await abortable(listModels(client, credential), this.#abort.signal);
     const limit = Math.min(this.setup.limit, requestLimit(credential));
     const fitted = fitOptions({ ...this.options, tools: this.#tools(process) }, limit);
     const config = {

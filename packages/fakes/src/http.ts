@@ -46,7 +46,9 @@ export interface Fault {
 
 /** What all fakes have in common: a record of the calls received, added latency, and fault injection. */
 export interface FakeServer {
+  /** The loopback address, or the `publicUrl` under which a test's proxy offers the server. */
   url: string;
+  port: number;
   calls: HttpCall[];
   /** How long each call waits before it is handled. */
   delayMs: number;
@@ -62,7 +64,7 @@ type HttpHandler = (call: HttpCall, response: ServerResponse) => Promise<HttpRep
  * Starts a fake server on a free loopback port. Extend the result with `Object.assign`, not a spread: the server reads
  * `delayMs` from the original object.
  */
-export async function serve(handler: HttpHandler): Promise<FakeServer & { server: Server }> {
+export async function serve(handler: HttpHandler, publicUrl?: string): Promise<FakeServer & { server: Server }> {
   let faults: (Fault & { times: number })[] = [];
 
   async function answer(request: IncomingMessage, response: ServerResponse): Promise<void> {
@@ -102,7 +104,8 @@ export async function serve(handler: HttpHandler): Promise<FakeServer & { server
 
   const fake: FakeServer & { server: Server } = {
     server,
-    url: `http://127.0.0.1:${String(address.port)}`,
+    url: publicUrl ?? `http://127.0.0.1:${String(address.port)}`,
+    port: address.port,
     calls: [],
     delayMs: 0,
     fail(fault) {

@@ -28,6 +28,8 @@ export async function startProxy({ credentials }: { credentials?: string } = {})
   const authorization = credentials && `Basic ${Buffer.from(credentials).toString("base64")}`;
 
   function admit(target: string, { headers }: IncomingMessage): { status: number; port?: number } {
+    // Git sends its credentials only after a challenge, so a request without any does not count as refused.
+    if (authorization && !headers["proxy-authorization"]) return { status: 407 };
     const isKnown = !authorization || headers["proxy-authorization"] === authorization;
     const port = isKnown ? proxy.routes.get(target) : undefined;
     (port ? proxy.forwarded : proxy.refused).push(target);
@@ -58,7 +60,7 @@ export async function startProxy({ credentials }: { credentials?: string } = {})
     tunnels.add(client.on("error", () => undefined).on("close", () => tunnels.delete(client)));
     const { status, port } = admit(request.url ?? "", request);
     if (!port) {
-      client.resume().end(`HTTP/1.1 ${status} Refused\r\nProxy-Authenticate: Basic\r\nContent-Length: 0\r\n\r\n`);
+      client.resume().end(`HTTP/1.1 ${status} Refused\r\nProxy-Authenticate: Basic\r\nConnection: close\r\n\r\n`);
       return;
     }
     client.write("HTTP/1.1 200 Connection established\r\n\r\n");

@@ -1,8 +1,9 @@
-import { fileJsonSchema, loadSettings, maskSettings, type Settings } from "@jumpseat/config";
+import { fileJsonSchema, loadSettings, maskSettings, readEnvironment, type Settings } from "@jumpseat/config";
 import { JumpseatError } from "@jumpseat/core";
 import { Argument, Command, CommanderError, InvalidArgumentError } from "commander";
 import manifest from "../../../package.json" with { type: "json" };
 import { exitCodeOf } from "./process/exit-code.ts";
+import { useProxy } from "./process/proxy.ts";
 import type { Role } from "./commands/serve.ts";
 import type { DoctorOptions } from "./setup/doctor.ts";
 import type { InitOptions } from "./setup/init.ts";
@@ -24,6 +25,13 @@ const program = new Command("jumpseat")
   .description(manifest.description)
   .version(manifest.version)
   .showHelpAfterError("`jumpseat help` lists the commands.")
+  .hook("preAction", async (_program, command) => {
+    // The demo has settings of its own.
+    if (command.name() === "demo") return;
+    const { all, proxyProblems } = readEnvironment(process.env, process.cwd());
+    // A bad value is left in place, for the command to report with its other settings.
+    if (proxyProblems.length === 0) await useProxy(all);
+  })
   .exitOverride();
 
 program

@@ -71,7 +71,10 @@ interface FakeDiscord extends FakeServer, DiscordUserActions {
   deleteMessage: (id: string) => void;
 }
 
-export async function startDiscord({ rateLimits = true }: { rateLimits?: boolean } = {}): Promise<FakeDiscord> {
+export async function startDiscord({
+  rateLimits = true,
+  publicUrl,
+}: { rateLimits?: boolean; publicUrl?: string } = {}): Promise<FakeDiscord> {
   const guild = new GuildState();
   const gateway = new FakeDiscordGateway(guild);
   const interactions = new InteractionRegistry(guild, gateway);
@@ -79,7 +82,7 @@ export async function startDiscord({ rateLimits = true }: { rateLimits?: boolean
   const files: DiscordFileHost = new DiscordFileHost(() => http.url);
   const parts: FakeDiscordParts = { guild, gateway, interactions, limiter, files, commands: [] };
   const api = restApi(parts);
-  const http = await serve((call) => (call.path.startsWith(API_PATH) ? api(call) : files.serve(call)));
+  const http = await serve((call) => (call.path.startsWith(API_PATH) ? api(call) : files.serve(call)), publicUrl);
   gateway.listen(http.server, http.url);
 
   const roots = (channel: string) => guild.under(idOf(channel)).filter(({ bot }) => bot);

@@ -83,7 +83,7 @@ export interface FakeGitHub
   spendRateLimit: (token?: string) => void;
 }
 
-export async function startGitHub(): Promise<FakeGitHub> {
+export async function startGitHub({ publicUrl }: { publicUrl?: string } = {}): Promise<FakeGitHub> {
   const state = new GitHubState();
   const git = new GitHost(state);
   const signIn = new FakeDeviceFlow(state);
@@ -109,7 +109,7 @@ export async function startGitHub(): Promise<FakeGitHub> {
     );
   }
 
-  const fake = await serve(handle);
+  const fake = await serve(handle, publicUrl);
   const site = { api: fake.url + API_ROOT, web: fake.url };
   const clearHttpFaults = fake.clearFaults;
   fake.server.once("close", () => git.close());

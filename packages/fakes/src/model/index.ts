@@ -61,7 +61,7 @@ interface Caller {
 }
 
 /** Starts a fake that serves the APIs of Copilot, OpenAI, Azure OpenAI, Anthropic and Ollama. */
-export async function startModel(): Promise<FakeModel> {
+export async function startModel({ publicUrl }: { publicUrl?: string } = {}): Promise<FakeModel> {
   const accounts = new Map([[SEAT.token, SEAT]]);
   const providerModels = new Map(MODELS.map((model) => [model.id, model]));
 
@@ -133,7 +133,7 @@ export async function startModel(): Promise<FakeModel> {
   const server = await serve((call, response) => {
     const provider = providerOf(call);
     return provider ? handleProvider(call, response, provider) : handleCopilot(call, response);
-  });
+  }, publicUrl);
   const fake: FakeModel = Object.assign(server, {
     seatToken: SEAT.token,
     providerKey: PROVIDER_KEY,

@@ -70,17 +70,22 @@ export interface FakeSlack extends FakeServer, SlackUserActions {
   onChange: (listener: ChangeListener) => () => void;
 }
 
-export async function startSlack({ rateLimits = true }: { rateLimits?: boolean } = {}): Promise<FakeSlack> {
+export async function startSlack({
+  rateLimits = true,
+  publicUrl,
+}: { rateLimits?: boolean; publicUrl?: string } = {}): Promise<FakeSlack> {
   const workspace = new SlackState();
   const responses = new ResponseUrls(workspace);
   const limiter = new SlackRateLimiter(rateLimits);
   const sockets = new SocketMode();
   const socketUrl = (): string => sockets.newUrl(http.url);
   const files: SlackFileHost = new SlackFileHost(() => http.url);
-  const http = await serve((call) =>
-    call.path.startsWith(API_PATH)
-      ? callMethod(call.path.slice(API_PATH.length), call, { workspace, files, socketUrl }, limiter)
-      : (files.serve(call) ?? responses.serve(call)),
+  const http = await serve(
+    (call) =>
+      call.path.startsWith(API_PATH)
+        ? callMethod(call.path.slice(API_PATH.length), call, { workspace, files, socketUrl }, limiter)
+        : (files.serve(call) ?? responses.serve(call)),
+    publicUrl,
   );
   sockets.listen(http.server);
   const botMessages = (parent: string) => workspace.under(parent).filter(({ bot, files }) => bot && !files);

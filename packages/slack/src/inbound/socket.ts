@@ -1,5 +1,6 @@
 import { AsyncEvent, messageOf, sleep, withTimeout, type Adapter, type Log } from "@jumpseat/core";
 import { SocketModeClient } from "@slack/socket-mode";
+import { getGlobalDispatcher } from "undici";
 import { clientOptions, slackLogger, TIMEOUT_MS, type SlackOptions } from "../client.ts";
 import { refusalOf } from "../failures.ts";
 import type { SlackDispatch } from "./dispatch.ts";
@@ -39,6 +40,8 @@ export function socketTransport(
     const client = new SocketModeClient({
       appToken: options.appToken,
       autoReconnectEnabled: false,
+      // The client's own dispatcher is better at closing a dead socket, but knows no proxy.
+      dispatcher: process.env.https_proxy ? getGlobalDispatcher() : undefined,
       clientOptions: clientOptions(options, log),
       logger: slackLogger(log),
     });

@@ -6,6 +6,8 @@ import { AsyncEvent, JumpseatError, sleep, type View } from "@jumpseat/core";
 import { startGitHub, startModel, startProxy, startSlack, type SlackMessage, type FakeSlack } from "@jumpseat/fakes";
 import { diagnoseSandbox } from "@jumpseat/workspace";
 import { startService } from "../commands/serve.ts";
+import { useProxy } from "../process/proxy.ts";
+import { withProxy } from "./provider.ts";
 import { FILES } from "./sample-files.ts";
 import { answer } from "./scripted-model.ts";
 import { RunLog } from "./run-log.ts";
@@ -63,12 +65,13 @@ export async function startDemoEnvironment(provider: Record<string, string> | un
     const env = {
       ...slack.env("socket"),
       ...github.env(),
-      ...(provider ?? { ...model.env("provider"), ...refusingProxy.env() }),
+      ...withProxy(provider ?? model.env("provider"), refusingProxy.url),
       PORT: "0",
       JUMPSEAT_DATA_DIR: folder,
       JUMPSEAT_DEFAULT_REPO: REPO,
     };
     const settings = loadSettings({ env, cwd: folder });
+    await useProxy(settings.copilot.runtimeEnv);
     settings.limits.drainSeconds = 1;
     settings.access.admins = ["slack:YOU"];
     settings.repos = { [REPO]: { verify: "node --test" } };

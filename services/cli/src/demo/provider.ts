@@ -1,6 +1,6 @@
 import { readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
-import { decodeText, JumpseatError, messageOf } from "@jumpseat/core";
+import { decodeText, JumpseatError, messageOf, proxyVariables } from "@jumpseat/core";
 import { parse } from "dotenv";
 
 /** Matches the model provider's variables, and the proxy and certificate variables needed to reach it. */
@@ -17,6 +17,13 @@ export function readProviderVariables(env: NodeJS.ProcessEnv, cwd: string): Reco
     if (value?.trim() && PROVIDER_VARIABLE.test(name)) found[name] = value;
   }
   return (found.JUMPSEAT_PROVIDER_URL ?? found.JUMPSEAT_PROVIDER_KEY) ? found : undefined;
+}
+
+/** Adds a proxy that refuses every host but the provider's, unless the user needs a proxy of their own to reach it. */
+export function withProxy(provider: Record<string, string>, refusingProxyUrl: string): Record<string, string> {
+  if (Object.keys(proxyVariables(provider)).some((name) => !/^no_/i.test(name))) return provider;
+  const host = URL.parse(provider.JUMPSEAT_PROVIDER_URL?.replace(/["']/g, "") ?? "")?.hostname ?? "";
+  return { ...provider, all_proxy: refusingProxyUrl, no_proxy: host };
 }
 
 function readDotenv(path: string): Record<string, string> {

@@ -8,6 +8,7 @@ import { checkDiscordToken } from "@jumpseat/discord";
 import { checkApp, checkClientId, checkToken } from "@jumpseat/github";
 import { checkAppToken, checkBotToken } from "@jumpseat/slack";
 import { pino } from "pino";
+import { checkProxy } from "./check-proxy.ts";
 
 export type EnvValues = Record<string, string>;
 
@@ -25,6 +26,7 @@ const urlsOf = (env: Environment): ReturnType<typeof githubUrls> =>
 
 /** Each check tries a credential against the service that issued it. `init` and `doctor` both use them. */
 export const CREDENTIAL_CHECKS: CredentialCheck[] = [
+  { label: "Proxy", of: [], run: checkProxy },
   {
     label: "Model",
     of: ["COPILOT_GITHUB_TOKEN", "JUMPSEAT_MODEL"],

@@ -29,6 +29,8 @@ export class EnvFile {
 
   /** Tries new credentials against the services that issued them. */
   async check(values: EnvValues): Promise<[label: string, found: Diagnostic][]> {
+    const { proxyProblems } = readEnvironment(process.env, process.cwd());
+    if (proxyProblems.length > 0) return proxyProblems.map((problem) => ["Settings", diagnostic.failure(problem)]);
     const all = { ...this.all, ...values };
     const { data: env, error } = environmentSchema.safeParse(all);
     if (!env)
