@@ -154,6 +154,7 @@ describe("a model that takes no images", () => {
   it("gets the prompt without them", async () => {
     model.script = textOnly;
     expect(await ask({ text: "See?", images })).toMatchObject({ text: "Fine.", gaps: ["images left out"] });
+    expect(lastRequest().prompt).toMatch(/images were left out[^]*See\?$/);
   });
 
   it("gets the conversation without them", async () => {

@@ -11,6 +11,7 @@ const MIN_LIMIT = 1500;
 /** When both are too long, the history keeps this share of the room, and the prompt gets the rest. */
 const HISTORY_SHARE = 0.4;
 const GO_ON = "Go on with the last request from where you were. Do not repeat the actions that you have taken.";
+const NO_IMAGES = "[The images were left out, because you cannot see them. Do not guess what they show.]";
 const TOO_LONG =
   "This does not fit the model's context window, even when shortened. Use a `--model` with a larger one. " +
   "With a provider, Jumpseat's operator can raise the window and set JUMPSEAT_PROVIDER_CONTEXT_TOKENS to it.";
@@ -41,8 +42,8 @@ export class FittedSession implements Session {
     const gaps = new Set<Gap>();
     this.#steering = [];
     for (let retries = 0; ; retries++) {
-      const text = await this.#fit(prompt.text, gaps);
       if (!this.#sendsImages && prompt.images?.length) gaps.add("images left out");
+      const text = await this.#fit(gaps.has("images left out") ? `${NO_IMAGES}\n\n${prompt.text}` : prompt.text, gaps);
       this.#unused = undefined;
       try {
         const answer = await this.#turn.send({ ...prompt, text, images: this.#sendsImages ? prompt.images : [] });

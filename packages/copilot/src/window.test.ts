@@ -23,3 +23,10 @@ it.each([
 ])("after %j, sends a share of %s", (message, share) =>
   expect(shareThatFits(new SessionFailure(`400 ${message}`, "query", 400))).toBe(share),
 );
+
+it.each([0, 1])("keeps untrusted text inside its block when long instructions force a cut across it (%i)", (order) => {
+  const parts = ["Do this. ".repeat(500), `<data name="x">\n${"evil ".repeat(500)}\n</data>`];
+  const shortened = shorten((order ? parts.reverse() : parts).join("\n"), 1000);
+  expect(shortened).toContain("evil");
+  expect(shortened.replace(/<data name[^]*?<\/data>/g, "")).not.toContain("evil");
+});

@@ -17,8 +17,8 @@ const RESULT_SHARE = 0.5;
 const BUILT_IN_TOOLS_BYTES = 3000;
 /** What the runtime adds to the messages, such as the date. */
 const OVERHEAD_BYTES = 200;
-/** The longest marker that `excerpt` adds. */
-const MARKER_BYTES = 48;
+/** The longest marker that `cutMiddle` adds. */
+const MARKER_BYTES = 64;
 
 export const sizeOf = (text: string): number => Buffer.byteLength(text);
 
@@ -122,7 +122,15 @@ function cutMiddle(text: string, limit: number): string {
   // Characters differ in size, so the first estimate may be too long.
   for (let length = text.length; length > 4 && sizeOf(shortened) > limit;) {
     length = Math.max(4, Math.floor((length * (limit - MARKER_BYTES)) / sizeOf(shortened)));
-    shortened = excerpt(text, length);
+    shortened = excerpt(text, length, keepBlocksPaired);
   }
   return shortened;
+}
+
+/** A cut may remove a data block's opening or closing tag. Untrusted text must not end up outside its block. */
+function keepBlocksPaired(marker: string, head: string, tail: string): string {
+  const endsInBlock = head.lastIndexOf("<data name=") > head.lastIndexOf("</data>");
+  const startsInBlock = /<data name=|<\/data>/.exec(tail)?.[0] === "</data>";
+  if (endsInBlock === startsInBlock) return marker;
+  return endsInBlock ? `${marker}\n</data>` : `<data name="rest">\n${marker}`;
 }
