@@ -6,6 +6,7 @@ import type { Diagnostic, Message, Place, Surface, SurfaceTrial } from "@jumpsea
 import { discordTrial } from "@jumpseat/discord";
 import { slackTrial } from "@jumpseat/slack";
 import { pino } from "pino";
+import { shutdownSignal } from "../process/signals.ts";
 import { formatDiagnostic } from "./doctor.ts";
 
 type Report = (step: string, result: Diagnostic) => void;
@@ -25,14 +26,10 @@ export async function liveCheck(destination: string, loadSettings: () => Setting
       "--live needs a channel's id, not its name: slack:C012AB3CD or discord:123456789012345678. Slack shows the id in the channel's details, and Discord under Copy Channel ID in Developer Mode.",
     );
   const start = trialStarter(place, loadSettings());
-  const interrupted = new AbortController();
-  process.once("SIGINT", () => interrupted.abort());
-  const passed = await runTrial(
-    start,
-    (step, result) => console.log(formatDiagnostic(step, result)),
-    interrupted.signal,
-  );
-  console.log(passed ? "\nJumpseat can answer in this channel." : "\nThe live check did not pass.");
+  const interrupted = shutdownSignal();
+  const passed = await runTrial(start, (step, result) => console.log(formatDiagnostic(step, result)), interrupted);
+  const outcome = interrupted.aborted ? "was stopped before its end" : "did not pass";
+  console.log(passed ? "\nJumpseat can answer in this channel." : `\nThe live check ${outcome}.`);
   return passed ? 0 : 1;
 }
 
