@@ -17,3 +17,12 @@ it.each([
     text: expect.stringMatching(causes),
   });
 });
+
+it("blames the key, and not the URL, when a provider refuses the key", async () => {
+  const model = await startModel();
+  onTestFinished(model.close);
+  const all = { ...model.env("provider"), JUMPSEAT_PROVIDER_KEY: "sk-wrong" };
+  const { run } = CREDENTIAL_CHECKS.find(({ label }) => label === "Model");
+  const { text } = await run(environmentSchema.parse(all), all);
+  expect(text.match(/JUMPSEAT_\w+/g)).toEqual(["JUMPSEAT_PROVIDER_KEY"]);
+});

@@ -90,12 +90,11 @@ function checkModel(
     );
   }).catch((error: unknown) => {
     const setting = isProvider ? "JUMPSEAT_PROVIDER_URL" : "COPILOT_GITHUB_TOKEN";
-    const isUnreachable = /did not answer/.test(messageOf(error));
-    return diagnostic.failure(
-      isUnreachable
-        ? `The model cannot be reached. Check the network, and ${setting}.`
-        : `${setting}: ${messageOf(error)}`,
-    );
+    const message = messageOf(error);
+    if (message.includes("did not answer"))
+      return diagnostic.failure(`The model cannot be reached. Check the network, and ${setting}.`);
+    // A provider's failure that names its own setting, such as the key, must not blame another.
+    return diagnostic.failure(isProvider && message.includes("JUMPSEAT_") ? message : `${setting}: ${message}`);
   });
 }
 

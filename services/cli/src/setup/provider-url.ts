@@ -2,15 +2,15 @@ import type { Settings } from "@jumpseat/config";
 
 type Provider = NonNullable<Settings["copilot"]["provider"]>;
 
-/** The paths that the runtime appends itself, and that people copy from a provider's examples. */
-const ENDPOINT = /\/(?:chat\/completions|responses|messages|models)$/;
+/** The endpoints that people copy from a provider's examples. Those under `/api` belong to Ollama's own API. */
+const ENDPOINT = /\/(?:(?:chat\/)?completions|responses|messages|models|api\/(?:chat|generate|tags))$/;
 
 /**
  * Returns the base URL that this kind of provider usually has, or undefined if `url` already has that form. The runtime
  * adds `/v1` for Anthropic and `/openai` for Azure, but nothing for OpenAI.
  */
 export function usualProviderUrl({ type, url }: Pick<Provider, "type" | "url">): string | undefined {
-  const { origin, pathname } = new URL(url);
+  const { origin, pathname, search, hash } = new URL(url);
   const given = pathname.replace(/\/+$/, "");
   const base = given.replace(ENDPOINT, "");
   const unversioned = base.replace(/(?:\/v1)+$/, "");
@@ -20,5 +20,6 @@ export function usualProviderUrl({ type, url }: Pick<Provider, "type" | "url">):
     anthropic: unversioned,
     azure: unversioned.replace(/\/openai(?:\/deployments\/.*)?$/, ""),
   }[type];
-  return path === given ? undefined : origin + path;
+  // The runtime appends its endpoint to the whole URL, so a query would swallow it.
+  return path === given && !search && !hash ? undefined : origin + path;
 }
