@@ -1,3 +1,4 @@
+import { once } from "node:events";
 import { existsSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { stripVTControlCharacters } from "node:util";
@@ -10,6 +11,7 @@ import { callsTheTool } from "../support/model-turn.ts";
 import { waitFor } from "../support/program.ts";
 
 const TOKENS = /TOKEN|KEY|PROVIDER|MODEL|DEFAULT_REPO/;
+const DOWN = "\x1b[B";
 const TERMINAL =
   "for (const s of [process.stdin, process.stdout]) Object.assign(s, { isTTY: true, columns: 200, setRawMode() {} })";
 
@@ -22,18 +24,27 @@ async function worldWithoutTokens() {
   return { world, tokens, path, read: (name) => readFileSync(path(name), "utf8") };
 }
 
+/** Runs `init` in a terminal, answers each question as it appears, and returns all that was shown. */
+async function answerInit(world, answers, flags = []) {
+  const init = world.spawn(["init", ...flags], {
+    NODE_OPTIONS: `--import=data:text/javascript,${encodeURIComponent(TERMINAL)}`,
+  });
+  let seen = 0;
+  for (const [question, answer] of answers) {
+    seen = await waitFor(() => init.stdout.indexOf(question, seen) + 1);
+    init.child.stdin.write(`${answer}\r`);
+  }
+  expect(await init.exited).toBe(0);
+  return stripVTControlCharacters(init.stdout);
+}
+
 describe("jumpseat init", () => {
   it("asks, gives links, refuses a wrong token, and leaves an install that doctor passes", async () => {
     const { world, tokens, read, path } = await worldWithoutTokens();
     const app = world.github.app.env();
     world.github.app.install("acme/shop");
     writeFileSync(path("app key.pem"), app.GITHUB_APP_PRIVATE_KEY.replaceAll("\n", "\r\n"));
-    const init = world.spawn(["init"], {
-      NODE_OPTIONS: `--import=data:text/javascript,${encodeURIComponent(TERMINAL)}`,
-    });
-    const DOWN = "\x1b[B";
-    let seen = 0;
-    for (const [question, answer] of [
+    const shown = await answerInit(world, [
       ["bare #123", "acme/shop"],
       ["Where will people", DOWN + DOWN],
       ["Bot User OAuth Token", "xoxb-wrong"],
@@ -51,13 +62,8 @@ describe("jumpseat init", () => {
       ["base URL", tokens.JUMPSEAT_PROVIDER_URL],
       ["API key", tokens.JUMPSEAT_PROVIDER_KEY],
       ["model's name", tokens.JUMPSEAT_MODEL],
-    ]) {
-      seen = await waitFor(() => init.stdout.indexOf(question, seen) + 1);
-      init.child.stdin.write(`${answer}\r`);
-    }
-    expect(await init.exited).toBe(0);
+    ]);
 
-    const shown = stripVTControlCharacters(init.stdout);
     expect(shown).toContain("Slack refused SLACK_BOT_TOKEN (invalid_auth)");
     expect(shown).not.toContain(tokens.SLACK_BOT_TOKEN);
     const query = (part) => new URL(shown.split("\n").find((line) => line.includes(part))).searchParams;
@@ -96,6 +102,25 @@ describe("jumpseat init", () => {
       JUMPSEAT_MODEL: "it's #new",
     });
     expect([read(".env"), read("jumpseat.yml")]).toEqual([expect.stringMatching(/^# Mine\n(?![^]*=old)/), "# Mine\n"]);
+  });
+
+  it("says whose each new token is and how long it lasts, before it asks for it", async () => {
+    const { world } = await worldWithoutTokens();
+    const shown = await answerInit(
+      world,
+      [
+        ["bare #123", ""],
+        ["Where will people", DOWN.repeat(3)],
+        ["reach GitHub", ""],
+        ["The token", world.github.env().GITHUB_TOKEN],
+        ["Which model", ""],
+        ["The Copilot token", world.model.seatToken],
+      ],
+      ["--no-check"],
+    );
+    const [github, copilot] = shown.split("Which model").filter((part) => part.includes("Resource owner"));
+    expect(github).toMatch(/personal account, unless .*organization .*Resource owner[^]*30 days[^]*The token/);
+    expect(copilot).toMatch(/personal account as its Resource owner[^]*30 days[^]*The Copilot token/);
   });
 
   it("writes a jumpseat.yml whose every example is valid, to Jumpseat and to an editor", async () => {
@@ -137,6 +162,20 @@ describe("jumpseat doctor", () => {
       /✗ Sign-in .*GITHUB_CLIENT_ID/,
     ])
       expect(stdout).toMatch(line);
+  });
+
+  it.each(["SIGINT", "SIGTERM"])("removes the messages of --live when %s stops it", async (signal) => {
+    const world = await ownWorld();
+    // The upload waits for the signal, so that the check cannot end first.
+    let release;
+    world.slack.fail({ match: "files.getUploadURLExternal", heldUntil: new Promise((done) => (release = done)) });
+    const live = world.spawn(["doctor", "--live", "slack:C012AB3CD"]);
+    await once(live.child.stdout, "data");
+    live.child.kill(signal);
+    release();
+    expect(await live.exited).toBe(1);
+    expect(live.stdout).toMatch(/✓ Clean-up +removed[^]*was stopped/);
+    expect(world.slack.messages.filter(({ deleted }) => !deleted)).toEqual([]);
   });
 
   it("goes on past wrong settings and missing programs", async () => {
