@@ -1,23 +1,12 @@
 import { once } from "node:events";
 import { createServer } from "node:http";
-import type { IncomingHttpHeaders, IncomingMessage, OutgoingHttpHeaders, Server, ServerResponse } from "node:http";
+import type { IncomingMessage, OutgoingHttpHeaders, Server, ServerResponse } from "node:http";
 import { buffer } from "node:stream/consumers";
 import { setTimeout as sleep } from "node:timers/promises";
+import type { HttpCall } from "./http-call.ts";
 import { record } from "./recording.ts";
 
-export interface HttpCall {
-  method: string;
-  path: string;
-  query: URLSearchParams;
-  headers: IncomingHttpHeaders;
-  /** The credential in the Authorization header, without its scheme. */
-  token?: string;
-  body: Buffer;
-  /** `performance.now()` on arrival. */
-  at: number;
-  /** Set once the call has been answered. */
-  status?: number;
-}
+export type { HttpCall };
 
 export interface HttpReply {
   status?: number;

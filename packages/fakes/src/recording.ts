@@ -1,6 +1,6 @@
 import { appendFileSync } from "node:fs";
 import type { ServerResponse } from "node:http";
-import type { HttpCall } from "./http.ts";
+import type { HttpCall } from "./http-call.ts";
 
 export interface RecordedBody {
   contentType: string;

@@ -57,6 +57,6 @@ export function explainFailure(error: unknown, subject: string, anonymous: boole
 function permissionAdvice({ message, response }: RequestError): string {
   const accepted = response?.headers["x-accepted-github-permissions"];
   if (!accepted || !/not accessible by/i.test(message)) return "";
-  const alternatives = String(accepted).split(/; */).map(inlineCode).join(" or ");
+  const alternatives = accepted.split(/; */).map(inlineCode).join(" or ");
   return `. The GitHub App or token needs this repository, and the permission ${alternatives}.`;
 }

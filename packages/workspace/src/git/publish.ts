@@ -1,9 +1,10 @@
 import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { clip, codeBlock, inlineCode, JumpseatError, SECOND, type PublishRequest } from "@jumpseat/core";
+import { explainConnectionFailure } from "./connection-failure.ts";
 import { failedWith, git, GitFailure, type GitOptions } from "./git.ts";
 import { gitApply } from "./apply-patch.ts";
-import { fetchBranch, isAncestor, isRefName, PROXY_REFUSAL, proxyRefused, type GitRemote } from "./remote.ts";
+import { fetchBranch, isAncestor, isRefName, type GitRemote } from "./remote.ts";
 
 /**
  * Builds the requested commits in a bare repository that contains the base commit, and returns the last. The result
@@ -73,7 +74,8 @@ export async function checkPushAccess(remote: GitRemote, options: GitOptions): P
 }
 
 function explainPushFailure({ name }: GitRemote, cause: GitFailure): JumpseatError {
-  if (PROXY_REFUSAL.test(cause.stderr)) return proxyRefused(cause);
+  const misconfigured = explainConnectionFailure(cause);
+  if (misconfigured) return misconfigured;
   const repo = inlineCode(name);
   const details = `\n${codeBlock(clip(cause.stderr.match(/^(?:remote:| !) .*\S/gm)?.join("\n") ?? cause.stderr, 800))}`;
   const forbidden = (message: string): JumpseatError => new JumpseatError("forbidden", message, { cause });

@@ -1,4 +1,5 @@
 import { clip, inlineCode, JumpseatError, sha256 } from "@jumpseat/core";
+import { explainConnectionFailure } from "./connection-failure.ts";
 import { failedWith, git, GitFailure, type GitOptions } from "./git.ts";
 
 /** A repository's git URL, with the git configuration that carries one requester's token. */
@@ -64,15 +65,9 @@ function noBranch({ name }: GitRemote, branch: string): JumpseatError {
   return new JumpseatError("not_found", message);
 }
 
-export const PROXY_REFUSAL = /CONNECT tunnel failed, response 40[37]|HTTP code 40[37] from proxy|returned error: 407/;
-
-export function proxyRefused(cause: unknown): JumpseatError {
-  const message = "The proxy refused to connect to GitHub. Jumpseat's operator must check HTTPS_PROXY and NO_PROXY.";
-  return new JumpseatError("settings", message, { cause });
-}
-
 function explainFetchFailure({ name }: GitRemote, cause: unknown): unknown {
-  if (failedWith(cause, PROXY_REFUSAL)) return proxyRefused(cause);
+  const misconfigured = explainConnectionFailure(cause);
+  if (misconfigured) return misconfigured;
   if (failedWith(cause, /repository .* not found|could not read Username|Authentication failed|error: 40[134]/)) {
     const hint = "Check the name, or `login` with an account that can read its contents.";
     return new JumpseatError("not_found", `GitHub did not give the code of ${inlineCode(name)}. ${hint}`, { cause });
