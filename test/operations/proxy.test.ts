@@ -39,12 +39,22 @@ describe("behind a proxy", () => {
     expect(program.stderr).not.toContain("hush");
   });
 
+  it("names the proxy, and offers no retry, when its password or scheme is wrong", async () => {
+    const run = await world.cli(["run", "summarize #123"], { https_proxy: address("hush2") });
+    expect(run.stderr).toMatch(/proxy refused the connection to GitHub.*HTTPS_PROXY/);
+    expect(run.stderr).not.toMatch(/try again|hush/i);
+    const doctor = await world.cli(["doctor"], { https_proxy: address("hush%401").replace("http:", "https:") });
+    expect(doctor.stdout).toMatch(/✗ Proxy .*change that to http:/);
+  });
+
   it("has doctor name a wrong password, and init refuse an address that is none", async () => {
     const [doctor, init] = await Promise.all([
       world.cli(["doctor"], { https_proxy: address("hush2") }),
       world.cli(["init", "--yes", "--set", "GITHUB_TOKEN"], { https_proxy: "me:hush@proxy.test:port" }),
     ]);
     expect(doctor.stdout).toMatch(/✗ Proxy +The proxy wants a valid user name and password. Put them in HTTPS_PROXY/);
+    expect(doctor.stdout).toMatch(/✗ Slack bot .*Fix the proxy first/);
+    expect(doctor.stdout).not.toMatch(/_URL/);
     expect([init.code, init.stdout + init.stderr]).toEqual([
       2,
       expect.stringContaining("https_proxy must be the address"),

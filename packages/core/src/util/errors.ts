@@ -51,3 +51,8 @@ export function toUserError(error: unknown): JumpseatError {
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
+
+/** The last error in a chain of causes. `fetch` reports every network failure in the same words, and the reason there. */
+export function rootCause(error: unknown): unknown {
+  return error instanceof Error && error.cause ? rootCause(error.cause) : error;
+}

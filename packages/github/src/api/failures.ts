@@ -1,4 +1,4 @@
-import { clip, formatDuration, inlineCode, JumpseatError } from "@jumpseat/core";
+import { clip, formatDuration, inlineCode, JumpseatError, messageOf, rootCause } from "@jumpseat/core";
 import { RequestError } from "@octokit/request-error";
 
 export function statusOf(error: unknown): number | undefined {
@@ -43,14 +43,23 @@ export function explainFailure(error: unknown, subject: string, anonymous: boole
     const cause = /disabled/i.test(message) ? "cannot be read: the repository's issues are turned off" : "was deleted";
     return fail("not_found", `${subject} ${cause}. Check the number and the repository.`);
   }
-  if (!error.response && /certificate/i.test(message)) {
-    const remedy = "Jumpseat's operator must check GITHUB_API_URL, or name its authority in NODE_EXTRA_CA_CERTS.";
-    return fail("unavailable", `GitHub's certificate is not trusted. ${remedy}`);
-  }
-  if (!error.response && message.includes("ENOTFOUND"))
-    return fail("unavailable", "GitHub's host was not found. Jumpseat's operator must check GITHUB_API_URL and DNS.");
+  const networkFault = error.response ? undefined : explainNetworkFault(`${message} ${messageOf(rootCause(error))}`);
+  if (networkFault) return fail("unavailable", networkFault);
   if (status >= 500) return fail("unavailable", "GitHub is not answering. Try again in a minute.");
   return fail("internal", `GitHub refused a request about ${subject} (${status}): ${inlineCode(clip(reason, 300))}`);
+}
+
+/** Explains a failure to connect that waiting is unlikely to cure. */
+function explainNetworkFault(reason: string): string | undefined {
+  if (/certificate/i.test(reason))
+    return "GitHub's certificate is not trusted. Jumpseat's operator must check GITHUB_API_URL, or name its authority in NODE_EXTRA_CA_CERTS.";
+  if (reason.includes("ENOTFOUND"))
+    return "GitHub's host was not found. Jumpseat's operator must check GITHUB_API_URL and DNS.";
+  if (/Proxy response \(40[37]\)/.test(reason))
+    return "The proxy refused the connection to GitHub. Jumpseat's operator must check HTTPS_PROXY with `jumpseat doctor`.";
+  if (/ECONNREFUSED|wrong version number/.test(reason))
+    return "Jumpseat cannot connect to GitHub. Its operator must check GITHUB_API_URL and any HTTPS_PROXY with `jumpseat doctor`.";
+  return undefined;
 }
 
 /** GitHub names the permissions that a call needs in a header, with `;` between alternatives. */

@@ -1,5 +1,5 @@
 import { githubUrls, proxyFor, type Environment } from "@jumpseat/config";
-import { diagnostic, messageOf, type Diagnostic } from "@jumpseat/core";
+import { diagnostic, messageOf, rootCause, type Diagnostic } from "@jumpseat/core";
 
 const TIMEOUT_MS = 10_000;
 
@@ -30,13 +30,11 @@ async function problemReaching({ origin, protocol, hostname }: URL): Promise<str
     const reason = messageOf(rootCause(error));
     if (reason.includes("(407)")) return `The proxy wants a valid user name and password. Put them in ${setting}.`;
     if (reason.includes("(403)")) return `The proxy refuses ${hostname}. Allow it there, or add it to NO_PROXY.`;
+    if (reason.includes("wrong version number"))
+      return `The proxy did not answer in TLS. If ${setting} starts with https://, change that to http://.`;
     const remedy = /certificate/i.test(reason)
       ? "If the proxy inspects TLS, name its CA in NODE_EXTRA_CA_CERTS, in the environment and not in .env."
       : `Check ${setting}.`;
     return `${hostname} cannot be reached through the proxy (${reason}). ${remedy}`;
   }
-}
-
-function rootCause(error: unknown): unknown {
-  return error instanceof Error && error.cause ? rootCause(error.cause) : error;
 }

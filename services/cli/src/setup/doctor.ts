@@ -1,7 +1,7 @@
 import { loadSettings, readEnvironment, type Environment, type Settings } from "@jumpseat/config";
 import { count, diagnostic, messageOf, type Diagnostic } from "@jumpseat/core";
 import { printable, styled } from "../terminal/output.ts";
-import { CREDENTIAL_CHECKS } from "./credentials.ts";
+import { CREDENTIAL_CHECKS, type EnvValues } from "./credentials.ts";
 import { checkGit, checkNode, checkRuntime, checkSandbox } from "./machine.ts";
 import { checkModelTurn } from "./model-turn.ts";
 import { checkPort } from "./port.ts";
@@ -31,10 +31,7 @@ export async function doctor({ turn }: DoctorOptions): Promise<number> {
     ["Runtime", checkRuntime(all)],
   ];
   if (settings) lines.push(...serviceChecks(settings));
-  for (const { label, run } of CREDENTIAL_CHECKS) {
-    const checking = env && run(env, all);
-    if (checking) lines.push([label, checking]);
-  }
+  if (env) lines.push(...credentialChecks(env, all));
   if (settings) lines.push(...modelTurn(settings, lines, turn));
   if (env) lines.push(...missingSetup(env));
 
@@ -78,6 +75,20 @@ function serviceChecks(settings: Settings): ReportRow[] {
     ["Sandbox", checkSandbox(settings)],
     ["Writers", checkWriters(settings)],
   ];
+}
+
+/** Behind a proxy that fails, a service that cannot be reached is put down to the proxy, and not to its own URL. */
+function credentialChecks(env: Environment, all: EnvValues): ReportRow[] {
+  const checks = CREDENTIAL_CHECKS.flatMap(({ label, run }) => {
+    const checking = run(env, all);
+    return checking ? [{ label, checking }] : [];
+  });
+  const proxy = checks.find(({ label }) => label === "Proxy")?.checking;
+  async function blameProxy(found: Diagnostic): Promise<Diagnostic> {
+    const isBlocked = found.text.includes("cannot be reached") && (await proxy)?.grade === "failure";
+    return isBlocked ? diagnostic.failure("It cannot be reached. Fix the proxy first.") : found;
+  }
+  return checks.map(({ label, checking }) => [label, checking === proxy ? checking : checking.then(blameProxy)]);
 }
 
 /** The turn waits for the checks of the runtime and the credential, since it would only repeat their failure. */
