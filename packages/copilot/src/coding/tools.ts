@@ -133,12 +133,12 @@ function defineTools({ worktree, denyReason }: CodingOptions, execute: FileTools
     bash: tool({
       name: "bash",
       description:
-        "Runs a shell command at the top of the repository, with no network. " +
+        "Runs a shell command at the top of the repository, with no network except for package registries. " +
         "Each call has a new shell, and whatever it starts ends with it.",
       parameters: z.object({ command: z.string().min(1) }),
       label: ({ command }) => `Running ${command}`,
       async run({ command }) {
-        const { exitCode, output } = await worktree.run(command);
+        const { exitCode, output } = await worktree.run(command, { network: true });
         return `Exit code ${exitCode}\n${output}`;
       },
     }),

@@ -35,6 +35,8 @@ export interface CommandResult {
   output: string;
   /** The complete standard output, for parsing. */
   stdout: string;
+  /** The hosts that the command tried to reach and the allow-list refused. A port other than 443 is included. */
+  blockedHosts?: string[];
 }
 
 export interface Changes {
@@ -49,9 +51,10 @@ export interface Worktree extends Files {
   /** The worktree's real path on this worker. */
   root: string;
   /**
-   * Runs a shell command in the sandbox, with no network. Any processes that it starts are killed before this returns.
+   * Runs a shell command in the sandbox, with no network unless `network` gives it the allow-list. Any processes that
+   * it starts are killed before this returns.
    */
-  run: (command: string) => Promise<CommandResult>;
+  run: (command: string, options?: { network?: boolean }) => Promise<CommandResult>;
   /** Applies a `Changes.patch`. */
   apply: (patch: string) => Promise<void>;
   /** Makes the current files the baseline for `changes`. The first baseline is the state after `setup`. */

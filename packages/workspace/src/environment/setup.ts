@@ -34,7 +34,7 @@ export async function buildTemplate(
   await (options.sandboxed ? mkdir(dotGit) : copyTree([dirs.git], dotGit, signal));
   const baseline = await initialBaseline(dirs, options.commit, signal);
   if (options.setup) {
-    const { exitCode, output } = await sandbox.run(options.setup, dirs, signal, { network: true });
+    const { exitCode, output } = await sandbox.run(options.setup, dirs, signal, { network: "worker" });
     if (exitCode !== 0) {
       const what = `The \`setup\` command ${inlineCode(clip(options.setup, 200))} failed with exit code ${exitCode}.`;
       const shown = output.trim() && `\n${codeBlock(output.trim().slice(-SHOWN_CHARACTERS))}`;

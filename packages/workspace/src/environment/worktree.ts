@@ -60,7 +60,8 @@ export async function makeWorktree(
     read: (path, limit) => exclusive(() => readStart(root, splitSafePath(path), limit)),
     count: (pattern) => exclusive(() => count(root, pattern, baseline, signal)),
     matchingLines: (pattern, path) => exclusive(() => matchingLines(root, splitSafePath(path), pattern, signal)),
-    run: (command) => exclusive(() => sandbox.run(command, dirs, signal)),
+    run: (command, { network } = {}) =>
+      exclusive(() => sandbox.run(command, dirs, signal, { network: network ? { allow: [] } : "none" })),
     apply: (patch) => exclusive(() => apply(dirs, patch, signal)),
     changes: () => exclusive(() => changesSince(dirs, baseline, signal)),
     mark: () =>

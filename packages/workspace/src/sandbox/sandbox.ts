@@ -53,6 +53,9 @@ export function worktreeDirsAt(top: string): WorktreeDirs {
   return { top, files: join(top, "files"), git: join(top, "git"), home: join(top, "home"), tmp: join(top, "tmp") };
 }
 
+/** What a command can reach: nothing, all that the worker can, or the allow-list with these additional hosts. */
+type NetworkAccess = "none" | "worker" | { allow: string[] };
+
 export interface SandboxOptions {
   /** If false, repository code runs with all of the worker's privileges. */
   sandbox: boolean;
@@ -83,12 +86,13 @@ export class Sandbox {
     command: string,
     dirs: WorktreeDirs,
     signal: AbortSignal,
-    { network = false } = {},
+    { network: access = "none" }: { network?: NetworkAccess } = {},
   ): Promise<CommandResult> {
     if (command.includes("\0") || Buffer.byteLength(command) > MAX_COMMAND_BYTES) {
       throw new JumpseatError("usage", "A command cannot hold a NUL character or be over 100 kB. Put it in a file.");
     }
     await this.check();
+    const network = access === "worker";
     const shell = [findProgram("bash") ? "bash" : "sh", "-c", "--", command];
     const launch = this.#toolchain
       ? sandboxedLaunch(shell, dirs, network, this.#toolchain)
