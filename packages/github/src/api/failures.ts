@@ -50,7 +50,7 @@ export function explainFailure(error: unknown, subject: string, anonymous: boole
 }
 
 /** Explains a failure to connect that waiting is unlikely to cure. */
-function explainNetworkFault(reason: string): string | undefined {
+export function explainNetworkFault(reason: string): string | undefined {
   if (/certificate/i.test(reason))
     return "GitHub's certificate is not trusted. Jumpseat's operator must check GITHUB_API_URL, or name its authority in NODE_EXTRA_CA_CERTS.";
   if (reason.includes("ENOTFOUND"))

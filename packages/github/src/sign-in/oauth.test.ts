@@ -1,6 +1,7 @@
 import { inspect } from "node:util";
 import { startGitHub } from "@jumpseat/fakes";
 import { afterEach, beforeEach, expect, it } from "vitest";
+import { freePort } from "../../../../test/support/redis.ts";
 import { OAuthClient } from "./oauth.ts";
 
 let github;
@@ -51,3 +52,8 @@ it.each([{ status: 400 }, { status: 502 }, { loseReply: true }])(
     }
   },
 );
+
+it("names the settings to check when no connection can be made", async () => {
+  const serverUrl = `http://127.0.0.1:${await freePort()}`;
+  await expect(client({ serverUrl }).issueCode()).rejects.toThrow("HTTPS_PROXY");
+});

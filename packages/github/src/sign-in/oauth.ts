@@ -1,8 +1,9 @@
-import { JumpseatError, SECOND, type DeviceCode } from "@jumpseat/core";
+import { JumpseatError, messageOf, rootCause, SECOND, type DeviceCode } from "@jumpseat/core";
 import { Octokit } from "@octokit/core";
 import { createDeviceCode, deleteToken, exchangeDeviceCode } from "@octokit/oauth-methods";
 import { RequestError } from "@octokit/request-error";
 import { z } from "zod";
+import { explainNetworkFault } from "../api/failures.ts";
 import { TIMEOUT_MS } from "../api/rest.ts";
 
 export interface OAuthSettings {
@@ -150,7 +151,9 @@ function parseResponse<T>({ status, data }: OAuthResponse, schema: z.ZodType<T>)
 }
 
 function unavailable(cause?: unknown): JumpseatError {
-  return new JumpseatError("unavailable", "GitHub is not answering. Try again in a minute.", { cause });
+  const fault =
+    cause === undefined ? undefined : explainNetworkFault(`${messageOf(cause)} ${messageOf(rootCause(cause))}`);
+  return new JumpseatError("unavailable", fault ?? "GitHub is not answering. Try again in a minute.", { cause });
 }
 
 /** Builds the error for a refusal that only the operator can fix. */
