@@ -33,6 +33,7 @@ export async function verify(context: CheckPorts, buildTarget: BuildTarget, work
   const command = buildTarget.commands.verify;
   if (!command) return { verdict: "none" };
   const passes = ({ exitCode }: VerifyOutput): boolean => exitCode === 0;
+  await worktree.commitChanges();
   const current = await withStep(context, `Verifying: ${command}`, () => worktree.run(command), passes);
   if (passes(current)) return { verdict: "passed" };
 

@@ -60,9 +60,15 @@ export interface Worktree extends Files {
   /** Makes the current files the baseline for `changes`. The first baseline is the state after `setup`. */
   mark: () => Promise<void>;
   /**
-   * All differences from the baseline, however they were made, except files that the baseline's `.gitignore`s ignore.
+   * All differences from the baseline, however they were made, except new files that the baseline's or the current
+   * `.gitignore`s ignore.
    */
   changes: () => Promise<Changes>;
+  /**
+   * Gives commands a new git directory in which `changes` are committed, so that `git diff --exit-code` passes. The
+   * baseline stays as it is.
+   */
+  commitChanges: () => Promise<void>;
   remove: () => Promise<void>;
 }
 

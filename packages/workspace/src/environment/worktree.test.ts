@@ -71,7 +71,7 @@ describe("the sandbox", () => {
     for (const path of [`${folder}/secret`, tree.root, process.cwd(), homedir(), "/etc/shadow", "/etc/ssl/private"]) {
       await sh(tree, `test ! -e ${path}`);
     }
-    for (const path of ["/", "/usr", "/etc", ".git", ".git/config", `${folder}/tools`])
+    for (const path of ["/", "/usr", "/etc", "/sandbox-git-objects", `${folder}/tools`])
       await sh(tree, `test ! -w ${path}`);
     expect((await tree.run("mv .git moved")).exitCode).not.toBe(0);
   });
@@ -103,9 +103,10 @@ describe("the sandbox", () => {
   it("ends with a worker that is killed", async () => {
     const { command, running } = sleeper();
     const contents = `import { Sandbox } from "../sandbox/sandbox.ts";
-      const dirs = { files: ".", git: ".", home: ".", tmp: "." };
+      const dirs = { top: ".", files: ".", git: ".", home: ".", tmp: "." };
       for (const name in dirs) dirs[name] = ${JSON.stringify(folder)};
       await new Sandbox({ sandbox: true, commandSeconds: 60, sandboxPaths: [] }, []).run("setsid ${command} & sleep 60", dirs, new AbortController().signal);`;
+    for (const name of ["throwaway-git", "objects"]) mkdirSync(join(folder, name));
     const outfile = join(folder, "worker.mjs");
     await build({
       stdin: { contents, resolveDir: import.meta.dirname },
@@ -214,8 +215,8 @@ describe("changes", () => {
       tree,
       String.raw`touch -r a.txt /tmp/t; echo z > a.txt; touch -r /tmp/t a.txt; chmod +x kept.log
       rm b.txt; mkdir -p b.txt hid src/out out; ln -s /nowhere b.txt/link; printf '\0\377' > $'odd "\n\xff'; printf '\xe9\r\n' > naïve
-      echo '*' > hid/.gitignore; echo '* text filter=x -diff' > .gitattributes; mkfifo pipe out/.gitignore
-      touch hid/den no.log src/keep.log src/out/no out/yes`,
+      echo no > hid/.gitignore; echo '* text filter=x -diff' > .gitattributes; mkfifo pipe out/.gitignore
+      touch hid/den hid/no no.log src/keep.log src/out/no out/yes`,
     );
     const expected = [
       "added .gitattributes",
@@ -236,7 +237,7 @@ describe("changes", () => {
     expect((await other.changes()).patch).toBe(patch);
     await expect(other.apply(patch)).rejects.toMatchObject({ code: "conflict" });
     await other.mark();
-    await sh(other, "echo 1 | tee hid/den hid/new");
+    await sh(other, "echo 1 | tee hid/den hid/no");
     expect(await summary(other)).toEqual(["modified hid/den"]);
     const commits = [patch, (await other.changes()).patch].map((patch) => ({ message: "Work", patch }));
     const commit = await workspace.publish({

@@ -10,9 +10,11 @@ import {
   advanceBaseline,
   assertNoNestedRepos,
   skipPredicate,
+  snapshot,
   type Baseline,
 } from "../git/baseline.ts";
 import { gitApply } from "../git/apply-patch.ts";
+import { resetThrowawayGit } from "../git/throwaway.ts";
 import { resolveWithoutLinks, splitSafePath, readStart } from "../files/paths.ts";
 import type { WorktreeDirs, Sandbox } from "../sandbox/sandbox.ts";
 import { foldersOf, fromRaw, onDisk, formatRawPath, scanTree, toRaw } from "../files/scan.ts";
@@ -49,10 +51,16 @@ export async function makeWorktree(
     return (removal ??= lock.runExclusive(() => removeTree(dirs.top)).finally(lease.release));
   }
 
-  let baseline = await copy(lease.template, dirs, signal).catch(async (error: unknown) => {
+  const resetGit = (commit: string): Promise<void> => resetThrowawayGit(dirs, commit, sandbox.isEnabled, signal);
+
+  let baseline: Baseline;
+  try {
+    baseline = await copy(lease.template, dirs, signal);
+    await resetGit(baseline.commit);
+  } catch (error) {
     await remove();
     throw error;
-  });
+  }
   return {
     root,
     remove,
@@ -67,6 +75,14 @@ export async function makeWorktree(
     mark: () =>
       exclusive(async () => {
         baseline = await advanceBaseline(dirs, baseline, signal);
+        // Otherwise `git stash` or `git restore` would undo the earlier patches, and that would count as a change.
+        await resetGit(baseline.commit);
+      }),
+    commitChanges: () =>
+      exclusive(async () => {
+        await resetGit(await snapshot(dirs, baseline, signal));
+        // A new index has no file times, so plumbing such as `git diff-index` would report every file as changed.
+        await sandbox.run("git update-index -q --refresh", dirs, signal);
       }),
   };
 }

@@ -3,7 +3,7 @@
  *
  * A baseline is a commit plus a fingerprint of each file. To find changes, the worktree is scanned, files whose
  * fingerprints differ are committed on top of the baseline in the worker's own git directory, and the two commits are
- * compared. The scan uses the ignore rules saved in the baseline, so a new `.gitignore` rule cannot hide a change.
+ * compared. Ignore rules apply only to new files, so no rule can hide a change to a file that the baseline has.
  */
 
 import type { Stats } from "node:fs";
@@ -50,7 +50,10 @@ async function fingerprintsOf({ top }: WorktreeDirs, { files }: TreeScan): Promi
 }
 
 /** Returns a predicate for the paths that a scan skips: those that every rule set ignores and the baseline lacks. */
-export function skipPredicate(baseline: Baseline, rules = [baseline.ignores]): (path: string) => boolean {
+export function skipPredicate(
+  baseline: Baseline,
+  rules: Pick<IgnoreRules, "has">[] = [baseline.ignores],
+): (path: string) => boolean {
   const folders = foldersOf([...baseline.fingerprints.keys(), ...baseline.submodules.map((path) => `${path}/`)]);
   return (path) => !baseline.fingerprints.has(path) && !folders.has(path) && rules.every((each) => each.has(path));
 }
@@ -98,9 +101,21 @@ export async function advanceBaseline(dirs: WorktreeDirs, baseline: Baseline, si
   return { commit, fingerprints, ignores, submodules, repositories: found.repositories };
 }
 
+/** Scans the baseline's files, and the new files that neither its ignore rules nor the current ones ignore. */
+function scanForChanges(dirs: WorktreeDirs, baseline: Baseline, signal: AbortSignal): Promise<TreeScan> {
+  const current = new IgnoreRules();
+  const ignored = { has: (path: string) => baseline.ignores.has(path) || current.has(path) };
+  return scanTree(dirs.files, { skips: skipPredicate(baseline, [ignored]), collectRules: current, signal });
+}
+
+/** Commits the changes on top of the baseline, in the worker's git directory, and returns the commit's id. */
+export async function snapshot(dirs: WorktreeDirs, baseline: Baseline, signal: AbortSignal): Promise<string> {
+  return commitEdits(dirs, baseline.commit, editsSince(baseline, await scanForChanges(dirs, baseline, signal)), signal);
+}
+
 /** Returns the files that differ from the baseline, and a base64-encoded binary patch of them. */
 export async function changesSince(dirs: WorktreeDirs, baseline: Baseline, signal: AbortSignal): Promise<Changes> {
-  const found = await scanTree(dirs.files, { skips: skipPredicate(baseline), signal });
+  const found = await scanForChanges(dirs, baseline, signal);
   const edits = editsSince(baseline, found);
   assertNoNestedRepos(baseline, found);
   const tooLarge = new JumpseatError(

@@ -7,7 +7,7 @@ import type { FetchedBranch } from "./mirrors.ts";
 import { resolveWithoutLinks, splitSafePath, readStart } from "../files/paths.ts";
 
 /** Overrides the repository's `.gitattributes`, so that checked-out files have exactly the committed bytes. */
-const AS_COMMITTED = "* -text -filter -ident -working-tree-encoding\n";
+export const AS_COMMITTED = "* -text -filter -ident -working-tree-encoding\n";
 
 interface CommitTree {
   paths: string[];

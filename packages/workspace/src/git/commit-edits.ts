@@ -6,6 +6,9 @@ import { git } from "./git.ts";
 import type { WorktreeDirs } from "../sandbox/sandbox.ts";
 import { onDisk, throwUnreadable } from "../files/scan.ts";
 
+/** Commands see this in `git log`. The commit is never pushed. */
+const MESSAGE = "Snapshot of the worktree\n";
+
 export interface FileEdits {
   written: [path: string, stats: Stats][];
   deleted: string[];
@@ -38,7 +41,8 @@ async function* fastImportStream(
   parent: string,
   { written, deleted }: FileEdits,
 ): AsyncGenerator<string | Buffer> {
-  yield `commit refs/jumpseat/snapshot\nmark :1\ncommitter Jumpseat <> 0 +0000\ndata 0\nfrom ${parent}\n`;
+  yield "commit refs/jumpseat/snapshot\nmark :1\ncommitter Jumpseat <> 0 +0000\n";
+  yield `data ${MESSAGE.length}\n${MESSAGE}from ${parent}\n`;
   for (const path of deleted) yield `D ${quoted(path)}\n`;
   for (const [path, stats] of written) {
     if (stats.isSymbolicLink()) {

@@ -2,8 +2,8 @@
  * Runs repository code (`setup`, `verify`, the linter and an agent's shell) in bubblewrap. Each command gets a new
  * sandbox, with its own namespaces and no capabilities.
  *
- * Mounted: the worktree at /workspace, and its own HOME and /tmp, all writable and kept between commands. Read-only:
- * its git directory at /workspace/.git, and the host's toolchain, which `toolchain.ts` selects.
+ * Mounted: the worktree at /workspace, a throwaway git directory, and its own HOME and /tmp, all writable and kept
+ * between commands. Read-only: git's history, and the host's toolchain, which `toolchain.ts` selects.
  *
  * Hidden: the rest of the host. The worker's home, working directory and data directories are masked even when they
  * are inside a mounted folder. The environment is built from scratch, so the worker's tokens are not in it.
@@ -19,6 +19,7 @@
 
 import { isAbsolute, join } from "node:path";
 import { clip, inlineCode, JumpseatError, type CommandResult } from "@jumpseat/core";
+import { gitMounts } from "../git/throwaway.ts";
 import { runCommand } from "./run-command.ts";
 import type { LaunchSpec } from "./spawn-supervised.ts";
 import { findProgram, toolchain, type Toolchain } from "./toolchain.ts";
@@ -74,6 +75,10 @@ export class Sandbox {
     private readonly reserved: string[],
   ) {}
 
+  get isEnabled(): boolean {
+    return this.options.sandbox;
+  }
+
   /** Throws if no sandbox can be created. Only success is cached, so fixing the host does not require a restart. */
   async check(): Promise<void> {
     if (!this.options.sandbox || this.#toolchain) return;
@@ -111,7 +116,7 @@ function sandboxedLaunch(
   const argv = [
     ...[findProgram("bwrap") ?? "bwrap", ...ISOLATION, ...(network ? ["--share-net"] : [])],
     ...["--bind", dirs.tmp, "/tmp", ...mounts, ...certificates.flatMap((each = "") => ["--ro-bind-try", each, each])],
-    ...["--bind", dirs.home, HOME, "--bind", dirs.files, WORKSPACE, "--ro-bind", dirs.git, `${WORKSPACE}/.git`],
+    ...["--bind", dirs.home, HOME, "--bind", dirs.files, WORKSPACE, ...gitMounts(dirs, WORKSPACE)],
     ...["--remount-ro", "/", "--chdir", WORKSPACE, "--", ...INIT, ...shell],
   ];
   return { argv, cwd: "/", env: { ...environment(network), PATH: path, HOME, TMPDIR: "/tmp" } };

@@ -1,0 +1,46 @@
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { startGitHub } from "@jumpseat/fakes";
+import { Workspaces } from "@jumpseat/workspace";
+import { pino } from "pino";
+import { afterEach, beforeEach, expect } from "vitest";
+
+const repo = { name: "acme/shop", kilobytes: 1, url: "", private: false, defaultBranch: "main" };
+
+/** Gives each test a repository with these files. A test's worktrees share one worker, which the first one configures. */
+export function useWorktrees(files: Record<string, string>) {
+  let github, folder, commit, workspaces, workspace;
+  beforeEach(async () => {
+    [github, folder] = [await startGitHub(), mkdtempSync(join(tmpdir(), "jumpseat-worktrees-"))];
+    [commit, workspaces, workspace] = [github.commit(repo.name, files), undefined, undefined];
+  });
+  afterEach(async () => {
+    for (const each of [workspace, workspaces, github]) await each?.close();
+    rmSync(folder, { recursive: true });
+  });
+  return {
+    folder: () => folder,
+    commit: () => commit,
+    worktree(options = {}, setup?: string) {
+      workspaces ??= new Workspaces({
+        ...{ mirrors: join(folder, "mirrors"), scratch: join(folder, "scratch"), serverUrl: github.url },
+        ...{ repoMegabytes: 50, mirrorMegabytes: 100, log: pino({ level: "silent" }) },
+        ...{ sandbox: true, commandSeconds: 60, sandboxPaths: [], ...options },
+      });
+      workspace ??= workspaces.open({
+        gitToken: async () => github.serviceToken,
+        templateScope: { id: "fleet", isOver: async () => false },
+        signal: new AbortController().signal,
+      });
+      return workspace.worktree({ repo, branch: "main", commit }, setup);
+    },
+  };
+}
+
+/** Runs a command that must succeed, and returns its output. */
+export async function sh(tree, command: string): Promise<string> {
+  const { exitCode, output } = await tree.run(command);
+  expect(exitCode, output).toBe(0);
+  return output.trim();
+}
