@@ -33,7 +33,7 @@ export function useWorktrees(files: Record<string, string>) {
         templateScope: { id: "fleet", isOver: async () => false },
         signal: new AbortController().signal,
       });
-      return workspace.worktree({ repo, branch: "main", commit }, setup);
+      return workspace.worktree({ repo, branch: "main", commit }, { setup, configured: true });
     },
   };
 }

@@ -2,7 +2,7 @@ import { JumpseatError, type TaskContext, type Worktree } from "@jumpseat/core";
 import { patchKey, type UnpushedChange } from "./progress.ts";
 import type { BuildTarget } from "./types.ts";
 
-export type WorktreePorts = Pick<TaskContext, "workspace" | "log">;
+export type WorktreePorts = Pick<TaskContext, "workspace" | "log" | "settings">;
 
 export function readPatches({ kv }: Pick<TaskContext, "kv">, unpushed: UnpushedChange[]): Promise<string[]> {
   return Promise.all(
@@ -16,12 +16,15 @@ export function readPatches({ kv }: Pick<TaskContext, "kv">, unpushed: UnpushedC
 
 /** Calls `work` with a fresh worktree that has the patches applied, and removes the worktree afterwards. */
 export async function withWorktree<T>(
-  { workspace, log }: WorktreePorts,
+  { workspace, log, settings }: WorktreePorts,
   { origin, commands }: BuildTarget,
   patches: string[],
   work: (worktree: Worktree) => Promise<T>,
 ): Promise<T> {
-  const worktree = await workspace.worktree(origin, commands.setup);
+  const { setup } = commands;
+  const { setup: configuredSetup, env, secrets, path, network } = settings.repoCommandsOf(origin.repo.name);
+  const configured = setup !== undefined && setup === configuredSetup;
+  const worktree = await workspace.worktree(origin, { setup, configured, env, secrets, path, network });
   try {
     for (const patch of patches) await worktree.apply(patch);
     return await work(worktree);

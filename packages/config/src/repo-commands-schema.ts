@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { repo, section } from "./file-values.ts";
+import { repoEnvironment } from "./repo-environment-schema.ts";
 
 /** A shell command. YAML parses the commands `true` and `false` as booleans, so those are converted back. */
 const command = z.preprocess(
@@ -13,13 +14,14 @@ const lint = section({
 });
 
 const repoCommands = section({
-  setup: command.optional().describe("Installs what the other commands need. Only it has the network."),
+  setup: command.optional().describe("Installs what the other commands need."),
   verify: command.optional().describe("Exits with 0 if the code is sound."),
   lint: z
     .preprocess((value): unknown => (typeof value === "string" ? { command: value } : value), lint)
     .meta({ type: ["object", "string"] })
     .optional()
     .describe("The linter for `fleet lint`."),
+  ...repoEnvironment,
 });
 
 export const commandsByRepo = z

@@ -1,11 +1,14 @@
 import { unescape } from "node:querystring";
+import { inlineSecrets, MIN_SECRET_LENGTH, randomWords } from "@jumpseat/core";
 import type { Settings } from "./settings.ts";
 
 const MASK = "********";
 /** Secrets are recognized by the setting's name, so a new setting is masked without being listed here. */
 const SECRET_NAME = /(?:token|key|secret|password|passphrase|credentials?|auth|authorization|headers?)$/i;
 /** The operator chooses the key names in these records, so every value is treated as a secret. */
-const SECRET_RECORD = /^mcpServers\.[^.]+\.(?:env|headers)\./;
+const SECRET_RECORD = /^(?:mcpServers\.[^.]+\.(?:env|headers)|repoSecrets)\./;
+/** Shell commands, which may have a credential written into them. */
+const COMMAND = /^repos\..+\.(?:setup|verify|lint\.(?:command|fix))$/;
 /**
  * Shorter values in those records, such as `1` or `true`, are masked in printed settings but not redacted from logs,
  * where replacing every occurrence would make the lines unreadable.
@@ -28,7 +31,8 @@ export function secretsOf(settings: Settings): string[] {
   const found = new Set<string>();
   replaceSecrets(settings, (secret, path) => {
     const tooShortToRedact = SECRET_RECORD.test(path) && !SECRET_NAME.test(path) && secret.length < SHORTEST_IN_RECORD;
-    if (secret === "" || tooShortToRedact) return secret;
+    const isCommonWord = path.startsWith("repos.") && secret.length < MIN_SECRET_LENGTH;
+    if (secret === "" || tooShortToRedact || isCommonWord) return secret;
     found
       .add(secret)
       .add(unescape(secret))
@@ -48,6 +52,10 @@ function replaceSecrets(
     if (typeof value === "object" && value !== null) return replaceSecrets(value, replace, `${path}.`);
     if (typeof value !== "string") return value;
     if (SECRET_NAME.test(path) || SECRET_RECORD.test(path)) return replace(value, path);
+    if (COMMAND.test(path)) {
+      const inline = [...inlineSecrets(value), ...randomWords(value)].sort((a, b) => b.length - a.length);
+      return inline.reduce((command, secret) => command.replaceAll(secret, () => replace(secret, path)), value);
+    }
     const keepLead = (_match: string, lead: string, secret: string): string => lead + replace(secret, path);
     return value.replace(URL_PASSWORD, keepLead).replace(QUERY_SECRET, keepLead);
   };

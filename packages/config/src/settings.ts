@@ -7,6 +7,7 @@ import type { FileSettings } from "./file-schema.ts";
 import { parseFile } from "./file.ts";
 import { githubUrls } from "./github-urls.ts";
 import { readText, resolvePath, type ReadResult } from "./read-text.ts";
+import { readRepoSecrets } from "./repo-environment-schema.ts";
 
 /**
  * The validated settings. environment-schema.ts and file-schema.ts describe each value. URLs have no trailing slash,
@@ -51,6 +52,8 @@ export interface Settings extends FileSettings {
   defaultRepo?: string;
   /** False if the operator lets repository code run directly on the host. */
   sandboxed: boolean;
+  /** The values of the variables that `repos` lists under `secrets`. */
+  repoSecrets: Record<string, string>;
   concurrency: number;
   runsPerMinute: number;
 }
@@ -59,11 +62,16 @@ export interface Settings extends FileSettings {
 export function loadSettings({ env, cwd }: { env: NodeJS.ProcessEnv; cwd: string }): Settings {
   const environment = readEnvironment(env, cwd);
   const file = readFile(environment, cwd);
-  const problems = [...environment.problems, ...file.problems];
+  const secrets = readRepoSecrets(file.value?.repos ?? {}, environment.all);
+  const problems = [...environment.problems, ...file.problems, ...secrets.problems];
   if (!environment.value || !file.value || problems.length > 0) {
     throw new JumpseatError("settings", problems.join("\n"));
   }
-  return { ...settingsFromEnvironment(environment.value, runtimeVariables(environment.all), cwd), ...file.value };
+  return {
+    ...settingsFromEnvironment(environment.value, runtimeVariables(environment.all), cwd),
+    ...file.value,
+    repoSecrets: secrets.value,
+  };
 }
 
 function readFile({ all, sourceOf }: EnvironmentReadResult, cwd: string): ReadResult<FileSettings> {
@@ -82,7 +90,7 @@ function settingsFromEnvironment(
   env: Environment,
   runtimeEnv: Record<string, string>,
   cwd: string,
-): Omit<Settings, keyof FileSettings> {
+): Omit<Settings, keyof FileSettings | "repoSecrets"> {
   return {
     host: env.HOST,
     port: env.PORT,

@@ -42,3 +42,4 @@ export * from "./util/errors.ts";
 export * from "./util/format.ts";
 export * from "./util/ids.ts";
 export * from "./util/proxy-variables.ts";
+export * from "./util/redact.ts";

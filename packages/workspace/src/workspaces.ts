@@ -11,8 +11,10 @@ import { Mirrors } from "./git/mirrors.ts";
 import { commitAll, checkPushAccess, push } from "./git/publish.ts";
 import { isAncestor, remoteOf, type GitRemote } from "./git/remote.ts";
 import { worktreeDirsAt, Sandbox, type WorktreeDirs, type SandboxOptions } from "./sandbox/sandbox.ts";
+import { EnvironmentCommands } from "./environment/commands.ts";
 import { buildTemplate } from "./environment/setup.ts";
 import { TemplateCache, type TemplateScope, type TemplateSpec } from "./environment/templates.ts";
+import { isTrustedCommit } from "./environment/trust.ts";
 import { makeWorktree } from "./environment/worktree.ts";
 
 const MEGABYTE = 1024 * 1024;
@@ -27,6 +29,8 @@ export interface WorkspacesOptions extends SandboxOptions {
   repoMegabytes: number;
   /** The cap on all mirrors together. */
   mirrorMegabytes: number;
+  /** The values of the variables that repositories list under `secrets`. */
+  secrets?: Record<string, string>;
   log: Log;
 }
 
@@ -98,15 +102,16 @@ export class Workspaces {
         const [remote] = await Promise.all([writeRemote(repo), this.#sandbox.check()]);
         await withTempDirs((dirs) => checkPushAccess(remote, { gitDir: dirs.git, signal }));
       },
-      worktree: async (origin, setup) => {
+      worktree: async (origin, environment = {}) => {
+        const commands = new EnvironmentCommands(this.#sandbox, environment, this.options.secrets ?? {});
         const [remote] = await Promise.all([readRemote(origin.repo), this.#sandbox.check()]);
         return withDirs("worktree", async (dirs) => {
           const lease = await this.#templates.lease(
             run.templateScope,
-            this.#templateSpec(origin, setup, remote),
+            this.#templateSpec(origin, commands, remote),
             signal,
           );
-          const worktree = await makeWorktree(lease, dirs, this.#sandbox, signal);
+          const worktree = await makeWorktree(lease, dirs, commands, signal);
           removals.push(worktree.remove);
           return worktree;
         });
@@ -142,16 +147,17 @@ export class Workspaces {
     return worktreeDirsAt(resolve(this.options.scratch, `${kind}-${randomUUID()}`));
   }
 
-  #templateSpec(origin: BaseCommit, setup: string | undefined, remote: GitRemote): TemplateSpec {
+  #templateSpec(origin: BaseCommit, commands: EnvironmentCommands, remote: GitRemote): TemplateSpec {
     const { repo, commit } = origin;
+    const trusted = isTrustedCommit(origin);
     const dirs = this.#newDirs("template");
     return {
-      key: JSON.stringify([repo.name, commit, setup]),
+      key: JSON.stringify([repo.name, commit, trusted, commands.environment]),
       dirs,
       build: async (signal) => {
         await this.#cloneAtBase(origin, remote, dirs, signal);
         this.#assertSizeAllowed(repo, (await listTree({ commit, gitDir: dirs.git, signal })).bytes);
-        return buildTemplate(dirs, { commit, setup, sandboxed: this.options.sandbox }, this.#sandbox, signal);
+        return buildTemplate(dirs, { commit, trusted, sandboxed: this.options.sandbox }, commands, signal);
       },
     };
   }

@@ -46,6 +46,7 @@ export async function startWorker(
     scratch: folder.path,
     serverUrl: settings.github.serverUrl,
     sandbox: settings.sandboxed,
+    secrets: settings.repoSecrets,
     sandboxPaths: settings.sandbox.paths,
     log,
   });

@@ -13,7 +13,7 @@ import type { RepoCommands } from "../ports/repo-commands.ts";
 import type { OwnRuns, DailyUsage } from "../ports/runs.ts";
 import type { Schedules } from "../ports/schedules.ts";
 import type { KeyValueStore } from "../ports/key-value-store.ts";
-import type { Workspace } from "../ports/workspace.ts";
+import type { EnvironmentSettings, Workspace } from "../ports/workspace.ts";
 import type { Audience, Place, Requester } from "./request.ts";
 import type { Preferences } from "./preferences.ts";
 import type { Emit, RunError } from "../runs/view.ts";
@@ -61,7 +61,7 @@ export interface TaskContext extends RunSpec {
     serverUrl: string;
     defaultRepo?: string;
     listedRepos: string[];
-    repoCommandsOf: (repo: string) => RepoCommands;
+    repoCommandsOf: (repo: string) => RepoCommands & EnvironmentSettings;
     fleet: { limitMs: number; tracksAtOnce: number };
   };
 }

@@ -46,6 +46,27 @@ export interface Changes {
   patch: string;
 }
 
+/** A repository's entry in jumpseat.yml, apart from its commands. */
+export interface EnvironmentSettings {
+  /** Variables for every command. */
+  env?: Record<string, string>;
+  /** The names of the worker's variables that a trusted `setup` gets. Their values never pass through a task. */
+  secrets?: string[];
+  /** Folders of programs, ahead of the worker's own. */
+  path?: string[];
+  /** Hosts that are added to the allow-list. */
+  network?: string[];
+}
+
+export interface RepoEnvironment extends EnvironmentSettings {
+  setup?: string;
+  /**
+   * True if `setup` comes from jumpseat.yml. It is then trusted with the worker's network and the secrets, except on a
+   * commit that an agent or an outsider wrote. Any other `setup` gets only the allow-list.
+   */
+  configured?: boolean;
+}
+
 /** A private, writable copy of a repository. `list` and `read` show its current contents. */
 export interface Worktree extends Files {
   /** The worktree's real path on this worker. */
@@ -55,6 +76,11 @@ export interface Worktree extends Files {
    * it starts are killed before this returns.
    */
   run: (command: string, options?: { network?: boolean }) => Promise<CommandResult>;
+  /**
+   * Removes what `setup` installed, and runs it afresh on the current files, with only the allow-list and no secret.
+   * It throws a `settings` error if that fails. Call `changes` first, because what `setup` writes now is a change.
+   */
+  reinstall: () => Promise<void>;
   /** Applies a `Changes.patch`. */
   apply: (patch: string) => Promise<void>;
   /** Makes the current files the baseline for `changes`. The first baseline is the state after `setup`. */
@@ -90,10 +116,8 @@ export interface Workspace {
   checkout: (repo: Repo, branch?: string) => Promise<Checkout>;
   /** Throws unless the requester may push to the repository and this worker can run repository code. */
   checkReady: (repo: Repo) => Promise<void>;
-  /**
-   * Creates a worktree. `setup` runs in the sandbox with network access, once per worker for a run and its child runs.
-   */
-  worktree: (origin: BaseCommit, setup?: string) => Promise<Worktree>;
+  /** Creates a worktree. `setup` runs in the sandbox, at most once per worker for a run and its child runs. */
+  worktree: (origin: BaseCommit, environment?: RepoEnvironment) => Promise<Worktree>;
   /** Commits the patches on top of `origin`, pushes them, and returns the id of the last commit. */
   publish: (request: PublishRequest) => Promise<string>;
   /** The folder that a terminal chat was started in. */

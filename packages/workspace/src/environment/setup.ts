@@ -1,36 +1,31 @@
 import { mkdir } from "node:fs/promises";
-import { clip, codeBlock, inlineCode, JumpseatError } from "@jumpseat/core";
+import { scanTree } from "../files/scan.ts";
+import { initialBaseline, advanceBaseline, skipPredicate } from "../git/baseline.ts";
 import { checkOutCommit } from "../git/checkout.ts";
 import { resetThrowawayGit } from "../git/throwaway.ts";
-import { initialBaseline, advanceBaseline, type Baseline } from "../git/baseline.ts";
-import type { WorktreeDirs, Sandbox } from "../sandbox/sandbox.ts";
-
-const SHOWN_CHARACTERS = 3000;
+import type { WorktreeDirs } from "../sandbox/sandbox.ts";
+import type { EnvironmentCommands } from "./commands.ts";
+import type { TemplateContents } from "./templates.ts";
 
 interface SetupOptions {
   commit: string;
-  setup: string | undefined;
+  /** False if an agent or an outsider wrote the commit. */
+  trusted: boolean;
   sandboxed: boolean;
 }
 
-/** Checks out the commit from the existing `dirs.git`, runs the `setup` command, and returns the resulting baseline. */
+/** Checks out the commit from the existing `dirs.git`, and runs the `setup` command. */
 export async function buildTemplate(
   dirs: WorktreeDirs,
-  options: SetupOptions,
-  sandbox: Sandbox,
+  { commit, trusted, sandboxed }: SetupOptions,
+  commands: EnvironmentCommands,
   signal: AbortSignal,
-): Promise<Baseline> {
-  await Promise.all([mkdir(dirs.home), mkdir(dirs.tmp)]);
-  await checkOutCommit(options.commit, dirs.git, dirs.files, signal);
-  await resetThrowawayGit(dirs, options.commit, options.sandboxed, signal);
-  const baseline = await initialBaseline(dirs, options.commit, signal);
-  if (options.setup) {
-    const { exitCode, output } = await sandbox.run(options.setup, dirs, signal, { network: "worker" });
-    if (exitCode !== 0) {
-      const what = `The \`setup\` command ${inlineCode(clip(options.setup, 200))} failed with exit code ${exitCode}.`;
-      const shown = output.trim() && `\n${codeBlock(output.trim().slice(-SHOWN_CHARACTERS))}`;
-      throw new JumpseatError("settings", `${what} Correct it, or what it needs, and try again.${shown}`);
-    }
-  }
-  return advanceBaseline(dirs, baseline, signal);
+): Promise<TemplateContents> {
+  await Promise.all([commands.createHome(dirs), mkdir(dirs.tmp)]);
+  await checkOutCommit(commit, dirs.git, dirs.files, signal);
+  await resetThrowawayGit(dirs, commit, sandboxed, signal);
+  const checkedOut = await initialBaseline(dirs, commit, signal);
+  await commands.setup(dirs, trusted, signal);
+  const { skipped: added } = await scanTree(dirs.files, { skips: skipPredicate(checkedOut), signal });
+  return { baseline: await advanceBaseline(dirs, checkedOut, signal), added };
 }

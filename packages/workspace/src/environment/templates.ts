@@ -11,10 +11,15 @@ export interface TemplateScope {
   isOver: () => Promise<boolean>;
 }
 
-/** A worktree as `setup` left it. It is only copied; no further command runs in it. */
-export interface Template {
-  dirs: WorktreeDirs;
+export interface TemplateContents {
   baseline: Baseline;
+  /** The raw paths of the topmost files and folders that `setup` added. A folder's ends in a slash. */
+  added: string[];
+}
+
+/** A worktree as `setup` left it. It is only copied; no further command runs in it. */
+export interface Template extends TemplateContents {
+  dirs: WorktreeDirs;
 }
 
 export interface TemplateLease {
@@ -26,7 +31,7 @@ export interface TemplateSpec {
   /** Specs with the same key produce the same template. */
   key: string;
   dirs: WorktreeDirs;
-  build: (signal: AbortSignal) => Promise<Baseline>;
+  build: (signal: AbortSignal) => Promise<TemplateContents>;
 }
 
 interface TemplateEntry {
@@ -34,7 +39,7 @@ interface TemplateEntry {
   scope: TemplateScope;
   dirs: WorktreeDirs;
   building: AbortController;
-  baseline: Promise<Baseline>;
+  contents: Promise<TemplateContents>;
   leases: number;
   built: boolean;
   over: boolean;
@@ -66,9 +71,9 @@ export class TemplateCache {
       return this.#dropIfDone(entry);
     };
     try {
-      const baseline = await abortable(entry.baseline, signal);
+      const contents = await abortable(entry.contents, signal);
       entry.built = true;
-      return { template: { dirs: entry.dirs, baseline }, release };
+      return { template: { dirs: entry.dirs, ...contents }, release };
     } catch (error) {
       await release();
       throw error;
@@ -95,7 +100,7 @@ export class TemplateCache {
       scope,
       dirs,
       building,
-      baseline: build(building.signal),
+      contents: build(building.signal),
       leases: 0,
       built: false,
       over: false,
@@ -125,7 +130,7 @@ export class TemplateCache {
     this.#entries.delete(entry.key);
     if (this.#entries.size === 0) this.#stopPolling();
     entry.building.abort(new Error("Nobody waits for this template."));
-    const removal = Promise.allSettled([entry.baseline])
+    const removal = Promise.allSettled([entry.contents])
       .then(() => removeTree(entry.dirs.top))
       .catch((error: unknown) => this.log.warn({ err: error }, "could not remove a template"));
     this.#removals.add(removal);

@@ -88,7 +88,7 @@ describe("the sandbox", () => {
   it("gives the network and the proxy settings to setup alone", async () => {
     vi.stubEnv("no_proxy", "127.0.0.1");
     const call = `node -e 'fetch("${github.url}").then(() => console.log("on", process.env.no_proxy), () => console.log("off", process.env.no_proxy))'`;
-    const tree = await worker()().worktree(origin, `${call} > ~/seen`);
+    const tree = await worker()().worktree(origin, { setup: `${call} > ~/seen`, configured: true });
     expect(await sh(tree, `cat ~/seen; ${call}`)).toBe("on 127.0.0.1\noff undefined");
   });
 
@@ -154,7 +154,9 @@ describe.each([true, false])("a command, with the sandbox %s", (sandbox) => {
 });
 
 describe("setup", () => {
-  const setup = "mkdir deps .venv; echo '*' > .venv/.gitignore; echo $RANDOM$RANDOM | tee deps/id ~/id > b.txt";
+  const setup = {
+    setup: "mkdir deps .venv; echo '*' > .venv/.gitignore; echo $RANDOM$RANDOM | tee deps/id ~/id > b.txt",
+  };
 
   it("runs once for a scope, does not count as a change, and its template is removed when the scope ends", async () => {
     const open = worker();
@@ -191,7 +193,7 @@ describe("setup", () => {
 
   it("continues when one caller aborts, and stops when all have", async () => {
     const [open, stops, { command, running }] = [worker(), [new AbortController(), new AbortController()], sleeper()];
-    const [first, second] = stops.map(({ signal }) => open({ signal }).worktree(origin, command));
+    const [first, second] = stops.map(({ signal }) => open({ signal }).worktree(origin, { setup: command }));
     await expect.poll(running).toBe(true);
     stops[0].abort(new Error("First"));
     await expect(first).rejects.toThrow("First");
@@ -202,7 +204,7 @@ describe("setup", () => {
   });
 
   it("fails with its output", async () => {
-    await expect(worker()().worktree(origin, "echo $((6*7)); exit 9")).rejects.toThrow(/exit code 9.*\n42/s);
+    await expect(worker()().worktree(origin, { setup: "echo $((6*7)); exit 9" })).rejects.toThrow(/exit code 9.*\n42/s);
     expect(scratch()).toEqual([]);
   });
 });

@@ -16,9 +16,11 @@ import {
 import { gitApply } from "../git/apply-patch.ts";
 import { resetThrowawayGit } from "../git/throwaway.ts";
 import { resolveWithoutLinks, splitSafePath, readStart } from "../files/paths.ts";
-import type { WorktreeDirs, Sandbox } from "../sandbox/sandbox.ts";
+import type { WorktreeDirs } from "../sandbox/sandbox.ts";
 import { foldersOf, fromRaw, onDisk, formatRawPath, scanTree, toRaw } from "../files/scan.ts";
+import type { EnvironmentCommands } from "./commands.ts";
 import type { TemplateLease, Template } from "./templates.ts";
+import { removeInstalled, resetHome } from "./uninstall.ts";
 
 /**
  * Creates a worktree by copying a template. It takes ownership of the lease, and releases it when the worktree is
@@ -27,7 +29,7 @@ import type { TemplateLease, Template } from "./templates.ts";
 export async function makeWorktree(
   lease: TemplateLease,
   dirs: WorktreeDirs,
-  sandbox: Sandbox,
+  commands: EnvironmentCommands,
   outer: AbortSignal,
 ): Promise<Worktree> {
   const root = dirs.files;
@@ -51,7 +53,8 @@ export async function makeWorktree(
     return (removal ??= lock.runExclusive(() => removeTree(dirs.top)).finally(lease.release));
   }
 
-  const resetGit = (commit: string): Promise<void> => resetThrowawayGit(dirs, commit, sandbox.isEnabled, signal);
+  const resetGit = (commit: string): Promise<void> =>
+    resetThrowawayGit(dirs, commit, commands.sandbox.isEnabled, signal);
 
   let baseline: Baseline;
   try {
@@ -68,8 +71,14 @@ export async function makeWorktree(
     read: (path, limit) => exclusive(() => readStart(root, splitSafePath(path), limit)),
     count: (pattern) => exclusive(() => count(root, pattern, baseline, signal)),
     matchingLines: (pattern, path) => exclusive(() => matchingLines(root, splitSafePath(path), pattern, signal)),
-    run: (command, { network } = {}) =>
-      exclusive(() => sandbox.run(command, dirs, signal, { network: network ? { allow: [] } : "none" })),
+    run: (command, { network } = {}) => exclusive(() => commands.run(command, dirs, signal, network)),
+    reinstall: () =>
+      exclusive(async () => {
+        if (!commands.environment.setup) return;
+        await removeInstalled(dirs, lease.template, baseline, signal);
+        await resetHome(dirs, lease.template, commands, signal);
+        await commands.setup(dirs, false, signal);
+      }),
     apply: (patch) => exclusive(() => apply(dirs, patch, signal)),
     changes: () => exclusive(() => changesSince(dirs, baseline, signal)),
     mark: () =>
@@ -82,7 +91,7 @@ export async function makeWorktree(
       exclusive(async () => {
         await resetGit(await snapshot(dirs, baseline, signal));
         // A new index has no file times, so plumbing such as `git diff-index` would report every file as changed.
-        await sandbox.run("git update-index -q --refresh", dirs, signal);
+        await commands.sandbox.run("git update-index -q --refresh", dirs, signal);
       }),
   };
 }

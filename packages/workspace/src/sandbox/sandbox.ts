@@ -17,12 +17,13 @@
  * With the sandbox turned off, a command keeps the clean environment and the limits, but is not isolated.
  */
 
-import { isAbsolute, join } from "node:path";
-import { clip, inlineCode, JumpseatError, type CommandResult } from "@jumpseat/core";
+import { delimiter, isAbsolute, join } from "node:path";
+import { clip, inlineCode, JumpseatError, type CommandResult, type EnvironmentSettings } from "@jumpseat/core";
 import { gitMounts } from "../git/throwaway.ts";
+import { homePath, homeVariables } from "./home.ts";
 import { runCommand } from "./run-command.ts";
 import type { LaunchSpec } from "./spawn-supervised.ts";
-import { findProgram, toolchain, type Toolchain } from "./toolchain.ts";
+import { assertFoldersExist, findProgram, searchPath, toolchain, type Toolchain } from "./toolchain.ts";
 
 const WORKSPACE = "/workspace";
 const HOME = "/sandbox-home";
@@ -56,6 +57,10 @@ export function worktreeDirsAt(top: string): WorktreeDirs {
 
 /** What a command can reach: nothing, all that the worker can, or the allow-list with these additional hosts. */
 type NetworkAccess = "none" | "worker" | { allow: string[] };
+
+interface RunOptions extends Pick<EnvironmentSettings, "env" | "path"> {
+  network?: NetworkAccess;
+}
 
 export interface SandboxOptions {
   /** If false, repository code runs with all of the worker's privileges. */
@@ -91,18 +96,32 @@ export class Sandbox {
     command: string,
     dirs: WorktreeDirs,
     signal: AbortSignal,
-    { network: access = "none" }: { network?: NetworkAccess } = {},
+    { network: access = "none", env, path = [] }: RunOptions = {},
   ): Promise<CommandResult> {
     if (command.includes("\0") || Buffer.byteLength(command) > MAX_COMMAND_BYTES) {
       throw new JumpseatError("usage", "A command cannot hold a NUL character or be over 100 kB. Put it in a file.");
     }
     await this.check();
     const network = access === "worker";
-    const shell = [findProgram("bash") ? "bash" : "sh", "-c", "--", command];
-    const launch = this.#toolchain
-      ? sandboxedLaunch(shell, dirs, network, this.#toolchain)
-      : unsandboxedLaunch(shell, dirs, network);
+    const tools = this.#toolchainWith(path);
+    const home = tools ? HOME : dirs.home;
+    // Commands can write to HOME, so its programs join PATH only after `INIT` has found its own.
+    const setPath = ["env", `PATH=${[...homePath(home), ...this.searchPath(path)].join(delimiter)}`];
+    const shell = [...setPath, findProgram("bash") ? "bash" : "sh", "-c", "--", command];
+    const launch = tools ? sandboxedLaunch(shell, dirs, network, tools) : unsandboxedLaunch(shell, dirs, network);
+    launch.env = { ...launch.env, ...homeVariables(home), ...env };
     return runCommand(launch, signal, this.options.commandSeconds);
+  }
+
+  /** The host's folders on a command's PATH, given a repository's `path`. Call `check` first. */
+  searchPath(first: string[] = []): string[] {
+    return this.#toolchainWith(first)?.path.split(delimiter) ?? [...first, ...searchPath()];
+  }
+
+  #toolchainWith(first: string[]): Toolchain | undefined {
+    if (first.length === 0) return this.#toolchain;
+    assertFoldersExist(first);
+    return this.#toolchain && toolchain(this.options.sandboxPaths, this.reserved, first);
   }
 }
 
@@ -119,11 +138,11 @@ function sandboxedLaunch(
     ...["--bind", dirs.home, HOME, "--bind", dirs.files, WORKSPACE, ...gitMounts(dirs, WORKSPACE)],
     ...["--remount-ro", "/", "--chdir", WORKSPACE, "--", ...INIT, ...shell],
   ];
-  return { argv, cwd: "/", env: { ...environment(network), PATH: path, HOME, TMPDIR: "/tmp" } };
+  return { argv, cwd: "/", env: { ...environment(network), PATH: path, TMPDIR: "/tmp" } };
 }
 
-function unsandboxedLaunch(shell: string[], { top, files, home, tmp }: WorktreeDirs, network: boolean): LaunchSpec {
-  const env = { ...environment(network), PATH: process.env.PATH, HOME: home, TMPDIR: tmp };
+function unsandboxedLaunch(shell: string[], { top, files, tmp }: WorktreeDirs, network: boolean): LaunchSpec {
+  const env = { ...environment(network), PATH: process.env.PATH, TMPDIR: tmp };
   return { argv: shell, cwd: files, env: { ...env, GIT_CEILING_DIRECTORIES: top } };
 }
 

@@ -1,6 +1,7 @@
-import { existsSync, readdirSync, realpathSync } from "node:fs";
+import { existsSync, readdirSync, realpathSync, statSync } from "node:fs";
 import { homedir } from "node:os";
 import { basename, delimiter, dirname, isAbsolute, join, resolve } from "node:path";
+import { inlineCode, JumpseatError } from "@jumpseat/core";
 
 const SYSTEM = ["/usr", "/bin", "/sbin", "/lib", "/lib32", "/lib64", "/libx32", "/nix/store"];
 const SYSTEM_PATH = ["/usr/local/bin", "/usr/bin", "/bin"];
@@ -19,23 +20,32 @@ export interface Toolchain {
   path: string;
 }
 
-export function findProgram(name: string): string | undefined {
-  return searchPath()
-    .map((folder) => join(folder, name))
-    .find((path) => existsSync(path));
+export function findProgram(name: string, folders = searchPath()): string | undefined {
+  return folders.map((folder) => join(folder, name)).find((path) => existsSync(path));
+}
+
+export function assertFoldersExist(path: string[]): void {
+  const missing = path.find((folder) => !existsSync(folder) || !statSync(folder).isDirectory());
+  if (missing === undefined) return;
+  const problem = `${inlineCode(missing)} is listed under \`path\` in jumpseat.yml, but the worker has no such folder.`;
+  throw new JumpseatError("settings", `${problem} Its operator can install it, or correct the setting.`);
 }
 
 /**
  * Computes the read-only mounts. A private folder inside a mounted one is masked with an empty tmpfs. Mounts are
- * applied from the shortest path to the longest, so a mounted folder inside a private one is still visible.
+ * applied from the shortest path to the longest, so a mounted folder inside a private one is still visible. `first` is a
+ * repository's `path`: folders of programs that come before all others.
  */
-export function toolchain(extra: string[], reserved: string[]): Toolchain {
+export function toolchain(extra: string[], reserved: string[], first: string[] = []): Toolchain {
   const java = readdirSync("/etc").filter((name) => /^java(?:-|$)/.test(name));
   const passwords = java.map((name) => join("/etc", name, "management"));
   const hidden = [homedir(), process.cwd(), ...reserved, ...passwords].filter((path) => existsSync(path)).map(real);
   const node = nodePaths(hidden);
   const etc = [...ETC, ...java].map((name) => join("/etc", name));
-  const shown = [...SYSTEM, ...etc, ...node, ...extra.map((path) => resolve(path))].filter((path) => existsSync(path));
+  const installations = first.map((folder) => installationOf(resolve(folder), hidden));
+  const shown = [...SYSTEM, ...etc, ...node, ...installations, ...extra.map((path) => resolve(path))].filter((path) =>
+    existsSync(path),
+  );
   const masks = shown.flatMap((path) => {
     const source = real(path);
     return hidden.filter((each) => isInside(source, each)).map((each) => join(path, each.slice(source.length)));
@@ -49,8 +59,18 @@ export function toolchain(extra: string[], reserved: string[]): Toolchain {
   const folders = [...node.slice(0, 1).map(dirname), ...reachable, ...extra.map((path) => resolve(path, "bin"))];
   return {
     mounts: layers.flatMap(({ args }) => args),
-    path: [...new Set([...folders.filter((path) => existsSync(path)), ...SYSTEM_PATH])].join(delimiter),
+    path: [...new Set([...first, ...folders.filter((path) => existsSync(path)), ...SYSTEM_PATH])].join(delimiter),
   };
+}
+
+/**
+ * What to mount for a folder of programs. Those in a `bin` need the folders beside it, so its parent is mounted, unless
+ * that holds a private folder or is one such as `~/.cargo` or `~/.local`, where credentials are kept.
+ */
+function installationOf(folder: string, hidden: string[]): string {
+  const parent = real(dirname(folder));
+  const isPrivate = basename(parent).startsWith(".") || hidden.some((path) => isInside(parent, path));
+  return basename(folder) === "bin" && !isPrivate ? dirname(folder) : folder;
 }
 
 /** The paths to mount for Node.js: the binary first, then npm and the headers if their prefix has no private folder. */
@@ -63,6 +83,7 @@ function nodePaths(hidden: string[]): string[] {
   return [node, ...["bin", "lib/node_modules", "include/node"].map((name) => join(prefix, name))];
 }
 
-const searchPath = (): string[] => (process.env.PATH ?? "").split(delimiter).filter((folder) => isAbsolute(folder));
+export const searchPath = (): string[] =>
+  (process.env.PATH ?? "").split(delimiter).filter((folder) => isAbsolute(folder));
 const real = (path: string): string => realpathSync(path);
 const isInside = (folder: string, path: string): boolean => join(path, "/").startsWith(join(folder, "/"));

@@ -1,25 +1,20 @@
 import { secretsOf, type Settings } from "@jumpseat/config";
-import type { Log } from "@jumpseat/core";
+import { redact, type Log } from "@jumpseat/core";
 import { destination, pino, stdTimeFunctions } from "pino";
-
-/** Matches secrets that are not in the settings: users' own tokens, and Slack URLs that act as credentials. */
-const TOKENS = /\b(?:gh[pousr]_|github_pat_|xox[a-z]-|xapp-)[\w-]{6,}|https:\/\/hooks\.slack\.com\/[\w/]+/g;
 
 /**
  * Creates a logger that writes JSON lines to standard error. Secrets are redacted from the serialized line, so they are
  * caught in any field.
  */
 export function createLog(settings: Settings, level: string = settings.logLevel): Log {
-  const secrets = secretsOf(settings).map((secret) => JSON.stringify(secret).slice(1, -1));
-  const scrub = (line: string): string =>
-    secrets.reduce((text, secret) => text.replaceAll(secret, "[secret]"), line).replace(TOKENS, "[secret]");
+  const secrets = secretsOf(settings);
   return pino(
     {
       level,
       timestamp: stdTimeFunctions.isoTime,
       formatters: { level: (label) => ({ level: label }) },
       serializers: { err: serializeError },
-      hooks: { streamWrite: scrub },
+      hooks: { streamWrite: (line) => redact(line, secrets) },
     },
     destination({ fd: 2, sync: true }),
   );
