@@ -1,6 +1,6 @@
 import { expect, it } from "vitest";
+import { isWorse } from "./checks/failures.ts";
 import { mayChange } from "./checks/validate-patch.ts";
-import { isWorse } from "./checks/verify.ts";
 import { branchName } from "./publish/publish.ts";
 import { parseSteering } from "./schedule/steering.ts";
 

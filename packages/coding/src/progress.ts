@@ -9,6 +9,7 @@ import {
 } from "@jumpseat/core";
 import type { LintState } from "./lint/index.ts";
 import { topologicalOrder } from "./plan/graph.ts";
+import type { Proof } from "./proof/types.ts";
 import type { BuildTarget, Note, Plan, Track, TrackOutput, Verdict } from "./types.ts";
 
 export interface TrackResult {
@@ -64,6 +65,9 @@ export interface FleetProgress {
   lint?: LintState;
   /** The outcome of `verify` for all the tracks' changes combined. */
   verdict?: Verdict;
+  /** The output of `verify` on the base commit, if the verdict is `inherited`. */
+  baseFailure?: string;
+  proof?: Proof;
   pull?: { number: number; url: string };
 }
 

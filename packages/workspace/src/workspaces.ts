@@ -8,6 +8,7 @@ import { checkoutFiles, cloneFromMirror, listTree, checkOutCommit } from "./git/
 import { removeTree } from "./files/disk.ts";
 import { folderFiles } from "./files/local-folder.ts";
 import { Mirrors } from "./git/mirrors.ts";
+import { compare } from "./git/compare.ts";
 import { commitAll, checkPushAccess, push } from "./git/publish.ts";
 import { isAncestor, remoteOf, type GitRemote } from "./git/remote.ts";
 import { worktreeDirsAt, Sandbox, type WorktreeDirs, type SandboxOptions } from "./sandbox/sandbox.ts";
@@ -114,6 +115,13 @@ export class Workspaces {
           const worktree = await makeWorktree(lease, dirs, commands, signal);
           removals.push(worktree.remove);
           return worktree;
+        });
+      },
+      compare: async (request) => {
+        const remote = await readRemote(request.origin.repo);
+        return withTempDirs(async (dirs) => {
+          await this.#cloneAtBase(request.origin, remote, dirs, signal);
+          return compare(remote, request, dirs.top, { gitDir: dirs.git, signal });
         });
       },
       publish: async (request) => {

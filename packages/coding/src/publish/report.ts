@@ -15,11 +15,14 @@ import {
 import { closeCodeFences, describeGaps, footer, paragraphs } from "@jumpseat/toolkit";
 import { reportLint } from "../lint/index.ts";
 import { buildTargetOf, type FleetProgress } from "../progress.ts";
+import { describeProof, proofStatus } from "../proof/describe-proof.ts";
 import { toTrackView } from "../schedule/track-status.ts";
 import type { Track } from "../types.ts";
 
 /** This many failed tracks are shown with their output. The others show only the first line of their reason. */
 const MAX_DETAILED_FAILURES = 3;
+/** How many characters of the tests' output are shown. */
+const PROOF_OUTPUT = { chat: 700, pullRequest: 6000 };
 const LATE_REPLY_NOTICE = "⚠️ Your last reply came too late to be acted on. Mention me with what you still need.";
 
 export function pullRequestBody(context: Pick<TaskContext, "request" | "settings">, progress: FleetProgress): string {
@@ -41,6 +44,8 @@ export function pullRequestBody(context: Pick<TaskContext, "request" | "settings
   return paragraphs(
     `Written by agents, for this request:\n\n${codeBlock(clip(context.request.text, 3000))}`,
     `## Checks\n\n${describeChecks(context, progress)} Each track changed only its own paths.`,
+    progress.baseFailure && `Its output on the base:\n${codeBlock(progress.baseFailure)}`,
+    progress.proof && `## Proof\n\n${describeProof(progress.proof, PROOF_OUTPUT.pullRequest)}`,
     describeGaps(gapsOf(progress)),
     unfinished.length > 0 &&
       `## Left out\n\n${describeFailures(progress, unfinished, hasPrivateContext ? 0 : undefined)}`,
@@ -64,6 +69,7 @@ export function reportResult(
   const unfinished = unfinishedTracks(progress);
   const lint = lintReport(progress);
   if (lint) context.emit({ type: "file", ...lint.tracker });
+  if (progress.baseFailure) context.emit({ type: "file", name: "verify-on-base.txt", content: progress.baseFailure });
   const retryHint = "`retry` runs only what is left.";
   if (!pull && unfinished.length > 0)
     throw new JumpseatError(
@@ -84,6 +90,7 @@ export function reportResult(
     link
       ? `**${headline}**\n${describeChecks(context, progress)}`
       : "**Nothing changed, so there is no pull request.**",
+    link && progress.proof && describeProof(progress.proof, PROOF_OUTPUT.chat),
     plan.tracks.length === progress.from && !lint && summary && closeCodeFences(summary),
     unfinished.length > 0 && `Left out:\n\n${describeFailures(progress, unfinished)}\n\n${retryHint}`,
     lint?.markdown,
@@ -98,7 +105,14 @@ export function reportResult(
   });
   const isComplete = unfinished.length === 0 && gaps.length === 0 && verdict !== "inherited" && (lint?.clean ?? true);
   const pullRequest = pull ? { ...pull, branch: origin.branch, commit: origin.commit } : null;
-  const data = { repo: origin.repo.name, pullRequest, verified: verdict === "passed", tracks, lint: lint?.data };
+  const data = {
+    repo: origin.repo.name,
+    pullRequest,
+    verified: verdict === "passed",
+    proof: proofStatus(progress.proof),
+    tracks,
+    lint: lint?.data,
+  };
   return { status: isComplete ? "succeeded" : "degraded", data };
 }
 

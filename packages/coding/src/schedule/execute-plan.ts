@@ -1,4 +1,5 @@
 import { count, JumpseatError, type TaskContext, type TaskResult } from "@jumpseat/core";
+import { recordEvidence } from "../checks/evidence.ts";
 import { verify, type CheckPorts, type CheckResult } from "../checks/verify.ts";
 import { inboxWithMaterial, type ReplyPorts } from "../context/replies.ts";
 import { nextLintRound } from "../lint/index.ts";
@@ -68,6 +69,7 @@ async function verifyUntilSettled(
 ): Promise<void> {
   while (openQuestions(progress).length === 0) {
     if (unpushedChanges(progress).length > 0) progress.verdict = await verifyAndIntegrate(context, progress, scheduler);
+    if (openQuestions(progress).length === 0) await recordEvidence(context, progress);
     const track = scheduler.isTimedOut ? undefined : addTrackForLateReplies(progress);
     if (!track) return;
     await saveProgress(context, progress);

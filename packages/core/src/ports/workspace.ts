@@ -108,6 +108,19 @@ export interface PublishRequest {
   date: number;
 }
 
+export interface CompareRequest {
+  origin: BaseCommit;
+  /** The branch that the work is to be merged into. */
+  target: string;
+  patches: string[];
+}
+
+/** A pull request's whole diff, and the commit of its target branch that the diff applies to. */
+export interface Comparison {
+  base: BaseCommit;
+  changes: Changes;
+}
+
 /** Checks out, edits and pushes repositories. The files that it creates for a run are removed when the attempt ends. */
 export interface Workspace {
   /**
@@ -118,6 +131,8 @@ export interface Workspace {
   checkReady: (repo: Repo) => Promise<void>;
   /** Creates a worktree. `setup` runs in the sandbox, at most once per worker for a run and its child runs. */
   worktree: (origin: BaseCommit, environment?: RepoEnvironment) => Promise<Worktree>;
+  /** What a pull request would show, if the patches were pushed on top of `origin`. */
+  compare: (request: CompareRequest) => Promise<Comparison>;
   /** Commits the patches on top of `origin`, pushes them, and returns the id of the last commit. */
   publish: (request: PublishRequest) => Promise<string>;
   /** The folder that a terminal chat was started in. */

@@ -10,18 +10,16 @@ import type { Stats } from "node:fs";
 import { stat, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { JumpseatError, type Changes } from "@jumpseat/core";
-import { git } from "./git.ts";
+import { diffTrees, patchTooLarge, TOO_LARGE_HINT } from "./diff-trees.ts";
 import { IgnoreRules } from "../files/ignore-rules.ts";
 import type { WorktreeDirs } from "../sandbox/sandbox.ts";
 import { commitEdits, type FileEdits } from "./commit-edits.ts";
-import { foldersOf, fromRaw, formatRawPath, scanTree, type TreeScan } from "../files/scan.ts";
+import { foldersOf, formatRawPath, scanTree, type TreeScan } from "../files/scan.ts";
 
 const MEGABYTE = 1024 * 1024;
-const MAX_PATCH_BYTES = 20 * MEGABYTE;
 /** Higher than the patch limit, because a small edit to a large file gives a small patch. */
 const MAX_CHANGED_BYTES = 256 * MEGABYTE;
 const MAX_BASELINE_BYTES = 2048 * MEGABYTE;
-const TOO_LARGE_HINT = "Remove what was generated, or have the repository's `.gitignore` leave it out.";
 
 /** The state of a worktree that changes are measured against. Paths are raw, as `files/scan.ts` describes. */
 export interface Baseline {
@@ -118,26 +116,11 @@ export async function changesSince(dirs: WorktreeDirs, baseline: Baseline, signa
   const found = await scanForChanges(dirs, baseline, signal);
   const edits = editsSince(baseline, found);
   assertNoNestedRepos(baseline, found);
-  const tooLarge = new JumpseatError(
-    "too_large",
-    `The changes are over the limit of 20 MB for a patch. ${TOO_LARGE_HINT}`,
-  );
-  if (bytesOf(edits) > MAX_CHANGED_BYTES) throw tooLarge;
+  if (bytesOf(edits) > MAX_CHANGED_BYTES) throw patchTooLarge();
   const commit = await commitEdits(dirs, baseline.commit, edits, signal);
   if (commit === baseline.commit) return { files: [], patch: "" };
 
-  const args = ["diff-tree", "-r", "-z", "--no-renames", "--raw", "--binary", "--full-index", baseline.commit, commit];
-  const output = await git(args, { gitDir: dirs.git, encoding: "latin1", tooLarge, signal });
-  const records = [...output.matchAll(/:[\d a-f]+([A-Z])\0([^\0]+)\0/gy)];
-  const patch = Buffer.from(output.slice(records.reduce((sum, [record]) => sum + record.length, 1)), "latin1");
-  if (patch.length > MAX_PATCH_BYTES) throw tooLarge;
-  return {
-    files: records.map(([, letter, path = ""]) => ({
-      path: fromRaw(path),
-      status: letter === "A" ? "added" : letter === "D" ? "deleted" : "modified",
-    })),
-    patch: patch.toString("base64"),
-  };
+  return diffTrees(baseline.commit, commit, { gitDir: dirs.git, signal });
 }
 
 /** Throws if the scan found a new nested repository or files inside a submodule. A patch can contain neither. */
