@@ -1,55 +1,35 @@
 /**
- * The life cycle of a turn. This is the only module that opens the model's sessions and deletes sessions.
- *
- * 1. Open: the constructor leases the runtime and opens a session in the background. It resumes from a snapshot if one
- *    is given, and falls back to a new session if that fails.
- * 2. Use: each `send` is one `PromptExchange`, to which `steer` can add messages. `snapshot` disconnects the session,
- *    so it must come last.
- * 3. End: `end` must always be called. It aborts any model request in flight, deletes the session and the one that
- *    `FileTools` opened, removes their files and releases the runtime.
+ * One turn: the prompts that are sent to one `RuntimeSession`, and the limits on them. Each `send` is one
+ * `PromptExchange`, to which `steer` can add messages. `snapshot` disconnects the session, so it must come last, and
+ * `end` must always be called.
  *
  * One abort signal covers everything that cuts a turn short: the run is stopped, the deadline passes, the model stalls,
  * the runtime dies, or a tool call finds that the budget is spent or the user must sign in. The first reason is the one
  * that callers see.
  */
 
-import { randomUUID } from "node:crypto";
-import type { CopilotSession } from "@github/copilot-sdk";
 import {
-  suppressUnhandled,
   linkAbort,
   formatDuration,
   hasCode,
   JumpseatError,
   abortable,
-  withTimeout,
   type Answer,
   type Prompt,
   type Session,
   type SessionOptions,
-  type Tool,
 } from "@jumpseat/core";
 import { StallTimer } from "./stall-timer.ts";
-import { listModels } from "./catalog.ts";
-import { FileTools } from "./coding/file-tools.ts";
-import { codingTools } from "./coding/tools.ts";
 import { PromptExchange } from "./exchange.ts";
 import { explainFailure } from "./failures.ts";
 import { withShownAnswers } from "./history.ts";
 import type { UnopenedReasoners } from "./reasoning.ts";
-import type { RuntimeHandle, Runtime } from "./runtime.ts";
-import { sessionConfig } from "./session-config.ts";
+import type { Runtime } from "./runtime.ts";
+import { RuntimeSession, type OpenSession } from "./runtime-session.ts";
 import { encodeSnapshot, SessionFiles } from "./session-files.ts";
 import { Transcript } from "./transcript.ts";
-import type { AbortTurn, TurnContext } from "./turn-context.ts";
-import { fitOptions, requestLimit, type FittedOptions } from "./window.ts";
-
-interface OpenSession {
-  process: RuntimeHandle;
-  session: CopilotSession;
-  fitted: FittedOptions;
-  resumed: boolean;
-}
+import type { TurnContext } from "./turn-context.ts";
+import type { FittedOptions } from "./window.ts";
 
 interface TurnSetup {
   /** When the deadline began. A turn that replaces another keeps its deadline. */
@@ -64,19 +44,13 @@ const OUTPUT_SPENT = new JumpseatError(
   "The model was cut off while still reasoning, before it gave an answer. Ask for less at once, or use another `--model`.",
 );
 
-const CLEANUP_MS = 5000;
 /** Multiplies the stall timeout, because a model may reason silently for a long time before a long answer. */
 const LONG_ANSWER_STALL_FACTOR = 4;
 
-/** One runtime session, from its creation to its deletion. */
 export class Turn implements Session {
-  #id = randomUUID();
   readonly #abort = new AbortController();
   readonly #releases: (() => void)[] = [];
-  readonly #opening: Promise<OpenSession>;
-  #process?: RuntimeHandle;
-  #releaseProcess?: () => void;
-  #fileTools?: FileTools;
+  readonly #session: RuntimeSession;
   /** Set while a model request may be in flight. It stays set after a failure, so that `end` aborts the request. */
   #exchange?: PromptExchange;
   /** The text of the model's messages as it was shown, by message id. */
@@ -88,17 +62,12 @@ export class Turn implements Session {
     private readonly context: TurnContext,
     private readonly setup: TurnSetup,
   ) {
-    const { turnMs } = context.limits;
-    const deadline = setTimeout(
-      () => {
-        this.#fail(
-          new JumpseatError("timeout", `The turn took longer than ${formatDuration(turnMs)}. Ask for less at once.`),
-        );
-      },
-      setup.startedAt + turnMs - Date.now(),
-    );
+    const { startedAt, limit } = setup;
+    const endsAt = options.deadline ?? startedAt + context.limits.turnMs;
+    const tooLong = `The turn took longer than ${formatDuration(endsAt - startedAt)}. Ask for less at once.`;
+    const deadline = setTimeout(() => this.#fail(new JumpseatError("timeout", tooLong)), endsAt - Date.now());
     this.#releases.push(() => clearTimeout(deadline), linkAbort(this.#abort, context.signal));
-    this.#opening = suppressUnhandled(this.#open(runtime));
+    this.#session = new RuntimeSession(runtime, { options, limit }, context, this.#abort);
   }
 
   async send(prompt: Prompt): Promise<Answer> {
@@ -153,8 +122,9 @@ export class Turn implements Session {
       this.#exchange = undefined;
       // The runtime flushes the session to disk only on disconnect.
       await abortable(session.disconnect(), this.#abort.signal);
-      const events = await new SessionFiles(process.home, this.#id).read();
-      return encodeSnapshot({ id: this.#id, events: withShownAnswers(events, this.#shown) });
+      const id = session.sessionId;
+      const events = await new SessionFiles(process.home, id).read();
+      return encodeSnapshot({ id, events: withShownAnswers(events, this.#shown) });
     });
   }
 
@@ -163,18 +133,7 @@ export class Turn implements Session {
    */
   async end(): Promise<void> {
     this.#fail(new Error("The turn has ended"));
-    // A session that is still opening is deleted once it has opened, even if the wait below has timed out by then.
-    const cleanup = this.#opening
-      .then(
-        ({ process, session }) =>
-          Promise.all([this.#delete(process, session, !!this.#exchange), this.#deleteFileTools(process)]),
-        () => undefined,
-      )
-      .then(() => this.#process && new SessionFiles(this.#process.home, this.#id).remove())
-      .finally(() => this.#releaseProcess?.());
-    await withTimeout(CLEANUP_MS, cleanup).catch((err: unknown) =>
-      this.context.log.warn({ err }, "could not end a session"),
-    );
+    await this.#session.close({ isBusy: this.#exchange !== undefined });
     for (const release of this.#releases) release();
   }
 
@@ -185,11 +144,11 @@ export class Turn implements Session {
   async #withSession<T>(work: (opened: OpenSession) => Promise<T>): Promise<T> {
     const { signal } = this.#abort;
     try {
-      return await work(await abortable(this.#opening, signal));
+      return await work(await abortable(this.#session.opening, signal));
     } catch (error) {
       // The call may have failed because the runtime died and the watchdog has not noticed yet. If so, this check
       // aborts the turn with `RuntimeDied`, and it is retried.
-      if (!signal.aborted) await this.#process?.isAlive();
+      if (!signal.aborted) await this.#session.checkRuntime();
       signal.throwIfAborted();
       if (error instanceof JumpseatError) throw error;
       const credential = await this.context.credential();
@@ -199,87 +158,5 @@ export class Turn implements Session {
     }
   }
 
-  async #open(runtime: Runtime): Promise<OpenSession> {
-    const credential = await this.context.credential();
-    const { process, release } = await runtime.lease("turn");
-    [this.#process, this.#releaseProcess] = [process, release];
-    this.#abort.signal.throwIfAborted();
-    this.#releases.push(linkAbort(this.#abort, process.died));
-    const { client, home, died } = process;
-    // A session that cannot list its seat's models sends the prompt to GitHub's public host, whichever host is set. The
-    // runtime caches the list for its sessions, so asking first costs no request and makes the turn fail instead.
-    if (credential.kind !== "provider") await abortable(listModels(client, credential), this.#abort.signal);
-    const limit = Math.min(this.setup.limit, requestLimit(credential));
-    const fitted = fitOptions({ ...this.options, tools: this.#tools(process) }, limit);
-    const config = {
-      ...sessionConfig(fitted.options, this.context, credential, this.#abortTurn),
-      workingDirectory: home,
-    };
-
-    if (this.options.resume) {
-      const files = new SessionFiles(home, this.#id);
-      try {
-        await files.unpack(this.options.resume);
-        return {
-          process,
-          fitted,
-          session: await abortable(client.resumeSession(this.#id, config), died),
-          resumed: true,
-        };
-      } catch (err) {
-        this.context.log.warn({ err }, "could not resume a session");
-        await files.remove();
-        this.#id = randomUUID();
-      }
-    }
-    return {
-      process,
-      fitted,
-      session: await abortable(client.createSession({ ...config, sessionId: this.#id }), died),
-      resumed: false,
-    };
-  }
-
-  #tools(process: RuntimeHandle): Tool[] | undefined {
-    const { tools, coding } = this.options;
-    if (!coding) return tools;
-    const files = (this.#fileTools = new FileTools(process, this.#abort.signal));
-    return [...(tools ?? []), ...codingTools(coding, (name, args) => files.execute(name, args), this.#abort.signal)];
-  }
-
-  async #deleteFileTools(process: RuntimeHandle): Promise<void> {
-    if (!this.#fileTools?.opening) return;
-    const session = await this.#fileTools.opening.catch(() => undefined);
-    if (session) await this.#delete(process, session, false);
-    await new SessionFiles(process.home, this.#fileTools.id).remove();
-  }
-
-  async #delete(process: RuntimeHandle, session: CopilotSession, isBusy: boolean): Promise<void> {
-    if (isBusy) await this.#bestEffort(process, () => session.abort());
-    await this.#bestEffort(process, () => session.disconnect());
-    await this.#bestEffort(process, () => process.client.deleteSession(session.sessionId));
-  }
-
-  async #bestEffort({ died }: RuntimeHandle, step: () => Promise<unknown>): Promise<void> {
-    if (died.aborted) return;
-    await withTimeout(CLEANUP_MS, abortable(step(), died)).catch((err: unknown) =>
-      this.context.log.debug({ err }, "a step of a session's cleanup failed"),
-    );
-  }
-
   readonly #fail = (reason: unknown): void => this.#abort.abort(reason);
-
-  readonly #abortTurn: AbortTurn = async (reason) => {
-    this.#fail(reason);
-    const { process, session } = await this.#opening;
-    await this.#bestEffort(process, () => abortFromToolCall(session));
-  };
-}
-
-/**
- * `session.abort()` resolves only after the running hook returns, so awaiting it inside a hook would deadlock. The
- * `abort` event arrives immediately, so this waits for whichever comes first.
- */
-function abortFromToolCall(session: CopilotSession): Promise<unknown> {
-  return Promise.race([new Promise((resolve) => session.on("abort", resolve)), session.abort()]);
 }

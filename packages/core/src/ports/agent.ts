@@ -53,6 +53,8 @@ export interface SessionOptions {
   model?: string;
   /** A `Session.snapshot` to continue from. */
   resume?: string;
+  /** The time at which the turn fails with `timeout`. It replaces `limits.turnSeconds`. */
+  deadline?: number;
 }
 
 export interface Prompt {
