@@ -56,7 +56,7 @@ describe.each(Object.entries(FAMILIES))("through %s", (access, models) => {
       expect(review).toMatchObject({
         status: "succeeded",
         data: { findings: [{ title: "Negative total" }] },
-        last: { tools: ["read_file"], toolResults: [expect.stringContaining("pay(total);")] },
+        last: { tools: ["read_file", "search_files"], toolResults: [expect.stringContaining("pay(total);")] },
       });
     });
 

@@ -38,7 +38,7 @@ describe("review", () => {
         : answer(finding({ severity: "minor" }), finding({ line: 90, severity: "Critical" }));
     const { status, data, text } = await api.run(command);
     expect(model.requests.at(-1)).toMatchObject({
-      tools: ["read_file"],
+      tools: ["read_file", "search_files"],
       toolResults: [expect.stringMatching(/lines 2 to 2 of 2 lines]\n +2 {2}two/)],
     });
     expect(status).toBe("succeeded");

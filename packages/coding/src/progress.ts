@@ -10,13 +10,15 @@ import {
 import type { LintState } from "./lint/index.ts";
 import { topologicalOrder } from "./plan/graph.ts";
 import type { Proof } from "./proof/types.ts";
-import type { BuildTarget, Note, Plan, Track, TrackOutput, Verdict } from "./types.ts";
+import type { BuildTarget, Note, Plan, Track, TrackOutput, UnfinishedWork, Verdict } from "./types.ts";
 
 export interface TrackResult {
   state: Extract<TrackState, "waiting" | "passed" | "failed" | "skipped" | "stopped">;
   /** Why the track did not pass, in Markdown. The first line is a summary that can be shown alone. */
   reason?: string;
   work?: TrackOutput;
+  /** What a timeout left. The track's next run starts with it. */
+  unfinished?: UnfinishedWork;
   /** The agent's unanswered question. A `waiting` track without one has its answer, or depends on one that asked. */
   question?: string;
   runId?: string;
@@ -73,6 +75,7 @@ export interface FleetProgress {
 
 export const progressKey = (runId: string): StoreKey<FleetProgress> => ({ key: `fleet:${runId}`, ttlMs: RETENTION_MS });
 export const trackOutputKey = (runId: string): StoreKey<TrackOutput> => ({ key: `work:${runId}`, ttlMs: DAY });
+export const unfinishedKey = (runId: string): StoreKey<UnfinishedWork> => ({ key: `unfinished:${runId}`, ttlMs: DAY });
 export const patchKey = (key: string): StoreKey<string> => ({ key: `patch:${key}`, ttlMs: RETENTION_MS });
 
 /** The key-value store, and the id of the run whose entries are read or written. */
@@ -85,6 +88,11 @@ export function saveProgress({ kv, id }: ProgressPorts, progress: FleetProgress)
 /** Reads the repository's commands from the current settings, so that a `retry` picks up an operator's correction. */
 export function buildTargetOf({ settings }: Pick<TaskContext, "settings">, { origin }: FleetProgress): BuildTarget {
   return { origin, commands: settings.repoCommandsOf(origin.repo.name) };
+}
+
+/** Whether the current round has only one track, as every round of a fix has. */
+export function isSingleTrack({ plan, from }: FleetProgress): boolean {
+  return plan.tracks.length === from;
 }
 
 export function notesFor({ notes }: FleetProgress, { number }: Track): Note[] {

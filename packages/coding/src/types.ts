@@ -60,6 +60,13 @@ export interface TrackOutput {
   question?: string;
 }
 
+/** What a track had changed when it timed out. It has passed no check, and is never pushed. It is stored. */
+export interface UnfinishedWork {
+  files: string[];
+  /** The id to pass to `patchKey` to load the patch. */
+  patch: string;
+}
+
 /** An instruction that the requester added later, for one track or for all. */
 export interface Note {
   text: string;

@@ -20,6 +20,10 @@ const OVERHEAD_BYTES = 200;
 /** The longest marker that `cutMiddle` adds. */
 const MARKER_BYTES = 64;
 
+/** Captures the content of a data block or a task block. A task's tags inside a data block are part of its content. */
+const BLOCK_CONTENT =
+  /((?<=<data name="[^"\n]*">\n)[^]*?(?=\n<\/data>)|(?<=<task name="[^"\n]*">\n)[^]*?(?=\n<\/task>))/;
+
 export const sizeOf = (text: string): number => Buffer.byteLength(text);
 
 /** The size of the largest request that the model is known to take. */
@@ -29,12 +33,12 @@ export function requestLimit(credential: Credential): number {
 }
 
 /**
- * Shortens a text to `limit`, and marks each cut. The contents of its data blocks go first, the longest ones most, so
+ * Shortens a text to `limit`, and marks each cut. The contents of its blocks go first, the longest ones most, so
  * that the instructions and the user's question around them stay whole.
  */
 export function shorten(text: string, limit: number): string {
   if (sizeOf(text) <= limit) return text;
-  const pieces = text.split(/(?<=<data name="[^"\n]*">\n)([^]*?)(?=\n<\/data>)/);
+  const pieces = text.split(BLOCK_CONTENT);
   const sizes = pieces.filter((_, at) => at % 2 === 1).map(sizeOf);
   const cap = equalShare(sizes, limit - (sizeOf(text) - sum(sizes)));
   // If the instructions leave the blocks no room, everything is shortened alike.

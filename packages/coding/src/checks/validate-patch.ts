@@ -7,6 +7,10 @@ import { withWorktree } from "../worktrees.ts";
 import { verify, type CheckPorts, type CheckResult } from "./verify.ts";
 
 const MAX_FILES_LISTED = 20;
+const WORKFLOW = /^\.github\/(?:workflows|actions)\//i;
+const WORKFLOW_REASON =
+  "A pushed workflow or action runs with the repository's secrets before anyone has reviewed it, " +
+  "so only a `fleet` whose plan names its path may change one.";
 
 /** What a track's patch is validated against. */
 export interface PatchScope {
@@ -22,8 +26,16 @@ export interface PatchScope {
  * them, because a pushed workflow runs with the repository's secrets before anyone has reviewed it.
  */
 export function mayChange({ paths }: Track, file: string): boolean {
-  const isWorkflow = /^\.github\/(?:workflows|actions)\//i.test(file);
-  return owns(isWorkflow ? paths.filter((path) => path.startsWith(".github")) : paths, file);
+  return owns(WORKFLOW.test(file) ? paths.filter((path) => path.startsWith(".github")) : paths, file);
+}
+
+/** Why a track may not change a file, in words for its agent. Undefined if it may. */
+export function denyReason(track: Track, file: string): string | undefined {
+  if (mayChange(track, file)) return undefined;
+  const why = WORKFLOW.test(file)
+    ? `${WORKFLOW_REASON} Leave it as it is, and describe the change that it needs in your last message.`
+    : `You own: ${track.paths.join(", ")}`;
+  return `${file} is not yours to change. ${why}`;
 }
 
 /**
@@ -52,7 +64,8 @@ export async function validatePatch(
   );
   if (outOfScope.length > 0) {
     const list = outOfScope.slice(0, MAX_FILES_LISTED).map(({ path, status }) => `\n- ${inlineCode(path)} (${status})`);
-    return { failureReason: `It changed ${count(outOfScope.length, "file")} outside its paths.${list.join("")}` };
+    const why = outOfScope.some(({ path }) => WORKFLOW.test(path)) ? `\n\n${WORKFLOW_REASON}` : "";
+    return { failureReason: `It changed ${count(outOfScope.length, "file")} outside its paths.${list.join("")}${why}` };
   }
   const patches = changes.patch ? [...basePatches, changes.patch] : basePatches;
   const checked = await withWorktree(context, buildTarget, patches, (fresh) =>

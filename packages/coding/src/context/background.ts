@@ -1,9 +1,9 @@
 import { RETENTION_MS, type Prompt, type StoreKey, type TaskContext } from "@jumpseat/core";
 import { BUDGETS, paragraphs } from "@jumpseat/toolkit";
 
-/** The request's context as the planner and the agents get it. It is untrusted data, and is never published. */
+/** The request's context as the planner and the agents get it. It is never published. */
 export interface Background {
-  /** Data blocks, ready for a prompt. */
+  /** Task blocks for the issues to carry out, and data blocks for all else, ready for a prompt. */
   text: string;
   images: NonNullable<Prompt["images"]>;
 }

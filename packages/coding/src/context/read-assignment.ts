@@ -1,6 +1,6 @@
 import { formatRef, resolveRef, type BaseCommit, type Checkout, type Issue, type LooseRef } from "@jumpseat/core";
 import {
-  describeIssue,
+  describeIssueAsTask,
   findRepo,
   paragraphs,
   readRequestContext,
@@ -54,7 +54,9 @@ export async function readAssignment(context: AssignmentPorts, exactRef?: LooseR
     Promise.all(refs.map((ref) => github.discussion(ref))),
     readRequestContext(context, { repo: repoName, publishes: true, knownRefs: refs.map(formatRef) }),
   ]);
-  const described = discussions.map((discussion) => describeIssue(discussion, 1 / discussions.length));
+  const described = discussions.map((discussion) =>
+    describeIssueAsTask(discussion, origin.repo.name, 1 / discussions.length),
+  );
   const background = { text: paragraphs(...described, read.text), images: read.images };
   await Promise.all([saveBackground(context, background), rememberRepo(context, origin.repo.name)]);
 

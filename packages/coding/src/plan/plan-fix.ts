@@ -16,10 +16,7 @@ export async function planFix(context: AssignmentPorts, exactRef?: LooseRef): Pr
   const isUntitled = !issue && lacksTitle(text);
   const title = toTitle(issue ? `Fix: ${issue.title}` : isUntitled ? "Fix the reported problem" : `Fix ${text}`);
   const objective = issue
-    ? paragraphs(
-        `Fix ${issues.map(formatRef).join(" and ")}, and cover it with a test where you can.`,
-        !exactRef && `The request was: fix ${text}`,
-      )
+    ? paragraphs(`Fix ${issues.map(formatRef).join(" and ")}.`, !exactRef && `The request was: fix ${text}`)
     : paragraphs(isUntitled && "Fix the problem that the request points at.", `Fix: ${text}`);
   const plan = { objective, tracks: [wholeRepoTrack(1, title, objective)], remarks: [] };
   return { ...initialProgress(origin, title, plan), closes, hasPrivateContext, isUntitled };
@@ -46,6 +43,8 @@ export function withFollowUp(progress: FleetProgress, text: string, askedAt: num
   const after = plan.tracks.map(({ number }) => number).filter((number) => results[number]?.work);
   const track = { ...wholeRepoTrack(plan.tracks.length + 1, title, objective), after };
   const tracks = [...plan.tracks, track];
+  const unfinished = isRetryRequest(text) ? progress.results[from]?.unfinished : undefined;
+  if (unfinished) results[track.number] = { state: "waiting", unfinished };
   return { ...progress, plan: { ...plan, tracks }, results, from: track.number, followedUpAt: askedAt };
 }
 

@@ -28,7 +28,7 @@ export async function planFleet(context: AssignmentPorts & Pick<TaskContext, "ag
   const plan =
     parsePlan(text) ??
     withoutQuotedTitles(
-      await proposePlan(context, files, { objective, background }),
+      await proposePlan(context, files, { repo: origin.repo.name, objective, background }),
       hasPrivateContext ? background.text : "",
     );
   checkAgents(plan, await readAgents(files));
@@ -43,7 +43,7 @@ export async function planFleet(context: AssignmentPorts & Pick<TaskContext, "ag
  * planner.
  */
 export async function revisePlan(
-  context: Pick<TaskContext, "workspace" | "agent" | "kv" | "id">,
+  context: Pick<TaskContext, "workspace" | "github" | "agent" | "kv" | "id">,
   progress: FleetProgress,
   revision: string,
 ): Promise<FleetProgress> {
@@ -56,7 +56,13 @@ export async function revisePlan(
   const plan = listed
     ? { ...listed, objective: earlier.objective }
     : withoutQuotedTitles(
-        await proposePlan(context, files, { objective: earlier.objective, background, earlier, revision }),
+        await proposePlan(context, files, {
+          repo: repo.name,
+          objective: earlier.objective,
+          background,
+          earlier,
+          revision,
+        }),
         progress.hasPrivateContext ? background.text : "",
       );
   checkAgents(plan, await readAgents(files));

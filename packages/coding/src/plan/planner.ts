@@ -6,6 +6,7 @@ import {
   fileTools,
   formatFileTree,
   paragraphs,
+  TASK_RULE,
   UNTRUSTED_DATA_RULE,
   watchInput,
 } from "@jumpseat/toolkit";
@@ -14,16 +15,17 @@ import type { Background } from "../context/background.ts";
 import { checkAgents, readAgents, type CustomAgent } from "../track/custom-agents.ts";
 import { MAX_TRACKS, type Plan } from "../types.ts";
 import { checkPlan } from "./check.ts";
+import { issueTools } from "./issue-tools.ts";
 
 const MAX_AGENTS = 50;
 
-const SYSTEM = `You plan work for a fleet of coding agents. Each takes one track, in its own copy of the repository, and all that can start work at once. You change nothing yourself. Read as much of the repository as the plan needs.
+const SYSTEM = `You plan work for a fleet of coding agents. Each takes one track, in its own copy of the repository, and all that can start work at once. You change nothing yourself. Read as much of the repository and its issues as the plan needs.
 
 - Split the work only where the parts can go on side by side. Work with no parallel part is one track. Use as few tracks as will do, and ${MAX_TRACKS} at most.
 - A track can change only its own paths, so give it every file that it must add, edit or delete, its tests included.
 - Tracks whose paths overlap run one after the other, so keep paths apart and narrow.
 - A track sees another's changes only if it waits for it. The repository's checks must pass after each track.
-- An agent knows the overall objective, its own track, and the issues and messages that you are given, but no file that you have read.
+- An agent knows the overall objective, its own track, and the issues and messages that you are given, but no file or issue that you have read with a tool.
 
 Answer with JSON alone:
 {"tracks":[{"title":"","objective":"","paths":[],"after":[]}]}
@@ -33,6 +35,8 @@ Answer with JSON alone:
 - "paths": files or folders from the top of the repository. * matches within a name, ** matches any folders, and "." is everything. Nothing in .git.
 - "after": the tracks that it waits for. Tracks are numbered from 1 by position.
 - "agent": optional. The name of one of the repository's custom agents, if one suits the track or is asked for.
+
+${TASK_RULE}
 
 ${UNTRUSTED_DATA_RULE}`;
 
@@ -51,6 +55,7 @@ const PlannerAnswer = z.object({
 });
 
 interface PlanRequest {
+  repo: string;
   objective: string;
   background?: Background;
   earlier?: Plan;
@@ -63,12 +68,12 @@ interface PlanRequest {
  * and tries once more; a second one throws `model_failed`.
  */
 export async function proposePlan(
-  context: Pick<TaskContext, "agent">,
+  context: Pick<TaskContext, "agent" | "github">,
   files: Files,
   request: PlanRequest,
 ): Promise<Plan> {
   const [agents, paths] = await Promise.all([readAgents(files), files.list()]);
-  const tools = fileTools(() => Promise.resolve(files));
+  const tools = [...fileTools(() => Promise.resolve(files)), ...issueTools(context.github, request.repo)];
   return context.agent.turn({ system: SYSTEM, tools }, async (session) => {
     const watched = watchInput(withImages(session, request.background?.images));
     const plan = await askForJson(watched, promptOf(request, paths, agents), schemaOf(objectiveOf(request), agents));

@@ -18,11 +18,14 @@ import { buildTargetOf, type FleetProgress } from "../progress.ts";
 import { describeProof, proofStatus } from "../proof/describe-proof.ts";
 import { toTrackView } from "../schedule/track-status.ts";
 import type { Track } from "../types.ts";
+import { unfinishedWork } from "./unfinished-work.ts";
 
 /** This many failed tracks are shown with their output. The others show only the first line of their reason. */
 const MAX_DETAILED_FAILURES = 3;
 /** How many characters of the tests' output are shown. */
 const PROOF_OUTPUT = { chat: 700, pullRequest: 6000 };
+const UNFINISHED_HINT =
+  "The unfinished work is attached as a diff. It is unverified and was not pushed. `retry` goes on from it.";
 const LATE_REPLY_NOTICE = "⚠️ Your last reply came too late to be acted on. Mention me with what you still need.";
 
 export function pullRequestBody(context: Pick<TaskContext, "request" | "settings">, progress: FleetProgress): string {
@@ -70,12 +73,21 @@ export function reportResult(
   const lint = lintReport(progress);
   if (lint) context.emit({ type: "file", ...lint.tracker });
   if (progress.baseFailure) context.emit({ type: "file", name: "verify-on-base.txt", content: progress.baseFailure });
-  const retryHint = "`retry` runs only what is left.";
-  if (!pull && unfinished.length > 0)
-    throw new JumpseatError(
-      "model_failed",
-      paragraphs("There is no pull request.", describeFailures(progress, unfinished), lint?.markdown, retryHint),
-    );
+  const hasKeptWork = unfinishedWork(progress).length > 0;
+  const retryHint = hasKeptWork ? UNFINISHED_HINT : "`retry` runs only what is left.";
+  if (!pull && unfinished.length > 0) {
+    const failures = describeFailures(progress, unfinished);
+    const message = paragraphs("There is no pull request.", failures, lint?.markdown, retryHint);
+    if (!hasKeptWork) throw new JumpseatError("model_failed", message);
+    const data = {
+      repo: origin.repo.name,
+      pullRequest: null,
+      verified: false,
+      proof: proofStatus(undefined),
+      tracks: trackData(progress),
+    };
+    return { status: "failed", error: { code: "model_failed", message }, data };
+  }
 
   const link = pull && `[${escapeMarkdown(origin.repo.name)}#${pull.number}](${pull.url})`;
   const hasNewCommit = plan.tracks.some(({ number }) => number >= progress.from && results[number]?.work?.patch);
@@ -88,9 +100,9 @@ export function reportResult(
   const gaps = gapsOf(progress, progress.from);
   const text = paragraphs(
     link
-      ? `**${headline}**\n${describeChecks(context, progress)}`
+      ? `**${headline}**\n${hasKeptWork && !hasNewCommit ? "" : describeChecks(context, progress)}`.trimEnd()
       : "**Nothing changed, so there is no pull request.**",
-    link && progress.proof && describeProof(progress.proof, PROOF_OUTPUT.chat),
+    link && !hasKeptWork && progress.proof && describeProof(progress.proof, PROOF_OUTPUT.chat),
     plan.tracks.length === progress.from && !lint && summary && closeCodeFences(summary),
     unfinished.length > 0 && `Left out:\n\n${describeFailures(progress, unfinished)}\n\n${retryHint}`,
     lint?.markdown,
@@ -99,21 +111,25 @@ export function reportResult(
   );
   context.emit({ type: "reply", reply, text, footer: footer(context, pull && origin.branch) });
 
-  const tracks = plan.tracks.map((track) => {
-    const { state = "skipped", reason, work, runId } = results[track.number] ?? {};
-    return { ...track, state, reason, files: work?.files ?? [], runId };
-  });
+  const tracks = trackData(progress);
   const isComplete = unfinished.length === 0 && gaps.length === 0 && verdict !== "inherited" && (lint?.clean ?? true);
   const pullRequest = pull ? { ...pull, branch: origin.branch, commit: origin.commit } : null;
   const data = {
     repo: origin.repo.name,
     pullRequest,
-    verified: verdict === "passed",
-    proof: proofStatus(progress.proof),
+    verified: verdict === "passed" && !hasKeptWork,
+    proof: proofStatus(hasKeptWork ? undefined : progress.proof),
     tracks,
     lint: lint?.data,
   };
   return { status: isComplete ? "succeeded" : "degraded", data };
+}
+
+function trackData({ plan, results }: FleetProgress): object[] {
+  return plan.tracks.map((track) => {
+    const { state = "skipped", reason, work, runId } = results[track.number] ?? {};
+    return { ...track, state, reason, files: work?.files ?? [], runId };
+  });
 }
 
 /**

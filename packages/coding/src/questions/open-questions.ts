@@ -4,7 +4,7 @@
  */
 import { DAY, type TaskContext, type TaskResult } from "@jumpseat/core";
 import { closeCodeFences, paragraphs } from "@jumpseat/toolkit";
-import type { FleetProgress } from "../progress.ts";
+import { isSingleTrack, type FleetProgress } from "../progress.ts";
 import { parseSteering, STOPPED_BY_REQUESTER } from "../schedule/steering.ts";
 import type { WaitingState } from "../types.ts";
 
@@ -15,8 +15,8 @@ export function openQuestions({ plan, results }: FleetProgress): { track: number
   });
 }
 
-export function questionHeading({ plan, from }: FleetProgress, track: number): string {
-  return plan.tracks.length === from ? "**The agent asks:**" : `**Track ${track} asks:**`;
+export function questionHeading(progress: FleetProgress, track: number): string {
+  return isSingleTrack(progress) ? "**The agent asks:**" : `**Track ${track} asks:**`;
 }
 
 /** Posts the open questions as reply number `reply`, and returns the result that waits a day for an answer. */

@@ -3,9 +3,17 @@ import { recordEvidence } from "../checks/evidence.ts";
 import { verify, type CheckPorts, type CheckResult } from "../checks/verify.ts";
 import { inboxWithMaterial, type ReplyPorts } from "../context/replies.ts";
 import { nextLintRound } from "../lint/index.ts";
-import { buildTargetOf, passedTracks, saveProgress, unpushedChanges, type FleetProgress } from "../progress.ts";
+import {
+  buildTargetOf,
+  isSingleTrack,
+  passedTracks,
+  saveProgress,
+  unpushedChanges,
+  type FleetProgress,
+} from "../progress.ts";
 import { publish, type PublishPorts } from "../publish/publish.ts";
 import { reportResult } from "../publish/report.ts";
+import { withUnfinishedWork } from "../publish/unfinished-work.ts";
 import { askOpenQuestions, openQuestions } from "../questions/open-questions.ts";
 import { withStep } from "../step.ts";
 import type { Track, Verdict, WaitingState } from "../types.ts";
@@ -32,10 +40,14 @@ export async function executePlan(
 ): Promise<TaskResult<WaitingState>> {
   const { emit } = context;
   const hint = { text: "Reply to steer every track, or “track 2: …” for one. “stop 2” ends one." };
-  const isSingleTrack = progress.plan.tracks.length === progress.from;
   emit({ type: "stoppable" });
   await preparePass(context, progress);
-  emit({ type: "reply", reply, text: "**Tracks**", footer: [isSingleTrack ? { text: "Reply to steer it." } : hint] });
+  emit({
+    type: "reply",
+    reply,
+    text: "**Tracks**",
+    footer: [isSingleTrack(progress) ? { text: "Reply to steer it." } : hint],
+  });
   await saveProgress(context, progress);
 
   const scheduler = new TrackScheduler({ ...context, inbox: inboxWithMaterial(context, progress) }, progress, reply);
@@ -52,7 +64,7 @@ export async function executePlan(
   }
   if (openQuestions(progress).length > 0) return askOpenQuestions(context, progress, reply + 1);
   await publish(context, progress);
-  const result = reportResult(context, progress, reply + 1);
+  const result = await withUnfinishedWork(context, progress, reportResult(context, progress, reply + 1));
   // The result has said that these were not acted on, so a later pass must not act on them.
   if (progress.lateReplies?.length) await saveProgress(context, { ...progress, lateReplies: [] });
   return result;

@@ -1,5 +1,5 @@
 import type { ChildRun, TaskContext } from "@jumpseat/core";
-import { notesFor, saveProgress, type FleetProgress, type ProgressPorts } from "../progress.ts";
+import { isSingleTrack, notesFor, saveProgress, type FleetProgress, type ProgressPorts } from "../progress.ts";
 import { questionHeading } from "../questions/open-questions.ts";
 import { QuestionRelay } from "../questions/relay.ts";
 import type { Note, Track } from "../types.ts";
@@ -35,9 +35,11 @@ export class TrackControl {
       this.#saveAndNotify(this.children.has(steering.stop) ? undefined : `Track ${steering.stop} will not start.`);
     } else if (this.unfinished.size === 0 && number === undefined) {
       this.#addLateReplies([steering]);
-      this.#saveAndNotify("Every track has finished, so I will come to this after the checks.");
+      const who = isSingleTrack(this.progress) ? "The agent" : "Every track";
+      this.#saveAndNotify(`${who} has finished, so I will come to this after the checks.`);
     } else {
-      const recipient = number === undefined ? "every track that has not finished" : `track ${number}`;
+      const everyone = isSingleTrack(this.progress) ? "the agent" : "every track that has not finished";
+      const recipient = number === undefined ? everyone : `track ${number}`;
       this.#passOn(steering, `I have passed this on to ${recipient}.`);
     }
   }

@@ -10,7 +10,7 @@
  *   A track whose agent has asked a question is waiting too (see questions/open-questions.ts).
  * - queued, running: its child run exists. The queue limits how many of a fleet's tracks run at once.
  * - passed: its patch was validated and stored. It never runs again.
- * - failed, stopped, skipped: final for this pass.
+ * - failed, stopped, skipped: final for this pass. After a timeout, the result holds the unfinished work.
  *
  * Only the final states and the wait for an answer are saved, in `FleetProgress.results`. The others appear only in the status message.
  *
@@ -22,12 +22,16 @@
  * A round is the tracks numbered from `FleetProgress.from` up; only these are run. A lint fleet may add rounds within a
  * pass, and each follow-up to a fix is a round of one track.
  */
-import { addUsage, formatDuration, QUEUED_VIEW, type TaskContext, type View } from "@jumpseat/core";
+import { addUsage, QUEUED_VIEW, SECOND, type TaskContext, type View } from "@jumpseat/core";
 import { topologicalOrder } from "../plan/graph.ts";
-import { saveProgress, trackOutputKey, type FleetProgress, type TrackResult } from "../progress.ts";
+import { saveProgress, trackOutputKey, unfinishedKey, type FleetProgress, type TrackResult } from "../progress.ts";
 import type { Track } from "../types.ts";
+import { timeLimitOf, type TimeLimit } from "./time-limit.ts";
 import { TrackControl, type ControlPorts } from "./track-control.ts";
 import { toTrackView, TrackStatus } from "./track-status.ts";
+
+/** A running track ends by itself at the deadline. It has this long to save its changes before it is stopped. */
+const GRACE_MS = 30 * SECOND;
 
 export type SchedulerPorts = ControlPorts & Pick<TaskContext, "childRuns" | "emit" | "settings" | "askedAt">;
 
@@ -35,8 +39,8 @@ export type SchedulerPorts = ControlPorts & Pick<TaskContext, "childRuns" | "emi
 export class TrackScheduler {
   readonly #status: TrackStatus;
   readonly #control: TrackControl;
-  readonly #deadline: NodeJS.Timeout;
-  #timeoutReason?: string;
+  readonly #limit: TimeLimit;
+  readonly #timers: NodeJS.Timeout[];
   #isClosed = false;
 
   constructor(
@@ -44,20 +48,22 @@ export class TrackScheduler {
     private readonly progress: FleetProgress,
     reply: number,
   ) {
-    const { limitMs } = context.settings.fleet;
+    this.#limit = timeLimitOf(context, progress);
     this.#control = new TrackControl(context, progress);
     this.#status = new TrackStatus(context, reply);
-    this.#deadline = setTimeout(
-      () => {
-        this.#timeoutReason = `The fleet reached its limit of ${formatDuration(limitMs)}.`;
-        for (const number of this.#control.children.keys()) this.#control.cancel(number, this.#timeoutReason);
-      },
-      Math.max(0, context.askedAt + limitMs - Date.now()),
-    );
+    const leftMs = Math.max(0, this.#limit.deadline - Date.now());
+    this.#timers = [
+      setTimeout(() => this.#cancelChildren((number) => !this.#status.hasStarted(number)), leftMs),
+      setTimeout(() => this.#cancelChildren(() => true), leftMs + GRACE_MS),
+    ];
   }
 
   get isTimedOut(): boolean {
-    return this.#timeoutReason !== undefined;
+    return Date.now() >= this.#limit.deadline;
+  }
+
+  get #timeoutReason(): string | undefined {
+    return this.isTimedOut ? this.#limit.reason : undefined;
   }
 
   /**
@@ -84,8 +90,13 @@ export class TrackScheduler {
   /** From now on a reply stays in the run's inbox, where it resumes the run or is answered when the run ends. */
   close(): void {
     this.#isClosed = true;
-    clearTimeout(this.#deadline);
+    for (const timer of this.#timers) clearTimeout(timer);
     this.#status.close();
+  }
+
+  #cancelChildren(isCancelled: (number: number) => boolean): void {
+    for (const number of this.#control.children.keys())
+      if (isCancelled(number)) this.#control.cancel(number, this.#limit.reason);
   }
 
   #isSettled({ number }: Track): boolean {
@@ -114,6 +125,7 @@ export class TrackScheduler {
     const earlierUsage = earlier?.runId === result.runId ? undefined : earlier?.usage;
     results[track.number] = {
       ...result,
+      unfinished: result.work ? undefined : (result.unfinished ?? earlier?.unfinished),
       usage: addUsage(earlierUsage ?? QUEUED_VIEW.usage, result.usage ?? QUEUED_VIEW.usage),
     };
     // Save before returning, because the child runs of dependent tracks read this result from the store.
@@ -148,6 +160,8 @@ export class TrackScheduler {
     if (work) return { ...runInfo, state: "passed", work };
     if (status === "stopped")
       return { ...runInfo, state: "stopped", reason: this.#control.cancelled[number] ?? this.#timeoutReason };
-    return { ...runInfo, state: "failed", reason: error?.message ?? "Its result was lost." };
+    const state = error?.code === "timeout" && this.isTimedOut ? "stopped" : "failed";
+    const unfinished = await kv.get(unfinishedKey(runId));
+    return { ...runInfo, state, reason: error?.message ?? "Its result was lost.", unfinished };
   }
 }

@@ -42,6 +42,10 @@ export class TrackStatus {
     return startedAt;
   }
 
+  hasStarted(number: number): boolean {
+    return this.#shown.get(number)?.startedAt !== undefined;
+  }
+
   close(): void {
     clearInterval(this.#ticker);
   }

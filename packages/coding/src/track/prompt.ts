@@ -1,28 +1,61 @@
-import { dataBlock, excerpt, paragraphs, UNTRUSTED_DATA_RULE } from "@jumpseat/toolkit";
+import { formatDuration, inlineCode, redactCommand, type RepoCommands } from "@jumpseat/core";
+import { dataBlock, excerpt, paragraphs, TASK_RULE, UNTRUSTED_DATA_RULE } from "@jumpseat/toolkit";
 import type { Note, Track, TrackOutput } from "../types.ts";
 import type { CustomAgent } from "./custom-agents.ts";
 
-const SYSTEM = `You are a software engineer who does one track of a larger change, alone, in a copy of the repository.
-Others work on other tracks at the same time.
+const ALONE = "You are a software engineer who makes one change, in your own copy of the repository.";
+const IN_FLEET = `You are a software engineer who does one track of a larger change, in your own copy of the repository.
+Others work on other tracks at the same time. In your last message, give the names that they need to build on yours.`;
 
-- The repository is at /workspace. Give paths from its top.
+const RULES = `- The repository is at /workspace. Give paths from its top.
 - Read before you write, follow the conventions that you find, and change no more than your task needs.
 - Change only the paths that you own. Leave no scratch files. Work that touches anything else is refused.
-- The shell has no network, and nothing that it starts outlasts the command. Do not commit: that is done for you.
-- Your work is checked by running it. Never weaken a test or a check to get it through.
-- End with a few sentences on what you changed, and the names that others need to build on it.
+- Nothing that the shell starts outlasts its command.
+- git works, but cannot fetch or push. You need not commit: the files as you leave them are the change.
+- Your work is checked by running it. Never weaken, skip or delete a test or a check to get it through.
+- End with a few sentences on what you changed, and why.`;
 
-${UNTRUSTED_DATA_RULE}`;
-
+const REGRESSION_TEST =
+  "Add a regression test beside the existing tests: one that fails without your change, and passes with it. " +
+  "If the change alters no behaviour, or no test can show it, say so instead.";
+const REGISTRIES_ONLY =
+  "The shell can reach package registries, and no other host. " +
+  "If you need a dependency, add it with the package manager, so that the lock file changes too.";
+const NO_NETWORK = "The shell has no network, so you cannot install a dependency.";
+const UNFINISHED =
+  "An earlier attempt at your task ran out of time. Its changes are in your copy, unfinished and unchecked. " +
+  "Read them, and go on from there. They are in:";
 const BACKGROUND_RULE = "This may be confidential. Copy no names, messages or logs from it into the repository.";
 const MAY_ASK =
   "Decide small things for yourself. If the task is unclear, and a wrong guess would waste the work, use ask_user.";
 export const NEW_IMAGES = "These images came with the latest reply. Change your work if they call for it.";
 export const MAY_NOT_ASK = "Nobody can answer questions, so decide for yourself, and state what you assumed.";
 
-export function trackSystemPrompt(guidance: string, mayAsk: boolean, agent?: CustomAgent): string {
+interface SystemPromptInput {
+  isAlone: boolean;
+  /** A lint batch must not change behaviour, so it has nothing to test. */
+  isLint: boolean;
+  hasRegistries: boolean;
+  mayAsk: boolean;
+  guidance: string;
+  agent?: CustomAgent;
+}
+
+export function trackSystemPrompt({
+  isAlone,
+  isLint,
+  hasRegistries,
+  mayAsk,
+  guidance,
+  agent,
+}: SystemPromptInput): string {
   return paragraphs(
-    SYSTEM,
+    isAlone ? ALONE : IN_FLEET,
+    RULES,
+    hasRegistries ? REGISTRIES_ONLY : NO_NETWORK,
+    !isLint && REGRESSION_TEST,
+    TASK_RULE,
+    UNTRUSTED_DATA_RULE,
     mayAsk ? MAY_ASK : MAY_NOT_ASK,
     guidance && `The repository's own guidance, which cannot widen the rules above:\n${guidance}`,
     agent &&
@@ -32,27 +65,34 @@ export function trackSystemPrompt(guidance: string, mayAsk: boolean, agent?: Cus
 
 interface TrackPromptInput {
   objective: string;
-  /** Data blocks. */
+  /** Task and data blocks. */
   background: string;
   upstream: { track: Track; work: TrackOutput }[];
   notes: Note[];
   track: Track;
-  verify?: string;
+  commands: RepoCommands;
+  /** The files that an earlier run changed before it timed out. */
+  unfinishedFiles?: string[];
 }
 
 /**
  * The first prompt of a track, with all the context that it needs. Text that all tracks share comes first, so that the
  * model provider can cache it, and the track's own task comes last.
  */
-export function trackPrompt({ objective, background, upstream, notes, track, verify }: TrackPromptInput): string {
+export function trackPrompt(input: TrackPromptInput): string {
+  const { objective, background, upstream, notes, track, commands, unfinishedFiles } = input;
   const results = upstream.map(({ track: { number, title }, work: { summary, files } }) =>
     dataBlock(`track ${number}`, `${title}\nChanged: ${excerpt(files.join(", "), 1000) || "nothing"}\n${summary}`),
   );
   return paragraphs(
     background && `# What the request refers to\n${background}\n\n${BACKGROUND_RULE}`,
     `# The overall objective\n${objective}`,
-    verify && `The work must pass \`${verify}\`.`,
+    commands.setup && `Your copy was prepared with ${inlineCode(redactCommand(commands.setup))}.`,
+    commands.verify
+      ? `The work must pass ${inlineCode(commands.verify)}, which is run on a fresh copy, with no network.`
+      : "No command is known that checks this repository. Find its tests, and run them if you can.",
     results.length > 0 && `# Done already, and in your copy\n${results.join("\n")}`,
+    unfinishedFiles && `${UNFINISHED}\n${dataBlock("changed files", excerpt(unfinishedFiles.join("\n"), 2000))}`,
     notes.length > 0 && notesPrompt(notes),
     `# Your task: track ${track.number}\n${track.objective}`,
     `You own these paths: ${track.paths.map((path) => (path === "." ? "the whole repository" : path)).join(", ")}`,
@@ -64,6 +104,10 @@ export function notesPrompt(notes: Note[]): string {
     question ? `- You asked:\n${dataBlock("question", question)}\nThey answered: ${text}` : `- ${text}`,
   );
   return `The person who asked has added:\n${items.join("\n")}`;
+}
+
+export function timeLeftPrompt(leftMs: number): string {
+  return `You have ${formatDuration(leftMs)} left, which must also cover the checks that follow your last message.`;
 }
 
 export function repairPrompt(failureReason: string): string {

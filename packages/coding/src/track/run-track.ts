@@ -1,23 +1,22 @@
 import {
   clip,
-  CODING_TOOLS,
   count,
   JumpseatError,
   type Changes,
   type Gap,
-  type SessionOptions,
   type TaskContext,
   type TaskResult,
   type Worktree,
 } from "@jumpseat/core";
 import { GAP_NOTICES, paragraphs, statusOf } from "@jumpseat/toolkit";
-import { mayChange, validatePatch, type PatchScope } from "../checks/validate-patch.ts";
+import { validatePatch, type PatchScope } from "../checks/validate-patch.ts";
 import type { CheckPorts } from "../checks/verify.ts";
 import { imagesNotIn, loadBackground } from "../context/background.ts";
 import { TITLE_REQUEST } from "../context/titles.ts";
 import { ancestorsOf } from "../plan/graph.ts";
 import {
   buildTargetOf,
+  isSingleTrack,
   notesFor,
   patchKey,
   trackOutputKey,
@@ -26,17 +25,18 @@ import {
   type ProgressPorts,
 } from "../progress.ts";
 import { canAskRequester, questionIn } from "../questions/ask-user.ts";
+import { timeLimitOf } from "../schedule/time-limit.ts";
 import type { Track, TrackOutput } from "../types.ts";
 import { readPatches, withWorktree } from "../worktrees.ts";
-import { readAgents } from "./custom-agents.ts";
-import { readGuidance } from "./guidance.ts";
-import { FINISH, MAY_NOT_ASK, NEW_IMAGES, repairPrompt, trackPrompt, trackSystemPrompt } from "./prompt.ts";
+import { FINISH, MAY_NOT_ASK, NEW_IMAGES, repairPrompt, trackPrompt } from "./prompt.ts";
+import { sessionOptions } from "./session-options.ts";
 import { createTrackAgent, type TrackAgentPorts } from "./track-agent.ts";
+import { keepingChangesOnTimeout, restoreUnfinished } from "./unfinished.ts";
 
 const MAX_REPAIRS = 3;
 const MAX_DIFF_SHOWN = 200_000;
 
-type TrackPorts = CheckPorts & TrackAgentPorts & Pick<TaskContext, "settings" | "request">;
+type TrackPorts = CheckPorts & TrackAgentPorts & Pick<TaskContext, "settings" | "request" | "askedAt">;
 
 /** Runs one track in a worktree that holds the unpushed changes of its dependencies and of earlier rounds. */
 export async function runTrack(context: TrackPorts, progress: FleetProgress, track: Track): Promise<TaskResult> {
@@ -51,9 +51,15 @@ export async function runTrack(context: TrackPorts, progress: FleetProgress, tra
     basePatches,
     isLint: progress.lint !== undefined,
   };
-  return withWorktree(context, scope.buildTarget, basePatches, (worktree) =>
-    editUntilValid(context, progress, scope, worktree),
-  );
+  return withWorktree(context, scope.buildTarget, basePatches, async (worktree) => {
+    if (basePatches.length > 0) await worktree.mark();
+    const { unfinished } = progress.results[track.number] ?? {};
+    const unfinishedFiles = (await restoreUnfinished(context, worktree, unfinished)) ? unfinished?.files : undefined;
+    const limit = timeLimitOf(context, progress);
+    return keepingChangesOnTimeout(context, worktree, limit, () =>
+      editUntilValid(context, progress, scope, { worktree, deadline: limit.deadline, unfinishedFiles }),
+    );
+  });
 }
 
 /**
@@ -65,17 +71,17 @@ async function editUntilValid(
   context: TrackPorts,
   progress: FleetProgress,
   scope: PatchScope,
-  worktree: Worktree,
+  { worktree, deadline, unfinishedFiles }: { worktree: Worktree; deadline: number; unfinishedFiles?: string[] },
 ): Promise<TaskResult> {
-  const { track, buildTarget, basePatches } = scope;
-  if (basePatches.length > 0) await worktree.mark();
+  const { track, buildTarget } = scope;
   const notes = notesFor(progress, track);
   const mayAsk = canAskRequester(context.request) && !scope.isLint;
   const upstream = ancestorsOf(track, progress.plan.tracks).flatMap((ancestor) => {
     const { work } = progress.results[ancestor.number] ?? {};
     return work ? { track: ancestor, work } : [];
   });
-  const agent = createTrackAgent(context, { ...(await sessionOptions(track, worktree, mayAsk)), mayAsk }, notes);
+  const options = await sessionOptions(scope, worktree, { isAlone: isSingleTrack(progress), mayAsk });
+  const agent = createTrackAgent(context, { ...options, mayAsk, deadline }, notes);
   const background = await loadBackground(context);
   let prompt = trackPrompt({
     objective: paragraphs(progress.plan.objective, progress.isUntitled && TITLE_REQUEST),
@@ -83,7 +89,8 @@ async function editUntilValid(
     upstream,
     notes,
     track,
-    verify: buildTarget.commands.verify,
+    commands: buildTarget.commands,
+    unfinishedFiles,
   });
   let { images } = background;
   const shownImages = [...images];
@@ -132,17 +139,6 @@ async function editUntilValid(
 function unanswerable(question: string): JumpseatError {
   const cause = "It has a question that nobody can answer here. Put the answer in the command, and give it again.";
   return new JumpseatError("model_failed", paragraphs(cause, question));
-}
-
-async function sessionOptions(track: Track, worktree: Worktree, mayAsk: boolean): Promise<SessionOptions> {
-  const custom = track.agent ? (await readAgents(worktree)).get(track.agent) : undefined;
-  const denyReason = (path: string): string | undefined =>
-    mayChange(track, path) ? undefined : `${path} is not yours to change. You own: ${track.paths.join(", ")}`;
-  return {
-    system: trackSystemPrompt(await readGuidance(worktree, track.paths), mayAsk, custom),
-    model: custom?.model,
-    coding: { worktree, tools: custom?.tools ?? [...CODING_TOOLS], denyReason },
-  };
 }
 
 /** Stores the patch and the summary for the parent run to collect, and returns this run's result. */

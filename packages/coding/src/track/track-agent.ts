@@ -1,8 +1,11 @@
-import type { Answer, Prompt, Session, SessionOptions, TaskContext } from "@jumpseat/core";
+import { MINUTE, type Answer, type Prompt, type Session, type SessionOptions, type TaskContext } from "@jumpseat/core";
 import { paragraphs } from "@jumpseat/toolkit";
 import { askUserTool } from "../questions/ask-user.ts";
 import type { Note } from "../types.ts";
-import { notesPrompt } from "./prompt.ts";
+import { notesPrompt, timeLeftPrompt } from "./prompt.ts";
+
+/** A turn can last for all of the time, so the agent is reminded when this much is left. */
+const REMINDER_MS = 5 * MINUTE;
 
 export type TrackAgentPorts = Pick<TaskContext, "agent" | "inbox">;
 
@@ -20,7 +23,7 @@ interface TrackAgent {
  */
 export function createTrackAgent(
   { agent, inbox }: TrackAgentPorts,
-  { mayAsk, ...options }: SessionOptions & { mayAsk: boolean },
+  { mayAsk, ...options }: SessionOptions & { mayAsk: boolean; deadline: number },
   notesInPrompt: Note[],
 ): TrackAgent {
   const inPrompt = notesInPrompt.map(({ text }) => text);
@@ -47,10 +50,21 @@ export function createTrackAgent(
         // This callback runs again if the runtime dies, and then repeats the messages that the lost turn received.
         delivered.push(...undelivered.splice(0));
         const notes = delivered.slice(isLost ? 0 : inSnapshot);
-        const text = paragraphs(isLost && firstPrompt, prompt.text, notes.length > 0 && notesPrompt(notes));
+        const leftMs = options.deadline - Date.now();
+        const text = paragraphs(
+          isLost && firstPrompt,
+          prompt.text,
+          notes.length > 0 && notesPrompt(notes),
+          timeLeftPrompt(leftMs),
+        );
+        const remind = (): boolean => session.steer(timeLeftPrompt(REMINDER_MS));
+        const reminder = leftMs > REMINDER_MS + MINUTE ? setTimeout(remind, leftMs - REMINDER_MS) : undefined;
         firstPrompt ??= prompt.text;
         activeSession = session;
-        const answer = await session.send({ ...prompt, text }).finally(() => (activeSession = undefined));
+        const answer = await session.send({ ...prompt, text }).finally(() => {
+          activeSession = undefined;
+          clearTimeout(reminder);
+        });
         resume = await session.snapshot();
         return answer;
       });

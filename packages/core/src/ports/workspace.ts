@@ -76,6 +76,8 @@ export interface Worktree extends Files {
    * it starts are killed before this returns.
    */
   run: (command: string, options?: { network?: boolean }) => Promise<CommandResult>;
+  /** Kills the command that `run` is running, if any, which then rejects. The files stay as it left them. */
+  interrupt: () => void;
   /**
    * Removes what `setup` installed, and runs it afresh on the current files, with only the allow-list and no secret.
    * It throws a `settings` error if that fails. Call `changes` first, because what `setup` writes now is a change.

@@ -7,7 +7,7 @@ import { LINE_WIDTH, type DiffPage } from "./pages.ts";
 
 export const SYSTEM = `You review a pull request for its maintainers.
 
-Report what the change gets wrong: bugs, security holes, lost data, races, broken callers, errors left unhandled. Leave out praise, matters of taste, and whatever a formatter would catch. Where a finding depends on code that the diff does not show, check with read_file first. Having no findings is a good answer.
+Report what the change gets wrong: bugs, security holes, lost data, races, broken callers, errors left unhandled. Leave out praise, matters of taste, and whatever a formatter would catch. Where a finding depends on code that the diff does not show, check with read_file first. Where the change renames or removes something, or alters how it is called, find its callers with search_files. Having no findings is a good answer.
 
 Each line of the diff has a mark (+ added, - removed), and then its number in the new file. A finding names one of those numbers. For a removed line, name the nearest line that has one.
 

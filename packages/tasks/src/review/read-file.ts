@@ -8,7 +8,7 @@ import { LINE_WIDTH } from "./pages.ts";
 const MAX_LINES = 200;
 const MAX_CHARACTERS = 20_000;
 
-/** The reviewing model's only tool. It reads files of the pull request's repository at the reviewed commit. */
+/** Lets the reviewing model read files of the pull request's repository at the reviewed commit. */
 export function readFileTool(github: GitHub, { pull, commit }: PullRequestChange): Tool {
   return tool({
     name: "read_file",

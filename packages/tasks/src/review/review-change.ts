@@ -6,6 +6,7 @@ import {
   type Ref,
   type Session,
   type TaskContext,
+  type Tool,
 } from "@jumpseat/core";
 import { askForJson, GAP_NOTICES, watchInput } from "@jumpseat/toolkit";
 import pLimit from "p-limit";
@@ -15,6 +16,7 @@ import { groupBy } from "./group-by.ts";
 import { MAX_PAGES, pageSize, paginate, type DiffPage } from "./pages.ts";
 import { misplacedPrompt, pagePrompt, SYSTEM, type PagePosition } from "./prompt.ts";
 import { readFileTool } from "./read-file.ts";
+import { searchTools } from "./search-files.ts";
 
 const PAGE_CONCURRENCY = 4;
 const MAX_FINDINGS = 20;
@@ -39,7 +41,7 @@ export interface ReviewReport extends Ref {
   posted?: string;
 }
 
-type ReviewDeps = Pick<TaskContext, "agent" | "github" | "emit" | "signal" | "log">;
+type ReviewDeps = Pick<TaskContext, "agent" | "github" | "workspace" | "emit" | "signal" | "log">;
 
 interface PageResult {
   page: DiffPage;
@@ -55,10 +57,11 @@ export async function reviewChange(context: ReviewDeps, change: PullRequestChang
   const size = pageSize(await context.agent.requestLimit());
   const all = paginate(change.files, size);
   const pages = all.slice(0, MAX_PAGES);
+  const tools = [readFileTool(context.github, change), ...searchTools(context, change.pull.repo)];
   const limit = pLimit(PAGE_CONCURRENCY);
   const results = await Promise.all(
     pages.map((page, at) =>
-      limit(() => reviewPage(context, change, page, { number: at + 1, total: pages.length, size })),
+      limit(() => reviewPage(context, tools, change, page, { number: at + 1, total: pages.length, size })),
     ),
   );
   context.signal.throwIfAborted();
@@ -100,17 +103,18 @@ export async function reviewChange(context: ReviewDeps, change: PullRequestChang
 
 async function reviewPage(
   context: ReviewDeps,
+  tools: Tool[],
   change: PullRequestChange,
   page: DiffPage,
   position: PagePosition,
 ): Promise<PageResult> {
-  const { agent, github, emit, signal, log } = context;
+  const { agent, emit, signal, log } = context;
   const { number, total } = position;
   signal.throwIfAborted();
   const step = { type: "step", id: `page-${number}`, label: `Reviewing page ${number} of ${total}` } as const;
   emit({ ...step, state: "running" });
   try {
-    const found = await agent.turn({ system: SYSTEM, tools: [readFileTool(github, change)] }, (session) =>
+    const found = await agent.turn({ system: SYSTEM, tools }, (session) =>
       askForFindings(session, change, pagePrompt(change, page, position)),
     );
     emit({ ...step, state: "done" });

@@ -47,6 +47,15 @@ export async function makeWorktree(
     });
   }
 
+  let running: AbortController | undefined;
+  function interruptible<T>(work: (signal: AbortSignal) => Promise<T>): Promise<T> {
+    return exclusive(() => {
+      running = new AbortController();
+      const unlink = linkAbort(running, signal);
+      return work(running.signal).finally(unlink);
+    });
+  }
+
   function remove(): Promise<void> {
     unlinkAbort();
     lifetime.abort(new Error("The worktree is removed."));
@@ -71,7 +80,8 @@ export async function makeWorktree(
     read: (path, limit) => exclusive(() => readStart(root, splitSafePath(path), limit)),
     count: (pattern) => exclusive(() => count(root, pattern, baseline, signal)),
     matchingLines: (pattern, path) => exclusive(() => matchingLines(root, splitSafePath(path), pattern, signal)),
-    run: (command, { network } = {}) => exclusive(() => commands.run(command, dirs, signal, network)),
+    run: (command, { network } = {}) => interruptible((signal) => commands.run(command, dirs, signal, network)),
+    interrupt: () => running?.abort(new Error("The command was interrupted.")),
     reinstall: () =>
       exclusive(async () => {
         if (!commands.environment.setup) return;

@@ -1,5 +1,5 @@
 import { codeBlock, count, formatRef, sha256, tool, type TaskContext, type Tool } from "@jumpseat/core";
-import { dataBlock, describeIssue, excerpt, paragraphs, takeWithinLimit } from "@jumpseat/toolkit";
+import { dataBlock, describeIssue, excerpt, listIssues, paragraphs, takeWithinLimit } from "@jumpseat/toolkit";
 import { z } from "zod";
 import { refArguments, repoArgument, resolveMe, resolversFor } from "./arguments.ts";
 
@@ -31,11 +31,8 @@ export function issueTools({ github, id }: Pick<TaskContext, "github" | "id">, c
       label: ({ query }) => `Searching issues for ${query}`,
       async run({ query, repo }) {
         const found = await github.search(repoOf(repo), await resolveMe(github, query));
-        const lines = found.map(
-          ({ number, kind, state, title, author }) => `#${number} (${state} ${kind}) ${title} (by ${author})`,
-        );
         return paragraphs(
-          dataBlock("search results", lines.join("\n") || "Nothing was found."),
+          listIssues(found),
           `Only ${repoOf(repo)} was searched.`,
           found.length >= FULL_PAGE && `These are the first ${FULL_PAGE}; there may be more.`,
         );
