@@ -69,6 +69,11 @@ export const fileSchema = section({
     mirrorMegabytes: amount(5000).describe("The disk that the mirrors of repositories may take in one data directory."),
     fleetSeconds: seconds(3600).describe("Seconds that a fleet's tracks may take in all."),
     commandSeconds: seconds(600).describe("Seconds that one command in the sandbox may take."),
+    commandMegabytes: amount(8192, 0).describe("The memory that one command in the sandbox may use. 0 is no limit."),
+    commandProcesses: amount(4096, 0).describe("Processes and threads at once, for one command. 0 is no limit."),
+    worktreeMegabytes: amount(20_000, 0).describe(
+      "The disk that one worktree may take, with its HOME and /tmp. 0 is no limit.",
+    ),
     tracksAtOnce: amount(4).describe("Tracks at once, for one fleet."),
     waitingRuns: amount(10_000).describe("Runs that may wait in the queue. Past that, a request is refused."),
     runsAtOnce: amount(8).describe("Runs at once, for one person."),

@@ -28,11 +28,18 @@ email = jumpseat@localhost
 auto = 0
 `;
 
-const mountSource = ({ top }: WorktreeDirs): string => join(top, "throwaway-git");
+export const throwawayGitDir = ({ top }: WorktreeDirs): string => join(top, "throwaway-git");
 
 /** The bubblewrap arguments that put the throwaway git directory in the worktree mounted at `workspace`. */
 export function gitMounts(dirs: WorktreeDirs, workspace: string): string[] {
-  return ["--bind", mountSource(dirs), `${workspace}/.git`, "--ro-bind", join(dirs.git, "objects"), MOUNTED_OBJECTS];
+  return [
+    "--bind",
+    throwawayGitDir(dirs),
+    `${workspace}/.git`,
+    "--ro-bind",
+    join(dirs.git, "objects"),
+    MOUNTED_OBJECTS,
+  ];
 }
 
 /** Replaces the throwaway git directory with a new one whose branch and index are at `commit`. */
@@ -43,7 +50,7 @@ export async function resetThrowawayGit(
   signal: AbortSignal,
 ): Promise<void> {
   const dotGit = join(dirs.files, ".git");
-  const folder = sandboxed ? mountSource(dirs) : dotGit;
+  const folder = sandboxed ? throwawayGitDir(dirs) : dotGit;
   const index = join(dirs.top, "index");
   await removeTree(folder);
   await git(["read-tree", commit], { gitDir: dirs.git, env: { GIT_INDEX_FILE: index }, signal });

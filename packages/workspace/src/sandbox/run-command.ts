@@ -1,5 +1,5 @@
 import { constants } from "node:os";
-import { SECOND, type CommandResult } from "@jumpseat/core";
+import { SECOND, sleep, type CommandResult } from "@jumpseat/core";
 import { spawnSupervised, type LaunchSpec } from "./spawn-supervised.ts";
 
 const MAX_OUTPUT_MEGABYTES = 32;
@@ -11,9 +11,18 @@ const SIGNAL_EXIT_BASE = 128;
  * could keep the pipes open forever.
  */
 const DRAIN_MS = 2 * SECOND;
+const POLL_MS = 250;
 
-/** Runs a program with limits on its time and output, and then kills anything left in its process group. */
-export async function runCommand(launch: LaunchSpec, signal: AbortSignal, seconds?: number): Promise<CommandResult> {
+/** Names a limit that a program has exceeded. It is called while the program runs, and once after it has ended. */
+export type LimitCheck = (program: { pid: number; hasEnded: boolean }) => Promise<string | undefined>;
+
+/** Runs a program within its limits, and then kills anything left in its process group. */
+export async function runCommand(
+  launch: LaunchSpec,
+  signal: AbortSignal,
+  seconds?: number,
+  checks: LimitCheck[] = [],
+): Promise<CommandResult> {
   signal.throwIfAborted();
   const child = spawnSupervised(launch);
   const both: Buffer[] = [];
@@ -23,7 +32,7 @@ export async function runCommand(launch: LaunchSpec, signal: AbortSignal, second
 
   const kill = (): void => killGroup(child.pid);
   function killAtLimit(reached: string): void {
-    if (limit === undefined && child.exitCode === null) kill();
+    if (limit === undefined && child.exitCode === null && child.signalCode === null) kill();
     limit ??= reached;
   }
   function keep(chunk: Buffer, ...lists: Buffer[][]): void {
@@ -40,13 +49,17 @@ export async function runCommand(launch: LaunchSpec, signal: AbortSignal, second
     clearTimeout(timer);
     timer = setTimeout(() => [child.stdout, child.stderr].forEach((stream) => stream.destroy()), DRAIN_MS);
   });
+  const closed = new AbortController();
+  const polls = Promise.allSettled(checks.map((check) => poll(check, child.pid, closed.signal, killAtLimit)));
   const status = await new Promise<number>((resolve, reject) => {
     child.once("error", reject);
     child.once("close", (code, name) => resolve(code ?? SIGNAL_EXIT_BASE + constants.signals[name ?? "SIGKILL"]));
   }).finally(() => {
     clearTimeout(timer);
     signal.removeEventListener("abort", kill);
+    closed.abort();
   });
+  await polls;
 
   signal.throwIfAborted();
   const note = limit === undefined ? "" : `\n[Ended at the limit of ${limit}.]`;
@@ -55,6 +68,22 @@ export async function runCommand(launch: LaunchSpec, signal: AbortSignal, second
     output: truncateMiddle(Buffer.concat(both)) + note,
     stdout: Buffer.concat(stdout).toString(),
   };
+}
+
+async function poll(
+  check: LimitCheck,
+  pid: number | undefined,
+  closed: AbortSignal,
+  onExceeded: (limit: string) => void,
+): Promise<void> {
+  if (pid === undefined) return;
+  for (let hasEnded = false; !hasEnded;) {
+    await sleep(POLL_MS, closed).catch(() => undefined);
+    hasEnded = closed.aborted;
+    // A check can fail when the host is short of processes or files, which is when the next one is needed most.
+    const limit = await check({ pid, hasEnded }).catch(() => undefined);
+    if (limit !== undefined) onExceeded(limit);
+  }
 }
 
 function killGroup(leader: number | undefined): void {

@@ -11,14 +11,17 @@
  * Network: only a private loopback. A command run with `network`, as `setup` is, shares the worker's network instead,
  * and gets its proxy variables and CA certificates.
  *
- * How it ends: all of its processes are killed when the command exits, reaches the time or output limit, or is aborted
- * (`run-command.ts`), and when the worker dies (`spawn-supervised.ts`).
+ * How it ends: all of its processes are killed when the command exits, reaches a limit, or is aborted
+ * (`run-command.ts`, `caps/`), and when the worker dies (`spawn-supervised.ts`).
  *
  * With the sandbox turned off, a command keeps the clean environment and the limits, but is not isolated.
  */
 
 import { delimiter, isAbsolute, join } from "node:path";
 import { clip, inlineCode, JumpseatError, type CommandResult, type EnvironmentSettings } from "@jumpseat/core";
+import { CappedRunner } from "../caps/caps.ts";
+import type { Caps } from "../caps/limits.ts";
+import { processRlimit } from "../caps/rlimits.ts";
 import { gitMounts } from "../git/throwaway.ts";
 import { homePath, homeVariables } from "./home.ts";
 import { runCommand } from "./run-command.ts";
@@ -62,7 +65,7 @@ interface RunOptions extends Pick<EnvironmentSettings, "env" | "path"> {
   network?: NetworkAccess;
 }
 
-export interface SandboxOptions {
+export interface SandboxOptions extends Caps {
   /** If false, repository code runs with all of the worker's privileges. */
   sandbox: boolean;
   /** How long one command may take. */
@@ -73,12 +76,15 @@ export interface SandboxOptions {
 
 /** Runs shell commands in a worktree. `reserved` lists the worker's own folders, which are hidden from them. */
 export class Sandbox {
+  readonly #runner: CappedRunner;
   #toolchain?: Toolchain;
 
   constructor(
     private readonly options: SandboxOptions,
     private readonly reserved: string[],
-  ) {}
+  ) {
+    this.#runner = new CappedRunner(options);
+  }
 
   get isEnabled(): boolean {
     return this.options.sandbox;
@@ -107,10 +113,11 @@ export class Sandbox {
     const home = tools ? HOME : dirs.home;
     // Commands can write to HOME, so its programs join PATH only after `INIT` has found its own.
     const setPath = ["env", `PATH=${[...homePath(home), ...this.searchPath(path)].join(delimiter)}`];
-    const shell = [...setPath, findProgram("bash") ? "bash" : "sh", "-c", "--", command];
+    const rlimit = tools ? processRlimit(this.options) : [];
+    const shell = [...rlimit, ...setPath, findProgram("bash") ? "bash" : "sh", "-c", "--", command];
     const launch = tools ? sandboxedLaunch(shell, dirs, network, tools) : unsandboxedLaunch(shell, dirs, network);
     launch.env = { ...launch.env, ...homeVariables(home), ...env };
-    return runCommand(launch, signal, this.options.commandSeconds);
+    return this.#runner.run(launch, dirs, signal);
   }
 
   /** The host's folders on a command's PATH, given a repository's `path`. Call `check` first. */

@@ -1,5 +1,6 @@
 import { loadSettings, readEnvironment, type Environment, type Settings } from "@jumpseat/config";
 import { count, diagnostic, messageOf, type Diagnostic } from "@jumpseat/core";
+import { diagnoseCaps } from "@jumpseat/workspace";
 import { printable, styled } from "../terminal/output.ts";
 import { CREDENTIAL_CHECKS, type EnvValues } from "./credentials.ts";
 import { checkGit, checkNode, checkRuntime, checkSandbox } from "./machine.ts";
@@ -73,6 +74,7 @@ function serviceChecks(settings: Settings): ReportRow[] {
     ["Queue", storage.then(({ queue }) => queue)],
     ["Port", checkPort(settings)],
     ["Sandbox", checkSandbox(settings)],
+    ["Caps", diagnoseCaps(settings.limits, settings.sandboxed)],
     ["Writers", checkWriters(settings)],
   ];
 }
