@@ -67,6 +67,9 @@ export const fileSchema = section({
     notifySeconds: seconds(60).describe("A run that takes longer than this notifies its requester when it ends."),
     repoMegabytes: amount(1000).describe("The largest repository that is checked out."),
     mirrorMegabytes: amount(5000).describe("The disk that the mirrors of repositories may take in one data directory."),
+    environmentMegabytes: amount(10_000, 0).describe(
+      "The disk that cached results of `setup` may take in one data directory. 0 turns the cache off.",
+    ),
     fleetSeconds: seconds(3600).describe("Seconds that a fleet's tracks may take in all."),
     commandSeconds: seconds(600).describe("Seconds that one command in the sandbox may take."),
     commandMegabytes: amount(8192, 0).describe("The memory that one command in the sandbox may use. 0 is no limit."),

@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { setMaxListeners } from "node:events";
 import { mkdir } from "node:fs/promises";
-import { dirname, resolve } from "node:path";
+import { dirname, join, resolve } from "node:path";
 import { clip, linkAbort, inlineCode, JumpseatError } from "@jumpseat/core";
 import type { Checkout, Log, BaseCommit, Repo, Workspace } from "@jumpseat/core";
 import { checkoutFiles, cloneFromMirror, listTree, checkOutCommit } from "./git/checkout.ts";
@@ -12,6 +12,7 @@ import { compare } from "./git/compare.ts";
 import { commitAll, checkPushAccess, push } from "./git/publish.ts";
 import { isAncestor, remoteOf, type GitRemote } from "./git/remote.ts";
 import { worktreeDirsAt, Sandbox, type WorktreeDirs, type SandboxOptions } from "./sandbox/sandbox.ts";
+import { EnvironmentCache, type EnvironmentCacheOptions } from "./environment/cache/cache.ts";
 import { EnvironmentCommands } from "./environment/commands.ts";
 import { buildTemplate } from "./environment/setup.ts";
 import { TemplateCache, type TemplateScope, type TemplateSpec } from "./environment/templates.ts";
@@ -20,10 +21,10 @@ import { makeWorktree } from "./environment/worktree.ts";
 
 const MEGABYTE = 1024 * 1024;
 
-export interface WorkspacesOptions extends SandboxOptions {
+export interface WorkspacesOptions extends SandboxOptions, EnvironmentCacheOptions {
   /** The folder for mirrors. It persists across restarts, and several workers on a host may share it. */
   mirrors: string;
-  /** A folder that only this worker uses. Everything that a run writes to disk, except mirrors, goes here. */
+  /** A folder that only this worker uses. Everything that a run writes to disk, except caches, goes here. */
   scratch: string;
   serverUrl: string;
   /** The size limit for one repository, applied separately to its history and to its checked-out files. */
@@ -52,12 +53,14 @@ export class Workspaces {
   readonly #mirrors: Mirrors;
   readonly #sandbox: Sandbox;
   readonly #templates: TemplateCache;
+  readonly #environments: EnvironmentCache;
 
   constructor(private readonly options: WorkspacesOptions) {
     const mirrors = resolve(options.mirrors);
     this.#mirrors = new Mirrors(mirrors, options.mirrorMegabytes * MEGABYTE, options.log);
     // The data directory is the one that holds the mirrors.
     this.#sandbox = new Sandbox(options, [dirname(mirrors), options.scratch]);
+    this.#environments = new EnvironmentCache(join(dirname(mirrors), "environments"), options);
     this.#templates = new TemplateCache(options.log);
   }
 
@@ -147,8 +150,9 @@ export class Workspaces {
   }
 
   /** Stops background polling, and removes each template as soon as no worktree uses it. */
-  close(): Promise<void> {
-    return this.#templates.close();
+  async close(): Promise<void> {
+    await this.#templates.close();
+    await this.#environments.close();
   }
 
   #newDirs(kind: string): WorktreeDirs {
@@ -165,7 +169,8 @@ export class Workspaces {
       build: async (signal) => {
         await this.#cloneAtBase(origin, remote, dirs, signal);
         this.#assertSizeAllowed(repo, (await listTree({ commit, gitDir: dirs.git, signal })).bytes);
-        return buildTemplate(dirs, { commit, trusted, sandboxed: this.options.sandbox }, commands, signal);
+        const cache = await this.#environments.slotFor(repo.name, commands);
+        return buildTemplate(dirs, { commit, trusted, sandboxed: this.options.sandbox, cache }, commands, signal);
       },
     };
   }

@@ -53,15 +53,20 @@ export class EnvironmentCommands {
    * Runs `setup`, and throws if it fails. It gets the worker's network and the secrets only if the operator wrote it
    * and the files are trusted, because it runs their install scripts.
    */
-  async setup(dirs: WorktreeDirs, trustedFiles: boolean, signal: AbortSignal): Promise<void> {
+  async setup(dirs: WorktreeDirs, trustedFiles: boolean, signal: AbortSignal): Promise<CommandResult | undefined> {
     const { setup, configured = false, env, path } = this.environment;
-    if (!setup) return;
+    if (!setup) return undefined;
     const privileged = configured && trustedFiles;
     const result = privileged
       ? await this.sandbox.run(setup, dirs, signal, { network: "worker", env: { ...env, ...this.#secretEnv() }, path })
       : await this.run(this.#withoutInlineSecrets(setup), dirs, signal, true);
     if (result.exitCode !== 0) throw this.#failure(setup, result, privileged);
-    if (privileged) await eraseSecrets(dirs, this.#secrets, signal);
+    return result;
+  }
+
+  /** Erases the secrets from what `setup` wrote on trusted files. */
+  async eraseSecrets(dirs: WorktreeDirs, signal: AbortSignal): Promise<void> {
+    if (this.environment.configured) await eraseSecrets(dirs, this.#secrets, signal);
   }
 
   #secretEnv(): Record<string, string> {

@@ -1,17 +1,17 @@
 import { clip, inlineCode, JumpseatError } from "@jumpseat/core";
 import { runCommand } from "../sandbox/run-command.ts";
 
-async function runFileCommand(argv: string[], signal = new AbortController().signal): Promise<void> {
-  const { exitCode, output } = await runCommand({ argv, env: { PATH: process.env.PATH, LC_ALL: "C" } }, signal);
-  if (exitCode === 0) return;
+async function runFileCommand(argv: string[], signal = new AbortController().signal): Promise<string> {
+  const { exitCode, output, stdout } = await runCommand({ argv, env: { PATH: process.env.PATH, LC_ALL: "C" } }, signal);
+  if (exitCode === 0) return stdout;
   const cause = new Error(`${argv.join(" ")}: ${output}`);
   const reason = inlineCode(clip(output.trim().split(": ").at(-1) ?? "", 100));
   throw new JumpseatError("unavailable", `Jumpseat's disk refused a worktree's files: ${reason}.`, { cause });
 }
 
 /** Copies recursively. Symlinks are copied as symlinks, and special files such as FIFOs are never opened. */
-export function copyTree(from: string[], to: string, signal: AbortSignal): Promise<void> {
-  return runFileCommand(
+export async function copyTree(from: string[], to: string, signal: AbortSignal): Promise<void> {
+  await runFileCommand(
     ["cp", "-a", ...(process.platform === "linux" ? ["--reflink=auto"] : []), "--", ...from, to],
     signal,
   );
@@ -21,8 +21,17 @@ export function copyTree(from: string[], to: string, signal: AbortSignal): Promi
  * Copies a tree as hard links, or normally where that fails. Safe only for files that are replaced instead of modified
  * in place, as git's are.
  */
-export function linkTree(from: string, to: string, signal: AbortSignal): Promise<void> {
-  return runFileCommand(["cp", "-al", "--", from, to], signal).catch(() => copyTree([`${from}/.`], to, signal));
+export async function linkTree(from: string, to: string, signal: AbortSignal): Promise<void> {
+  await runFileCommand(["cp", "-al", "--", from, to], signal).catch(() => copyTree([`${from}/.`], to, signal));
+}
+
+export async function diskUsage(path: string): Promise<number> {
+  return Number.parseInt(await runFileCommand(["du", "-sk", "--", path]), 10) * 1024;
+}
+
+/** Waits until the file system that holds `path` has written its buffers. Linux only. */
+export async function flushToDisk(path: string): Promise<void> {
+  await runFileCommand(["sync", "--file-system", "--", path]);
 }
 
 /**
@@ -30,6 +39,6 @@ export function linkTree(from: string, to: string, signal: AbortSignal): Promise
  * and paths longer than PATH_MAX.
  */
 export async function removeTree(path: string): Promise<void> {
-  const rm = (): Promise<void> => runFileCommand(["rm", "-rf", "--", path]);
+  const rm = (): Promise<string> => runFileCommand(["rm", "-rf", "--", path]);
   await rm().catch(() => runFileCommand(["chmod", "-R", "u+rwX", path]).then(rm, rm));
 }

@@ -42,6 +42,11 @@ export function gitMounts(dirs: WorktreeDirs, workspace: string): string[] {
   ];
 }
 
+/** The files that git reads when a command in the sandbox asks about the current commit or its contents. */
+export function commitStateFiles(dirs: WorktreeDirs): string[] {
+  return [BRANCH, "index"].map((name) => join(throwawayGitDir(dirs), name));
+}
+
 /** Replaces the throwaway git directory with a new one whose branch and index are at `commit`. */
 export async function resetThrowawayGit(
   dirs: WorktreeDirs,
