@@ -13,7 +13,7 @@ import { memoryStore } from "./task-runner.ts";
  * Runs checks inside the test's own process, with real git and the real sandbox. The returned function makes a
  * repository from a map of files, and gives its first commit and the ports that checks need.
  */
-export function useRepository() {
+export function useRepository(options = {}) {
   const log = pino({ level: "silent" });
 
   const opened = [];
@@ -22,7 +22,7 @@ export function useRepository() {
     [github, folder] = [await startGitHub(), mkdtempSync(join(tmpdir(), "jumpseat-checks-"))];
     workspaces = new Workspaces({
       ...{ mirrors: join(folder, "mirrors"), scratch: join(folder, "scratch"), serverUrl: github.url, log },
-      ...{ repoMegabytes: 50, mirrorMegabytes: 100, sandbox: true, commandSeconds: 60, sandboxPaths: [] },
+      ...{ repoMegabytes: 50, mirrorMegabytes: 100, sandbox: true, commandSeconds: 60, sandboxPaths: [], ...options },
     });
   });
   afterAll(async () => {

@@ -39,8 +39,9 @@ export interface BuildTarget {
 /**
  * The outcome of `verify` for an accepted change. `inherited`: it fails, but no worse than without the change. `none`:
  * the repository has no `verify` command.
+ * `uninstalled`: dependencies changed, and `setup` cannot run afresh even on the base, so `verify` was not run.
  */
-export type Verdict = "passed" | "inherited" | "none";
+export type Verdict = "passed" | "inherited" | "uninstalled" | "none";
 
 /** What a track produces once its patch has passed validation. It is stored, so its property names must not change. */
 export interface TrackOutput {

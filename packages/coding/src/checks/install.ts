@@ -1,13 +1,49 @@
-import type { Worktree } from "@jumpseat/core";
-import type { BuildTarget } from "../types.ts";
-import { withWorktree, type WorktreePorts } from "../worktrees.ts";
+/** A worktree starts with the base commit's dependencies. A change to them must be checked with the new ones. */
 
-/** Calls `work` with a fresh worktree that has the patches applied. */
-export function withInstalledWorktree<T>(
-  context: WorktreePorts,
+import { hasCode, inlineCode, type JumpseatError, type TaskContext, type Worktree } from "@jumpseat/core";
+import { withStep } from "../step.ts";
+import type { BuildTarget, Verdict } from "../types.ts";
+import { withWorktree, type WorktreePorts } from "../worktrees.ts";
+import { isLockFile, isManifest } from "./manifests.ts";
+
+const UPDATE_LOCK = "A lock file must match its manifest. Update it with the repository's package manager.";
+
+/**
+ * Installs afresh, if a manifest or a lock file has changed. Returns undefined if the checks can go on. A failed install
+ * is blamed on the change only if the base commit installs under the same conditions.
+ */
+export async function checkInstall(
+  context: WorktreePorts & Pick<TaskContext, "emit">,
   buildTarget: BuildTarget,
-  patches: string[],
-  work: (worktree: Worktree) => Promise<T>,
-): Promise<T> {
-  return withWorktree(context, buildTarget, patches, work);
+  worktree: Worktree,
+): Promise<{ verdict: Verdict } | { failureReason: string } | undefined> {
+  if (!buildTarget.commands.setup) return undefined;
+  if (!(await worktree.changes()).files.some(({ path }) => isManifest(path))) return undefined;
+  await worktree.mark();
+  const failure = await withStep(
+    context,
+    "Installing the changed dependencies",
+    () => tryReinstall(worktree),
+    (error) => !error,
+  );
+  if (failure) {
+    if (await withWorktree(context, buildTarget, [], tryReinstall)) return { verdict: "uninstalled" };
+    const summary = "The changed dependencies do not install from a clean clone.";
+    return { failureReason: `${summary}\n${UPDATE_LOCK}\n${failure.message}` };
+  }
+  // A lenient command such as `npm install` repairs a stale lock file instead of failing, but only in this worktree.
+  const { files } = await worktree.changes();
+  const stale = files.find(({ path, status }) => status === "modified" && isLockFile(path));
+  const summary = stale && `${inlineCode(stale.path)} is out of step with its manifest: a clean install rewrites it.`;
+  return summary ? { failureReason: `${summary}\n${UPDATE_LOCK}` } : undefined;
+}
+
+function tryReinstall(worktree: Worktree): Promise<JumpseatError | undefined> {
+  return worktree.reinstall().then(
+    () => undefined,
+    (error: unknown) => {
+      if (hasCode(error, "settings")) return error;
+      throw error;
+    },
+  );
 }

@@ -10,9 +10,9 @@ import {
 } from "@jumpseat/core";
 import { withStep } from "../step.ts";
 import type { BuildTarget, Verdict } from "../types.ts";
-import type { WorktreePorts } from "../worktrees.ts";
+import { withWorktree, type WorktreePorts } from "../worktrees.ts";
 import { isWorse, shownOutput, type CommandOutput } from "./failures.ts";
-import { withInstalledWorktree } from "./install.ts";
+import { checkInstall } from "./install.ts";
 
 const MAX_BASE_OUTPUT = 2000;
 
@@ -25,10 +25,12 @@ export type CheckPorts = WorktreePorts & Pick<TaskContext, "emit" | "kv" | "sign
 const passes = ({ exitCode }: CommandOutput): boolean => exitCode === 0;
 
 /**
- * Runs the repository's `verify` command. If it fails, runs it on the base commit too, so that an existing failure is
- * not blamed on the change.
+ * Installs any changed dependencies, and runs the repository's `verify` command. If it fails, runs it on the base
+ * commit too, so that an existing failure is not blamed on the change.
  */
 export async function verify(context: CheckPorts, buildTarget: BuildTarget, worktree: Worktree): Promise<CheckResult> {
+  const uninstallable = await checkInstall(context, buildTarget, worktree);
+  if (uninstallable) return uninstallable;
   const command = buildTarget.commands.verify;
   if (!command) return { verdict: "none" };
   const current = await withStep(context, `Verifying: ${command}`, () => runCommitted(worktree, command), passes);
@@ -49,9 +51,7 @@ export function verifyBase(context: CheckPorts, buildTarget: BuildTarget, comman
   const hashed = JSON.stringify({ origin: buildTarget.origin, recipe: buildTarget.commands });
   const storeKey: StoreKey<CommandOutput> = { key: `base:${idOf(parent, hashed)}`, ttlMs: HOUR };
   return kv.cached(storeKey, signal, async () => {
-    const { exitCode, output } = await withInstalledWorktree(context, buildTarget, [], (base) =>
-      runCommitted(base, command),
-    );
+    const { exitCode, output } = await withWorktree(context, buildTarget, [], (base) => runCommitted(base, command));
     return { exitCode, output };
   });
 }

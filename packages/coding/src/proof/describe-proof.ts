@@ -25,7 +25,7 @@ const SENTENCES: Record<Finding, string> = {
   error: "the tests could not be run.",
 };
 
-/** The value of `data.proof`. A change that was never examined has no proof either. */
+/** The value of `data.proof`. There is no `proof` if nothing changed, or for a lint fleet. */
 export function proofStatus(proof: Proof | undefined): "proven" | "not_proven" | "no_test" {
   if (!proof || proof.finding === "no_test") return "no_test";
   return isProof(proof) ? "proven" : "not_proven";

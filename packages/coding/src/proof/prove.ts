@@ -1,6 +1,6 @@
 import { HOUR, idOf, JumpseatError, type Changes, type RepoCommands, type StoreKey } from "@jumpseat/core";
 import { shownOutput, type CommandOutput } from "../checks/failures.ts";
-import { withInstalledWorktree } from "../checks/install.ts";
+import { isManifest } from "../checks/manifests.ts";
 import { runCommitted, type CheckPorts } from "../checks/verify.ts";
 import { testFilesCommand } from "../environment/test-files.ts";
 import { withStep } from "../step.ts";
@@ -80,7 +80,10 @@ async function runExperiment(
 ): Promise<TestResult> {
   // Each run gets a new worktree, so that nothing that one has compiled is used by the next.
   const run = (script: string, applied: FilePatch[]): Promise<CommandOutput> =>
-    withInstalledWorktree(context, base, [joinPatches(applied)], (worktree) => runCommitted(worktree, script));
+    withWorktree(context, base, [joinPatches(applied)], async (worktree) => {
+      if (applied.some(({ path }) => isManifest(path))) await worktree.reinstall();
+      return runCommitted(worktree, script);
+    });
   const { finding, evidence } = await conclude({
     change,
     withChange: await run(command, files),

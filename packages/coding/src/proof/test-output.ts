@@ -8,7 +8,8 @@ const KILLED = [124, 137, 143];
 const NOT_EXECUTABLE = [126, 127];
 const RUNNER_TIMEOUT =
   /\btest timed out\b|\btimeout of \d+ ?ms exceeded|\bExceeded timeout of \d|\bFailed: Timeout\b|testTimeoutFailure/i;
-const MISSING_TOOL = /: (?:command )?not found$|^\S*make\S*: \S+: No such file or directory$/m;
+const MISSING_TOOL =
+  /: command not found$|^\S{0,80}sh: \d+: \S+: not found$|^g?make(?:\[\d+\])?: \S+: No such file or directory$|python[\d.]*: No module named/m;
 const MISSING_PACKAGE =
   /Cannot find (?:module|package) ['"][^./]|Failed to (?:resolve import|load url) "?[^./"]|No module named|no required module provides|missing go\.sum entry|(?:undeclared|unlinked|can't find|missing) crate|cannot load such file/;
 const NOT_LOADED =

@@ -16,6 +16,7 @@ import { closeCodeFences, describeGaps, footer, paragraphs } from "@jumpseat/too
 import { reportLint } from "../lint/index.ts";
 import { buildTargetOf, type FleetProgress } from "../progress.ts";
 import { describeProof, proofStatus } from "../proof/describe-proof.ts";
+import type { Proof } from "../proof/types.ts";
 import { toTrackView } from "../schedule/track-status.ts";
 import type { Track } from "../types.ts";
 import { unfinishedWork } from "./unfinished-work.ts";
@@ -74,6 +75,9 @@ export function reportResult(
   if (lint) context.emit({ type: "file", ...lint.tracker });
   if (progress.baseFailure) context.emit({ type: "file", name: "verify-on-base.txt", content: progress.baseFailure });
   const hasKeptWork = unfinishedWork(progress).length > 0;
+  const proof: Proof | undefined = hasKeptWork
+    ? { finding: "unfinished", weakened: progress.proof?.weakened ?? [] }
+    : progress.proof;
   const retryHint = hasKeptWork ? UNFINISHED_HINT : "`retry` runs only what is left.";
   if (!pull && unfinished.length > 0) {
     const failures = describeFailures(progress, unfinished);
@@ -83,7 +87,7 @@ export function reportResult(
       repo: origin.repo.name,
       pullRequest: null,
       verified: false,
-      proof: proofStatus(undefined),
+      proof: proofStatus(proof),
       tracks: trackData(progress),
     };
     return { status: "failed", error: { code: "model_failed", message }, data };
@@ -102,7 +106,7 @@ export function reportResult(
     link
       ? `**${headline}**\n${hasKeptWork && !hasNewCommit ? "" : describeChecks(context, progress)}`.trimEnd()
       : "**Nothing changed, so there is no pull request.**",
-    link && !hasKeptWork && progress.proof && describeProof(progress.proof, PROOF_OUTPUT.chat),
+    link && proof && describeProof(proof, PROOF_OUTPUT.chat),
     plan.tracks.length === progress.from && !lint && summary && closeCodeFences(summary),
     unfinished.length > 0 && `Left out:\n\n${describeFailures(progress, unfinished)}\n\n${retryHint}`,
     lint?.markdown,
@@ -112,13 +116,14 @@ export function reportResult(
   context.emit({ type: "reply", reply, text, footer: footer(context, pull && origin.branch) });
 
   const tracks = trackData(progress);
-  const isComplete = unfinished.length === 0 && gaps.length === 0 && verdict !== "inherited" && (lint?.clean ?? true);
+  const isUnverifiable = verdict === "inherited" || verdict === "uninstalled";
+  const isComplete = unfinished.length === 0 && gaps.length === 0 && !isUnverifiable && (lint?.clean ?? true);
   const pullRequest = pull ? { ...pull, branch: origin.branch, commit: origin.commit } : null;
   const data = {
     repo: origin.repo.name,
     pullRequest,
     verified: verdict === "passed" && !hasKeptWork,
-    proof: proofStatus(hasKeptWork ? undefined : progress.proof),
+    proof: proofStatus(proof),
     tracks,
     lint: lint?.data,
   };
@@ -158,6 +163,8 @@ function gapsOf({ plan, results }: FleetProgress, from = 1): Gap[] {
 function describeChecks(context: Pick<TaskContext, "settings">, progress: FleetProgress): string {
   const command = inlineCode(buildTargetOf(context, progress).commands.verify ?? "verify");
   if (progress.verdict === "passed") return `✅ ${command} passes.`;
+  if (progress.verdict === "uninstalled")
+    return "⚠️ Unverified: dependencies changed, and `setup` fails with only the allow-list and no secrets, even on the base.";
   if (progress.verdict === "inherited")
     return `⚠️ Unverified: ${command} fails on the base too. Its output shows no new failure.`;
   return "⚠️ Unverified: no `verify` command is set for this repository in jumpseat.yml.";

@@ -18,6 +18,7 @@ interface FleetRunData {
 const VERDICTS: Partial<Record<string, string>> = {
   passed: "The verify command passes.",
   inherited: "The verify command fails, but no more than it does without this track.",
+  uninstalled: "The changed dependencies could not be installed, so it is unverified.",
   none: "No verify command is set, so it is unverified.",
 };
 
