@@ -7,6 +7,8 @@ import {
   type TrackState,
   type Usage,
 } from "@jumpseat/core";
+import type { Discovery } from "./environment/discover.ts";
+import { resolveCommands } from "./environment/resolve.ts";
 import type { LintState } from "./lint/index.ts";
 import { topologicalOrder } from "./plan/graph.ts";
 import type { Proof } from "./proof/types.ts";
@@ -65,6 +67,8 @@ export interface FleetProgress {
   /** True from the start of a push until its outcome is known. */
   isPushing?: boolean;
   lint?: LintState;
+  /** The commands that the repository's own files give. Without it, only the settings apply. */
+  discovery?: Discovery;
   /** The outcome of `verify` for all the tracks' changes combined. */
   verdict?: Verdict;
   /** The output of `verify` on the base commit, if the verdict is `inherited`. */
@@ -85,9 +89,13 @@ export function saveProgress({ kv, id }: ProgressPorts, progress: FleetProgress)
   return kv.set(progressKey(id), progress);
 }
 
-/** Reads the repository's commands from the current settings, so that a `retry` picks up an operator's correction. */
-export function buildTargetOf({ settings }: Pick<TaskContext, "settings">, { origin }: FleetProgress): BuildTarget {
-  return { origin, commands: settings.repoCommandsOf(origin.repo.name) };
+export type CommandInputs = Pick<FleetProgress, "origin" | "discovery"> & { plan?: Plan };
+
+/** Lays the current settings over the discovered commands, so that a `retry` picks up an operator's correction. */
+export function buildTargetOf({ settings }: Pick<TaskContext, "settings">, inputs: CommandInputs): BuildTarget {
+  const { origin, discovery, plan } = inputs;
+  const objective = plan && [plan, ...plan.tracks].map((each) => each.objective).join("\n");
+  return { origin, commands: resolveCommands(settings.repoCommandsOf(origin.repo.name), discovery, objective) };
 }
 
 /** Whether the current round has only one track, as every round of a fix has. */

@@ -1,4 +1,4 @@
-import { JumpseatError, type TaskContext, type Worktree } from "@jumpseat/core";
+import { JumpseatError, type RepoEnvironment, type TaskContext, type Worktree } from "@jumpseat/core";
 import { patchKey, type UnpushedChange } from "./progress.ts";
 import type { BuildTarget } from "./types.ts";
 
@@ -14,17 +14,21 @@ export function readPatches({ kv }: Pick<TaskContext, "kv">, unpushed: UnpushedC
   );
 }
 
+export function environmentOf(settings: TaskContext["settings"], { origin, commands }: BuildTarget): RepoEnvironment {
+  const { setup, exclude } = commands;
+  const { setup: configuredSetup, env, secrets, path, network } = settings.repoCommandsOf(origin.repo.name);
+  const configured = setup !== undefined && setup === configuredSetup;
+  return { setup, configured, exclude, env, secrets, path, network };
+}
+
 /** Calls `work` with a fresh worktree that has the patches applied, and removes the worktree afterwards. */
 export async function withWorktree<T>(
   { workspace, log, settings }: WorktreePorts,
-  { origin, commands }: BuildTarget,
+  target: BuildTarget,
   patches: string[],
   work: (worktree: Worktree) => Promise<T>,
 ): Promise<T> {
-  const { setup } = commands;
-  const { setup: configuredSetup, env, secrets, path, network } = settings.repoCommandsOf(origin.repo.name);
-  const configured = setup !== undefined && setup === configuredSetup;
-  const worktree = await workspace.worktree(origin, { setup, configured, env, secrets, path, network });
+  const worktree = await workspace.worktree(target.origin, environmentOf(settings, target));
   try {
     for (const patch of patches) await worktree.apply(patch);
     return await work(worktree);

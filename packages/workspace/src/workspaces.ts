@@ -3,7 +3,7 @@ import { setMaxListeners } from "node:events";
 import { mkdir } from "node:fs/promises";
 import { dirname, join, resolve } from "node:path";
 import { clip, linkAbort, inlineCode, JumpseatError } from "@jumpseat/core";
-import type { Checkout, Log, BaseCommit, Repo, Workspace } from "@jumpseat/core";
+import type { Checkout, Log, BaseCommit, Repo, RepoEnvironment, Workspace } from "@jumpseat/core";
 import { checkoutFiles, cloneFromMirror, listTree, checkOutCommit } from "./git/checkout.ts";
 import { removeTree } from "./files/disk.ts";
 import { folderFiles } from "./files/local-folder.ts";
@@ -14,6 +14,7 @@ import { isAncestor, remoteOf, type GitRemote } from "./git/remote.ts";
 import { worktreeDirsAt, Sandbox, type WorktreeDirs, type SandboxOptions } from "./sandbox/sandbox.ts";
 import { EnvironmentCache, type EnvironmentCacheOptions } from "./environment/cache/cache.ts";
 import { EnvironmentCommands } from "./environment/commands.ts";
+import { probe } from "./environment/probe.ts";
 import { buildTemplate } from "./environment/setup.ts";
 import { TemplateCache, type TemplateScope, type TemplateSpec } from "./environment/templates.ts";
 import { isTrustedCommit } from "./environment/trust.ts";
@@ -80,6 +81,8 @@ export class Workspaces {
     };
     const writeRemote = async ({ name }: Repo): Promise<GitRemote> =>
       remoteOf(serverUrl, name, await run.pushToken(name));
+    const commandsIn = (environment: RepoEnvironment): EnvironmentCommands =>
+      new EnvironmentCommands(this.#sandbox, environment, this.options.secrets ?? {});
     /** Runs `work` with new directories, and tracks it so that `close` waits for it before removing anything. */
     const withDirs = <T>(kind: string, work: (dirs: WorktreeDirs) => Promise<T>): Promise<T> => {
       signal.throwIfAborted();
@@ -107,7 +110,7 @@ export class Workspaces {
         await withTempDirs((dirs) => checkPushAccess(remote, { gitDir: dirs.git, signal }));
       },
       worktree: async (origin, environment = {}) => {
-        const commands = new EnvironmentCommands(this.#sandbox, environment, this.options.secrets ?? {});
+        const commands = commandsIn(environment);
         const [remote] = await Promise.all([readRemote(origin.repo), this.#sandbox.check()]);
         return withDirs("worktree", async (dirs) => {
           const lease = await this.#templates.lease(
@@ -120,6 +123,12 @@ export class Workspaces {
           return worktree;
         });
       },
+      prepare: async (origin, environment) => {
+        const [remote] = await Promise.all([readRemote(origin.repo), this.#sandbox.check()]);
+        const spec = this.#templateSpec(origin, commandsIn(environment), remote);
+        await withDirs("prepare", async () => (await this.#templates.lease(run.templateScope, spec, signal)).release());
+      },
+      probe: (environment, command) => withTempDirs((dirs) => probe(commandsIn(environment), command, dirs, signal)),
       compare: async (request) => {
         const remote = await readRemote(request.origin.repo);
         return withTempDirs(async (dirs) => {

@@ -33,7 +33,7 @@ export async function presentPlan(
   const unverified = !buildTargetOf(context, progress).commands.verify;
   const text = paragraphs(
     describePlan(plan),
-    unverified && "⚠️ No `verify` is set here, so the result will be unverified.",
+    unverified && "⚠️ No `verify` is set or detected here, so the result will be unverified.",
   );
   const footerItems = [{ text: count(plan.tracks.length, "track") }, { text: `${origin.repo.name} ${target}` }];
   const data = { repo: origin.repo.name, plan };

@@ -2,6 +2,7 @@ import { formatRef, isRetryRequest, type LooseRef } from "@jumpseat/core";
 import { paragraphs } from "@jumpseat/toolkit";
 import { lacksTitle } from "../context/parse-goal.ts";
 import { readAssignment, type AssignmentPorts } from "../context/read-assignment.ts";
+import { discover } from "../environment/discover.ts";
 import type { FleetProgress } from "../progress.ts";
 import { initialProgress, toTitle } from "../start.ts";
 import type { Track } from "../types.ts";
@@ -19,7 +20,8 @@ export async function planFix(context: AssignmentPorts, exactRef?: LooseRef): Pr
     ? paragraphs(`Fix ${issues.map(formatRef).join(" and ")}.`, !exactRef && `The request was: fix ${text}`)
     : paragraphs(isUntitled && "Fix the problem that the request points at.", `Fix: ${text}`);
   const plan = { objective, tracks: [wholeRepoTrack(1, title, objective)], remarks: [] };
-  return { ...initialProgress(origin, title, plan), closes, hasPrivateContext, isUntitled };
+  const discovery = await discover(context, origin.repo, assignment.files);
+  return { ...initialProgress(origin, title, plan), discovery, closes, hasPrivateContext, isUntitled };
 }
 
 /**

@@ -4,6 +4,7 @@ import { loadBackground } from "../context/background.ts";
 import { lacksTitle } from "../context/parse-goal.ts";
 import { readAssignment, type AssignmentPorts } from "../context/read-assignment.ts";
 import { withoutQuotedTitles } from "../context/titles.ts";
+import { discover } from "../environment/discover.ts";
 import type { FleetProgress } from "../progress.ts";
 import { initialProgress } from "../start.ts";
 import { checkAgents, readAgents } from "../track/custom-agents.ts";
@@ -35,7 +36,8 @@ export async function planFleet(context: AssignmentPorts & Pick<TaskContext, "ag
   const startsWithList = /^\W*(?:\d+[.)]|[-*•])\s/.test(text);
   const ownTitle = startsWithList || lacksTitle(text) ? plan.tracks[0]?.title : undefined;
   const title = issue && !otherIssue ? issue.title : (ownTitle ?? plan.objective);
-  return { ...initialProgress(origin, title, plan), closes, hasPrivateContext };
+  const discovery = await discover(context, origin.repo, files);
+  return { ...initialProgress(origin, title, plan), discovery, closes, hasPrivateContext };
 }
 
 /**

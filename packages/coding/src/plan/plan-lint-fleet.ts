@@ -1,8 +1,11 @@
 import { inlineCode, JumpseatError } from "@jumpseat/core";
 import { paragraphs } from "@jumpseat/toolkit";
 import { verify, type CheckPorts } from "../checks/verify.ts";
+import { reportEnvironment } from "../environment/describe.ts";
+import { discover } from "../environment/discover.ts";
+import { tryDiscovery, type TrialPorts } from "../environment/trial.ts";
 import { beginLint } from "../lint/index.ts";
-import { patchKey, type FleetProgress } from "../progress.ts";
+import { buildTargetOf, patchKey, type FleetProgress } from "../progress.ts";
 import { checkoutBase, initialProgress, type CheckoutPorts } from "../start.ts";
 import { withStep } from "../step.ts";
 import { withWorktree } from "../worktrees.ts";
@@ -11,19 +14,25 @@ import { withWorktree } from "../worktrees.ts";
  * Plans `fleet lint`: runs the linter and its autofix, and splits the remaining problems into tracks. The autofix's
  * patch, if any, is recorded as track 1, already passed.
  */
-export async function planLintFleet(context: CheckoutPorts & CheckPorts, repoName?: string): Promise<FleetProgress> {
-  const { origin } = await checkoutBase(context, repoName);
-  const commands = context.settings.repoCommandsOf(origin.repo.name);
+export async function planLintFleet(
+  context: CheckoutPorts & CheckPorts & TrialPorts,
+  repoName?: string,
+): Promise<FleetProgress> {
+  const { origin, files: checkout } = await checkoutBase(context, repoName);
+  const discovery = await discover(context, origin.repo, checkout);
+  await tryDiscovery(context, { origin, discovery });
+  const buildTarget = buildTargetOf(context, { origin, discovery });
+  const { commands } = buildTarget;
   const { lint } = commands;
   if (!lint) {
     const hint = "Its operator can add `lint: { command: npx eslint . --format json }` under `repos` in jumpseat.yml.";
-    throw new JumpseatError("settings", `Jumpseat knows no linter for ${inlineCode(origin.repo.name)}. ${hint}`);
+    const cause = `Jumpseat knows no linter for ${inlineCode(origin.repo.name)} that can run here. ${hint}`;
+    throw new JumpseatError("settings", paragraphs(cause, ...reportEnvironment(commands, discovery).data.notes));
   }
-  const buildTarget = { origin, commands };
   const { state, autofix, plan } = await withStep(context, "Linting", () =>
     withWorktree(context, buildTarget, [], (worktree) => beginLint(worktree, lint)),
   );
-  const progress = { ...initialProgress(origin, "Clear the lint backlog", plan), lint: state };
+  const progress = { ...initialProgress(origin, "Clear the lint backlog", plan), lint: state, discovery };
   // With nothing to do, there is nothing to approve.
   if (!autofix.patch) return { ...progress, approved: plan.tracks.length === 0 };
 

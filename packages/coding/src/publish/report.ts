@@ -13,6 +13,7 @@ import {
   type TaskResult,
 } from "@jumpseat/core";
 import { closeCodeFences, describeGaps, footer, paragraphs } from "@jumpseat/toolkit";
+import { reportEnvironment, type EnvironmentReport } from "../environment/describe.ts";
 import { reportLint } from "../lint/index.ts";
 import { buildTargetOf, type FleetProgress } from "../progress.ts";
 import { describeProof, proofStatus } from "../proof/describe-proof.ts";
@@ -49,6 +50,7 @@ export function pullRequestBody(context: Pick<TaskContext, "request" | "settings
     `Written by agents, for this request:\n\n${codeBlock(clip(context.request.text, 3000))}`,
     `## Checks\n\n${describeChecks(context, progress)} Each track changed only its own paths.`,
     progress.baseFailure && `Its output on the base:\n${codeBlock(progress.baseFailure)}`,
+    environmentReport(context, progress).markdown,
     progress.proof && `## Proof\n\n${describeProof(progress.proof, PROOF_OUTPUT.pullRequest)}`,
     describeGaps(gapsOf(progress)),
     unfinished.length > 0 &&
@@ -72,6 +74,7 @@ export function reportResult(
   const { plan, results, pull, verdict, origin } = progress;
   const unfinished = unfinishedTracks(progress);
   const lint = lintReport(progress);
+  const environment = environmentReport(context, progress);
   if (lint) context.emit({ type: "file", ...lint.tracker });
   if (progress.baseFailure) context.emit({ type: "file", name: "verify-on-base.txt", content: progress.baseFailure });
   const hasKeptWork = unfinishedWork(progress).length > 0;
@@ -81,12 +84,13 @@ export function reportResult(
   const retryHint = hasKeptWork ? UNFINISHED_HINT : "`retry` runs only what is left.";
   if (!pull && unfinished.length > 0) {
     const failures = describeFailures(progress, unfinished);
-    const message = paragraphs("There is no pull request.", failures, lint?.markdown, retryHint);
+    const message = paragraphs("There is no pull request.", failures, environment.markdown, lint?.markdown, retryHint);
     if (!hasKeptWork) throw new JumpseatError("model_failed", message);
     const data = {
       repo: origin.repo.name,
       pullRequest: null,
       verified: false,
+      commands: environment.data,
       proof: proofStatus(proof),
       tracks: trackData(progress),
     };
@@ -106,6 +110,7 @@ export function reportResult(
     link
       ? `**${headline}**\n${hasKeptWork && !hasNewCommit ? "" : describeChecks(context, progress)}`.trimEnd()
       : "**Nothing changed, so there is no pull request.**",
+    link && environment.markdown,
     link && proof && describeProof(proof, PROOF_OUTPUT.chat),
     plan.tracks.length === progress.from && !lint && summary && closeCodeFences(summary),
     unfinished.length > 0 && `Left out:\n\n${describeFailures(progress, unfinished)}\n\n${retryHint}`,
@@ -122,7 +127,8 @@ export function reportResult(
   const data = {
     repo: origin.repo.name,
     pullRequest,
-    verified: verdict === "passed" && !hasKeptWork,
+    verified: verdict === "passed" && !hasKeptWork && !environment.isPartial,
+    commands: environment.data,
     proof: proofStatus(proof),
     tracks,
     lint: lint?.data,
@@ -162,12 +168,19 @@ function gapsOf({ plan, results }: FleetProgress, from = 1): Gap[] {
 
 function describeChecks(context: Pick<TaskContext, "settings">, progress: FleetProgress): string {
   const command = inlineCode(buildTargetOf(context, progress).commands.verify ?? "verify");
+  if (progress.verdict === "passed" && environmentReport(context, progress).isPartial)
+    return `⚠️ Unverified: ${command} leaves out a part of this repository. It found no failure in the rest.`;
   if (progress.verdict === "passed") return `✅ ${command} passes.`;
   if (progress.verdict === "uninstalled")
     return "⚠️ Unverified: dependencies changed, and `setup` fails with only the allow-list and no secrets, even on the base.";
   if (progress.verdict === "inherited")
     return `⚠️ Unverified: ${command} fails on the base too. Its output shows no new failure.`;
-  return "⚠️ Unverified: no `verify` command is set for this repository in jumpseat.yml.";
+  if (progress.discovery?.projects.some(({ verify }) => verify)) return "⚠️ Unverified: the tests could not run here.";
+  return "⚠️ Unverified: no tests were detected, and no `verify` command is set for this repository in jumpseat.yml.";
+}
+
+function environmentReport(context: Pick<TaskContext, "settings">, progress: FleetProgress): EnvironmentReport {
+  return reportEnvironment(buildTargetOf(context, progress).commands, progress.discovery, progress.lint !== undefined);
 }
 
 function lintReport({ lint, plan, results }: FleetProgress): ReturnType<typeof reportLint> | undefined {

@@ -2,6 +2,7 @@ import { count, JumpseatError, type TaskContext, type TaskResult } from "@jumpse
 import { recordEvidence } from "../checks/evidence.ts";
 import { verify, type CheckPorts, type CheckResult } from "../checks/verify.ts";
 import { inboxWithMaterial, type ReplyPorts } from "../context/replies.ts";
+import { tryDiscovery } from "../environment/trial.ts";
 import { nextLintRound } from "../lint/index.ts";
 import {
   buildTargetOf,
@@ -42,6 +43,7 @@ export async function executePlan(
   const hint = { text: "Reply to steer every track, or “track 2: …” for one. “stop 2” ends one." };
   emit({ type: "stoppable" });
   await preparePass(context, progress);
+  await tryDiscovery(context, progress);
   emit({
     type: "reply",
     reply,

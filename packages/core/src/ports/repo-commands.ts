@@ -17,4 +17,6 @@ export interface RepoCommands {
   sources?: Partial<Record<"setup" | "verify" | "lint", CommandSource>>;
   /** The test runners that are known, for running single test files. */
   testFiles?: TestRunner[];
+  /** `.gitignore` rules for what the commands write and the repository may not ignore. */
+  exclude?: string[];
 }

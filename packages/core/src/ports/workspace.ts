@@ -65,6 +65,8 @@ export interface RepoEnvironment extends EnvironmentSettings {
    * commit that an agent or an outsider wrote. Any other `setup` gets only the allow-list.
    */
   configured?: boolean;
+  /** More `.gitignore` rules. A new file that they match is never a change. */
+  exclude?: string[];
 }
 
 /** A private, writable copy of a repository. `list` and `read` show its current contents. */
@@ -133,6 +135,10 @@ export interface Workspace {
   checkReady: (repo: Repo) => Promise<void>;
   /** Creates a worktree. `setup` runs in the sandbox, at most once per worker for a run and its child runs. */
   worktree: (origin: BaseCommit, environment?: RepoEnvironment) => Promise<Worktree>;
+  /** Runs `setup` for later worktrees, without creating one. It throws a `settings` error if `setup` fails. */
+  prepare: (origin: BaseCommit, environment: RepoEnvironment) => Promise<void>;
+  /** Runs a command with the environment's programs, in an empty folder and without `setup`. */
+  probe: (environment: RepoEnvironment, command: string) => Promise<CommandResult>;
   /** What a pull request would show, if the patches were pushed on top of `origin`. */
   compare: (request: CompareRequest) => Promise<Comparison>;
   /** Commits the patches on top of `origin`, pushes them, and returns the id of the last commit. */

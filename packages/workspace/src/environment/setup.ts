@@ -30,7 +30,7 @@ export async function buildTemplate(
   const listing = await listCommit(dirs, commit, signal);
   const trace = cache && trusted ? new SetupTrace(dirs, listing) : undefined;
   await trace?.watchFiles();
-  const checkedOut = await initialBaseline(dirs, commit, signal);
+  const checkedOut = { ...(await initialBaseline(dirs, commit, signal)), exclude: commands.environment.exclude };
   if (cache && (await restoreSetup(cache, dirs, listing, signal))) return contentsOf(dirs, checkedOut, signal);
 
   await trace?.watchFolders();

@@ -14,7 +14,7 @@ import { diffTrees, patchTooLarge, TOO_LARGE_HINT } from "./diff-trees.ts";
 import { IgnoreRules } from "../files/ignore-rules.ts";
 import type { WorktreeDirs } from "../sandbox/sandbox.ts";
 import { commitEdits, type FileEdits } from "./commit-edits.ts";
-import { foldersOf, formatRawPath, scanTree, type TreeScan } from "../files/scan.ts";
+import { foldersOf, formatRawPath, scanTree, toRaw, type TreeScan } from "../files/scan.ts";
 
 const MEGABYTE = 1024 * 1024;
 /** Higher than the patch limit, because a small edit to a large file gives a small patch. */
@@ -27,6 +27,8 @@ export interface Baseline {
   /** Each file's fingerprint, which any write changes. Undefined if the file has to be read to detect a change. */
   fingerprints: Map<string, string | undefined>;
   ignores: IgnoreRules;
+  /** Rules that apply in addition to the `.gitignore` files. */
+  exclude?: string[];
   submodules: string[];
   /** Nested `.git` entries that already existed, and so are not reported as errors. */
   repositories: string[];
@@ -83,6 +85,8 @@ export async function baselineForCopy(dirs: WorktreeDirs, baseline: Baseline, si
  */
 export async function advanceBaseline(dirs: WorktreeDirs, baseline: Baseline, signal: AbortSignal): Promise<Baseline> {
   const ignores = new IgnoreRules();
+  const { exclude } = baseline;
+  ignores.add("", toRaw(exclude?.join("\n") ?? ""));
   const found = await scanTree(dirs.files, {
     skips: skipPredicate(baseline, [baseline.ignores, ignores]),
     collectRules: ignores,
@@ -96,7 +100,7 @@ export async function advanceBaseline(dirs: WorktreeDirs, baseline: Baseline, si
   const commit = await commitEdits(dirs, baseline.commit, edits, signal);
   const filled = foldersOf(fingerprints.keys());
   const submodules = baseline.submodules.filter((path) => found.folders.has(`${path}/`) && !filled.has(`${path}/`));
-  return { commit, fingerprints, ignores, submodules, repositories: found.repositories };
+  return { commit, fingerprints, ignores, exclude, submodules, repositories: found.repositories };
 }
 
 /** Scans the baseline's files, and the new files that neither its ignore rules nor the current ones ignore. */
