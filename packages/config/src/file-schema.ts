@@ -4,6 +4,7 @@ import {
   amount,
   channel,
   destination,
+  endpoint,
   listOf,
   login,
   pairs,
@@ -96,6 +97,18 @@ export const fileSchema = section({
     paths: listOf(text.pipe(z.string().startsWith("/", "must be an absolute path.")), "/opt/go").describe(
       "More folders of the host that the sandbox may read, such as a toolchain.",
     ),
+    network: z
+      .preprocess(
+        (value): unknown => (value === false ? "off" : value),
+        z.union(
+          [z.literal("off"), z.array(endpoint)],
+          "must be off, or a list of hosts such as [packages.example.com, cdn.example.com:8443].",
+        ),
+      )
+      .default([])
+      .describe(
+        "Hosts that agents and installs may reach besides the package registries. With off, they have no network.",
+      ),
   })
     .prefault({})
     .describe("Where repository code runs."),

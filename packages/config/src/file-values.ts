@@ -1,4 +1,4 @@
-import { parseRepo } from "@jumpseat/core";
+import { formatEndpoint, parseEndpoint, parseRepo } from "@jumpseat/core";
 import { z } from "zod";
 import { parsedString } from "./values.ts";
 
@@ -63,6 +63,11 @@ export const channel = parsedString(
   (text) => (/^(?:slack|discord):dm$/i.test(text) ? text.toLowerCase() : chatId(text, SLACK_CHANNEL)),
   "must be a channel's id, not a name: slack:C012AB3CD, discord:<id>, slack:dm or discord:dm, with no space after the colon.",
 );
+
+export const endpoint = parsedString((text) => {
+  const parsed = parseEndpoint(text);
+  return parsed && formatEndpoint(parsed);
+}, "must be a host with an optional port, such as packages.example.com, packages.example.com:8443 or *.example.com.");
 
 export const login = parsedString(
   (typed) => /^@?([\w-]{1,39})$/.exec(typed)?.[1]?.toLowerCase(),

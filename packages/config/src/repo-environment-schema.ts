@@ -1,7 +1,7 @@
 import { MIN_SECRET_LENGTH } from "@jumpseat/core";
 import { z } from "zod";
 import { environmentSchema } from "./environment-schema.ts";
-import { text } from "./file-values.ts";
+import { endpoint, text } from "./file-values.ts";
 
 const VARIABLE = /^[A-Za-z_]\w*$/;
 const SET_BY_SANDBOX = new Map([
@@ -41,12 +41,6 @@ const folder = text.pipe(
   z.string().regex(/^\/[^:\0]+$/, "must be the absolute path of one folder, such as /opt/node22/bin."),
 );
 
-const host = text.pipe(
-  z
-    .string()
-    .regex(/^(?:\*\.)?[\w.-]+(?::\d{1,5})?$/, "must be a host, or a host and a port, such as cdn.example.com:8443."),
-);
-
 const list = <T>(item: z.ZodType<T>, example: string): z.ZodOptional<z.ZodArray<z.ZodType<T>>> =>
   z.array(item, `must be a list, such as [${example}].`).optional();
 
@@ -55,7 +49,7 @@ export const repoEnvironment = {
   env: env.optional().describe("Variables for every command, the agent's included. Not for secrets."),
   secrets: list(secret, "NPM_TOKEN").describe("Names of the worker's variables that `setup` alone gets."),
   path: list(folder, "/opt/node22/bin").describe("Folders of programs, mounted and put ahead of the worker's own."),
-  network: list(host, "cdn.example.com").describe("Hosts that are added to the allow-list."),
+  network: list(endpoint, "cdn.example.com").describe("Hosts that are added to the allow-list."),
 };
 
 /** The values of the listed secrets. One that is not set is left out, because only a worker needs it. */

@@ -38,6 +38,7 @@ export * from "./util/async.ts";
 export * from "./util/closest.ts";
 export * from "./util/decode.ts";
 export * from "./util/diagnostic.ts";
+export * from "./util/endpoint.ts";
 export * from "./util/errors.ts";
 export * from "./util/format.ts";
 export * from "./util/ids.ts";

@@ -1,8 +1,17 @@
 import { setMaxListeners } from "node:events";
 import { join } from "node:path";
-import type { Settings } from "@jumpseat/config";
+import { proxyFor, type Settings } from "@jumpseat/config";
 import { Copilot, type Availability } from "@jumpseat/copilot";
-import { suppressUnhandled, LANES, repeat, withTimeout, type CommandIntake, type Lane, type Log } from "@jumpseat/core";
+import {
+  suppressUnhandled,
+  LANES,
+  proxyVariables,
+  repeat,
+  withTimeout,
+  type CommandIntake,
+  type Lane,
+  type Log,
+} from "@jumpseat/core";
 import { HEARTBEAT_MS, type RunJob, type Store, type WorkerState } from "@jumpseat/store";
 import { TASKS } from "@jumpseat/tasks";
 import { Workspaces } from "@jumpseat/workspace";
@@ -48,6 +57,8 @@ export async function startWorker(
     sandbox: settings.sandboxed,
     secrets: settings.repoSecrets,
     sandboxPaths: settings.sandbox.paths,
+    sandboxNetwork: settings.sandbox.network,
+    upstreamFor: (url) => proxyFor(url, proxyVariables(process.env)),
     log,
   });
   const shutdown = new AbortController();

@@ -113,6 +113,7 @@ describe("the sandbox", () => {
       bundle: true,
       platform: "node",
       format: "esm",
+      banner: { js: 'const require = process.getBuiltinModule("node:module").createRequire(import.meta.url);' },
       outfile,
     });
     const child = spawn(process.execPath, [outfile], { stdio: "inherit" });

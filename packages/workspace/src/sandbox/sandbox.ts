@@ -8,8 +8,8 @@
  * Hidden: the rest of the host. The worker's home, working directory and data directories are masked even when they
  * are inside a mounted folder. The environment is built from scratch, so the worker's tokens are not in it.
  *
- * Network: only a private loopback. A command run with `network`, as `setup` is, shares the worker's network instead,
- * and gets its proxy variables and CA certificates.
+ * Network: only a private loopback, unless the command is given the allow-list or the worker's own network
+ * (`network/network.ts`).
  *
  * How it ends: all of its processes are killed when the command exits, reaches a limit, or is aborted
  * (`run-command.ts`, `caps/`), and when the worker dies (`spawn-supervised.ts`).
@@ -17,13 +17,14 @@
  * With the sandbox turned off, a command keeps the clean environment and the limits, but is not isolated.
  */
 
-import { delimiter, isAbsolute, join } from "node:path";
+import { delimiter, join } from "node:path";
 import { clip, inlineCode, JumpseatError, type CommandResult, type EnvironmentSettings } from "@jumpseat/core";
 import { CappedRunner } from "../caps/caps.ts";
 import type { Caps } from "../caps/limits.ts";
 import { processRlimit } from "../caps/rlimits.ts";
 import { gitMounts } from "../git/throwaway.ts";
 import { homePath, homeVariables } from "./home.ts";
+import { SandboxNetwork, type NetworkAccess, type NetworkLaunch, type NetworkOptions } from "../network/network.ts";
 import { runCommand } from "./run-command.ts";
 import type { LaunchSpec } from "./spawn-supervised.ts";
 import { assertFoldersExist, findProgram, searchPath, toolchain, type Toolchain } from "./toolchain.ts";
@@ -32,8 +33,6 @@ const WORKSPACE = "/workspace";
 const HOME = "/sandbox-home";
 const PROBE_SECONDS = 20;
 const MAX_COMMAND_BYTES = 100_000;
-const PROXY = /^(?:https?|all|no)_proxy$/i;
-const CERTIFICATES = /^(?:SSL_CERT_(?:FILE|DIR)|NODE_EXTRA_CA_CERTS|(?:REQUESTS|CURL)_CA_BUNDLE|GIT_SSL_CAINFO)$/;
 const ENV = { CI: "true", LANG: "C.UTF-8", TERM: "dumb", NO_COLOR: "1" };
 const ISOLATION = [
   ...["--unshare-all", "--unshare-user", "--cap-drop", "ALL", "--die-with-parent", "--as-pid-1"],
@@ -58,14 +57,11 @@ export function worktreeDirsAt(top: string): WorktreeDirs {
   return { top, files: join(top, "files"), git: join(top, "git"), home: join(top, "home"), tmp: join(top, "tmp") };
 }
 
-/** What a command can reach: nothing, all that the worker can, or the allow-list with these additional hosts. */
-type NetworkAccess = "none" | "worker" | { allow: string[] };
-
 interface RunOptions extends Pick<EnvironmentSettings, "env" | "path"> {
   network?: NetworkAccess;
 }
 
-export interface SandboxOptions extends Caps {
+export interface SandboxOptions extends Caps, NetworkOptions {
   /** If false, repository code runs with all of the worker's privileges. */
   sandbox: boolean;
   /** How long one command may take. */
@@ -78,6 +74,7 @@ export interface SandboxOptions extends Caps {
 export class Sandbox {
   readonly #runner: CappedRunner;
   #toolchain?: Toolchain;
+  #network?: SandboxNetwork;
 
   constructor(
     private readonly options: SandboxOptions,
@@ -108,16 +105,18 @@ export class Sandbox {
       throw new JumpseatError("usage", "A command cannot hold a NUL character or be over 100 kB. Put it in a file.");
     }
     await this.check();
-    const network = access === "worker";
     const tools = this.#toolchainWith(path);
     const home = tools ? HOME : dirs.home;
     // Commands can write to HOME, so its programs join PATH only after `INIT` has found its own.
     const setPath = ["env", `PATH=${[...homePath(home), ...this.searchPath(path)].join(delimiter)}`];
     const rlimit = tools ? processRlimit(this.options) : [];
     const shell = [...rlimit, ...setPath, findProgram("bash") ? "bash" : "sh", "-c", "--", command];
-    const launch = tools ? sandboxedLaunch(shell, dirs, network, tools) : unsandboxedLaunch(shell, dirs, network);
-    launch.env = { ...launch.env, ...homeVariables(home), ...env };
-    return this.#runner.run(launch, dirs, signal);
+    this.#network ??= new SandboxNetwork(this.options);
+    return this.#network.use(access, dirs.top, (network) => {
+      const launch = tools ? sandboxedLaunch(shell, dirs, network, tools) : unsandboxedLaunch(shell, dirs, network);
+      launch.env = { ...launch.env, ...homeVariables(home), ...env };
+      return this.#runner.run(launch, dirs, signal);
+    });
   }
 
   /** The host's folders on a command's PATH, given a repository's `path`. Call `check` first. */
@@ -135,30 +134,21 @@ export class Sandbox {
 function sandboxedLaunch(
   shell: string[],
   dirs: WorktreeDirs,
-  network: boolean,
+  network: NetworkLaunch,
   { mounts, path }: Toolchain,
 ): LaunchSpec {
-  const certificates = network ? Object.values(inherited(CERTIFICATES)).filter((each = "") => isAbsolute(each)) : [];
   const argv = [
-    ...[findProgram("bwrap") ?? "bwrap", ...ISOLATION, ...(network ? ["--share-net"] : [])],
-    ...["--bind", dirs.tmp, "/tmp", ...mounts, ...certificates.flatMap((each = "") => ["--ro-bind-try", each, each])],
+    ...[findProgram("bwrap") ?? "bwrap", ...ISOLATION],
+    ...["--bind", dirs.tmp, "/tmp", ...mounts, ...network.mounts],
     ...["--bind", dirs.home, HOME, "--bind", dirs.files, WORKSPACE, ...gitMounts(dirs, WORKSPACE)],
-    ...["--remount-ro", "/", "--chdir", WORKSPACE, "--", ...INIT, ...shell],
+    ...["--remount-ro", "/", "--chdir", WORKSPACE, "--", ...INIT, ...network.launcher, ...shell],
   ];
-  return { argv, cwd: "/", env: { ...environment(network), PATH: path, TMPDIR: "/tmp" } };
+  return { argv, cwd: "/", env: { ...ENV, ...network.env, PATH: path, TMPDIR: "/tmp" } };
 }
 
-function unsandboxedLaunch(shell: string[], { top, files, tmp }: WorktreeDirs, network: boolean): LaunchSpec {
-  const env = { ...environment(network), PATH: process.env.PATH, TMPDIR: tmp };
+function unsandboxedLaunch(shell: string[], { top, files, tmp }: WorktreeDirs, network: NetworkLaunch): LaunchSpec {
+  const env = { ...ENV, ...network.env, PATH: process.env.PATH, TMPDIR: tmp };
   return { argv: shell, cwd: files, env: { ...env, GIT_CEILING_DIRECTORIES: top } };
-}
-
-function environment(network: boolean): NodeJS.ProcessEnv {
-  return network ? { ...ENV, ...inherited(PROXY), ...inherited(CERTIFICATES) } : ENV;
-}
-
-function inherited(names: RegExp): NodeJS.ProcessEnv {
-  return Object.fromEntries(Object.entries(process.env).filter(([name]) => names.test(name)));
 }
 
 /** Tries to create a sandbox. Returns undefined on success, or a message that gives the cause and the fix. */
