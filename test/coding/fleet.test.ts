@@ -301,6 +301,7 @@ describe("a fleet", () => {
 
   it("takes `it` for the summarized issue, and takes the next reply after a follow-up could not be pushed", async () => {
     world.model.script = () => "A summary.";
+    world.github.addIssue("acme/shop", { number: 90, title: "Clamp it", body: "Fixes #123", files: [] });
     const thread = await startThread(world, "summarize #123", ADMIN);
     await shows(thread, "A summary.");
     const moveBranch = ({ toolResults }) => {
@@ -308,7 +309,12 @@ describe("a fleet", () => {
       return [create("src/lost.js")];
     };
     world.model.script = agents({ 1: [create("src/it.js")], 2: moveBranch, 3: [create("src/second.js")] });
+    world.model.requests.length = 0;
     await thread.mention("fix it");
+    await thread.withButton("Run anyway");
+    expect(thread.texts().at(-1)).toMatch(/#90.* already covers #123/);
+    expect(world.model.requests).toEqual([]);
+    await thread.press("Run anyway");
     await shows(thread, "Draft pull request");
     expect(pull()).toMatchObject({ title: "Fix: Checkout fails with a coupon", body: expect.stringMatching(/#123$/) });
 

@@ -30,6 +30,14 @@ describe("review", () => {
     return { command: `review #${number}`, commit: push({ "version.txt": `${number}`, ...contents }), push, reviews };
   }
 
+  it("lets the model search the repository for callers", async () => {
+    github.commit("acme/shop", { "src/order.ts": "\nclampTotal(order);\n" });
+    const { command } = pull();
+    model.script = ({ toolResults }) => (toolResults[0] ? answer() : call("search_files", { pattern: "clampTotal" }));
+    await api.run(command);
+    expect(model.requests.at(-1).toolResults[0]).toMatch(/src\/order\.ts[^]*2.*clampTotal\(order\)/);
+  });
+
   it("gives findings worst first, each with a link and its code, and lets the model read the head commit", async () => {
     const { command, commit, reviews } = pull([CART], { "src/pay.ts": "one\ntwo\n" });
     model.script = ({ toolResults }) =>

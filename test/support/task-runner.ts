@@ -27,8 +27,9 @@ export function useTaskRunner(use) {
  * Resolves when the task has ended, to an object with its `status`, `data`, `error`, `text`, `replies`, `buttons` and
  * `usage`. `press(label)` resumes the task and updates that object. Without `inChat`, the request is like an API call.
  * `thread` puts it in a thread: `posts` precede it, `files` maps a URL to its content, and `choose` presses a question's button.
+ * `ports(context)` returns ports to add or replace.
  */
-async function runCommand({ github, model, kv }, text: string, { thread, inChat = Boolean(thread), request } = {}) {
+async function runCommand({ github, model, kv }, text: string, { thread, inChat = Boolean(thread), request, ports } = {}) {
   const requester = { id: "slack:U1", kind: "person", name: "u1" };
   const { signal } = new AbortController();
   const audit = async () => undefined;
@@ -39,6 +40,7 @@ async function runCommand({ github, model, kv }, text: string, { thread, inChat 
   let task, context, state;
 
   const run = {
+    retry: () => attempt(() => task.run({ ...context, askedAt: Date.now() })),
     press(label: string) {
       const { action } = view.replies.flatMap(({ buttons = [] }) => buttons).find((button) => button.label === label);
       return attempt(() => task.resume(context, state, { type: "press", action, by: requester }));
@@ -49,7 +51,7 @@ async function runCommand({ github, model, kv }, text: string, { thread, inChat 
     try {
       const result = await work();
       state = result.state;
-      Object.assign(run, { status: result.status ?? "succeeded", data: result.data, error: null });
+      Object.assign(run, { status: result.status ?? "succeeded", data: result.data, error: result.error ?? null });
     } catch (error) {
       if (!(error instanceof JumpseatError)) throw error;
       const { code, message } = error;
@@ -61,6 +63,7 @@ async function runCommand({ github, model, kv }, text: string, { thread, inChat 
     }));
     return Object.assign(run, {
       replies,
+      files: view.files,
       text: replies.map((reply) => reply.text).join("\n\n"),
       buttons: replies.flatMap(({ buttons = [] }) => buttons.map(({ label }) => label)),
       usage: { requests: model.requests.length - firstRequest },
@@ -90,6 +93,7 @@ async function runCommand({ github, model, kv }, text: string, { thread, inChat 
       tasks: COMMANDS,
       settings: { serverUrl: github.url, defaultRepo: "acme/shop", listedRepos: [] },
     };
+    Object.assign(context, ports?.(context));
     return task.run(context);
   });
 }

@@ -1,4 +1,5 @@
 export { absorbInput } from "./context/replies.ts";
+export { describeOverlaps, withOverlaps } from "./overlap/overlaps.ts";
 export { handlePlanResponse, presentPlan } from "./plan/approval.ts";
 export { parsePlan } from "./plan/parse-plan.ts";
 export { planFix, withFollowUp } from "./plan/plan-fix.ts";

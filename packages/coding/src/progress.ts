@@ -12,7 +12,7 @@ import { resolveCommands } from "./environment/resolve.ts";
 import type { LintState } from "./lint/index.ts";
 import { topologicalOrder } from "./plan/graph.ts";
 import type { Proof } from "./proof/types.ts";
-import type { BuildTarget, Note, Plan, Track, TrackOutput, UnfinishedWork, Verdict } from "./types.ts";
+import type { BuildTarget, Note, Overlap, Plan, Track, TrackOutput, UnfinishedWork, Verdict } from "./types.ts";
 
 export interface TrackResult {
   state: Extract<TrackState, "waiting" | "passed" | "failed" | "skipped" | "stopped">;
@@ -41,6 +41,10 @@ export interface FleetProgress {
   origin: BaseCommit;
   /** The pull request's base branch. */
   target: string;
+  /** The number of each issue that it works on, even in part. */
+  issueNumbers?: number[];
+  /** The work that already covered those issues before this started. */
+  overlaps?: Overlap[];
   /** The number of each issue that the pull request closes. */
   closes?: number | number[];
   /** The agents have read a chat or another repository, so what they write about their work is not published. */

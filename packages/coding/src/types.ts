@@ -76,6 +76,13 @@ export interface Note {
   question?: string;
 }
 
+/** Work that already covers an issue. With no `pullRequest` it is another run, whose id only its requester is given. */
+export interface Overlap {
+  issue: number;
+  pullRequest?: { number: number; url: string };
+  runId?: string;
+}
+
 /** The saved state of a fleet or fix that is waiting for its requester. */
 export interface WaitingState {
   /** The index of the run's latest reply. Button actions include it, which identifies the plan that they belong to. */

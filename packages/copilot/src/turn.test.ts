@@ -1,7 +1,7 @@
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { JumpseatError } from "@jumpseat/core";
+import { HOUR, JumpseatError } from "@jumpseat/core";
 import { startModel } from "@jumpseat/fakes";
 import { pino } from "pino";
 import { afterAll, beforeAll, expect, it } from "vitest";
@@ -52,4 +52,23 @@ it.each(["over_budget", "sign_in"])("makes no further model request after a tool
   });
   expect(asked()).toHaveLength(1);
   expect(logged).toEqual([]);
+});
+
+it("lets a turn's own deadline replace the limit on turns", async () => {
+  const turn = (turnMs, deadline) =>
+    copilot
+      .agent({
+        credential: async () => ({ kind: "shared seat", token: model.seatToken }),
+        preferences: {},
+        mcpServers: {},
+        budget: { left: async () => Infinity, spend() {} },
+        limits: { stallMs: 30_000, turnMs },
+        emit() {},
+        signal: new AbortController().signal,
+        log: pino({ level: "silent" }),
+      })
+      .turn({ system: "Help.", deadline }, (session) => session.send({ text: "hello" }));
+  model.script = () => "Fine.";
+  await expect(turn(1, Date.now() + HOUR)).resolves.toMatchObject({ text: "Fine." });
+  await expect(turn(HOUR, Date.now())).rejects.toMatchObject({ code: "timeout" });
 });

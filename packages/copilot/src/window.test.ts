@@ -30,3 +30,10 @@ it.each([0, 1])("keeps untrusted text inside its block when long instructions fo
   expect(shortened).toContain("evil");
   expect(shortened.replace(/<data name[^]*?<\/data>/g, "")).not.toContain("evil");
 });
+
+it("shortens an issue that is the task, and keeps the text around it whole", () => {
+  const rules = "A rule. ".repeat(100);
+  const text = shorten(`<task name="issue">\n${"x".repeat(9000)}\n</task>\n${rules}`, 1300);
+  expect(text).toMatch(/^<task name="issue">\nx+[^]*left out[^]*x\n<\/task>/);
+  expect(text).toContain(rules);
+});

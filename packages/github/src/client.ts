@@ -3,6 +3,7 @@ import { readChecks } from "./reads/checks.ts";
 import { listCommits, listReleases } from "./reads/history.ts";
 import { createIssueWrite } from "./writes/new-issue.ts";
 import { addCommentWrite, addReviewWrite, deleteCommentWrite } from "./writes/comments.ts";
+import { readClosingPullRequests } from "./reads/closing-pull-requests.ts";
 import { readFile, readHead } from "./reads/contents.ts";
 import { readDiscussion, readIssue, readPatches } from "./reads/discussion.ts";
 import { explainFailure, statusOf } from "./api/failures.ts";
@@ -80,6 +81,7 @@ export function connectGitHub(
     head: (ref) => read(ref.repo, formatRef(ref), (rest) => readHead(rest, ref)),
     file: (repo, path, commit) => read(repo, repo, (rest) => readFile(rest, repo, path, commit)),
     discussion: (ref) => read(ref.repo, formatRef(ref), (rest) => readDiscussion(rest, ref)),
+    closingPullRequests: (ref) => read(ref.repo, formatRef(ref), (rest) => readClosingPullRequests(rest, ref)),
     issues: (repo, query) => read(repo, repo, (rest) => listIssues(rest, repo, query)),
     async ownRepos() {
       const identity = await currentIdentity();

@@ -1,6 +1,7 @@
 import {
   absorbInput,
   canAskRequester,
+  describeOverlaps,
   executePlan,
   handlePlanResponse,
   planFix,
@@ -9,6 +10,7 @@ import {
   PullRequestClosed,
   subscribeToThread,
   withFollowUp,
+  withOverlaps,
   type FleetProgress,
   type WaitingState,
 } from "@jumpseat/coding";
@@ -90,10 +92,20 @@ async function start(context: TaskContext, reply: number): Promise<FixResult> {
     emit({ type: "reply", reply, text: WHAT_TO_FIX, footer: [] });
     return { status: "waiting", state: { reply, needsSubject: true }, alarmMs: DAY };
   }
-  // A thread message that merely starts with "fix" may not be meant as a command, so it needs approval.
-  const needsApproval = command.options.plan ?? (request.overheard && !command.options.yes);
+  return startPlanned(context, await withOverlaps(context, progress), reply);
+}
+
+/** Starts a planned fix, unless the requester should confirm it first. */
+async function startPlanned(context: TaskContext, progress: FleetProgress, reply: number): Promise<FixResult> {
+  const { emit, command, request } = context;
+  const warning = describeOverlaps(progress);
+  // A thread message that merely starts with "fix" may not be meant as a command.
+  const isDoubtful = Boolean(request.overheard) || (warning !== "" && canAskRequester(request));
+  const needsApproval = command.options.plan ?? (isDoubtful && !command.options.yes);
   if (needsApproval && !progress.approved) return presentPlan(context, progress, reply);
-  return keepOpen(context, reply - 1, (ports) => executePlan(ports, { ...progress, approved: true }, reply));
+  if (warning) emit({ type: "reply", reply, text: `${warning}\nGoing on anyway.`, footer: [] });
+  const next = warning ? reply + 1 : reply;
+  return keepOpen(context, next - 1, (ports) => executePlan(ports, { ...progress, approved: true }, next));
 }
 
 /** Handles the answer to "What should I fix?", which takes the place of the command's text. */

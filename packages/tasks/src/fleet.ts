@@ -8,6 +8,7 @@ import {
   progressKey,
   revisePlan,
   subscribeToThread,
+  withOverlaps,
   type WaitingState,
 } from "@jumpseat/coding";
 import { isObjective, JumpseatError, parseRepo, type Task, type TaskResult } from "@jumpseat/core";
@@ -49,7 +50,7 @@ export const fleet: Task<WaitingState> = {
     const progress = saved ?? (lint ? await planLintFleet(context, lint.repo) : await planFleet(context));
     await subscribeToThread(context);
     const firstReply = 0;
-    return presentPlan(context, progress, firstReply);
+    return presentPlan(context, await withOverlaps(context, progress), firstReply);
   },
 
   async resume(context, state, received): Promise<TaskResult<WaitingState>> {

@@ -19,7 +19,7 @@ const MAX_ISSUES = 10;
 export type AssignmentPorts = CheckoutPorts & RequestContextPorts & ProgressPorts;
 
 /** What a fleet or fix is to work on. */
-interface Assignment extends Pick<FleetProgress, "closes" | "hasPrivateContext"> {
+interface Assignment extends Pick<FleetProgress, "issueNumbers" | "closes" | "hasPrivateContext"> {
   origin: BaseCommit;
   files: Checkout;
   /** The issues in the repository that it is to resolve. */
@@ -62,8 +62,9 @@ export async function readAssignment(context: AssignmentPorts, exactRef?: LooseR
 
   const isInRepo = ({ repo }: Issue): boolean => repo.toLowerCase() === origin.repo.name.toLowerCase();
   const issues = discussions.map(({ issue }) => issue).filter(isInRepo);
-  const closes = goal.keepsOpen ? [] : issues.filter(({ kind }) => kind === "issue").map(({ number }) => number);
+  const issueNumbers = issues.filter(({ kind }) => kind === "issue").map(({ number }) => number);
+  const closes = goal.keepsOpen ? [] : issueNumbers;
   const hasChat = around.posts.length > 0 || around.quoted.length > 0 || around.hasFiles;
   const hasPrivateContext = hasChat || ![...discussions, ...read.discussions].every(({ issue }) => isInRepo(issue));
-  return { origin, files, issues, background, hasPrivateContext, closes: closes.length > 1 ? closes : closes[0] };
+  return { origin, files, issues, issueNumbers, background, hasPrivateContext, closes: closes.length > 1 ? closes : closes[0] };
 }

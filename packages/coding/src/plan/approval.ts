@@ -10,7 +10,9 @@ import {
   type TaskResult,
 } from "@jumpseat/core";
 import { paragraphs } from "@jumpseat/toolkit";
+import { describeOverlaps } from "../overlap/overlaps.ts";
 import { buildTargetOf, saveProgress, type FleetProgress } from "../progress.ts";
+import { canAskRequester } from "../questions/ask-user.ts";
 import { handleAnswer } from "../questions/handle-answer.ts";
 import { executePlan, type ExecutionPorts } from "../schedule/execute-plan.ts";
 import type { WaitingState } from "../types.ts";
@@ -32,11 +34,12 @@ export async function presentPlan(
   const { plan, origin, target } = progress;
   const unverified = !buildTargetOf(context, progress).commands.verify;
   const text = paragraphs(
+    describeOverlaps(progress),
     describePlan(plan),
     unverified && "⚠️ No `verify` is set or detected here, so the result will be unverified.",
   );
   const footerItems = [{ text: count(plan.tracks.length, "track") }, { text: `${origin.repo.name} ${target}` }];
-  const data = { repo: origin.repo.name, plan };
+  const data = { repo: origin.repo.name, plan, overlaps: progress.overlaps };
 
   if (progress.approved || (command.options.yes && !command.options.plan)) {
     emit({ type: "reply", reply, text, footer: footerItems });
@@ -49,7 +52,7 @@ export async function presentPlan(
   }
   await saveProgress(context, progress);
   const buttons = [
-    { label: "Run", action: `run:${reply}`, tone: "primary" as const },
+    { label: progress.overlaps?.length && canAskRequester(request) ? "Run anyway" : "Run", action: `run:${reply}`, tone: "primary" as const },
     { label: "Cancel", action: `cancel:${reply}` },
   ];
   emit({

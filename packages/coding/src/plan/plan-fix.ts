@@ -11,7 +11,7 @@ import type { Track } from "../types.ts";
 export async function planFix(context: AssignmentPorts, exactRef?: LooseRef): Promise<FleetProgress | undefined> {
   const assignment = await readAssignment(context, exactRef);
   if (!assignment) return undefined;
-  const { origin, issues, closes, hasPrivateContext } = assignment;
+  const { origin, issues, issueNumbers, closes, hasPrivateContext } = assignment;
   const { text } = context.command;
   const [issue] = issues;
   const isUntitled = !issue && lacksTitle(text);
@@ -21,7 +21,7 @@ export async function planFix(context: AssignmentPorts, exactRef?: LooseRef): Pr
     : paragraphs(isUntitled && "Fix the problem that the request points at.", `Fix: ${text}`);
   const plan = { objective, tracks: [wholeRepoTrack(1, title, objective)], remarks: [] };
   const discovery = await discover(context, origin.repo, assignment.files);
-  return { ...initialProgress(origin, title, plan), discovery, closes, hasPrivateContext, isUntitled };
+  return { ...initialProgress(origin, title, plan), discovery, issueNumbers, closes, hasPrivateContext, isUntitled };
 }
 
 /**

@@ -23,7 +23,7 @@ export async function planFleet(context: AssignmentPorts & Pick<TaskContext, "ag
   const { text } = context.command;
   const assignment = await readAssignment(context);
   if (!assignment) throw NO_SUBJECT;
-  const { origin, files, issues, background, closes, hasPrivateContext } = assignment;
+  const { origin, files, issues, background, issueNumbers, closes, hasPrivateContext } = assignment;
   const [issue, otherIssue] = issues;
   const objective = paragraphs(text, issue && lacksTitle(text) && `This means ${formatRef(issue)}.`);
   const plan =
@@ -37,7 +37,7 @@ export async function planFleet(context: AssignmentPorts & Pick<TaskContext, "ag
   const ownTitle = startsWithList || lacksTitle(text) ? plan.tracks[0]?.title : undefined;
   const title = issue && !otherIssue ? issue.title : (ownTitle ?? plan.objective);
   const discovery = await discover(context, origin.repo, files);
-  return { ...initialProgress(origin, title, plan), discovery, closes, hasPrivateContext };
+  return { ...initialProgress(origin, title, plan), discovery, issueNumbers, closes, hasPrivateContext };
 }
 
 /**

@@ -131,6 +131,7 @@ export function reportResult(
     commands: environment.data,
     proof: proofStatus(proof),
     tracks,
+    overlaps: progress.overlaps,
     lint: lint?.data,
   };
   return { status: isComplete ? "succeeded" : "degraded", data };

@@ -4,6 +4,7 @@ import { verify, type CheckPorts, type CheckResult } from "../checks/verify.ts";
 import { inboxWithMaterial, type ReplyPorts } from "../context/replies.ts";
 import { tryDiscovery } from "../environment/trial.ts";
 import { nextLintRound } from "../lint/index.ts";
+import { withClaims } from "../overlap/claims.ts";
 import {
   buildTargetOf,
   isSingleTrack,
@@ -39,10 +40,18 @@ export async function executePlan(
   progress: FleetProgress,
   reply: number,
 ): Promise<TaskResult<WaitingState>> {
+  context.emit({ type: "stoppable" });
+  await preparePass(context, progress);
+  return withClaims(context, progress, () => executePass(context, progress, reply));
+}
+
+async function executePass(
+  context: ExecutionPorts,
+  progress: FleetProgress,
+  reply: number,
+): Promise<TaskResult<WaitingState>> {
   const { emit } = context;
   const hint = { text: "Reply to steer every track, or “track 2: …” for one. “stop 2” ends one." };
-  emit({ type: "stoppable" });
-  await preparePass(context, progress);
   await tryDiscovery(context, progress);
   emit({
     type: "reply",

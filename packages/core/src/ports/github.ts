@@ -164,6 +164,8 @@ export interface GitHub {
   /** A text file of up to 1 MB. Undefined if the commit has no such file. */
   file: (repo: string, path: string, commit: string) => Promise<string | undefined>;
   discussion: (ref: Ref) => Promise<Discussion>;
+  /** The open pull requests of the issue's own repository whose description says that they close it. */
+  closingPullRequests: (ref: Ref) => Promise<Issue[]>;
   /** One page of 100, the most recently updated first unless the query says otherwise. Pull requests are in it too. */
   issues: (repo: string, query: IssueQuery) => Promise<IssuePage>;
   /** The repositories that the requester has pushed to recently. Empty unless they are signed in. */

@@ -6,6 +6,7 @@ import type { GitHubRouteContext, GitHubRoute } from "./route.ts";
 import { commentJson, issueJson, repoJson, userJson } from "./payloads.ts";
 import { canRead, canWrite, sameName } from "./state.ts";
 import type { FakeIssue, FakeRepo } from "./state.ts";
+import { timelineOf } from "./timeline.ts";
 
 type IssueHandler = (context: GitHubRouteContext, repo: FakeRepo, issue: FakeIssue) => HttpReply;
 
@@ -46,6 +47,7 @@ export const reads: GitHubRoute[] = [
   issueRoute("/comments", (context, repo, issue) =>
     paged(context, issue.comments, (comment) => commentJson(context.site, repo, issue, comment)),
   ),
+  issueRoute("/timeline", (context, repo, issue) => paged(context, timelineOf(context, repo, issue), (event) => event)),
 ];
 
 function listIssues(context: GitHubRouteContext, repo: FakeRepo): HttpReply {

@@ -1,0 +1,82 @@
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { HOUR, toUserError } from "@jumpseat/core";
+import { taskNamed } from "@jumpseat/tasks";
+import { Workspaces } from "@jumpseat/workspace";
+import { onTestFinished } from "vitest";
+import { useTaskRunner } from "./task-runner.ts";
+
+/**
+ * `useTaskRunner` for `fix` and `fleet`, with real git and a real sandbox, and with tracks that run in this process.
+ * `model.script` is given the session's options too, so it can call `coding.worktree` and `tools`. `chat.say` sends a
+ * reply to the latest run, and `chat.notices` holds what only its requester was told.
+ */
+export function useCodingRunner(commands, use) {
+  useTaskRunner(({ github, model, run }) => {
+    const chat = { notices: [] };
+    const ports = (context) => {
+      const added = {
+        workspace: openWorkspace(github, context),
+        account: { ...context.account, login: async () => undefined },
+        agent: scriptedCoder(model),
+        inbox: { listen: (take) => (chat.say = (text) => take({ text })) },
+        chat: context.chat && { ...context.chat, postEphemeral: async (text) => void chat.notices.push(text) },
+        settings: { ...context.settings, repoCommandsOf: () => commands, fleet: { limitMs: HOUR, tracksAtOnce: 2 } },
+      };
+      return { ...added, childRuns: async (spec) => startChild({ ...context, ...added }, spec) };
+    };
+    use({ github, model, chat, run: (text, options) => run(text, { ...options, ports }) });
+  });
+}
+
+function openWorkspace(github, { id, signal, log }) {
+  const folder = mkdtempSync(join(tmpdir(), "jumpseat-coding-"));
+  const token = async () => github.serviceToken;
+  const workspace = new Workspaces({
+    mirrors: join(folder, "mirrors"),
+    scratch: join(folder, "scratch"),
+    serverUrl: github.url,
+    repoMegabytes: 10,
+    mirrorMegabytes: 10,
+    log,
+  }).open({ gitToken: token, pushToken: token, templateScope: { id, isOver: async () => false }, ownsTemplateScope: true, signal });
+  onTestFinished(async () => {
+    await workspace.close();
+    rmSync(folder, { recursive: true });
+  });
+  return workspace;
+}
+
+function startChild(parent, { task, text }) {
+  const id = crypto.randomUUID();
+  const command = { ...parent.command, name: task, text };
+  const context = { ...parent, id, parent: parent.id, command, emit() {}, inbox: { listen() {} } };
+  return {
+    runId: id,
+    sendMessage: async () => undefined,
+    stop: async () => undefined,
+    async follow(onChange) {
+      onChange({ status: "running", steps: [] });
+      return taskNamed(task)
+        .run(context)
+        .catch((error) => ({ status: "failed", error: toUserError(error) }));
+    },
+  };
+}
+
+function scriptedCoder(model) {
+  return {
+    turn: (options, work) =>
+      work({
+        resumed: async () => true,
+        snapshot: async () => "snapshot",
+        steer: () => true,
+        async send({ text: prompt }) {
+          const request = { ...options, prompt };
+          model.requests.push(request);
+          return { text: await model.script(request) };
+        },
+      }),
+  };
+}
