@@ -40,7 +40,13 @@ function openWorkspace(github, { id, signal, log }) {
     repoMegabytes: 10,
     mirrorMegabytes: 10,
     log,
-  }).open({ gitToken: token, pushToken: token, templateScope: { id, isOver: async () => false }, ownsTemplateScope: true, signal });
+  }).open({
+    gitToken: token,
+    pushToken: token,
+    templateScope: { id, isOver: async () => false },
+    ownsTemplateScope: true,
+    signal,
+  });
   onTestFinished(async () => {
     await workspace.close();
     rmSync(folder, { recursive: true });

@@ -29,7 +29,11 @@ export function useTaskRunner(use) {
  * `thread` puts it in a thread: `posts` precede it, `files` maps a URL to its content, and `choose` presses a question's button.
  * `ports(context)` returns ports to add or replace.
  */
-async function runCommand({ github, model, kv }, text: string, { thread, inChat = Boolean(thread), request, ports } = {}) {
+async function runCommand(
+  { github, model, kv },
+  text: string,
+  { thread, inChat = Boolean(thread), request, ports } = {},
+) {
   const requester = { id: "slack:U1", kind: "person", name: "u1" };
   const { signal } = new AbortController();
   const audit = async () => undefined;

@@ -62,7 +62,7 @@ export const fileSchema = section({
     stallSeconds: seconds(30).describe(
       "Seconds that a summary may go without progress. Other turns get four times that.",
     ),
-    turnSeconds: seconds(600).describe("Seconds that one turn may take in all."),
+    turnSeconds: seconds(600).describe("Seconds that one turn may take in all. A track has `fleetSeconds` instead."),
     drainSeconds: seconds(25).describe("Seconds that running work gets to finish at shutdown."),
     answerSeconds: seconds(300).describe("Seconds that an approval or a question waits for its answer."),
     notifySeconds: seconds(60).describe("A run that takes longer than this notifies its requester when it ends."),

@@ -15,11 +15,14 @@ useCodingRunner(COMMANDS, (runner) => {
 });
 afterEach(() => vi.useRealTimers());
 
-const shell = (command) => async ({ coding }) => {
-  await coding.worktree.run(command);
-  return "Done.";
-};
-const useFakeClock = () => vi.useFakeTimers({ toFake: ["setTimeout", "clearTimeout", "Date"], shouldAdvanceTime: true });
+const shell =
+  (command) =>
+  async ({ coding }) => {
+    await coding.worktree.run(command);
+    return "Done.";
+  };
+const useFakeClock = () =>
+  vi.useFakeTimers({ toFake: ["setTimeout", "clearTimeout", "Date"], shouldAdvanceTime: true });
 
 describe("the time limit", () => {
   it("is the fleet's, and the agent is told what is left of it, also in a repair", async () => {

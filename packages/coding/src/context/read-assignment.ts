@@ -66,5 +66,13 @@ export async function readAssignment(context: AssignmentPorts, exactRef?: LooseR
   const closes = goal.keepsOpen ? [] : issueNumbers;
   const hasChat = around.posts.length > 0 || around.quoted.length > 0 || around.hasFiles;
   const hasPrivateContext = hasChat || ![...discussions, ...read.discussions].every(({ issue }) => isInRepo(issue));
-  return { origin, files, issues, issueNumbers, background, hasPrivateContext, closes: closes.length > 1 ? closes : closes[0] };
+  return {
+    origin,
+    files,
+    issues,
+    issueNumbers,
+    background,
+    hasPrivateContext,
+    closes: closes.length > 1 ? closes : closes[0],
+  };
 }

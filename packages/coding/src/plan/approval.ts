@@ -52,7 +52,11 @@ export async function presentPlan(
   }
   await saveProgress(context, progress);
   const buttons = [
-    { label: progress.overlaps?.length && canAskRequester(request) ? "Run anyway" : "Run", action: `run:${reply}`, tone: "primary" as const },
+    {
+      label: progress.overlaps?.length && canAskRequester(request) ? "Run anyway" : "Run",
+      action: `run:${reply}`,
+      tone: "primary" as const,
+    },
     { label: "Cancel", action: `cancel:${reply}` },
   ];
   emit({

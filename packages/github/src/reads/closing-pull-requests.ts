@@ -8,7 +8,7 @@ const MAX_PAGES = 10;
 const CLOSES =
   /\b(?:close[sd]?|fix(?:e[sd])?|resolve[sd]?):?[ \t]+(?:([\w.-]+\/[\w.-]+)?#|https?:\/\/[^\s/]+\/([\w.-]+\/[\w.-]+)\/issues\/)(\d+)\b/gi;
 /** Keywords have no effect in code, or in a comment such as those of a pull request template. */
-const INERT = /```[^]*?(?:```|$)|`[^`\n]*`|<!--[^]*?(?:-->|$)/g;
+const INERT = /(`{3,})[^]*?(?:\1|$)|`[^`\n]*`|<!--[^]*?(?:-->|$)/g;
 
 const sourceSchema = z.intersection(z.object({ repository_url: z.string() }), issueSchema);
 /** Each kind of event has its own shape, and only a `cross-referenced` one has a `source`. */
@@ -36,6 +36,7 @@ export async function readClosingPullRequests(rest: RestClient, ref: Ref): Promi
 
 function closes(description: string, { repo, number }: Ref): boolean {
   return [...description.replace(INERT, "\n").matchAll(CLOSES)].some(
-    ([, named, linked, digits]) => Number(digits) === number && (named ?? linked ?? repo).toLowerCase() === repo.toLowerCase(),
+    ([, named, linked, digits]) =>
+      Number(digits) === number && (named ?? linked ?? repo).toLowerCase() === repo.toLowerCase(),
   );
 }
