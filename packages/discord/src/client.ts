@@ -1,4 +1,11 @@
-import { REST, RequestMethod, type RequestData, type RESTOptions, type RouteLike } from "@discordjs/rest";
+import {
+  DefaultRestOptions,
+  REST,
+  RequestMethod,
+  type RequestData,
+  type RESTOptions,
+  type RouteLike,
+} from "@discordjs/rest";
 import { toSurfaceError, type DiscordPermission } from "./failures.ts";
 
 export interface DiscordOptions {
@@ -12,7 +19,19 @@ export const restOptions = ({ apiUrl }: DiscordOptions): Partial<RESTOptions> =>
   api: apiUrl.replace(/\/+$/, ""),
   timeout: TIMEOUT_MS,
   retries: 0,
+  makeRequest,
 });
+
+/**
+ * Encodes a form before the library sends it. Behind a proxy, requests go through another version of undici than the
+ * library's, which does not recognize Node's `FormData` and would wait for its content for ever.
+ */
+const makeRequest: RESTOptions["makeRequest"] = async (url, init) => {
+  if (!(init.body instanceof FormData)) return DefaultRestOptions.makeRequest(url, init);
+  const encoded = new Response(init.body);
+  const headers = { ...(init.headers as Record<string, string>), ...Object.fromEntries(encoded.headers) };
+  return DefaultRestOptions.makeRequest(url, { ...init, headers, body: await encoded.arrayBuffer() });
+};
 
 export type DiscordCallOptions = RequestData & {
   /** The permissions to name in the error if Discord reports a missing one, since Discord does not say which. */
