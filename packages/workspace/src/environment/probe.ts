@@ -1,6 +1,7 @@
 import { mkdir } from "node:fs/promises";
 import { join } from "node:path";
 import type { CommandResult } from "@jumpseat/core";
+import { throwawayGitDir } from "../git/throwaway.ts";
 import type { WorktreeDirs } from "../sandbox/sandbox.ts";
 import type { EnvironmentCommands } from "./commands.ts";
 
@@ -12,6 +13,7 @@ export async function probe(
   signal: AbortSignal,
 ): Promise<CommandResult> {
   await commands.createHome(dirs);
-  for (const folder of [join(dirs.files, ".git"), ...Object.values(dirs)]) await mkdir(folder, { recursive: true });
+  const mounted = [join(dirs.files, ".git"), join(dirs.git, "objects"), throwawayGitDir(dirs), dirs.tmp];
+  for (const folder of mounted) await mkdir(folder, { recursive: true });
   return commands.run(command, dirs, signal);
 }

@@ -2,6 +2,7 @@ import { existsSync, readdirSync, realpathSync, statSync } from "node:fs";
 import { homedir } from "node:os";
 import { basename, delimiter, dirname, isAbsolute, join, resolve } from "node:path";
 import { inlineCode, JumpseatError } from "@jumpseat/core";
+import { compilerRoot, COMPILERS } from "./compilers.ts";
 
 const SYSTEM = ["/usr", "/bin", "/sbin", "/lib", "/lib32", "/lib64", "/libx32", "/nix/store"];
 const SYSTEM_PATH = ["/usr/local/bin", "/usr/bin", "/bin"];
@@ -43,9 +44,15 @@ export function toolchain(extra: string[], reserved: string[], first: string[] =
   const node = nodePaths(hidden);
   const etc = [...ETC, ...java].map((name) => join("/etc", name));
   const installations = first.map((folder) => installationOf(resolve(folder), hidden));
-  const shown = [...SYSTEM, ...etc, ...node, ...installations, ...extra.map((path) => resolve(path))].filter((path) =>
-    existsSync(path),
-  );
+  const compilers = compilerRoots(hidden);
+  const shown = [
+    ...SYSTEM,
+    ...etc,
+    ...node,
+    ...installations,
+    ...compilers,
+    ...extra.map((path) => resolve(path)),
+  ].filter((path) => existsSync(path));
   const masks = shown.flatMap((path) => {
     const source = real(path);
     return hidden.filter((each) => isInside(source, each)).map((each) => join(path, each.slice(source.length)));
@@ -57,9 +64,12 @@ export function toolchain(extra: string[], reserved: string[], first: string[] =
 
   const reachable = searchPath().filter((folder) => shown.some((path) => isInside(path, folder)));
   const folders = [...node.slice(0, 1).map(dirname), ...reachable, ...extra.map((path) => resolve(path, "bin"))];
+  const last = compilers.map((root) => join(root, "bin"));
   return {
     mounts: layers.flatMap(({ args }) => args),
-    path: [...new Set([...first, ...folders.filter((path) => existsSync(path)), ...SYSTEM_PATH])].join(delimiter),
+    path: [...new Set([...first, ...folders.filter((path) => existsSync(path)), ...SYSTEM_PATH, ...last])].join(
+      delimiter,
+    ),
   };
 }
 
@@ -71,6 +81,16 @@ function installationOf(folder: string, hidden: string[]): string {
   const parent = real(dirname(folder));
   const isPrivate = basename(parent).startsWith(".") || hidden.some((path) => isInside(parent, path));
   return basename(folder) === "bin" && !isPrivate ? dirname(folder) : folder;
+}
+
+/** Where the Go and Rust on the worker's PATH are installed, if that is outside the system's folders and not private. */
+function compilerRoots(hidden: string[]): string[] {
+  return Object.entries(COMPILERS).flatMap(([name, args]) => {
+    const program = findProgram(name);
+    const root = program && compilerRoot(program, args);
+    if (!root || SYSTEM.some((path) => isInside(path, root))) return [];
+    return installationOf(join(root, "bin"), hidden) === root ? root : [];
+  });
 }
 
 /** The paths to mount for Node.js: the binary first, then npm and the headers if their prefix has no private folder. */
