@@ -90,8 +90,8 @@ export interface Worktree extends Files {
   /** Makes the current files the baseline for `changes`. The first baseline is the state after `setup`. */
   mark: () => Promise<void>;
   /**
-   * All differences from the baseline, however they were made, except new files that the baseline's or the current
-   * `.gitignore`s ignore.
+   * All differences from the baseline, however they were made, except new files that the current `.gitignore`s
+   * ignore, and ignored paths that the baseline already had.
    */
   changes: () => Promise<Changes>;
   /**

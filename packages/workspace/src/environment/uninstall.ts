@@ -3,7 +3,7 @@ import { dirname, join } from "node:path";
 import { copyTree, removeTree } from "../files/disk.ts";
 import { resolveWithoutLinks } from "../files/paths.ts";
 import { fromRaw, scanTree } from "../files/scan.ts";
-import { skipPredicate, type Baseline } from "../git/baseline.ts";
+import { excludeRules, skipPredicate, type Baseline } from "../git/baseline.ts";
 import type { WorktreeDirs } from "../sandbox/sandbox.ts";
 import type { EnvironmentCommands } from "./commands.ts";
 import type { Template } from "./templates.ts";
@@ -22,8 +22,11 @@ export async function removeInstalled(
   baseline: Baseline,
   signal: AbortSignal,
 ): Promise<void> {
-  const [isIgnored, fromSetup] = [skipPredicate(baseline), new Set(added)];
-  const { skipped } = await scanTree(files, { skips: (path) => fromSetup.has(path) || isIgnored(path), signal });
+  // A patch may add a file that only the baseline's rules ignore, so the current rules must ignore it too.
+  const current = excludeRules(baseline);
+  const [isIgnored, fromSetup] = [skipPredicate(baseline, [baseline.ignores, current]), new Set(added)];
+  const skips = (path: string): boolean => fromSetup.has(path) || isIgnored(path);
+  const { skipped } = await scanTree(files, { skips, collectRules: current, signal });
   for (const path of skipped) await removeTree(join(files, fromRaw(path)));
 }
 

@@ -63,7 +63,7 @@ export async function makeWorktree(
   }
 
   const resetGit = (commit: string): Promise<void> =>
-    resetThrowawayGit(dirs, commit, commands.sandbox.isEnabled, signal);
+    resetThrowawayGit(dirs, commit, commands.sandbox.isEnabled, signal, commands.environment.exclude);
 
   let baseline: Baseline;
   try {

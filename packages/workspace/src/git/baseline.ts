@@ -27,6 +27,8 @@ export interface Baseline {
   /** Each file's fingerprint, which any write changes. Undefined if the file has to be read to detect a change. */
   fingerprints: Map<string, string | undefined>;
   ignores: IgnoreRules;
+  /** The ignored files and folders that existed, such as `node_modules/`. */
+  ignoredPaths: string[];
   /** Rules that apply in addition to the `.gitignore` files. */
   exclude?: string[];
   submodules: string[];
@@ -58,6 +60,13 @@ export function skipPredicate(
   return (path) => !baseline.fingerprints.has(path) && !folders.has(path) && rules.every((each) => each.has(path));
 }
 
+/** The rules that a scan starts with, before it adds those of the `.gitignore` files. */
+export function excludeRules({ exclude = [] }: Baseline): IgnoreRules {
+  const rules = new IgnoreRules();
+  rules.add("", toRaw(exclude.join("\n")));
+  return rules;
+}
+
 /** The baseline of a commit that has just been checked out. */
 export async function initialBaseline(dirs: WorktreeDirs, commit: string, signal: AbortSignal): Promise<Baseline> {
   const found = await scanTree(dirs.files, { skips: () => false, signal });
@@ -68,15 +77,20 @@ export async function initialBaseline(dirs: WorktreeDirs, commit: string, signal
   // files that exist after `setup` decide alone.
   const ignores = new IgnoreRules();
   ignores.add("", "*");
-  return { commit, fingerprints: await fingerprintsOf(dirs, found), ignores, submodules, repositories: [] };
+  return {
+    commit,
+    fingerprints: await fingerprintsOf(dirs, found),
+    ignores,
+    ignoredPaths: [],
+    submodules,
+    repositories: [],
+  };
 }
 
 /** The same baseline for a fresh copy of its files, whose inodes and times differ. */
 export async function baselineForCopy(dirs: WorktreeDirs, baseline: Baseline, signal: AbortSignal): Promise<Baseline> {
-  return {
-    ...baseline,
-    fingerprints: await fingerprintsOf(dirs, await scanTree(dirs.files, { skips: skipPredicate(baseline), signal })),
-  };
+  const found = await scanTree(dirs.files, { skips: skipPredicate(baseline), signal });
+  return { ...baseline, fingerprints: await fingerprintsOf(dirs, found), ignoredPaths: found.skipped };
 }
 
 /**
@@ -84,9 +98,7 @@ export async function baselineForCopy(dirs: WorktreeDirs, baseline: Baseline, si
  * stays tracked, even if a rule added along with it ignores it.
  */
 export async function advanceBaseline(dirs: WorktreeDirs, baseline: Baseline, signal: AbortSignal): Promise<Baseline> {
-  const ignores = new IgnoreRules();
-  const { exclude } = baseline;
-  ignores.add("", toRaw(exclude?.join("\n") ?? ""));
+  const ignores = excludeRules(baseline);
   const found = await scanTree(dirs.files, {
     skips: skipPredicate(baseline, [baseline.ignores, ignores]),
     collectRules: ignores,
@@ -100,13 +112,17 @@ export async function advanceBaseline(dirs: WorktreeDirs, baseline: Baseline, si
   const commit = await commitEdits(dirs, baseline.commit, edits, signal);
   const filled = foldersOf(fingerprints.keys());
   const submodules = baseline.submodules.filter((path) => found.folders.has(`${path}/`) && !filled.has(`${path}/`));
-  return { commit, fingerprints, ignores, exclude, submodules, repositories: found.repositories };
+  const { skipped: ignoredPaths, repositories } = found;
+  return { commit, fingerprints, ignores, ignoredPaths, exclude: baseline.exclude, submodules, repositories };
 }
 
-/** Scans the baseline's files, and the new files that neither its ignore rules nor the current ones ignore. */
+/**
+ * Scans the baseline's files, and the new files that the current rules do not ignore. What `setup` installed stays out
+ * even if its rule is removed, because a patch that adds those files could not be applied after `setup`.
+ */
 function scanForChanges(dirs: WorktreeDirs, baseline: Baseline, signal: AbortSignal): Promise<TreeScan> {
-  const current = new IgnoreRules();
-  const ignored = { has: (path: string) => baseline.ignores.has(path) || current.has(path) };
+  const [current, installed] = [excludeRules(baseline), new Set(baseline.ignoredPaths)];
+  const ignored = { has: (path: string) => installed.has(path) || current.has(path) };
   return scanTree(dirs.files, { skips: skipPredicate(baseline, [ignored]), collectRules: current, signal });
 }
 

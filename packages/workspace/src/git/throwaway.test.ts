@@ -4,7 +4,13 @@ import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { sh, useWorktrees } from "../../../../test/support/worktrees.ts";
 
-const shop = useWorktrees({ "a.txt": "a\n", "b.txt": "b\n", "build/kept": "1\n", ".gitattributes": "* eol=crlf\n" });
+const shop = useWorktrees({
+  "a.txt": "a\n",
+  "b.txt": "b\n",
+  "build/kept": "1\n",
+  ".gitattributes": "* eol=crlf\n",
+  ".gitignore": "deps/\n*.log\n",
+});
 const summary = async (tree) => (await tree.changes()).files.map(({ path, status }) => `${status} ${path}`);
 
 describe.each([true, false])("git in a worktree, with the sandbox %s", (sandbox) => {
@@ -76,7 +82,7 @@ describe("a new ignore rule", () => {
       rm b.txt; git add -f build/ini.o; git init -q build/dep; truncate -s 1G build/big
       mkdir .cache; echo '*' | tee .cache/.gitignore .cache/entry`,
     );
-    const expected = ["added .gitignore", "modified a.txt", "deleted b.txt", "modified build/kept", "added c.txt"];
+    const expected = ["modified .gitignore", "modified a.txt", "deleted b.txt", "modified build/kept", "added c.txt"];
     expect(await summary(tree)).toEqual(expected);
     await fresh.apply((await tree.changes()).patch);
     await fresh.commitChanges();
@@ -86,8 +92,18 @@ describe("a new ignore rule", () => {
   it("counts only while it is there", async () => {
     const tree = await shop.worktree();
     await sh(tree, "echo new > .gitignore; touch new");
-    expect(await summary(tree)).toEqual(["added .gitignore"]);
-    await sh(tree, "rm .gitignore");
+    expect(await summary(tree)).toEqual(["modified .gitignore"]);
+    await sh(tree, "git restore .gitignore");
     expect(await summary(tree)).toEqual(["added new"]);
   });
+});
+
+it("includes a new file whose ignore rule was removed, but nothing that setup installed", async () => {
+  const setup = "mkdir deps; touch deps/lib";
+  const [tree, fresh] = [await shop.worktree({}, setup), await shop.worktree({}, setup)];
+  await sh(tree, "rm .gitignore; touch sample.log deps/more");
+  expect(await summary(tree)).toEqual(["deleted .gitignore", "added sample.log"]);
+  await fresh.apply((await tree.changes()).patch);
+  await fresh.reinstall();
+  await sh(fresh, "test -f sample.log");
 });

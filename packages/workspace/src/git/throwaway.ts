@@ -47,12 +47,13 @@ export function commitStateFiles(dirs: WorktreeDirs): string[] {
   return [BRANCH, "index"].map((name) => join(throwawayGitDir(dirs), name));
 }
 
-/** Replaces the throwaway git directory with a new one whose branch and index are at `commit`. */
+/** Replaces the throwaway git directory with a new one that is at `commit`, and ignores the patterns in `exclude`. */
 export async function resetThrowawayGit(
   dirs: WorktreeDirs,
   commit: string,
   sandboxed: boolean,
   signal: AbortSignal,
+  exclude: string[] = [],
 ): Promise<void> {
   const dotGit = join(dirs.files, ".git");
   const folder = sandboxed ? throwawayGitDir(dirs) : dotGit;
@@ -64,6 +65,7 @@ export async function resetThrowawayGit(
     [BRANCH]: `${commit}\n`,
     config: CONFIG,
     "info/attributes": AS_COMMITTED,
+    "info/exclude": exclude.map((rule) => `${rule}\n`).join(""),
     "objects/info/alternates": `${sandboxed ? MOUNTED_OBJECTS : join(dirs.git, "objects")}\n`,
   };
   for (const [name, text] of Object.entries(files)) {
