@@ -22,7 +22,12 @@ export function useCodingRunner(commands, use) {
         agent: scriptedCoder(model),
         inbox: { listen: (take) => (chat.say = (text) => take({ text })) },
         chat: context.chat && { ...context.chat, postEphemeral: async (text) => void chat.notices.push(text) },
-        settings: { ...context.settings, repoCommandsOf: () => commands, fleet: { limitMs: HOUR, tracksAtOnce: 2 } },
+        settings: {
+          ...context.settings,
+          hasRegistries: true,
+          repoCommandsOf: () => commands,
+          fleet: { limitMs: HOUR, tracksAtOnce: 2 },
+        },
       };
       return { ...added, childRuns: async (spec) => startChild({ ...context, ...added }, spec) };
     };

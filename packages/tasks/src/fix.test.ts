@@ -102,7 +102,7 @@ describe("the agent of a fix", () => {
     const [{ system, prompt, coding }] = model.requests;
 
     expect(system).not.toMatch(/Others work|larger change/);
-    for (const words of ["regression test", "git works", "package registries, and no other host", "<task> tags"])
+    for (const words of ["regression test", "git works", "only package registries", "<task> tags"])
       expect(system).toContain(words);
     expect(prompt).toMatch(/prepared with `NPM_TOKEN=\S+ true`[^]*must pass `! grep -r BROKEN src`/);
     expect(prompt).not.toContain("hunter2");

@@ -19,7 +19,7 @@ const REGRESSION_TEST =
   "Add a regression test beside the existing tests: one that fails without your change, and passes with it. " +
   "If the change alters no behaviour, or no test can show it, say so instead.";
 const REGISTRIES_ONLY =
-  "The shell can reach package registries, and no other host. " +
+  "The shell can reach only package registries, and any host that the operator has allowed. " +
   "If you need a dependency, add it with the package manager, so that the lock file changes too.";
 const NO_NETWORK = "The shell has no network, so you cannot install a dependency.";
 const UNFINISHED =

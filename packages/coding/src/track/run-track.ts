@@ -80,7 +80,8 @@ async function editUntilValid(
     const { work } = progress.results[ancestor.number] ?? {};
     return work ? { track: ancestor, work } : [];
   });
-  const options = await sessionOptions(scope, worktree, { isAlone: isSingleTrack(progress), mayAsk });
+  const { hasRegistries } = context.settings;
+  const options = await sessionOptions(scope, worktree, { isAlone: isSingleTrack(progress), mayAsk, hasRegistries });
   const agent = createTrackAgent(context, { ...options, mayAsk, deadline }, notes);
   const background = await loadBackground(context);
   let prompt = trackPrompt({

@@ -8,12 +8,12 @@ import { trackSystemPrompt } from "./prompt.ts";
 export async function sessionOptions(
   { track, isLint }: PatchScope,
   worktree: Worktree,
-  situation: { isAlone: boolean; mayAsk: boolean },
+  situation: { isAlone: boolean; mayAsk: boolean; hasRegistries: boolean },
 ): Promise<SessionOptions> {
   const agent = track.agent ? (await readAgents(worktree)).get(track.agent) : undefined;
   const guidance = await readGuidance(worktree, track.paths);
   return {
-    system: trackSystemPrompt({ ...situation, isLint, hasRegistries: true, guidance, agent }),
+    system: trackSystemPrompt({ ...situation, isLint, guidance, agent }),
     model: agent?.model,
     coding: { worktree, tools: agent?.tools ?? [...CODING_TOOLS], denyReason: (path) => denyReason(track, path) },
   };

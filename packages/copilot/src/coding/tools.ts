@@ -133,7 +133,7 @@ function defineTools({ worktree, denyReason }: CodingOptions, execute: FileTools
     bash: tool({
       name: "bash",
       description:
-        "Runs a shell command at the top of the repository, with no network except for package registries. " +
+        "Runs a shell command at the top of the repository, in a sandbox. " +
         "Each call has a new shell, and whatever it starts ends with it.",
       parameters: z.object({ command: z.string().min(1) }),
       label: ({ command }) => `Running ${command}`,

@@ -63,6 +63,8 @@ export interface TaskContext extends RunSpec {
     listedRepos: string[];
     repoCommandsOf: (repo: string) => RepoCommands & EnvironmentSettings;
     fleet: { limitMs: number; tracksAtOnce: number };
+    /** False if the operator has turned off the allow-list, so that an agent's shell has no network. */
+    hasRegistries: boolean;
   };
 }
 

@@ -106,6 +106,7 @@ export function taskContextProvider(
           repoCommandsOf: (repo) =>
             Object.entries(settings.repos).find(([glob]) => matchesRepo(repo, [glob]))?.[1] ?? {},
           fleet: { limitMs: limits.fleetSeconds * SECOND, tracksAtOnce: limits.tracksAtOnce },
+          hasRegistries: !settings.sandboxed || settings.sandbox.network !== "off",
           ...preferences,
         },
       });
