@@ -44,6 +44,8 @@ function openWorkspace(github, { id, signal, log }) {
     serverUrl: github.url,
     repoMegabytes: 10,
     mirrorMegabytes: 10,
+    sandbox: true,
+    sandboxPaths: [],
     log,
   }).open({
     gitToken: token,
