@@ -1,10 +1,12 @@
 import { stripVTControlCharacters } from "node:util";
-import { excerpt, type CommandResult } from "@jumpseat/core";
+import { count, excerpt, type CommandResult } from "@jumpseat/core";
 import { FIRST_ABNORMAL_EXIT } from "../types.ts";
 
 export type CommandOutput = Pick<CommandResult, "exitCode" | "output">;
 
 const MAX_OUTPUT_SHOWN = 6000;
+const CONTEXT_LINES = 2;
+const MIN_LINES_DROPPED = 3;
 const FAILURE = /\b(?:fail(?:s|ed|ing|ures?)?|not ok|panic(?:ked)?)\b|errors?\b|[✗✖×●]/i;
 /** The prefix of `fail` is bounded. Otherwise, on a long run of line breaks, matching would take quadratic time. */
 const FAILURE_COUNT = /\b(\d+) (?:tests? )?(?:fail(?:ed|ing|ures?)|errors?)\b|^\W{0,20}fail (\d+)/gim;
@@ -26,16 +28,27 @@ export function isWorse(current: CommandOutput, base: CommandOutput): boolean {
   return isNew || failureCount(current.output) > failureCount(base.output);
 }
 
-function failureLines(output: string): string[] {
-  return stripVTControlCharacters(output)
-    .split("\n")
-    .filter((line) => FAILURE.test(line) && !/^\s*(?:[✓✔]|ok\b)/.test(line))
-    .map((line) =>
-      line
-        .replace(/\/tmp\/\S+|\d[\d.:]*(?: ?m?s\b)?/g, "0")
-        .replace(/\s+/g, " ")
-        .trim(),
-    );
+/**
+ * Drops the output before the first failure that a passing run does not show, so that an excerpt starts at the failure
+ * and not at the tests that passed before it.
+ */
+export function fromFirstFailure(failed: CommandOutput, passed: CommandOutput): CommandOutput {
+  const known = new Set(failureLines(passed.output));
+  const lines = linesOf(failed.output);
+  const start = lines.findIndex((line) => isFailure(line) && !known.has(normalize(line))) - CONTEXT_LINES;
+  if (start < MIN_LINES_DROPPED) return failed;
+  return { ...failed, output: [`[${count(start, "line")} left out]`, ...lines.slice(start)].join("\n") };
+}
+
+const linesOf = (output: string): string[] => stripVTControlCharacters(output).split("\n");
+const isFailure = (line: string): boolean => FAILURE.test(line) && !/^\s*(?:[✓✔]|ok\b)/.test(line);
+const failureLines = (output: string): string[] => linesOf(output).filter(isFailure).map(normalize);
+
+function normalize(line: string): string {
+  return line
+    .replace(/\/tmp\/\S+|\d[\d.:]*(?: ?m?s\b)?/g, "0")
+    .replace(/\s+/g, " ")
+    .trim();
 }
 
 function failureCount(output: string): number {

@@ -17,8 +17,7 @@ export async function checkInstall(
   buildTarget: BuildTarget,
   worktree: Worktree,
 ): Promise<{ verdict: Verdict } | { failureReason: string } | undefined> {
-  if (!buildTarget.commands.setup) return undefined;
-  if (!(await worktree.changes()).files.some(({ path }) => isManifest(path))) return undefined;
+  if (!buildTarget.commands.setup || !(await changesDependencies(worktree))) return undefined;
   await worktree.mark();
   const failure = await withStep(
     context,
@@ -36,6 +35,19 @@ export async function checkInstall(
   const stale = files.find(({ path, status }) => status === "modified" && isLockFile(path));
   const summary = stale && `${inlineCode(stale.path)} is out of step with its manifest: a clean install rewrites it.`;
   return summary ? { failureReason: `${summary}\n${UPDATE_LOCK}` } : undefined;
+}
+
+/**
+ * Makes the patches of earlier tracks the starting point of an agent, with the dependencies that they added. If those
+ * cannot be installed, the agent can still edit, and the checks report it.
+ */
+export async function adoptPatches(worktree: Worktree): Promise<void> {
+  if (await changesDependencies(worktree)) await tryReinstall(worktree);
+  await worktree.mark();
+}
+
+async function changesDependencies(worktree: Worktree): Promise<boolean> {
+  return (await worktree.changes()).files.some(({ path }) => isManifest(path));
 }
 
 function tryReinstall(worktree: Worktree): Promise<JumpseatError | undefined> {

@@ -2,7 +2,8 @@ import { describe, expect, it } from "vitest";
 import { useRepository } from "../../../../test/support/repository.ts";
 import { prove } from "../proof/prove.ts";
 import { withWorktree } from "../worktrees.ts";
-import { isWorse } from "./failures.ts";
+import { fromFirstFailure, isWorse } from "./failures.ts";
+import { adoptPatches } from "./install.ts";
 import { isManifest } from "./manifests.ts";
 import { verify } from "./verify.ts";
 
@@ -54,6 +55,14 @@ describe("a change of dependencies", () => {
     expect((await prove(context, { origin, commands }, "main", patches)).finding).toBe(finding);
   });
 
+  it("is installed for a later track, and is no part of that track's patch", async () => {
+    const { context, origin, patchOf } = repository(before);
+    await withWorktree(context, { origin, commands: { setup: strict } }, [await patchOf(bump)], async (worktree) => {
+      await adoptPatches(worktree);
+      expect([(await worktree.run("cat deps/linter")).output, (await worktree.changes()).files]).toEqual(["9\n", []]);
+    });
+  });
+
   it("is recognized by the names of its files", () => {
     const manifests = ["a/package.json", ".npmrc", "requirements.txt", "dev-requirements.in", "a/requirements/ci.txt"];
     const more = ["go.sum", "crates/a/Cargo.toml", "uv.lock", "build.gradle", "build.gradle.kts", "patches/a+1.patch"];
@@ -65,6 +74,12 @@ describe("a change of dependencies", () => {
 it("shows the base's output beside a failure that is worse than it", async () => {
   const { failureReason } = await check({ a: "FAIL old\n" }, { a: "FAIL new\n" }, { verify: "cat a; false" });
   expect(failureReason).toMatch(/FAIL new[^]*Without the change[^]*FAIL old/);
+});
+
+it("starts an excerpt just before the failure, and not at a passing test that mentions errors", () => {
+  const passing = `# Subtest: handles errors\n${"ok\n".repeat(50)}`;
+  const { output } = fromFirstFailure({ output: `${passing}not ok 51 - adds` }, { output: `${passing}ok 51 - adds` });
+  expect(output).toBe("[49 lines left out]\nok\nok\nnot ok 51 - adds");
 });
 
 // At this size, a comparison that took quadratic time would exceed the test's time limit.

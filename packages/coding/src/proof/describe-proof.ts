@@ -16,6 +16,8 @@ const SENTENCES: Record<Finding, string> = {
   no_command: "no command runs this repository's tests. Set `verify` in jumpseat.yml.",
   passes_without: "the changed tests pass without the rest of the change too, or the command does not run them.",
   fails_with: "the tests do not pass with the change.",
+  fails_regardless:
+    "the command fails on the base anyway, and still does, so it cannot show that the changed tests pass.",
   fails_on_base: "without the change, the tests show only failures that the base has anyway.",
   not_run: "with the change, the command succeeds but reports no test as passed.",
   missing_dependency: "without the change, the tests fail only because a dependency is missing.",

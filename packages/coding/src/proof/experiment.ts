@@ -4,7 +4,7 @@
  * failure that the base has anyway.
  */
 
-import { isWorse, type CommandOutput } from "../checks/failures.ts";
+import { fromFirstFailure, isWorse, type CommandOutput } from "../checks/failures.ts";
 import type { FilePatch } from "./file-patches.ts";
 import type { SeparatedChange } from "./separate.ts";
 import { anyTestPassed, failedToLoad, lacksPackage, lacksTool, timedOut } from "./test-output.ts";
@@ -33,7 +33,11 @@ export async function conclude(experiment: Experiment): Promise<Conclusion> {
   const { change, withChange } = experiment;
   const obstacle = obstacleIn(withChange);
   if (obstacle) return obstacle;
-  if (withChange.exitCode !== 0) return { finding: "fails_with", evidence: withChange };
+  if (withChange.exitCode !== 0) {
+    const base = await experiment.runOldTests([]);
+    const isInherited = base && base.exitCode !== 0 && !isWorse(withChange, base);
+    return { finding: isInherited ? "fails_regardless" : "fails_with", evidence: withChange };
+  }
   if (anyTestPassed(withChange) === false) return { finding: "not_run", evidence: withChange };
   if (change.build.length === 0) return runWithout(experiment, []);
 
@@ -44,13 +48,12 @@ export async function conclude(experiment: Experiment): Promise<Conclusion> {
   }
   // Otherwise the fix can only be in the build files, as with an upgrade. But those can also turn the tests off.
   const alone = await runWithout(experiment, []);
-  if (!isProof(alone)) return alone;
-  if (alone.evidence && lacksPackage(alone.evidence)) return { ...alone, finding: "missing_dependency" };
-  return anyTestPassed(withChange) ? alone : { finding: "not_run", evidence: withChange };
+  return !isProof(alone) || anyTestPassed(withChange) ? alone : { finding: "not_run", evidence: withChange };
 }
 
 /** Runs the changed tests without the rest of the change, except for the files that are `kept`. */
-async function runWithout({ change, runTests, runOldTests }: Experiment, kept: FilePatch[]): Promise<Conclusion> {
+async function runWithout(experiment: Experiment, kept: FilePatch[]): Promise<Conclusion> {
+  const { change, withChange, runTests, runOldTests } = experiment;
   const evidence = await runTests([...kept, ...change.tests]);
   if (evidence.exitCode === 0) return { finding: "passes_without" };
   const obstacle = obstacleIn(evidence);
@@ -61,7 +64,9 @@ async function runWithout({ change, runTests, runOldTests }: Experiment, kept: F
     if (unusable) return unusable;
     if (!isWorse(evidence, base)) return { finding: "fails_on_base", evidence: base };
   }
-  return { finding: failedToLoad(evidence) ? "does_not_load_without" : "fails_without", evidence };
+  if (kept.length < change.build.length && lacksPackage(evidence)) return { finding: "missing_dependency", evidence };
+  const finding = failedToLoad(evidence) ? "does_not_load_without" : "fails_without";
+  return { finding, evidence: fromFirstFailure(evidence, withChange) };
 }
 
 function obstacleIn(evidence: CommandOutput): Conclusion | undefined {

@@ -35,6 +35,7 @@ describe("the proof", () => {
     ["passes_without", { ...FIX, "test/new.test.js": nodeTest("new", "equal(1, 1)") }, NODE],
     ["no_command", { ...FIX, "test/add.test.js": ADDS }, {}],
     ["fails_with", { "add.js": "", "test/add.test.js": ADDS }, NODE],
+    ["fails_regardless", { ...FIX, "test/add.test.js": ADDS }, { verify: "echo 1 failed; false" }],
     ["missing_tool", { ...FIX, "test/add.test.js": ADDS }, { verify: "no-such-tool test" }],
     ["missing_tool", unlessFixed("no-such-tool"), sh],
     ["timeout", unlessFixed("timeout 0.01 tail -f /dev/null"), sh],

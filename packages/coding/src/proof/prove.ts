@@ -22,7 +22,7 @@ interface TestCommands {
 }
 
 /** A runner that is called directly can lack a flag or a build step that `verify` has, so these are tried again. */
-const RETRIED_WITH_VERIFY: Finding[] = ["fails_with", "not_run", "missing_tool"];
+const RETRIED_WITH_VERIFY: Finding[] = ["fails_with", "fails_regardless", "missing_tool"];
 /** Asking again may give another result. */
 const TRANSIENT: Finding[] = ["error", "timeout"];
 

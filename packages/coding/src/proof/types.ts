@@ -10,6 +10,7 @@ export type Finding =
   | "no_command"
   | "passes_without"
   | "fails_with"
+  | "fails_regardless"
   | "fails_on_base"
   | "not_run"
   | "missing_dependency"

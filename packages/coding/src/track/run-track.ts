@@ -9,6 +9,7 @@ import {
   type Worktree,
 } from "@jumpseat/core";
 import { GAP_NOTICES, paragraphs, statusOf } from "@jumpseat/toolkit";
+import { adoptPatches } from "../checks/install.ts";
 import { validatePatch, type PatchScope } from "../checks/validate-patch.ts";
 import type { CheckPorts } from "../checks/verify.ts";
 import { imagesNotIn, loadBackground } from "../context/background.ts";
@@ -52,7 +53,7 @@ export async function runTrack(context: TrackPorts, progress: FleetProgress, tra
     isLint: progress.lint !== undefined,
   };
   return withWorktree(context, scope.buildTarget, basePatches, async (worktree) => {
-    if (basePatches.length > 0) await worktree.mark();
+    if (basePatches.length > 0) await adoptPatches(worktree);
     const { unfinished } = progress.results[track.number] ?? {};
     const unfinishedFiles = (await restoreUnfinished(context, worktree, unfinished)) ? unfinished?.files : undefined;
     const limit = timeLimitOf(context, progress);
