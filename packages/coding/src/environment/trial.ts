@@ -55,14 +55,14 @@ async function installError({ workspace, settings }: WorktreePorts, target: Buil
 /** Runs the tools that a version manager may stand in for, because its shim is found even where it cannot work. */
 function probeCommand(tools: string[]): string {
   const runs: Partial<Record<string, string>> = { cargo: "cargo -V", python3: "python3 -V", go: "go version" };
-  const probes = tools.map((tool) => `${runs[tool] ?? `command -v ${tool}`} > /dev/null && echo has ${tool}`);
+  const probes = tools.map((tool) => `${runs[tool] ?? `command -v ${tool}`} > /dev/null || echo no ${tool}`);
   return ["cd /", ...probes, "node --version"].join("\n");
 }
 
 function parseProbe(stdout: string, tools: string[]): Pick<Trial, "missingTools" | "nodeVersion"> {
   const lines = stdout.split("\n");
   return {
-    missingTools: tools.filter((tool) => !lines.includes(`has ${tool}`)),
+    missingTools: tools.filter((tool) => lines.includes(`no ${tool}`)),
     nodeVersion: /^v(\d\S*)/m.exec(stdout)?.[1],
   };
 }

@@ -52,7 +52,7 @@ export function detectNode(files: RepoFiles): Project & { members: string[] } {
     folder: ".",
     members: members.map(({ folder }) => folder),
     setup: hasDependencies || test ? setup : undefined,
-    verify: test && buildsFirst ? `${name} run build && (${test})` : test,
+    verify: test && buildsFirst ? `${name} run build && { ${test}; }` : test,
     lint,
     lintsOnlyAtRoot: lint?.command.includes("oxlint"),
     runners,
