@@ -1,5 +1,8 @@
+import { execFile } from "node:child_process";
 import { join } from "node:path";
-import { afterEach, describe, expect, it } from "vitest";
+import { promisify } from "node:util";
+import { startNpmRegistry } from "@jumpseat/fakes";
+import { afterAll, afterEach, describe, expect, it } from "vitest";
 import { API_TOKEN, apiOf } from "../support/api.ts";
 import { sharedWorld } from "../support/fixtures.ts";
 import {
@@ -26,18 +29,22 @@ const PIXEL = Buffer.from(
   "base64",
 );
 const ADMIN = { user: "UADMIN" };
+const exec = promisify(execFile);
 
 describe("a fleet", () => {
-  let world, api, git;
+  let world, api, git, registry;
   const config = {
     access: { admins: ["slack:UADMIN", `discord:${DISCORD_ADMIN}`] },
     repos: { "acme/shop": SHOP_COMMANDS, "acme/red": SHOP_COMMANDS, "acme/bad": { setup: "echo No registry; exit 3" } },
   };
-  sharedWorld({ config, discord: true, env: { JUMPSEAT_API_TOKEN: API_TOKEN } }, (made) => {
+  sharedWorld({ config, discord: true, env: { JUMPSEAT_API_TOKEN: API_TOKEN } }, async (made) => {
+    registry = await startNpmRegistry();
+    Object.assign(made.env, registry.env());
     [world, api, git] = [made, apiOf(made), remote(made)];
     for (const repo of ["acme/shop", "acme/plain", "acme/bad"]) made.github.commit(repo, SHOP);
     made.github.commit("acme/red", { ...SHOP, "src/old.js": "BROKEN\n" });
   });
+  afterAll(() => registry.close());
   afterEach(async () => {
     await expect.poll(() => scratchEntries(join(world.folder, "data"))).toEqual([]);
     world.model.requests.length = 0;
@@ -149,6 +156,7 @@ describe("a fleet", () => {
     const run = await api.run("fleet 1. Flags in src/api/ 2. Flags in src/ui/ --yes --repo acme/red");
     expect(run.data).toMatchObject({ verified: false, tracks: [{ state: "passed" }, { state: "failed" }] });
     expect(run.text).toContain("fails on the base too");
+    expect(pull("acme/red").body).toMatch(/Its output on the base:\n```\nFAIL src\/old.js/);
   });
 
   it("says that a result is unverified, opens nothing for no change, and gives identical requests separate branches", async () => {
@@ -162,6 +170,31 @@ describe("a fleet", () => {
       data: { pullRequest: null },
     });
     expect(remote(world, "acme/plain").refs()).toHaveLength(3);
+  });
+
+  it("with no settings, adds a dependency in a pull request that is verified and proven, and passes from a clean clone", async () => {
+    registry.publish({ name: "pad", version: "1.0.0" }, { "index.js": "module.exports = (n) => `0${n}`.slice(-2);" });
+    const manifest = { name: "clock", version: "1.0.0", scripts: { test: "node --test" } };
+    world.github.commit("acme/clock", {
+      ".gitignore": "node_modules\n",
+      "package.json": JSON.stringify(manifest),
+      "package-lock.json": JSON.stringify({ lockfileVersion: 3, packages: { "": {} } }),
+      "clock.js": "module.exports = (h, m) => `${h}:${m}`;\n",
+    });
+    const test = 'require("node:test")("pads", () => require("node:assert").equal(require("./clock")(9, 5), "9:05"));';
+    world.model.script = agents({
+      1: [bash(`npm install pad && sed -i 's/{m}/{require("pad")(m)}/' clock.js`), create("clock.test.js", test)],
+    });
+    const run = await api.run("fix the minutes, which lack their zero --repo acme/clock");
+    expect(run, run.text).toMatchObject({ status: "succeeded", data: { verified: true, proof: "proven" } });
+    const { head, body } = pull("acme/clock");
+    for (const text of [run.text, body]) expect(text).toMatch(/✅ Proven[^]*'9:5' == '9:05'/);
+
+    const clone = join(world.folder, "clone");
+    const env = { PATH: process.env.PATH, HOME: join(world.folder, "clone-home"), ...registry.env() };
+    await exec("git", ["clone", "--branch", head, world.github.gitDir("acme/clock"), clone]);
+    const { stdout } = await exec("sh", ["-c", "npm ci --no-audit && npm test"], { cwd: clone, env });
+    expect(stdout).toMatch(/added 1 package[^]*pass 1/);
   });
 
   it("repairs tracks that pass alone and fail together", async () => {
