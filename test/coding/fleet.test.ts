@@ -197,6 +197,20 @@ describe("a fleet", () => {
     expect(stdout).toMatch(/added 1 package[^]*pass 1/);
   });
 
+  it("names a blocked host, and lets only an administrator allow it for the repository, and undo that", async () => {
+    world.model.script = agents({ 1: [bash("curl -sf http://cdn.test/tool")] });
+    const thread = await startThread(world, "fix the download --repo acme/plain", ADMIN);
+    await expect.poll(() => thread.texts().join("\n")).toContain("The sandbox blocked `cdn.test:80`");
+
+    await thread.press("Allow cdn.test:80", { user: "UOTHER" });
+    await waitFor(() => world.slack.ephemeral.some(({ text }) => text.includes("Only an administrator can change")));
+    await thread.press("Allow cdn.test:80");
+    await expect.poll(() => thread.texts().join("\n")).toContain("can be reached from `acme/plain`");
+
+    expect((await api.run("repo network acme/plain")).data.allowedHosts).toEqual(["cdn.test:80"]);
+    expect((await api.run("repo network remove cdn.test:80 acme/plain")).data.allowedHosts).toEqual([]);
+  });
+
   it("repairs tracks that pass alone and fail together", async () => {
     world.github.commit(
       "acme/shop",

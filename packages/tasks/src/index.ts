@@ -12,6 +12,7 @@ import { fleet } from "./fleet.ts";
 import { help } from "./help.ts";
 import { instructions } from "./instructions.ts";
 import { model } from "./model.ts";
+import { withBlockedHosts } from "./network/with-blocked-hosts.ts";
 import { repo } from "./repo.ts";
 import { review } from "./review/index.ts";
 import { retry } from "./runs/retry.ts";
@@ -29,6 +30,7 @@ import { usage } from "./usage.ts";
 export { openQuestionKey } from "@jumpseat/toolkit";
 export { consoleLinkKey } from "./console.ts";
 export { threadConversationKey } from "./conversations/conversation-store.ts";
+export { storedHosts } from "./network/hosts.ts";
 export { preferencesKey } from "./shared/preferences.ts";
 export { recordRemovedIssue } from "./similar/removed-issues.ts";
 
@@ -40,8 +42,8 @@ export const TASKS: readonly Task[] = [
   review,
   ask,
   analyze,
-  fix,
-  fleet,
+  withBlockedHosts(fix),
+  withBlockedHosts(fleet),
   tasks,
   stop,
   retry,

@@ -1,7 +1,7 @@
 import { formatDuration, type FooterItem, type TaskResult, type TaskContext } from "@jumpseat/core";
 
 /** Sends a complete, non-streamed reply, and returns a task result that carries `data`. */
-export function say({ emit }: Pick<TaskContext, "emit">, text: string, data?: unknown): TaskResult {
+export function say({ emit }: Pick<TaskContext, "emit">, text: string, data?: unknown): TaskResult<never> {
   emit({ type: "reply", reply: 0, text, footer: [] });
   return { data };
 }

@@ -3,7 +3,7 @@ import { setMaxListeners } from "node:events";
 import { mkdir } from "node:fs/promises";
 import { dirname, join, resolve } from "node:path";
 import { clip, linkAbort, inlineCode, JumpseatError } from "@jumpseat/core";
-import type { Checkout, Log, BaseCommit, Repo, RepoEnvironment, Workspace } from "@jumpseat/core";
+import type { Checkout, Log, BaseCommit, Repo, RepoHosts, RepoEnvironment, Workspace } from "@jumpseat/core";
 import { checkoutFiles, cloneFromMirror, listTree, checkOutCommit } from "./git/checkout.ts";
 import { removeTree } from "./files/disk.ts";
 import { folderFiles } from "./files/local-folder.ts";
@@ -44,6 +44,7 @@ interface OpenWorkspaceOptions {
   templateScope: TemplateScope;
   /** True for the scope's top-level run. Closing its workspace ends the scope, so its templates are removed. */
   ownsTemplateScope?: boolean;
+  hostsOf?: (repo: string) => RepoHosts;
   /** The folder that a terminal chat was started in. */
   folder?: string;
   signal: AbortSignal;
@@ -82,7 +83,7 @@ export class Workspaces {
     const writeRemote = async ({ name }: Repo): Promise<GitRemote> =>
       remoteOf(serverUrl, name, await run.pushToken(name));
     const commandsIn = (environment: RepoEnvironment): EnvironmentCommands =>
-      new EnvironmentCommands(this.#sandbox, environment, this.options.secrets ?? {});
+      new EnvironmentCommands(this.#sandbox, environment, this.options.secrets ?? {}, run.hostsOf?.(origin.repo.name));
     /** Runs `work` with new directories, and tracks it so that `close` waits for it before removing anything. */
     const withDirs = <T>(kind: string, work: (dirs: WorktreeDirs) => Promise<T>): Promise<T> => {
       signal.throwIfAborted();

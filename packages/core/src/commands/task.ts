@@ -61,6 +61,8 @@ export interface TaskContext extends RunSpec {
     serverUrl: string;
     defaultRepo?: string;
     listedRepos: string[];
+    /** Whether the person that the run acts for is an administrator. After a press, that is the one who pressed. */
+    isAdmin: boolean;
     repoCommandsOf: (repo: string) => RepoCommands & EnvironmentSettings;
     fleet: { limitMs: number; tracksAtOnce: number };
     /** False if the operator has turned off the allow-list, so that an agent's shell has no network. */

@@ -39,6 +39,13 @@ export interface CommandResult {
   blockedHosts?: string[];
 }
 
+/** The part of a repository's allow-list that changes while Jumpseat runs. */
+export interface RepoHosts {
+  /** The hosts that administrators have allowed. It is asked for each command, so a change applies at once. */
+  allowed: () => Promise<string[]>;
+  recordBlocked: (hosts: string[]) => Promise<void>;
+}
+
 export interface Changes {
   /** A rename is listed as a deletion and an addition. */
   files: { path: string; status: "added" | "modified" | "deleted" }[];

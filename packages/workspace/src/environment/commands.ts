@@ -12,6 +12,7 @@ import {
   redact,
   type CommandResult,
   type RepoEnvironment,
+  type RepoHosts,
 } from "@jumpseat/core";
 import { createHome } from "../sandbox/home.ts";
 import type { Sandbox, WorktreeDirs } from "../sandbox/sandbox.ts";
@@ -31,6 +32,7 @@ export class EnvironmentCommands {
     readonly sandbox: Sandbox,
     readonly environment: RepoEnvironment,
     private readonly secretValues: Record<string, string>,
+    private readonly hosts?: RepoHosts,
   ) {
     const { setup = "", configured, secrets = [] } = environment;
     this.#inline = configured ? inlineSecrets(setup) : [];
@@ -43,8 +45,10 @@ export class EnvironmentCommands {
 
   /** Runs `verify`, the linter or an agent's command. `online` gives it the allow-list. */
   async run(command: string, dirs: WorktreeDirs, signal: AbortSignal, online = false): Promise<CommandResult> {
-    const { env, path, network: allow = [] } = this.environment;
+    const { env, path, network = [] } = this.environment;
+    const allow = online ? [...network, ...((await this.hosts?.allowed()) ?? [])] : [];
     const result = await this.sandbox.run(command, dirs, signal, { network: online ? { allow } : "none", env, path });
+    if (result.blockedHosts) await this.hosts?.recordBlocked(result.blockedHosts);
     const secrets = this.#secrets.filter(isLongEnough);
     return { ...result, output: maskSecrets(result.output, secrets), stdout: maskSecrets(result.stdout, secrets) };
   }

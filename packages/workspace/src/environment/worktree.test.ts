@@ -92,6 +92,18 @@ describe("the sandbox", () => {
     expect(await sh(tree, `cat ~/seen; ${call}`)).toBe("on 127.0.0.1\noff undefined");
   });
 
+  it("follows the hosts that administrators allow from one command to the next, and records the blocked ones", async () => {
+    const [allowed, blocked, host] = [[], [], `127.0.0.1:${github.port}`];
+    const hostsOf = () => ({ allowed: async () => allowed, recordBlocked: async (hosts) => blocked.push(...hosts) });
+    const tree = await worker()({ hostsOf }).worktree(origin);
+    const get = () => tree.run(`curl -s --noproxy '' http://${host}/user`, { network: true });
+    await get();
+    expect(blocked).toEqual([host]);
+    allowed.push(host);
+    await get();
+    expect(github.calls.filter(({ path }) => path === "/user")).toHaveLength(1);
+  });
+
   it("reports why it cannot be created, and how to fix that", async () => {
     expect(await diagnoseSandbox()).toBeUndefined();
     vi.stubEnv("PATH", folder);

@@ -3,6 +3,7 @@ import type { Copilot } from "@jumpseat/copilot";
 import {
   hasCode,
   hasEnded,
+  isAdmin,
   matchesRepo,
   SECOND,
   type Audit,
@@ -12,7 +13,7 @@ import {
   type TaskContext,
 } from "@jumpseat/core";
 import type { Attempt, Store } from "@jumpseat/store";
-import { COMMANDS, preferencesKey } from "@jumpseat/tasks";
+import { COMMANDS, preferencesKey, storedHosts } from "@jumpseat/tasks";
 import type { Workspaces } from "@jumpseat/workspace";
 import { createBudget } from "./budget.ts";
 import { createChildRuns } from "./child-runs.ts";
@@ -80,6 +81,7 @@ export function taskContextProvider(
       pushToken,
       templateScope,
       ownsTemplateScope: !spec.parent,
+      hostsOf: (repo) => storedHosts(store.kv, rootRunId, repo, signal),
       folder,
       signal,
     });
@@ -103,6 +105,7 @@ export function taskContextProvider(
           serverUrl: settings.github.serverUrl,
           defaultRepo,
           listedRepos: settings.access.repos,
+          isAdmin: isAdmin(actor, settings.access),
           repoCommandsOf: (repo) =>
             Object.entries(settings.repos).find(([glob]) => matchesRepo(repo, [glob]))?.[1] ?? {},
           fleet: { limitMs: limits.fleetSeconds * SECOND, tracksAtOnce: limits.tracksAtOnce },
