@@ -82,8 +82,8 @@ export class Workspaces {
     };
     const writeRemote = async ({ name }: Repo): Promise<GitRemote> =>
       remoteOf(serverUrl, name, await run.pushToken(name));
-    const commandsIn = (environment: RepoEnvironment): EnvironmentCommands =>
-      new EnvironmentCommands(this.#sandbox, environment, this.options.secrets ?? {}, run.hostsOf?.(origin.repo.name));
+    const commandsIn = (environment: RepoEnvironment, repo?: Repo): EnvironmentCommands =>
+      new EnvironmentCommands(this.#sandbox, environment, this.options.secrets ?? {}, repo && run.hostsOf?.(repo.name));
     /** Runs `work` with new directories, and tracks it so that `close` waits for it before removing anything. */
     const withDirs = <T>(kind: string, work: (dirs: WorktreeDirs) => Promise<T>): Promise<T> => {
       signal.throwIfAborted();
@@ -111,7 +111,7 @@ export class Workspaces {
         await withTempDirs((dirs) => checkPushAccess(remote, { gitDir: dirs.git, signal }));
       },
       worktree: async (origin, environment = {}) => {
-        const commands = commandsIn(environment);
+        const commands = commandsIn(environment, origin.repo);
         const [remote] = await Promise.all([readRemote(origin.repo), this.#sandbox.check()]);
         return withDirs("worktree", async (dirs) => {
           const lease = await this.#templates.lease(
@@ -126,7 +126,7 @@ export class Workspaces {
       },
       prepare: async (origin, environment) => {
         const [remote] = await Promise.all([readRemote(origin.repo), this.#sandbox.check()]);
-        const spec = this.#templateSpec(origin, commandsIn(environment), remote);
+        const spec = this.#templateSpec(origin, commandsIn(environment, origin.repo), remote);
         await withDirs("prepare", async () => (await this.#templates.lease(run.templateScope, spec, signal)).release());
       },
       probe: (environment, command) => withTempDirs((dirs) => probe(commandsIn(environment), command, dirs, signal)),

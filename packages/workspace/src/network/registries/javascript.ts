@@ -34,6 +34,8 @@ export function javascriptSettings(env: Env): ManagerSettings {
       YARN_NPM_REGISTRY_SERVER: yarn2,
       YARN_UNSAFE_HTTP_WHITELIST: yarn2?.startsWith("http:") ? new URL(yarn2).hostname : undefined,
       YARN_HTTPS_CA_FILE_PATH: env.YARN_HTTPS_CA_FILE_PATH ?? berry?.httpsCaFilePath,
+      // An operator sets this for a mirror that has its own signatures or none. Empty means the same as 0.
+      COREPACK_INTEGRITY_KEYS: env.COREPACK_INTEGRITY_KEYS === "" ? "0" : env.COREPACK_INTEGRITY_KEYS,
       COREPACK_NPM_REGISTRY: corepack?.replace(/\/$/, ""),
     },
   };
