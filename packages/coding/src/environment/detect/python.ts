@@ -33,8 +33,8 @@ export function detectPython(files: RepoFiles): Project | undefined {
   );
   const unittest = unittestCommand(files, pyproject, tests);
   const linter = linterOf(files, pyproject);
-  const needed = [tests.length > 0 && !unittest && "pytest", linter].filter((name) => typeof name === "string");
-  const install = installOf(files, pyproject, needed);
+  const needed = tests.length > 0 && !unittest ? ["pytest"] : [];
+  const install = withLinter(installOf(files, pyproject, needed), linter);
   const hasSrc = paths.some((path) => /^src\/.*\.py$/.test(path)) && !paths.includes("src/__init__.py");
   const python = `${VENV_PATH} ${hasSrc ? "PYTHONPATH=src " : ""}python3 -m`;
   const ruff = {
@@ -81,7 +81,14 @@ function linterOf({ paths, texts }: RepoFiles, { tool }: Pyproject): "ruff" | "f
   return hasSection || paths.includes(".flake8") ? "flake8" : undefined;
 }
 
-/** `needed` are the test runner and the linter, which a project often uses without declaring them. */
+/** The tests do not need the linter, so failing to install it does not fail `setup`. */
+function withLinter({ bootstrap = CREATE_VENV, setup }: Install, linter?: string): Install {
+  if (!linter) return setup ? { bootstrap, setup } : {};
+  const pip = setup?.startsWith("uv ") ? "uv pip install" : ".venv/bin/pip install --retries 1";
+  return { bootstrap, setup: `${setup ? `${setup} && ` : ""}{ ${pip} ${linter} || true; }` };
+}
+
+/** `needed` holds the test runner, which a project often uses without declaring it. */
 function installOf(files: RepoFiles, pyproject: Pyproject, needed: string[]): Install {
   const { paths, texts } = files;
   const { project, tool, "dependency-groups": groups } = pyproject;
