@@ -1,5 +1,6 @@
 import { API_TOKEN, apiOf } from "../../test/support/api.ts";
 import { bash, isRepair } from "../../test/support/fleet.ts";
+import { refusingProxy } from "../../test/support/loopback.ts";
 import { World } from "../../test/support/world.ts";
 import { git, type KnownFix } from "./known-fix.ts";
 import { workerEnvironment } from "./worker-environment.ts";
@@ -27,7 +28,9 @@ export async function replay(fix: KnownFix) {
     const second = await timedRun(world, `fix ${repo}#2`, () => "Nothing else is wrong.");
     const [pull] = world.github.pulls(repo);
     const isExact = pull && treeOf(served, pull.head) === treeOf(fix.gitDir, fix.commit);
-    return { fix, first, second, pull, isExact };
+    // An install from a registry other than npm's is refused, which is a result and not a fault of the benchmark.
+    const wasRefused = refusingProxy.refused.splice(0).length > 0;
+    return { fix, first, second, pull, isExact, wasRefused };
   } finally {
     await world.close();
   }

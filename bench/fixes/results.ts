@@ -15,11 +15,12 @@ const seconds = (ms: number) => `${(ms / 1000).toFixed(1)} s`;
 const row = (cells: string[]) => `| ${cells.map((cell) => cell.replaceAll("|", "\\|")).join(" | ")} |`;
 
 /** Why the replay is a miss, or undefined if it ended in a verified, proven pull request that holds just the fix. */
-export function missOf({ first, pull, isExact }: Replay): string | undefined {
+export function missOf({ first, pull, isExact, wasRefused }: Replay): string | undefined {
   if (!pull) return first.text.replaceAll(/\s+/g, " ").slice(0, 400);
   if (!isExact) return "The pull request's files differ from those of the real fix.";
   if (first.data.verified && first.data.proof === "proven") return undefined;
-  return first.text.match(/^(?:⚠️|No proof).*/gmu)?.join(" ") ?? "The result gives no reason.";
+  const warnings = first.text.match(/^(?:⚠️|No proof).*/gmu) ?? ["The result gives no reason."];
+  return [...warnings, ...(wasRefused ? ["The benchmark refused a host other than npm's registry."] : [])].join(" ");
 }
 
 function describeSpeedUp({ first, second }: Replay): string {
