@@ -36,6 +36,10 @@ it("runs a command in the sandbox, with no repository", async () => {
   expect(await probe("pwd; node -p 6*7")).toMatchObject({ exitCode: 0, output: "/workspace\n42\n" });
 });
 
+it("leaves NO_COLOR unset, and takes the colours out of the output", async () => {
+  expect((await probe(String.raw`printf '\033[31m%s\033[0m' "$(printenv NO_COLOR || echo unset)"`)).output).toBe("unset");
+});
+
 it("finds the toolchain behind a version manager's shim, and shows nothing else of the home directory", async () => {
   writeProgram("home/.cargo/bin/rustc", `echo ${folder}/home/.rustup/toolchains/stable`);
   writeProgram("home/.rustup/toolchains/stable/bin/cargo-only-here", "echo found");

@@ -1,4 +1,5 @@
 import { constants } from "node:os";
+import { stripVTControlCharacters } from "node:util";
 import { SECOND, sleep, type CommandResult } from "@jumpseat/core";
 import { spawnSupervised, type LaunchSpec } from "./spawn-supervised.ts";
 
@@ -65,7 +66,7 @@ export async function runCommand(
   const note = limit === undefined ? "" : `\n[Ended at the limit of ${limit}.]`;
   return {
     exitCode: limit === undefined ? status : SIGNAL_EXIT_BASE + constants.signals.SIGKILL,
-    output: truncateMiddle(Buffer.concat(both)) + note,
+    output: stripVTControlCharacters(truncateMiddle(Buffer.concat(both))) + note,
     stdout: Buffer.concat(stdout).toString(),
   };
 }

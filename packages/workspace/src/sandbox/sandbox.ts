@@ -33,7 +33,8 @@ const WORKSPACE = "/workspace";
 const HOME = "/sandbox-home";
 const PROBE_SECONDS = 20;
 const MAX_COMMAND_BYTES = 100_000;
-const ENV = { CI: "true", LANG: "C.UTF-8", TERM: "dumb", NO_COLOR: "1" };
+/** `NO_COLOR` is left unset, as in CI, because it fails the tests of programs that honour it. */
+const ENV = { CI: "true", LANG: "C.UTF-8", TERM: "dumb" };
 const ISOLATION = [
   ...["--unshare-all", "--unshare-user", "--cap-drop", "ALL", "--die-with-parent", "--as-pid-1"],
   ...["--proc", "/proc", "--dev", "/dev"],
