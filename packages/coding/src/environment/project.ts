@@ -8,7 +8,7 @@ export interface Project {
   folder: string;
   /** The programs that the worker must have. */
   tools: string[];
-  /** Installs the package manager or makes the virtual environment. It runs before `setup`, and is not shown. */
+  /** Prepares the package manager, virtual environment or build cache. It runs before `setup`, and is not shown. */
   bootstrap?: string;
   setup?: string;
   verify?: string;
