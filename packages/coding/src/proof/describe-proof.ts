@@ -13,7 +13,7 @@ const SENTENCES: Record<Finding, string> = {
   no_test: "the change adds or changes no test.",
   only_tests: "only tests changed, so there is no fix to take away.",
   inseparable: "the tests are inside a new source file or a nested module, and could not be separated from the change.",
-  no_command: "no command runs this repository's tests. Set `verify` in jumpseat.yml.",
+  no_command: "there is no test command that can run here.",
   passes_without: "the changed tests pass without the rest of the change too, or the command does not run them.",
   fails_with: "the tests do not pass with the change.",
   fails_regardless:
