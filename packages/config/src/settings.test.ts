@@ -221,3 +221,28 @@ describe("MCP servers", () => {
     expect(problems({}, { "jumpseat.yml": `mcpServers: ${servers}` })).toEqual([`jumpseat.yml: ${problem}`]);
   });
 });
+
+describe("a repository's environment", () => {
+  const file = (line: string): Files => ({ "jumpseat.yml": `repos:\n  acme/*:\n    ${line}\n` });
+
+  it("reads the listed secrets, and masks them and those in commands", () => {
+    const lines = "secrets: [NPM_TOKEN, UNSET]\n    setup: PIP_PASSWORD=written-inline make\n    env: { JOBS: 2 }";
+    const settings = load({ NPM_TOKEN: "open-sesame", OTHER: "not-listed" }, file(lines));
+    expect(settings.repoSecrets).toEqual({ NPM_TOKEN: "open-sesame" });
+    expect(settings.repos["acme/*"]?.env).toEqual({ JOBS: "2" });
+    expect(secretsOf(settings)).toEqual(["written-inline", "open-sesame"]);
+    expect(JSON.stringify(maskSettings(settings))).not.toMatch(/sesame|written/);
+  });
+
+  it.each([
+    ["secrets: [GITHUB_TOKEN]", /secrets\[0] is GITHUB_TOKEN, one of Jumpseat's own/],
+    ["secrets: [NPM_TOKEN=open-sesame]", /secrets\[0] must be the name of a variable/],
+    ["secrets: NPM_TOKEN", /secrets must be a list/],
+    ["secrets: [SHORT]", /SHORT .* under 8 characters/],
+    ["env: { PATH: /opt/bin }", /env.PATH cannot be set.* under path/],
+    ["path: [node22/bin]", /path\[0] must be the absolute path/],
+    ["network: [a b]", /network\[0] must be a host/],
+  ])("refuses %s", (line, message) => {
+    expect(problems({ SHORT: "abc" }, file(line))).toEqual([expect.stringMatching(message)]);
+  });
+});

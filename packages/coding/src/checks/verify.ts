@@ -4,6 +4,7 @@ import {
   HOUR,
   idOf,
   inlineCode,
+  redactCommand,
   type StoreKey,
   type TaskContext,
   type Worktree,
@@ -33,12 +34,17 @@ export async function verify(context: CheckPorts, buildTarget: BuildTarget, work
   if (uninstallable) return uninstallable;
   const command = buildTarget.commands.verify;
   if (!command) return { verdict: "none" };
-  const current = await withStep(context, `Verifying: ${command}`, () => runCommitted(worktree, command), passes);
+  const current = await withStep(
+    context,
+    `Verifying: ${redactCommand(command)}`,
+    () => runCommitted(worktree, command),
+    passes,
+  );
   if (passes(current)) return { verdict: "passed" };
 
   const base = await withStep(context, "Verifying the base", () => verifyBase(context, buildTarget, command), passes);
   if (!passes(base) && !isWorse(current, base)) return { verdict: "inherited" };
-  const failure = `${inlineCode(command)} fails, with exit code ${current.exitCode}.\n${codeBlock(shownOutput(current))}`;
+  const failure = `${inlineCode(redactCommand(command))} fails, with exit code ${current.exitCode}.\n${codeBlock(shownOutput(current))}`;
   if (passes(base)) return { failureReason: failure };
   const baseNote = "It fails without the change too, but not like this. Only what is new counts. Without the change:";
   return { failureReason: `${failure}\n${baseNote}\n${codeBlock(excerpt(shownOutput(base), MAX_BASE_OUTPUT))}` };

@@ -4,6 +4,7 @@ import {
   codeBlock,
   inlineCode,
   JumpseatError,
+  redactCommand,
   type CommandResult,
   type RepoCommands,
   type Worktree,
@@ -59,7 +60,7 @@ export async function runLinter(worktree: Worktree, lint: LintCommands): Promise
 function describeFailure(lint: LintCommands, what: string, { exitCode, output }: CommandResult): string {
   const shown = excerpt(stripVTControlCharacters(output).trim(), MAX_OUTPUT);
   return paragraphs(
-    `The linter, ${inlineCode(lint.command)}, ${what} (exit code ${exitCode}).`,
+    `The linter, ${inlineCode(redactCommand(lint.command))}, ${what} (exit code ${exitCode}).`,
     shown && codeBlock(shown),
   );
 }

@@ -1,4 +1,4 @@
-import { clip, count } from "@jumpseat/core";
+import { clip, count, redactCommand } from "@jumpseat/core";
 import { dataBlock, paragraphs, takeWithinLimit } from "@jumpseat/toolkit";
 import { byRule, groupBy, type LintProblem } from "./problems.ts";
 
@@ -42,7 +42,7 @@ export function sharedObjective(problems: LintProblem[], command: string): strin
   );
   return paragraphs(
     "Clear the linter's problems without changing what the code does.",
-    `The linter is \`${command}\`. A batch passes when it finds nothing in the batch's files. A batch is refused if it ` +
+    `The linter is \`${redactCommand(command)}\`. A batch passes when it finds nothing in the batch's files. A batch is refused if it ` +
       "adds a suppression comment, changes the linter's settings or ignore files, or deletes, empties or comments out a file.",
     "Other agents fix other files at the same time. So that all fix alike, make the smallest change that meets the rule, " +
       "in the style of the code around it, and keep every name that a file exports.",

@@ -1,5 +1,5 @@
 import { posix } from "node:path";
-import { clip, count, inlineCode, type Changes, type Worktree } from "@jumpseat/core";
+import { clip, count, inlineCode, redactCommand, type Changes, type Worktree } from "@jumpseat/core";
 import { MAX_TRACKS, type Plan, type Track } from "../types.ts";
 import { filesOf, makeBatches } from "./batches.ts";
 import { sharedCause } from "./cause.ts";
@@ -94,7 +94,9 @@ async function applyFix(worktree: Worktree, fix: string): Promise<{ autofix: Cha
   // An autofix exits with 1 whenever problems remain, so only higher codes are errors.
   const remarks =
     exitCode > 1
-      ? [`The autofix, ${inlineCode(fix)}, ended with exit code ${exitCode}. Check \`lint.fix\` in jumpseat.yml.`]
+      ? [
+          `The autofix, ${inlineCode(redactCommand(fix))}, ended with exit code ${exitCode}. Check \`lint.fix\` in jumpseat.yml.`,
+        ]
       : [];
   return { autofix: await worktree.changes(), remarks };
 }

@@ -7,8 +7,7 @@ import {
   escapeMarkdown,
   inlineCode,
   JumpseatError,
-  QUEUED_VIEW,
-  type Gap,
+  QUEUED_VIEW, redactCommand, type Gap,
   type TaskContext,
   type TaskResult,
 } from "@jumpseat/core";
@@ -168,7 +167,7 @@ function gapsOf({ plan, results }: FleetProgress, from = 1): Gap[] {
 }
 
 function describeChecks(context: Pick<TaskContext, "settings">, progress: FleetProgress): string {
-  const command = inlineCode(buildTargetOf(context, progress).commands.verify ?? "verify");
+  const command = inlineCode(redactCommand(buildTargetOf(context, progress).commands.verify ?? "verify"));
   if (progress.verdict === "passed" && environmentReport(context, progress).isPartial)
     return `⚠️ Unverified: ${command} leaves out a part of this repository. It found no failure in the rest.`;
   if (progress.verdict === "passed") return `✅ ${command} passes.`;

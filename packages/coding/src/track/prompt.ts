@@ -89,7 +89,7 @@ export function trackPrompt(input: TrackPromptInput): string {
     `# The overall objective\n${objective}`,
     commands.setup && `Your copy was prepared with ${inlineCode(redactCommand(commands.setup))}.`,
     commands.verify
-      ? `The work must pass ${inlineCode(commands.verify)}, which is run on a fresh copy, with no network.`
+      ? `The work must pass ${inlineCode(redactCommand(commands.verify))}, which is run on a fresh copy, with no network.`
       : "No command is known that checks this repository. Find its tests, and run them if you can.",
     results.length > 0 && `# Done already, and in your copy\n${results.join("\n")}`,
     unfinishedFiles && `${UNFINISHED}\n${dataBlock("changed files", excerpt(unfinishedFiles.join("\n"), 2000))}`,

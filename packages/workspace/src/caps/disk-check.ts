@@ -1,3 +1,4 @@
+import { statfs } from "node:fs/promises";
 import { throwawayGitDir } from "../git/throwaway.ts";
 import { runCommand } from "../sandbox/run-command.ts";
 import type { WorktreeDirs } from "../sandbox/sandbox.ts";
@@ -17,10 +18,16 @@ export function diskCheck(
   capMegabytes = 0,
 ): (hasEnded: boolean, signal: AbortSignal) => Promise<boolean> {
   let [measuredAt, tookMs, reported] = [0, 0, 0];
+  let freeAtStart: number | undefined;
   return async (hasEnded, signal) => {
     const start = performance.now();
     const isDue = start >= measuredAt + PAUSE_FACTOR * tookMs || (hasEnded && tookMs < QUICK_MS);
     if (capMegabytes === 0 || !isDue) return false;
+    if (dirs.isTraced) {
+      // `du` would look as if the command had listed every folder, so it waits until the disk has filled by the cap.
+      const free = await freeMegabytes(dirs.top);
+      if ((freeAtStart ??= free) - free < capMegabytes) return false;
+    }
     const used = await megabytesIn([dirs.files, dirs.home, dirs.tmp, throwawayGitDir(dirs)], signal);
     measuredAt = performance.now();
     tookMs = measuredAt - start;
@@ -28,6 +35,11 @@ export function diskCheck(
     reported = isOver ? used : Math.min(reported, used);
     return isOver;
   };
+}
+
+async function freeMegabytes(path: string): Promise<number> {
+  const { bavail, bsize } = await statfs(path);
+  return (bavail * bsize) / 1024 / 1024;
 }
 
 /** `du` follows no symlink. Its exit code is ignored, because it complains of files that vanish while it counts. */

@@ -49,7 +49,8 @@ export class EnvironmentCommands {
     const allow = online ? [...network, ...((await this.hosts?.allowed()) ?? [])] : [];
     const result = await this.sandbox.run(command, dirs, signal, { network: online ? { allow } : "none", env, path });
     if (result.blockedHosts) await this.hosts?.recordBlocked(result.blockedHosts);
-    const secrets = this.#secrets.filter(isLongEnough);
+    // Commands with no network are the operator's, and may have credentials of their own.
+    const secrets = [...this.#secrets, ...(online ? [] : inlineSecrets(command))].filter(isLongEnough);
     return { ...result, output: maskSecrets(result.output, secrets), stdout: maskSecrets(result.stdout, secrets) };
   }
 

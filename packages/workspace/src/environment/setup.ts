@@ -34,7 +34,7 @@ export async function buildTemplate(
   if (cache && (await restoreSetup(cache, dirs, listing, signal))) return contentsOf(dirs, checkedOut, signal);
 
   await trace?.watchFolders();
-  const result = await commands.setup(dirs, trusted, signal);
+  const result = await commands.setup({ ...dirs, isTraced: trace !== undefined }, trusted, signal);
   const footprint = await trace?.finish();
   if (trusted) await commands.eraseSecrets(dirs, signal);
   const contents = await contentsOf(dirs, checkedOut, signal);

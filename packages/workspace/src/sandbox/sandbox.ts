@@ -52,6 +52,8 @@ export interface WorktreeDirs {
   git: string;
   home: string;
   tmp: string;
+  /** True while access times in `files` record what a command reads, so the worker must not read there. */
+  isTraced?: boolean;
 }
 
 export function worktreeDirsAt(top: string): WorktreeDirs {

@@ -29,7 +29,7 @@ async function run(environment, { command = "cat deps/id", branch = "main", ...o
   const workspaces = new Workspaces({
     ...{ mirrors: join(folder, "mirrors"), scratch: join(folder, "scratch"), serverUrl: github.url },
     ...{ repoMegabytes: 50, mirrorMegabytes: 100, environmentMegabytes: 100, log: pino({ level: "silent" }) },
-    ...{ sandbox: true, commandSeconds: 60, sandboxPaths: [], ...options },
+    ...{ sandbox: true, commandSeconds: 60, sandboxPaths: [], worktreeMegabytes: 20_000, ...options },
   });
   const workspace = workspaces.open({
     gitToken: async () => github.serviceToken,
