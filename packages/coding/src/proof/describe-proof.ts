@@ -38,7 +38,8 @@ export function describeProof(proof: Proof, outputLimit: number): string {
   const { finding, command, output, weakened } = proof;
   const label = { proven: "✅ Proven", not_proven: "⚠️ Not proven", no_test: "No proof" }[proofStatus(proof)];
   const shown = output && excerpt(output, outputLimit);
-  const run = command && `${inlineCode(clip(redactCommand(command), 200))}${isProof(proof) ? ", without the change" : ""}`;
+  const run =
+    command && `${inlineCode(clip(redactCommand(command), 200))}${isProof(proof) ? ", without the change" : ""}`;
   const evidence = shown && (run ? `${run}:\n${codeBlock(shown)}` : closeCodeFences(shown));
   return paragraphs(`${label}: ${SENTENCES[finding]}`, evidence, weakened.length > 0 && describeWeakened(weakened));
 }

@@ -7,7 +7,9 @@ import {
   escapeMarkdown,
   inlineCode,
   JumpseatError,
-  QUEUED_VIEW, redactCommand, type Gap,
+  QUEUED_VIEW,
+  redactCommand,
+  type Gap,
   type TaskContext,
   type TaskResult,
 } from "@jumpseat/core";
