@@ -12,7 +12,7 @@ import {
 import { withStep } from "../step.ts";
 import type { BuildTarget, Verdict } from "../types.ts";
 import { withWorktree, type WorktreePorts } from "../worktrees.ts";
-import { isWorse, shownOutput, type CommandOutput } from "./failures.ts";
+import { fromFirstFailure, isWorse, shownOutput, type CommandOutput } from "./failures.ts";
 import { checkInstall } from "./install.ts";
 
 const MAX_BASE_OUTPUT = 2000;
@@ -44,7 +44,7 @@ export async function verify(context: CheckPorts, buildTarget: BuildTarget, work
 
   const base = await withStep(context, "Verifying the base", () => verifyBase(context, buildTarget, command), passes);
   if (!passes(base) && !isWorse(current, base)) return { verdict: "inherited" };
-  const failure = `${inlineCode(redactCommand(command))} fails, with exit code ${current.exitCode}.\n${codeBlock(shownOutput(current))}`;
+  const failure = `${inlineCode(redactCommand(command))} fails, with exit code ${current.exitCode}.\n${codeBlock(shownOutput(fromFirstFailure(current, base)))}`;
   if (passes(base)) return { failureReason: failure };
   const baseNote = "It fails without the change too, but not like this. Only what is new counts. Without the change:";
   return { failureReason: `${failure}\n${baseNote}\n${codeBlock(excerpt(shownOutput(base), MAX_BASE_OUTPUT))}` };
