@@ -4,7 +4,7 @@ import { closeCodeFences, paragraphs } from "@jumpseat/toolkit";
 import satisfies from "semver/functions/satisfies.js";
 import validRange from "semver/ranges/valid.js";
 import type { Discovery } from "./discover.ts";
-import { detectedSetup, usableProjects } from "./resolve.ts";
+import { detectedSetup, usableProjects, worksUninstalled } from "./resolve.ts";
 
 const SOURCES: Record<CommandSource, string> = {
   settings: "from jumpseat.yml",
@@ -56,7 +56,7 @@ export function reportEnvironment(commands: RepoCommands, discovery?: Discovery,
 
 function leavesOutTests({ setup }: RepoCommands, discovery: Discovery): boolean {
   const usable = usableProjects(discovery);
-  const isUninstalled = !setup && discovery.trial?.failures.detected !== undefined;
+  const isUninstalled = !setup && discovery.trial?.failures.detected !== undefined && !usable.every(worksUninstalled);
   return discovery.problems.length > 0 || isUninstalled || discovery.projects.some((each) => !usable.includes(each));
 }
 

@@ -12,6 +12,8 @@ export interface Project {
   bootstrap?: string;
   setup?: string;
   verify?: string;
+  /** Its tests need only the standard library, so they can still run if `setup` fails. */
+  testsNeedNoSetup?: boolean;
   lint?: RepoCommands["lint"];
   /** The linter prints relative paths, which lead to the right files only in a project at the root. */
   lintsOnlyAtRoot?: boolean;

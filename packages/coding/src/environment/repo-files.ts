@@ -9,6 +9,7 @@ export const PYTHON_TEST = /(?:^|\/)(?:test(?:s|_[^/]*)?|[^/]*_test)\.py$/;
 
 const MANIFEST =
   /^(?:package\.json|pnpm-workspace\.yaml|\.nvmrc|\.node-version|pyproject\.toml|setup\.(?:py|cfg)|tox\.ini|Cargo\.toml|(?:GNUm|M|m)akefile)$/;
+const REQUIREMENTS = /requirements[^/]*(?:\/[^/]+)?\.txt$/;
 /** Only the start of these is needed, which gives the version of their format. */
 const LOCK_FILE = /^(?:yarn\.lock|pnpm-lock\.yaml)$/;
 /** Folders whose manifests belong to someone else's code or to samples, and not to the repository's own projects. */
@@ -41,7 +42,7 @@ export async function readRepoFiles(files: Pick<Files, "list" | "read">): Promis
     }
   };
   await Promise.all([
-    read([...all.filter((path) => SETUP_STEPS.test(path)), ...named(MANIFEST)], MAX_BYTES),
+    read([...all.filter((path) => SETUP_STEPS.test(path) || REQUIREMENTS.test(path)), ...named(MANIFEST)], MAX_BYTES),
     read(named(PYTHON_TEST), MAX_BYTES),
     read(named(LOCK_FILE), LOCK_HEADER_BYTES),
   ]);

@@ -16,7 +16,7 @@ export function resolveCommands(configured: RepoCommands, discovery?: Discovery,
     detected: discovery?.trial?.failures.detected ? undefined : detectedSetup(projects, true),
   });
   // Without their dependencies, the tests and the linter would fail for no fault of the change.
-  const installed = !setup && discovery?.trial?.failures.detected ? projects.filter((each) => !each.setup) : projects;
+  const installed = !setup && discovery?.trial?.failures.detected ? projects.filter(worksUninstalled) : projects;
   const tests = installed.flatMap(({ folder, verify }) => (verify ? inFolder(folder, verify) : []));
   const [verifySource, verify] = firstOf({ settings: configured.verify, detected: runAll(tests) });
   const [lintSource, lint] = firstOf({ settings: configured.lint, detected: installed.map(linterOf).find(Boolean) });
@@ -33,6 +33,8 @@ export function resolveCommands(configured: RepoCommands, discovery?: Discovery,
     exclude: (discovery?.projects ?? []).flatMap((project) => excludeRules(project, objective)),
   };
 }
+
+export const worksUninstalled = ({ setup, testsNeedNoSetup }: Project): boolean => !setup || testsNeedNoSetup === true;
 
 export function usableProjects(discovery?: Discovery): Project[] {
   const missing = discovery?.trial?.missingTools ?? [];

@@ -131,6 +131,15 @@ describe("other ecosystems", () => {
     expect(await detect(files)).toMatchObject({ install, verify });
   });
 
+  it.each([
+    ["coverage\nruff>=0.4\n", `${PYTHON} unittest`, false],
+    ["coverage\nrequests\n", undefined, true],
+  ])("after a failed install of %j, runs unittest only if it needs none of that", async (listed, verify, isPartial) => {
+    const files = { "pyproject.toml": "[project]", "requirements/testing.txt": listed, "test_a.py": UNITTEST };
+    const found = await detect(files, {}, { missingTools: [], failures: { detected: "No registry." } });
+    expect([found.verify, found.report.isPartial || !found.verify]).toEqual([verify, isPartial]);
+  });
+
   it("runs the tests of every project in a subfolder, even after one has failed", async () => {
     const found = await detect({ "a b/go.mod": "", "a b/x/x_test.go": "", "web/package.json": pkg("jest") });
     expect(found.verify).toBe(

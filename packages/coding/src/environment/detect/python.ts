@@ -8,6 +8,8 @@ import { quote } from "../shell.ts";
 const FOR_TESTS = /^(?:tests?|testing|dev)$/;
 const REQUIREMENTS =
   /^(?:(?:(?:dev|tests?)[_-])?requirements(?:[_/-](?:base|dev|tests?|testing))?|tests?\/requirements)\.txt$/;
+/** A requirement that names a development tool, or a line with no requirement. */
+const TOOL = /^\s*(?:#|$|(?:black|coverage|flake8|isort|mypy|pylint|ruff|tox)(?![\w.-]))/i;
 const PYTEST_STYLE = /^(?:import pytest|from pytest|(?:async )?def test|class Test\w*(?:\(\))?:)/m;
 
 const lists = z.record(z.string(), z.array(z.unknown())).catch({});
@@ -46,6 +48,7 @@ export function detectPython(files: RepoFiles): Project | undefined {
     tools: ["python3"],
     ...install,
     verify: tests.length > 0 ? `${python} ${unittest ?? "pytest"}` : undefined,
+    testsNeedNoSetup: unittest !== undefined && installsOnlyTools(files, pyproject),
     lint: linter && (linter === "ruff" ? ruff : { command: `${VENV_PATH} flake8 --extend-exclude .venv "$PWD"` }),
     // Tests outside a package import their neighbours by name, which works only under `unittest discover`.
     runners: unittest?.includes("discover")
@@ -54,6 +57,17 @@ export function detectPython(files: RepoFiles): Project | undefined {
     exclude: [".venv/", "__pycache__/", "*.egg-info/", ".pytest_cache/", ".ruff_cache/", ".coverage"],
     absentLocks: ["uv.lock", "poetry.lock"].filter((file) => !paths.includes(file)),
   };
+}
+
+/** Whether all that the project asks to install is tools, such as linters, which no test imports. */
+function installsOnlyTools({ paths, texts }: RepoFiles, pyproject: Pyproject): boolean {
+  const { project, "dependency-groups": groups } = pyproject;
+  if (!project || paths.includes("setup.py") || "poetry" in pyproject.tool) return false;
+  const listed = paths
+    .filter((path) => REQUIREMENTS.test(path))
+    .flatMap((path) => (texts.get(path) ?? "?").split("\n"));
+  const optional = Object.values({ ...project["optional-dependencies"], ...groups }).flat();
+  return [...project.dependencies, ...optional, ...listed].every((each) => typeof each === "string" && TOOL.test(each));
 }
 
 function isPackage({ paths }: RepoFiles, { project, tool }: Pyproject): boolean {
