@@ -48,6 +48,8 @@ export interface TrackOutput {
   /** The agent's summary of its change, given to the tracks that depend on it. */
   summary: string;
   files: string[];
+  /** The new files that were left out of the patch, because a build wrote them. */
+  buildProducts?: string[];
   /** The id to pass to `patchKey` to load the patch. Absent if the track changed nothing. */
   patch?: string;
   verdict: Verdict;

@@ -24,6 +24,15 @@ const shell =
 const useFakeClock = () =>
   vi.useFakeTimers({ toFake: ["setTimeout", "clearTimeout", "Date"], shouldAdvanceTime: true });
 
+it("says in chat and in the pull request which build products it left out", async () => {
+  model.script = shell("echo fixed > src/cart.js; cp /bin/true a.out");
+  const { text, data } = await run("fix #12");
+  const notice = "Left out 1 build product that git does not ignore: `a.out`.";
+  expect(text).toContain(notice);
+  expect(github.pulls("acme/shop")[0].body).toContain(notice);
+  expect(remote({ github }).changed(data.pullRequest.branch)).toEqual(["src/cart.js"]);
+});
+
 describe("the time limit", () => {
   it("is the fleet's, and the agent is told what is left of it, also in a repair", async () => {
     useFakeClock();

@@ -1,9 +1,11 @@
 import { count, hasCode, inlineCode, type Changes, type Worktree } from "@jumpseat/core";
+import { paragraphs } from "@jumpseat/toolkit";
 import { validateLintBatch } from "../lint/index.ts";
 import { owns } from "../plan/paths.ts";
 import { withStep } from "../step.ts";
 import type { BuildTarget, Track, Verdict } from "../types.ts";
 import { withWorktree } from "../worktrees.ts";
+import { describeBuildProducts, withoutBuildProducts } from "./build-products.ts";
 import { verify, type CheckPorts, type CheckResult } from "./verify.ts";
 
 const MAX_FILES_LISTED = 20;
@@ -47,13 +49,14 @@ export async function validatePatch(
   context: CheckPorts,
   scope: PatchScope,
   worktree: Worktree,
-): Promise<{ changes: Changes; verdict: Verdict } | { failureReason: string }> {
+): Promise<{ changes: Changes; verdict: Verdict; buildProducts: string[] } | { failureReason: string }> {
   const { buildTarget, track, basePatches } = scope;
-  const changes = await worktree.changes().catch((error: unknown) => {
+  const found = await worktree.changes().catch((error: unknown) => {
     if (hasCode(error, "too_large", "conflict")) return error;
     throw error;
   });
-  if (changes instanceof Error) return { failureReason: changes.message };
+  if (found instanceof Error) return { failureReason: found.message };
+  const { changes, buildProducts } = await withoutBuildProducts(context, scope, worktree, found);
 
   const outOfScope = changes.files.filter(({ path }) => !mayChange(track, path));
   await withStep(
@@ -71,7 +74,8 @@ export async function validatePatch(
   const checked = await withWorktree(context, buildTarget, patches, (fresh) =>
     runChecks(context, scope, fresh, changes),
   );
-  return "failureReason" in checked ? checked : { changes, ...checked };
+  if ("verdict" in checked) return { changes, buildProducts, ...checked };
+  return { failureReason: paragraphs(checked.failureReason, describeBuildProducts(buildProducts)) };
 }
 
 async function runChecks(

@@ -14,6 +14,7 @@ import {
   type TaskResult,
 } from "@jumpseat/core";
 import { closeCodeFences, describeGaps, footer, paragraphs } from "@jumpseat/toolkit";
+import { describeBuildProducts } from "../checks/build-products.ts";
 import { reportEnvironment, type EnvironmentReport } from "../environment/describe.ts";
 import { reportLint } from "../lint/index.ts";
 import { buildTargetOf, type FleetProgress } from "../progress.ts";
@@ -52,6 +53,7 @@ export function pullRequestBody(context: Pick<TaskContext, "request" | "settings
     `## Checks\n\n${describeChecks(context, progress)} Each track changed only its own paths.`,
     progress.baseFailure && `Its output on the base:\n${codeBlock(progress.baseFailure)}`,
     environmentReport(context, progress).markdown,
+    describeBuildProducts(buildProductsOf(progress)),
     progress.proof && `## Proof\n\n${describeProof(progress.proof, PROOF_OUTPUT.pullRequest)}`,
     describeGaps(gapsOf(progress)),
     unfinished.length > 0 &&
@@ -112,6 +114,7 @@ export function reportResult(
       ? `**${headline}**\n${hasKeptWork && !hasNewCommit ? "" : describeChecks(context, progress)}`.trimEnd()
       : "**Nothing changed, so there is no pull request.**",
     link && environment.markdown,
+    describeBuildProducts(buildProductsOf(progress, progress.from)),
     link && proof && describeProof(proof, PROOF_OUTPUT.chat),
     plan.tracks.length === progress.from && !lint && summary && closeCodeFences(summary),
     unfinished.length > 0 && `Left out:\n\n${describeFailures(progress, unfinished)}\n\n${retryHint}`,
@@ -166,6 +169,11 @@ function describeFailures({ results }: FleetProgress, tracks: Track[], detailed 
 function gapsOf({ plan, results }: FleetProgress, from = 1): Gap[] {
   const tracks = plan.tracks.filter(({ number }) => number >= from);
   return [...(plan.gaps ?? []), ...tracks.flatMap(({ number }) => results[number]?.work?.gaps ?? [])];
+}
+
+function buildProductsOf({ plan, results }: FleetProgress, from = 1): string[] {
+  const tracks = plan.tracks.filter(({ number }) => number >= from);
+  return [...new Set(tracks.flatMap(({ number }) => results[number]?.work?.buildProducts ?? []))];
 }
 
 function describeChecks(context: Pick<TaskContext, "settings">, progress: FleetProgress): string {

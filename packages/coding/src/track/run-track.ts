@@ -114,12 +114,13 @@ async function editUntilValid(
     prompt = images.length > 0 ? NEW_IMAGES : "";
     if ("changes" in validation) {
       if (images.length > 0 || agent.hasUndelivered()) continue;
-      const { changes, verdict } = validation;
+      const { changes, verdict, buildProducts } = validation;
       const question = changes.patch ? undefined : questionIn(answer);
       if (refusal && !changes.patch && !question)
         throw new JumpseatError("model_failed", paragraphs(`It changed nothing. ${refusal}`, clip(answer, 1000)));
       const output = {
         ...(inputGaps.size > 0 && { gaps: [...inputGaps] }),
+        ...(buildProducts.length > 0 && { buildProducts }),
         summary,
         verdict,
         question,
