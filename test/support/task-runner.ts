@@ -138,6 +138,11 @@ export function memoryStore() {
     get: async ({ key }) => (values.has(key) ? JSON.parse(values.get(key)) : undefined),
     set: async ({ key }, value) => void values.set(key, JSON.stringify(value)),
     delete: async ({ key }) => void values.delete(key),
+    async take(key) {
+      const value = await kv.get(key);
+      await kv.delete(key);
+      return value;
+    },
     withLock: (_name, _signal, work) => work(),
     async cached(key, _signal, make, isCacheable = () => true) {
       if (values.has(key.key)) return kv.get(key);
