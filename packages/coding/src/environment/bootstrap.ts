@@ -1,6 +1,8 @@
 /** Commands that install package managers into `$HOME`, where `setup`, `verify` and the agent all find them. */
 
 const BIN = '"$HOME/.local/bin"';
+/** Not `BIN`, where `npm install --global pnpm` would refuse to replace a shim. That folder is earlier on PATH. */
+const SHIMS = '"$HOME/bin"';
 
 /**
  * Installs pnpm or Yarn with Corepack. `fallback` is the version for a project with no `packageManager`. Neither
@@ -13,10 +15,10 @@ export function withCorepack(name: "pnpm" | "yarn", fallback?: string): string {
   ];
   return [
     'registry="$(npm config get registry --no-workspaces)"',
-    'export COREPACK_NPM_REGISTRY="${COREPACK_NPM_REGISTRY:-${registry%/}}" COREPACK_ENABLE_AUTO_PIN=0',
+    'export COREPACK_NPM_REGISTRY="${COREPACK_NPM_REGISTRY:-${registry%/}}"',
     ...(name === "yarn" ? yarnRegistry : []),
-    `mkdir -p ${BIN}`,
-    `corepack enable --install-directory ${BIN} ${name}`,
+    `mkdir -p ${SHIMS}`,
+    `corepack enable --install-directory ${SHIMS} ${name}`,
     ...(fallback ? [`corepack install --global ${name}@${fallback}`] : []),
   ].join(" && ");
 }

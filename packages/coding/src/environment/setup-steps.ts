@@ -86,10 +86,8 @@ function toScript(steps: Step[], bootstraps: string[]): SetupSteps {
       unset.add(name);
       return [];
     });
-    // Corepack's own folder is read-only here, and the package managers are already enabled in `$HOME`.
-    const script = run.replace(/\bcorepack enable\b/g, '$& --install-directory "$HOME/.local/bin"');
     const shell = step.shell === "bash" ? "bash -eo pipefail" : step.shell === "sh" ? "sh -e" : "bash -e";
-    const command = inFolder(folder, ["env", "--", ...variables, shell, "-c", quote(script)].join(" "));
+    const command = inFolder(folder, ["env", "--", ...variables, shell, "-c", quote(run)].join(" "));
     lines.push(`${command} || ${step["continue-on-error"] === "true" ? "true" : "exit"}`, "next_step");
     shown.push(inFolder(folder, run));
   }

@@ -18,6 +18,8 @@ export function homeVariables(home: string): Record<string, string> {
     HOME: home,
     NPM_CONFIG_PREFIX: join(home, ".local"),
     PNPM_HOME: join(home, PNPM_HOME),
+    // Some versions of Corepack would add `packageManager` to package.json when an agent runs pnpm or Yarn.
+    COREPACK_ENABLE_AUTO_PIN: "0",
     COREPACK_ENABLE_DOWNLOAD_PROMPT: "0",
     // Without this, a distribution's Python refuses `pip install --user`.
     PIP_BREAK_SYSTEM_PACKAGES: "1",
