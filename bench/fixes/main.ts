@@ -11,7 +11,7 @@ const TARGET = 6 / 8;
 
 const { values, positionals } = parseArgs({ options: { show: { type: "boolean" } }, allowPositionals: true });
 if (positionals.length === 0) {
-  console.error("Name at least one fix, as <repository path>@<commit>. docs/performance.md has an example.");
+  console.error("Name at least one fix, as <repository path>@<commit>. docs/proof.md has an example.");
   process.exit(2);
 }
 const fixes = positionals.map(readKnownFix);
