@@ -63,8 +63,6 @@ export interface TaskContext extends RunSpec {
     listedRepos: string[];
     /** Whether the person that the run acts for is an administrator. After a press, that is the one who pressed. */
     isAdmin: boolean;
-    /** False if `sandbox.network` is `off`. */
-    hasRegistries: boolean;
     repoCommandsOf: (repo: string) => RepoCommands & EnvironmentSettings;
     fleet: { limitMs: number; tracksAtOnce: number };
     /** False if the operator has turned off the allow-list, so that an agent's shell has no network. */

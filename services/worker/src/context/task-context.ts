@@ -106,7 +106,6 @@ export function taskContextProvider(
           defaultRepo,
           listedRepos: settings.access.repos,
           isAdmin: isAdmin(actor, settings.access),
-          hasRegistries: settings.sandbox.network !== "off",
           repoCommandsOf: (repo) =>
             Object.entries(settings.repos).find(([glob]) => matchesRepo(repo, [glob]))?.[1] ?? {},
           fleet: { limitMs: limits.fleetSeconds * SECOND, tracksAtOnce: limits.tracksAtOnce },
