@@ -33,6 +33,11 @@ it("says in chat and in the pull request which build products it left out", asyn
   expect(remote({ github }).changed(data.pullRequest.branch)).toEqual(["src/cart.js"]);
 });
 
+it("names what stood in the way when nothing changed", async () => {
+  github.commit("acme/shop", { "package.json": JSON.stringify({ engines: { node: "<4" }, scripts: { test: "jest" } }) });
+  expect((await run("fix #12")).text).toMatch(/Nothing changed[^]*asks for `<4`/);
+});
+
 describe("the time limit", () => {
   it("is the fleet's, and the agent is told what is left of it, also in a repair", async () => {
     useFakeClock();

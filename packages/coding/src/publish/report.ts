@@ -113,7 +113,8 @@ export function reportResult(
     link
       ? `**${headline}**\n${hasKeptWork && !hasNewCommit ? "" : describeChecks(context, progress)}`.trimEnd()
       : "**Nothing changed, so there is no pull request.**",
-    link && environment.markdown,
+    // A failed install or a missing toolchain may be the reason why nothing changed.
+    (link || environment.data.notes.length > 0) && environment.markdown,
     describeBuildProducts(buildProductsOf(progress, progress.from)),
     link && proof && describeProof(proof, PROOF_OUTPUT.chat),
     plan.tracks.length === progress.from && !lint && summary && closeCodeFences(summary),

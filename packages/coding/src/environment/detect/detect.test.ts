@@ -36,6 +36,7 @@ describe("Node", () => {
     [{ ...pinned("pnpm@9.1.0"), "package-lock.json": "" }, "pnpm install --no-lockfile", undefined],
     [{ "yarn.lock": "# yarn lockfile v1" }, "yarn install --frozen-lockfile", "yarn@1"],
     [{ "yarn.lock": "__metadata:\r\n  version: 6\r\n" }, "yarn install --immutable", "yarn@3"],
+    [{ "yarn.lock": "__metadata:\n  version: 8\n" }, "yarn install --immutable", "yarn@4.13"],
     [{ ...pinned("yarn@4.5.0"), "yarn.lock": "" }, "yarn install --immutable", undefined],
     [pinned("yarn@1.22.22"), "yarn install --no-lockfile", undefined],
   ])("chooses the package manager for %j", async (files, install, version) => {

@@ -11,6 +11,8 @@ const LOCK_FILES = {
 const NAMES = ["pnpm", "yarn", "npm", "bun"] as const;
 /** The major version of pnpm that reads each lock file version. */
 const PNPM_BY_LOCK: Partial<Record<string, string>> = { "5.3": "6", "5.4": "7", "6.0": "8", "6.1": "8" };
+/** The Yarn that writes each lock file version. A later one would rewrite the file, which `--immutable` refuses. */
+const YARN_BY_LOCK: Partial<Record<string, string>> = { "4": "2", "5": "3.1", "6": "3", "8": "4.13", "9": "4.14" };
 
 export interface PackageManager extends Pick<Project, "tools" | "bootstrap" | "setup" | "absentLocks"> {
   name: (typeof NAMES)[number];
@@ -49,7 +51,7 @@ export function packageManagerOf({ paths, texts }: RepoFiles, declared = ""): Pa
   }
   const [, format] = /^__metadata:\n +version: (\d+)/m.exec(texts.get("yarn.lock") ?? "") ?? [];
   const isBerry = pinned ? !declared.startsWith("yarn@1.") : format !== undefined || paths.includes(".yarnrc.yml");
-  const berry = Number(format) < 7 ? "3" : "4";
+  const berry = YARN_BY_LOCK[format ?? ""] ?? "4";
   const [frozen, unlocked] = isBerry ? ["--immutable", "--no-immutable"] : ["--frozen-lockfile", "--no-lockfile"];
   const bootstrap = withCorepack(name, pinned ? undefined : isBerry ? berry : "1");
   const exec = isBerry ? "yarn run" : "yarn --silent run";
