@@ -1,5 +1,5 @@
 import { closest, messageOf } from "@jumpseat/core";
-import { LineCounter, parseDocument, type YAMLError } from "yaml";
+import { isMap, isScalar, LineCounter, parseDocument, visit, type Document, type YAMLError } from "yaml";
 import { z } from "zod";
 import { fileSchema, type FileSettings } from "./file-schema.ts";
 import type { ReadResult } from "./read-text.ts";
@@ -31,11 +31,23 @@ function parseYaml(text: string): ReadResult<unknown> {
   // A tab causes follow-on errors, so if there are tab errors only those are reported.
   const tabs = document.errors.filter(({ code }) => code === "TAB_AS_INDENT");
   if (document.errors.length > 0) return { problems: (tabs.length > 0 ? tabs : document.errors).map(describe) };
+  keepSpelling(document);
   try {
     return { value: document.toJS({ reviver: revive }), problems: [] };
   } catch (error) {
     return { problems: [`${messageOf(error)}. Put quotes around a value that starts with *.`] };
   }
+}
+
+/** Variables and headers are text. As numbers, a version `3.10` would become `3.1`, and a mode `0755` would lose its zero. */
+function keepSpelling(document: Document): void {
+  visit(document, {
+    Pair(_, { key, value }) {
+      if (!isScalar(key) || (key.value !== "env" && key.value !== "headers") || !isMap(value)) return;
+      for (const { value: item } of value.items)
+        if (isScalar(item) && ["number", "bigint"].includes(typeof item.value)) item.value = item.source;
+    },
+  });
 }
 
 /**

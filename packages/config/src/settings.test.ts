@@ -226,10 +226,11 @@ describe("a repository's environment", () => {
   const file = (line: string): Files => ({ "jumpseat.yml": `repos:\n  acme/*:\n    ${line}\n` });
 
   it("reads the listed secrets, and masks them and those in commands", () => {
-    const lines = "secrets: [NPM_TOKEN, UNSET]\n    setup: PIP_PASSWORD=written-inline make\n    env: { JOBS: 2 }";
+    const lines =
+      "secrets: [NPM_TOKEN, UNSET]\n    setup: PIP_PASSWORD=written-inline make\n    env: { JOBS: 2, PY: 3.10, MODE: 0755 }";
     const settings = load({ NPM_TOKEN: "open-sesame", OTHER: "not-listed" }, file(lines));
     expect(settings.repoSecrets).toEqual({ NPM_TOKEN: "open-sesame" });
-    expect(settings.repos["acme/*"]?.env).toEqual({ JOBS: "2" });
+    expect(settings.repos["acme/*"]?.env).toEqual({ JOBS: "2", PY: "3.10", MODE: "0755" });
     expect(secretsOf(settings)).toEqual(["written-inline", "open-sesame"]);
     expect(JSON.stringify(maskSettings(settings))).not.toMatch(/sesame|written/);
   });

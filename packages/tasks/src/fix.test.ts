@@ -34,7 +34,9 @@ it("says in chat and in the pull request which build products it left out", asyn
 });
 
 it("names what stood in the way when nothing changed", async () => {
-  github.commit("acme/shop", { "package.json": JSON.stringify({ engines: { node: "<4" }, scripts: { test: "jest" } }) });
+  github.commit("acme/shop", {
+    "package.json": JSON.stringify({ engines: { node: "<4" }, scripts: { test: "jest" } }),
+  });
   expect((await run("fix #12")).text).toMatch(/Nothing changed[^]*asks for `<4`/);
 });
 

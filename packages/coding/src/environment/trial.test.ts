@@ -99,7 +99,11 @@ jobs:
 
   it("can enable Corepack, and install its own pnpm over the one that is provided", async () => {
     const { data, use } = await tried({
-      ...workflow([{ run: "corepack enable" }, { run: "npm install -g --offline --install-links ./vendor/pnpm" }, { run: "pnpm i" }]),
+      ...workflow([
+        { run: "corepack enable" },
+        { run: "npm install -g --offline --install-links ./vendor/pnpm" },
+        { run: "pnpm i" },
+      ]),
       "package.json": JSON.stringify({ packageManager: "pnpm@9.0.0", scripts: { test: "jest" } }),
       "vendor/pnpm/package.json": JSON.stringify({ name: "pnpm", version: "9.0.0", bin: "own" }),
       "vendor/pnpm/own": "#!/bin/sh\necho own pnpm",
