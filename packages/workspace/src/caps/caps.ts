@@ -8,7 +8,7 @@
 
 import type { CommandResult } from "@jumpseat/core";
 import { runCommand, type LimitCheck } from "../sandbox/run-command.ts";
-import type { WorktreeDirs } from "../sandbox/sandbox.ts";
+import type { WorktreeDirs } from "../files/worktree-dirs.ts";
 import type { LaunchSpec } from "../sandbox/spawn-supervised.ts";
 import { createCgroup, delegatedCgroup } from "./cgroup.ts";
 import { diskCheck } from "./disk-check.ts";

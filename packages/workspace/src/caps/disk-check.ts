@@ -1,7 +1,7 @@
 import { statfs } from "node:fs/promises";
 import { throwawayGitDir } from "../git/throwaway.ts";
 import { runCommand } from "../sandbox/run-command.ts";
-import type { WorktreeDirs } from "../sandbox/sandbox.ts";
+import type { WorktreeDirs } from "../files/worktree-dirs.ts";
 
 /** The pause between measurements, as a multiple of the time that one takes. */
 const PAUSE_FACTOR = 10;

@@ -15,7 +15,8 @@ import {
   type RepoHosts,
 } from "@jumpseat/core";
 import { createHome } from "../sandbox/home.ts";
-import type { Sandbox, WorktreeDirs } from "../sandbox/sandbox.ts";
+import type { WorktreeDirs } from "../files/worktree-dirs.ts";
+import type { Sandbox } from "../sandbox/sandbox.ts";
 import { findProgram } from "../sandbox/toolchain.ts";
 import { eraseSecrets } from "./erase-secrets.ts";
 

@@ -2,7 +2,7 @@ import { chmod, lstat, readFile, rm, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { JumpseatError, MIN_SECRET_LENGTH, secretForms } from "@jumpseat/core";
 import { runCommand } from "../sandbox/run-command.ts";
-import type { WorktreeDirs } from "../sandbox/sandbox.ts";
+import type { WorktreeDirs } from "../files/worktree-dirs.ts";
 
 /**
  * Settings files with a credential on a line of its own. The line is removed, because a registry refuses a wrong token

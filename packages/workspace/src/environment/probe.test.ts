@@ -37,7 +37,9 @@ it("runs a command in the sandbox, with no repository", async () => {
 });
 
 it("leaves NO_COLOR unset, and takes the colours out of the output", async () => {
-  expect((await probe(String.raw`printf '\033[31m%s\033[0m' "$(printenv NO_COLOR || echo unset)"`)).output).toBe("unset");
+  expect((await probe(String.raw`printf '\033[31m%s\033[0m' "$(printenv NO_COLOR || echo unset)"`)).output).toBe(
+    "unset",
+  );
 });
 
 it("finds the toolchain behind a version manager's shim, and shows nothing else of the home directory", async () => {

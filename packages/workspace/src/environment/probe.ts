@@ -2,7 +2,7 @@ import { mkdir } from "node:fs/promises";
 import { join } from "node:path";
 import type { CommandResult } from "@jumpseat/core";
 import { throwawayGitDir } from "../git/throwaway.ts";
-import type { WorktreeDirs } from "../sandbox/sandbox.ts";
+import type { WorktreeDirs } from "../files/worktree-dirs.ts";
 import type { EnvironmentCommands } from "./commands.ts";
 
 /** Runs a command in an empty worktree. `dirs.top` must exist. */

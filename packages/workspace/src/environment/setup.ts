@@ -3,7 +3,7 @@ import { scanTree } from "../files/scan.ts";
 import { initialBaseline, advanceBaseline, skipPredicate, type Baseline } from "../git/baseline.ts";
 import { checkOutCommit } from "../git/checkout.ts";
 import { resetThrowawayGit } from "../git/throwaway.ts";
-import type { WorktreeDirs } from "../sandbox/sandbox.ts";
+import type { WorktreeDirs } from "../files/worktree-dirs.ts";
 import { listCommit, restoreSetup, saveSetup, type CacheSlot } from "./cache/cached-setup.ts";
 import { SetupTrace } from "./cache/trace.ts";
 import type { EnvironmentCommands } from "./commands.ts";

@@ -1,7 +1,7 @@
 import { SECOND, abortable, type Log } from "@jumpseat/core";
 import { removeTree } from "../files/disk.ts";
 import type { Baseline } from "../git/baseline.ts";
-import type { WorktreeDirs } from "../sandbox/sandbox.ts";
+import type { WorktreeDirs } from "../files/worktree-dirs.ts";
 
 const POLL_MS = 2 * SECOND;
 

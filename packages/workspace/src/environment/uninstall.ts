@@ -4,7 +4,7 @@ import { copyTree, removeTree } from "../files/disk.ts";
 import { resolveWithoutLinks } from "../files/paths.ts";
 import { fromRaw, scanTree } from "../files/scan.ts";
 import { excludeRules, skipPredicate, type Baseline } from "../git/baseline.ts";
-import type { WorktreeDirs } from "../sandbox/sandbox.ts";
+import type { WorktreeDirs } from "../files/worktree-dirs.ts";
 import type { EnvironmentCommands } from "./commands.ts";
 import type { Template } from "./templates.ts";
 

@@ -16,7 +16,7 @@ import {
 import { gitApply } from "../git/apply-patch.ts";
 import { resetThrowawayGit } from "../git/throwaway.ts";
 import { resolveWithoutLinks, splitSafePath, readStart } from "../files/paths.ts";
-import type { WorktreeDirs } from "../sandbox/sandbox.ts";
+import type { WorktreeDirs } from "../files/worktree-dirs.ts";
 import { foldersOf, fromRaw, onDisk, formatRawPath, scanTree, toRaw } from "../files/scan.ts";
 import type { EnvironmentCommands } from "./commands.ts";
 import type { TemplateLease, Template } from "./templates.ts";

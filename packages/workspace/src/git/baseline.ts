@@ -12,7 +12,7 @@ import { join } from "node:path";
 import { JumpseatError, type Changes } from "@jumpseat/core";
 import { diffTrees, patchTooLarge, TOO_LARGE_HINT } from "./diff-trees.ts";
 import { IgnoreRules } from "../files/ignore-rules.ts";
-import type { WorktreeDirs } from "../sandbox/sandbox.ts";
+import type { WorktreeDirs } from "../files/worktree-dirs.ts";
 import { commitEdits, type FileEdits } from "./commit-edits.ts";
 import { foldersOf, formatRawPath, scanTree, toRaw, type TreeScan } from "../files/scan.ts";
 

@@ -3,7 +3,7 @@ import { open, readlink } from "node:fs/promises";
 import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { git } from "./git.ts";
-import type { WorktreeDirs } from "../sandbox/sandbox.ts";
+import type { WorktreeDirs } from "../files/worktree-dirs.ts";
 import { onDisk, throwUnreadable } from "../files/scan.ts";
 
 /** Commands see this in `git log`. The commit is never pushed. */

@@ -11,7 +11,7 @@ import { existsSync } from "node:fs";
 import { copyFile, mkdir, rename, writeFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { removeTree } from "../files/disk.ts";
-import type { WorktreeDirs } from "../sandbox/sandbox.ts";
+import type { WorktreeDirs } from "../files/worktree-dirs.ts";
 import { AS_COMMITTED } from "./checkout.ts";
 import { git } from "./git.ts";
 

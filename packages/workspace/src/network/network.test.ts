@@ -4,7 +4,8 @@ import { join } from "node:path";
 import { startNpmRegistry, startProxy } from "@jumpseat/fakes";
 import { pino } from "pino";
 import { afterEach, beforeEach, describe, expect, it, vi } from "vitest";
-import { Sandbox, worktreeDirsAt } from "../sandbox/sandbox.ts";
+import { worktreeDirsAt } from "../files/worktree-dirs.ts";
+import { Sandbox } from "../sandbox/sandbox.ts";
 
 let registry, other, folder, dirs;
 beforeEach(async () => {

@@ -17,11 +17,12 @@
  * With the sandbox turned off, a command keeps the clean environment and the limits, but is not isolated.
  */
 
-import { delimiter, join } from "node:path";
+import { delimiter } from "node:path";
 import { clip, inlineCode, JumpseatError, type CommandResult, type EnvironmentSettings } from "@jumpseat/core";
 import { CappedRunner } from "../caps/caps.ts";
 import type { Caps } from "../caps/limits.ts";
 import { processRlimit } from "../caps/rlimits.ts";
+import type { WorktreeDirs } from "../files/worktree-dirs.ts";
 import { gitMounts } from "../git/throwaway.ts";
 import { homePath, homeVariables } from "./home.ts";
 import { SandboxNetwork, type NetworkAccess, type NetworkLaunch, type NetworkOptions } from "../network/network.ts";
@@ -44,21 +45,6 @@ const ISOLATION = [
  * of the namespace. The command runs in a new session, so it cannot signal that group's processes outside the sandbox.
  */
 const INIT = ["/bin/sh", "-c", 'setsid "$@"; exit $?', "sh"];
-
-/** The host directories of one worktree. `top` contains the others, and temporary files that commands never see. */
-export interface WorktreeDirs {
-  top: string;
-  files: string;
-  git: string;
-  home: string;
-  tmp: string;
-  /** True while access times in `files` record what a command reads, so the worker must not read there. */
-  isTraced?: boolean;
-}
-
-export function worktreeDirsAt(top: string): WorktreeDirs {
-  return { top, files: join(top, "files"), git: join(top, "git"), home: join(top, "home"), tmp: join(top, "tmp") };
-}
 
 interface RunOptions extends Pick<EnvironmentSettings, "env" | "path"> {
   network?: NetworkAccess;

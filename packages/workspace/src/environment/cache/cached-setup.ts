@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { removeTree } from "../../files/disk.ts";
 import { onDisk, scanTree } from "../../files/scan.ts";
 import { git } from "../../git/git.ts";
-import type { WorktreeDirs } from "../../sandbox/sandbox.ts";
+import type { WorktreeDirs } from "../../files/worktree-dirs.ts";
 import { digestInputs, type CommitListing, type Footprint } from "./inputs.ts";
 import type { EnvironmentStore } from "./store.ts";
 

@@ -9,7 +9,7 @@ import { join } from "node:path";
 import { SECOND } from "@jumpseat/core";
 import { foldersOf, onDisk } from "../../files/scan.ts";
 import { commitStateFiles } from "../../git/throwaway.ts";
-import type { WorktreeDirs } from "../../sandbox/sandbox.ts";
+import type { WorktreeDirs } from "../../files/worktree-dirs.ts";
 import type { CommitListing, Footprint } from "./inputs.ts";
 
 type Path = string | Buffer;
