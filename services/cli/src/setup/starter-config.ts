@@ -8,12 +8,16 @@ export const STARTER_CONFIG = `# yaml-language-server: $schema=./jumpseat.schema
 #   admins: [slack:U012AB3CD] # /copilot whoami shows your id
 #   githubOrgs: [acme] # only their members may sign in
 
-## The commands that fleets run in the sandbox. Without verify, a fleet's result is unverified.
+## Jumpseat finds how to install, test and lint most repositories. Each command here replaces the one that it finds.
 # repos:
 #   acme/*:
 #     setup: npm ci
 #     verify: npm test
 #     lint: { command: npx eslint . --format json, fix: npx eslint . --fix }
+
+## Coding agents reach package registries and these hosts. With "network: off", they reach nothing.
+# sandbox:
+#   network: [downloads.example.com]
 
 ## Runs that GitHub's webhooks start. They need GITHUB_WEBHOOK_SECRET.
 # rules:
