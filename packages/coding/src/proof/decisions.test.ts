@@ -1,4 +1,5 @@
 import { describe, expect, it } from "vitest";
+import { excerptOutput } from "./excerpt-output.ts";
 import { splitPatch } from "./file-patches.ts";
 import { splitRustTests } from "./rust-tests.ts";
 import { roleOf } from "./test-files.ts";
@@ -64,6 +65,30 @@ describe("a test run's output", () => {
   ])("with exit code %i and %j is a %s", (exitCode, output, kind) => {
     const run = { exitCode, output };
     expect(timedOut(run) ? "timeout" : lacksTool(run) ? "tool" : "failure").toBe(kind);
+  });
+});
+
+describe("an excerpt of a test run", () => {
+  const filler = (name) => Array.from({ length: 100 }, (_, at) => `  ${name} number ${at} of the output`);
+
+  it.each([
+    "TypeError: add is not a function",
+    "E   assert -1 == 5",
+    "thread 'adds' panicked at src/lib.rs:9:5:",
+    "t: tests/add.c:3: main: Assertion `add(2, 3) == 5' failed.",
+  ])("has whole lines, and keeps %j from the middle", (error) => {
+    const lines = ["not ok 1 - throws a RangeError", ...filler("before"), error, ...filler("after"), "# fail 1"];
+    const excerpt = excerptOutput(excerptOutput(lines.join("\n"), 3000), 700);
+    const shown = excerpt.split("\n").filter((line) => lines.includes(line));
+    const dropped = [...excerpt.matchAll(/^\[(\d+) lines? left out]$/gm)].map(([, number]) => Number(number));
+    expect(shown).toEqual(expect.arrayContaining([lines[0], error, "# fail 1"]));
+    expect(shown.length + dropped.length).toBe(excerpt.split("\n").length);
+    expect(dropped.reduce((sum, each) => sum + each, shown.length)).toBe(lines.length);
+    expect(excerpt.length).toBeLessThan(760);
+  });
+
+  it("shows the start of a line that is longer than the limit", () => {
+    expect(excerptOutput(`Error: ${"x".repeat(5000)}`, 700)).toMatch(/^Error: x{200,700}…$/);
   });
 });
 

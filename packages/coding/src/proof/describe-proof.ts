@@ -1,5 +1,6 @@
-import { clip, codeBlock, count, excerpt, inlineCode, redactCommand } from "@jumpseat/core";
+import { clip, codeBlock, count, inlineCode, redactCommand } from "@jumpseat/core";
 import { closeCodeFences, paragraphs } from "@jumpseat/toolkit";
+import { excerptOutput } from "./excerpt-output.ts";
 import { isProof } from "./experiment.ts";
 import type { Finding, Proof } from "./types.ts";
 import type { WeakenedTests } from "./weakened-tests.ts";
@@ -37,7 +38,7 @@ export function proofStatus(proof: Proof | undefined): "proven" | "not_proven" |
 export function describeProof(proof: Proof, outputLimit: number): string {
   const { finding, command, output, weakened } = proof;
   const label = { proven: "✅ Proven", not_proven: "⚠️ Not proven", no_test: "No proof" }[proofStatus(proof)];
-  const shown = output && excerpt(output, outputLimit);
+  const shown = output && excerptOutput(output, outputLimit);
   const run =
     command && `${inlineCode(clip(redactCommand(command), 200))}${isProof(proof) ? ", without the change" : ""}`;
   const evidence = shown && (run ? `${run}:\n${codeBlock(shown)}` : closeCodeFences(shown));

@@ -1,11 +1,12 @@
 import { HOUR, idOf, JumpseatError, type Changes, type RepoCommands, type StoreKey } from "@jumpseat/core";
-import { shownOutput, type CommandOutput } from "../checks/failures.ts";
+import type { CommandOutput } from "../checks/failures.ts";
 import { isManifest } from "../checks/manifests.ts";
 import { runCommitted, type CheckPorts } from "../checks/verify.ts";
 import { testFilesCommand } from "../environment/test-files.ts";
 import { withStep } from "../step.ts";
 import type { BuildTarget } from "../types.ts";
 import { withWorktree } from "../worktrees.ts";
+import { excerptOutput } from "./excerpt-output.ts";
 import { conclude } from "./experiment.ts";
 import { joinPatches, splitPatch, type FilePatch } from "./file-patches.ts";
 import { separateTests, type SeparatedChange } from "./separate.ts";
@@ -21,6 +22,7 @@ interface TestCommands {
   oldCommand?: string;
 }
 
+const MAX_OUTPUT = 5800;
 /** A runner that is called directly can lack a flag or a build step that `verify` has, so these are tried again. */
 const RETRIED_WITH_VERIFY: Finding[] = ["fails_with", "fails_regardless", "missing_tool"];
 /** Asking again may give another result. */
@@ -90,7 +92,7 @@ async function runExperiment(
     runTests: (applied) => run(command, applied),
     runOldTests: async (applied) => (oldCommand ? run(oldCommand, applied) : undefined),
   });
-  return { finding, command, output: evidence && shownOutput(evidence) };
+  return { finding, command, output: evidence && excerptOutput(evidence.output.trim() || "(no output)", MAX_OUTPUT) };
 }
 
 /** The ways to run the changed tests, the most specific first. */
