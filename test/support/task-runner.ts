@@ -25,7 +25,8 @@ export function useTaskRunner(use) {
 
 /**
  * Resolves when the task has ended, to an object with its `status`, `data`, `error`, `text`, `replies`, `buttons` and
- * `usage`. `press(label)` resumes the task and updates that object. Without `inChat`, the request is like an API call.
+ * `usage`. `press(label)` and `say(text)` resume the task and update that object.
+ * Without `inChat`, the request is like an API call.
  * `thread` puts it in a thread: `posts` precede it, `files` maps a URL to its content, and `choose` presses a question's button.
  * `ports(context)` returns ports to add or replace.
  */
@@ -44,7 +45,10 @@ async function runCommand(
   let task, context, state;
 
   const run = {
+    context: () => context,
     retry: () => attempt(() => task.run({ ...context, askedAt: Date.now() })),
+    say: (text: string) =>
+      attempt(() => task.resume({ ...context, askedAt: Date.now() }, state, { type: "message", text, by: requester })),
     press(label: string) {
       const { action } = view.replies.flatMap(({ buttons = [] }) => buttons).find((button) => button.label === label);
       return attempt(() => task.resume(context, state, { type: "press", action, by: requester }));

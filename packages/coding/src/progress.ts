@@ -75,7 +75,9 @@ export interface FleetProgress {
   discovery?: Discovery;
   /** The outcome of `verify` for all the tracks' changes combined. */
   verdict?: Verdict;
-  /** The output of `verify` on the base commit, if the verdict is `inherited`. */
+  /** The digest of the command that gave the verdict. */
+  verifiedWith?: string;
+  /** The output of `verify` on the base commit, if the verdict is `inherited` or `failing`. */
   baseFailure?: string;
   proof?: Proof;
   pull?: { number: number; url: string };

@@ -40,8 +40,9 @@ export interface BuildTarget {
  * The outcome of `verify` for an accepted change. `inherited`: it fails, but no worse than without the change. `none`:
  * the repository has no `verify` command.
  * `uninstalled`: dependencies changed, and `setup` cannot run afresh even on the base, so `verify` was not run.
+ * `failing`: it fails on what was pushed earlier, because the command or the branch has changed since.
  */
-export type Verdict = "passed" | "inherited" | "uninstalled" | "none";
+export type Verdict = "passed" | "inherited" | "uninstalled" | "failing" | "none";
 
 /** What a track produces once its patch has passed validation. It is stored, so its property names must not change. */
 export interface TrackOutput {
@@ -53,6 +54,8 @@ export interface TrackOutput {
   /** The id to pass to `patchKey` to load the patch. Absent if the track changed nothing. */
   patch?: string;
   verdict: Verdict;
+  /** The digest of the command that gave the verdict. */
+  verifiedWith?: string;
   /** The base commit on which the change was verified. */
   base: string;
   /** The requester's messages that the agent received. */

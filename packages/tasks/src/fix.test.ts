@@ -1,6 +1,7 @@
 import { existsSync } from "node:fs";
+import { progressKey } from "@jumpseat/coding";
 import { HOUR, JumpseatError, MINUTE } from "@jumpseat/core";
-import { afterEach, describe, expect, it, vi } from "vitest";
+import { afterEach, beforeEach, describe, expect, it, vi } from "vitest";
 import { useCodingRunner } from "../../../test/support/coding-runner.ts";
 import { remote } from "../../../test/support/fleet.ts";
 
@@ -38,6 +39,53 @@ it("names what stood in the way when nothing changed", async () => {
     "package.json": JSON.stringify({ engines: { node: "<4" }, scripts: { test: "jest" } }),
   });
   expect((await run("fix #12")).text).toMatch(/Nothing changed[^]*asks for `<4`/);
+});
+
+describe("a follow-up that adds no commit", () => {
+  const { verify } = COMMANDS;
+  let fix;
+  beforeEach(async () => {
+    model.script = shell("echo fixed > src/cart.js");
+    fix = await run("fix #12", IN_CHAT);
+    model.script = () => "Nothing to do.";
+  });
+  afterEach(() => (COMMANDS.verify = verify));
+  const lastReply = () => fix.text.slice(fix.text.lastIndexOf("**No change to"));
+
+  it("keeps the verdict, and quotes the command once", async () => {
+    await fix.say("check it again");
+    expect(lastReply()).toContain(`✅ \`${verify}\` passes.\n\nCommands: setup (from jumpseat.yml), verify (from`);
+    expect(fix.data.verified).toBe(true);
+  });
+
+  it.each([
+    ["another command", () => (COMMANDS.verify = "! grep -r fixed src")],
+    ["a person's commit", (branch) => github.commit("acme/shop", { "src/b.js": "BROKEN" }, { branch })],
+  ])("does not extend the verdict to %s", async (_, change) => {
+    change(fix.data.pullRequest.branch);
+    await fix.say("check it again");
+    expect(fix).toMatchObject({ status: "degraded", data: { verified: false } });
+    for (const report of [lastReply(), github.pulls("acme/shop")[0].body])
+      expect(report).toContain("fails on the pull request's latest commit");
+  });
+
+  it("keeps the verdict of progress that has only the first release's fields", async () => {
+    const key = progressKey(fix.context().id);
+    const { kv } = fix.context();
+    const { title, origin, target, plan, approved, from, results, notes, sortie, verdict, pull } = await kv.get(key);
+    await kv.set(key, { title, origin, target, plan, approved, from, results, notes, sortie, verdict, pull });
+    await fix.say("check it again");
+    expect(fix).toMatchObject({ status: "succeeded", data: { verified: true } });
+    model.script = shell("echo more >> src/cart.js");
+    await fix.say("add more");
+    expect(remote({ github }).file(origin.branch, "src/cart.js")).toBe("fixed\nmore\n");
+  });
+
+  it("shows no success mark if it failed", async () => {
+    model.script = () => Promise.reject(new JumpseatError("timeout", "The model made no progress."));
+    await fix.say("round the total");
+    expect(lastReply()).toMatch(/^[^✅]*no progress[^✅]*$/);
+  });
 });
 
 describe("the time limit", () => {
@@ -99,6 +147,10 @@ describe("the time limit", () => {
     expect([status, data.verified]).toEqual(["degraded", false]);
     expect(data.unfinished).toMatchObject([{ track: 2, files: ["src/b.js"] }]);
     expect(text).toContain("no progress. The work is unfinished.");
+    for (const report of [text, github.pulls("acme/shop")[0].body]) {
+      expect(report).toMatch(/Unverified: the work is unfinished[^]*Not proven: time ran out/);
+      expect(report).not.toMatch(/✅ (?:`|Proven)/);
+    }
     expect(remote({ github }).changed(data.pullRequest.branch)).toEqual(["src/a.js"]);
     expect(model.requests[0].system).toContain("Others work on other tracks");
   });

@@ -17,9 +17,10 @@ export async function recordEvidence(
   if (unpushed.length === 0 && !progress.pull) return;
   const buildTarget = buildTargetOf(context, progress);
   const { verify } = buildTarget.commands;
-  if (unpushed.length > 0) {
-    const isInherited = verify && progress.verdict === "inherited";
-    progress.baseFailure = isInherited ? shownOutput(await verifyBase(context, buildTarget, verify)) : undefined;
+  // An inherited failure of work that was pushed earlier keeps the output of its own base.
+  if (unpushed.length > 0 || progress.verdict !== "inherited") {
+    const fails = verify && (progress.verdict === "inherited" || progress.verdict === "failing");
+    progress.baseFailure = fails ? shownOutput(await verifyBase(context, buildTarget, verify)) : undefined;
   }
   if (progress.lint) return;
   progress.proof = await prove(context, buildTarget, progress.target, await readPatches(context, unpushed));

@@ -27,8 +27,15 @@ export interface EnvironmentReport {
   data: Record<"setup" | "verify" | "lint", UsedCommand | null> & { missingTools: string[]; notes: string[] };
 }
 
-/** Says which commands were used and where they came from, and what stood in their way. */
-export function reportEnvironment(commands: RepoCommands, discovery?: Discovery, isLint = false): EnvironmentReport {
+/**
+ * Says which commands were used and where they came from, and what stood in their way. `isVerifyQuoted` leaves the text
+ * of `verify` out of the Markdown, for a report that has just quoted it.
+ */
+export function reportEnvironment(
+  commands: RepoCommands,
+  discovery?: Discovery,
+  { isLint = false, isVerifyQuoted = false } = {},
+): EnvironmentReport {
   const { sources = {} } = commands;
   const used = (source?: CommandSource, command?: string): UsedCommand | null =>
     source ? { command: command ? redactCommand(command) : null, source } : null;
@@ -43,7 +50,8 @@ export function reportEnvironment(commands: RepoCommands, discovery?: Discovery,
     lint: isLint ? used(sources.lint, commands.lint?.command) : null,
   };
   const listed = Object.entries(all).flatMap(([name, each]) => {
-    const command = each?.command ? `${inlineCode(clip(each.command, MAX_COMMAND_SHOWN))} ` : "";
+    const isQuoted = name === "verify" && isVerifyQuoted;
+    const command = each?.command && !isQuoted ? `${inlineCode(clip(each.command, MAX_COMMAND_SHOWN))} ` : "";
     return each ? `${name} ${command}(${SOURCES[each.source]})` : [];
   });
   const notes = discovery ? notesOf(commands, discovery) : [];

@@ -1,5 +1,6 @@
 import { inlineCode, JumpseatError } from "@jumpseat/core";
 import { paragraphs } from "@jumpseat/toolkit";
+import { verifyDigest } from "../checks/stale-verdict.ts";
 import { verify, type CheckPorts } from "../checks/verify.ts";
 import { reportEnvironment } from "../environment/describe.ts";
 import { discover } from "../environment/discover.ts";
@@ -49,6 +50,13 @@ export async function planLintFleet(
   const files = autofix.files.map(({ path }) => path);
   const title = "Apply the linter's own fixes";
   const tracks = [{ number: 1, title, objective: title, paths: files, after: [] }, ...plan.tracks];
-  const work = { summary: "", files, patch: context.id, ...checked, base: origin.commit };
+  const work = {
+    summary: "",
+    files,
+    patch: context.id,
+    ...checked,
+    verifiedWith: verifyDigest(buildTarget),
+    base: origin.commit,
+  };
   return { ...progress, plan: { ...plan, tracks }, from: 2, results: { 1: { state: "passed", work } } };
 }

@@ -8,20 +8,18 @@ import {
   inlineCode,
   JumpseatError,
   QUEUED_VIEW,
-  redactCommand,
   type Gap,
   type TaskContext,
   type TaskResult,
 } from "@jumpseat/core";
 import { closeCodeFences, describeGaps, footer, paragraphs } from "@jumpseat/toolkit";
 import { describeBuildProducts } from "../checks/build-products.ts";
-import { reportEnvironment, type EnvironmentReport } from "../environment/describe.ts";
 import { reportLint } from "../lint/index.ts";
-import { buildTargetOf, type FleetProgress } from "../progress.ts";
+import type { FleetProgress } from "../progress.ts";
 import { describeProof, proofStatus } from "../proof/describe-proof.ts";
-import type { Proof } from "../proof/types.ts";
 import { toTrackView } from "../schedule/track-status.ts";
 import type { Track } from "../types.ts";
+import { reportChecks } from "./report-checks.ts";
 import { unfinishedWork } from "./unfinished-work.ts";
 
 /** This many failed tracks are shown with their output. The others show only the first line of their reason. */
@@ -47,14 +45,16 @@ export function pullRequestBody(context: Pick<TaskContext, "request" | "settings
     return result?.state === "passed" ? paragraphs(describeTrack(toTrackView(track, result)), details) : [];
   });
   const unfinished = unfinishedTracks(progress);
+  const { verdict, environment, proof } = reportChecks(context, progress);
   const tokens = `${inputTokens.toLocaleString("en")} tokens in and ${outputTokens.toLocaleString("en")} out`;
   return paragraphs(
     `Written by agents, for this request:\n\n${codeBlock(clip(context.request.text, 3000))}`,
-    `## Checks\n\n${describeChecks(context, progress)} Each track changed only its own paths.`,
-    progress.baseFailure && `Its output on the base:\n${codeBlock(progress.baseFailure)}`,
-    environmentReport(context, progress).markdown,
+    `## Checks\n\n${verdict} Each track changed only its own paths.`,
+    progress.baseFailure &&
+      `Its output${progress.verdict === "inherited" ? " on the base" : ""}:\n${codeBlock(progress.baseFailure)}`,
+    environment.markdown,
     describeBuildProducts(buildProductsOf(progress)),
-    progress.proof && `## Proof\n\n${describeProof(progress.proof, PROOF_OUTPUT.pullRequest)}`,
+    proof && `## Proof\n\n${describeProof(proof, PROOF_OUTPUT.pullRequest)}`,
     describeGaps(gapsOf(progress)),
     unfinished.length > 0 &&
       `## Left out\n\n${describeFailures(progress, unfinished, hasPrivateContext ? 0 : undefined)}`,
@@ -77,13 +77,16 @@ export function reportResult(
   const { plan, results, pull, verdict, origin } = progress;
   const unfinished = unfinishedTracks(progress);
   const lint = lintReport(progress);
-  const environment = environmentReport(context, progress);
+  const hasNewCommit = plan.tracks.some(({ number }) => number >= progress.from && results[number]?.work?.patch);
+  const isFollowUp = !lint && progress.from > 1;
+  // The checks of earlier commits say nothing about a follow-up that was not carried out.
+  const showsChecks = pull !== undefined && (!isFollowUp || hasNewCommit || unfinished.length === 0);
+  const checks = reportChecks(context, progress, showsChecks);
+  const { environment, proof } = checks;
   if (lint) context.emit({ type: "file", ...lint.tracker });
-  if (progress.baseFailure) context.emit({ type: "file", name: "verify-on-base.txt", content: progress.baseFailure });
+  const outputName = verdict === "failing" ? "verify.txt" : "verify-on-base.txt";
+  if (progress.baseFailure) context.emit({ type: "file", name: outputName, content: progress.baseFailure });
   const hasKeptWork = unfinishedWork(progress).length > 0;
-  const proof: Proof | undefined = hasKeptWork
-    ? { finding: "unfinished", weakened: progress.proof?.weakened ?? [] }
-    : progress.proof;
   const retryHint = hasKeptWork ? UNFINISHED_HINT : "`retry` runs only what is left.";
   if (!pull && unfinished.length > 0) {
     const failures = describeFailures(progress, unfinished);
@@ -101,8 +104,6 @@ export function reportResult(
   }
 
   const link = pull && `[${escapeMarkdown(origin.repo.name)}#${pull.number}](${pull.url})`;
-  const hasNewCommit = plan.tracks.some(({ number }) => number >= progress.from && results[number]?.work?.patch);
-  const isFollowUp = !lint && progress.from > 1;
   const headline = isFollowUp
     ? `${hasNewCommit ? "Added a commit to" : "No change to"} ${link ?? ""}.`
     : `Draft pull request: ${link ?? ""}`;
@@ -111,12 +112,12 @@ export function reportResult(
   const gaps = gapsOf(progress, progress.from);
   const text = paragraphs(
     link
-      ? `**${headline}**\n${hasKeptWork && !hasNewCommit ? "" : describeChecks(context, progress)}`.trimEnd()
+      ? `**${headline}**\n${showsChecks ? checks.verdict : ""}`.trimEnd()
       : "**Nothing changed, so there is no pull request.**",
     // A failed install or a missing toolchain may be the reason why nothing changed.
     (link || environment.data.notes.length > 0) && environment.markdown,
     describeBuildProducts(buildProductsOf(progress, progress.from)),
-    link && proof && describeProof(proof, PROOF_OUTPUT.chat),
+    showsChecks && proof && describeProof(proof, PROOF_OUTPUT.chat),
     plan.tracks.length === progress.from && !lint && summary && closeCodeFences(summary),
     unfinished.length > 0 && `Left out:\n\n${describeFailures(progress, unfinished)}\n\n${retryHint}`,
     lint?.markdown,
@@ -126,13 +127,13 @@ export function reportResult(
   context.emit({ type: "reply", reply, text, footer: footer(context, pull && origin.branch) });
 
   const tracks = trackData(progress);
-  const isUnverifiable = verdict === "inherited" || verdict === "uninstalled";
+  const isUnverifiable = verdict === "inherited" || verdict === "uninstalled" || verdict === "failing";
   const isComplete = unfinished.length === 0 && gaps.length === 0 && !isUnverifiable && (lint?.clean ?? true);
   const pullRequest = pull ? { ...pull, branch: origin.branch, commit: origin.commit } : null;
   const data = {
     repo: origin.repo.name,
     pullRequest,
-    verified: verdict === "passed" && !hasKeptWork && !environment.isPartial,
+    verified: checks.isVerified,
     commands: environment.data,
     proof: proofStatus(proof),
     tracks,
@@ -175,23 +176,6 @@ function gapsOf({ plan, results }: FleetProgress, from = 1): Gap[] {
 function buildProductsOf({ plan, results }: FleetProgress, from = 1): string[] {
   const tracks = plan.tracks.filter(({ number }) => number >= from);
   return [...new Set(tracks.flatMap(({ number }) => results[number]?.work?.buildProducts ?? []))];
-}
-
-function describeChecks(context: Pick<TaskContext, "settings">, progress: FleetProgress): string {
-  const command = inlineCode(redactCommand(buildTargetOf(context, progress).commands.verify ?? "verify"));
-  if (progress.verdict === "passed" && environmentReport(context, progress).isPartial)
-    return `⚠️ Unverified: ${command} leaves out a part of this repository. It found no failure in the rest.`;
-  if (progress.verdict === "passed") return `✅ ${command} passes.`;
-  if (progress.verdict === "uninstalled")
-    return "⚠️ Unverified: dependencies changed, and `setup` fails with only the allow-list and no secrets, even on the base.";
-  if (progress.verdict === "inherited")
-    return `⚠️ Unverified: ${command} fails on the base too. Its output shows no new failure.`;
-  if (progress.discovery?.projects.some(({ verify }) => verify)) return "⚠️ Unverified: the tests could not run here.";
-  return "⚠️ Unverified: no tests were detected, and no `verify` command is set for this repository in jumpseat.yml.";
-}
-
-function environmentReport(context: Pick<TaskContext, "settings">, progress: FleetProgress): EnvironmentReport {
-  return reportEnvironment(buildTargetOf(context, progress).commands, progress.discovery, progress.lint !== undefined);
 }
 
 function lintReport({ lint, plan, results }: FleetProgress): ReturnType<typeof reportLint> | undefined {

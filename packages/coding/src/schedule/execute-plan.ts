@@ -1,5 +1,6 @@
 import { count, JumpseatError, type TaskContext, type TaskResult } from "@jumpseat/core";
 import { recordEvidence } from "../checks/evidence.ts";
+import { isCurrent, verifyDigest, verifyPushed } from "../checks/stale-verdict.ts";
 import { verify, type CheckPorts, type CheckResult } from "../checks/verify.ts";
 import { inboxWithMaterial, type ReplyPorts } from "../context/replies.ts";
 import { tryDiscovery } from "../environment/trial.ts";
@@ -90,8 +91,12 @@ async function verifyUntilSettled(
   progress: FleetProgress,
   scheduler: TrackScheduler,
 ): Promise<void> {
+  const buildTarget = buildTargetOf(context, progress);
   while (openQuestions(progress).length === 0) {
     if (unpushedChanges(progress).length > 0) progress.verdict = await verifyAndIntegrate(context, progress, scheduler);
+    else if (progress.pull && !isCurrent(progress, buildTarget))
+      progress.verdict = await verifyPushed(context, buildTarget);
+    progress.verifiedWith = verifyDigest(buildTarget);
     if (openQuestions(progress).length === 0) await recordEvidence(context, progress);
     const track = scheduler.isTimedOut ? undefined : addTrackForLateReplies(progress);
     if (!track) return;
@@ -162,8 +167,8 @@ async function verifyCombined(context: CombinedCheckPorts, progress: FleetProgre
   if (!buildTarget.commands.verify) return { verdict: "none" };
   const [only, ...others] = unpushed;
   // A single change on the same base commit was already verified when its track was validated.
-  if (only?.work.base === buildTarget.origin.commit && others.length === 0 && only.work.verdict !== "none")
-    return { verdict: only.work.verdict };
+  const isVerified = only?.work.base === buildTarget.origin.commit && isCurrent(only.work, buildTarget);
+  if (isVerified && others.length === 0 && only.work.verdict !== "none") return { verdict: only.work.verdict };
   const patches = await readPatches(context, unpushed);
   return withWorktree(context, buildTarget, patches, (worktree) => verify(context, buildTarget, worktree));
 }

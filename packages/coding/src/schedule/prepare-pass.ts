@@ -27,6 +27,8 @@ export async function preparePass(context: PassPorts, progress: FleetProgress): 
   const { repo, branch } = progress.origin;
   if (branch !== branchName(progress.title, id)) return;
   const { commit } = await workspace.checkout(repo, branch);
+  // Someone else has pushed, and the verdict does not cover their commits.
+  if (commit !== progress.origin.commit) progress.verdict = undefined;
   progress.origin = { repo, branch, commit };
 }
 

@@ -10,6 +10,7 @@ import {
 } from "@jumpseat/core";
 import { GAP_NOTICES, paragraphs, statusOf } from "@jumpseat/toolkit";
 import { adoptPatches } from "../checks/install.ts";
+import { verifyDigest } from "../checks/stale-verdict.ts";
 import { validatePatch, type PatchScope } from "../checks/validate-patch.ts";
 import type { CheckPorts } from "../checks/verify.ts";
 import { imagesNotIn, loadBackground } from "../context/background.ts";
@@ -123,6 +124,7 @@ async function editUntilValid(
         ...(buildProducts.length > 0 && { buildProducts }),
         summary,
         verdict,
+        verifiedWith: verifyDigest(buildTarget),
         question,
         base: buildTarget.origin.commit,
         received: agent.received(),

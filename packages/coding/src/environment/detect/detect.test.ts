@@ -10,7 +10,7 @@ async function detect(files, configured = {}, trial?) {
   const read = async (path) => ({ bytes: Buffer.from(files[path]), size: 0 });
   const discovery = { ...discoverIn(await readRepoFiles({ list, read })), trial };
   const commands = resolveCommands(configured, discovery);
-  const report = reportEnvironment(commands, discovery, true);
+  const report = reportEnvironment(commands, discovery, { isLint: true });
   return {
     ...commands,
     report,
