@@ -3,9 +3,9 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { HOUR, toUserError } from "@jumpseat/core";
 import { taskNamed } from "@jumpseat/tasks";
-import { Workspaces } from "@jumpseat/workspace";
 import { onTestFinished } from "vitest";
 import { useTaskRunner } from "./task-runner.ts";
+import { runWith, workspacesIn } from "./workspaces.ts";
 
 /**
  * `useTaskRunner` for `fix` and `fleet`, with real git and a real sandbox, and with tracks that run in this process.
@@ -37,20 +37,8 @@ export function useCodingRunner(commands, use) {
 
 function openWorkspace(github, { id, signal, log }) {
   const folder = mkdtempSync(join(tmpdir(), "jumpseat-coding-"));
-  const token = async () => github.serviceToken;
-  const workspace = new Workspaces({
-    mirrors: join(folder, "mirrors"),
-    scratch: join(folder, "scratch"),
-    serverUrl: github.url,
-    repoMegabytes: 10,
-    mirrorMegabytes: 10,
-    sandbox: true,
-    sandboxPaths: [],
-    log,
-  }).open({
-    gitToken: token,
-    pushToken: token,
-    templateScope: { id, isOver: async () => false },
+  const workspace = workspacesIn(folder, github.url, { commandSeconds: undefined, log }).open({
+    ...runWith(github.serviceToken, id),
     ownsTemplateScope: true,
     signal,
   });

@@ -3,11 +3,11 @@ import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { startGitHub } from "@jumpseat/fakes";
-import { Workspaces } from "@jumpseat/workspace";
 import { pino } from "pino";
 import { afterAll, beforeAll } from "vitest";
 import { withWorktree } from "../../packages/coding/src/worktrees.ts";
 import { memoryStore } from "./task-runner.ts";
+import { runWith, workspacesIn } from "./workspaces.ts";
 
 /**
  * Runs checks inside the test's own process, with real git and the real sandbox. The returned function makes a
@@ -20,10 +20,7 @@ export function useRepository(options = {}) {
   let github, folder, workspaces;
   beforeAll(async () => {
     [github, folder] = [await startGitHub(), mkdtempSync(join(tmpdir(), "jumpseat-checks-"))];
-    workspaces = new Workspaces({
-      ...{ mirrors: join(folder, "mirrors"), scratch: join(folder, "scratch"), serverUrl: github.url, log },
-      ...{ repoMegabytes: 50, mirrorMegabytes: 100, sandbox: true, commandSeconds: 60, sandboxPaths: [], ...options },
-    });
+    workspaces = workspacesIn(folder, github.url, options);
   });
   afterAll(async () => {
     for (const each of [...opened, workspaces, github]) await each.close();
@@ -36,9 +33,7 @@ export function useRepository(options = {}) {
     const repo = { name: `acme/${id}`, kilobytes: 1, url: "", private: false, defaultBranch: "main" };
     const commit = (changed) => github.commit(repo.name, changed);
     const origin = { repo, branch: "main", commit: commit(files) };
-    const token = async () => github.serviceToken;
-    const templateScope = { id, isOver: async () => false };
-    const workspace = workspaces.open({ gitToken: token, pushToken: token, templateScope, signal });
+    const workspace = workspaces.open({ ...runWith(github.serviceToken, id), signal });
     opened.push(workspace);
     const settings = { repoCommandsOf: () => ({}) };
     const context = { id, workspace, settings, kv: memoryStore(), emit: () => undefined, signal, log };

@@ -2,11 +2,8 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { startGitHub } from "@jumpseat/fakes";
-import { Workspaces } from "@jumpseat/workspace";
-import { pino } from "pino";
 import { afterEach, beforeEach, expect } from "vitest";
-
-const repo = { name: "acme/shop", kilobytes: 1, url: "", private: false, defaultBranch: "main" };
+import { runWith, SHOP as repo, workspacesIn } from "./workspaces.ts";
 
 /** Gives each test a repository with these files. A test's worktrees share one worker, which the first one configures. */
 export function useWorktrees(files: Record<string, string>) {
@@ -23,16 +20,8 @@ export function useWorktrees(files: Record<string, string>) {
     folder: () => folder,
     commit: () => commit,
     worktree(options = {}, setup?: string) {
-      workspaces ??= new Workspaces({
-        ...{ mirrors: join(folder, "mirrors"), scratch: join(folder, "scratch"), serverUrl: github.url },
-        ...{ repoMegabytes: 50, mirrorMegabytes: 100, log: pino({ level: "silent" }) },
-        ...{ sandbox: true, commandSeconds: 60, sandboxPaths: [], ...options },
-      });
-      workspace ??= workspaces.open({
-        gitToken: async () => github.serviceToken,
-        templateScope: { id: "fleet", isOver: async () => false },
-        signal: new AbortController().signal,
-      });
+      workspaces ??= workspacesIn(folder, github.url, options);
+      workspace ??= workspaces.open(runWith(github.serviceToken));
       return workspace.worktree({ repo, branch: "main", commit }, { setup, configured: true });
     },
   };

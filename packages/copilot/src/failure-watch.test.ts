@@ -1,30 +1,18 @@
-import { mkdtempSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
 import { startModel } from "@jumpseat/fakes";
-import { pino } from "pino";
 import { afterAll, beforeAll, expect, it } from "vitest";
+import { seatUrls, startCopilot } from "../../../test/support/copilot.ts";
 import { refusingProxy } from "../../../test/support/loopback.ts";
-import { Copilot } from "./copilot.ts";
 
-const folder = mkdtempSync(join(tmpdir(), "jumpseat-failures-"));
-const log = pino({ level: "silent" });
 let model, copilot;
 
 beforeAll(async () => {
   model = await startModel();
   model.addModel("gpt-5.4");
-  const { COPILOT_API_URL, COPILOT_DEBUG_GITHUB_API_URL } = model.env("seat");
-  copilot = new Copilot({
-    folder,
-    env: { ...refusingProxy.env(), COPILOT_API_URL, COPILOT_DEBUG_GITHUB_API_URL },
-    log,
-  });
+  copilot = startCopilot({ ...refusingProxy.env(), ...seatUrls(model) });
 });
 afterAll(async () => {
   await copilot.close();
   await model.close();
-  rmSync(folder, { recursive: true });
 });
 
 const provider = (type, path = type === "openai" ? "/v1" : "") => ({
@@ -39,12 +27,7 @@ async function failureOf(credential, name, answer = "Fine.") {
   const agent = copilot.agent({
     credential: async () => credential,
     preferences: { model: name },
-    mcpServers: {},
-    budget: { left: async () => Infinity, spend() {} },
     limits: { stallMs: 30_000, turnMs: 60_000 },
-    emit() {},
-    signal: new AbortController().signal,
-    log,
   });
   const turn = agent.turn({ system: "Help." }, (session) => session.send({ text: "Go." }));
   const { message } = await turn.then(

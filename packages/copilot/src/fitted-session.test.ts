@@ -1,16 +1,10 @@
-import { mkdtempSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
 import { gunzipSync } from "node:zlib";
 import { applyEvent, QUEUED_VIEW, textOf } from "@jumpseat/core";
 import { startModel } from "@jumpseat/fakes";
-import { pino } from "pino";
 import { afterAll, beforeAll, beforeEach, describe, expect, it, vi } from "vitest";
 import { z } from "zod";
-import { Copilot } from "./copilot.ts";
+import { startCopilot } from "../../../test/support/copilot.ts";
 
-const folder = mkdtempSync(join(tmpdir(), "jumpseat-fitted-"));
-const log = pino({ level: "silent" });
 const PNG = "iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAYAAAAfFcSJAAAADUlEQVR42mNk+M9QDwADhgGAWjR9awAAAABJRU5ErkJggg==";
 const images = [{ name: "a.png", mediaType: "image/png", bytes: Buffer.from(PNG, "base64") }];
 const LONG = `<data name="log">\n${"word ".repeat(8000)}\n</data>\n\nWhy?`;
@@ -19,13 +13,12 @@ let model, copilot;
 beforeAll(async () => {
   model = await startModel();
   model.addModel("deepseek-r1:8b");
-  copilot = new Copilot({ folder, env: {}, log });
+  copilot = startCopilot({});
 });
 beforeEach(() => void model.requests.splice(0));
 afterAll(async () => {
   await copilot.close();
   await model.close();
-  rmSync(folder, { recursive: true });
 });
 
 /** Runs one turn on the real runtime. `shown` has the reply's text after each event. */
@@ -38,12 +31,7 @@ function ask(prompt, { provider, name = "stand-in", ...options } = {}) {
       provider: { type: "openai", url: `${model.url}/v1`, key: model.providerKey, ...provider },
     }),
     preferences: { model: name },
-    mcpServers: {},
-    budget: { left: async () => Infinity, spend() {} },
-    limits: { stallMs: 30_000, turnMs: 30_000 },
     emit: (event) => shown.push(textOf((view = applyEvent(view, event)))),
-    signal: new AbortController().signal,
-    log,
   });
   return agent.turn({ system: "Help.", ...options }, async (session) => {
     const answer = await session.send({ reply: 0, ...prompt });

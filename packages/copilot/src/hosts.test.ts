@@ -1,28 +1,15 @@
-import { mkdtempSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
 import { runtimeVariables } from "@jumpseat/config";
 import { startModel } from "@jumpseat/fakes";
-import { pino } from "pino";
 import { expect, it, onTestFinished } from "vitest";
+import { startCopilot } from "../../../test/support/copilot.ts";
 import { refusingProxy } from "../../../test/support/loopback.ts";
-import { Copilot } from "./copilot.ts";
 
 /** Returns a function that runs one turn with the seat, in a runtime that has these settings. */
 function turnsWith(settings: Record<string, string>) {
-  const folder = mkdtempSync(join(tmpdir(), "jumpseat-hosts-"));
-  const log = pino({ level: "silent" });
-  const copilot = new Copilot({ folder, env: runtimeVariables(settings), log });
-  onTestFinished(() => copilot.close().then(() => rmSync(folder, { recursive: true })));
+  const copilot = startCopilot(runtimeVariables(settings));
+  onTestFinished(copilot.close);
   const agent = copilot.agent({
     credential: async () => ({ kind: "shared seat", token: settings.COPILOT_GITHUB_TOKEN }),
-    preferences: {},
-    mcpServers: {},
-    budget: { left: async () => Infinity, spend() {} },
-    limits: { stallMs: 30_000, turnMs: 30_000 },
-    emit() {},
-    signal: new AbortController().signal,
-    log,
   });
   return () => agent.turn({ system: "Help." }, (session) => session.send({ text: "Hello", reply: 0 }));
 }

@@ -1,17 +1,12 @@
-import { mkdtempSync, readFileSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { readFileSync } from "node:fs";
 import { parseEnv } from "node:util";
 import { loadSettings } from "@jumpseat/config";
 import { startModel } from "@jumpseat/fakes";
-import { pino } from "pino";
 import { afterAll, beforeAll, beforeEach, describe, expect, test } from "vitest";
 import { z } from "zod";
-import { Copilot } from "./copilot.ts";
+import { seatUrls, startCopilot } from "../../../test/support/copilot.ts";
 import { modelOptions } from "./model-options.ts";
 
-const folder = mkdtempSync(join(tmpdir(), "jumpseat-models-"));
-const log = pino({ level: "silent" });
 const PIXEL = "iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAYAAAAfFcSJAAAADUlEQVR42mP8z8BQDwAEhQGAhKmMIQAAAABJRU5ErkJggg==";
 const greet = {
   name: "greet",
@@ -24,8 +19,7 @@ let model, copilot;
 
 beforeAll(async () => {
   model = await startModel();
-  const { COPILOT_API_URL, COPILOT_DEBUG_GITHUB_API_URL } = model.env("seat");
-  copilot = new Copilot({ folder, env: { COPILOT_API_URL, COPILOT_DEBUG_GITHUB_API_URL }, log });
+  copilot = startCopilot(seatUrls(model));
 });
 beforeEach(() => {
   model.requests.length = 0;
@@ -40,21 +34,14 @@ beforeEach(() => {
 afterAll(async () => {
   await copilot.close();
   await model.close();
-  rmSync(folder, { recursive: true });
 });
 
 /** Runs `work` in a session of the real runtime, set up from these variables as a worker would be. */
 function inSession(env, work, { effort, ...options } = {}) {
-  const { provider, sharedToken, model: defaultModel } = loadSettings({ env, cwd: folder }).copilot;
+  const { provider, sharedToken, model: defaultModel } = loadSettings({ env, cwd: copilot.folder }).copilot;
   const agent = copilot.agent({
     credential: async () => (provider ? { kind: "provider", provider } : { kind: "shared seat", token: sharedToken }),
     preferences: { model: defaultModel, effort },
-    mcpServers: {},
-    budget: { left: async () => Infinity, spend() {} },
-    limits: { stallMs: 30_000, turnMs: 30_000 },
-    emit() {},
-    signal: new AbortController().signal,
-    log,
   });
   return agent.turn({ system: "Help.", tools: [greet], ...options }, work);
 }

@@ -1,26 +1,18 @@
-import { mkdtempSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
 import { HOUR, JumpseatError } from "@jumpseat/core";
 import { startModel } from "@jumpseat/fakes";
-import { pino } from "pino";
 import { afterAll, beforeAll, expect, it } from "vitest";
 import { z } from "zod";
-import { Copilot } from "./copilot.ts";
+import { seatUrls, startCopilot } from "../../../test/support/copilot.ts";
 
-const folder = mkdtempSync(join(tmpdir(), "jumpseat-turn-"));
 let model, copilot;
 
 beforeAll(async () => {
   model = await startModel();
-  const { COPILOT_API_URL, COPILOT_DEBUG_GITHUB_API_URL } = model.env("seat");
-  const log = pino({ level: "silent" });
-  copilot = new Copilot({ folder, env: { COPILOT_API_URL, COPILOT_DEBUG_GITHUB_API_URL }, log });
+  copilot = startCopilot(seatUrls(model));
 });
 afterAll(async () => {
   await copilot.close();
   await model.close();
-  rmSync(folder, { recursive: true });
 });
 
 it.each(["over_budget", "sign_in"])("makes no further model request after a tool call fails with %s", async (code) => {
@@ -31,12 +23,7 @@ it.each(["over_budget", "sign_in"])("makes no further model request after a tool
   const agentWith = (left) =>
     copilot.agent({
       credential: async () => ({ kind: "shared seat", token: model.seatToken }),
-      preferences: {},
-      mcpServers: {},
       budget: { left, spend() {} },
-      limits: { stallMs: 30_000, turnMs: 30_000 },
-      emit() {},
-      signal: new AbortController().signal,
       log: { debug: (...line) => logged.push(line), warn: (...line) => logged.push(line) },
     });
   const agent = agentWith(async () =>
@@ -59,13 +46,7 @@ it("lets a turn's own deadline replace the limit on turns", async () => {
     copilot
       .agent({
         credential: async () => ({ kind: "shared seat", token: model.seatToken }),
-        preferences: {},
-        mcpServers: {},
-        budget: { left: async () => Infinity, spend() {} },
         limits: { stallMs: 30_000, turnMs },
-        emit() {},
-        signal: new AbortController().signal,
-        log: pino({ level: "silent" }),
       })
       .turn({ system: "Help.", deadline }, (session) => session.send({ text: "hello" }));
   model.script = () => "Fine.";

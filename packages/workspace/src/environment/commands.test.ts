@@ -3,28 +3,18 @@ import { createServer } from "node:http";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { startGitHub } from "@jumpseat/fakes";
-import { pino } from "pino";
 import { afterEach, beforeEach, describe, expect, it, vi } from "vitest";
 import { sh } from "../../../../test/support/worktrees.ts";
-import { Workspaces } from "../index.ts";
+import { runWith, SHOP as repo, workspacesIn } from "../../../../test/support/workspaces.ts";
 
-const repo = { name: "acme/shop", kilobytes: 1, url: "", private: false, defaultBranch: "main" };
 const TOKEN = "open+sesame/42";
 const files = { ".gitignore": "deps/\n", ".npmrc": "fund=false\n", wanted: "1" };
 let github, folder, workspaces, workspace;
 beforeEach(async () => {
   [github, folder] = [await startGitHub(), mkdtempSync(join(tmpdir(), "jumpseat-commands-"))];
   github.commit(repo.name, files);
-  workspaces = new Workspaces({
-    ...{ mirrors: join(folder, "data/mirrors"), scratch: join(folder, "data/scratch"), serverUrl: github.url },
-    ...{ repoMegabytes: 50, mirrorMegabytes: 100, log: pino({ level: "silent" }) },
-    ...{ sandbox: true, commandSeconds: 60, sandboxPaths: [], secrets: { NPM_TOKEN: TOKEN } },
-  });
-  workspace = workspaces.open({
-    gitToken: async () => github.serviceToken,
-    templateScope: { id: "run", isOver: async () => false },
-    signal: new AbortController().signal,
-  });
+  workspaces = workspacesIn(join(folder, "data"), github.url, { secrets: { NPM_TOKEN: TOKEN } });
+  workspace = workspaces.open(runWith(github.serviceToken));
 });
 afterEach(async () => {
   vi.unstubAllEnvs();

@@ -1,9 +1,8 @@
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
-import { pino } from "pino";
 import { afterEach, beforeEach, expect, it, vi } from "vitest";
-import { Workspaces } from "../workspaces.ts";
+import { workspacesIn } from "../../../../test/support/workspaces.ts";
 
 let folder: string;
 beforeEach(() => void (folder = mkdtempSync(join(tmpdir(), "jumpseat-probe-"))));
@@ -13,11 +12,7 @@ afterEach(() => {
 });
 
 async function probe(command: string) {
-  const workspaces = new Workspaces({
-    ...{ mirrors: join(folder, "mirrors"), scratch: join(folder, "scratch"), serverUrl: "http://127.0.0.1" },
-    ...{ repoMegabytes: 1, mirrorMegabytes: 1, log: pino({ level: "silent" }) },
-    ...{ sandbox: true, commandSeconds: 60, sandboxPaths: [] },
-  });
+  const workspaces = workspacesIn(folder, "http://127.0.0.1");
   const workspace = workspaces.open({ signal: new AbortController().signal });
   try {
     return await workspace.probe({ configured: false }, command);

@@ -3,11 +3,9 @@ import { mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from "node
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { startGitHub } from "@jumpseat/fakes";
-import { pino } from "pino";
 import { afterEach, beforeEach, expect, it } from "vitest";
-import { Workspaces } from "../index.ts";
+import { runWith, SHOP as repo, workspacesIn } from "../../../../test/support/workspaces.ts";
 
-const repo = { name: "acme/shop", kilobytes: 1, url: "", private: false, defaultBranch: "main" };
 let github, folder, origin;
 beforeEach(async () => {
   [github, folder] = [await startGitHub(), mkdtempSync(join(tmpdir(), "jumpseat-publish-"))];
@@ -24,16 +22,7 @@ const git = (...args) =>
   execFileSync("git", ["--git-dir", github.gitDir(repo.name), ...args], { encoding: "utf8" }).trim();
 
 function open(token = github.serviceToken) {
-  return new Workspaces({
-    ...{ mirrors: join(folder, "mirrors"), scratch: join(folder, "scratch"), serverUrl: github.url },
-    ...{ repoMegabytes: 50, mirrorMegabytes: 100, log: pino({ level: "silent" }) },
-    ...{ sandbox: false, commandSeconds: 60, sandboxPaths: [] },
-  }).open({
-    gitToken: async () => token,
-    pushToken: async () => token,
-    templateScope: { id: "fleet", isOver: async () => false },
-    signal: new AbortController().signal,
-  });
+  return workspacesIn(folder, github.url, { sandbox: false }).open(runWith(token));
 }
 
 function publisher(branch) {

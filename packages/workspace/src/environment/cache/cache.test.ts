@@ -3,12 +3,10 @@ import { execFileSync } from "node:child_process";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { startGitHub } from "@jumpseat/fakes";
-import { pino } from "pino";
 import { afterEach, beforeEach, expect, it } from "vitest";
 import { sh } from "../../../../../test/support/worktrees.ts";
-import { Workspaces } from "../../index.ts";
+import { runWith, SHOP as repo, workspacesIn } from "../../../../../test/support/workspaces.ts";
 
-const repo = { name: "acme/shop", kilobytes: 1, url: "", private: false, defaultBranch: "main" };
 /** Leaves an id that differs each time that it really runs. */
 const INSTALL = "mkdir deps; cat /proc/sys/kernel/random/uuid | tee deps/id > ~/id";
 let github, folder, commit;
@@ -26,16 +24,12 @@ const cache = () => join(folder, "environments");
 
 /** Starts a new worker, runs a command in a worktree of the latest commit, and stops the worker. */
 async function run(environment, { command = "cat deps/id", branch = "main", ...options } = {}) {
-  const workspaces = new Workspaces({
-    ...{ mirrors: join(folder, "mirrors"), scratch: join(folder, "scratch"), serverUrl: github.url },
-    ...{ repoMegabytes: 50, mirrorMegabytes: 100, environmentMegabytes: 100, log: pino({ level: "silent" }) },
-    ...{ sandbox: true, commandSeconds: 60, sandboxPaths: [], worktreeMegabytes: 20_000, ...options },
+  const workspaces = workspacesIn(folder, github.url, {
+    environmentMegabytes: 100,
+    worktreeMegabytes: 20_000,
+    ...options,
   });
-  const workspace = workspaces.open({
-    gitToken: async () => github.serviceToken,
-    templateScope: { id: "run", isOver: async () => false },
-    signal: new AbortController().signal,
-  });
+  const workspace = workspaces.open(runWith(github.serviceToken));
   try {
     const tree = await workspace.worktree({ repo, branch, commit }, environment);
     expect((await tree.changes()).files).toEqual([]);
