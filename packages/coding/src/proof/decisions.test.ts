@@ -2,7 +2,7 @@ import { describe, expect, it } from "vitest";
 import { excerptOutput } from "./excerpt-output.ts";
 import { splitPatch } from "./file-patches.ts";
 import { splitRustTests } from "./rust-tests.ts";
-import { roleOf } from "./test-files.ts";
+import { roleOf } from "./file-roles.ts";
 import { anyTestPassed, lacksTool, timedOut } from "./test-output.ts";
 import { findWeakenedTests } from "./weakened-tests.ts";
 

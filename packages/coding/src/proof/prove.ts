@@ -2,7 +2,7 @@ import { HOUR, idOf, JumpseatError, type Changes, type RepoCommands, type StoreK
 import type { CommandOutput } from "../checks/failures.ts";
 import { isManifest } from "../checks/manifests.ts";
 import { runCommitted, type CheckPorts } from "../checks/verify.ts";
-import { testFilesCommand } from "../environment/test-files.ts";
+import { testFilesCommand } from "../environment/test-command.ts";
 import { withStep } from "../step.ts";
 import type { BuildTarget } from "../types.ts";
 import { withWorktree } from "../worktrees.ts";
@@ -10,7 +10,7 @@ import { excerptOutput } from "./excerpt-output.ts";
 import { conclude } from "./experiment.ts";
 import { joinPatches, splitPatch, type FilePatch } from "./file-patches.ts";
 import { separateTests, type SeparatedChange } from "./separate.ts";
-import { roleOf } from "./test-files.ts";
+import { roleOf } from "./file-roles.ts";
 import type { Finding, Proof } from "./types.ts";
 import { findWeakenedTests } from "./weakened-tests.ts";
 

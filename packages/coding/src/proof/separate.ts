@@ -1,7 +1,7 @@
 import type { Worktree } from "@jumpseat/core";
 import { changedLines, joinPatches, rewritePatch, type FilePatch } from "./file-patches.ts";
 import { hasRustTests, splitRustTests } from "./rust-tests.ts";
-import { roleOf } from "./test-files.ts";
+import { roleOf } from "./file-roles.ts";
 
 const MAX_SOURCE_BYTES = 2_000_000;
 

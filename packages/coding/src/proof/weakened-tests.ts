@@ -1,5 +1,5 @@
 import { changedLines, type FilePatch } from "./file-patches.ts";
-import { roleOf } from "./test-files.ts";
+import { roleOf } from "./file-roles.ts";
 
 /** What a change does to the tests that a file already had. */
 export interface WeakenedTests {

@@ -3,7 +3,7 @@ import { reportEnvironment } from "../describe.ts";
 import { discoverIn } from "../discover.ts";
 import { readRepoFiles } from "../repo-files.ts";
 import { resolveCommands } from "../resolve.ts";
-import { testFilesCommand } from "../test-files.ts";
+import { testFilesCommand } from "../test-command.ts";
 
 async function detect(files, configured = {}, trial?) {
   const list = async () => Object.keys(files).sort();
