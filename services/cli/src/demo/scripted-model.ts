@@ -14,7 +14,7 @@ interface ScriptedCase {
 const CASES: ScriptedCase[] = [
   { when: ({ system }) => system.includes("You summarize GitHub issues"), answer: summarize },
   { when: ({ system }) => system.includes("You triage GitHub issues"), answer: triage },
-  { when: ({ system }) => system.includes("one track of a larger change"), answer: answerAsCoder },
+  { when: ({ system }) => system.includes("in your own copy of the repository"), answer: answerAsCoder },
   { when: ({ system }) => system.includes("Project Overview"), answer: report },
   { when: ({ system }) => system.includes("a colleague in a team's chat"), answer: converse },
 ];
