@@ -58,7 +58,7 @@ describe.concurrent("a run outlives", () => {
     world.model.script = () => scriptedStream().answer;
     slack.fail({ match: "chat.postMessage", heldUntil: new Promise((resolve) => (arrive = resolve)) });
     await slack.command("summarize #123");
-    await expect.poll(() => slack.calls.at(-1).path).toContain("chat.postMessage");
+    await expect.poll(() => slack.calls.some(({ path }) => path.endsWith("chat.postMessage"))).toBe(true);
     frozen.child.kill("SIGSTOP");
     world.model.script = () => SUMMARY;
     await world.untilEnded(() => world.start("worker"));
