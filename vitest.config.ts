@@ -1,5 +1,8 @@
-import { defineConfig } from "vitest/config";
+import { defaultExclude, defineConfig } from "vitest/config";
 import { SlowFirstSequencer } from "./test/support/sequencer.ts";
+
+/** These need no built program either, but each runs repository code in bubblewrap, which takes seconds. */
+const SANDBOX_TESTS = "packages/**/*.sandbox.test.ts";
 
 export default defineConfig({
   test: {
@@ -19,6 +22,16 @@ export default defineConfig({
           isolate: false,
           setupFiles: ["test/support/reset-globals.ts"],
           include: ["{packages,services}/**/*.test.ts"],
+          exclude: [...defaultExclude, SANDBOX_TESTS],
+        },
+      },
+      {
+        extends: true,
+        test: {
+          name: "sandbox",
+          isolate: false,
+          setupFiles: ["test/support/reset-globals.ts"],
+          include: [SANDBOX_TESTS],
         },
       },
       { extends: true, test: { name: "e2e", include: ["test/**/*.test.ts"], globalSetup: "test/support/build.ts" } },

@@ -131,7 +131,7 @@ export const responses: Dialect = {
       send({ type: `response.${event}`, sequence_number: sequence++, ...fields }, `response.${event}`);
     };
     /** Announces an item, and returns the fields that place its later events. */
-    const open = <Item extends { id: string }>(item: Item): object => {
+    const open = (item: { id: string } & Record<string, unknown>): object => {
       emit("output_item.added", { output_index: output.length, item });
       return { output_index: output.length, item_id: item.id };
     };

@@ -33,7 +33,7 @@ export interface CommitListing {
   files: Map<string, string>;
 }
 
-export const parentOf = (path: string): string => path.replace(/[^/]+\/?$/, "");
+const parentOf = (path: string): string => path.replace(/[^/]+\/?$/, "");
 
 /** A digest of all in a commit that can affect `setup`. Two commits with the same digest give the same result. */
 export function digestInputs({ commit, files }: CommitListing, footprint: Footprint, setup: string): string {

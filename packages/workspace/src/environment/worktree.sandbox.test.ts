@@ -68,9 +68,13 @@ describe("the sandbox", () => {
     expect(await sh(tree, "echo c > a.txt; node -p 'process.cwd()'; git status --short")).toBe("/workspace\n M a.txt");
     expect(await sh(tree, `cat ${folder}/tools/tool`)).toBe("text");
     expect(await sh(tree, "grep CapEff /proc/self/status")).toMatch(/\s0+$/);
-    for (const path of [`${folder}/secret`, tree.root, process.cwd(), homedir(), "/etc/shadow", "/etc/ssl/private"]) {
+    for (const path of [`${folder}/secret`, tree.root, process.cwd(), "/etc/shadow", "/etc/ssl/private"]) {
       await sh(tree, `test ! -e ${path}`);
     }
+    // A compiler may be installed in the home directory, as rustup's is. Nothing else of that directory is there.
+    const roots = (await sh(tree, "rustc --print sysroot 2>/dev/null; go env GOROOT 2>/dev/null; true")).split("\n");
+    const pruned = roots.filter(Boolean).map((root) => `-path ${root} -prune -o`);
+    expect(await sh(tree, `find ${homedir()} ${pruned.join(" ")} ! -type d -print 2>/dev/null; true`)).toBe("");
     for (const path of ["/", "/usr", "/etc", "/sandbox-git-objects", `${folder}/tools`])
       await sh(tree, `test ! -w ${path}`);
     expect((await tree.run("mv .git moved")).exitCode).not.toBe(0);
