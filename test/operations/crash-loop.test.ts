@@ -36,7 +36,9 @@ it("dead-letters a request that keeps crashing its worker, and answers one that 
   await waitFor(() => poison.texts().join().includes("was set aside"), 150_000);
   await expect.poll(innocent.texts).toEqual([SUMMARY]);
   expect(poison.texts()).toHaveLength(1);
-  expect(await (await fetch(`${world.programs[0].url}/metrics`)).text()).toContain("jumpseat_set_aside_runs 1");
+  // The run is counted when it ends, which is after its message has been posted.
+  const metrics = async () => (await fetch(`${world.programs[0].url}/metrics`)).text();
+  await expect.poll(metrics).toContain("jumpseat_set_aside_runs 1");
   const listed = async () => (await (await apiOf(world).raw("/console/operations")).json()).setAside;
   await expect.poll(listed).toMatchObject([{ text: "a poison question", status: "failed" }]);
 }, 240_000);

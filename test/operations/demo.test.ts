@@ -39,7 +39,7 @@ describe("jumpseat demo", () => {
     expect(text).toMatch(/Recommended action: [^#]+ acme\/shop#123 · stand-in · cached/);
     expect(text).toContain("It changes 3 files: src/cart/coupons.js");
     expect(text).toMatch(
-      /charged -2\.00.*@Jumpseat fix this .*Draft pull request: acme\/shop#\d+ .*node --test passes\. The log shows RangeError: amount -2/,
+      /charged -2\.00.*@Jumpseat fix this .*Draft pull request: acme\/shop#\d+ .*node --test passes\. .*No proof: the change adds or changes no test\. The log shows RangeError: amount -2/,
     );
     expect(text).toMatch(/Only visible to you .*Did you mean summarize\?/);
     expect(demo.stdout).toMatch(/^http:\/\/127\.0\.0\.1:\d+\/#\/sign-in\/\S+$/m);
