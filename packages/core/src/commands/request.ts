@@ -66,6 +66,10 @@ export interface Request {
   folder?: string;
   /** The issue that the request came from or is about. It is the default reference. */
   subject?: Ref;
+  /** Written in a review thread of the pull request `subject`: the id of that thread's first comment. */
+  reviewThread?: number;
+  /** Written in the body of a review of the pull request `subject`: that review's id. */
+  review?: number;
   /** Nobody is there to answer a question or to sign in, as with a rule or a schedule. */
   unattended?: boolean;
   /**
