@@ -28,6 +28,7 @@ export type * from "./ports/log.ts";
 export type * from "./ports/repo-commands.ts";
 export type * from "./ports/runs.ts";
 export type * from "./ports/schedules.ts";
+export type * from "./ports/watches.ts";
 export type * from "./ports/workspace.ts";
 export * from "./runs/retention.ts";
 export type * from "./runs/run-spec.ts";

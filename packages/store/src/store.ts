@@ -15,6 +15,7 @@ import { RunQueues } from "./queue/run-queues.ts";
 import { durabilityRisks } from "./redis/durability-risks.ts";
 import { WorkerRegistry } from "./queue/worker-registry.ts";
 import { RunStore } from "./runs/run-store.ts";
+import { WatchStore } from "./runs/watch-store.ts";
 import { countInWindow } from "./limits/count-in-window.ts";
 import { createKeyValueStore } from "./kv/key-value-store.ts";
 import { checkSchemaVersion, readSchemaVersion } from "./backup/schema-version.ts";
@@ -31,6 +32,7 @@ interface StoreOptions {
 /** The entry point to everything stored in Redis. It connects in the background, and reconnects after an outage. */
 export class Store {
   readonly runs: RunStore;
+  readonly watches: WatchStore;
   readonly queues: RunQueues;
   readonly kv: KeyValueStore;
   readonly workers: WorkerRegistry;
@@ -53,6 +55,7 @@ export class Store {
     const cipher = (this.#cipher = new Cipher(secretKey));
     const backend = { redis, cipher, queues: this.queues, pubsub: new PubSub(this.#subscriber) };
     this.runs = new RunStore(backend);
+    this.watches = new WatchStore(backend);
     this.kv = createKeyValueStore(backend);
     this.workers = new WorkerRegistry(redis);
     this.audit = new AuditLog(backend);

@@ -37,6 +37,8 @@ export interface Worker {
 }
 
 const PROBE_EVERY_MS = 30_000;
+/** Short, so that the polls of many watches are spread out, and do not delay other runs in bursts. */
+const WATCH_SWEEP_MS = 250;
 const HAND_BACK_MS = 3000;
 
 /** Starts a worker on the queues of `lanes`. With an empty list it runs only the jobs that are passed to `handle`. */
@@ -73,6 +75,7 @@ export async function startWorker(
     liveSessions: copilot.liveSessions,
     runtimeRestarts: copilot.restarts,
     model: model ?? { available: false, detail: "The worker is starting or stopping." },
+    lanes,
   });
   const { metrics, registry } = createMetrics(state);
 
@@ -95,6 +98,7 @@ export async function startWorker(
     repeat(PROBE_EVERY_MS, probeModel, onError),
     repeat(HEARTBEAT_MS, sendHeartbeat, onError),
     repeat(1000, () => store.queues.sweep(), onError),
+    repeat(WATCH_SWEEP_MS, () => store.watches.sweep(), onError),
   ];
 
   const deps: WorkerDeps = {

@@ -12,6 +12,7 @@ import type { Log } from "../ports/log.ts";
 import type { RepoCommands } from "../ports/repo-commands.ts";
 import type { OwnRuns, DailyUsage } from "../ports/runs.ts";
 import type { Schedules } from "../ports/schedules.ts";
+import type { Watches } from "../ports/watches.ts";
 import type { KeyValueStore } from "../ports/key-value-store.ts";
 import type { EnvironmentSettings, Workspace } from "../ports/workspace.ts";
 import type { Audience, Place, Requester } from "./request.ts";
@@ -19,7 +20,7 @@ import type { Preferences } from "./preferences.ts";
 import type { Emit, RunError } from "../runs/view.ts";
 
 /** Each lane has a queue and capacity of its own, so short work never waits behind long work. */
-export const LANES = ["instant", "short", "long", "tracks"] as const;
+export const LANES = ["instant", "short", "long", "tracks", "watches"] as const;
 export type Lane = (typeof LANES)[number];
 
 /** An input that a run can receive after it has started. */
@@ -30,7 +31,8 @@ export type RunInput =
    * queued behind this one.
    */
   | ({ type: "message" } & FollowUp)
-  | { type: "alarm" }
+  /** `isEarly` is set for a watch that an event has woken. */
+  | { type: "alarm"; isEarly?: boolean }
   | { type: "retry" };
 
 /** What a task is given: the run's spec, and the ports through which it does all its I/O. */
@@ -48,6 +50,7 @@ export interface TaskContext extends RunSpec {
   commands: Commands;
   runs: OwnRuns;
   schedules: Schedules;
+  watches: Watches;
   dailyUsage: () => Promise<DailyUsage>;
   kv: KeyValueStore;
   audit: Audit;

@@ -1,4 +1,5 @@
 import { readFileSync } from "node:fs";
+import type { Lane } from "@jumpseat/core";
 import type { Redis } from "ioredis";
 import { keys } from "../redis/keys.ts";
 import { defineScript } from "../redis/script.ts";
@@ -10,6 +11,8 @@ export interface WorkerState {
   liveSessions: number;
   runtimeRestarts: number;
   model: { available: boolean; detail: string };
+  /** The lanes that it takes jobs from. A release without watches does not report them. */
+  lanes?: readonly Lane[];
 }
 
 export const HEARTBEAT_MS = 2000;

@@ -20,6 +20,11 @@ export const keys = {
   deadLetters: `${PREFIX}set-aside`,
   /** The suspended runs that have an alarm, sorted by when it is due. */
   alarms: `${PREFIX}alarms`,
+  /** The same for watches. See runs/watch-store.ts. */
+  watchAlarms: `${PREFIX}watch-alarms`,
+  watchBudget: `${PREFIX}rate:watch-requests`,
+  /** The watches of one pull request, commit, base branch or requester, sorted by when they were added. */
+  watchIndex: (name: string): string => `${PREFIX}watches:${name}`,
   audit: `${PREFIX}audit`,
   usage: (day: string): string => `${PREFIX}usage:${day}`,
   hour: (at: number): string => `${PREFIX}hour:${at}`,

@@ -119,20 +119,14 @@ export class Attempt {
 
   /** Ends the attempt: suspends the run with this result, and lets the next run in its group start. */
   async finish(result: AttemptResult): Promise<void> {
-    const { redis, queues } = this.backend;
     const { status, data, error } = result.view;
     this.#bufferedEvents.push({ type: "ended", status, data, error });
-    const savedResult = result.state === undefined ? "" : this.#encrypt(result);
-    await queues.send(
-      await scripts.finish(
-        redis,
-        ...this.#fencingArgs(),
-        ...this.#takeBatch(),
-        status,
-        savedResult,
-        result.alarmMs ?? "",
-      ),
-    );
+    await this.#suspend(result, this.#takeBatch());
+  }
+
+  /** Like `finish`, for an attempt that has emitted nothing and leaves the view as it was. It stores no event. */
+  finishUnchanged(result: AttemptResult): Promise<void> {
+    return this.#suspend(result, ["", ""]);
   }
 
   /**
@@ -142,6 +136,13 @@ export class Attempt {
   async handBack(): Promise<void> {
     this.#takeBatch();
     await this.backend.queues.send(await scripts.handBack(this.backend.redis, ...this.#fencingArgs()));
+  }
+
+  async #suspend(result: AttemptResult, batch: [id: string, encrypted: string]): Promise<void> {
+    const { redis, queues } = this.backend;
+    const savedResult = result.state === undefined ? "" : this.#encrypt(result);
+    const outcome = [result.view.status, savedResult, result.alarmMs ?? ""];
+    await queues.send(await scripts.finish(redis, ...this.#fencingArgs(), ...batch, ...outcome));
   }
 
   /** Sets a field of the run's hash, by its stored name (see record.ts). With no arguments it only checks the fence. */

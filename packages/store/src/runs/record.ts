@@ -19,6 +19,8 @@
  *     settled *   a result that has been computed but not yet fully delivered
  *     saved *     the result to resume from; empty if there is none
  *     input *     the input that resumed the run, or the plain text `alarm`
+ *     woken       present if an event has woken this watch since it was last resumed
+ *     wakeup      present if the alarm that resumed this watch followed such an event
  *     stop        present if a stop was requested
  *     closing     present while a final result is being delivered, when the run accepts no input
  *     erasing     present if the run is to be deleted once it has ended
@@ -95,7 +97,7 @@ export function decodeClaimedRun(cipher: Cipher, id: string, pairs: string[]): C
     savedResult: decryptField<AttemptResult | undefined>("saved", undefined),
     received:
       fields.get("input") === ALARM_INPUT
-        ? { input: { type: "alarm" }, at: Date.now() }
+        ? { input: { type: "alarm", ...(fields.has("wakeup") && { isEarly: true }) }, at: Date.now() }
         : decryptField<ReceivedInput | undefined>("input", undefined),
     previousFinishedCleanly: fields.has("rested"),
     stopped: fields.has("stop"),

@@ -6,12 +6,15 @@
  */
 
 import { readFileSync } from "node:fs";
-import { RETENTION_MS } from "@jumpseat/core";
+import { MINUTE, RETENTION_MS, type Lane } from "@jumpseat/core";
 import { keys, PREFIX } from "../redis/keys.ts";
 import { defineScript, type LuaScript } from "../redis/script.ts";
 
 /** The stored input of a run that an alarm has resumed. A script writes it, so unlike other inputs it is plain text. */
 export const ALARM_INPUT = "alarm";
+
+/** GitHub's secondary limit is 900 requests a minute. Watches leave a fifth of it to other commands. */
+const WATCH_REQUESTS_PER_MINUTE = 720;
 
 /** Declared as Lua locals at the top of every run script. */
 const CONSTANTS = {
@@ -23,6 +26,10 @@ const CONSTANTS = {
   OUTBOX_KEY: keys.outbox,
   ALARMS_KEY: keys.alarms,
   DEAD_LETTERS_KEY: keys.deadLetters,
+  WATCH_LANE: "watches" satisfies Lane,
+  WATCH_ALARMS_KEY: keys.watchAlarms,
+  WATCH_BUDGET_KEY: keys.watchBudget,
+  MS_PER_REQUEST: Math.ceil(MINUTE / WATCH_REQUESTS_PER_MINUTE),
 };
 
 const readLua = (name: string): string => readFileSync(new URL(`./lua/${name}.lua`, import.meta.url), "utf8");
@@ -30,8 +37,8 @@ const readLua = (name: string): string => readFileSync(new URL(`./lua/${name}.lu
 const declarations = Object.entries(CONSTANTS).map(([name, value]) => `local ${name} = ${JSON.stringify(value)}`);
 const helpers = readLua("run-helpers");
 
-function load<Reply>(name: string): LuaScript<Reply> {
-  return defineScript([...declarations, helpers, readLua(name)].join("\n"), 0);
+function load<Reply>(...names: string[]): LuaScript<Reply> {
+  return defineScript([...declarations, helpers, ...names.map(readLua)].join("\n"), 0);
 }
 
 /** Outbox entries, for the caller to pass to `RunQueues.send`. */
@@ -51,3 +58,9 @@ export const stop = load<Dispatches>("stop-run");
 export const deadLetter = load<null>("dead-letter-run");
 export const sweepRuns = load<Dispatches>("sweep-runs");
 export const requeue = load<null>("requeue-run");
+
+export const indexWatch = load<0 | 1>("watch-helpers", "index-watch");
+export const listWatches = load<string[]>("watch-helpers", "list-watches");
+export const wakeWatches = load<null>("watch-helpers", "wake-watches");
+export const spendWatchRequests = load<null>("watch-helpers", "spend-watch-requests");
+export const sweepWatches = load<Dispatches>("watch-helpers", "sweep-watches");

@@ -59,6 +59,9 @@ const UNKNOWN_COMMAND = new JumpseatError("usage", "This worker does not know th
  *   suspended.
  * - The attempt is interrupted, because it is superseded or the worker is shutting down. Another attempt continues the
  *   run.
+ *
+ * A watch polls every minute for days, so its attempt begins to show only when the task first emits. A poll that finds
+ * nothing stores no event, logs nothing and makes no call to the chat platform.
  */
 export class Execution {
   readonly #live = new LiveView(QUEUED_VIEW);
@@ -72,33 +75,37 @@ export class Execution {
   readonly #audience: Audience;
   readonly #delivery: RunDelivery;
   readonly #askedAt: number;
+  readonly #isPoll: boolean;
+  #isShown = false;
 
   constructor(
     private readonly deps: WorkerDeps,
     private readonly attempt: Attempt,
   ) {
-    const { spec, attemptNumber, received } = attempt.claim;
+    const { spec, attemptNumber, received, previousFinishedCleanly } = attempt.claim;
     this.#spec = spec;
     this.#task = deps.tasks.find(({ name }) => name === spec.command.name);
     this.#audience = audienceOf(this.#task, spec);
     this.#delivery = new RunDelivery(deps.surfaces, deps.store, attempt, this.#audience);
     this.#askedAt = received?.at ?? spec.createdAt;
+    this.#isPoll = this.#task?.lane === "watches" && received?.input.type === "alarm" && previousFinishedCleanly;
     this.#log = deps.log.child({ runId: spec.id, attempt: attemptNumber });
   }
 
   async run(): Promise<void> {
-    const { command, request } = this.#spec;
     const { crashLoopGuard, metrics, shutdown } = this.deps;
     if (this.#task && this.attempt.claim.crashCount === 0) metrics.waited(this.#task.lane, Date.now() - this.#askedAt);
     const unlinkAbort = linkAbort(this.#interrupt, shutdown, this.attempt.signal);
     linkAbort(this.#cancel, this.#interrupt.signal);
     setMaxListeners(0, this.#cancel.signal);
-    this.#log.info({ command: command.name, requester: request.requester.id }, "run started");
+    if (!this.#isPoll) this.#logStart();
     try {
       const result = await crashLoopGuard.admit(this.attempt, this.#interrupt.signal, (isDeadLetter) =>
         this.#runAndDeliver(isDeadLetter),
       );
+      if (!this.#isShown) return await this.attempt.finishUnchanged(result);
       await this.attempt.finish(result);
+      this.#wakeStarter();
       const { status, error } = result.view;
       const ms = Date.now() - this.#askedAt;
       if (status !== "waiting") this.#recordOutcome(status, ms);
@@ -122,21 +129,12 @@ export class Execution {
 
   async #runAndDeliver(isDeadLetter: boolean): Promise<AttemptResult> {
     const { signal } = this.#interrupt;
-    const { savedResult, received } = this.attempt.claim;
     // Delivering the stored result may be what crashed the earlier workers, so a dead-lettered run does not deliver it
     // again.
     const undelivered = isDeadLetter ? undefined : this.attempt.claim.undeliveredResult;
-    // A resumed run normally continues from its saved view. Ephemeral messages cannot be edited, so a run that answers
-    // with them starts each step from an empty view, as does a retry.
-    const continuesView = received?.input.type !== "retry" && this.#audience !== "requester";
-    this.#emit({
-      type: "started",
-      view: undelivered?.view ?? (continuesView ? savedResult?.view : undefined) ?? this.#initialView(),
-    });
-    if (undelivered) this.#live.settle(undelivered.view);
-
-    this.#delivery.open(this.#live, signal, (error) => this.#cancel.abort(error));
+    if (!this.#isPoll) this.#show(undelivered);
     const result = undelivered ?? (await this.#runTask(isDeadLetter));
+    if (!this.#isShown) return result;
     this.#live.settle(result.view);
     try {
       await this.#delivery.close(result.view, signal);
@@ -149,6 +147,23 @@ export class Execution {
       await this.#delivery.postEphemeral(reason, signal).catch(() => signal.throwIfAborted());
       return { view };
     }
+  }
+
+  /** Starts the attempt's events and their delivery, unless they have started. */
+  #show(undelivered?: AttemptResult): void {
+    if (this.#isShown) return;
+    this.#isShown = true;
+    if (this.#isPoll) this.#logStart();
+    const { savedResult, received } = this.attempt.claim;
+    // A resumed run normally continues from its saved view. Ephemeral messages cannot be edited, so a run that answers
+    // with them starts each step from an empty view, as does a retry.
+    const continuesView = received?.input.type !== "retry" && this.#audience !== "requester";
+    this.#emit({
+      type: "started",
+      view: undelivered?.view ?? (continuesView ? savedResult?.view : undefined) ?? this.#initialView(),
+    });
+    if (undelivered) this.#live.settle(undelivered.view);
+    this.#delivery.open(this.#live, this.#interrupt.signal, (error) => this.#cancel.abort(error));
   }
 
   async #runTask(isDeadLetter: boolean): Promise<AttemptResult> {
@@ -165,9 +180,13 @@ export class Execution {
       const run = { askedAt: this.#askedAt, emit: this.#emit, log: this.#log, signal, inbox, chat };
       const outcome = await deps.withTaskContext(attempt, run, (context) => this.#callTask(context));
       const { status = "succeeded", data, error, state, alarmMs } = outcome;
+      const { savedResult } = attempt.claim;
+      if (!this.#isShown && savedResult && status === "waiting") return { view: savedResult.view, state, alarmMs };
+      this.#show();
       result = { view: applyEvent(this.#live.view, { type: "ended", status, data, error }), state, alarmMs };
     } catch (error) {
       this.#interrupt.signal.throwIfAborted();
+      this.#show();
       const view = this.#toFailedView(this.#live.view, signal.aborted ? signal.reason : error);
       result = (await this.#revertFailedPress(view, chat)) ?? { view };
     } finally {
@@ -221,12 +240,26 @@ export class Execution {
     return { ...QUEUED_VIEW, url: isInChat ? runUrl(this.deps.publicUrl, id) : undefined };
   }
 
+  #logStart(): void {
+    const { command, request } = this.#spec;
+    this.#log.info({ command: command.name, requester: request.requester.id }, "run started");
+  }
+
+  /** If a watch started this run, it need not wait for its next poll to learn the result. */
+  #wakeStarter(): void {
+    const starter = this.#spec.request.startedBy?.runId;
+    if (!starter || this.#spec.parent) return;
+    this.deps.store.watches
+      .wakeRuns([starter])
+      .catch((err: unknown) => this.#log.warn({ err }, "could not wake a watch"));
+  }
+
   #recordOutcome(status: Status, ms: number): void {
     const { metrics, store } = this.deps;
     metrics.ended(this.#spec.command.name, status, ms);
-    // The history leaves out child runs, which their parent accounts for, and instant commands, which would skew the
-    // durations.
-    if (this.#spec.parent || this.#task?.lane === "instant") return;
+    // The history leaves out child runs, which their parent accounts for, and instant commands and watches, which would
+    // skew the durations.
+    if (this.#spec.parent || this.#task?.lane === "instant" || this.#task?.lane === "watches") return;
     store.history.add(status, ms).catch((err: unknown) => this.#log.warn({ err }, "could not record an outcome"));
   }
 
@@ -255,6 +288,7 @@ export class Execution {
 
   readonly #emit = (event: RunEvent): void => {
     if (this.#live.settled) return;
+    this.#show();
     const { hasText } = this.#live;
     this.#live.apply(event);
     if (event.type === "usage" && !this.#spec.parent) this.deps.metrics.spent(event);

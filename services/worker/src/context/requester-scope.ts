@@ -6,8 +6,10 @@ import {
   rateLimited,
   type RunSpec,
   type OwnRuns,
+  type Place,
   type RunEntry,
   type Schedules,
+  type Watches,
 } from "@jumpseat/core";
 import type { Store } from "@jumpseat/store";
 
@@ -17,9 +19,7 @@ import type { Store } from "@jumpseat/store";
  */
 export function ownRuns({ runs }: Store, spec: RunSpec, { access, runsPerMinute }: Settings): OwnRuns {
   const { requester, place } = spec.request;
-  // An answer on GitHub is public, so it must not reveal runs from outside that repository.
-  const isVisibleHere = ({ order: { request } }: RunEntry): boolean =>
-    place?.platform !== "github" || request.place?.channel === place.channel;
+  const isVisibleHere = visibleFrom(place);
   return {
     list: async (limit) => (await runs.list({ requester: requester.id, limit })).filter(isVisibleHere),
     all: async () => (await runs.allOf(requester.id)).filter(isVisibleHere),
@@ -59,4 +59,24 @@ export function ownSchedules(
     add: (schedule) => schedules.add(schedule),
     remove: (id) => schedules.remove(id),
   };
+}
+
+/** Gives a task access to the register of watches. */
+export function ownWatches({ watches, runs, workers }: Store, { id, request: { requester, place } }: RunSpec): Watches {
+  return {
+    claim: (ref) => watches.claim(id, requester.id, ref),
+    subscribe: (repo, commit, branch) => watches.subscribe(id, repo, commit, branch),
+    runIdOf: (ref) => watches.ofPull(ref),
+    async own() {
+      const entries = await Promise.all((await watches.ofOwner(requester.id)).map((each) => runs.entry(each)));
+      return entries.filter((entry) => entry !== undefined).filter(visibleFrom(place));
+    },
+    spend: (requests) => watches.spend(requests),
+    hasOlderWorker: async () => (await workers.list()).some(({ lanes }) => !lanes),
+  };
+}
+
+/** An answer on GitHub is public, so it must not reveal runs from outside that repository. */
+function visibleFrom(place: Place | undefined): (run: RunEntry) => boolean {
+  return ({ order: { request } }) => place?.platform !== "github" || request.place?.channel === place.channel;
 }

@@ -19,7 +19,7 @@ import { createBudget } from "./budget.ts";
 import { createChildRuns } from "./child-runs.ts";
 import { createCommands } from "./commands.ts";
 import { createAccessResolver } from "./identity.ts";
-import { ownRuns, ownSchedules } from "./requester-scope.ts";
+import { ownRuns, ownSchedules, ownWatches } from "./requester-scope.ts";
 
 /**
  * Builds the `TaskContext` for one attempt and calls `work` with it. Its checkouts are removed afterwards, even on
@@ -98,6 +98,7 @@ export function taskContextProvider(
         commands: createCommands(spec, { ...run, intake, runs: store.runs, fence, turnMs: turnLimits.turnMs }),
         runs: ownRuns(store, spec, settings),
         schedules: ownSchedules(store, spec, settings),
+        watches: ownWatches(store, spec),
         dailyUsage: budget.dailyUsage,
         kv: withFencing(store.kv, fence),
         tasks: COMMANDS,

@@ -92,7 +92,7 @@ export class RunDelivery {
     let history: ReturnType<Chat["history"]> | undefined;
     return (
       surface && {
-        thread: () => Promise.resolve(this.#thread),
+        thread: () => Promise.resolve(this.#thread ?? this.attempt.claim.postedMessages.thread),
         history: () =>
           (history ??= requestThread ? withRetry(signal, () => surface.history(requestThread)) : Promise.resolve([])),
         download: (attachment) => withRetry(signal, () => surface.download(attachment)),

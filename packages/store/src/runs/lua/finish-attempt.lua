@@ -5,7 +5,7 @@
 -- ARGV[1]  id           the run's id
 -- ARGV[2]  attempt      the caller's attempt number
 -- ARGV[3]  batchId      the id of the batch in the event stream: "<attempt>-<sequence number>"
--- ARGV[4]  events       the encrypted batch of events
+-- ARGV[4]  events       the encrypted batch of events; empty if the attempt has shown nothing
 -- ARGV[5]  status       the run's new status
 -- ARGV[6]  savedResult  the encrypted result to resume from; empty if the run accepts no more inputs
 -- ARGV[7]  alarmMs      the delay after which an alarm resumes the run; empty for no alarm
@@ -15,9 +15,10 @@ local id, attempt, batchId, events, status, savedResult, alarmMs = unpack(ARGV)
 
 if not isCurrentAttempt(id, attempt) then return dispatches end
 
-appendEvents(id, batchId, events)
+if events ~= '' then appendEvents(id, batchId, events) end
 setFields(id, 'phase', SUSPENDED, 'status', status, UNFINISHED_ATTEMPTS, 0, FINISHED_CLEANLY, 1, 'saved', savedResult)
-redis.call('HDEL', runKey(id), UNDELIVERED_RESULT, 'input', 'closing', BLAMED_CRASHES)
+redis.call('HDEL', runKey(id), UNDELIVERED_RESULT, 'input', 'wakeup', 'closing', BLAMED_CRASHES)
+redis.call('ZREM', WATCH_ALARMS_KEY, id)
 refreshTtl(runKey(id))
 leaveGroup(id)
 for _, childId in ipairs(redis.call('SMEMBERS', childrenKey(id))) do requestStop(childId) end

@@ -13,6 +13,8 @@ local UNDELIVERED_RESULT, FINISHED_CLEANLY = 'settled', 'rested'
 
 local HOUR_MS = 3600000
 local MAX_PRIORITY = 1000
+-- How long a watch may be due before its job is sent again, and how long a woken watch waits for more events.
+local WATCH_LEASE_MS, WAKE_DELAY_MS = 60000, 500
 
 -- The outbox entries that this call has added. A script returns them, and its caller adds their jobs to BullMQ.
 local dispatches = {}
@@ -28,9 +30,15 @@ local function getFields(id, ...) return unpack(redis.call('HMGET', runKey(id), 
 local function setFields(id, ...) redis.call('HSET', runKey(id), ...) end
 local function refreshTtl(key) redis.call('PEXPIRE', key, RETENTION_MS) end
 
+local function setWatchAlarm(id, delayMs)
+  redis.call('ZADD', WATCH_ALARMS_KEY, now + delayMs, id)
+  refreshTtl(WATCH_ALARMS_KEY)
+end
+
 -- Makes a run due under a new dispatch id, which makes every older job for it stale, and records that in the outbox.
 local function dispatch(id)
   local lane, priority, stopRequested = getFields(id, 'lane', 'priority', 'stop')
+  if lane == WATCH_LANE then setWatchAlarm(id, WATCH_LEASE_MS) end
   -- A stopped run only has to report that it has stopped, so it need not wait for capacity in its own lane.
   if stopRequested then lane = 'instant' end
   setFields(id, 'phase', DUE)
@@ -107,6 +115,8 @@ local function applyRateLimit(requester, maxRuns, windowMs, member)
 end
 
 local function setAlarm(id, delayMs)
+  local lane, isWoken = getFields(id, 'lane', 'woken')
+  if lane == WATCH_LANE then return setWatchAlarm(id, isWoken and math.min(delayMs, WAKE_DELAY_MS) or delayMs) end
   redis.call('ZADD', ALARMS_KEY, now + delayMs, id)
   refreshTtl(ALARMS_KEY)
 end
