@@ -10,6 +10,7 @@ import {
 import type { Discovery } from "./environment/discover.ts";
 import { resolveCommands } from "./environment/resolve.ts";
 import type { LintState } from "./lint/index.ts";
+import type { BaseMerge } from "./merge/types.ts";
 import { topologicalOrder } from "./plan/graph.ts";
 import type { Proof } from "./proof/types.ts";
 import type { BuildTarget, Note, Overlap, Plan, Track, TrackOutput, UnfinishedWork, Verdict } from "./types.ts";
@@ -29,6 +30,8 @@ export interface TrackResult {
   usage?: Usage;
   /** Whether the track's commit has been pushed. */
   pushed?: boolean;
+  /** The last commit of the push that included it. */
+  commit?: string;
 }
 
 /**
@@ -37,7 +40,10 @@ export interface TrackResult {
  */
 export interface FleetProgress {
   title: string;
-  /** The commit that tracks start from. After the first push, it is on the fleet's own branch. */
+  /**
+   * The commit that tracks start from. After the first push, it is on the fleet's own branch. With `isPullHead`,
+   * commits are added to its branch instead, and no pull request is opened or edited.
+   */
   origin: BaseCommit;
   /** The pull request's base branch. */
   target: string;
@@ -67,7 +73,13 @@ export interface FleetProgress {
    * The current pass (see track-scheduler.ts), identified by `askedAt`. `calledOff` holds the reason for each track
    * that was cancelled in it. `sortie` and `calledOff` are the stored names.
    */
-  sortie?: { askedAt: number; calledOff: Partial<Record<number, string>> };
+  sortie?: { askedAt: number; calledOff: Partial<Record<number, string>>; catchUps?: number };
+  /** How often each track was started again, because its patch did not apply to what someone else had pushed. */
+  restarts?: Partial<Record<number, number>>;
+  /** `target` is to be merged into the pull request's branch, after the tracks' commits. */
+  wantsMerge?: boolean;
+  /** The current pass's merge. */
+  merge?: BaseMerge;
   /** True from the start of a push until its outcome is known. */
   isPushing?: boolean;
   lint?: LintState;
@@ -115,6 +127,12 @@ export function notesFor({ notes }: FleetProgress, { number }: Track): Note[] {
 
 export function passedTracks({ plan, results }: FleetProgress): Track[] {
   return plan.tracks.filter(({ number }) => results[number]?.state === "passed");
+}
+
+/** The last commit that the current round pushed, if any. */
+export function pushedCommit({ plan, results, from, merge }: FleetProgress): string | undefined {
+  const commits = plan.tracks.map(({ number }) => (number >= from ? results[number]?.commit : undefined));
+  return merge?.commit ?? commits.findLast(Boolean);
 }
 
 /** A track's change that has passed validation but has not been pushed yet. */

@@ -1,5 +1,7 @@
 import {
   clip,
+  hasCode,
+  inlineCode,
   JumpseatError,
   NO_REPO,
   RETENTION_MS,
@@ -33,6 +35,38 @@ export async function checkoutBase(
   const repo = await github.repo(name);
   const [, files] = await Promise.all([workspace.checkReady(repo), workspace.checkout(repo, command.options.branch)]);
   return { origin: { repo, branch: files.branch, commit: files.commit }, files };
+}
+
+/**
+ * Pins the newest commit of a pull request's head, and checks for permission to push there. `files` holds the default
+ * branch, because a pull request may not choose its own commands.
+ */
+export async function checkoutPullHead(
+  { github, workspace }: Pick<TaskContext, "github" | "workspace">,
+  repoName: string,
+  head: { repo: string; branch: string },
+): Promise<{ origin: BaseCommit; files: Checkout }> {
+  const repo = await github.repo(repoName);
+  const { branch } = head;
+  const fork = head.repo.toLowerCase() === repo.name ? undefined : head.repo.toLowerCase();
+  if (!fork && branch === repo.defaultBranch) {
+    const cause = `This pull request's head is the default branch, ${inlineCode(branch)}, to which Jumpseat never pushes.`;
+    throw new JumpseatError("forbidden", `${cause} Ask for the change in words, and it gets its own pull request.`);
+  }
+  await workspace.checkReady(repo);
+  if (fork) await workspace.checkReady(repo, fork).catch((error: unknown) => refuseFork(fork, error));
+  const [origin, files] = await Promise.all([
+    workspace.latest({ repo, branch, isPullHead: true, ...(fork && { fork }) }),
+    workspace.checkout(repo),
+  ]);
+  return { origin, files };
+}
+
+function refuseFork(fork: string, cause: unknown): never {
+  if (!hasCode(cause, "forbidden")) throw cause;
+  const problem = `This pull request comes from the fork ${inlineCode(fork)}, and GitHub does not let this account push there.`;
+  const hint = "Its author must allow edits by maintainers, and a maintainer who has used `login` must ask from chat.";
+  throw new JumpseatError("forbidden", `${problem} ${hint}`, { cause });
 }
 
 export function initialProgress(origin: BaseCommit, title: string, plan: Plan): FleetProgress {

@@ -2,15 +2,16 @@ import { randomUUID } from "node:crypto";
 import { setMaxListeners } from "node:events";
 import { mkdir } from "node:fs/promises";
 import { dirname, join, resolve } from "node:path";
-import { clip, linkAbort, inlineCode, JumpseatError } from "@jumpseat/core";
+import { linkAbort, inlineCode, JumpseatError } from "@jumpseat/core";
 import type { Checkout, Log, BaseCommit, Repo, RepoHosts, RepoEnvironment, Workspace } from "@jumpseat/core";
 import { checkoutFiles, cloneFromMirror, listTree, checkOutCommit } from "./git/checkout.ts";
 import { removeTree } from "./files/disk.ts";
 import { folderFiles } from "./files/local-folder.ts";
 import { Mirrors } from "./git/mirrors.ts";
 import { compare } from "./git/compare.ts";
+import { merge } from "./git/merge.ts";
 import { commitAll, checkPushAccess, push } from "./git/publish.ts";
-import { isAncestor, remoteOf, type GitRemote } from "./git/remote.ts";
+import { assertOnBranch, fetchCommit, remoteOf, type GitRemote } from "./git/remote.ts";
 import { worktreeDirsAt, type WorktreeDirs } from "./files/worktree-dirs.ts";
 import { Sandbox, type SandboxOptions } from "./sandbox/sandbox.ts";
 import { EnvironmentCache, type EnvironmentCacheOptions } from "./environment/cache/cache.ts";
@@ -77,12 +78,13 @@ export class Workspaces {
     const pending: Promise<unknown>[] = [];
     const removals: (() => Promise<void>)[] = [];
 
-    const readRemote = async (repo: Repo): Promise<GitRemote> => {
+    // A fork is reached with the token for `repo`: GitHub lets those who may write there edit its pull requests' heads.
+    const readRemote = async ({ repo, fork }: Pick<BaseCommit, "repo" | "fork">): Promise<GitRemote> => {
       this.#assertSizeAllowed(repo, repo.kilobytes * 1024);
-      return remoteOf(serverUrl, repo.name, await run.gitToken(repo.name));
+      return remoteOf(serverUrl, fork ?? repo.name, await run.gitToken(repo.name));
     };
-    const writeRemote = async ({ name }: Repo): Promise<GitRemote> =>
-      remoteOf(serverUrl, name, await run.pushToken(name));
+    const writeRemote = async ({ repo, fork }: Pick<BaseCommit, "repo" | "fork">): Promise<GitRemote> =>
+      remoteOf(serverUrl, fork ?? repo.name, await run.pushToken(repo.name));
     const commandsIn = (environment: RepoEnvironment, repo?: Repo): EnvironmentCommands =>
       new EnvironmentCommands(this.#sandbox, environment, this.options.secrets ?? {}, repo && run.hostsOf?.(repo.name));
     /** Runs `work` with new directories, and tracks it so that `close` waits for it before removing anything. */
@@ -101,19 +103,23 @@ export class Workspaces {
     return {
       folder: run.folder === undefined ? undefined : folderFiles(run.folder, [mirrors, scratch], signal),
       checkout: async (repo, branch = repo.defaultBranch) => {
-        const remote = await readRemote(repo);
+        const remote = await readRemote({ repo });
         return withDirs("checkout", (dirs) => {
           removals.push(() => removeTree(dirs.top));
           return this.#checkout(repo, branch, remote, dirs, signal);
         });
       },
-      checkReady: async (repo) => {
-        const [remote] = await Promise.all([writeRemote(repo), this.#sandbox.check()]);
+      latest: async (branch) =>
+        this.#mirrors.use(await readRemote(branch), branch.branch, signal, ({ commit }) =>
+          Promise.resolve({ ...branch, commit }),
+        ),
+      checkReady: async (repo, fork) => {
+        const [remote] = await Promise.all([writeRemote({ repo, fork }), this.#sandbox.check()]);
         await withTempDirs((dirs) => checkPushAccess(remote, { gitDir: dirs.git, signal }));
       },
       worktree: async (origin, environment = {}) => {
         const commands = commandsIn(environment, origin.repo);
-        const [remote] = await Promise.all([readRemote(origin.repo), this.#sandbox.check()]);
+        const [remote] = await Promise.all([readRemote(origin), this.#sandbox.check()]);
         return withDirs("worktree", async (dirs) => {
           const lease = await this.#templates.lease(
             run.templateScope,
@@ -126,23 +132,34 @@ export class Workspaces {
         });
       },
       prepare: async (origin, environment) => {
-        const [remote] = await Promise.all([readRemote(origin.repo), this.#sandbox.check()]);
+        const [remote] = await Promise.all([readRemote(origin), this.#sandbox.check()]);
         const spec = this.#templateSpec(origin, commandsIn(environment, origin.repo), remote);
         await withDirs("prepare", async () => (await this.#templates.lease(run.templateScope, spec, signal)).release());
       },
       probe: (environment, command) => withTempDirs((dirs) => probe(commandsIn(environment), command, dirs, signal)),
       compare: async (request) => {
-        const remote = await readRemote(request.origin.repo);
+        const { origin } = request;
+        const [remote, upstream] = await Promise.all([readRemote(origin), readRemote({ repo: origin.repo })]);
         return withTempDirs(async (dirs) => {
-          await this.#cloneAtBase(request.origin, remote, dirs, signal);
-          return compare(remote, request, dirs.top, { gitDir: dirs.git, signal });
+          await this.#cloneAtBase(origin, remote, dirs, signal);
+          return compare(upstream, request, dirs.top, { gitDir: dirs.git, signal });
+        });
+      },
+      merge: async (origin, target) => {
+        const [remote, upstream] = await Promise.all([readRemote(origin), readRemote({ repo: origin.repo })]);
+        return withTempDirs(async (dirs) => {
+          await this.#cloneAtBase(origin, remote, dirs, signal);
+          this.#assertSizeAllowed(origin.repo, (await listTree({ ...origin, gitDir: dirs.git, signal })).bytes);
+          return merge(upstream, origin, target, dirs, signal);
         });
       },
       publish: async (request) => {
-        const remote = await writeRemote(request.origin.repo);
+        const remote = await writeRemote(request.origin);
         return withTempDirs(async (dirs) => {
           const options = { gitDir: dirs.git, signal };
           await this.#cloneAtBase(request.origin, remote, dirs, signal);
+          for (const base of request.commits.flatMap((commit) => commit.merge?.base ?? []))
+            await fetchCommit(await readRemote(base), base, options);
           const tip = await commitAll(request, dirs.top, options);
           await push(remote, request, tip, options);
           return tip;
@@ -190,18 +207,9 @@ export class Workspaces {
    * Clones the repository into `dirs.git`, after checking that the base commit is still on its branch. A mirror can
    * retain a commit that was force-pushed away, so finding the commit there is not enough.
    */
-  #cloneAtBase(
-    { branch, commit }: BaseCommit,
-    remote: GitRemote,
-    dirs: WorktreeDirs,
-    signal: AbortSignal,
-  ): Promise<void> {
-    return this.#mirrors.use(remote, branch, signal, async (fetched) => {
-      if (!(await isAncestor(commit, fetched.commit, fetched))) {
-        const lost = `${inlineCode(commit.slice(0, 7))} is no longer in ${inlineCode(clip(branch, 80))}`;
-        const message = `Commit ${lost}, which was force-pushed. Ask again to start from its newest commit.`;
-        throw new JumpseatError("conflict", message);
-      }
+  #cloneAtBase(origin: BaseCommit, remote: GitRemote, dirs: WorktreeDirs, signal: AbortSignal): Promise<void> {
+    return this.#mirrors.use(remote, origin.branch, signal, async (fetched) => {
+      await assertOnBranch(origin, fetched.commit, fetched);
       await mkdir(dirs.top, { recursive: true, mode: 0o700 });
       await cloneFromMirror(fetched, dirs.git);
     });

@@ -24,12 +24,20 @@ export function branchName(title: string, runId: string): string {
   return `jumpseat/${[slug, runId].filter(Boolean).join("-")}`;
 }
 
-/** Pushes one commit for each unpushed change, then opens or updates the pull request. It is idempotent. */
+/** The branch that the commits go to. */
+export function branchOf({ origin, title }: FleetProgress, runId: string): string {
+  return origin.isPullHead ? origin.branch : branchName(title, runId);
+}
+
+/**
+ * Pushes one commit for each unpushed change, then opens or updates the pull request, unless that existed before the
+ * run. It is idempotent.
+ */
 export async function publish(context: PublishPorts, progress: FleetProgress): Promise<void> {
   const { id, github, kv } = context;
   if (progress.isUntitled) applyAgentTitle(progress, (await loadBackground(context)).text);
   const unpushed = unpushedChanges(progress);
-  const branch = branchName(progress.title, id);
+  const branch = branchOf(progress, id);
   if (unpushed.length > 0) {
     progress.isPushing = true;
     await saveProgress(context, progress);
@@ -40,12 +48,13 @@ export async function publish(context: PublishPorts, progress: FleetProgress): P
       },
     );
     progress.isPushing = false;
-    progress.origin = { repo: progress.origin.repo, branch, commit };
-    for (const result of Object.values(progress.results)) if (result?.work) result.pushed = true;
+    progress.origin = { ...progress.origin, branch, commit };
+    for (const result of Object.values(progress.results))
+      if (result?.work && !result.pushed) Object.assign(result, { pushed: true }, result.work.patch && { commit });
     await saveProgress(context, progress);
     await Promise.all(unpushed.map(({ patch }) => kv.delete(patchKey(patch))));
   }
-  if (progress.origin.branch !== branch) return;
+  if (progress.origin.isPullHead || progress.origin.branch !== branch) return;
 
   const { title, target, origin } = progress;
   const draft = {

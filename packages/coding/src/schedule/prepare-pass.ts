@@ -1,6 +1,6 @@
 import { JumpseatError, type TaskContext } from "@jumpseat/core";
 import type { FleetProgress } from "../progress.ts";
-import { branchName, publish, type PublishPorts } from "../publish/publish.ts";
+import { branchOf, publish, type PublishPorts } from "../publish/publish.ts";
 
 export type PassPorts = PublishPorts & Pick<TaskContext, "askedAt" | "command">;
 
@@ -16,7 +16,10 @@ export async function preparePass(context: PassPorts, progress: FleetProgress): 
   const { id, workspace, askedAt, createdAt } = context;
   const isNewPass = progress.sortie?.askedAt !== askedAt;
   if (isNewPass && askedAt !== createdAt)
-    await Promise.all([workspace.checkReady(progress.origin.repo), assertPullRequestOpen(context, progress)]);
+    await Promise.all([
+      workspace.checkReady(progress.origin.repo, progress.origin.fork),
+      assertPullRequestOpen(context, progress),
+    ]);
   // An interrupted push may have succeeded. It is recognized only if the same commits are pushed again, so finish it
   // before any further track adds a commit.
   if (progress.isPushing) await publish(context, progress);
@@ -24,12 +27,11 @@ export async function preparePass(context: PassPorts, progress: FleetProgress): 
 
   const calledOff = progress.answeredAt === askedAt ? progress.sortie?.calledOff : undefined;
   progress.sortie = { askedAt, calledOff: calledOff ?? {} };
-  const { repo, branch } = progress.origin;
-  if (branch !== branchName(progress.title, id)) return;
-  const { commit } = await workspace.checkout(repo, branch);
+  if (progress.origin.branch !== branchOf(progress, id)) return;
+  const { commit } = await workspace.latest(progress.origin);
   // Someone else has pushed, and the verdict does not cover their commits.
   if (commit !== progress.origin.commit) progress.verdict = undefined;
-  progress.origin = { repo, branch, commit };
+  progress.origin = { ...progress.origin, commit };
 }
 
 async function assertPullRequestOpen(

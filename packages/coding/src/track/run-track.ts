@@ -83,7 +83,11 @@ async function editUntilValid(
     return work ? { track: ancestor, work } : [];
   });
   const { hasRegistries } = context.settings;
-  const options = await sessionOptions(scope, worktree, { isAlone: isSingleTrack(progress), mayAsk, hasRegistries });
+  const options = await sessionOptions(context, scope, worktree, {
+    isAlone: isSingleTrack(progress),
+    mayAsk,
+    hasRegistries,
+  });
   const agent = createTrackAgent(context, { ...options, mayAsk, deadline }, notes);
   const background = await loadBackground(context);
   let prompt = trackPrompt({

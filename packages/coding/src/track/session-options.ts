@@ -1,4 +1,4 @@
-import { CODING_TOOLS, type SessionOptions, type Worktree } from "@jumpseat/core";
+import { CODING_TOOLS, type SessionOptions, type TaskContext, type Worktree } from "@jumpseat/core";
 import { denyReason, type PatchScope } from "../checks/validate-patch.ts";
 import { readAgents } from "./custom-agents.ts";
 import { readGuidance } from "./guidance.ts";
@@ -6,12 +6,15 @@ import { trackSystemPrompt } from "./prompt.ts";
 
 /** The system prompt, the model and the tools of a track's agent. */
 export async function sessionOptions(
-  { track, isLint }: PatchScope,
+  { workspace }: Pick<TaskContext, "workspace">,
+  { track, isLint, buildTarget: { origin } }: PatchScope,
   worktree: Worktree,
   situation: { isAlone: boolean; mayAsk: boolean; hasRegistries: boolean },
 ): Promise<SessionOptions> {
-  const agent = track.agent ? (await readAgents(worktree)).get(track.agent) : undefined;
-  const guidance = await readGuidance(worktree, track.paths);
+  // Whoever wrote a pull request may not instruct the agent through its files.
+  const files = origin.isPullHead ? await workspace.checkout(origin.repo) : worktree;
+  const agent = track.agent ? (await readAgents(files)).get(track.agent) : undefined;
+  const guidance = await readGuidance(files, track.paths);
   return {
     system: trackSystemPrompt({ ...situation, isLint, guidance, agent }),
     model: agent?.model,

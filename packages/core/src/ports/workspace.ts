@@ -26,6 +26,10 @@ export interface BaseCommit {
   /** A branch that has the commit in its history. */
   branch: string;
   commit: string;
+  /** True if `branch` is the head of a pull request that is being worked on. Its code is then never trusted. */
+  isPullHead?: boolean;
+  /** The fork of `repo` that holds `branch`, as `owner/name`. Settings and permissions are still those of `repo`. */
+  fork?: string;
 }
 
 export interface CommandResult {
@@ -113,7 +117,8 @@ export interface PublishRequest {
   origin: BaseCommit;
   /** Either `origin.branch`, which is then fast-forwarded, or a branch that must not exist yet. */
   branch: string;
-  commits: { message: string; patch: string }[];
+  /** With `merge`, a commit has `merge.base` as its second parent, and its patch applies after `merge.patch`. */
+  commits: { message: string; patch: string; merge?: Pick<Merge, "base" | "patch"> }[];
   author: { name: string; email: string };
   /** The commit date. A fixed date gives the same commit ids, which makes publishing idempotent. */
   date: number;
@@ -121,8 +126,8 @@ export interface PublishRequest {
 
 export interface CompareRequest {
   origin: BaseCommit;
-  /** The branch that the work is to be merged into. */
-  target: string;
+  /** The branch of `origin.repo` that the work is to be merged into. Without it, the comparison is with `origin`. */
+  target?: string;
   patches: string[];
 }
 
@@ -132,14 +137,35 @@ export interface Comparison {
   changes: Changes;
 }
 
+/** A file that git could not merge. */
+export interface MergeConflict {
+  path: string;
+  /**
+   * `text` has conflict markers. A file that one side deleted is present as the other side changed it. `binary` is any
+   * other file that both changed, and `moved` was renamed in two ways or is a folder on one side.
+   */
+  kind: "text" | "deleted_in_head" | "deleted_in_base" | "binary" | "submodule" | "moved";
+}
+
+/** What git makes of merging a base branch into a head. */
+export interface Merge {
+  /** The base's commit, whose id ends each conflict's closing marker. */
+  base: BaseCommit;
+  /** Turns the head's files into the merged ones, conflict markers included. It is encoded like `Changes.patch`. */
+  patch: string;
+  conflicts: MergeConflict[];
+}
+
 /** Checks out, edits and pushes repositories. The files that it creates for a run are removed when the attempt ends. */
 export interface Workspace {
   /**
    * Checks out a branch, read-only. `repo` must come from `GitHub.repo`, which proves that the requester may read it.
    */
   checkout: (repo: Repo, branch?: string) => Promise<Checkout>;
-  /** Throws unless the requester may push to the repository and this worker can run repository code. */
-  checkReady: (repo: Repo) => Promise<void>;
+  /** The newest commit of a branch. */
+  latest: (branch: Omit<BaseCommit, "commit">) => Promise<BaseCommit>;
+  /** Throws unless the requester may push to the repository, or this fork of it, and this worker can run its code. */
+  checkReady: (repo: Repo, fork?: string) => Promise<void>;
   /** Creates a worktree. `setup` runs in the sandbox, at most once per worker for a run and its child runs. */
   worktree: (origin: BaseCommit, environment?: RepoEnvironment) => Promise<Worktree>;
   /** Runs `setup` for later worktrees, without creating one. It throws a `settings` error if `setup` fails. */
@@ -148,6 +174,8 @@ export interface Workspace {
   probe: (environment: RepoEnvironment, command: string) => Promise<CommandResult>;
   /** What a pull request would show, if the patches were pushed on top of `origin`. */
   compare: (request: CompareRequest) => Promise<Comparison>;
+  /** Merges the branch `target` of `origin.repo` into `origin`, and pushes nothing. Undefined if it is merged already. */
+  merge: (origin: BaseCommit, target: string) => Promise<Merge | undefined>;
   /** Commits the patches on top of `origin`, pushes them, and returns the id of the last commit. */
   publish: (request: PublishRequest) => Promise<string>;
   /** The folder that a terminal chat was started in. */

@@ -4,6 +4,7 @@ import type { BaseCommit } from "@jumpseat/core";
 const AUTOMATED_BRANCH = /^(?:jumpseat|copilot|claude|codex|cursor|devin|dependabot|renovate|pull|refs\/pull)\//i;
 
 /** Whether only people with write access chose the commit's contents, so that its install scripts can be trusted. */
-export function isTrustedCommit({ repo, branch }: BaseCommit): boolean {
+export function isTrustedCommit({ repo, branch, isPullHead, fork }: BaseCommit): boolean {
+  if (isPullHead || fork !== undefined) return false;
   return branch === repo.defaultBranch || !AUTOMATED_BRANCH.test(branch.replace(/^(?:refs\/)?heads\//, ""));
 }

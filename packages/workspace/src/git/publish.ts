@@ -18,11 +18,14 @@ export async function commitAll(request: PublishRequest, folder: string, options
   const input = join(folder, "message");
   let tip = origin.commit;
   await git(["read-tree", tip], options);
-  for (const { message, patch } of commits.filter(({ patch }) => patch !== "")) {
-    await gitApply(patch, join(folder, "patch"), ["--cached"], options);
+  for (const { message, patch, merge } of commits) {
+    if (!patch && !merge) continue;
+    for (const each of [merge?.patch, patch])
+      if (each) await gitApply(each, join(folder, "patch"), ["--cached"], options);
+    const parents = ["-p", tip, ...(merge ? ["-p", merge.base.commit] : [])];
     const tree = (await git(["write-tree"], options)).trim();
     await writeFile(input, `${message.replaceAll("\0", "").trim()}\n`);
-    tip = (await git(["commit-tree", "-p", tip, tree], { ...options, input, env, config })).trim();
+    tip = (await git(["commit-tree", ...parents, tree], { ...options, input, env, config })).trim();
   }
   if (tip === origin.commit) throw new JumpseatError("usage", "Nothing has changed, so there is nothing to push.");
   return tip;

@@ -1,4 +1,4 @@
-import { clip, inlineCode, JumpseatError, sha256 } from "@jumpseat/core";
+import { clip, inlineCode, JumpseatError, sha256, type BaseCommit } from "@jumpseat/core";
 import { explainConnectionFailure } from "./connection-failure.ts";
 import { failedWith, git, GitFailure, type GitOptions } from "./git.ts";
 
@@ -38,6 +38,19 @@ export async function fetchBranch(remote: GitRemote, branch: string, options: Gi
     throw new JumpseatError("not_found", `${inlineCode(remote.name)} is empty. Push a commit to it first.`);
   }
   return (await git(["rev-parse", "--verify", `${localRef}^{commit}`], options)).trim();
+}
+
+/** Fetches a commit into `gitDir`, by way of its branch. */
+export async function fetchCommit(remote: GitRemote, wanted: BaseCommit, options: GitOptions): Promise<void> {
+  await assertOnBranch(wanted, await fetchBranch(remote, wanted.branch, options), options);
+}
+
+/** Throws unless the commit is in the history of `tip`, the newest commit of its branch. */
+export async function assertOnBranch({ branch, commit }: BaseCommit, tip: string, options: GitOptions): Promise<void> {
+  if (await isAncestor(commit, tip, options)) return;
+  const lost = `${inlineCode(commit.slice(0, 7))} is no longer in ${inlineCode(clip(branch, 80))}`;
+  const message = `Commit ${lost}, which was force-pushed. Ask again to start from its newest commit.`;
+  throw new JumpseatError("conflict", message);
 }
 
 /** Whether `commit` is `of` or one of its ancestors. False if `gitDir` does not contain it. */
