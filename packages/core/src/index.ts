@@ -25,6 +25,7 @@ export type * from "./ports/commands.ts";
 export type * from "./ports/github.ts";
 export type * from "./ports/key-value-store.ts";
 export type * from "./ports/log.ts";
+export type * from "./ports/pull-requests.ts";
 export type * from "./ports/repo-commands.ts";
 export type * from "./ports/runs.ts";
 export type * from "./ports/schedules.ts";

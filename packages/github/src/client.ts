@@ -1,4 +1,11 @@
-import { formatRef, type Audit, type GitHub } from "@jumpseat/core";
+import { formatRef, type Audit, type GitHub, type Ref } from "@jumpseat/core";
+import { Authors, type ServiceLogins } from "./reads/authors.ts";
+import { compareCommits } from "./reads/compare.ts";
+import { pollPull } from "./reads/pull-changes.ts";
+import { readPullStatus } from "./reads/pull-status.ts";
+import { readReviewThreads } from "./reads/review-threads.ts";
+import { readPullComments, readReviews } from "./reads/reviews.ts";
+import { replyInThreadWrite } from "./writes/thread-replies.ts";
 import { readChecks } from "./reads/checks.ts";
 import { listCommits, listReleases } from "./reads/history.ts";
 import { createIssueWrite } from "./writes/new-issue.ts";
@@ -26,6 +33,16 @@ import { assertMayWrite, writeOnce, pushToken, type GitHubWrite } from "./writes
 
 type GuardedCall<T> = (rest: RestClient, guard: RepoAccessGuard) => Promise<T>;
 
+interface ClientOptions {
+  signal: AbortSignal;
+  audit: Audit;
+  fence?: () => Promise<void>;
+  /** Without it, Jumpseat's marker counts only from authors who may write, which an App is not reported to be. */
+  serviceLogins?: ServiceLogins;
+}
+
+const pullSubject = (ref: Ref): string => `Pull request ${formatRef(ref)}`;
+
 /**
  * Creates the GitHub client for one run. `currentIdentity` is called for every operation, because the requester can
  * sign in, sign out or have their token refreshed during the run.
@@ -33,7 +50,7 @@ type GuardedCall<T> = (rest: RestClient, guard: RepoAccessGuard) => Promise<T>;
 export function connectGitHub(
   apiUrl: string,
   currentIdentity: () => Promise<GitHubIdentity>,
-  { signal, audit, fence }: { signal: AbortSignal; audit: Audit; fence?: () => Promise<void> },
+  { signal, audit, fence, serviceLogins }: ClientOptions,
 ): GitHub {
   const guards = new Map<string | undefined, RepoAccessGuard>();
 
@@ -59,6 +76,10 @@ export function connectGitHub(
     return callAs(await currentIdentity(), repo, subject, (rest, guard) =>
       guard.read(repo, subject, () => work(rest, guard)),
     );
+  }
+
+  function readPull<T>(ref: Ref, work: (rest: RestClient, ref: Ref, authors: Authors) => Promise<T>): Promise<T> {
+    return read(ref.repo, pullSubject(ref), (rest) => work(rest, ref, new Authors(rest, ref.repo, serviceLogins)));
   }
 
   async function write<T>(change: GitHubWrite<T>): Promise<T> {
@@ -93,7 +114,25 @@ export function connectGitHub(
       const identity = await currentIdentity();
       return identity.personal ? callAs(identity, "", "your account", readLogin) : undefined;
     },
-    checks: (ref) => read(ref.repo, `Pull request ${formatRef(ref)}`, (rest) => readChecks(rest, ref)),
+    checks: (ref, options) =>
+      readPull(ref, async (rest) => readChecks(rest, ref.repo, await readHead(rest, ref), options)),
+    commitChecks: (repo, commit, options) => read(repo, repo, (rest) => readChecks(rest, repo, commit, options)),
+    compare: (repo, from, to) => read(repo, repo, (rest) => compareCommits(rest, repo, from, to)),
+    pullStatus: (ref) => readPull(ref, readPullStatus),
+    reviews: (ref) => readPull(ref, readReviews),
+    reviewThreads: (ref) => readPull(ref, readReviewThreads),
+    pullComments: (ref) => readPull(ref, readPullComments),
+    pullChanged: async (ref, validators) =>
+      callAs(await currentIdentity(), ref.repo, pullSubject(ref), async (rest, guard) => {
+        const polling = pollPull(rest, ref, validators);
+        // The poll itself shows whether the repository is public. The guard would spend a counted request on that.
+        const isPublic = await polling.then(
+          (poll) => !poll.validators.isPrivate,
+          () => false,
+        );
+        return isPublic ? polling : guard.read(ref.repo, pullSubject(ref), () => polling);
+      }),
+    replyInThread: (ref, commentId, body, key) => write(replyInThreadWrite(ref, commentId, body, key)),
     searchCode: (repo, query) => read(repo, repo, (rest) => searchCode(rest, repo, query)),
     commits: (repo, query) =>
       read(repo, repo, async (rest, guard) =>

@@ -1,4 +1,5 @@
 import type { Ref } from "../commands/refs.ts";
+import type { PullRequests } from "./pull-requests.ts";
 
 export interface Repo {
   /** `owner/name`, in lower case. */
@@ -40,6 +41,18 @@ export interface ChangedFile {
 export interface Patch extends ChangedFile {
   /** Absent for a binary or a very large file. */
   diff?: string;
+  /** For a renamed file. */
+  previousPath?: string;
+}
+
+export interface CommitComparison {
+  /** `rewritten` if the later commit does not descend from the earlier, as after a force-push, or GitHub lacks either. */
+  relation: "identical" | "ahead" | "rewritten";
+  patches: Patch[];
+  /** False if `patches` may not be all that changed: the history was rewritten, or passed 300 files or 250 commits. */
+  complete: boolean;
+  /** A merge commit is among the new ones, so `patches` can include the changes of another branch. */
+  hasMerges: boolean;
 }
 
 export interface Discussion {
@@ -81,8 +94,11 @@ export interface Review {
   /** The head commit that was reviewed, which the line numbers refer to. */
   commit: string;
   body: string;
-  /** `line` is a line number in the new version of the file, and must be part of the diff. */
-  comments: { path: string; line: number; body: string }[];
+  /**
+   * `line` is a line number in the new version of the file, and must be part of the diff. A comment on several lines
+   * runs from `startLine` to `line`, within one hunk.
+   */
+  comments: { path: string; line: number; startLine?: number; body: string }[];
 }
 
 export interface PullRequestDraft {
@@ -102,6 +118,8 @@ export interface IssueDraft {
 
 /** A check run or a commit status. */
 export interface Check {
+  /** Differs for each run of the check, re-runs included. */
+  id: string;
   name: string;
   outcome: "failed" | "pending" | "passed" | "skipped";
   /** GitHub's own word for it, such as `timed_out`. */
@@ -111,6 +129,11 @@ export interface Check {
   annotations?: string[];
   /** For a failed Actions job: the part of its log that shows the failure. */
   log?: string;
+}
+
+export interface CheckOptions {
+  /** False to skip logs and annotations, which cost up to two requests for each failure. */
+  logs?: boolean;
 }
 
 export interface CheckReport {
@@ -155,7 +178,7 @@ export interface Release {
 }
 
 /** GitHub, with the requester's permissions. No method returns data from a repository that they may not read. */
-export interface GitHub {
+export interface GitHub extends PullRequests {
   repo: (name: string) => Promise<Repo>;
   issue: (ref: Ref) => Promise<Issue>;
   labels: (repo: string) => Promise<Label[]>;
@@ -177,7 +200,11 @@ export interface GitHub {
   /** The requester's GitHub login. Undefined unless they are signed in. */
   login: () => Promise<string | undefined>;
   /** The check runs and commit statuses of a pull request's head, with details of the first failures. */
-  checks: (ref: Ref) => Promise<CheckReport>;
+  checks: (ref: Ref, options?: CheckOptions) => Promise<CheckReport>;
+  /** The same for any commit, given by its id. */
+  commitChecks: (repo: string, commit: string, options?: CheckOptions) => Promise<CheckReport>;
+  /** What changed from one commit to a later one. */
+  compare: (repo: string, from: string, to: string) => Promise<CommitComparison>;
   /** The top 20 matching files of the default branch, limited to this repository even if `query` names another. */
   searchCode: (repo: string, query: string) => Promise<CodeMatches>;
   /** One page of 50, newest first unless the query has a `base`. */

@@ -27,7 +27,12 @@ export const checks: GitHubRoute[] = [
   ),
   ciRoute("statuses", "/commits/(?<sha>\\w+)/status", (context, repo) => {
     const statuses = pullsAt(context, repo, context.params.sha).flatMap((pull) => pull.statuses ?? []);
-    return wrapped(context, "statuses", statuses, (status) => ({ description: null, target_url: null, ...status }));
+    return wrapped(context, "statuses", statuses, (status) => ({
+      id: statuses.indexOf(status) + 1,
+      description: null,
+      target_url: null,
+      ...status,
+    }));
   }),
   ciRoute("actions", "/actions/runs", (context, repo) =>
     wrapped(context, "workflow_runs", pullsAt(context, repo, context.call.query.get("head_sha")), ({ id }) => ({

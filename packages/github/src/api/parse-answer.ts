@@ -13,7 +13,7 @@ export function parseAnswer<T>(method: string, path: string, schema: z.ZodType<T
 
 export function unreadableAnswer(method: string, path: string, fault: string, cause?: unknown): JumpseatError {
   const call = inlineCode(`${method} ${withQuery(path)}`);
-  const outcome = method === "GET" ? "" : " The change may have been made, so look on GitHub.";
+  const outcome = method === "GET" || method === "QUERY" ? "" : " The change may have been made, so look on GitHub.";
   const advice = "Its operator must check GITHUB_API_URL, or upgrade Jumpseat.";
   const message = `Jumpseat cannot read GitHub's answer to ${call}: ${fault}. ${advice}${outcome}`;
   return new JumpseatError("internal", message, { cause });

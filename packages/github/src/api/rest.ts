@@ -5,6 +5,7 @@ import pRetry from "p-retry";
 import { z } from "zod";
 import { downloadTail } from "./download.ts";
 import { statusOf } from "./failures.ts";
+import { assertNoGraphqlErrors, graphqlUrl } from "./graphql.ts";
 import { parseLinks, withQuery, type PageLinks } from "./links.ts";
 import { parseAnswer, unreadableAnswer } from "./parse-answer.ts";
 
@@ -30,7 +31,7 @@ interface RestPage<T> extends PageLinks {
   headers: ResponseHeaders;
 }
 
-/** Calls GitHub's REST API with one token, and validates each response against a schema. */
+/** Calls GitHub's API with one token, and validates each response against a schema. */
 export class RestClient {
   readonly anonymous: boolean;
   readonly #octokit: Octokit;
@@ -48,15 +49,38 @@ export class RestClient {
     return (await this.page(path, schema, accept)).data;
   }
 
-  /** Reads one page. Reads are safe to repeat, so this retries after a server error or a timeout. */
+  /** Reads one page. */
   async page<T>(path: string, schema: z.ZodType<T>, accept?: string): Promise<RestPage<T>> {
-    const { data, headers } = await pRetry(() => this.#call("GET", path, { accept }), {
-      retries: 2,
-      minTimeout: 250,
-      signal: this.signal,
-      shouldRetry: ({ error }) => (statusOf(error) ?? 0) >= 500,
-    });
+    const { data, headers } = await this.#retried(() => this.#call("GET", path, { accept }));
     return { data: parseAnswer("GET", path, schema, data), headers, ...parseLinks(String(headers.link ?? "")) };
+  }
+
+  /** Returns undefined if `etag` is still current. With a token, that answer does not count against the rate limit. */
+  async getIfChanged<T>(
+    path: string,
+    schema: z.ZodType<T>,
+    etag?: string,
+  ): Promise<{ data: T; etag?: string } | undefined> {
+    try {
+      const { data, headers } = await this.#retried(() => this.#call("GET", path, { etag }));
+      return { data: parseAnswer("GET", path, schema, data), etag: headers.etag?.toString() };
+    } catch (error) {
+      if (statusOf(error) !== 304) throw error;
+      return undefined;
+    }
+  }
+
+  /** Runs a GraphQL query, for what REST does not offer. */
+  async query<T>(query: string, variables: object, schema: z.ZodType<T>): Promise<T> {
+    const url = graphqlUrl(this.apiUrl);
+    // GraphQL has no anonymous access, and reports that as a spent rate limit.
+    if (this.anonymous) throw new RequestError("No token", 401, { request: { method: "POST", url, headers: {} } });
+    const answer = await this.#retried(async () => {
+      const { data, headers } = await this.#call("POST", url, { body: { query, variables } });
+      assertNoGraphqlErrors(url, data, headers);
+      return data;
+    });
+    return parseAnswer("QUERY", "/graphql", z.object({ data: schema }), answer).data;
   }
 
   /** Reads a list page by page, following each `next` link, for as long as the caller asks for more. */
@@ -105,17 +129,27 @@ export class RestClient {
     });
   }
 
+  /** Reads are safe to repeat, so they are retried after a server error or a timeout. */
+  #retried<T>(read: () => Promise<T>): Promise<T> {
+    return pRetry(read, {
+      retries: 2,
+      minTimeout: 250,
+      signal: this.signal,
+      shouldRetry: ({ error }) => (statusOf(error) ?? 0) >= 500,
+    });
+  }
+
   #call(
     method: string,
     path: string,
-    { body, accept }: { body?: object; accept?: string },
+    { body, accept, etag }: { body?: object; accept?: string; etag?: string },
   ): Promise<{ data: unknown; headers: ResponseHeaders }> {
     return this.#withTimeout(path, async (signal) => {
       const response = await this.#octokit.request({
         method,
         url: path,
         ...(body && { data: body }),
-        ...(accept && { headers: { accept } }),
+        headers: { ...(accept && { accept }), ...(etag && { "if-none-match": etag }) },
         request: { signal, redirect: "manual" },
       });
       const { headers } = response;

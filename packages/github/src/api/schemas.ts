@@ -85,8 +85,13 @@ export const filesSchema = z.array(
 );
 
 export const patchSchema = file
-  .extend({ patch: z.string().optional() })
-  .transform(({ filename, patch, ...change }): Patch => ({ path: filename, diff: patch, ...change }));
+  .extend({ patch: z.string().optional(), previous_filename: z.string().optional() })
+  .transform(({ filename, patch, previous_filename, ...change }): Patch => ({
+    path: filename,
+    diff: patch,
+    ...(previous_filename && { previousPath: previous_filename }),
+    ...change,
+  }));
 
 /** The target of a redirect: a repository, or an issue in one. */
 export const redirectTargetSchema = z.union([

@@ -1,8 +1,7 @@
-import { clip, count, JumpseatError, type Check, type CheckReport, type Ref } from "@jumpseat/core";
+import { clip, count, JumpseatError, type Check, type CheckOptions, type CheckReport } from "@jumpseat/core";
 import { z } from "zod";
 import { explainFailure, rateLimitWait, statusOf } from "../api/failures.ts";
 import type { RestClient } from "../api/rest.ts";
-import { readHead } from "./contents.ts";
 import { failureInLog } from "./job-log.ts";
 
 const PAGE_SIZE = 100;
@@ -35,12 +34,14 @@ type CheckRun = z.infer<typeof runSchema>;
 
 const statusSchema = z
   .object({
+    id: z.number(),
     context: z.string(),
     state: z.string(),
     description: z.string().nullish(),
     target_url: z.string().nullish(),
   })
-  .transform(({ context, state, description, target_url }): Check => ({
+  .transform(({ id, context, state, description, target_url }): Check => ({
+    id: `status:${id}`,
     name: context,
     state,
     outcome: OUTCOMES[state] ?? "failed",
@@ -55,11 +56,16 @@ const annotationSchema = z.object({
   message: z.string().nullish(),
 });
 
-/** Reads the checks of a pull request's head. A part that cannot be read becomes a gap, and the rest is returned. */
-export async function readChecks(rest: RestClient, ref: Ref): Promise<CheckReport> {
-  const commit = await readHead(rest, ref);
-  const reader = new CheckReader(rest, ref.repo, commit);
-  const [runs, statuses] = await Promise.all([reader.runs(), reader.statuses()]);
+/** Reads the checks of a commit. A part that cannot be read becomes a gap, and the rest is returned. */
+export async function readChecks(
+  rest: RestClient,
+  repo: string,
+  commit: string,
+  { logs = true }: CheckOptions = {},
+): Promise<CheckReport> {
+  if (!/^[\da-f]{7,64}$/i.test(commit)) throw new JumpseatError("usage", `Name a commit of ${repo} by its id.`);
+  const reader = new CheckReader(rest, repo, commit);
+  const [runs, statuses] = await Promise.all([reader.runs(logs), reader.statuses()]);
   return { commit, checks: [...runs, ...statuses], gaps: [...reader.gaps] };
 }
 
@@ -77,12 +83,13 @@ class CheckReader {
     return (await this.#orGap("Commit statuses", "Commit statuses", statuses)) ?? [];
   }
 
-  async runs(): Promise<Check[]> {
+  async runs(withDetails: boolean): Promise<Check[]> {
     const checkRuns = this.#list(`commits/${this.commit}/check-runs`, "check_runs", runSchema);
     const runs =
       (await this.#orGap("Check runs", "Checks", checkRuns)) ??
       (await this.#orGap("Actions jobs", "Actions", this.#jobs())) ??
       [];
+    if (!withDetails) return runs.map(toCheck);
     // One failing job of a matrix cancels the others, whose logs say nothing about the cause.
     const failed = runs
       .filter((run) => toCheck(run).outcome === "failed")
@@ -166,8 +173,9 @@ class CheckReader {
   }
 }
 
-function toCheck({ name, status, conclusion, html_url, output }: CheckRun): Check {
+function toCheck({ id, name, status, conclusion, html_url, output }: CheckRun): Check {
   return {
+    id: `run:${id}`,
     name,
     state: conclusion ?? status,
     outcome: conclusion ? (OUTCOMES[conclusion] ?? "failed") : "pending",

@@ -36,16 +36,20 @@ const releaseSchema = z.object({
   published_at: z.string().nullish(),
 });
 
+/** `owner:branch` names a branch of a fork, which the requester may have no access to. */
+export function assertOwnRevisions(repo: string, revisions: string[]): void {
+  if (revisions.some((name) => name.includes(":") || name.includes(".."))) {
+    throw new JumpseatError("usage", `Name one branch, tag or commit of ${repo}, without \`:\` or \`..\`.`);
+  }
+}
+
 export async function listCommits(
   rest: RestClient,
   repo: string,
   { ref, base, page, ...filters }: CommitQuery & { ref: string },
 ): Promise<{ commits: Commit[]; hasMore: boolean }> {
   const revisions = base ? [base, ref] : [ref];
-  // `owner:branch` names a branch of a fork, which the requester may have no access to.
-  if (revisions.some((name) => name.includes(":") || name.includes(".."))) {
-    throw new JumpseatError("usage", `Name one branch, tag or commit of ${repo}, without \`:\` or \`..\`.`);
-  }
+  assertOwnRevisions(repo, revisions);
   const query = new URLSearchParams({ per_page: String(PAGE_SIZE), page: String(page) });
   try {
     if (base) {

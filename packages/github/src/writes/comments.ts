@@ -35,23 +35,27 @@ export function addReviewWrite(ref: Ref, { commit, body, comments }: Review, key
     event: "COMMENT",
     commit_id: commit,
     body: bodyWithMarker(body, ref.repo, key),
-    comments: comments.map(({ path, line, body }) => ({
+    comments: comments.map(({ path, line, startLine = line, body }) => ({
       path,
       line,
       side: "RIGHT",
+      // GitHub refuses a range of one line.
+      ...(startLine < line && { start_line: startLine, start_side: "RIGHT" }),
       body: sanitizeBody(body, ref.repo),
     })),
   };
   const write = postWrite(ref, "reviewed", `/repos/${ref.repo}/pulls/${ref.number}/reviews`, review, key);
   return {
     ...write,
-    send: (rest) =>
-      write.send(rest).catch((cause: unknown) => {
-        if (statusOf(cause) !== 422 || !/one pending review/i.test(messageOf(cause))) throw cause;
-        const message = `The account that posts has a pending review on ${write.subject}. Submit or discard it on GitHub first.`;
-        throw new JumpseatError("forbidden", message, { cause });
-      }),
+    send: (rest) => write.send(rest).catch((cause: unknown) => explainPendingReview(cause, write.subject)),
   };
+}
+
+/** GitHub takes no review, and no reply in a thread, from an account with an unsubmitted review. Rethrows other errors. */
+export function explainPendingReview(cause: unknown, subject: string): never {
+  if (statusOf(cause) !== 422 || !/one pending review/i.test(messageOf(cause))) throw cause;
+  const message = `The account that posts has a pending review on ${subject}. Submit or discard it on GitHub first.`;
+  throw new JumpseatError("forbidden", message, { cause });
 }
 
 export function deleteCommentWrite(ref: Ref, key: string): GitHubWrite<true> {
