@@ -70,6 +70,8 @@ export interface Request {
   reviewThread?: number;
   /** Written in the body of a review of the pull request `subject`: that review's id. */
   review?: number;
+  /** Limits a `fix` on a pull request to a part of what is open there. Only another run sets it. */
+  only?: FixScope;
   /** Nobody is there to answer a question or to sign in, as with a rule or a schedule. */
   unattended?: boolean;
   /**
@@ -86,6 +88,19 @@ export interface Request {
    * With `thread`, it answers there instead of opening a thread.
    */
   startedBy?: { runId: string; thread?: string };
+}
+
+/** The parts of a pull request that a `fix` is to work on. What is not listed is left alone. */
+export interface FixScope {
+  /** The names of checks. One that no longer fails is dropped. */
+  checks?: string[];
+  /** All the threads, reviews and comments in which someone who may write still asks for something. */
+  comments?: boolean;
+  /** Review threads, whoever wrote them, each by the id of one of its comments. */
+  threads?: number[];
+  /** Findings of a review, which need not have been posted on GitHub. */
+  findings?: { path: string; line?: number; text: string }[];
+  conflict?: boolean;
 }
 
 export interface QuotedMessage {

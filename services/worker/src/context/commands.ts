@@ -62,7 +62,7 @@ export function createCommands(turn: RunSpec, deps: CommandsDeps): Commands {
 
   return {
     parse,
-    async start(text, key) {
+    async start(text, key, extra) {
       const { audience, readOnly } = parse(text);
       if (audience === "thread" && turnAudience !== "thread")
         throw new JumpseatError("forbidden", "A private conversation cannot run a command that answers in public.");
@@ -70,7 +70,8 @@ export function createCommands(turn: RunSpec, deps: CommandsDeps): Commands {
       const thread = audience === turnAudience ? await chat?.thread() : undefined;
       signal.throwIfAborted();
       await fence();
-      const runId = runIdOf(await intake.submit(commandRequest(turn, text, key, thread), turn.consoleUrl));
+      const request = { ...commandRequest(turn, text, key, thread), ...extra };
+      const runId = runIdOf(await intake.submit(request, turn.consoleUrl));
       if (readOnly) unapproved.add(runId);
       if (signal.aborted) stopUnapproved();
       return runId;
