@@ -1,17 +1,20 @@
 import { execFileSync, spawn, spawnSync } from "node:child_process";
-import { mkdtempSync, rmSync } from "node:fs";
+import { existsSync, mkdtempSync, readFileSync, rmSync, statSync } from "node:fs";
 import { devNull, tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { buffer } from "node:stream/consumers";
 import type { HttpCall, HttpReply } from "../http.ts";
-import { canRead, canWrite } from "./state.ts";
-import type { FakeChangedFile, FakeRepo, FakeUser, GitHubState } from "./state.ts";
+import { parseDiff } from "./diff.ts";
+import { baseBranch, canRead, canWrite, headBranch, pullsOf } from "./state.ts";
+import type { FakeChangedFile, FakeIssue, FakeRepo, FakeUser, GitHubState } from "./state.ts";
 
 /** By path: a file's content, a symbolic link, or null to delete. */
-type FileChanges = Record<string, string | Buffer | { link: string } | null>;
+export type FileChanges = Record<string, string | Buffer | { link: string } | null>;
 
 const GIT_PATH = /^\/([^/]+\/[^/]+)\.git(\/(?:info\/refs|git-upload-pack|git-receive-pack))$/;
 const ENV = { PATH: process.env.PATH, HOME: devNull, GIT_CONFIG_NOSYSTEM: "1" };
+const IDENTITY = ["-c", "user.name=GitHub", "-c", "user.email=noreply@example.com"];
+const PUSHED_REF = /[\da-f]{40} [\da-f]{40} (refs\/[^\0\n]+?)(?=\0|0000PACK|[\da-f]{44} )/g;
 const CHALLENGE: HttpReply = { status: 401, headers: { "www-authenticate": 'Basic realm="GitHub"' } };
 
 export const isGitCall = ({ path }: HttpCall): boolean => GIT_PATH.test(path);
@@ -82,32 +85,72 @@ export class GitHost {
     return tip(branch);
   };
 
+  /** Makes a repository with the branches of another. */
+  fork(name: string, forkName: string): FakeRepo {
+    git(this.gitDir(forkName), ["fetch", "--quiet", this.gitDir(name), "refs/heads/*:refs/heads/*"]);
+    return this.state.repo(forkName);
+  }
+
   /** Returns the commit at the tip of a branch, or an empty string if the branch does not exist. */
   tip(repo: FakeRepo, branch: string): string {
     const gitDir = this.#gitDirs.get(repo);
-    return gitDir ? git(gitDir, ["branch", "--list", "--format=%(objectname)", "--", branch]) : "";
+    if (!gitDir) return "";
+    // Each poll of a pull request comes here, and reading a loose ref takes no process.
+    const loose = join(gitDir, "refs/heads", branch);
+    if (statSync(loose, { throwIfNoEntry: false })?.isFile()) return readFileSync(loose, "utf8").trim();
+    if (!existsSync(join(gitDir, "packed-refs")) && !this.#readOnly.has(repo)) return "";
+    return git(gitDir, ["branch", "--list", "--format=%(objectname)", "--", branch]);
+  }
+
+  /** Brings an open pull request up to date with its branch: its head, `refs/pull/<number>/head` and its files. */
+  follow(repo: FakeRepo, pull: FakeIssue): void {
+    const source = pull.fork === undefined ? repo : this.state.findRepo(pull.fork ?? "");
+    if (!source || (pull.state === "closed" && pull.commits)) return;
+    const head = this.tip(source, headBranch(pull));
+    if (!head || head === pull.commits?.head) return;
+    if (pull.commits) this.state.editIssue(repo.name, pull.number, {});
+    const base = this.tip(repo, baseBranch(pull));
+    pull.commits = { head, base };
+    if (this.#readOnly.has(repo)) return;
+    const [gitDir, ref] = [this.gitDir(repo.name), `refs/pull/${pull.number}/head`];
+    if (source === repo) git(gitDir, ["update-ref", ref, head]);
+    else git(gitDir, ["fetch", "--quiet", this.gitDir(source.name), `+refs/heads/${headBranch(pull)}:${ref}`]);
+    if (pull.hasRealDiff) pull.files = this.diff(repo, `${base}...${head}`);
   }
 
   isAhead(repo: FakeRepo, head: string, base: string): boolean {
     return git(this.gitDir(repo.name), ["rev-list", "-1", `refs/heads/${base}..refs/heads/${head}`]) !== "";
   }
 
-  changedFiles(repo: FakeRepo, head: string, base: string): FakeChangedFile[] {
-    const names = git(this.gitDir(repo.name), ["diff", "--name-only", "-z", `refs/heads/${base}...refs/heads/${head}`]);
-    return names.split("\0").flatMap((filename) => (filename ? [{ filename }] : []));
+  /** The files that differ in a range such as `a...b`. None if git cannot compare the two. */
+  diff(repo: FakeRepo, range: string, context = 3): FakeChangedFile[] {
+    const diff = (...options: string[]): string =>
+      this.#output(repo, ["diff", "--find-renames", ...options, "--end-of-options", range, "--"])?.toString() ?? "";
+    return parseDiff(diff("--name-status", "-z"), diff(`--unified=${context}`));
+  }
+
+  /** Returns the tree that merging two commits gives, or undefined if they conflict. */
+  mergedTree(repo: FakeRepo, base: string, head: string): string | undefined {
+    return this.lines(repo, ["merge-tree", "--write-tree", base, head])?.[0];
+  }
+
+  /** Adds a merge commit to a branch, and returns its id. Throws on a conflict. */
+  merge(repo: FakeRepo, branch: string, commit: string, message: string): string {
+    const [gitDir, tip] = [this.gitDir(repo.name), this.tip(repo, branch)];
+    const tree = this.mergedTree(repo, tip, commit);
+    if (!tree) throw new Error(`${commit} conflicts with ${branch} of ${repo.name}.`);
+    const merged = git(gitDir, [...IDENTITY, "commit-tree", tree, "-p", tip, "-p", commit, "-m", message]);
+    git(gitDir, ["update-ref", `refs/heads/${branch}`, merged]);
+    return merged;
   }
 
   /** The lines that a git command prints, or undefined if it fails or the repository has no git directory. */
   lines(repo: FakeRepo, args: string[]): string[] | undefined {
-    const env = { ...ENV, GIT_DIR: this.#gitDirs.get(repo) ?? devNull };
-    const { status, stdout } = spawnSync("git", args, { env, encoding: "utf8" });
-    return status === 0 ? stdout.split("\n").filter(Boolean) : undefined;
+    return this.#output(repo, args)?.toString().split("\n").filter(Boolean);
   }
 
   file(repo: FakeRepo, commit: string, path: string): Buffer | undefined {
-    const env = { ...ENV, GIT_DIR: this.#gitDirs.get(repo) ?? devNull };
-    const { status, stdout } = spawnSync("git", ["cat-file", "blob", `${commit}:${path}`], { env });
-    return status === 0 ? stdout : undefined;
+    return this.#output(repo, ["cat-file", "blob", `${commit}:${path}`]);
   }
 
   /**
@@ -120,15 +163,33 @@ export class GitHost {
     const pushing = rest === "/git-receive-pack" || call.query.get("service") === "git-receive-pack";
     if (!user && (call.token !== undefined || pushing || !repo || repo.private)) return CHALLENGE;
     if (!repo || !canRead(repo, user)) return { status: 404, body: "Repository not found." };
-    const writer = user && canWrite(repo, user.login);
+    const writer = user && (canWrite(repo, user.login) || this.#isMaintainersPush(call, repo, user));
     if (pushing && (!writer || this.#readOnly.has(repo))) {
       return { status: 403, body: `Permission to ${repo.name}.git denied.` };
     }
+    for (const pull of pullsOf(repo)) this.follow(repo, pull);
     return backend(call, { GIT_PROJECT_ROOT: this.gitDir(name), PATH_INFO: rest, REMOTE_USER: user?.login });
   }
 
   close(): void {
     if (this.#folder) rmSync(this.#folder, { recursive: true, force: true, maxRetries: 3 });
+  }
+
+  /** Whoever may write to a pull request's base may push to its branch in a fork, if its author allows that. */
+  #isMaintainersPush({ body }: HttpCall, fork: FakeRepo, { login }: FakeUser): boolean {
+    const allowed = this.state.repos
+      .filter((repo) => canWrite(repo, login))
+      .flatMap(pullsOf)
+      .filter((pull) => pull.fork === fork.name && pull.state === "open" && pull.maintainerCanModify)
+      .map((pull) => `refs/heads/${headBranch(pull)}`);
+    const pushed = [...body.toString("latin1").matchAll(PUSHED_REF)];
+    return allowed.length > 0 && pushed.every(([, ref = ""]) => allowed.includes(ref));
+  }
+
+  #output(repo: FakeRepo, args: string[]): Buffer | undefined {
+    const env = { ...ENV, GIT_DIR: this.#gitDirs.get(repo) ?? devNull };
+    const { status, stdout } = spawnSync("git", args, { env, maxBuffer: Infinity });
+    return status === 0 ? stdout : undefined;
   }
 }
 

@@ -7,7 +7,12 @@ import { issueWrites } from "./issue-writes.ts";
 import { botComments } from "./comments.ts";
 import type { BotComment } from "./comments.ts";
 import { GitHost, gitToken, isGitCall } from "./git.ts";
-import { pullWrites, pullsOf, type FakePull } from "./pull-writes.ts";
+import { graphql } from "./graphql.ts";
+import { PullActions } from "./pull-actions.ts";
+import { RepoActions, type NewPull } from "./repo-actions.ts";
+import { RateLimitMeter } from "./rate-limit.ts";
+import { reviewRoutes } from "./review-routes.ts";
+import { pullWrites, type FakePull } from "./pull-writes.ts";
 import { pulls } from "./pulls.ts";
 import { addRawIssue } from "./raw.ts";
 import { reads } from "./reads.ts";
@@ -18,11 +23,12 @@ import { FakeDeviceFlow } from "./sign-in.ts";
 import { triage } from "./triage.ts";
 import { commented, deliver, WEBHOOK_SECRET } from "./webhooks.ts";
 import type { WebhookDeliveryResult, WebhookOptions } from "./webhooks.ts";
-import { SERVICE, GitHubState } from "./state.ts";
+import { SERVICE, GitHubState, pullsOf } from "./state.ts";
 import type { FakeIssue, FakeUser } from "./state.ts";
 import { writes } from "./writes.ts";
 
 export type { NewComment, NewIssue } from "./state.ts";
+export type { PullActions };
 
 const ROUTES: GitHubRoute[] = [
   ...reads,
@@ -30,6 +36,8 @@ const ROUTES: GitHubRoute[] = [
   ...triage,
   ...pulls,
   ...pullWrites,
+  ...reviewRoutes,
+  graphql,
   ...issueWrites,
   ...checks,
   ...history,
@@ -76,6 +84,14 @@ export interface FakeGitHub
   botComments: (repo: string, number: number) => BotComment[];
   /** Oldest first. */
   pulls: (repo: string) => FakePull[];
+  /** Commits `files` to a new branch, and opens a pull request for it as a person. */
+  openPull: (repo: string, pull: NewPull) => PullActions;
+  /** What people and CI do to a pull request. */
+  pull: (repo: string, number: number) => PullActions;
+  /** What people and CI do to a repository's branches and commits. */
+  repo: (repo: string) => RepoActions;
+  /** How many API requests have counted against a rate limit, for this token or for all callers. */
+  rateLimitUsed: (token?: string) => number;
   addUser: (user: FakeUser) => void;
   /** Serves the `issue` or `pull_request` object of a recorded webhook as it is, with no comments or files. */
   addRawIssue: (repo: string, payload: unknown) => FakeIssue;
@@ -91,7 +107,9 @@ export async function startGitHub({ publicUrl }: { publicUrl?: string } = {}): P
   const routes = [...ROUTES, ...signIn.routes, ...app.routes];
   let spent: { token?: string; resetAt: number }[] = [];
 
-  function handle(call: HttpCall): HttpReply | Promise<HttpReply> {
+  const meter = new RateLimitMeter();
+
+  async function handle(call: HttpCall): Promise<HttpReply> {
     if (!call.headers["user-agent"]) {
       const body = "Request forbidden by administrative rules. Please make sure your request has a User-Agent header.";
       return { status: 403, body };
@@ -104,9 +122,8 @@ export async function startGitHub({ publicUrl }: { publicUrl?: string } = {}): P
     const limit = spent.find(({ token }) => token === undefined || token === call.token);
     if (limit) return rateLimited(user, limit.resetAt);
 
-    return (
-      route?.handle({ call, state, site, git, user, params: route.path.exec(call.path)?.groups ?? {} }) ?? notFound
-    );
+    const params = route?.path.exec(call.path)?.groups ?? {};
+    return meter.charge(call, (await route?.handle({ call, state, site, git, user, params })) ?? notFound);
   }
 
   const fake = await serve(handle, publicUrl);
@@ -129,6 +146,10 @@ export async function startGitHub({ publicUrl }: { publicUrl?: string } = {}): P
     },
     botComments: (repo, number) => botComments(state.issue(repo, number)),
     pulls: (repo) => pullsOf(state.repo(repo)),
+    openPull: (repo, pull) => github.pull(repo, github.repo(repo).openPull(pull)),
+    pull: (repo, number) => new PullActions({ state, site, git }, github.repo(repo), number),
+    repo: (repo) => new RepoActions({ state, site, git }, state.addRepo({ name: repo }), github.deliver),
+    rateLimitUsed: meter.used,
     deleteComment: state.deleteComment.bind(state),
     serviceToken: SERVICE.token,
     env: () => ({ GITHUB_API_URL: site.api, GITHUB_SERVER_URL: site.web, GITHUB_TOKEN: SERVICE.token }),

@@ -7,9 +7,9 @@ export interface GitHubUrls {
   web: string;
 }
 
-const sha = (text: string): string => createHash("sha1").update(text).digest("hex");
+export const sha = (text: string): string => createHash("sha1").update(text).digest("hex");
 const idOf = (name: string): number => parseInt(sha(name).slice(0, 7), 16);
-const pageOf = ({ web }: GitHubUrls, repo: FakeRepo, { files, number }: FakeIssue): string =>
+export const pageOf = ({ web }: GitHubUrls, repo: FakeRepo, { files, number }: FakeIssue): string =>
   `${web}/${repo.name}/${files ? "pull" : "issues"}/${number}`;
 
 export function userJson({ api, web }: GitHubUrls, login: string | null): object | null {
@@ -50,41 +50,6 @@ export function issueJson(site: GitHubUrls, repo: FakeRepo, issue: FakeIssue): o
   };
 }
 
-/** The commit at a pull request's head, which is made up if its branch is not in git. */
-export function headOf(repo: FakeRepo, pull: FakeIssue, tipOf: (branch: string) => string): string {
-  const branch = pull.head ?? `change-${pull.number}`;
-  return tipOf(branch) || sha(`${repo.id}:${branch}`);
-}
-
-export function pullJson(
-  site: GitHubUrls,
-  repo: FakeRepo,
-  issue: FakeIssue,
-  tipOf: (branch: string) => string = () => "",
-): object {
-  if (issue.raw?.pull) return issue.raw.pull;
-  const files = issue.files ?? [];
-  const branch = (ref: string): object => ({
-    ref,
-    sha: tipOf(ref) || sha(`${repo.id}:${ref}`),
-    repo: repoJson(site, repo),
-  });
-  return {
-    ...sharedJson(site, repo, issue),
-    ...pullLinks(site, repo, issue),
-    issue_url: `${site.api}/repos/${repo.name}/issues/${issue.number}`,
-    draft: issue.draft,
-    merged: issue.merged,
-    head: branch(issue.head ?? `change-${issue.number}`),
-    base: branch(issue.base ?? "main"),
-    commits: 1,
-    review_comments: 0,
-    additions: files.reduce((sum, { additions = 0 }) => sum + additions, 0),
-    deletions: files.reduce((sum, { deletions = 0 }) => sum + deletions, 0),
-    changed_files: files.length,
-  };
-}
-
 export function commentJson(site: GitHubUrls, repo: FakeRepo, issue: FakeIssue, comment: FakeComment): object {
   return {
     id: comment.id,
@@ -105,12 +70,22 @@ export function fileJson({
   additions = 0,
   deletions = 0,
   patch,
+  previousFilename,
 }: FakeChangedFile): object {
   const changes = additions + deletions;
-  return { sha: sha(`${filename}:${patch ?? ""}`), filename, status, additions, deletions, changes, patch };
+  return {
+    sha: sha(`${filename}:${patch ?? ""}`),
+    filename,
+    status,
+    additions,
+    deletions,
+    changes,
+    patch,
+    previous_filename: previousFilename,
+  };
 }
 
-function sharedJson(site: GitHubUrls, repo: FakeRepo, issue: FakeIssue): object {
+export function sharedJson(site: GitHubUrls, repo: FakeRepo, issue: FakeIssue): object {
   return {
     id: issue.id,
     number: issue.number,
@@ -133,7 +108,7 @@ function sharedJson(site: GitHubUrls, repo: FakeRepo, issue: FakeIssue): object 
   };
 }
 
-function pullLinks(site: GitHubUrls, repo: FakeRepo, issue: FakeIssue): object {
+export function pullLinks(site: GitHubUrls, repo: FakeRepo, issue: FakeIssue): object {
   const page = pageOf(site, repo, issue);
   return {
     url: `${site.api}/repos/${repo.name}/pulls/${issue.number}`,

@@ -2,9 +2,9 @@ import { z } from "zod";
 import type { HttpReply } from "../http.ts";
 import { mentionsIn } from "./comments.ts";
 import { paged } from "./paging.ts";
-import { notFound, repoRoute, type GitHubRouteContext, type GitHubRoute } from "./route.ts";
-import { pullJson } from "./payloads.ts";
-import { sameName, type FakeIssue, type FakeRepo } from "./state.ts";
+import { notFound, repoRoute, type GitHubRoute } from "./route.ts";
+import { pullJson } from "./pull-state.ts";
+import { nextNumber, pullsOf, sameName, type FakeIssue } from "./state.ts";
 import { writeRoute } from "./writes.ts";
 
 export type FakePull = Pick<FakeIssue, "number" | "title" | "body" | "draft" | "state" | "user" | "head" | "base">;
@@ -20,11 +20,11 @@ export const pullWrites: GitHubRoute[] = [
     const { state = "open", head = "" } = Object.fromEntries(context.call.query);
     // Like GitHub, it ignores a `head` that names no owner.
     const [owner = "", branch] = head.split(":");
-    const isOwn = sameName(owner, repo.name.split("/")[0] ?? "");
+    const ownerOf = ({ fork = repo.name }: FakeIssue): string => fork?.split("/")[0] ?? "";
     const found = pullsOf(repo)
       .filter((pull) => state === "all" || pull.state === state)
-      .filter((pull) => branch === undefined || (isOwn && pull.head === branch));
-    return paged(context, found.reverse(), (pull) => json(context, repo, pull));
+      .filter((pull) => branch === undefined || (sameName(owner, ownerOf(pull)) && pull.head === branch));
+    return paged(context, found.reverse(), (pull) => pullJson(context, repo, pull));
   }),
   writeRoute("POST", "/pulls", (context, repo, user, input) => {
     const { state, git } = context;
@@ -33,16 +33,15 @@ export const pullWrites: GitHubRoute[] = [
     const { head, base } = data;
     const field = (["base", "head"] as const).find((name) => !git.tip(repo, data[name]));
     if (field) return invalid({ field, code: "invalid" });
-    if (pullsOf(repo).some((pull) => pull.state === "open" && pull.head === head && pull.base === base))
+    if (pullsOf(repo).some((pull) => pull.state === "open" && !pull.fork && pull.head === head && pull.base === base))
       return invalid({ code: "custom", message: `A pull request already exists for ${head}.` });
     if (!git.isAhead(repo, head, base))
       return invalid({ code: "custom", message: `No commits between ${base} and ${head}` });
     if (data.draft && repo.drafts === false)
       return invalid({ code: "custom", message: "Draft pull requests are not supported in this repository." });
-    const number = Math.max(0, ...repo.issues.keys(), ...repo.removedIssues.keys()) + 1;
-    const pull = state.addIssue(repo.name, { ...data, number, user, files: git.changedFiles(repo, head, base) });
+    const pull = state.addIssue(repo.name, { ...data, number: nextNumber(repo), user, files: [], hasRealDiff: true });
     state.pings.push(...mentionsIn(`${data.title}\n\n${data.body ?? ""}`));
-    return { status: 201, json: json(context, repo, pull) };
+    return { status: 201, json: pullJson(context, repo, pull) };
   }),
   writeRoute("PATCH", "/pulls/(?<number>\\d+)", (context, repo, _user, input) => {
     const pull = repo.issues.get(Number(context.params.number));
@@ -50,17 +49,9 @@ export const pullWrites: GitHubRoute[] = [
     const { data } = editSchema.safeParse(input);
     if (!data) return invalid({ code: "invalid" });
     context.state.pings.push(...mentionsIn(data.body ?? ""));
-    return { json: json(context, repo, context.state.editIssue(repo.name, pull.number, data)) };
+    return { json: pullJson(context, repo, context.state.editIssue(repo.name, pull.number, data)) };
   }),
 ];
-
-export function pullsOf(repo: FakeRepo): FakeIssue[] {
-  return [...repo.issues.values()].filter(({ files }) => files);
-}
-
-function json({ site, git }: GitHubRouteContext, repo: FakeRepo, pull: FakeIssue): object {
-  return pullJson(site, repo, pull, (name) => git.tip(repo, name));
-}
 
 function invalid(error: { code: string; field?: string; message?: string }): HttpReply {
   return { status: 422, json: { message: "Validation Failed", errors: [{ resource: "PullRequest", ...error }] } };

@@ -32,9 +32,10 @@ export const reads: GitHubRoute[] = [
       return paged(context, own, (repo) => repoJson(site, repo));
     },
   },
-  repoRoute("GET", "/collaborators/(?<login>[^/]+)/permission", ({ user, params: { login = "" } }, repo) => {
+  repoRoute("GET", "/collaborators/(?<login>[^/]+)/permission", ({ user, params }, repo) => {
     if (!user) return errorReply(401, "Requires authentication");
     if (!canWrite(repo, user.login)) return errorReply(403, "Must have push access to view collaborator permission.");
+    const login = decodeURIComponent(params.login ?? "");
     const withoutWrite = canRead(repo, { login, token: "" }) ? "read" : "none";
     return { json: { permission: canWrite(repo, login) ? "write" : withoutWrite } };
   }),

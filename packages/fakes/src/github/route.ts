@@ -8,11 +8,15 @@ export const API_ROOT = "/api/v3";
 
 const DOCS = "https://docs.github.com/rest";
 
-export interface GitHubRouteContext {
-  call: HttpCall;
+/** What both routes and the actions of tests work on. */
+export interface GitHubBackend {
   state: GitHubState;
   site: GitHubUrls;
   git: GitHost;
+}
+
+export interface GitHubRouteContext extends GitHubBackend {
+  call: HttpCall;
   /** Absent when the call is anonymous. */
   user?: FakeUser;
   /** The named groups of the route's path. */

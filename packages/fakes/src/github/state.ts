@@ -22,6 +22,7 @@ export interface FakeChangedFile {
   additions?: number;
   deletions?: number;
   patch?: string;
+  previousFilename?: string;
 }
 
 export interface FakeCheck {
@@ -32,6 +33,37 @@ export interface FakeCheck {
   annotations?: { path: string; line: number; message: string }[];
   /** Present on an Actions job only. Null once the log has expired. */
   log?: string | null;
+}
+
+export interface FakeStatus {
+  context: string;
+  state: string;
+  description?: string;
+}
+
+export interface FakeReview {
+  id: number;
+  user: string;
+  body: string;
+  state: "APPROVED" | "CHANGES_REQUESTED" | "COMMENTED" | "DISMISSED" | "PENDING";
+  commit: string;
+  createdAt: string;
+}
+
+export interface FakeReviewComment extends FakeComment {
+  review: FakeReview;
+}
+
+/** Its lines are numbered as in `commit`, the head that was commented on. */
+export interface FakeThread {
+  path: string;
+  line: number;
+  startLine?: number;
+  side: "LEFT" | "RIGHT";
+  commit: string;
+  diffHunk: string;
+  resolved: boolean;
+  comments: [FakeReviewComment, ...FakeReviewComment[]];
 }
 
 export interface FakeIssue {
@@ -52,10 +84,23 @@ export interface FakeIssue {
   /** A pull request's branches: `change-<number>` and `main` unless given. */
   head?: string;
   base?: string;
-  /** The check runs and commit statuses of a pull request's head. */
+  /** The fork that has the head branch. Null once that fork has been deleted. */
+  fork?: string | null;
+  maintainerCanModify?: boolean;
+  /** `files` is worked out from git after each push. */
+  hasRealDiff?: boolean;
+  /** The tips of the two branches when the head last moved. Absent if the head branch was never in git. */
+  commits?: { head: string; base: string };
+  /** The last test merge, of the two commits in `of`. */
+  testMerge?: { of: string; isClean: boolean };
+  /** What branch protection says of a pull request with no conflict. */
+  protection?: "blocked" | "behind";
+  requestedReviewers?: string[];
+  /** Check runs and commit statuses that stay with the pull request's head, wherever it moves. */
   checks?: FakeCheck[];
-  statuses?: { context: string; state: string; description?: string }[];
-  reviews?: { id: number; user: string; body: string }[];
+  statuses?: FakeStatus[];
+  reviews: FakeReview[];
+  threads: FakeThread[];
   draft: boolean;
   merged: boolean;
   locked?: boolean;
@@ -83,6 +128,9 @@ export interface FakeRepo {
   releases?: { tag: string; body?: string; publishedAt?: string; prerelease?: boolean }[];
   /** The permissions that no token has here. */
   withheld?: ("checks" | "statuses" | "actions")[];
+  /** Oldest first, with those that a later one of the same name has replaced. */
+  checkRuns: (FakeCheck & { id: number; commit: string })[];
+  statuses: (FakeStatus & { id: number; commit: string })[];
   hasIssues: boolean;
   issues: Map<number, FakeIssue>;
   /** Deleted and transferred issues, by their former number. */
@@ -107,7 +155,7 @@ export type NewRepo = Pick<FakeRepo, "name"> &
     >
   >;
 export type NewComment = Pick<FakeComment, "user" | "body"> & Partial<Pick<FakeComment, "createdAt" | "association">>;
-export type IssueChanges = Partial<Omit<FakeIssue, "id" | "number" | "comments" | "raw">>;
+export type IssueChanges = Partial<Omit<FakeIssue, "id" | "number" | "comments" | "reviews" | "threads" | "raw">>;
 export type NewIssue = IssueChanges & Pick<FakeIssue, "number" | "title"> & { comments?: NewComment[] };
 
 export const SERVICE: FakeUser = { login: "jumpseat-bot", token: "gho_stand_in_service" };
@@ -124,6 +172,17 @@ export function canWrite(repo: FakeRepo, login: string): boolean {
   return (repo.writers ?? (repo.private ? repo.readers : [login])).some((writer) => sameName(writer, login));
 }
 
+export function pullsOf(repo: FakeRepo): FakeIssue[] {
+  return [...repo.issues.values()].filter(({ files }) => files);
+}
+
+export const headBranch = (pull: FakeIssue): string => pull.head ?? `change-${pull.number}`;
+export const baseBranch = (pull: FakeIssue): string => pull.base ?? "main";
+
+export function nextNumber(repo: FakeRepo): number {
+  return Math.max(0, ...repo.issues.keys(), ...repo.removedIssues.keys()) + 1;
+}
+
 /** The fake GitHub's data. Tests set it up, and routes read and change it. */
 export class GitHubState {
   readonly users: FakeUser[] = [SERVICE];
@@ -132,6 +191,10 @@ export class GitHubState {
   /** Each mention in a comment that was written through the API. */
   readonly pings: string[] = [];
   #lastId = 1000;
+
+  nextId(): number {
+    return ++this.#lastId;
+  }
 
   dropToken(token: string | undefined): void {
     const index = this.users.findIndex((user) => user.token === token);
@@ -147,7 +210,7 @@ export class GitHubState {
     const known = this.findRepo(name);
     if (known) return Object.assign(known, settings);
     const repo: FakeRepo = {
-      id: ++this.#lastId,
+      id: this.nextId(),
       name,
       formerNames: [],
       private: settings.private ?? false,
@@ -159,6 +222,8 @@ export class GitHubState {
       drafts: settings.drafts,
       releases: settings.releases,
       withheld: settings.withheld,
+      checkRuns: [],
+      statuses: [],
       hasIssues: true,
       issues: new Map(),
       removedIssues: new Map(),
@@ -171,7 +236,7 @@ export class GitHubState {
     const createdAt = input.createdAt ?? LONG_AGO;
     const comments = (input.comments ?? []).map((comment) => this.#comment(comment, createdAt));
     const issue: FakeIssue = {
-      id: ++this.#lastId,
+      id: this.nextId(),
       number: input.number,
       title: input.title,
       body: input.body ?? null,
@@ -188,6 +253,13 @@ export class GitHubState {
       files: input.files,
       head: input.head,
       base: input.base,
+      fork: input.fork,
+      maintainerCanModify: input.maintainerCanModify,
+      hasRealDiff: input.hasRealDiff,
+      protection: input.protection,
+      requestedReviewers: input.requestedReviewers,
+      reviews: [],
+      threads: [],
       draft: input.draft ?? false,
       merged: input.merged ?? false,
       locked: input.locked,
@@ -256,7 +328,7 @@ export class GitHubState {
   }
 
   #comment({ user, body, createdAt, association = "NONE" }: NewComment, now: string): FakeComment {
-    return { id: ++this.#lastId, user, body, createdAt: createdAt ?? now, association };
+    return { id: this.nextId(), user, body, createdAt: createdAt ?? now, association };
   }
 }
 

@@ -18,6 +18,14 @@ export interface WebhookDeliveryResult {
   body: unknown;
 }
 
+/** The webhook for something that has happened. It is sent only on request. */
+export interface Webhook {
+  event: string;
+  payload: object;
+  /** Each call after the first is a redelivery, with the same delivery id. */
+  deliver: () => Promise<WebhookDeliveryResult>;
+}
+
 /** Sends a signed webhook. A string `payload` is sent unchanged; anything else is encoded as JSON. */
 export async function deliver(
   url: string | undefined,
