@@ -1,5 +1,5 @@
 import { sleep } from "@jumpseat/core";
-import { create } from "../../test/support/fleet.ts";
+import { create, isWriter, NO_WRITE_UP } from "../../test/support/fleet.ts";
 
 const WORDS = "The cart shows a wrong total once a coupon is applied to a discounted item. ";
 const PIECES = 8;
@@ -28,6 +28,7 @@ export class ChaosModel {
   }
 
   readonly script = (request) => {
+    if (isWriter(request)) return NO_WRITE_UP;
     const number = caseOf(request);
     if (request.tools.includes("create") && request.toolResults.length === 0) return create(`src/case${number}.js`);
     const isCut = this.cuts > 0 && this.cuts--;

@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { API_TOKEN, apiOf } from "../support/api.ts";
 import { sharedWorld, SUMMARY } from "../support/fixtures.ts";
-import { create, remote } from "../support/fleet.ts";
+import { create, isWriter, NO_WRITE_UP, remote } from "../support/fleet.ts";
 import { answer, CART, finding } from "../support/review.ts";
 import { call, usingTools } from "../support/threads.ts";
 
@@ -30,7 +30,7 @@ describe.each(Object.entries(FAMILIES))("through %s", (access, models) => {
       const { model } = world;
       model.requests.length = 0;
       model.script = async (request) => {
-        const scripted = await script(request);
+        const scripted = isWriter(request) ? NO_WRITE_UP : await script(request);
         const details = typeof scripted === "string" ? { text: scripted } : scripted;
         return { ...details, reasoning: "Let me weigh {this}." };
       };
@@ -39,7 +39,7 @@ describe.each(Object.entries(FAMILIES))("through %s", (access, models) => {
         new Set([`${name} ${dialect}`]),
       );
       expect(result.text).not.toContain("weigh");
-      return { ...result, last: model.requests.at(-1) };
+      return { ...result, last: model.requests.findLast((request) => !isWriter(request)) };
     }
 
     it("summarizes, converses with tools and reviews", async () => {

@@ -4,17 +4,20 @@ import { join } from "node:path";
 import { HOUR, toUserError } from "@jumpseat/core";
 import { taskNamed } from "@jumpseat/tasks";
 import { onTestFinished } from "vitest";
+import { isWriter, NO_WRITE_UP } from "./fleet.ts";
 import { useTaskRunner } from "./task-runner.ts";
 import { runWith, workspacesIn } from "./workspaces.ts";
 
 /**
  * `useTaskRunner` for `fix` and `fleet`, with real git and a real sandbox, and with tracks that run in this process.
  * `model.script` is given the session's options too, so it can call `coding.worktree` and `tools`. `chat.say` sends a
- * reply to the latest run, and `chat.notices` holds what only its requester was told.
+ * reply to the latest run, and `chat.notices` holds what only its requester was told. The session that writes commit
+ * messages has `model.writer` and `model.writerRequests` instead.
  */
 export function useCodingRunner(commands, use) {
   useTaskRunner(({ github, model, run }) => {
     const chat = { notices: [] };
+    Object.assign(model, { writer: () => NO_WRITE_UP, writerRequests: [] });
     const ports = (context) => {
       const added = {
         workspace: openWorkspace(github, context),
@@ -68,6 +71,7 @@ function startChild(parent, { task, text }) {
 
 function scriptedCoder(model) {
   return {
+    requestLimit: async () => Infinity,
     turn: (options, work) =>
       work({
         resumed: async () => true,
@@ -75,6 +79,10 @@ function scriptedCoder(model) {
         steer: () => true,
         async send({ text: prompt }) {
           const request = { ...options, prompt };
+          if (isWriter(request)) {
+            model.writerRequests.push(request);
+            return { text: await model.writer(request) };
+          }
           model.requests.push(request);
           return { text: await model.script(request) };
         },

@@ -19,6 +19,11 @@ export const bash = (command) => call("bash", { command });
 /** The number of the track that a model request is for. */
 export const trackOf = (request) => Number(/# Your task: track (\d+)/.exec(JSON.stringify(request.messages))?.[1]);
 
+/** Whether a model request is for the commit messages and the description. */
+export const isWriter = ({ system }) => system.includes("You write the commit messages");
+/** An answer to it that leaves the tracks' titles as the subjects. */
+export const NO_WRITE_UP = '{"commits": []}';
+
 export const isRepair = ({ prompt }) => prompt.includes("Your work was refused");
 
 /**
@@ -26,6 +31,7 @@ export const isRepair = ({ prompt }) => prompt.includes("Your work was refused")
  * request, and in a repair round there are no calls unless that function gives some.
  */
 export const agents = (byTrack) => async (request) => {
+  if (isWriter(request)) return NO_WRITE_UP;
   const script = byTrack[trackOf(request)] ?? [];
   const calls = typeof script === "function" ? await script(request) : isRepair(request) ? [] : script;
   return calls[request.toolResults.length] ?? `Track ${trackOf(request)} is done, and all tests pass.`;
@@ -41,6 +47,7 @@ export function remote({ github }, repo = "acme/shop") {
   return {
     refs: () => lines("for-each-ref", "--format=%(refname:short)"),
     subjects: (branch) => lines("log", "--reverse", "--format=%s", `main..${branch}`),
+    message: (branch) => git("log", "-1", "--format=%B", branch).trimEnd(),
     changed: (branch) => lines("diff", "--name-only", `main...${branch}`),
     file: (branch, path) => git("show", `${branch}:${path}`),
   };

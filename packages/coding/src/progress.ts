@@ -92,6 +92,8 @@ export interface FleetProgress {
   /** The output of `verify` on the base commit, if the verdict is `inherited` or `failing`. */
   baseFailure?: string;
   proof?: Proof;
+  /** The pull request's text. The boxes of `template` are ticked later, from the latest checks. */
+  writeUp?: { title: string; explanation: string; template?: string };
   pull?: { number: number; url: string };
 }
 

@@ -8,7 +8,7 @@ export const FIRST_ABNORMAL_EXIT = 124;
 export interface Track {
   /** Numbered from 1. */
   number: number;
-  /** One short line of plain text, used in the status message and as the commit subject. */
+  /** One short line of plain text, used in the status message and as the commit subject if no model writes one. */
   title: string;
   /** The full instructions for the track's agent. */
   objective: string;
@@ -49,6 +49,8 @@ export interface TrackOutput {
   /** The agent's summary of its change, given to the tracks that depend on it. */
   summary: string;
   files: string[];
+  /** The commit message. It is stored before the push, so that every attempt makes the same commit. */
+  message?: string;
   /** The new files that were left out of the patch, because a build wrote them. */
   buildProducts?: string[];
   /** The id to pass to `patchKey` to load the patch. Absent if the track changed nothing. */

@@ -43,7 +43,7 @@ export function applyAgentTitle(progress: FleetProgress, source: string): void {
   progress.isUntitled = undefined;
 }
 
-function titleFromPaths(verb: string, [first = ".", ...others]: string[]): string {
+export function titleFromPaths(verb: string, [first = ".", ...others]: string[]): string {
   const place = first === "." ? "the repository" : first;
   return toTitle(`${verb} ${place}${others.length > 0 ? ` and ${count(others.length, "other path")}` : ""}`);
 }

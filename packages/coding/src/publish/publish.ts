@@ -1,13 +1,13 @@
-import { clip, hasCode, type TaskContext } from "@jumpseat/core";
-import { loadBackground } from "../context/background.ts";
-import { applyAgentTitle } from "../context/titles.ts";
-import { patchKey, saveProgress, unpushedChanges, type FleetProgress, type ProgressPorts } from "../progress.ts";
+import { hasCode, type TaskContext } from "@jumpseat/core";
+import { patchKey, saveProgress, unpushedChanges, type FleetProgress } from "../progress.ts";
 import { withStep } from "../step.ts";
 import { readPatches } from "../worktrees.ts";
-import { pullRequestBody } from "./report.ts";
+import { commitMessage } from "./commit-message.ts";
+import { pullRequestText } from "./description.ts";
+import { prepareWriteUp, type WriteUpPorts } from "./write-up.ts";
 
 type PushPorts = Pick<TaskContext, "workspace" | "account" | "audit" | "kv" | "settings" | "createdAt">;
-export type PublishPorts = PushPorts & ProgressPorts & Pick<TaskContext, "github" | "emit" | "request">;
+export type PublishPorts = PushPorts & WriteUpPorts;
 
 /**
  * The name of a fleet's branch. It includes the run id, so two fleets with the same title get different branches, and
@@ -35,7 +35,7 @@ export function branchOf({ origin, title }: FleetProgress, runId: string): strin
  */
 export async function publish(context: PublishPorts, progress: FleetProgress): Promise<void> {
   const { id, github, kv } = context;
-  if (progress.isUntitled) applyAgentTitle(progress, (await loadBackground(context)).text);
+  await prepareWriteUp(context, progress);
   const unpushed = unpushedChanges(progress);
   const branch = branchOf(progress, id);
   if (unpushed.length > 0) {
@@ -56,13 +56,11 @@ export async function publish(context: PublishPorts, progress: FleetProgress): P
   }
   if (progress.origin.isPullHead || progress.origin.branch !== branch) return;
 
-  const { title, target, origin } = progress;
   const draft = {
-    repo: origin.repo.name,
+    repo: progress.origin.repo.name,
     head: branch,
-    base: target,
-    title,
-    body: pullRequestBody(context, progress),
+    base: progress.target,
+    ...pullRequestText(context, progress),
   };
   const { number, url } = await github.openPullRequest(draft);
   progress.pull = { number, url };
@@ -78,23 +76,9 @@ async function push(context: PushPorts, progress: FleetProgress, branch: string)
   const author = login
     ? { name: login, email: `${login}@users.noreply.${host}` }
     : { name: "Jumpseat", email: "jumpseat@noreply.invalid" };
-  // The agent's summary is left out of the commit message, where a mention would notify someone and "fixes #1" would
-  // close an issue.
-  const commits = unpushed.map(({ track }, at) => ({ message: commitSubject(track.title), patch: patches[at] ?? "" }));
+  const commits = unpushed.map((change, at) => ({ message: commitMessage(change), patch: patches[at] ?? "" }));
   const date = Math.max(createdAt, ...unpushed.map(({ track }) => results[track.number]?.startedAt ?? 0));
   const commit = await workspace.publish({ origin, branch, commits, author, date });
   await audit({ kind: "write", what: `pushed ${branch} to ${origin.repo.name}` });
   return commit;
-}
-
-/** Rewrites `@name` and `#1` in a title, so that the commit neither notifies anyone nor closes an issue. */
-function commitSubject(title: string): string {
-  return clip(
-    title
-      .replace(/(?<!\w)@(?=\w)/g, "")
-      .replace(/#(?=\d)/g, "no. ")
-      .replace(/\s+/g, " ")
-      .trim(),
-    72,
-  );
 }

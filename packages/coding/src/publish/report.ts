@@ -1,17 +1,4 @@
-import {
-  addUsage,
-  clip,
-  codeBlock,
-  count,
-  describeTrack,
-  escapeMarkdown,
-  inlineCode,
-  JumpseatError,
-  QUEUED_VIEW,
-  type Gap,
-  type TaskContext,
-  type TaskResult,
-} from "@jumpseat/core";
+import { clip, escapeMarkdown, JumpseatError, type Gap, type TaskContext, type TaskResult } from "@jumpseat/core";
 import { closeCodeFences, describeGaps, footer, paragraphs } from "@jumpseat/toolkit";
 import { describeBuildProducts } from "../checks/build-products.ts";
 import { reportLint } from "../lint/index.ts";
@@ -25,45 +12,10 @@ import { unfinishedWork } from "./unfinished-work.ts";
 /** This many failed tracks are shown with their output. The others show only the first line of their reason. */
 const MAX_DETAILED_FAILURES = 3;
 /** How many characters of the tests' output are shown. */
-const PROOF_OUTPUT = { chat: 700, pullRequest: 6000 };
+const PROOF_OUTPUT = 700;
 const UNFINISHED_HINT =
   "The unfinished work is attached as a diff. It is unverified and was not pushed. `retry` goes on from it.";
 const LATE_REPLY_NOTICE = "⚠️ Your last reply came too late to be acted on. Mention me with what you still need.";
-
-export function pullRequestBody(context: Pick<TaskContext, "request" | "settings">, progress: FleetProgress): string {
-  const { plan, results, closes = [], hasPrivateContext } = progress;
-  const { requests, inputTokens, outputTokens, model } = Object.values(results)
-    .map((result) => result?.usage ?? QUEUED_VIEW.usage)
-    .reduce(addUsage, QUEUED_VIEW.usage);
-  const tracks = plan.tracks.flatMap((track) => {
-    const result = results[track.number];
-    const { summary } = result?.work ?? {};
-    const details =
-      summary &&
-      !hasPrivateContext &&
-      `<details><summary>The agent's account</summary>\n\n${codeBlock(clip(summary, 600))}\n\n</details>`;
-    return result?.state === "passed" ? paragraphs(describeTrack(toTrackView(track, result)), details) : [];
-  });
-  const unfinished = unfinishedTracks(progress);
-  const { verdict, environment, proof } = reportChecks(context, progress);
-  const tokens = `${inputTokens.toLocaleString("en")} tokens in and ${outputTokens.toLocaleString("en")} out`;
-  return paragraphs(
-    `Written by agents, for this request:\n\n${codeBlock(clip(context.request.text, 3000))}`,
-    `## Checks\n\n${verdict} Each track changed only its own paths.`,
-    progress.baseFailure &&
-      `Its output${progress.verdict === "inherited" ? " on the base" : ""}:\n${codeBlock(progress.baseFailure)}`,
-    environment.markdown,
-    describeBuildProducts(buildProductsOf(progress)),
-    proof && `## Proof\n\n${describeProof(proof, PROOF_OUTPUT.pullRequest)}`,
-    describeGaps(gapsOf(progress)),
-    unfinished.length > 0 &&
-      `## Left out\n\n${describeFailures(progress, unfinished, hasPrivateContext ? 0 : undefined)}`,
-    progress.lint && `## Lint\n\n${lintReport(progress)?.markdown ?? ""}`,
-    `## Usage\n\nThe tracks made ${count(requests, "model request")}, with ${tokens}${model ? `, on ${inlineCode(model)}` : ""}.`,
-    `## Tracks\n\n${tracks.join("\n\n")}`,
-    ...[closes].flat().map((number) => `Closes #${number}`),
-  );
-}
 
 /**
  * Posts the final message as reply number `reply` and returns the run's result. Throws if tracks are unfinished and
@@ -117,7 +69,7 @@ export function reportResult(
     // A failed install or a missing toolchain may be the reason why nothing changed.
     (link || environment.data.notes.length > 0) && environment.markdown,
     describeBuildProducts(buildProductsOf(progress, progress.from)),
-    showsChecks && proof && describeProof(proof, PROOF_OUTPUT.chat),
+    showsChecks && proof && describeProof(proof, PROOF_OUTPUT),
     plan.tracks.length === progress.from && !lint && summary && closeCodeFences(summary),
     unfinished.length > 0 && `Left out:\n\n${describeFailures(progress, unfinished)}\n\n${retryHint}`,
     lint?.markdown,
@@ -154,11 +106,15 @@ function trackData({ plan, results }: FleetProgress): object[] {
  * The current round's tracks that did not pass. Earlier rounds are ignored, because the files of a failed lint batch
  * are batched again in the next round.
  */
-function unfinishedTracks({ plan, results, from }: FleetProgress): Track[] {
+export function unfinishedTracks({ plan, results, from }: FleetProgress): Track[] {
   return plan.tracks.filter(({ number }) => number >= from && results[number]?.state !== "passed");
 }
 
-function describeFailures({ results }: FleetProgress, tracks: Track[], detailed = MAX_DETAILED_FAILURES): string {
+export function describeFailures(
+  { results }: FleetProgress,
+  tracks: Track[],
+  detailed = MAX_DETAILED_FAILURES,
+): string {
   const reasons = tracks.map(({ number, title }, at) => {
     const { reason = "It was stopped." } = results[number] ?? {};
     const shown = at < detailed ? closeCodeFences(clip(reason, 1500)) : (reason.split("\n")[0] ?? "");
@@ -168,17 +124,17 @@ function describeFailures({ results }: FleetProgress, tracks: Track[], detailed 
 }
 
 /** What the planner and the agents of the tracks numbered `from` and up were not given. */
-function gapsOf({ plan, results }: FleetProgress, from = 1): Gap[] {
+export function gapsOf({ plan, results }: FleetProgress, from = 1): Gap[] {
   const tracks = plan.tracks.filter(({ number }) => number >= from);
   return [...(plan.gaps ?? []), ...tracks.flatMap(({ number }) => results[number]?.work?.gaps ?? [])];
 }
 
-function buildProductsOf({ plan, results }: FleetProgress, from = 1): string[] {
+export function buildProductsOf({ plan, results }: FleetProgress, from = 1): string[] {
   const tracks = plan.tracks.filter(({ number }) => number >= from);
   return [...new Set(tracks.flatMap(({ number }) => results[number]?.work?.buildProducts ?? []))];
 }
 
-function lintReport({ lint, plan, results }: FleetProgress): ReturnType<typeof reportLint> | undefined {
+export function lintReport({ lint, plan, results }: FleetProgress): ReturnType<typeof reportLint> | undefined {
   return (
     lint &&
     reportLint(

@@ -106,6 +106,11 @@ export interface PullRequestDraft {
   head: string;
   base: string;
   title: string;
+  /** What changed and why. It comes first, and is updated until a person edits it. */
+  explanation?: string;
+  /** The repository's template, filled in. It too is updated until a person edits it. */
+  template?: string;
+  /** Jumpseat's report, which is always updated. It may end in `Closes #n` lines. */
   body: string;
 }
 
@@ -233,7 +238,7 @@ export interface GitHub extends PullRequests {
   retitle: (ref: Ref, title: string) => Promise<void>;
   assign: (ref: Ref, login: string) => Promise<void>;
   unassign: (ref: Ref, login: string) => Promise<void>;
-  /** Opens a draft pull request from `head`. If one exists already, updates its body and returns it. */
+  /** Opens a draft pull request from `head`. If one exists already, updates it, keeping people's edits. */
   openPullRequest: (draft: PullRequestDraft) => Promise<Pick<Issue, "number" | "url" | "state">>;
   /** Posts a comment-only review and returns its URL. Idempotent: a second call with the same `key` writes nothing. */
   review: (ref: Ref, review: Review, key: string) => Promise<string>;

@@ -29,7 +29,7 @@ it("opens one draft however often it is asked, and writes again only for a new b
   await openPullRequest({ body: "Done again." });
   expect(github.writes.map(({ method }) => method)).toEqual(["POST", "PATCH"]);
   expect(github.pulls(repo)[1]).toMatchObject({ head: "jumpseat/r1", base: "main", draft: true });
-  expect(github.pulls(repo)[1].body).toMatch(/^<!-- jumpseat:\w+ -->\n\nDone again\.$/);
+  expect(github.pulls(repo)[1].body).toMatch(/^<!-- jumpseat:\w+ -->\n\n<!-- .* -->\n\nDone again\.\n\n<!-- .* -->$/);
 });
 
 it("gives two attempts at once the same pull request", async () => {

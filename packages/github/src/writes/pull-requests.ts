@@ -1,6 +1,6 @@
 import { clip, JumpseatError, messageOf, type Issue, type PullRequestDraft } from "@jumpseat/core";
 import { z } from "zod";
-import { bodyWithMarker } from "./comments.ts";
+import { newDescription, updatedDescription } from "./description.ts";
 import { escapeMentions, escapeClosingKeywords } from "../comments/text.ts";
 import { statusOf } from "../api/failures.ts";
 import type { RestClient } from "../api/rest.ts";
@@ -10,7 +10,6 @@ type PullRequestSummary = Pick<Issue, "number" | "url" | "state">;
 
 /** GitHub's limit is 256 characters. This leaves room for the "Draft: " prefix. */
 const MAX_TITLE = 240;
-const CLOSES = /(?:^|\n)(Closes #\d{1,10})$/;
 
 const pullSchema = z
   .object({
@@ -30,15 +29,15 @@ const pullSchema = z
 type ExistingPullRequest = z.infer<typeof pullSchema>;
 
 /**
- * Opens a draft pull request for a branch, or updates the body of the open one. A closed or merged one is left
- * unchanged.
+ * Opens a draft pull request for a branch, or updates Jumpseat's sections in the open one. A closed or merged one is
+ * left unchanged.
  */
 export function openPullRequestWrite(proposal: PullRequestDraft): GitHubWrite<PullRequestSummary> {
   const { repo, head, base } = proposal;
   const path = `/repos/${repo}/pulls`;
   const title =
     clip(escapeClosingKeywords(escapeMentions(proposal.title.replace(/\s+/g, " ").trim(), repo)), MAX_TITLE) || head;
-  const body = bodyOf(proposal);
+  const body = newDescription(proposal);
 
   async function existing(rest: RestClient): Promise<ExistingPullRequest | undefined> {
     // Without the owner, GitHub ignores the filter and lists every pull request.
@@ -71,24 +70,17 @@ export function openPullRequestWrite(proposal: PullRequestDraft): GitHubWrite<Pu
     verb: `proposed ${head} to`,
     async find(rest) {
       const pull = await existing(rest);
-      return pull && (!pull.isOpen || pull.body === body) ? pull.proposed : undefined;
+      return pull && (!pull.isOpen || pull.body === updatedDescription(pull.body, proposal))
+        ? pull.proposed
+        : undefined;
     },
     async send(rest) {
       const pull = (await existing(rest)) ?? (await open(rest, true));
-      if (!pull.isOpen || pull.body === body) return pull.proposed;
-      return (await rest.send("PATCH", `${path}/${pull.proposed.number}`, { body }, pullSchema)).proposed;
+      const updated = updatedDescription(pull.body, proposal);
+      if (!pull.isOpen || pull.body === updated) return pull.proposed;
+      return (await rest.send("PATCH", `${path}/${pull.proposed.number}`, { body: updated }, pullSchema)).proposed;
     },
   };
-}
-
-/**
- * Builds the pull request's body. A final `Closes #n` line comes from Jumpseat's own code, so it is exempt from
- * escaping and truncation.
- */
-function bodyOf({ repo, head, body }: PullRequestDraft): string {
-  const text = body.trimEnd();
-  const rest = bodyWithMarker(escapeClosingKeywords(text.replace(CLOSES, "")), repo, head).trimEnd();
-  return [rest, CLOSES.exec(text)?.[1]].filter(Boolean).join("\n\n");
 }
 
 function explainRejection({ repo, head, base }: PullRequestDraft, cause: unknown): JumpseatError {

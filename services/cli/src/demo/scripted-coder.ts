@@ -27,3 +27,12 @@ export function answerAsCoder({ prompt, toolResults }: ModelRequest): ScriptedAn
   const error = /^\w+Error: .*/m.exec(prompt)?.[0];
   return `${title}${error ? `The log shows \`${error}\`. ` : ""}I changed \`${change.path ?? ""}\`.`;
 }
+
+/** Plays the session that describes a change, from the titles and files in its prompt. */
+export function answerAsWriter({ prompt }: ModelRequest): ScriptedAnswer {
+  const commits = [...prompt.matchAll(/<data name="track (\d+)">\nAsked for: (.*)\nFiles: (.*)/g)].map(
+    ([, track, subject, files = ""]) => ({ track, subject, body: `This changes ${files}.` }),
+  );
+  const explanation = "A coupon worth more than the cart made the total negative. The total now stops at zero.";
+  return JSON.stringify({ commits, explanation });
+}

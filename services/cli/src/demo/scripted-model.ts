@@ -1,6 +1,6 @@
 import { count } from "@jumpseat/core";
 import type { ScriptedAnswer, ModelRequest } from "@jumpseat/fakes";
-import { answerAsCoder } from "./scripted-coder.ts";
+import { answerAsCoder, answerAsWriter } from "./scripted-coder.ts";
 
 interface ScriptedCase {
   when: (request: ModelRequest) => boolean;
@@ -15,6 +15,7 @@ const CASES: ScriptedCase[] = [
   { when: ({ system }) => system.includes("You summarize GitHub issues"), answer: summarize },
   { when: ({ system }) => system.includes("You triage GitHub issues"), answer: triage },
   { when: ({ system }) => system.includes("in your own copy of the repository"), answer: answerAsCoder },
+  { when: ({ system }) => system.includes("You write the commit messages"), answer: answerAsWriter },
   { when: ({ system }) => system.includes("Project Overview"), answer: report },
   { when: ({ system }) => system.includes("a colleague in a team's chat"), answer: converse },
 ];
