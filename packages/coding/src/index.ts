@@ -1,4 +1,6 @@
 export { absorbInput } from "./context/replies.ts";
+export { MERGE_TRACK } from "./merge/merge-track.ts";
+export { resolveMerge } from "./merge/resolve-merge.ts";
 export { describeOverlaps, withOverlaps } from "./overlap/overlaps.ts";
 export { handlePlanResponse, presentPlan } from "./plan/approval.ts";
 export { parsePlan } from "./plan/parse-plan.ts";

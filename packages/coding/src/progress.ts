@@ -32,6 +32,10 @@ export interface TrackResult {
   pushed?: boolean;
   /** The last commit of the push that included it. */
   commit?: string;
+  /** It failed because its commit or its patches did not fit the branch, as happens after a force push. */
+  isConflict?: boolean;
+  /** Its earlier change, which someone else's push overtook. `patch` is the id to pass to `patchKey`. */
+  outdated?: { patch: string; reason: string };
 }
 
 /**
@@ -74,7 +78,7 @@ export interface FleetProgress {
    * that was cancelled in it. `sortie` and `calledOff` are the stored names.
    */
   sortie?: { askedAt: number; calledOff: Partial<Record<number, string>>; catchUps?: number };
-  /** How often each track was started again, because its patch did not apply to what someone else had pushed. */
+  /** How often each track was started again, because of what someone else had pushed. */
   restarts?: Partial<Record<number, number>>;
   /** `target` is to be merged into the pull request's branch, after the tracks' commits. */
   wantsMerge?: boolean;

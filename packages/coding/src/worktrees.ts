@@ -4,14 +4,14 @@ import type { BuildTarget } from "./types.ts";
 
 export type WorktreePorts = Pick<TaskContext, "workspace" | "log" | "settings">;
 
-export function readPatches({ kv }: Pick<TaskContext, "kv">, unpushed: UnpushedChange[]): Promise<string[]> {
-  return Promise.all(
-    unpushed.map(async ({ patch }) => {
-      const stored = await kv.get(patchKey(patch));
-      if (stored) return stored;
-      throw new JumpseatError("not_found", "The work of this fleet's tracks has expired. Give its command again.");
-    }),
-  );
+export async function readPatch({ kv }: Pick<TaskContext, "kv">, id: string): Promise<string> {
+  const stored = await kv.get(patchKey(id));
+  if (stored !== undefined) return stored;
+  throw new JumpseatError("not_found", "The work of this fleet's tracks has expired. Give its command again.");
+}
+
+export function readPatches(context: Pick<TaskContext, "kv">, unpushed: UnpushedChange[]): Promise<string[]> {
+  return Promise.all(unpushed.map(({ patch }) => readPatch(context, patch)));
 }
 
 export function environmentOf(settings: TaskContext["settings"], { origin, commands }: BuildTarget): RepoEnvironment {

@@ -1,9 +1,9 @@
-import { progressKey, runTrack } from "@jumpseat/coding";
+import { MERGE_TRACK, progressKey, resolveMerge, runTrack } from "@jumpseat/coding";
 import { JumpseatError, type Task } from "@jumpseat/core";
 
 /**
  * Internal task that runs one track of a fleet or fix as a child run, on any worker. The command's text is the track's
- * number.
+ * number, or names the merge of a pull request's base.
  */
 export const track: Task = {
   name: "track",
@@ -14,6 +14,7 @@ export const track: Task = {
 
   async run(context) {
     const progress = await context.kv.get(progressKey(context.parent ?? ""));
+    if (progress && context.command.text === MERGE_TRACK) return resolveMerge(context, progress);
     const own = progress?.plan.tracks.find(({ number }) => String(number) === context.command.text);
     if (!progress || !own) throw new JumpseatError("not_found", "The fleet of this track is gone.");
     return runTrack(context, progress, own);

@@ -15,13 +15,18 @@ export async function recordEvidence(
 ): Promise<void> {
   const unpushed = unpushedChanges(progress);
   if (unpushed.length === 0 && !progress.pull) return;
+  // An inherited failure of work that was pushed earlier keeps the output of its own base.
+  if (unpushed.length > 0 || progress.verdict !== "inherited") await recordBaseFailure(context, progress);
+  // On an existing pull request only the new change is proven, because its author's tests say nothing about that.
+  const { isPullHead } = progress.origin;
+  if (progress.lint || (isPullHead && unpushed.length === 0)) return;
+  const target = isPullHead ? undefined : progress.target;
+  progress.proof = await prove(context, buildTargetOf(context, progress), target, await readPatches(context, unpushed));
+}
+
+export async function recordBaseFailure(context: CheckPorts, progress: FleetProgress): Promise<void> {
   const buildTarget = buildTargetOf(context, progress);
   const { verify } = buildTarget.commands;
-  // An inherited failure of work that was pushed earlier keeps the output of its own base.
-  if (unpushed.length > 0 || progress.verdict !== "inherited") {
-    const fails = verify && (progress.verdict === "inherited" || progress.verdict === "failing");
-    progress.baseFailure = fails ? shownOutput(await verifyBase(context, buildTarget, verify)) : undefined;
-  }
-  if (progress.lint) return;
-  progress.proof = await prove(context, buildTarget, progress.target, await readPatches(context, unpushed));
+  const fails = verify && (progress.verdict === "inherited" || progress.verdict === "failing");
+  progress.baseFailure = fails ? shownOutput(await verifyBase(context, buildTarget, verify)) : undefined;
 }

@@ -1,4 +1,4 @@
-import { count, hasCode, inlineCode, type Changes, type Worktree } from "@jumpseat/core";
+import { count, hasCode, inlineCode, type BaseCommit, type Changes, type Worktree } from "@jumpseat/core";
 import { paragraphs } from "@jumpseat/toolkit";
 import { validateLintBatch } from "../lint/index.ts";
 import { owns } from "../plan/paths.ts";
@@ -9,7 +9,7 @@ import { describeBuildProducts, withoutBuildProducts } from "./build-products.ts
 import { verify, type CheckPorts, type CheckResult } from "./verify.ts";
 
 const MAX_FILES_LISTED = 20;
-const WORKFLOW = /^\.github\/(?:workflows|actions)\//i;
+export const WORKFLOW = /^\.github\/(?:workflows|actions)\//i;
 const WORKFLOW_REASON =
   "A pushed workflow or action runs with the repository's secrets before anyone has reviewed it, " +
   "so only a `fleet` whose plan names its path may change one.";
@@ -21,6 +21,8 @@ export interface PatchScope {
   /** The patches that the track started with. */
   basePatches: string[];
   isLint: boolean;
+  /** For a merge: its second parent, and a check that gives the reason why its conflicts are not resolved. */
+  merge?: { base: BaseCommit; check: (worktree: Worktree, changes: Changes) => Promise<string | undefined> };
 }
 
 /**
@@ -84,7 +86,9 @@ async function runChecks(
   worktree: Worktree,
   changes: Changes,
 ): Promise<CheckResult> {
-  const { buildTarget, track, basePatches, isLint } = scope;
+  const { buildTarget, track, basePatches, isLint, merge } = scope;
+  const unresolved = await merge?.check(worktree, changes);
+  if (unresolved) return { failureReason: unresolved };
   const { lint } = buildTarget.commands;
   if (isLint && lint) {
     const linting = (): Promise<string | undefined> =>
@@ -94,5 +98,5 @@ async function runChecks(
     const failureReason = await withStep(context, "Linting", linting, (found) => !found);
     if (failureReason) return { failureReason };
   }
-  return verify(context, buildTarget, worktree);
+  return verify(context, buildTarget, worktree, merge?.base);
 }

@@ -5,6 +5,7 @@ import {
   idOf,
   inlineCode,
   redactCommand,
+  type BaseCommit,
   type StoreKey,
   type TaskContext,
   type Worktree,
@@ -27,9 +28,15 @@ const passes = ({ exitCode }: CommandOutput): boolean => exitCode === 0;
 
 /**
  * Installs any changed dependencies, and runs the repository's `verify` command. If it fails, runs it on the base
- * commit too, so that an existing failure is not blamed on the change.
+ * commit too, so that an existing failure is not blamed on the change. A merge may also inherit a failure from
+ * `merged`, its second parent.
  */
-export async function verify(context: CheckPorts, buildTarget: BuildTarget, worktree: Worktree): Promise<CheckResult> {
+export async function verify(
+  context: CheckPorts,
+  buildTarget: BuildTarget,
+  worktree: Worktree,
+  merged?: BaseCommit,
+): Promise<CheckResult> {
   const uninstallable = await checkInstall(context, buildTarget, worktree);
   if (uninstallable) return uninstallable;
   const command = buildTarget.commands.verify;
@@ -44,6 +51,11 @@ export async function verify(context: CheckPorts, buildTarget: BuildTarget, work
 
   const base = await withStep(context, "Verifying the base", () => verifyBase(context, buildTarget, command), passes);
   if (!passes(base) && !isWorse(current, base)) return { verdict: "inherited" };
+  if (merged) {
+    const onMerged = (): Promise<CommandOutput> => verifyBase(context, { ...buildTarget, origin: merged }, command);
+    const other = await withStep(context, "Verifying the merged branch", onMerged, passes);
+    if (!passes(other) && !isWorse(current, other)) return { verdict: "inherited" };
+  }
   const failure = `${inlineCode(redactCommand(command))} fails, with exit code ${current.exitCode}.\n${codeBlock(shownOutput(fromFirstFailure(current, base)))}`;
   if (passes(base)) return { failureReason: failure };
   const baseNote = "It fails without the change too, but not like this. Only what is new counts. Without the change:";

@@ -23,13 +23,16 @@ export function describeMerge({ merge, target }: FleetProgress): string | undefi
   if (merge?.state === "unneeded") return `The branch already has every commit of ${base}.`;
   if (merge?.state === "left") return `⚠️ ${base} was not merged. ${closeCodeFences(clip(merge.reason ?? "", 2000))}`;
   if (merge?.state !== "pushed") return undefined;
-  const { conflicts, commit = "", summary } = merge;
+  const { conflicts, commit = "", summary, otherFiles = [] } = merge;
   const merged = `Merged ${base} in ${inlineCode(commit.slice(0, 7))}`;
   const headline =
     conflicts.length > 0
       ? `${merged}, and resolved the conflicts in ${count(conflicts.length, "file")}:\n${listConflicts(conflicts)}`
-      : `${merged}. No file was in conflict${summary === undefined ? "" : ", but the checks needed a repair"}.`;
-  return paragraphs(headline, summary && closeCodeFences(summary));
+      : `${merged}. No file was in conflict${otherFiles.length === 0 ? "" : ", but the checks needed a repair"}.`;
+  const others = otherFiles.slice(0, MAX_LISTED).map((path) => inlineCode(path));
+  if (otherFiles.length > MAX_LISTED) others.push(`and ${otherFiles.length - MAX_LISTED} more`);
+  const beyond = others.length > 0 && `The merge commit also edits what was not in conflict: ${others.join(", ")}.`;
+  return paragraphs(headline, beyond, summary && closeCodeFences(summary));
 }
 
 /** The value of `data.merge`. */

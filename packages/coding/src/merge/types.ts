@@ -1,5 +1,5 @@
 import type { BaseCommit, MergeConflict } from "@jumpseat/core";
-import type { TrackOutput, Verdict } from "../types.ts";
+import type { TrackOutput } from "../types.ts";
 
 /** A merge of the base branch into a pull request's branch. It is stored, so its property names must not change. */
 export type BaseMerge = PendingMerge | FinishedMerge;
@@ -11,13 +11,10 @@ export interface PendingMerge {
   conflicts: MergeConflict[];
   /** The id to pass to `patchKey` to load what git made of the merge. */
   patch: string;
-  /** The commit's date, and the identity of its agent's run. */
+  /** The commit's date. */
   startedAt: number;
-  /** Why a merge without conflicts did not pass the checks. */
-  failureReason?: string;
-  /** What the agent changed on top of `patch`, if one was needed. */
+  /** The verdict, and what an agent changed on top of `patch`. */
   work?: TrackOutput;
-  verdict?: Verdict;
   commit?: undefined;
 }
 
@@ -28,6 +25,8 @@ interface FinishedMerge {
   commit?: string;
   /** The agent's account of its resolution. */
   summary?: string;
+  /** The files that the agent changed although they were not in conflict. */
+  otherFiles?: string[];
   /** Why it was left, in Markdown. */
   reason?: string;
 }

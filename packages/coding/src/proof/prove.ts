@@ -29,13 +29,14 @@ const RETRIED_WITH_VERIFY: Finding[] = ["fails_with", "fails_regardless", "missi
 const TRANSIENT: Finding[] = ["error", "timeout"];
 
 /**
- * Proves the whole pull request to `target`: the commits up to `origin`, and the patches on top of them. It never fails
- * the work: whatever keeps the tests from running is reported as the reason why there is no proof.
+ * Proves the whole pull request to `target`: the commits up to `origin`, and the patches on top of them. Without `target`
+ * it proves only the patches. It never fails the work: whatever keeps the tests from running is reported as the reason
+ * why there is no proof.
  */
 export async function prove(
   context: CheckPorts,
   buildTarget: BuildTarget,
-  target: string,
+  target: string | undefined,
   patches: string[],
 ): Promise<Proof> {
   const { workspace, kv, id, signal, log } = context;

@@ -24,6 +24,12 @@ export function commitMessage({ track, work }: UnpushedChange): string {
   return work.message ?? clip(withoutReferences(track.title).replace(/\s+/g, " ").trim(), WIDTH);
 }
 
+/** Git's own wording, which tools that check commit messages know to pass over. */
+export function mergeMessage(base: string, head: string, conflicts: string[]): string {
+  const paths = conflicts.map((path) => `\n\t${path.replace(/\s/g, " ")}`).join("");
+  return paragraphs(inert(`Merge branch '${base}' into ${head}`), paths && inert(clip(`Conflicts:${paths}`, MAX_BODY)));
+}
+
 /** A subject for when no model wrote one: the track's title if that describes a change, and otherwise the paths. */
 export function fallbackSubject({ track: { title }, work }: UnpushedChange): string {
   return REQUEST.test(title) || lacksTitle(title) ? titleFromPaths("Update", work.files) : title;

@@ -1,4 +1,4 @@
-import { hasCode, type TaskContext } from "@jumpseat/core";
+import { hasCode, type PublishRequest, type TaskContext } from "@jumpseat/core";
 import { patchKey, saveProgress, unpushedChanges, type FleetProgress } from "../progress.ts";
 import { withStep } from "../step.ts";
 import { readPatches } from "../worktrees.ts";
@@ -6,7 +6,7 @@ import { commitMessage } from "./commit-message.ts";
 import { pullRequestText } from "./description.ts";
 import { prepareWriteUp, type WriteUpPorts } from "./write-up.ts";
 
-type PushPorts = Pick<TaskContext, "workspace" | "account" | "audit" | "kv" | "settings" | "createdAt">;
+type PushPorts = Pick<TaskContext, "workspace" | "account" | "audit" | "kv" | "settings" | "createdAt" | "emit">;
 export type PublishPorts = PushPorts & WriteUpPorts;
 
 /**
@@ -41,12 +41,13 @@ export async function publish(context: PublishPorts, progress: FleetProgress): P
   if (unpushed.length > 0) {
     progress.isPushing = true;
     await saveProgress(context, progress);
-    const commit = await withStep(context, "Pushing", () => push(context, progress, branch)).catch(
-      async (error: unknown) => {
-        if (hasCode(error, "conflict")) await saveProgress(context, { ...progress, isPushing: false });
-        throw error;
-      },
-    );
+    const commit = await pushChanges(context, progress, branch).catch(async (error: unknown) => {
+      // After any other error, the push may have succeeded.
+      if (!hasCode(error, "conflict")) throw error;
+      progress.isPushing = false;
+      await saveProgress(context, progress);
+      throw error;
+    });
     progress.isPushing = false;
     progress.origin = { ...progress.origin, branch, commit };
     for (const result of Object.values(progress.results))
@@ -67,18 +68,25 @@ export async function publish(context: PublishPorts, progress: FleetProgress): P
   await saveProgress(context, progress);
 }
 
-async function push(context: PushPorts, progress: FleetProgress, branch: string): Promise<string> {
-  const { workspace, account, audit, settings, createdAt } = context;
+async function pushChanges(context: PushPorts, progress: FleetProgress, branch: string): Promise<string> {
   const { origin, results } = progress;
   const unpushed = unpushedChanges(progress);
-  const [patches, login] = await Promise.all([readPatches(context, unpushed), account.login()]);
+  const patches = await readPatches(context, unpushed);
+  const commits = unpushed.map((change, at) => ({ message: commitMessage(change), patch: patches[at] ?? "" }));
+  const date = Math.max(context.createdAt, ...unpushed.map(({ track }) => results[track.number]?.startedAt ?? 0));
+  return pushCommits(context, { origin, branch, commits, date });
+}
+
+/** Pushes in the requester's name, and returns the last commit. */
+export async function pushCommits(context: PushPorts, request: Omit<PublishRequest, "author">): Promise<string> {
+  const { workspace, account, audit, settings } = context;
+  const login = await account.login();
   const host = new URL(settings.serverUrl).hostname;
   const author = login
     ? { name: login, email: `${login}@users.noreply.${host}` }
     : { name: "Jumpseat", email: "jumpseat@noreply.invalid" };
-  const commits = unpushed.map((change, at) => ({ message: commitMessage(change), patch: patches[at] ?? "" }));
-  const date = Math.max(createdAt, ...unpushed.map(({ track }) => results[track.number]?.startedAt ?? 0));
-  const commit = await workspace.publish({ origin, branch, commits, author, date });
-  await audit({ kind: "write", what: `pushed ${branch} to ${origin.repo.name}` });
+  const commit = await withStep(context, "Pushing", () => workspace.publish({ ...request, author }));
+  const { origin, branch } = request;
+  await audit({ kind: "write", what: `pushed ${branch} to ${origin.fork ?? origin.repo.name}` });
   return commit;
 }

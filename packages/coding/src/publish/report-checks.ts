@@ -38,7 +38,7 @@ export function reportChecks(
 }
 
 function whyUnverified(
-  { verdict, discovery }: FleetProgress,
+  { verdict, discovery, origin }: FleetProgress,
   command: string,
   { isUnfinished, isPartial }: { isUnfinished: boolean; isPartial: boolean },
 ): string | undefined {
@@ -49,7 +49,7 @@ function whyUnverified(
     case "uninstalled":
       return "dependencies changed, and `setup` fails with only the allow-list and no secrets, even on the base.";
     case "inherited":
-      return `${command} fails on the base too. Its output shows no new failure.`;
+      return `${command} fails ${origin.isPullHead ? "without this work" : "on the base"} too. Its output shows no new failure.`;
     case "failing":
       return `${command} fails on the pull request's latest commit.`;
     case "none":

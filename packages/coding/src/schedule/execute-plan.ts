@@ -1,10 +1,11 @@
-import { count, JumpseatError, type TaskContext, type TaskResult } from "@jumpseat/core";
+import { count, hasCode, JumpseatError, type TaskContext, type TaskResult } from "@jumpseat/core";
 import { recordEvidence } from "../checks/evidence.ts";
 import { isCurrent, verifyDigest, verifyPushed } from "../checks/stale-verdict.ts";
 import { verify, type CheckPorts, type CheckResult } from "../checks/verify.ts";
 import { inboxWithMaterial, type ReplyPorts } from "../context/replies.ts";
 import { tryDiscovery } from "../environment/trial.ts";
 import { nextLintRound } from "../lint/index.ts";
+import { mergeBase } from "../merge/merge-base.ts";
 import { withClaims } from "../overlap/claims.ts";
 import {
   buildTargetOf,
@@ -21,8 +22,9 @@ import { askOpenQuestions, openQuestions } from "../questions/open-questions.ts"
 import { withStep } from "../step.ts";
 import type { Track, Verdict, WaitingState } from "../types.ts";
 import { readPatches, withWorktree } from "../worktrees.ts";
+import { catchUp, newerCommit, recheckChanges, tracksToRerun } from "./catch-up.ts";
 import { addFinalTrack, addTrackForLateReplies } from "./extra-tracks.ts";
-import { preparePass, type PassPorts } from "./prepare-pass.ts";
+import { assertPullRequestOpen, preparePass, PullRequestClosed, type PassPorts } from "./prepare-pass.ts";
 import { TrackScheduler, type SchedulerPorts } from "./track-scheduler.ts";
 
 const INTEGRATION_TITLE = "Make the tracks work together";
@@ -51,21 +53,47 @@ async function executePass(
   progress: FleetProgress,
   reply: number,
 ): Promise<TaskResult<WaitingState>> {
+  for (let isRerun = false; ; isRerun = true) {
+    try {
+      await runTracks(context, progress, reply, isRerun);
+      if (openQuestions(progress).length > 0) return askOpenQuestions(context, progress, reply + 1);
+      if (unpushedChanges(progress).length > 0) await assertPullRequestOpen(context, progress);
+      await publish(context, progress);
+      break;
+    } catch (error) {
+      if (!hasCode(error, "conflict") || error instanceof PullRequestClosed) throw error;
+      if (!(await catchUp(context, progress))) throw error;
+    }
+  }
+  await mergeBase(context, progress, reply);
+  // The description's verdict is now that of the merge.
+  if (progress.merge?.state === "pushed") await publish(context, progress);
+  const result = await withUnfinishedWork(context, progress, reportResult(context, progress, reply + 1));
+  // The result has said that these were not acted on, so a later pass must not act on them.
+  if (progress.lateReplies?.length) await saveProgress(context, { ...progress, lateReplies: [] });
+  return result;
+}
+
+/** Runs the tracks and verifies their changes. It throws a `conflict` if someone else's push got in their way. */
+async function runTracks(
+  context: ExecutionPorts,
+  progress: FleetProgress,
+  reply: number,
+  isRerun: boolean,
+): Promise<void> {
   const { emit } = context;
-  const hint = { text: "Reply to steer every track, or “track 2: …” for one. “stop 2” ends one." };
   await tryDiscovery(context, progress);
-  emit({
-    type: "reply",
-    reply,
-    text: "**Tracks**",
-    footer: [isSingleTrack(progress) ? { text: "Reply to steer it." } : hint],
-  });
+  await recheckChanges(context, progress);
+  emit({ type: "reply", reply, text: "**Tracks**", footer: steeringHint(progress) });
   await saveProgress(context, progress);
 
   const scheduler = new TrackScheduler({ ...context, inbox: inboxWithMaterial(context, progress) }, progress, reply);
   try {
-    do await scheduler.execute();
-    while (await nextRound(context, progress, scheduler));
+    await scheduler.execute(isRerun ? tracksToRerun(progress) : undefined);
+    while (await nextRound(context, progress, scheduler)) await scheduler.execute();
+    const hasConflict = Object.values(progress.results).some((result) => result?.isConflict);
+    if (hasConflict && (await newerCommit(context, progress)))
+      throw new JumpseatError("conflict", "The branch has moved since this work began. Ask again.");
     await verifyUntilSettled(context, progress, scheduler);
   } catch (error) {
     if (progress.lateReplies?.length) emit({ type: "reply", reply: reply + 1, text: UNHANDLED_REPLY, footer: [] });
@@ -74,12 +102,12 @@ async function executePass(
     scheduler.close();
     emit({ type: "reply", reply, footer: [] });
   }
-  if (openQuestions(progress).length > 0) return askOpenQuestions(context, progress, reply + 1);
-  await publish(context, progress);
-  const result = await withUnfinishedWork(context, progress, reportResult(context, progress, reply + 1));
-  // The result has said that these were not acted on, so a later pass must not act on them.
-  if (progress.lateReplies?.length) await saveProgress(context, { ...progress, lateReplies: [] });
-  return result;
+}
+
+function steeringHint(progress: FleetProgress): { text: string }[] {
+  if (progress.plan.tracks.length === 0) return [];
+  const forSeveral = "Reply to steer every track, or “track 2: …” for one. “stop 2” ends one.";
+  return [{ text: isSingleTrack(progress) ? "Reply to steer it." : forSeveral }];
 }
 
 /**

@@ -1,6 +1,8 @@
-import { JumpseatError, type TaskContext } from "@jumpseat/core";
+import { hasCode, JumpseatError, type TaskContext } from "@jumpseat/core";
+import { pushMerge } from "../merge/push-merge.ts";
 import type { FleetProgress } from "../progress.ts";
 import { branchOf, publish, type PublishPorts } from "../publish/publish.ts";
+import { moveTo, newerCommit } from "./catch-up.ts";
 
 export type PassPorts = PublishPorts & Pick<TaskContext, "askedAt" | "command">;
 
@@ -13,28 +15,39 @@ export class PullRequestClosed extends JumpseatError {}
  * of the fleet's branch. A continued pass skips this, because running tracks must keep their base commit.
  */
 export async function preparePass(context: PassPorts, progress: FleetProgress): Promise<void> {
-  const { id, workspace, askedAt, createdAt } = context;
+  const { workspace, askedAt, createdAt } = context;
   const isNewPass = progress.sortie?.askedAt !== askedAt;
   if (isNewPass && askedAt !== createdAt)
     await Promise.all([
       workspace.checkReady(progress.origin.repo, progress.origin.fork),
       assertPullRequestOpen(context, progress),
     ]);
-  // An interrupted push may have succeeded. It is recognized only if the same commits are pushed again, so finish it
-  // before any further track adds a commit.
-  if (progress.isPushing) await publish(context, progress);
+  if (isNewPass && progress.merge?.state !== "pushing") progress.merge = undefined;
+  // The proof of an earlier round's change says nothing about this one.
+  if (isNewPass && progress.origin.isPullHead) progress.proof = undefined;
+  await finishInterruptedPush(context, progress);
   if (!isNewPass) return;
 
   const calledOff = progress.answeredAt === askedAt ? progress.sortie?.calledOff : undefined;
   progress.sortie = { askedAt, calledOff: calledOff ?? {} };
-  if (progress.origin.branch !== branchOf(progress, id)) return;
-  const { commit } = await workspace.latest(progress.origin);
-  // Someone else has pushed, and the verdict does not cover their commits.
-  if (commit !== progress.origin.commit) progress.verdict = undefined;
-  progress.origin = { ...progress.origin, commit };
+  const commit = await newerCommit(context, progress);
+  if (commit) moveTo(progress, commit);
 }
 
-async function assertPullRequestOpen(
+/**
+ * An interrupted push may have succeeded. It is recognized only if the same commits are pushed again, so that comes
+ * before any further track adds a commit. If someone else's push came first, the pass catches up with it later.
+ */
+async function finishInterruptedPush(context: PassPorts, progress: FleetProgress): Promise<void> {
+  try {
+    if (progress.isPushing) await publish(context, progress);
+    if (progress.merge?.state === "pushing") await pushMerge(context, progress, progress.merge);
+  } catch (error) {
+    if (!hasCode(error, "conflict") || progress.origin.branch !== branchOf(progress, context.id)) throw error;
+  }
+}
+
+export async function assertPullRequestOpen(
   { github, command }: Pick<TaskContext, "github" | "command">,
   { origin, pull }: FleetProgress,
 ): Promise<void> {

@@ -9,7 +9,7 @@
  *   or to `stopped` if it was cancelled or the fleet timed out meanwhile.
  *   A track whose agent has asked a question is waiting too (see questions/open-questions.ts).
  * - queued, running: its child run exists. The queue limits how many of a fleet's tracks run at once.
- * - passed: its patch was validated and stored. It never runs again.
+ * - passed: its patch was validated and stored. It runs again only if someone else's push outdates it (catch-up.ts).
  * - failed, stopped, skipped: final for this pass. After a timeout, the result holds the unfinished work.
  *
  * Only the final states and the wait for an answer are saved, in `FleetProgress.results`. The others appear only in the status message.
@@ -32,6 +32,11 @@ import { toTrackView, TrackStatus } from "./track-status.ts";
 
 /** A running track ends by itself at the deadline. It has this long to save its changes before it is stopped. */
 const GRACE_MS = 30 * SECOND;
+
+interface ChildName {
+  key: string;
+  text: string;
+}
 
 export type SchedulerPorts = ControlPorts & Pick<TaskContext, "childRuns" | "emit" | "settings" | "askedAt">;
 
@@ -87,6 +92,13 @@ export class TrackScheduler {
     await Promise.all(pending.values());
   }
 
+  /** Runs a track that is not in the plan. Its result is not saved, and the requester's replies do not reach it. */
+  async executeUnplanned(track: Track, child: ChildName): Promise<TrackResult> {
+    const result = await this.#run(track, child);
+    this.#status.show(toTrackView(track, result.work ? { ...result, work: undefined } : result));
+    return result;
+  }
+
   /** From now on a reply stays in the run's inbox, where it resumes the run or is answered when the run ends. */
   close(): void {
     this.#isClosed = true;
@@ -117,7 +129,7 @@ export class TrackScheduler {
     let result: TrackResult;
     if (unmet.length > 0) result = { state: "skipped", reason: `It needs track ${unmet.join(" and ")}.` };
     else if (cancelReason) result = { state: "stopped", reason: cancelReason };
-    else result = states.includes("waiting") ? { state: "waiting" } : await this.#run(track);
+    else result = states.includes("waiting") ? { state: "waiting" } : await this.#run(track, this.#childOf(track));
     this.#control.finish(track, result.work?.received);
 
     // Add the usage of earlier passes, unless this is the same child run seen again by a new attempt.
@@ -126,6 +138,7 @@ export class TrackScheduler {
     results[track.number] = {
       ...result,
       unfinished: result.work ? undefined : (result.unfinished ?? earlier?.unfinished),
+      outdated: result.work ? undefined : earlier?.outdated,
       usage: addUsage(earlierUsage ?? QUEUED_VIEW.usage, result.usage ?? QUEUED_VIEW.usage),
     };
     // Save before returning, because the child runs of dependent tracks read this result from the store.
@@ -134,12 +147,17 @@ export class TrackScheduler {
     return result;
   }
 
-  async #run(track: Track): Promise<TrackResult> {
-    const { childRuns, askedAt, settings, kv, emit } = this.context;
+  /** A new attempt has the same `askedAt`, so it reattaches to the same child runs. A retry or a restart has new ones. */
+  #childOf({ number }: Track): ChildName {
+    const restarts = this.progress.restarts?.[number];
+    return { key: `${this.context.askedAt}:${number}${restarts ? `:${restarts}` : ""}`, text: String(number) };
+  }
+
+  async #run(track: Track, name: ChildName): Promise<TrackResult> {
+    const { childRuns, settings, kv, emit } = this.context;
     const { number } = track;
     const atOnce = settings.fleet.tracksAtOnce;
-    // A new attempt has the same `askedAt`, so it reattaches to the same child runs. A retry starts new ones.
-    const child = await childRuns({ key: `${askedAt}:${number}`, task: "track", text: String(number), atOnce });
+    const child = await childRuns({ ...name, task: "track", atOnce });
     const { runId } = child;
     this.#control.children.set(number, child);
     if (this.#control.cancelled[number] || this.#timeoutReason) await child.stop();
@@ -162,6 +180,7 @@ export class TrackScheduler {
       return { ...runInfo, state: "stopped", reason: this.#control.cancelled[number] ?? this.#timeoutReason };
     const state = error?.code === "timeout" && this.isTimedOut ? "stopped" : "failed";
     const unfinished = await kv.get(unfinishedKey(runId));
-    return { ...runInfo, state, reason: error?.message ?? "Its result was lost.", unfinished };
+    const isConflict = error?.code === "conflict" || undefined;
+    return { ...runInfo, state, reason: error?.message ?? "Its result was lost.", unfinished, isConflict };
   }
 }

@@ -1,7 +1,7 @@
 import { expect, it } from "vitest";
 import { trackSystemPrompt } from "./prompt.ts";
 
-const USUAL = { isAlone: true, isLint: false, hasRegistries: true, mayAsk: false, guidance: "" };
+const USUAL = { isAlone: true, needsTest: true, hasRegistries: true, mayAsk: false, guidance: "" };
 
 it("promises no registry where the operator has turned the network off", () => {
   const prompt = trackSystemPrompt({ ...USUAL, hasRegistries: false });
@@ -11,5 +11,5 @@ it("promises no registry where the operator has turned the network off", () => {
 
 it("asks a lint batch for no regression test", () => {
   expect(trackSystemPrompt(USUAL)).toContain("regression test");
-  expect(trackSystemPrompt({ ...USUAL, isLint: true })).not.toContain("regression test");
+  expect(trackSystemPrompt({ ...USUAL, needsTest: false })).not.toContain("regression test");
 });

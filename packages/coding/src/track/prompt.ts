@@ -33,8 +33,8 @@ export const MAY_NOT_ASK = "Nobody can answer questions, so decide for yourself,
 
 interface SystemPromptInput {
   isAlone: boolean;
-  /** A lint batch must not change behaviour, so it has nothing to test. */
-  isLint: boolean;
+  /** False for a lint batch or a merge, which must add no behaviour. */
+  needsTest: boolean;
   hasRegistries: boolean;
   mayAsk: boolean;
   guidance: string;
@@ -43,7 +43,7 @@ interface SystemPromptInput {
 
 export function trackSystemPrompt({
   isAlone,
-  isLint,
+  needsTest,
   hasRegistries,
   mayAsk,
   guidance,
@@ -53,7 +53,7 @@ export function trackSystemPrompt({
     isAlone ? ALONE : IN_FLEET,
     RULES,
     hasRegistries ? REGISTRIES_ONLY : NO_NETWORK,
-    !isLint && REGRESSION_TEST,
+    needsTest && REGRESSION_TEST,
     TASK_RULE,
     UNTRUSTED_DATA_RULE,
     mayAsk ? MAY_ASK : MAY_NOT_ASK,
@@ -73,6 +73,8 @@ interface TrackPromptInput {
   commands: RepoCommands;
   /** The files that an earlier run changed before it timed out. */
   unfinishedFiles?: string[];
+  /** What to say of an earlier change that someone else's push overtook. */
+  outdated?: string;
 }
 
 /**
@@ -93,6 +95,7 @@ export function trackPrompt(input: TrackPromptInput): string {
       : "No command is known that checks this repository. Find its tests, and run them if you can.",
     results.length > 0 && `# Done already, and in your copy\n${results.join("\n")}`,
     unfinishedFiles && `${UNFINISHED}\n${dataBlock("changed files", excerpt(unfinishedFiles.join("\n"), 2000))}`,
+    input.outdated,
     notes.length > 0 && notesPrompt(notes),
     `# Your task: track ${track.number}\n${track.objective}`,
     `You own these paths: ${track.paths.map((path) => (path === "." ? "the whole repository" : path)).join(", ")}`,

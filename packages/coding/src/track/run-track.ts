@@ -30,15 +30,16 @@ import { canAskRequester, questionIn } from "../questions/ask-user.ts";
 import { timeLimitOf } from "../schedule/time-limit.ts";
 import type { Track, TrackOutput } from "../types.ts";
 import { readPatches, withWorktree } from "../worktrees.ts";
+import { describeOutdated } from "./outdated.ts";
 import { FINISH, MAY_NOT_ASK, NEW_IMAGES, repairPrompt, trackPrompt } from "./prompt.ts";
 import { sessionOptions } from "./session-options.ts";
 import { createTrackAgent, type TrackAgentPorts } from "./track-agent.ts";
 import { keepingChangesOnTimeout, restoreUnfinished } from "./unfinished.ts";
 
-const MAX_REPAIRS = 3;
+export const MAX_REPAIRS = 3;
 const MAX_DIFF_SHOWN = 200_000;
 
-type TrackPorts = CheckPorts & TrackAgentPorts & Pick<TaskContext, "settings" | "request" | "askedAt">;
+export type TrackPorts = CheckPorts & TrackAgentPorts & Pick<TaskContext, "settings" | "request" | "askedAt">;
 
 /** Runs one track in a worktree that holds the unpushed changes of its dependencies and of earlier rounds. */
 export async function runTrack(context: TrackPorts, progress: FleetProgress, track: Track): Promise<TaskResult> {
@@ -98,6 +99,7 @@ async function editUntilValid(
     track,
     commands: buildTarget.commands,
     unfinishedFiles,
+    outdated: await describeOutdated(context, progress.results[track.number]),
   });
   let { images } = background;
   const shownImages = [...images];
@@ -151,7 +153,7 @@ function unanswerable(question: string): JumpseatError {
 }
 
 /** Stores the patch and the summary for the parent run to collect, and returns this run's result. */
-async function saveOutput(
+export async function saveOutput(
   { id, kv }: ProgressPorts,
   { files, patch }: Changes,
   output: Omit<TrackOutput, "files" | "patch">,

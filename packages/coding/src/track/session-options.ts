@@ -7,7 +7,7 @@ import { trackSystemPrompt } from "./prompt.ts";
 /** The system prompt, the model and the tools of a track's agent. */
 export async function sessionOptions(
   { workspace }: Pick<TaskContext, "workspace">,
-  { track, isLint, buildTarget: { origin } }: PatchScope,
+  { track, isLint, merge, buildTarget: { origin } }: PatchScope,
   worktree: Worktree,
   situation: { isAlone: boolean; mayAsk: boolean; hasRegistries: boolean },
 ): Promise<SessionOptions> {
@@ -16,7 +16,7 @@ export async function sessionOptions(
   const agent = track.agent ? (await readAgents(files)).get(track.agent) : undefined;
   const guidance = await readGuidance(files, track.paths);
   return {
-    system: trackSystemPrompt({ ...situation, isLint, guidance, agent }),
+    system: trackSystemPrompt({ ...situation, needsTest: !isLint && !merge, guidance, agent }),
     model: agent?.model,
     coding: { worktree, tools: agent?.tools ?? [...CODING_TOOLS], denyReason: (path) => denyReason(track, path) },
   };

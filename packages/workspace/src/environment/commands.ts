@@ -99,7 +99,9 @@ export class EnvironmentCommands {
     const shown = redact(output, secrets).trim().slice(-SHOWN_CHARACTERS);
     const sentences = [
       `The \`setup\` command ${which} failed with exit code ${exitCode}.`,
-      configured && !privileged && "It ran on an agent's files, so it had only the allow-list, and no secrets.",
+      configured &&
+        !privileged &&
+        "It ran on an agent's or a pull request's files, so it had only the allow-list, and no secrets.",
       "Correct it, or what it needs, and try again.",
     ];
     return new JumpseatError("settings", sentences.filter(Boolean).join(" ") + (shown && `\n${codeBlock(shown)}`));

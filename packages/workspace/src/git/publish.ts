@@ -1,6 +1,6 @@
 import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
-import { clip, codeBlock, inlineCode, JumpseatError, SECOND, type PublishRequest } from "@jumpseat/core";
+import { clip, codeBlock, hasCode, inlineCode, JumpseatError, SECOND, type PublishRequest } from "@jumpseat/core";
 import { explainConnectionFailure } from "./connection-failure.ts";
 import { failedWith, git, GitFailure, type GitOptions } from "./git.ts";
 import { gitApply } from "./apply-patch.ts";
@@ -49,13 +49,17 @@ export async function push(
     await git(args, { ...options, config: remote.config });
   } catch (cause) {
     if (!(cause instanceof GitFailure)) throw cause;
+    const isRejected = /stale info|fetch first|non-fast-forward|cannot lock ref/.test(cause.stderr);
     // This push or an earlier attempt may have succeeded with its response lost, and others may have added commits
     // since.
-    const present = await fetchBranch(remote, branch, options).catch(() => undefined);
+    const present = await fetchBranch(remote, branch, options).catch((error: unknown) => {
+      // Without the branch, a retry would take its own earlier push for someone else's.
+      if (isRejected && !hasCode(error, "not_found")) throw error;
+      return undefined;
+    });
     options.signal.throwIfAborted();
     if (present !== undefined && (await isAncestor(tip, present, options))) return;
-    if (!failedWith(cause, /stale info|fetch first|non-fast-forward|cannot lock ref/))
-      throw explainPushFailure(remote, cause);
+    if (!isRejected) throw explainPushFailure(remote, cause);
     const message = expected
       ? `${shown} has moved since this work began, so nothing was pushed. Ask again to start from its newest commit.`
       : `The branch name ${shown} is taken by other work, so nothing was pushed. Delete that branch, or ask again.`;
