@@ -20,9 +20,10 @@ export async function loadAdapters(
     );
   if (webhookSecret)
     adapters.push(
-      (await import("@jumpseat/github")).webhookAdapter(webhookSecret, settings, store, requestService, log, (issue) =>
-        recordRemovedIssue(store.kv, issue),
-      ),
+      (await import("@jumpseat/github")).webhookAdapter(webhookSecret, settings, store, requestService, log, {
+        onIssueRemoved: (issue) => recordRemovedIssue(store.kv, issue),
+        onPullActivity: (activity) => store.watches.wake(activity),
+      }),
     );
   return adapters;
 }

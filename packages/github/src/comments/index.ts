@@ -1,6 +1,7 @@
 import { formatRef, parseRef } from "@jumpseat/core";
 import type { Audit, Log, Place, Ref, KeyValueStore, SurfaceFactory } from "@jumpseat/core";
 import { serviceIdentity, type ServiceSettings } from "../access/service-identity.ts";
+import { firstCommentOf, reviewThreadId } from "./review-thread.ts";
 import { CommentSurface } from "./surface.ts";
 
 /** Adds an entry to the audit log. Unlike `Audit`, it is not bound to a run, so the caller says who acted. */
@@ -12,6 +13,14 @@ export function issuePlace(ref: Ref, requestCommentId?: number): Place {
   return { platform: "github", channel: ref.repo, thread: formatRef(ref), details };
 }
 
+/**
+ * Returns the `Place` for answering in the review thread that starts with the comment `firstId`. Each review thread has
+ * its own conversation, so that a command in one never steers a run in another.
+ */
+export function reviewThreadPlace(ref: Ref, firstId: number, requestCommentId: number): Place {
+  return { ...issuePlace(ref, requestCommentId), thread: reviewThreadId(ref, firstId) };
+}
+
 /** Returns the factory that creates a surface for each run that answers on GitHub. */
 export function commentSurfaces(
   settings: ServiceSettings,
@@ -21,7 +30,8 @@ export function commentSurfaces(
 ): SurfaceFactory {
   const service = serviceIdentity(settings, kv);
   return ({ place, requester }, { id: runId }) => {
-    const number = parseRef(place.thread ?? "")?.number;
+    const { thread = "" } = place;
+    const number = parseRef(thread)?.number;
     if (!number) throw new Error(`A place in ${place.channel} names no issue`);
     const audit: Audit = async (entry) => {
       const by = { who: requester.id, runId };
@@ -31,7 +41,7 @@ export function commentSurfaces(
     const requestCommentId = Number(place.details?.post) || undefined;
     return new CommentSurface(
       { repo: place.channel, number },
-      { apiUrl: settings.apiUrl, service, audit, runId, requestCommentId },
+      { apiUrl: settings.apiUrl, service, audit, runId, requestCommentId, reviewThread: firstCommentOf(thread) },
     );
   };
 }

@@ -5,19 +5,14 @@ import { readFirstAndLastComments } from "../reads/discussion.ts";
 import { statusOf } from "../api/failures.ts";
 import type { GitHubIdentity } from "../access/identity.ts";
 import { RestClient } from "../api/rest.ts";
-import { authorSchema } from "../api/schemas.ts";
 import { noWriteIdentityError } from "../writes/write.ts";
-import { bodyOf, escapeMentions, markerIn, markerOf, textOf } from "./text.ts";
+import { commentSchema, toChatPost, type Comment } from "./comment.ts";
+import { ReviewThread } from "./review-thread.ts";
+import { bodyOf, escapeMentions, markerIn, markerOf } from "./text.ts";
 import { toSurfaceError } from "./failures.ts";
 
-const commentSchema = z.object({
-  id: z.number(),
-  user: authorSchema,
-  body: z
-    .string()
-    .nullish()
-    .transform((body) => body ?? ""),
-});
+/** Starts the id of a reply in a review thread, which has other routes than a comment in the conversation. */
+const REPLY = "r";
 
 /** A report's heading and source link. The posted answer shows these as its title and footer. */
 const PREAMBLE = /^# .*\n+(?:\[.*\)\n)?/;
@@ -29,9 +24,14 @@ interface CommentSurfaceOptions {
   runId: string;
   /** The id of the comment that contained the request, if there was one. */
   requestCommentId?: number;
+  /** The id of the first comment of the review thread to answer in. */
+  reviewThread?: number;
 }
 
-/** Delivers a run's messages as comments on one issue or pull request, using the service's identity. */
+/**
+ * Delivers a run's messages as comments on one issue or pull request, using the service's identity. In a review thread
+ * they are replies, unless the thread takes none.
+ */
 export class CommentSurface implements Surface {
   /**
    * GitHub allows 500 writes an hour. Progress edits use at most 300, leaving the rest for new comments and final
@@ -43,6 +43,7 @@ export class CommentSurface implements Surface {
   readonly #written = new Map<string, { marker: string; text: string }>();
   readonly #subject: string;
   readonly #issue: string;
+  readonly #reviewThread?: ReviewThread;
 
   constructor(
     private readonly ref: Ref,
@@ -50,19 +51,24 @@ export class CommentSurface implements Surface {
   ) {
     this.#subject = formatRef(ref);
     this.#issue = `/repos/${ref.repo}/issues/${ref.number}`;
+    if (options.reviewThread) this.#reviewThread = new ReviewThread(ref, options.reviewThread);
   }
 
   open(): Promise<string> {
-    return Promise.resolve(this.#subject);
+    return Promise.resolve(this.#reviewThread?.id ?? this.#subject);
   }
 
   async post(_thread: string, message: Message, key: string): Promise<string> {
     const marker = markerOf(key);
     const body = bodyOf(marker, message, this.ref.repo);
-    const { id } = await this.#call((rest) => rest.send("POST", `${this.#issue}/comments`, { body }, commentSchema));
-    this.#written.set(String(id), { marker, text: message.text });
+    const id = await this.#call(async (rest) => {
+      const reply = await this.#reviewThread?.reply(rest, body);
+      if (reply) return `${REPLY}${reply.id}`;
+      return String((await rest.send("POST", `${this.#issue}/comments`, { body }, commentSchema)).id);
+    });
+    this.#written.set(id, { marker, text: message.text });
     await this.options.audit({ kind: "write", what: `commented on ${this.#subject}` });
-    return String(id);
+    return id;
   }
 
   async find(thread: string, key: string): Promise<string | undefined> {
@@ -70,8 +76,12 @@ export class CommentSurface implements Surface {
   }
 
   async findAll(_thread: string, key: string): Promise<string[]> {
-    const comments = await this.#call((rest) => rest.all(`${this.#issue}/comments`, commentSchema));
-    return comments.filter(({ body }) => markerIn(body) === markerOf(key)).map(({ id }) => String(id));
+    const [comments, thread] = await this.#call((rest) =>
+      Promise.all([rest.all(`${this.#issue}/comments`, commentSchema), this.#reviewThread?.read(rest)]),
+    );
+    const idsIn = (list: Comment[], prefix: string): string[] =>
+      list.filter(({ body }) => markerIn(body) === markerOf(key)).map(({ id }) => `${prefix}${id}`);
+    return [...idsIn(thread?.comments ?? [], REPLY), ...idsIn(comments, "")];
   }
 
   edit(_thread: string, id: string, message: Message): Promise<void> {
@@ -111,25 +121,24 @@ export class CommentSurface implements Surface {
 
   async history(): Promise<ChatPost[]> {
     const { requestCommentId = Infinity } = this.options;
-    const { first, newest = [] } = await this.#call((rest) =>
-      readFirstAndLastComments(rest, this.#issue, z.array(commentSchema)),
-    );
-    return [...first, ...newest]
-      .filter(({ id, body }) => id < requestCommentId && textOf(body) !== "")
-      .map(({ id, user, body }) => ({
-        id: String(id).padStart(16, "0"),
-        author: user?.login ?? "ghost",
-        own: markerIn(body) !== undefined,
-        text: textOf(body),
-      }));
+    const { comments, code } = await this.#call((rest) => this.#reviewThread?.read(rest) ?? this.#conversation(rest));
+    const posts = comments.filter(({ id }) => id < requestCommentId).map(toChatPost);
+    const aboutCode = code ? [toChatPost({ id: 0, user: { login: "GitHub" }, body: code })] : [];
+    return [...aboutCode, ...posts.filter(({ text }) => text !== "")];
   }
 
   download(): Promise<Uint8Array> {
     return Promise.reject(new SurfaceError({ kind: "refused", hint: "Comments carry no attachments. Ask in chat." }));
   }
 
+  async #conversation(rest: RestClient): Promise<{ comments: Comment[]; code?: string }> {
+    const { first, newest = [] } = await readFirstAndLastComments(rest, this.#issue, z.array(commentSchema));
+    return { comments: [...first, ...newest] };
+  }
+
   async #onComment(id: string, work: (rest: RestClient, path: string) => Promise<unknown>): Promise<void> {
-    await this.#call((rest) => work(rest, `/repos/${this.ref.repo}/issues/comments/${id}`), { kind: "gone" });
+    const comment = id.startsWith(REPLY) ? `pulls/comments/${id.slice(REPLY.length)}` : `issues/comments/${id}`;
+    await this.#call((rest) => work(rest, `/repos/${this.ref.repo}/${comment}`), { kind: "gone" });
   }
 
   /**

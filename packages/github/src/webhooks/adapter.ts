@@ -7,11 +7,13 @@ import {
   type Log,
   type Ref,
   type KeyValueStore,
+  type WatchEvent,
 } from "@jumpseat/core";
 import { commentSurfaces, type AuditRecorder } from "../comments/index.ts";
 import { escapeMentions } from "../comments/text.ts";
 import type { ServiceSettings } from "../access/service-identity.ts";
 import { commandIn, type CommentCommand } from "./command.ts";
+import { pullActivityIn } from "./pull-activity.ts";
 import { removedIssueIn } from "./removed-issues.ts";
 import type { WebhookEvent } from "./event.ts";
 import { githubWebhookRoute, type WebhookResult } from "./route.ts";
@@ -23,6 +25,12 @@ const IGNORED_OWN_EVENT: WebhookResult = {
   message: "Jumpseat's own account did this, so no rule applies.",
 };
 
+/** Who is told of the events that start no run. */
+interface WebhookListeners {
+  onIssueRemoved: (issue: Ref) => Promise<void>;
+  onPullActivity: (activity: WatchEvent) => Promise<unknown>;
+}
+
 /**
  * Creates the adapter that turns GitHub webhooks into requests, from `/copilot` comments and from the configured rules.
  */
@@ -32,7 +40,7 @@ export function webhookAdapter(
   { kv, audit }: { kv: KeyValueStore; audit: { add: AuditRecorder } },
   requestService: RequestService,
   log: Log,
-  onIssueRemoved: (issue: Ref) => Promise<void>,
+  { onIssueRemoved, onPullActivity }: WebhookListeners,
 ): Adapter {
   const accounts = new AccountLookup(github, kv);
   const surfaceFor = commentSurfaces(github, kv, log, audit);
@@ -76,10 +84,12 @@ export function webhookAdapter(
     if (event.marked) return [IGNORED_OWN_EVENT];
     const command = commandIn(event);
     const removed = removedIssueIn(event);
+    const activity = pullActivityIn(event);
     const [commandResult, ruleResults] = await Promise.all([
       command ? submitCommand(command) : [],
       applyRules(event, delivery),
       removed && onIssueRemoved(removed),
+      activity && onPullActivity(activity),
     ]);
     return [commandResult, ruleResults].flat();
   }

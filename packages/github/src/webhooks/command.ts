@@ -1,5 +1,5 @@
 import type { PlacedRequest, Ref } from "@jumpseat/core";
-import { issuePlace } from "../comments/index.ts";
+import { issuePlace, reviewThreadPlace } from "../comments/index.ts";
 import type { WebhookEvent } from "./event.ts";
 
 /** Matches `/copilot` at the start of a comment. Four or more leading spaces would make it a Markdown code block. */
@@ -10,21 +10,47 @@ export interface CommentCommand {
   request: PlacedRequest & { subject: Ref };
 }
 
-/** Extracts the `/copilot` command from a user's new comment. The caller must check the user's permission. */
-export function commandIn({ name, action, subject, sender, comment }: WebhookEvent): CommentCommand | undefined {
-  if (name !== "issue_comment" || action !== "created" || !subject || !comment || !sender) return undefined;
-  if (sender.isBot || !COMMAND.test(comment.body)) return undefined;
+/** Where a command was written. GitHub numbers each kind of post separately, so the kind is part of a request's key. */
+type Origin = Pick<PlacedRequest, "place" | "review" | "reviewThread"> & { kind: string };
+
+/** Extracts the `/copilot` command from a user's new comment or review. The caller must check the user's permission. */
+export function commandIn(event: WebhookEvent): CommentCommand | undefined {
+  const { subject, sender, post } = event;
+  if (!subject || !post || !sender || sender.isBot || !COMMAND.test(post.body)) return undefined;
+  const origin = originOf(event, subject, post);
+  if (!origin) return undefined;
+  const { kind, ...where } = origin;
   const { login } = sender;
   return {
     login,
     request: {
-      // Key on the comment and not the delivery: a repository webhook and an organization webhook can both deliver it.
-      key: `github:${subject.repo}:comment:${comment.id}`,
+      // Key on the post and not the delivery: a repository webhook and an organization webhook can both deliver it.
+      key: `github:${subject.repo}:${kind}:${post.id}`,
       requester: { id: `github:${login}`, kind: "person", name: login },
-      text: comment.body.trim(),
-      place: issuePlace(subject, comment.id),
+      text: post.body.trim(),
+      ...where,
       subject,
       unattended: true,
     },
   };
+}
+
+function originOf(
+  { name, action = "" }: WebhookEvent,
+  subject: Ref,
+  { id, replyTo }: NonNullable<WebhookEvent["post"]>,
+): Origin | undefined {
+  switch (`${name}.${action}`) {
+    case "issue_comment.created":
+      return { kind: "comment", place: issuePlace(subject, id) };
+    case "pull_request_review_comment.created": {
+      const reviewThread = replyTo ?? id;
+      return { kind: "review-comment", place: reviewThreadPlace(subject, reviewThread, id), reviewThread };
+    }
+    // A review's body takes no replies, so its answer goes in the pull request's conversation.
+    case "pull_request_review.submitted":
+      return { kind: "review", place: issuePlace(subject), review: id };
+    default:
+      return undefined;
+  }
 }

@@ -8,6 +8,7 @@ export interface WebhookEvent {
   action?: string;
   repo?: string;
   subject?: Ref;
+  isPullRequest: boolean;
   /** Who caused the event. */
   sender?: { login: string; isBot: boolean };
   /** Who wrote the comment, review, issue or pull request. For any other event, the sender. */
@@ -15,7 +16,10 @@ export interface WebhookEvent {
   labels: string[];
   branch?: string;
   draft: boolean;
-  comment?: { id: number; body: string };
+  /** The comment or review. For a reply in a review thread, `replyTo` is the id of the thread's first comment. */
+  post?: { id: number; body: string; replyTo?: number };
+  /** The commit for which a check, a workflow or a commit status has just finished. */
+  checkedCommit?: string;
   /**
    * True if the event is about a comment, review or new issue that has Jumpseat's marker, meaning Jumpseat wrote it.
    */
@@ -30,14 +34,17 @@ const maybe = <T>(schema: z.ZodType<T>): z.ZodType<T | undefined> => schema.opti
 const lowered = z.string().toLowerCase();
 const account = z.object({ login: lowered, type: maybe(z.string()) });
 const label = z.object({ name: lowered });
-const post = z.object({ id: z.number(), user: maybe(account), body: z.string().catch("") });
-const issue = post.omit({ id: true }).extend({
+const authored = z.object({ user: maybe(account), body: z.string().catch("") });
+const post = authored.extend({ id: z.number(), in_reply_to_id: maybe(z.number()) });
+const issue = authored.extend({
   number: z.int().positive(),
   labels: z.array(label).catch([]),
   draft: maybe(z.boolean()),
   base: maybe(z.object({ ref: z.string() })),
+  pull_request: maybe(z.object({})),
 });
-const check = z.object({ head_branch: z.string() });
+const commit = z.string().regex(/^[\da-f]{40,64}$/);
+const check = z.object({ head_branch: maybe(z.string()), head_sha: maybe(commit) });
 
 const payloadSchema = z.object({
   action: maybe(z.string()),
@@ -52,7 +59,11 @@ const payloadSchema = z.object({
   release: maybe(z.object({ draft: z.boolean() })),
   workflow_run: maybe(check),
   check_suite: maybe(check),
+  check_run: maybe(check),
+  sha: maybe(commit),
+  state: maybe(z.string()),
 });
+type Payload = z.infer<typeof payloadSchema>;
 
 /**
  * Parses a webhook body: a JSON object, sent directly or in a form's `payload` field. Returns undefined for anything
@@ -68,7 +79,7 @@ export function readEvent(name: string, { body }: RawRequest): WebhookEvent | un
   }
 }
 
-function eventOf(name: string, payload: z.infer<typeof payloadSchema>): WebhookEvent {
+function eventOf(name: string, payload: Payload): WebhookEvent {
   const { action, sender, comment, label } = payload;
   const repo = payload.repository?.full_name;
   const about = payload.issue ?? payload.pull_request;
@@ -80,6 +91,7 @@ function eventOf(name: string, payload: z.infer<typeof payloadSchema>): WebhookE
     action,
     repo,
     subject: repo && about ? { repo, number: about.number } : undefined,
+    isPullRequest: (payload.pull_request ?? about?.pull_request) !== undefined,
     sender: sender && { login: sender.login, isBot: sender.type === "Bot" },
     author: (commentOrReview ?? about ?? { user: sender }).user?.login,
     // When a label is added or removed, match on that label only. Otherwise each later label would trigger the rule
@@ -87,7 +99,14 @@ function eventOf(name: string, payload: z.infer<typeof payloadSchema>): WebhookE
     labels: (label ? [label] : (about?.labels ?? [])).map((each) => each.name),
     branch: about?.base?.ref ?? pushedTo ?? (payload.workflow_run ?? payload.check_suite)?.head_branch,
     draft: (about ?? payload.release)?.draft ?? false,
-    comment: comment && { id: comment.id, body: comment.body },
+    post: commentOrReview && { id: commentOrReview.id, body: commentOrReview.body, replyTo: comment?.in_reply_to_id },
+    checkedCommit: checkedCommitOf(name, payload),
     marked: markerIn(written?.body ?? "") !== undefined,
   };
+}
+
+function checkedCommitOf(name: string, payload: Payload): string | undefined {
+  if (name === "status") return payload.state === "pending" ? undefined : payload.sha;
+  const finished = payload.action === "completed";
+  return finished ? (payload.check_run ?? payload.check_suite ?? payload.workflow_run)?.head_sha : undefined;
 }

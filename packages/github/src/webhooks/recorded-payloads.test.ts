@@ -4,6 +4,7 @@ import { fileSchema } from "@jumpseat/config";
 import { startGitHub } from "@jumpseat/fakes";
 import { pino } from "pino";
 import { expect, it, onTestFinished } from "vitest";
+import { markerOf } from "../comments/text.ts";
 import { webhookAdapter } from "./adapter.ts";
 
 const SECRET = "webhook-secret";
@@ -24,7 +25,9 @@ async function adapterFor(rules) {
   };
   const ignore = async () => undefined;
   const store = { kv: {}, audit: { add: ignore } };
-  const adapter = webhookAdapter(SECRET, settings, store, { submit }, pino({ level: "silent" }), ignore);
+  const woken = [];
+  const listeners = { onIssueRemoved: ignore, onPullActivity: async (activity) => woken.push(activity) };
+  const adapter = webhookAdapter(SECRET, settings, store, { submit }, pino({ level: "silent" }), listeners);
 
   function deliver(name, payload, asForm) {
     const json = JSON.stringify(payload);
@@ -36,7 +39,7 @@ async function adapterFor(rules) {
     };
     return adapter.hook.handle({ headers, body });
   }
-  return { deliver, requests };
+  return { deliver, requests, woken, fake };
 }
 
 it("takes all 329 recorded payloads, as JSON and as forms, and submits just the requests that the rules ask for", async () => {
@@ -77,4 +80,71 @@ it("takes all 329 recorded payloads, as JSON and as forms, and submits just the 
     expect(seen).toEqual(expected);
   }
   expect(new Set(requests.map(({ key }) => key)).size).toBe(30);
+});
+
+const recorded = (event, action) =>
+  structuredClone(EXAMPLES.find(({ name, payload }) => name === event && payload.action === action).payload);
+
+it("wakes watches for the recorded payloads that can concern one, and for no others", async () => {
+  const { deliver, woken } = await adapterFor([]);
+  const kinds = new Set();
+  for (const { name, payload } of EXAMPLES) {
+    await deliver(name, payload);
+    const [activity] = woken.splice(0);
+    if (!activity) continue;
+    const { repo, ...what } = activity;
+    kinds.add(`${name}.${payload.action ?? ""} by ${Object.keys(what)}`);
+    expect(repo).toBe(payload.repository.full_name.toLowerCase());
+    expect([payload.pull_request?.number, payload.sha, payload[name]?.head_sha, payload.ref?.slice(11)]).toContain(
+      what.pulls?.[0] ?? what.commit ?? what.branch,
+    );
+  }
+  expect([...kinds].sort()).toEqual([
+    "check_run.completed by commit",
+    "check_suite.completed by commit",
+    "pull_request.closed by pulls",
+    "pull_request.synchronize by pulls",
+    "pull_request_review.dismissed by pulls",
+    "pull_request_review.submitted by pulls",
+    "pull_request_review_comment.created by pulls",
+    "push. by branch",
+    "status. by commit",
+    "workflow_run.completed by commit",
+  ]);
+
+  const comment = recorded("issue_comment", "created");
+  comment.issue.pull_request = { url: "" };
+  await deliver("issue_comment", comment);
+  comment.comment.body = `${markerOf("key")}\n\nPushed.`;
+  await deliver("issue_comment", comment);
+  await deliver("status", { ...recorded("status"), state: "pending" });
+  expect(woken).toEqual([{ repo: "codertocat/hello-world", pulls: [comment.issue.number] }]);
+});
+
+it("takes a writer's command from a review comment, a reply to one and a review's body", async () => {
+  const { deliver, requests, fake } = await adapterFor([]);
+  const repo = "codertocat/hello-world";
+  fake.addRepo({ name: repo, writers: ["codertocat", "jumpseat-bot"] });
+  const send = (event, action, field, post, others) => {
+    const payload = { ...recorded(event, action), ...others };
+    return deliver(event, { ...payload, [field]: { ...payload[field], body: "/copilot fix this", ...post } });
+  };
+  const comment = (post, action = "created", others = {}) =>
+    send("pull_request_review_comment", action, "comment", post, others);
+  await comment({ id: 7 });
+  await comment({ id: 8, in_reply_to_id: 7 });
+  await send("pull_request_review", "submitted", "review", { id: 7 });
+
+  await comment({ id: 9 }, "edited");
+  await comment({ id: 10, body: "Try /copilot fix" });
+  await comment({ id: 11 }, "created", { sender: { login: "mallory", type: "User" } });
+  await send("pull_request_review", "dismissed", "review", { id: 12 });
+
+  const inThread = { reviewThread: 7, place: { thread: `review/${repo}/pull/2#discussion_r7` } };
+  expect(requests).toMatchObject([
+    { ...inThread, text: "/copilot fix this", subject: { repo, number: 2 } },
+    inThread,
+    { review: 7, place: { thread: `${repo}#2` } },
+  ]);
+  expect(new Set(requests.map(({ key }) => key)).size).toBe(3);
 });
