@@ -19,6 +19,10 @@ export class FakeGitHubApp {
     statuses: "read",
     actions: "read",
   };
+  /** The webhook events that the App is subscribed to. */
+  events: string[] = [];
+  /** The permissions that the installation's owner has accepted, if the App has asked for others since. */
+  accepted?: Record<string, string>;
   #key?: string;
   readonly #installed: string[] = [];
 
@@ -36,9 +40,13 @@ export class FakeGitHubApp {
   }
 
   readonly routes: GitHubRoute[] = [
-    this.#route("GET", "/app", () => ({ json: { slug: LOGIN.replace("[bot]", ""), permissions: this.permissions } })),
+    this.#route("GET", "/app", () => ({
+      json: { slug: LOGIN.replace("[bot]", ""), permissions: this.permissions, events: this.events },
+    })),
     this.#route("GET", "/repos/(?<name>[^/]+/[^/]+)/installation", ({ params: { name = "" } }) =>
-      this.#installed.some((each) => sameName(each, name)) ? { json: { id: INSTALLATION } } : notFound,
+      this.#installed.some((each) => sameName(each, name))
+        ? { json: { id: INSTALLATION, permissions: this.accepted ?? this.permissions } }
+        : notFound,
     ),
     this.#route("POST", `/app/installations/${INSTALLATION}/access_tokens`, () => {
       const token = `ghs_${randomBytes(18).toString("hex")}`;

@@ -2,11 +2,18 @@ import { DAY, diagnostic, formatDuration, JumpseatError, messageOf, type Diagnos
 import { createAppAuth } from "@octokit/auth-app";
 import { z } from "zod";
 import { rateLimitWait, statusOf } from "../api/failures.ts";
-import { CI_PERMISSIONS, PERMISSIONS } from "./manifest.ts";
+import { CI_PERMISSIONS, COMMAND_EVENTS, PERMISSIONS, WATCH_EVENTS } from "./manifest.ts";
 import { RestClient } from "../api/rest.ts";
 import { OAuthClient, type OAuthSettings } from "../sign-in/oauth.ts";
 
 const EXPIRY_WARNING_MS = 30 * DAY;
+
+const appSchema = z.object({
+  slug: z.string(),
+  permissions: z.record(z.string(), z.string()),
+  events: z.array(z.string()).default([]),
+});
+const installationSchema = appSchema.pick({ permissions: true });
 
 const restWith = (apiUrl: string, token: string): RestClient =>
   new RestClient(apiUrl, token, new AbortController().signal);
@@ -16,7 +23,7 @@ export async function checkToken(apiUrl: string, token: string, repo?: string): 
   const rest = restWith(apiUrl, token);
   try {
     const { data, headers } = await rest.page("/user", z.object({ login: z.string() }));
-    if (repo && !(await canRead(rest, `/repos/${repo}/issues?per_page=1`))) {
+    if (repo && !(await readIfAllowed(rest, `/repos/${repo}/issues?per_page=1`, z.unknown()))) {
       const hint =
         "Check JUMPSEAT_DEFAULT_REPO, and give the token that repository, with Issues, Pull requests and Contents. " +
         "A token reaches an organization's private repositories only if that is its resource owner, and has approved it.";
@@ -39,11 +46,19 @@ export async function checkToken(apiUrl: string, token: string, repo?: string): 
   }
 }
 
-/** Checks the GitHub App's credentials and permissions, and that it is installed on `repo`. */
-export async function checkApp(apiUrl: string, appId: string, privateKey: string, repo?: string): Promise<Diagnostic> {
+/**
+ * Checks the GitHub App's credentials and permissions, and that it is installed on `repo`. With `hasWebhook`, it checks
+ * the App's events too.
+ */
+export async function checkApp(
+  apiUrl: string,
+  appId: string,
+  privateKey: string,
+  { repo, hasWebhook = false }: { repo?: string; hasWebhook?: boolean } = {},
+): Promise<Diagnostic> {
   try {
     const rest = restWith(apiUrl, (await createAppAuth({ appId, privateKey })({ type: "app" })).token);
-    const app = await rest.get("/app", z.object({ slug: z.string(), permissions: z.record(z.string(), z.string()) }));
+    const app = await rest.get("/app", appSchema);
     const lacking = Object.entries(PERMISSIONS).filter(
       ([name, access]) => ![access, "write"].includes(app.permissions[name] ?? ""),
     );
@@ -52,16 +67,15 @@ export async function checkApp(apiUrl: string, appId: string, privateKey: string
       const names = lacking.map((pair) => pair.join(": ")).join(", ");
       return diagnostic[grade](`The App of GITHUB_APP_ID lacks ${names}. Add them under Permissions & events.`);
     }
-    if (repo && !(await canRead(rest, `/repos/${repo}/installation`)))
+    const installation = repo && (await readIfAllowed(rest, `/repos/${repo}/installation`, installationSchema));
+    if (repo && !installation)
       return diagnostic.warning(`The App of GITHUB_APP_ID is not installed on ${repo}. Install it, under Install App.`);
-    const forCi = Object.keys(CI_PERMISSIONS).filter((name) => !(name in app.permissions));
-    if (forCi.length > 0) {
-      const names = forCi.map((name) => `${name}: read`).join(", ");
-      return diagnostic.warning(
-        `The App of GITHUB_APP_ID lacks ${names}, so it may not see why CI failed. Add them under Permissions & events.`,
-      );
-    }
-    return diagnostic.good(app.slug);
+    const warnings = [
+      ciWarning(app.permissions),
+      installation && approvalWarning(app.permissions, installation.permissions, repo),
+      hasWebhook && eventsWarning(app.events),
+    ].filter(Boolean);
+    return warnings.length > 0 ? diagnostic.warning(warnings.join(" ")) : diagnostic.good(app.slug);
   } catch (error) {
     return diagnoseFailure(
       error,
@@ -79,14 +93,42 @@ export function checkClientId(settings: OAuthSettings): Promise<Diagnostic> {
   );
 }
 
-function canRead(rest: RestClient, path: string): Promise<boolean> {
-  return rest.get(path, z.unknown()).then(
-    () => true,
-    (error: unknown) => {
-      if ((statusOf(error) !== 403 && statusOf(error) !== 404) || rateLimitWait(error)) throw error;
-      return false;
-    },
-  );
+function ciWarning(permissions: Record<string, string>): string | undefined {
+  const names = Object.keys(CI_PERMISSIONS).flatMap((name) => (name in permissions ? [] : `${name}: read`));
+  if (names.length === 0) return undefined;
+  return `The App of GITHUB_APP_ID lacks ${names.join(", ")}, so \`fix\`, \`watch\` and \`summarize\` may not see failed checks. Add them under Permissions & events.`;
+}
+
+/** A permission that is added to an App has no effect until the owner of each installation approves it. */
+function approvalWarning(
+  asked: Record<string, string>,
+  granted: Record<string, string>,
+  repo: string,
+): string | undefined {
+  const names = Object.entries({ ...PERMISSIONS, ...CI_PERMISSIONS })
+    .filter(([name, access]) => name in asked && ![access, "write"].includes(granted[name] ?? ""))
+    .map((pair) => pair.join(": "));
+  if (names.length === 0) return undefined;
+  return `The App's installation on ${repo} has not been granted ${names.join(", ")}. Its owner must accept them, under Installed GitHub Apps.`;
+}
+
+/** An App with no events has no webhook. The secret is then a repository's or an organization's, which is not read here. */
+function eventsWarning(events: string[]): string | undefined {
+  const missing = (wanted: string[]): string[] => wanted.filter((event) => !events.includes(event));
+  const [forCommands, forWatches] = [missing(COMMAND_EVENTS), missing(WATCH_EVENTS)];
+  const names = [...forCommands, ...forWatches];
+  if (events.length === 0 || names.length === 0) return undefined;
+  const effect = `${forCommands.length > 0 ? "some `/copilot` commands do not arrive, and " : ""}a watch may react only at its next poll`;
+  return `The App of GITHUB_APP_ID is not subscribed to ${names.join(", ")}, so ${effect}. Add them under Permissions & events.`;
+}
+
+async function readIfAllowed<T>(rest: RestClient, path: string, schema: z.ZodType<T>): Promise<T | undefined> {
+  try {
+    return await rest.get(path, schema);
+  } catch (error) {
+    if ((statusOf(error) !== 403 && statusOf(error) !== 404) || rateLimitWait(error)) throw error;
+    return undefined;
+  }
 }
 
 function diagnoseFailure(error: unknown, setting: string, hint: string): Diagnostic {

@@ -1,10 +1,16 @@
 /** Summaries need only read access. Comments, triage and fleets need write access. */
 export const PERMISSIONS = { metadata: "read", contents: "write", issues: "write", pull_requests: "write" };
 
-/** Needed only to say why CI failed. An App or a token without them can do everything else. */
+/** Needed only to report, fix and watch failed checks. An App or a token without them can do everything else. */
 export const CI_PERMISSIONS = { checks: "read", statuses: "read", actions: "read" };
 
-const EVENTS = ["issues", "issue_comment", "pull_request"];
+/** The webhook events that carry `/copilot` commands. */
+export const COMMAND_EVENTS = ["issue_comment", "pull_request_review", "pull_request_review_comment"];
+/** With the events above, these wake a watch before its next poll. */
+export const WATCH_EVENTS = ["pull_request", "check_run", "status", "push"];
+/** `issues` is for rules, and tells of deleted and transferred issues. */
+const EVENTS = ["issues", ...COMMAND_EVENTS, ...WATCH_EVENTS];
+
 /** GitHub requires a homepage URL for every App, but never requests it. */
 const PLACEHOLDER_HOMEPAGE = "https://github.com";
 

@@ -63,7 +63,12 @@ export const CREDENTIAL_CHECKS: CredentialCheck[] = [
     label: "GitHub App",
     of: ["GITHUB_APP_PRIVATE_KEY"],
     run: ({ GITHUB_APP_ID: id, GITHUB_APP_PRIVATE_KEY: key, ...env }) =>
-      id && key && checkApp(urlsOf(env).apiUrl, id, key, env.JUMPSEAT_DEFAULT_REPO),
+      id &&
+      key &&
+      checkApp(urlsOf(env).apiUrl, id, key, {
+        repo: env.JUMPSEAT_DEFAULT_REPO,
+        hasWebhook: Boolean(env.GITHUB_WEBHOOK_SECRET),
+      }),
   },
   {
     label: "Sign-in",
