@@ -53,6 +53,7 @@ async function summarizeSubject(context: FindPorts & ChatSummaryDeps & SummaryDe
   const { command, request } = context;
   const named = NAMES_ISSUE.test(command.text) ? await findIssue(context) : undefined;
   if (named) return summarizeAll(context, [named]);
+  if (request.reviewThread && command.text) return summarizeChat(context, "thread");
   const subject = await readSubject(context);
   if (!subject) return askWhatIsMeant(context, WHAT);
   if (subject.kind !== "issue") return summarizeChat(context, subject.kind);

@@ -10,6 +10,10 @@ Use only what you are given. Add no heading, list or greeting, and do not repeat
 
 ${UNTRUSTED_DATA_RULE}`;
 
+/** The answer is cached, and checks and reviews change by the minute, so code reports them. */
+const NO_VERDICT = " You are not shown its checks, reviews or conflicts, so do not say whether it is ready to merge.";
+
 export function summaryPrompt(discussion: Discussion): string {
-  return `Summarize this ${discussion.issue.kind}.\n\n${describeIssue(discussion)}`;
+  const { kind } = discussion.issue;
+  return `Summarize this ${kind}.${kind === "pull request" ? NO_VERDICT : ""}\n\n${describeIssue(discussion)}`;
 }
