@@ -45,7 +45,7 @@ export function remote({ github }, repo = "acme/shop") {
       .split("\n")
       .filter(Boolean);
   return {
-    refs: () => lines("for-each-ref", "--format=%(refname:short)"),
+    refs: () => lines("for-each-ref", "--format=%(refname:short)").filter((ref) => !ref.startsWith("pull/")),
     subjects: (branch) => lines("log", "--reverse", "--format=%s", `main..${branch}`),
     message: (branch) => git("log", "-1", "--format=%B", branch).trimEnd(),
     changed: (branch) => lines("diff", "--name-only", `main...${branch}`),
