@@ -21,6 +21,16 @@ it.each([
     blocking("A rule of `main` is not met, such as a required approval or check."),
   ],
   [
+    "a missing approval beside a check",
+    { pull: { mergeState: "blocked" }, checks: [check("test", "failed")] },
+    blocking("1 check failed: `test`.", "It has no approval, which a rule of `main` may require."),
+  ],
+  [
+    "a check alone once it is approved",
+    { pull: { mergeState: "blocked" }, checks: [check("test", "failed")], reviews: [review("ada", "approved")] },
+    blocking("1 check failed: `test`."),
+  ],
+  [
     "checks and reviews",
     {
       pull: { mergeState: "blocked", requestedReviewers: ["acme/core"] },

@@ -44,7 +44,10 @@ export function assessMerge({ pull, reviews, threads, checks, gaps }: MergeFacts
   const base = nameList([pull.base.branch]);
   const named = (outcome: Check["outcome"]): string[] =>
     checks.filter((check) => check.outcome === outcome).map(({ name }) => name);
-  const [failed, pending, objectors] = [named("failed"), named("pending"), objectorsIn(reviews)];
+  const [failed, pending] = [named("failed"), named("pending")];
+  const verdicts = latestVerdicts(reviews);
+  const objectors = verdicts.filter(({ state }) => state === "changes_requested").map(({ author }) => author);
+  const isUnreviewed = requestedReviewers.length === 0 && verdicts.every(({ state }) => state === "dismissed");
   const unresolved = threads.filter(({ resolved }) => !resolved).length;
 
   const blockers: MergeBlocker[] = [];
@@ -61,6 +64,8 @@ export function assessMerge({ pull, reviews, threads, checks, gaps }: MergeFacts
   if (requestedReviewers.length > 0) add("awaiting_review", `It awaits a review by ${nameList(requestedReviewers)}.`);
   if (mergeState === "blocked" && blockers.length === 0)
     add("branch_rule", `A rule of ${base} is not met, such as a required approval or check.`);
+  else if (mergeState === "blocked" && isUnreviewed)
+    add("branch_rule", `It has no approval, which a rule of ${base} may require.`);
 
   if (conflict === undefined)
     return { blockers, gaps: [...gaps, "GitHub has not yet worked out whether it conflicts with its base."] };
@@ -78,14 +83,10 @@ export function describeMerge({ mergeable, blockers, gaps }: MergeReport): strin
   return [list ? `${found}\n${list}` : none, warning].filter(Boolean).join("\n\n");
 }
 
-/**
- * Those whose latest verdict asks for changes. As on GitHub, a later comment does not withdraw a verdict, and that of
- * someone who may not write does not count.
- */
-function objectorsIn(reviews: PullReview[]): string[] {
+/** As on GitHub, a later comment does not withdraw a verdict, and that of someone who may not write does not count. */
+function latestVerdicts(reviews: PullReview[]): PullReview[] {
   const verdicts = reviews.filter(({ state, mayWrite }) => state !== "commented" && mayWrite !== false);
-  const latest = new Map(verdicts.map(({ author, state }) => [author, state]));
-  return [...latest].filter(([, state]) => state === "changes_requested").map(([author]) => author);
+  return [...new Map(verdicts.map((review) => [review.author, review])).values()];
 }
 
 function nameList(names: string[]): string {

@@ -1,12 +1,16 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { JumpseatError, type Issue, type TaskContext } from "@jumpseat/core";
 import { assessMerge, type MergeReport } from "./merge-blockers.ts";
+
+/** The first read is what makes GitHub look for conflicts, which takes it a moment. */
+const REREAD_DELAYS_MS = [0, 1000, 2000];
 
 /**
  * Reads what blocks the merge of an open pull request, and returns undefined for anything else. What GitHub does not
  * give becomes a gap in the report, so that it never costs the requester their summary.
  */
 export async function readMergeReport(
-  { github }: Pick<TaskContext, "github">,
+  { github, signal }: Pick<TaskContext, "github" | "signal">,
   { repo, number, kind, state }: Issue,
 ): Promise<MergeReport | undefined> {
   if (kind !== "pull request" || state === "closed" || state === "merged") return undefined;
@@ -25,9 +29,14 @@ export async function readMergeReport(
     orGap("review threads", github.reviewThreads(ref)),
     orGap("checks", github.checks(ref, { logs: false })),
   ]);
-  // The first read is what makes GitHub look for conflicts.
-  const isUnsettled = first?.state === "open" && first.conflict === undefined;
-  const pull = (isUnsettled ? await orGap("conflicts", github.pullStatus(ref)) : undefined) ?? first;
+  let pull = first;
+  for (const delay of REREAD_DELAYS_MS) {
+    if (pull?.state !== "open" || pull.conflict !== undefined) break;
+    await sleep(delay, undefined, { signal });
+    const again = await orGap("conflicts", github.pullStatus(ref));
+    if (!again) break;
+    pull = again;
+  }
 
   const list = new Intl.ListFormat("en");
   const unread = [...failures].map(

@@ -17,11 +17,13 @@ it("has recorded payloads to read", () => {
 it.each(RECORDED_ISSUES)("summarizes the one in $event, with the model and without", async ({ repo, payload }) => {
   const { number, title, body, labels = [] } = payload;
   const kind = payload.head || payload.pull_request ? "pull request" : "issue";
-  github.addRawIssue(repo, payload);
+  // A webhook is sent before GitHub has looked for conflicts, and a summary would wait for that.
+  github.addRawIssue(repo, payload.head ? { ...payload, mergeable: true, mergeable_state: "clean" } : payload);
   const command = `summarize ${repo}#${number}`;
 
   const replies = (await run(command)).replies;
-  expect(replies.map(({ text }) => text)).toEqual([`**${title}**\n\n${SUMMARY}`]);
+  const merge = kind === "pull request" && payload.state === "open" ? [expect.stringMatching(/^\*\*.* the merge/)] : [];
+  expect(replies.map(({ text }) => text.split("\n\n"))).toEqual([[`**${title}**`, SUMMARY, ...merge]]);
   expect(replies[0].footer.map(({ url }) => url)).toContain(payload.html_url);
   const { prompt } = model.requests[0];
   for (const fact of [title, `#${number} (${kind})`, payload.user.login, body || "(empty)"]) {
