@@ -76,6 +76,16 @@ describe("a checkout", () => {
     expect(readdirSync(join(folder, "scratch"))).toEqual([]);
   });
 
+  it("has the wanted commit of a fork's pull request, until a force-push removes it", async () => {
+    const pull = github.openPull("acme/shop", { files: { "a.txt": "one" }, fork: "ada/shop" });
+    const [first, second] = [pull.head(), pull.push({ "a.txt": "two" }).commit];
+    expect(await text(await open().checkoutPull(repo(), pull.number, first), "a.txt")).toBe("one");
+    execFileSync("git", ["-C", github.gitDir("ada/shop"), "update-ref", `refs/heads/${pull.data.head}`, first]);
+    pull.head();
+    await expect(open().checkoutPull(repo(), pull.number, second)).rejects.toMatchObject({ code: "conflict" });
+    await expect(open().checkoutPull(repo(), 99, first)).rejects.toThrow("no commits for `acme/shop#99`");
+  });
+
   it("rejects paths and symlinks that lead outside it", async () => {
     writeFileSync(join(folder, "outside"), "classified");
     github.commit("acme/shop", { file: { link: join(folder, "outside") }, up: { link: "../../.." } });

@@ -11,7 +11,7 @@ import { Mirrors } from "./git/mirrors.ts";
 import { compare } from "./git/compare.ts";
 import { merge } from "./git/merge.ts";
 import { commitAll, checkPushAccess, push } from "./git/publish.ts";
-import { assertOnBranch, fetchCommit, remoteOf, type GitRemote } from "./git/remote.ts";
+import { assertOnBranch, fetchCommit, remoteOf, type FetchSource, type GitRemote } from "./git/remote.ts";
 import { worktreeDirsAt, type WorktreeDirs } from "./files/worktree-dirs.ts";
 import { Sandbox, type SandboxOptions } from "./sandbox/sandbox.ts";
 import { EnvironmentCache, type EnvironmentCacheOptions } from "./environment/cache/cache.ts";
@@ -50,6 +50,13 @@ interface OpenWorkspaceOptions {
   /** The folder that a terminal chat was started in. */
   folder?: string;
   signal: AbortSignal;
+}
+
+interface CheckoutSpec {
+  repo: Repo;
+  source: FetchSource;
+  /** A commit in the source's history. The newest by default. */
+  commit?: string;
 }
 
 /** Gives each attempt a `Workspace`, and owns what they share on a worker: mirrors, templates and the sandbox. */
@@ -99,16 +106,21 @@ export class Workspaces {
         await mkdir(dirs.top, { recursive: true, mode: 0o700 });
         return work(dirs).finally(() => removeTree(dirs.top));
       });
+    const checkout = async (wanted: CheckoutSpec): Promise<Omit<Checkout, "branch">> => {
+      const remote = await readRemote(wanted);
+      return withDirs("checkout", (dirs) => {
+        removals.push(() => removeTree(dirs.top));
+        return this.#checkout(wanted, remote, dirs, signal);
+      });
+    };
 
     return {
       folder: run.folder === undefined ? undefined : folderFiles(run.folder, [mirrors, scratch], signal),
-      checkout: async (repo, branch = repo.defaultBranch) => {
-        const remote = await readRemote({ repo });
-        return withDirs("checkout", (dirs) => {
-          removals.push(() => removeTree(dirs.top));
-          return this.#checkout(repo, branch, remote, dirs, signal);
-        });
-      },
+      checkout: async (repo, branch = repo.defaultBranch) => ({
+        ...(await checkout({ repo, source: branch })),
+        branch,
+      }),
+      checkoutPull: (repo, pull, commit) => checkout({ repo, source: { pull }, commit }),
       latest: async (branch) =>
         this.#mirrors.use(await readRemote(branch), branch.branch, signal, ({ commit }) =>
           Promise.resolve({ ...branch, commit }),
@@ -216,21 +228,23 @@ export class Workspaces {
   }
 
   async #checkout(
-    repo: Repo,
-    branch: string,
+    { repo, source, commit: pinned }: CheckoutSpec,
     remote: GitRemote,
     dirs: WorktreeDirs,
     signal: AbortSignal,
-  ): Promise<Checkout> {
-    const { commit, paths } = await this.#mirrors.use(remote, branch, signal, async (fetched) => {
-      const { paths, bytes } = await listTree(fetched);
+  ): Promise<Omit<Checkout, "branch">> {
+    const { commit, paths } = await this.#mirrors.use(remote, source, signal, async (fetched) => {
+      const commit = pinned ?? fetched.commit;
+      const branch = typeof source === "string" ? source : `#${source.pull}`;
+      await assertOnBranch({ repo, branch, commit }, fetched.commit, fetched);
+      const { paths, bytes } = await listTree({ ...fetched, commit });
       this.#assertSizeAllowed(repo, bytes);
       await mkdir(dirs.top, { recursive: true, mode: 0o700 });
       await cloneFromMirror(fetched, dirs.git);
-      return { commit: fetched.commit, paths };
+      return { commit, paths };
     });
     await checkOutCommit(commit, dirs.git, dirs.files, signal);
-    return { ...checkoutFiles(dirs.files, paths, signal), commit, branch };
+    return { ...checkoutFiles(dirs.files, paths, signal), commit };
   }
 
   #assertSizeAllowed({ name }: Repo, bytes: number): void {

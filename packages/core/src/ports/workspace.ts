@@ -162,6 +162,11 @@ export interface Workspace {
    * Checks out a branch, read-only. `repo` must come from `GitHub.repo`, which proves that the requester may read it.
    */
   checkout: (repo: Repo, branch?: string) => Promise<Checkout>;
+  /**
+   * Checks out a commit of a pull request, read-only, even if its branch is in a fork or has been deleted. Throws a
+   * `conflict` error if the commit was force-pushed away.
+   */
+  checkoutPull: (repo: Repo, number: number, commit: string) => Promise<Files>;
   /** The newest commit of a branch. */
   latest: (branch: Omit<BaseCommit, "commit">) => Promise<BaseCommit>;
   /** Throws unless the requester may push to the repository, or this fork of it, and this worker can run its code. */

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { linkAbort, SECOND, sleep, type Log } from "@jumpseat/core";
 import { lock } from "proper-lockfile";
 import { git, GitFailure } from "./git.ts";
-import { fetchBranch, type GitRemote } from "./remote.ts";
+import { fetchBranch, type FetchSource, type GitRemote } from "./remote.ts";
 
 /** How long a killed worker's lock blocks other workers before it is treated as stale. */
 const STALE_MS = 10 * SECOND;
@@ -30,7 +30,7 @@ export class Mirrors {
   /** Fetches a branch into the repository's mirror, and runs `work` while still holding the mirror's lock. */
   async use<T>(
     remote: GitRemote,
-    branch: string,
+    branch: FetchSource,
     outer: AbortSignal,
     work: (fetched: FetchedBranch) => Promise<T>,
   ): Promise<T> {
@@ -76,7 +76,7 @@ export class Mirrors {
   }
 }
 
-async function update(gitDir: string, remote: GitRemote, branch: string, signal: AbortSignal): Promise<string> {
+async function update(gitDir: string, remote: GitRemote, branch: FetchSource, signal: AbortSignal): Promise<string> {
   // We hold the lock, so no git is running here. Any lock or temporary file was left by one that was killed.
   const leftovers = (await entriesOf(gitDir)).filter((path) => /\.(?:lock|keep)$|\/tmp_[^/]+$/.test(path));
   await Promise.all(leftovers.map((path) => remove(join(gitDir, path))));

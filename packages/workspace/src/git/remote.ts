@@ -16,16 +16,20 @@ export function remoteOf(serverUrl: string, name: string, token?: string): GitRe
   return { name, url, config: { [`http.${url}.extraHeader`]: `Authorization: Basic ${credential}` } };
 }
 
+/** A branch's name, or a pull request, whose head GitHub keeps in the base repository. */
+export type FetchSource = string | { pull: number };
+
 /**
  * Fetches a branch into `gitDir` and returns its commit. It always contacts GitHub, even when `gitDir` is up to date,
  * so the requester's access is checked every time.
  */
-export async function fetchBranch(remote: GitRemote, branch: string, options: GitOptions): Promise<string> {
-  const source = `refs/heads/${branch}`;
+export async function fetchBranch(remote: GitRemote, branch: FetchSource, options: GitOptions): Promise<string> {
+  const isBranch = typeof branch === "string";
+  const source = isBranch ? `refs/heads/${branch}` : `refs/pull/${branch.pull}/head`;
   if (!(await isRefName(source, options))) throw noBranch(remote, branch);
   // The local ref is named by a hash. With real names, a stale `fix` would conflict with `fix/cart`, and with `Fix` on
   // a case-insensitive file system.
-  const localRef = `refs/heads/${sha256(branch)}`;
+  const localRef = `refs/heads/${isBranch ? sha256(branch) : `pull-${branch.pull}`}`;
   const online = { ...options, config: remote.config };
   try {
     await git(
@@ -73,7 +77,9 @@ async function succeeds(args: string[], options: GitOptions): Promise<boolean> {
   }
 }
 
-function noBranch({ name }: GitRemote, branch: string): JumpseatError {
+function noBranch({ name }: GitRemote, branch: FetchSource): JumpseatError {
+  if (typeof branch !== "string")
+    return new JumpseatError("not_found", `GitHub has no commits for ${inlineCode(`${name}#${branch.pull}`)}.`);
   const message = `${inlineCode(name)} has no branch ${inlineCode(clip(branch, 80))}. Name another with \`--branch\`.`;
   return new JumpseatError("not_found", message);
 }
