@@ -11,6 +11,7 @@ import {
   type Commands,
   type ParsedCommand,
   type Request,
+  type RunInput,
   type RunSpec,
   type TaskContext,
   type View,
@@ -29,11 +30,13 @@ interface CommandsDeps extends Pick<TaskContext, "chat" | "signal" | "log"> {
   /** Throws if the attempt is superseded. */
   fence: () => Promise<void>;
   turnMs: number;
+  /** The input that resumed the run, if any. */
+  input?: RunInput;
 }
 
 /** Creates the port through which the run `turn` starts commands. */
 export function createCommands(turn: RunSpec, deps: CommandsDeps): Commands {
-  const { intake, runs, chat, signal, log, fence, turnMs } = deps;
+  const { intake, runs, chat, signal, log, fence, turnMs, input } = deps;
   const turnAudience = audienceOf(taskNamed(turn.command.name), turn);
   const waitUntil = Date.now() + turnMs * WAITING_SHARE;
 
@@ -48,7 +51,7 @@ export function createCommands(turn: RunSpec, deps: CommandsDeps): Commands {
   signal.addEventListener("abort", stopUnapproved, { once: true });
 
   function parse(text: string): ParsedCommand {
-    const request = commandRequest(turn, text, "");
+    const request = withPresser(commandRequest(turn, text, ""), input);
     const command = intake.parse(request);
     const task = taskNamed(command.name);
     if (task.conversational)
@@ -70,7 +73,7 @@ export function createCommands(turn: RunSpec, deps: CommandsDeps): Commands {
       const thread = audience === turnAudience ? await chat?.thread() : undefined;
       signal.throwIfAborted();
       await fence();
-      const request = { ...commandRequest(turn, text, key, thread), ...extra };
+      const request = { ...withPresser(commandRequest(turn, text, key, thread), input), ...extra };
       const runId = runIdOf(await intake.submit(request, turn.consoleUrl));
       if (readOnly) unapproved.add(runId);
       if (signal.aborted) stopUnapproved();
@@ -93,6 +96,19 @@ function commandRequest({ id, request, conversation }: RunSpec, text: string, ke
     conversation,
     startedBy: { runId: id, thread },
   };
+}
+
+/**
+ * A command that a button starts is the request of whoever pressed it, who is there to answer questions. If that is
+ * someone else, it has their rights and limits, and nothing of the requester's conversation, quotes or files.
+ */
+function withPresser(request: Request, input: RunInput | undefined): Request {
+  if (input?.type !== "press") return request;
+  if (input.by.id === request.requester.id) return { ...request, unattended: undefined };
+  const { key, text, place, external, subject, scope, startedBy } = request;
+  // The press's details hold the address for messages that only the presser may see.
+  const details = { ...place?.details, ...(input.place?.platform === place?.platform && input.place?.details) };
+  return { key, text, requester: input.by, place: place && { ...place, details }, external, subject, scope, startedBy };
 }
 
 async function awaitOutcome(
