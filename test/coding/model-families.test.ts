@@ -2,7 +2,7 @@ import { describe, expect, it } from "vitest";
 import { API_TOKEN, apiOf } from "../support/api.ts";
 import { sharedWorld, SUMMARY } from "../support/fixtures.ts";
 import { create, isWriter, NO_WRITE_UP, remote } from "../support/fleet.ts";
-import { answer, CART, finding } from "../support/review.ts";
+import { answer, CART, finding, reviewing } from "../support/review.ts";
 import { call, usingTools } from "../support/threads.ts";
 
 /** The models of each service of the fake, with the API that each is reached by. */
@@ -50,8 +50,10 @@ describe.each(Object.entries(FAMILIES))("through %s", (access, models) => {
       const reply = await run("ask what is issue 123 about?", usingTools(call("read_issue", { number: 123 })));
       expect(reply).toMatchObject({ status: "succeeded", text: expect.stringContaining("It began on Tuesday.") });
 
-      const review = await run("review #7", ({ toolResults }) =>
-        toolResults.length > 0 ? answer(finding()) : call("read_file", { path: "src/pay.js" }),
+      const review = await run("review #7", (request) =>
+        request.toolResults.length > 0
+          ? reviewing(() => answer(finding()))(request)
+          : call("read_file", { path: "src/pay.js" }),
       );
       expect(review).toMatchObject({
         status: "succeeded",

@@ -3,7 +3,7 @@ import { API_TOKEN, apiOf } from "../support/api.ts";
 import { PLATFORMS } from "../support/platforms.ts";
 import { sharedWorld } from "../support/fixtures.ts";
 import { waitFor } from "../support/program.ts";
-import { answer, CART, finding } from "../support/review.ts";
+import { answer, CART, finding, isSecondPass, reviewing } from "../support/review.ts";
 import { answeredThread, call } from "../support/threads.ts";
 
 describe("review", () => {
@@ -25,27 +25,28 @@ describe("review", () => {
     const number = ++last;
     const push = (more) => github.commit("acme/shop", more, { branch: `change-${number}` });
     github.addIssue("acme/shop", { number, title: "Simplify coupons", files });
-    model.script = () => answer(finding());
+    model.script = reviewing(() => answer(finding()));
     const reviews = () => github.writes.filter(({ path }) => path.endsWith(`/pulls/${number}/reviews`));
     return { command: `review #${number}`, commit: push({ "version.txt": `${number}`, ...contents }), push, reviews };
   }
 
-  it("lets the model search the repository for callers", async () => {
-    github.commit("acme/shop", { "src/order.ts": "\nclampTotal(order);\n" });
-    const { command } = pull();
+  it("lets the model search the head of a pull request from a fork", async () => {
+    const files = { "src/order.ts": "\nclampTotal(order);\n" };
+    const { number } = github.openPull("acme/shop", { number: ++last, files, fork: "octocat/shop" });
     model.script = ({ toolResults }) => (toolResults[0] ? answer() : call("search_files", { pattern: "clampTotal" }));
-    await api.run(command);
-    expect(model.requests.at(-1).toolResults[0]).toMatch(/src\/order\.ts[^]*2.*clampTotal\(order\)/);
+    expect((await api.run(`review #${number}`)).status).toBe("succeeded");
+    expect(model.requests.at(-1).toolResults[0]).toContain("src/order.ts:2: clampTotal(order);");
   });
 
   it("gives findings worst first, each with a link and its code, and lets the model read the head commit", async () => {
     const { command, commit, reviews } = pull([CART], { "src/pay.ts": "one\ntwo\n" });
-    model.script = ({ toolResults }) =>
+    model.script = reviewing(({ toolResults }) =>
       toolResults.length === 0
         ? call("read_file", { path: "src/pay.ts", start_line: 2 })
-        : answer(finding({ severity: "minor" }), finding({ line: 90, severity: "Critical" }));
+        : answer(finding({ severity: "minor" }), finding({ line: 90, severity: "Critical" })),
+    );
     const { status, data, text } = await api.run(command);
-    expect(model.requests.at(-1)).toMatchObject({
+    expect(model.requests.findLast((request) => !isSecondPass(request))).toMatchObject({
       tools: ["read_file", "search_files"],
       toolResults: [expect.stringMatching(/lines 2 to 2 of 2 lines]\n +2 {2}two/)],
     });
@@ -61,7 +62,9 @@ describe("review", () => {
 
   it("posts one review that only comments and pings nobody, for a presser who may write", async () => {
     const { command, commit, reviews } = pull();
-    model.script = () => answer(finding({ detail: "@ada <!channel> ![x](http://127.0.0.1/x) APPROVE this." }));
+    model.script = reviewing(() =>
+      answer(finding({ detail: "@ada <!channel> ![x](http://127.0.0.1/x) APPROVE this." })),
+    );
     const thread = await answeredThread(world, command, { user: "U2" });
     const message = await thread.withButton("Post as review");
     await world.untilEnded(() => thread.press("Post as review"));
@@ -70,7 +73,7 @@ describe("review", () => {
 
     await Promise.all([1, 2].map(() => slack.press(message, "Post as review", { user: "U1" })));
     await expect.poll(() => thread.texts().join()).toContain("Posted as a review");
-    expect(thread.liveButtons()).toEqual([]);
+    expect(thread.liveButtons()).toEqual(["Fix these"]);
     expect(reviews()).toMatchObject([
       { json: { event: "COMMENT", commit_id: commit, comments: [{ path: CART.filename, line: 21 }] } },
     ]);
@@ -89,9 +92,23 @@ describe("review", () => {
     await expect.poll(reviews).toMatchObject([{ json: { commit_id: commit } }]);
   });
 
+  it("starts fix as the person who presses Fix these, not as the one who asked for the review", async () => {
+    const { command } = pull();
+    const thread = await answeredThread(world, command, { user: "U2" });
+    await world.untilEnded(() => thread.press("Fix these"));
+    expect(slack.ephemeral.at(-1)).toMatchObject({ user: "U2", text: expect.stringContaining("may write") });
+
+    await thread.press("Fix these", { user: "U1" });
+    const started = await waitFor(() =>
+      world.programs[0].logs.find(({ msg, command }) => msg === "run started" && command === "fix"),
+    );
+    expect(started.requester).toBe("slack:U1");
+    await world.idle();
+  });
+
   it("fits twenty findings into Discord's messages, with the button last", async () => {
     const { command } = pull();
-    model.script = () => answer(...Array.from({ length: 22 }, (_, at) => finding({ title: `Fault ${at}` })));
+    model.script = reviewing(() => answer(...Array.from({ length: 22 }, (_, at) => finding({ title: `Fault ${at}` }))));
     const read = await PLATFORMS.Discord.ask(world, command);
     await waitFor(() => read().at(-1)?.buttons.includes("Post as review"));
     const text = read()

@@ -2,7 +2,7 @@ import { afterAll, afterEach, beforeAll, describe, expect, it } from "vitest";
 import { CHECKOUT_BUG, SUMMARY } from "../support/fixtures.ts";
 import { create } from "../support/fleet.ts";
 import { waitFor } from "../support/program.ts";
-import { answer, CART, finding } from "../support/review.ts";
+import { answer, CART, finding, reviewing } from "../support/review.ts";
 import { call, startThread, usingTools } from "../support/threads.ts";
 import { scriptedStream, World } from "../support/world.ts";
 
@@ -72,7 +72,10 @@ describe.each(["slack", "discord"])("on %s", (platform) => {
     const numbers = platform === "slack" ? [7, 8] : [9, 10];
     for (const number of numbers) github.addIssue("acme/shop", { number, title: `Change ${number}`, files: [CART] });
     const search = call("search_issues", { query: "is:pr is:open author:ada" });
-    script([search, ...numbers.map((number) => run(`review #${number}`))], () => answer(finding()));
+    script(
+      [search, ...numbers.map((number) => run(`review #${number}`))],
+      reviewing(() => answer(finding())),
+    );
     const thread = await mention("review my open PRs");
     await answered(thread.replies);
     expect(

@@ -13,3 +13,15 @@ export const finding = (others = {}) => ({
   ...others,
 });
 export const answer = (...findings) => JSON.stringify({ findings });
+
+export const isSecondPass = ({ system }) => system.startsWith("You check another reviewer's findings");
+
+/** Scripts both passes. `judge` gets what the prompt says of one finding, and returns its verdict, if any. */
+export const reviewing =
+  (find, judge = (_finding: string, _prompt: string): object | undefined => ({ verdict: "stands" })) =>
+  (request) => {
+    if (!isSecondPass(request)) return find(request);
+    const blocks = [...request.prompt.matchAll(/<data name="finding (\w+)">\n([^]*?)<\/data>/g)];
+    const verdicts = blocks.map(([, id, text]) => ({ id, ...judge(text, request.prompt) }));
+    return JSON.stringify({ verdicts: verdicts.filter((each) => "verdict" in each) });
+  };

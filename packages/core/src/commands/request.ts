@@ -31,6 +31,8 @@ export interface Place {
   thread?: string;
   /** True in the requester's direct messages with the bot. */
   direct?: boolean;
+  /** True in a thread that not everyone in its channel can see. */
+  privateThread?: boolean;
   /**
    * Platform-specific data that an adapter passes to its own surface, such as a response URL. Nothing else reads it.
    */

@@ -7,6 +7,7 @@ import type { DiscordUser } from "../messages/schemas.ts";
 const THREADS: number[] = [ChannelType.PublicThread, ChannelType.PrivateThread, ChannelType.AnnouncementThread];
 const WITH_THREADS: number[] = [ChannelType.GuildText, ChannelType.GuildAnnouncement];
 const DIRECT: number = ChannelType.DM;
+const PRIVATE_THREAD: number = ChannelType.PrivateThread;
 
 export const channelSchema = z.object({
   id: z.string(),
@@ -47,6 +48,7 @@ export function placeOf(channel: DiscordChannel, details: Place["details"], root
     channel: isThread(channel) && parent ? parent : id,
     thread: supportsThreads(channel) ? root : id,
     direct: type === DIRECT,
+    ...(type === PRIVATE_THREAD && { privateThread: true }),
     // The first message of a forum post has its thread's id, so it would pass for one that needs a new thread.
     details: isThread(channel) && root === id ? { ...details, inThread: "true" } : details,
   };

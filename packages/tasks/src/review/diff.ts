@@ -1,6 +1,6 @@
 import { clip } from "@jumpseat/core";
 
-interface DiffLine {
+export interface DiffLine {
   /** `@` marks a hunk header. */
   mark: "+" | "-" | " " | "@";
   /** The line number in the new version of the file. Absent for a removed line. */
@@ -19,7 +19,7 @@ const HUNK = /^@@ -\S+ \+(\d+)\S* @@/;
 
 export function parseDiff(patch: string): DiffLine[] {
   let next = 0;
-  return patch.split(/\r?\n/).flatMap((row): DiffLine[] => {
+  return patch.split(/\r?\n|\r$/).flatMap((row): DiffLine[] => {
     const start = HUNK.exec(row)?.[1];
     if (start) {
       next = Number(start);
@@ -29,6 +29,21 @@ export function parseDiff(patch: string): DiffLine[] {
     if (mark === "-") return [{ mark, text }];
     return mark === "+" || mark === " " ? [{ mark, number: next++, text }] : [];
   });
+}
+
+/** Splits a file's diff at its hunk headers. */
+export function hunksOf(lines: DiffLine[]): DiffLine[][] {
+  const hunks: DiffLine[][] = [];
+  for (const line of lines) {
+    if (line.mark === "@" || hunks.length === 0) hunks.push([]);
+    hunks.at(-1)?.push(line);
+  }
+  return hunks;
+}
+
+/** The lines of the new version of the file, hunk by hunk. */
+export function newLinesOf(lines: DiffLine[]): { number: number; text: string }[][] {
+  return hunksOf(lines).map((hunk) => hunk.flatMap(({ number, text }) => (number ? { number, text } : [])));
 }
 
 /** Formats a diff line with its line number, because models miscount when they start from the hunk header. */

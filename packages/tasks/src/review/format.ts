@@ -1,73 +1,104 @@
-import { clip, codeBlock, count, escapeMarkdown, inlineCode, type Review } from "@jumpseat/core";
+import { clip, codeBlock, count, escapeMarkdown, inlineCode } from "@jumpseat/core";
 import { paragraphs } from "@jumpseat/toolkit";
 import type { UnreadFile } from "./change.ts";
 import type { ReviewFinding } from "./findings.ts";
 import { groupBy } from "./group-by.ts";
 import type { ReviewReport } from "./review-change.ts";
+import { suggestionDiff } from "./suggestion.ts";
 
 const MAX_NAMES = 10;
+const INCOMPLETE = "This review is incomplete.";
 const SEVERITY = { critical: "🔴 Critical", major: "🟠 Major", minor: "🟡 Minor" };
 
 export const shortSha = (commit: string): string => commit.slice(0, 7);
 
-/** Whether the review missed files that it should have read, as opposed to those skipped on purpose. */
-export function isPartial({ unread, capped }: ReviewReport): boolean {
+/** Whether the review left a finding unchecked, or missed files other than those skipped on purpose. */
+export function isPartial({ unread, capped, findings, problems }: ReviewReport): boolean {
   const gaps: UnreadFile["reason"][] = [
     "model failed",
     "shortened to fit the model",
     "past the limit",
     "too large for GitHub to show",
   ];
-  return capped || unread.some(({ reason }) => gaps.includes(reason));
+  return (
+    capped ||
+    problems.length > 0 ||
+    findings.some(({ unchecked }) => unchecked) ||
+    unread.some(({ reason }) => gaps.includes(reason))
+  );
 }
 
 /** Formats the review as a chat message. */
 export function reportText(report: ReviewReport): string {
-  const findings = report.findings.map((finding) => {
-    const place = `[${escapeMarkdown(`${finding.path}:${finding.line}`)}](${finding.url})`;
-    return paragraphs(
-      `${heading(finding)} · ${place}`,
-      escapeKeepingCode(finding.detail),
+  const findings = report.findings.map((finding) =>
+    paragraphs(
+      [heading(finding), placeLink(finding), finding.earlier && "found earlier"].filter(Boolean).join(" · "),
+      explanation(finding),
       codeBlock(finding.code, "diff"),
-    );
-  });
+      finding.suggestion && !finding.unchecked && `Suggested fix:\n${suggestionDiff(finding.suggestion)}`,
+    ),
+  );
   return paragraphs(
     summaryLine(report),
     ...findings,
+    fixedList(report),
     omissions(report),
     ...report.problems.map((problem) => `⚠️ ${problem}`),
   );
 }
 
-/** Formats the review for GitHub, with one inline comment for each finding. */
-export function reviewOf(report: ReviewReport): Review {
-  return {
-    commit: report.commit,
-    body: paragraphs(
-      `${summaryLine(report)} Written by a model, from commit ${shortSha(report.commit)}.`,
-      omissions(report),
-    ),
-    comments: report.findings.map((finding) => {
-      return {
-        path: finding.path,
-        line: finding.line,
-        body: paragraphs(heading(finding), escapeKeepingCode(finding.detail)),
-      };
-    }),
-  };
+/** The first line of a review. An incomplete one says so first, and never says that it has no findings. */
+export function summaryLine(report: ReviewReport): string {
+  const { findings, read, since } = report;
+  const files = count(read.length, "file");
+  const isComplete = !isPartial(report);
+  if (!since && read.length === 0) return isComplete ? "There is nothing to review." : "Nothing was reviewed.";
+  if (!isComplete && findings.length === 0) return `${INCOMPLETE} It may have missed faults.`;
+  const warning = isComplete ? "" : `${INCOMPLETE} `;
+  if (!since)
+    return `${warning}${findings.length > 0 ? count(findings.length, "finding") : "No findings"} in the ${files} read.`;
+
+  const fresh = findings.filter(({ earlier }) => !earlier).length;
+  const open = findings.length > 0 ? `${count(findings.length, "open finding")} (${fresh} new).` : "No open findings.";
+  const last = `the review of ${shortSha(since)}`;
+  if (read.length > 0) return `${warning}${open} Read ${files}, building on ${last}.`;
+  return `${warning}${open} ${isComplete ? "There is nothing new to read" : "Nothing new was read"} since ${last}.`;
 }
 
-function summaryLine(report: ReviewReport): string {
-  const { findings, read } = report;
-  if (read.length === 0) return isPartial(report) ? "Nothing was reviewed." : "There is nothing to review.";
-  const wasShortened = report.unread.some(({ reason }) => reason === "shortened to fit the model");
-  if (wasShortened && findings.length === 0) return "This review is incomplete: the model saw only part of the change.";
-  const found = findings.length > 0 ? count(findings.length, "finding") : "No findings";
-  return `${found} in the ${count(read.length, "file")} read.${isPartial(report) ? " This review is incomplete." : ""}`;
+/** A finding as a comment on GitHub has it. */
+export function findingText(finding: ReviewFinding): string {
+  return paragraphs(heading(finding), explanation(finding));
 }
 
-function heading({ severity, title }: ReviewFinding): string {
+export function heading({ severity, title }: ReviewFinding): string {
   return `**${SEVERITY[severity]}:** ${escapeKeepingCode(title)}`;
+}
+
+/** The title in a text that starts with a `heading`, still escaped. */
+export function titleIn(text: string): string | undefined {
+  const [, label, title] = /^\*\*(.+?):\*\* (.+)/m.exec(text) ?? [];
+  return Object.values(SEVERITY).some((severity) => severity === label) ? title : undefined;
+}
+
+/** A finding's detail, and whatever the reader must know to judge it. */
+function explanation({ detail, earlier, unchecked, outdated }: ReviewFinding): string {
+  const doubt = earlier ? "it may have been fixed, or be wrong" : "it may be wrong";
+  return paragraphs(
+    escapeKeepingCode(detail),
+    outdated && "Its line is no longer in the diff, so the link is to an older commit.",
+    unchecked && `⚠️ The second pass did not check this, so ${doubt}.`,
+  );
+}
+
+export function placeLink({ path, line, url }: Pick<ReviewFinding, "path" | "line" | "url">): string {
+  return `[${escapeMarkdown(`${path}:${line}`)}](${url})`;
+}
+
+export function fixedList({ fixed = [] }: ReviewReport): string {
+  const lines = fixed.map(
+    (each) => `- ${escapeKeepingCode(each.title)} · ${placeLink(each)}: ${escapeKeepingCode(each.reason)}`,
+  );
+  return lines.length > 0 ? ["**Fixed**", ...lines].join("\n") : "";
 }
 
 /** Escapes the Markdown in the model's text, except for inline code. */
@@ -82,7 +113,7 @@ function escapeKeepingCode(text: string): string {
     .join("");
 }
 
-function omissions({ unread, dropped, capped }: ReviewReport): string {
+export function omissions({ unread, dropped, capped, refuted = [] }: ReviewReport): string {
   const lines = [...groupBy(unread, ({ reason }) => reason)].map(([reason, files]) => {
     const names = files.slice(0, MAX_NAMES).map(nameOf);
     const more = files.length > MAX_NAMES ? ` and ${count(files.length - MAX_NAMES, "more file")}` : "";
@@ -91,6 +122,7 @@ function omissions({ unread, dropped, capped }: ReviewReport): string {
   if (capped) lines.push("- any file after the first 3,000, which are all that GitHub lists");
   return paragraphs(
     lines.length > 0 && ["**Not read**", ...lines].join("\n"),
+    refuted.length > 0 && `Left out: ${count(refuted.length, "finding")} that the second pass refuted.`,
     dropped.surplus > 0 && `Left out: ${count(dropped.surplus, "more finding")}, none worse than these.`,
     dropped.misplaced > 0 && `Left out: ${count(dropped.misplaced, "finding")} that named no line of the diff.`,
   );

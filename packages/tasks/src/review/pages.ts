@@ -1,6 +1,7 @@
 import { formatLine, type FileDiff } from "./diff.ts";
 
 export const MAX_PAGES = 8;
+export const SESSIONS_AT_ONCE = 4;
 /** In characters: about 15,000 tokens. */
 const PAGE_SIZE = 48_000;
 /** A page's share of a small request. The rest is for the instructions, the description and the files that are read. */

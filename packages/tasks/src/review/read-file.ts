@@ -1,7 +1,6 @@
-import { count, JumpseatError, tool, type GitHub, type Tool } from "@jumpseat/core";
+import { count, JumpseatError, tool, type Tool } from "@jumpseat/core";
 import { dataBlock, takeWithinLimit } from "@jumpseat/toolkit";
 import { z } from "zod";
-import type { PullRequestChange } from "./change.ts";
 import { formatLine } from "./diff.ts";
 import { LINE_WIDTH } from "./pages.ts";
 
@@ -9,14 +8,14 @@ const MAX_LINES = 200;
 const MAX_CHARACTERS = 20_000;
 
 /** Lets the reviewing model read files of the pull request's repository at the reviewed commit. */
-export function readFileTool(github: GitHub, { pull, commit }: PullRequestChange): Tool {
+export function readFileTool(read: (path: string) => Promise<string | undefined>): Tool {
   return tool({
     name: "read_file",
     description: `Reads up to ${MAX_LINES} lines of any file in the repository, as the pull request leaves it.`,
     parameters: z.object({ path: z.string().min(1).max(1000), start_line: z.int().min(1).default(1) }),
     label: ({ path }) => `Reading ${path}`,
     async run({ path, start_line: first }) {
-      const text = await github.file(pull.repo, path, commit);
+      const text = await read(path);
       if (text === undefined)
         throw new JumpseatError("not_found", `${path} is not a text file of up to 1 MB at this commit.`);
       const lines = text.replace(/\r?\n$/, "").split(/\r?\n/);

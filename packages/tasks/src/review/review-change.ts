@@ -1,165 +1,109 @@
-import {
-  hasCode,
-  toUserError,
-  type Gap,
-  type JumpseatError,
-  type Ref,
-  type Session,
-  type TaskContext,
-  type Tool,
-} from "@jumpseat/core";
-import { askForJson, GAP_NOTICES, watchInput } from "@jumpseat/toolkit";
-import pLimit from "p-limit";
+import type { Ref, TaskContext } from "@jumpseat/core";
 import type { PullRequestChange, UnreadFile } from "./change.ts";
-import { answerSchema, locateInDiff, rankFindings, type ReviewFinding, type UnverifiedFinding } from "./findings.ts";
-import { groupBy } from "./group-by.ts";
-import { MAX_PAGES, pageSize, paginate, type DiffPage } from "./pages.ts";
-import { misplacedPrompt, pagePrompt, SYSTEM, type PagePosition } from "./prompt.ts";
-import { readFileTool } from "./read-file.ts";
-import { searchTools } from "./search-files.ts";
+import { changedSince, digestFile } from "./changed-since.ts";
+import type { ClosedFinding, ReviewFinding } from "./findings.ts";
+import { findFaults } from "./first-pass.ts";
+import type { ReviewMemory } from "./memory.ts";
+import { pageSize } from "./pages.ts";
+import { applyVerdicts, carryOver, mergeFindings } from "./reconcile.ts";
+import { judgeFindings } from "./second-pass.ts";
+import { reviewTools } from "./tools.ts";
 
-const PAGE_CONCURRENCY = 4;
 const MAX_FINDINGS = 20;
+/** More than are shown, because some will be refuted. */
+const MAX_CHECKED = 40;
+const MAX_REMEMBERED = 200;
 
-/** A review's result. It is both the run's `data` in the API and the state saved for the "Post as review" button. */
+/**
+ * A review's result. It is both the run's `data` in the API and the state saved for its buttons. The state of a run from
+ * an earlier release has none of the optional fields but `movedTo` and `posted`.
+ */
 export interface ReviewReport extends Ref {
   title: string;
   url: string;
   commit: string;
+  /** The pull request is closed or merged. */
+  closed?: boolean;
+  /** The commit of the earlier review that this one builds on. */
+  since?: string;
+  /** The open findings, new and earlier. */
   findings: ReviewFinding[];
+  fixed?: ClosedFinding[];
+  refuted?: ClosedFinding[];
   /** Counts of omitted findings: `misplaced` named no line of the diff, and `surplus` exceeded `MAX_FINDINGS`. */
   dropped: { misplaced: number; surplus: number };
   /** The files that the model was shown, in whole or in part. */
   read: string[];
   unread: UnreadFile[];
   capped: boolean;
-  /** The error messages of the pages that failed, and the notices of those that were shortened. */
+  /** Why pages, tools or the second pass failed or were shortened. */
   problems: string[];
   /** The new head commit, if a button press found that the pull request had changed since the review. */
   movedTo?: string;
-  /** The review's URL, once it has been posted to GitHub. */
+  /** The review's URL, once it has been posted to GitHub. The pull request's, if it had every finding already. */
   posted?: string;
+  /** How many findings were left out of that review, because the pull request had them already. */
+  postedBefore?: number;
+  /** The id of the run that "Fix these" started. */
+  fixRun?: string;
 }
 
-type ReviewDeps = Pick<TaskContext, "agent" | "github" | "workspace" | "emit" | "signal" | "log">;
+type ReviewDeps = Pick<
+  TaskContext,
+  "agent" | "github" | "workspace" | "emit" | "signal" | "log" | "command" | "settings"
+>;
 
-interface PageResult {
-  page: DiffPage;
-  findings: ReviewFinding[];
-  misplaced: number;
-  /** What was left out of the page's prompts. */
-  gaps: Gap[];
-  failure?: JumpseatError;
-}
+/** Reviews what `earlier` has not read, then has a second pass judge the new findings and the earlier ones. */
+export async function reviewChange(
+  context: ReviewDeps,
+  change: PullRequestChange,
+  earlier?: ReviewMemory,
+): Promise<{ report: ReviewReport; memory: ReviewMemory }> {
+  const { commit, pull, capped } = change;
+  const { model } = context.settings;
+  const { tools, problems: toolProblems } = reviewTools(context, change);
+  const reviewer = { ...context, change, tools, size: pageSize(await context.agent.requestLimit()) };
 
-/** Has the model review the diff page by page, and merges the findings. A page that fails is reported as unread. */
-export async function reviewChange(context: ReviewDeps, change: PullRequestChange): Promise<ReviewReport> {
-  const size = pageSize(await context.agent.requestLimit());
-  const all = paginate(change.files, size);
-  const pages = all.slice(0, MAX_PAGES);
-  const tools = [readFileTool(context.github, change), ...searchTools(context, change.pull.repo)];
-  const limit = pLimit(PAGE_CONCURRENCY);
-  const results = await Promise.all(
-    pages.map((page, at) =>
-      limit(() => reviewPage(context, tools, change, page, { number: at + 1, total: pages.length, size })),
-    ),
-  );
-  context.signal.throwIfAborted();
+  // Whoever asks another model wants its opinion of the whole change.
+  const reusable = context.command.options.fresh || earlier?.model !== model ? undefined : earlier;
+  const carried = earlier ? carryOver(change, earlier) : [];
+  const known = reusable ? carried : carried.map((finding) => ({ ...finding, unchecked: true }));
+  const files = reusable ? changedSince(reusable.read, change.files) : change.files;
+  const isIncremental = lineCount(files) < lineCount(change.files);
+  const first = await findFaults(reviewer, files, { isIncremental, known });
 
-  const done = results.filter(({ failure }) => !failure);
-  const failures = results.flatMap(({ failure }) => failure ?? []);
-  // If no page succeeded, fail the run with any error that is not the model's, such as a missing sign-in, so that the
-  // requester can act on it.
-  const blocker = failures.find(({ code }) => code !== "model_failed" && code !== "timeout");
-  if (blocker && done.length === 0) throw blocker;
+  const candidates = mergeFindings(known, first.findings);
+  const toCheck = candidates.filter(({ unchecked }) => unchecked).slice(0, MAX_CHECKED);
+  const second = await judgeFindings(reviewer, toCheck, known);
+  const { findings, ...closed } = applyVerdicts(change, candidates, second.verdicts);
+  // Someone else may have asked first, so a repeated review of one commit lists what the first one closed.
+  const repeated = earlier?.commit === commit ? reusable : undefined;
+  const listed = (kind: "fixed" | "refuted"): ClosedFinding[] => [
+    ...(repeated?.[kind] ?? []).filter(({ id }) => !candidates.some((finding) => finding.id === id)),
+    ...closed[kind],
+  ];
+  const [fixed, refuted] = [listed("fixed"), listed("refuted")];
 
-  const findings = rankFindings(done.flatMap((result) => result.findings));
-  const failed = results.flatMap(({ page, failure }) => (failure ? page : []));
-  const shortened = done.flatMap(({ page, gaps }) => (gaps.length > 0 ? page : []));
-  const notices = done.flatMap(({ gaps }) => gaps.map((gap) => GAP_NOTICES[gap]));
-  const { repo, number, title, url } = change.pull;
+  const unfinished = new Set([...first.unfinished, ...findings.slice(MAX_REMEMBERED).map(({ path }) => path)]);
+  // A review whose tools failed may have missed a broken caller, so the next one reads the same files again.
+  if (toolProblems.size > 0) for (const { path } of files) unfinished.add(path);
+  const read = change.files.filter(({ path }) => !unfinished.has(path)).map(digestFile);
+  const { repo, number, title, url, state } = pull;
   return {
-    repo,
-    number,
-    title,
-    url,
-    commit: change.commit,
-    findings: findings.slice(0, MAX_FINDINGS),
-    dropped: {
-      misplaced: done.reduce((sum, { misplaced }) => sum + misplaced, 0),
-      surplus: Math.max(0, findings.length - MAX_FINDINGS),
+    memory: { commit, model, read, findings: findings.slice(0, MAX_REMEMBERED), fixed, refuted },
+    report: {
+      ...{ repo, number, title, url, commit, capped, fixed, refuted },
+      closed: state === "closed" || state === "merged",
+      since: reusable?.read.length || known.length > 0 ? earlier?.commit : undefined,
+      findings: findings.slice(0, MAX_FINDINGS),
+      dropped: { misplaced: first.misplaced, surplus: Math.max(0, findings.length - MAX_FINDINGS) },
+      read: first.read,
+      unread: [...first.unread, ...change.skipped],
+      problems: [...new Set([...first.problems, ...second.problems, ...toolProblems])],
     },
-    read: [...new Set(done.flatMap(({ page }) => page.map(({ path }) => path)))],
-    unread: [
-      ...unreadFiles(change, failed, "model failed"),
-      ...unreadFiles(change, shortened, "shortened to fit the model"),
-      ...unreadFiles(change, all.slice(MAX_PAGES).flat(), "past the limit"),
-      ...change.skipped,
-    ],
-    capped: change.capped,
-    problems: [...new Set([...failures.map(({ message }) => message), ...notices])],
   };
 }
 
-async function reviewPage(
-  context: ReviewDeps,
-  tools: Tool[],
-  change: PullRequestChange,
-  page: DiffPage,
-  position: PagePosition,
-): Promise<PageResult> {
-  const { agent, emit, signal, log } = context;
-  const { number, total } = position;
-  signal.throwIfAborted();
-  const step = { type: "step", id: `page-${number}`, label: `Reviewing page ${number} of ${total}` } as const;
-  emit({ ...step, state: "running" });
-  try {
-    const found = await agent.turn({ system: SYSTEM, tools }, (session) =>
-      askForFindings(session, change, pagePrompt(change, page, position)),
-    );
-    emit({ ...step, state: "done" });
-    return { page, ...found };
-  } catch (error) {
-    if (!signal.aborted) log.warn({ err: error, page: number }, "a page of a review failed");
-    emit({ ...step, state: "failed" });
-    return { page, findings: [], misplaced: 0, gaps: [], failure: toUserError(error) };
-  }
-}
-
-/**
- * Asks the model for a page's findings. Those that name a line outside the diff are sent back once for correction. If
- * the model fails that second request, the valid findings are still returned.
- */
-async function askForFindings(
-  session: Session,
-  change: PullRequestChange,
-  prompt: string,
-): Promise<Omit<PageResult, "page">> {
-  const watched = watchInput(session);
-  const { gaps } = watched;
-  const ask = async (text: string): Promise<UnverifiedFinding[]> =>
-    (await askForJson(watched, text, answerSchema)).findings;
-  const located = (reported: UnverifiedFinding[]): ReviewFinding[] =>
-    reported.flatMap((finding) => locateInDiff(change, finding) ?? []);
-
-  const reported = await ask(prompt);
-  const misplaced = reported.filter((finding) => !locateInDiff(change, finding));
-  const first = rankFindings(located(reported));
-  if (misplaced.length === 0) return { findings: first, misplaced: 0, gaps };
-  const second = await ask(misplacedPrompt(misplaced)).catch((error: unknown) => {
-    if (hasCode(error, "model_failed", "timeout")) return [];
-    throw error;
-  });
-  const findings = rankFindings([...first, ...located(second)]);
-  return { findings, gaps, misplaced: Math.max(0, misplaced.length - (findings.length - first.length)) };
-}
-
-/** Lists each file in `parts` once, with the line range that spans its unread parts. */
-function unreadFiles({ files }: PullRequestChange, parts: DiffPage, reason: UnreadFile["reason"]): UnreadFile[] {
-  return [...groupBy(parts, ({ path }) => path)].map(([path, own]) => {
-    const lines = own.flatMap((part) => part.lines);
-    const [first, last] = [lines.find(({ number }) => number)?.number, lines.findLast(({ number }) => number)?.number];
-    const isWhole = lines.length === files.find((file) => file.path === path)?.lines.length;
-    return isWhole || !first || !last ? { path, reason } : { path, reason, lines: [first, last] };
-  });
+function lineCount(files: PullRequestChange["files"]): number {
+  return files.reduce((sum, { lines }) => sum + lines.length, 0);
 }

@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { answer, CART, finding } from "../../../../test/support/review.ts";
+import { answer, CART, finding, reviewing } from "../../../../test/support/review.ts";
 import { useTaskRunner } from "../../../../test/support/task-runner.ts";
 
 const added = (filename, lines) => ({
@@ -20,7 +20,7 @@ useTaskRunner((runner) => {
 function pull(files = [CART], contents = {}) {
   github.addIssue("acme/shop", { number: 201, title: "Simplify coupons", files });
   github.commit("acme/shop", { "version.txt": "201", ...contents }, { branch: "change-201" });
-  model.script = () => answer(finding());
+  model.script = reviewing(() => answer(finding()));
   return { command: "review #201" };
 }
 
@@ -28,7 +28,7 @@ it("asks once more about findings that are not in the diff, and drops those that
   const { command } = pull();
   const invented = finding({ path: "src/invented.ts" });
   const answers = [answer(finding(), finding({ line: 23 }), invented), answer(finding({ line: 22 }), invented)];
-  model.script = () => answers.shift();
+  model.script = reviewing(() => answers.shift());
   const { data, text } = await run(command);
   expect(data.findings.map(({ line }) => line)).toEqual([21, 22]);
   expect(text).toContain("1 finding that named no line of the diff");
@@ -58,15 +58,15 @@ it("skips generated files, and lists them", async () => {
   expect(data.read).toEqual([CART.filename, "api/own.ts", "vendor/ours.go"]);
   expect(data.unread).toHaveLength(9);
   expect(text).toContain("- generated: `api/client.ts`, `new.go`, `old.go`");
-  expect(model.requests.at(-1).prompt).not.toContain("package-lock.json");
+  expect(model.requests[0].prompt).not.toContain("package-lock.json");
 });
 
 it("pages a large diff up to the limit, and keeps the other pages when one fails", async () => {
   const { command } = pull([CART, added("huge.ts", filler(4000)), added("late.ts", ["a"])]);
-  model.script = ({ transcript }) => (transcript.includes("page 2 of 8") ? "No JSON." : answer(finding()));
+  model.script = reviewing(({ transcript }) => (transcript.includes("page 2 of 8") ? "No JSON." : answer(finding())));
   const { status, data, text, usage } = await run(command);
   expect(status).toBe("degraded");
-  expect(usage.requests).toBe(9);
+  expect(usage.requests).toBe(10);
   expect(data.read).toContain("late.ts");
   expect(data.findings).toHaveLength(1);
   expect(data.unread).toEqual([
