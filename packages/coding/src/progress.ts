@@ -13,6 +13,7 @@ import type { LintState } from "./lint/index.ts";
 import type { BaseMerge } from "./merge/types.ts";
 import { topologicalOrder } from "./plan/graph.ts";
 import type { Proof } from "./proof/types.ts";
+import type { PullFix } from "./pull/types.ts";
 import type { BuildTarget, Note, Overlap, Plan, Track, TrackOutput, UnfinishedWork, Verdict } from "./types.ts";
 
 export interface TrackResult {
@@ -99,6 +100,8 @@ export interface FleetProgress {
   /** The pull request's text. The boxes of `template` are ticked later, from the latest checks. */
   writeUp?: { title: string; explanation: string; template?: string };
   pull?: { number: number; url: string };
+  /** The current round works on the comments, checks and conflicts of that pull request. */
+  pullFix?: PullFix;
 }
 
 export const progressKey = (runId: string): StoreKey<FleetProgress> => ({ key: `fleet:${runId}`, ttlMs: RETENTION_MS });

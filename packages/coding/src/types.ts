@@ -1,4 +1,5 @@
 import type { BaseCommit, Gap, RepoCommands } from "@jumpseat/core";
+import type { ThreadReports } from "./pull/types.ts";
 
 export const MAX_TRACKS = 50;
 /** Exit codes from this one up come from a timeout, the shell or a signal, so the command's output is incomplete. */
@@ -66,6 +67,7 @@ export interface TrackOutput {
   gaps?: Gap[];
   /** What the agent needs to know before it can make its change. */
   question?: string;
+  threadReports?: ThreadReports;
 }
 
 /** What a track had changed when it timed out. It has passed no check, and is never pushed. It is stored. */

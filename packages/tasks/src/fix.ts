@@ -3,13 +3,16 @@ import {
   canAskRequester,
   describeOverlaps,
   executePlan,
+  followUp,
   handlePlanResponse,
+  handlePullResponse,
+  isPullFix,
   planFix,
   presentPlan,
   progressKey,
   PullRequestClosed,
+  runRound,
   subscribeToThread,
-  withFollowUp,
   withOverlaps,
   type FleetProgress,
   type WaitingState,
@@ -46,8 +49,11 @@ const WHAT_TO_FIX = "What should I fix? Describe the problem, or name an issue, 
 /** A fleet with one track that owns the whole repository. Each follow-up adds another such track. */
 export const fix: Task<FixState> = {
   name: "fix",
-  forms: [["<ref or text>", "One agent, ending in one verified draft pull request. A reply adds a commit to it"]],
-  examples: ["fix #123", "fix the typo in the README's install section"],
+  forms: [
+    ["<ref or text>", "One agent, ending in one verified draft pull request. A reply adds a commit to it"],
+    ["<pull request> [text]", "Commits on its branch, for its review comments, failed checks and conflicts"],
+  ],
+  examples: ["fix #123", "fix the typo in the README's install section", "fix the failing CI on #63 --yes"],
   options: ["repo", "branch", "model", "yes", "plan", "private"],
   lane: "long",
   public: true,
@@ -68,11 +74,12 @@ export const fix: Task<FixState> = {
     const input = await absorbInput(context, progress, received);
     const addNote = (text: string): Promise<FleetProgress> =>
       Promise.resolve({ ...progress, notes: [...progress.notes, { text }] });
+    if (!state.published && isPullFix(progress))
+      return keepOpen(context, state.reply, (ports) => handlePullResponse(ports, progress, state, input));
     if (!state.published)
       return keepOpen(context, state.reply, (ports) => handlePlanResponse(ports, progress, state, input, addNote));
     if (input.type !== "message") return { state };
-    const followUp = withFollowUp(progress, input.text, context.askedAt);
-    return keepOpen(context, state.reply, (ports) => executePlan(ports, followUp, state.reply + 1));
+    return keepOpen(context, state.reply, (ports) => followUp(ports, progress, input.text, state.reply + 1));
   },
 };
 
@@ -87,12 +94,21 @@ async function start(context: TaskContext, reply: number): Promise<FixResult> {
   const { emit, kv, id, command, request } = context;
   const progress = (await kv.get(progressKey(id))) ?? (await planFix(context, parseIssueArgument(command.text)));
   if (!progress && !canAskRequester(request)) throw new JumpseatError("usage", WHAT_TO_FIX);
-  await subscribeToThread(context);
+  if (!progress || takesFollowUps(context, progress)) await subscribeToThread(context);
   if (!progress) {
     emit({ type: "reply", reply, text: WHAT_TO_FIX, footer: [] });
     return { status: "waiting", state: { reply, needsSubject: true }, alarmMs: DAY };
   }
+  if (isPullFix(progress)) return keepOpen(context, reply - 1, (ports) => runRound(ports, progress, reply));
   return startPlanned(context, await withOverlaps(context, progress), reply);
+}
+
+/**
+ * On a pull request, each `/copilot` comment is a run of its own, so that it is answered where it was written. A fix
+ * that another run has started leaves the thread to that run.
+ */
+function takesFollowUps({ request }: TaskContext, { origin }: FleetProgress): boolean {
+  return !origin.isPullHead || (request.place?.platform !== "github" && !request.only);
 }
 
 /** Starts a planned fix, unless the requester should confirm it first. */
@@ -139,8 +155,10 @@ async function keepOpen(
     if ("reply" in event) reply = Math.max(reply, event.reply);
     context.emit(event);
   };
-  const openState = async (): Promise<FixState | undefined> =>
-    (await context.kv.get(progressKey(context.id)))?.pull && { reply, published: true };
+  const openState = async (): Promise<FixState | undefined> => {
+    const progress = await context.kv.get(progressKey(context.id));
+    return progress?.pull && takesFollowUps(context, progress) ? { reply, published: true } : undefined;
+  };
   try {
     const result = await work({ ...context, emit });
     return result.status === "waiting" ? result : { ...result, state: await openState() };

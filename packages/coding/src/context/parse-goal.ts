@@ -13,7 +13,7 @@ export interface Goal {
 
 const VERB =
   /^(?:please\s+)?(?:implement|fix|resolve|address|close|solve|do|finish|build|tackle|handle|work on)\b:?\s*/i;
-const LEAD_WORD = /^(?:|please|the|both|issues?|bugs?|crash|error|problem|feature|request|in|from)$/i;
+const LEAD_WORD = /^(?:|please|the|both|issues?|bugs?|crash|error|problem|feature|request|pull|pr|in|from)$/i;
 const LIST_WORD = /^(?:|and|&|issues?)$/i;
 const NAMES_ISSUE = /\b(?:(?:described|reported|requested) in|closes|fixes|resolves)\s/i;
 const COMPARISON = /\b(?:like|unlike|similar(?:ly)?|same|except|not|without|after|before|since|which|that)\b/i;
@@ -40,7 +40,7 @@ export function lacksTitle(text: string): boolean {
 /** The references that the text starts with, as in "the bug in #90" and "#90 and #91". */
 function leadingRefs(text: string): LooseRef[] {
   const refs: LooseRef[] = [];
-  const words = text.replace(/\bissue (?=\d+\b)/gi, "#").split(/[\s,]+/);
+  const words = text.replace(/\b(?:issue|pr|pull request) #?(?=\d+\b)/gi, "#").split(/[\s,]+/);
   for (const word of words) {
     const [ref] = /['’]s\b/.test(word) ? [] : refsIn(word);
     if (ref) refs.push(ref);

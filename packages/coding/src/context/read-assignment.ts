@@ -1,20 +1,15 @@
-import { formatRef, resolveRef, type BaseCommit, type Checkout, type Issue, type LooseRef } from "@jumpseat/core";
+import { formatRef, type BaseCommit, type Checkout, type Issue } from "@jumpseat/core";
 import {
   describeIssueAsTask,
-  findRepo,
   paragraphs,
   readRequestContext,
-  readSurroundings,
   rememberRepo,
-  subjectOf,
   type RequestContextPorts,
 } from "@jumpseat/toolkit";
 import type { FleetProgress, ProgressPorts } from "../progress.ts";
 import { checkoutBase, type CheckoutPorts } from "../start.ts";
 import { saveBackground, type Background } from "./background.ts";
-import { parseGoal } from "./parse-goal.ts";
-
-const MAX_ISSUES = 10;
+import type { NamedWork } from "./resolve-work.ts";
 
 export type AssignmentPorts = CheckoutPorts & RequestContextPorts & ProgressPorts;
 
@@ -27,27 +22,10 @@ interface Assignment extends Pick<FleetProgress, "issueNumbers" | "closes" | "ha
   background: Background;
 }
 
-/**
- * Resolves the command's text against its surroundings, checks out the repository, and stores the background for the
- * tracks. `exactRef` is the issue of a command that has no other text. Returns undefined if the text is a word such as
- * "this" and there is nothing that it could mean.
- */
-export async function readAssignment(context: AssignmentPorts, exactRef?: LooseRef): Promise<Assignment | undefined> {
-  const { command, github, settings } = context;
-  const goal = parseGoal(command.text);
-  const around = await readSurroundings(context);
-  const subject = goal.isReference ? subjectOf(around) : undefined;
-  if (goal.isReference && !subject) return undefined;
-
-  const named: LooseRef[] = exactRef ? [exactRef] : subject?.kind === "issue" ? [subject.ref] : goal.issues;
-  // A link to another site is only part of the description, unless it is all that the command has.
-  const wanted = named.filter(({ host }) => exactRef ?? (!host || new URL(settings.serverUrl).host.endsWith(host)));
-  const [first] = wanted;
-  const isRepoNamed = first?.repo !== undefined && (exactRef !== undefined || !command.options.repo);
-  const found = first?.repo?.includes("/") && isRepoNamed ? first.repo : await findRepo(context);
-  const refs = wanted.slice(0, MAX_ISSUES).map((ref) => resolveRef(ref, found, settings.serverUrl));
-  const repoName = isRepoNamed ? refs[0]?.repo : found;
-
+/** Checks out the repository, reads the issues and their surroundings, and stores the background for the tracks. */
+export async function readAssignment(context: AssignmentPorts, work: NamedWork): Promise<Assignment> {
+  const { github } = context;
+  const { goal, around, refs, repoName } = work;
   // The checkout comes first and alone: if a read failed beside it, the run would end and leave its folder behind.
   const { origin, files } = await checkoutBase(context, repoName);
   const [discussions, read] = await Promise.all([

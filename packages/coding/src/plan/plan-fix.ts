@@ -2,15 +2,21 @@ import { formatRef, isRetryRequest, type LooseRef } from "@jumpseat/core";
 import { paragraphs } from "@jumpseat/toolkit";
 import { lacksTitle } from "../context/parse-goal.ts";
 import { readAssignment, type AssignmentPorts } from "../context/read-assignment.ts";
+import { resolveWork } from "../context/resolve-work.ts";
 import { discover } from "../environment/discover.ts";
 import type { FleetProgress } from "../progress.ts";
+import { findPull } from "../pull/find-pull.ts";
+import { planPullFix } from "../pull/plan-pull-fix.ts";
 import { initialProgress, toTitle } from "../start.ts";
 import type { Track } from "../types.ts";
 
-/** Plans a fix as one track. Returns undefined if the command does not say what to fix. */
+/** Plans a fix as one track, unless it is on a pull request. Returns undefined if the command does not say what to fix. */
 export async function planFix(context: AssignmentPorts, exactRef?: LooseRef): Promise<FleetProgress | undefined> {
-  const assignment = await readAssignment(context, exactRef);
-  if (!assignment) return undefined;
+  const work = await resolveWork(context, exactRef);
+  if (!work) return undefined;
+  const pull = await findPull(context, work);
+  if (pull) return planPullFix(context, work, pull);
+  const assignment = await readAssignment(context, work);
   const { origin, issues, issueNumbers, closes, hasPrivateContext } = assignment;
   const { text } = context.command;
   const [issue] = issues;
@@ -26,9 +32,15 @@ export async function planFix(context: AssignmentPorts, exactRef?: LooseRef): Pr
 
 /**
  * Starts a new round whose only track carries out a follow-up. If the previous follow-up was not pushed, its work is
- * dropped, because the branch may have moved, and the agent is told of it so that "try again" has a meaning.
+ * dropped, because the branch may have moved, and the agent is told of it so that "try again" has a meaning. A round on a
+ * pull request brings its own `task`, which lists all that is still open.
  */
-export function withFollowUp(progress: FleetProgress, text: string, askedAt: number): FleetProgress {
+export function withFollowUp(
+  progress: FleetProgress,
+  text: string,
+  askedAt: number,
+  task?: Pick<Track, "title" | "objective"> & { isRetry: boolean },
+): FleetProgress {
   // An earlier attempt at this run has already added the track.
   if (progress.followedUpAt === askedAt) return progress;
   const { plan, from, isPushing } = progress;
@@ -39,13 +51,17 @@ export function withFollowUp(progress: FleetProgress, text: string, askedAt: num
   };
   const dropped = plan.tracks.filter((track) => track.number >= from && !isDone(track));
   for (const { number } of dropped) results[number] = { state: "stopped", usage: results[number]?.usage };
-  const earlier = dropped.map(({ objective }) => objective).join("\n");
-  const objective = paragraphs(text, earlier && `Their previous request was not completed. It was:\n${earlier}`);
-  const title = isRetryRequest(text) && dropped[0] ? dropped[0].title : toTitle(text);
+  const isRetry = task?.isRetry ?? isRetryRequest(text);
+  const earlier = !task?.isRetry && dropped.map(({ objective }) => objective).join("\n");
+  const objective = paragraphs(
+    task?.objective ?? text,
+    earlier && `Their previous request was not completed. It was:\n${earlier}`,
+  );
+  const title = task?.title ?? (isRetry && dropped[0] ? dropped[0].title : toTitle(text));
   const after = plan.tracks.map(({ number }) => number).filter((number) => results[number]?.work);
   const track = { ...wholeRepoTrack(plan.tracks.length + 1, title, objective), after };
   const tracks = [...plan.tracks, track];
-  const unfinished = isRetryRequest(text) ? progress.results[from]?.unfinished : undefined;
+  const unfinished = isRetry ? progress.results[from]?.unfinished : undefined;
   if (unfinished) results[track.number] = { state: "waiting", unfinished };
   return { ...progress, plan: { ...plan, tracks }, results, from: track.number, followedUpAt: askedAt };
 }

@@ -3,9 +3,11 @@ import { paragraphs } from "@jumpseat/toolkit";
 import { loadBackground } from "../context/background.ts";
 import { lacksTitle } from "../context/parse-goal.ts";
 import { readAssignment, type AssignmentPorts } from "../context/read-assignment.ts";
+import { resolveWork } from "../context/resolve-work.ts";
 import { withoutQuotedTitles } from "../context/titles.ts";
 import { discover } from "../environment/discover.ts";
 import type { FleetProgress } from "../progress.ts";
+import { refusePullRequest } from "../pull/find-pull.ts";
 import { initialProgress } from "../start.ts";
 import { checkAgents, readAgents } from "../track/custom-agents.ts";
 import { parsePlan } from "./parse-plan.ts";
@@ -21,8 +23,10 @@ const NO_SUBJECT = new JumpseatError(
  */
 export async function planFleet(context: AssignmentPorts & Pick<TaskContext, "agent">): Promise<FleetProgress> {
   const { text } = context.command;
-  const assignment = await readAssignment(context);
-  if (!assignment) throw NO_SUBJECT;
+  const work = await resolveWork(context);
+  if (!work) throw NO_SUBJECT;
+  await refusePullRequest(context, work);
+  const assignment = await readAssignment(context, work);
   const { origin, files, issues, background, issueNumbers, closes, hasPrivateContext } = assignment;
   const [issue, otherIssue] = issues;
   const objective = paragraphs(text, issue && lacksTitle(text) && `This means ${formatRef(issue)}.`);

@@ -15,7 +15,8 @@ const MAX_DETAILED_FAILURES = 3;
 const PROOF_OUTPUT = 700;
 const UNFINISHED_HINT =
   "The unfinished work is attached as a diff. It is unverified and was not pushed. `retry` goes on from it.";
-const LATE_REPLY_NOTICE = "⚠️ Your last reply came too late to be acted on. Mention me with what you still need.";
+export const LATE_REPLY_NOTICE =
+  "⚠️ Your last reply came too late to be acted on. Mention me with what you still need.";
 
 /**
  * Posts the final message as reply number `reply` and returns the run's result. Throws if tracks are unfinished and
@@ -95,7 +96,7 @@ export function reportResult(
   return { status: isComplete ? "succeeded" : "degraded", data };
 }
 
-function trackData({ plan, results }: FleetProgress): object[] {
+export function trackData({ plan, results }: FleetProgress): object[] {
   return plan.tracks.map((track) => {
     const { state = "skipped", reason, work, runId } = results[track.number] ?? {};
     return { ...track, state, reason, files: work?.files ?? [], runId };

@@ -18,6 +18,7 @@ import {
 import { publish, type PublishPorts } from "../publish/publish.ts";
 import { reportResult } from "../publish/report.ts";
 import { withUnfinishedWork } from "../publish/unfinished-work.ts";
+import { finishRound } from "../pull/finish-round.ts";
 import { askOpenQuestions, openQuestions } from "../questions/open-questions.ts";
 import { withStep } from "../step.ts";
 import type { Track, Verdict, WaitingState } from "../types.ts";
@@ -68,7 +69,11 @@ async function executePass(
   await mergeBase(context, progress, reply);
   // The description's verdict is now that of the merge.
   if (progress.merge?.state === "pushed") await publish(context, progress);
-  const result = await withUnfinishedWork(context, progress, reportResult(context, progress, reply + 1));
+  const { pullFix } = progress;
+  const report = pullFix?.round
+    ? await finishRound(context, progress, pullFix, pullFix.round, reply + 1)
+    : reportResult(context, progress, reply + 1);
+  const result = await withUnfinishedWork(context, progress, report);
   // The result has said that these were not acted on, so a later pass must not act on them.
   if (progress.lateReplies?.length) await saveProgress(context, { ...progress, lateReplies: [] });
   return result;

@@ -67,6 +67,8 @@ interface TrackPromptInput {
   objective: string;
   /** Task and data blocks. */
   background: string;
+  /** The same for the pull request that is being worked on: its comments and failed checks. */
+  feedback?: string;
   upstream: { track: Track; work: TrackOutput }[];
   notes: Note[];
   track: Track;
@@ -82,12 +84,13 @@ interface TrackPromptInput {
  * model provider can cache it, and the track's own task comes last.
  */
 export function trackPrompt(input: TrackPromptInput): string {
-  const { objective, background, upstream, notes, track, commands, unfinishedFiles } = input;
+  const { objective, background, feedback, upstream, notes, track, commands, unfinishedFiles } = input;
   const results = upstream.map(({ track: { number, title }, work: { summary, files } }) =>
     dataBlock(`track ${number}`, `${title}\nChanged: ${excerpt(files.join(", "), 1000) || "nothing"}\n${summary}`),
   );
   return paragraphs(
     background && `# What the request refers to\n${background}\n\n${BACKGROUND_RULE}`,
+    feedback && `# On the pull request\n${feedback}`,
     `# The overall objective\n${objective}`,
     commands.setup && `Your copy was prepared with ${inlineCode(redactCommand(commands.setup))}.`,
     commands.verify

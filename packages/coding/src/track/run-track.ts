@@ -26,6 +26,9 @@ import {
   type FleetProgress,
   type ProgressPorts,
 } from "../progress.ts";
+import { feedbackKey, STILL_FAILING } from "../pull/prompt.ts";
+import { threadReportTools } from "../pull/report-tool.ts";
+import type { ThreadReports } from "../pull/types.ts";
 import { canAskRequester, questionIn } from "../questions/ask-user.ts";
 import { timeLimitOf } from "../schedule/time-limit.ts";
 import type { Track, TrackOutput } from "../types.ts";
@@ -89,11 +92,15 @@ async function editUntilValid(
     mayAsk,
     hasRegistries,
   });
-  const agent = createTrackAgent(context, { ...options, mayAsk, deadline }, notes);
+  const round = progress.pullFix?.round;
+  const threadReports: ThreadReports = {};
+  const tools = threadReportTools(round, threadReports);
+  const agent = createTrackAgent(context, { ...options, tools, mayAsk, deadline }, notes);
   const background = await loadBackground(context);
   let prompt = trackPrompt({
     objective: paragraphs(progress.plan.objective, progress.isUntitled && TITLE_REQUEST),
     background: background.text,
+    feedback: round && (await context.kv.get(feedbackKey(context.parent ?? context.id))),
     upstream,
     notes,
     track,
@@ -106,6 +113,7 @@ async function editUntilValid(
   const inputGaps = new Set<Gap>();
   let summary = "";
   let wasToldToDecide = false;
+  let mustExplainFailure = Boolean(round?.checks.length);
 
   for (let reply = 0, repairs = 0; ; reply += 2) {
     const { text: answer, refusal, gaps = [] } = await agent.send({ text: prompt, reply, images });
@@ -122,12 +130,20 @@ async function editUntilValid(
     if ("changes" in validation) {
       if (images.length > 0 || agent.hasUndelivered()) continue;
       const { changes, verdict, buildProducts } = validation;
-      const question = changes.patch ? undefined : questionIn(answer);
+      // On a pull request, a failure that was there before the change may be the very one to fix.
+      if (verdict === "inherited" && mustExplainFailure) {
+        [prompt, mustExplainFailure] = [STILL_FAILING, false];
+        continue;
+      }
+      // An answer to a reviewer may well hold a question, which is not one for the requester.
+      const hasReports = Object.keys(threadReports).length > 0;
+      const question = changes.patch || hasReports ? undefined : questionIn(answer);
       if (refusal && !changes.patch && !question)
         throw new JumpseatError("model_failed", paragraphs(`It changed nothing. ${refusal}`, clip(answer, 1000)));
       const output = {
         ...(inputGaps.size > 0 && { gaps: [...inputGaps] }),
         ...(buildProducts.length > 0 && { buildProducts }),
+        ...(hasReports && { threadReports }),
         summary,
         verdict,
         verifiedWith: verifyDigest(buildTarget),

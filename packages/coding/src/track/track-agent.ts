@@ -29,7 +29,8 @@ export function createTrackAgent(
   const inPrompt = notesInPrompt.map(({ text }) => text);
   const delivered: Note[] = [];
   const undelivered: Note[] = [];
-  const tools = mayAsk ? [askUserTool({ inbox }, (text) => delivered.push({ text }))] : [];
+  const askTools = mayAsk ? [askUserTool({ inbox }, (text) => delivered.push({ text }))] : [];
+  const tools = [...askTools, ...(options.tools ?? [])];
   let activeSession: Session | undefined;
   let resume: string | undefined;
   let firstPrompt: string | undefined;

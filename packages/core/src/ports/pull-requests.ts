@@ -77,6 +77,8 @@ export interface PullValidators {
 /** Reviews, review threads and the state of a pull request. */
 export interface PullRequests {
   pullStatus: (ref: Ref) => Promise<PullStatus>;
+  /** Whether a branch protection or a ruleset covers the branch. False if the token may not see it. */
+  isProtected: (repo: string, branch: string) => Promise<boolean>;
   /** The submitted reviews, oldest first. GitHub also lists each reply in a thread as a review with no body. */
   reviews: (ref: Ref) => Promise<PullReview[]>;
   /** Every thread, resolved or not, oldest first. It needs a token. */

@@ -119,6 +119,7 @@ export interface FakeRepo {
   writers?: string[];
   /** `main` unless given. */
   defaultBranch?: string;
+  protectedBranches?: string[];
   kilobytes?: number;
   /** Labels that exist in addition to those on its issues. */
   labels?: string[];
@@ -151,7 +152,16 @@ export type NewRepo = Pick<FakeRepo, "name"> &
   Partial<
     Pick<
       FakeRepo,
-      "private" | "readers" | "defaultBranch" | "kilobytes" | "writers" | "labels" | "drafts" | "releases" | "withheld"
+      | "private"
+      | "readers"
+      | "defaultBranch"
+      | "protectedBranches"
+      | "kilobytes"
+      | "writers"
+      | "labels"
+      | "drafts"
+      | "releases"
+      | "withheld"
     >
   >;
 export type NewComment = Pick<FakeComment, "user" | "body"> & Partial<Pick<FakeComment, "createdAt" | "association">>;
@@ -217,6 +227,7 @@ export class GitHubState {
       readers: settings.readers ?? [SERVICE.login],
       writers: settings.writers,
       defaultBranch: settings.defaultBranch,
+      protectedBranches: settings.protectedBranches,
       kilobytes: settings.kilobytes,
       labels: settings.labels,
       drafts: settings.drafts,

@@ -1,0 +1,63 @@
+/** Reads what a command or a follow-up asks of a pull request. It is pure, and its word lists are English only. */
+import { withoutOptions, type Request } from "@jumpseat/core";
+import type { RoundRequest, RoundScope } from "./types.ts";
+
+const REFERENCE = /<?https?:\/\/\S+\/pull\/\d\S*|[\w./-]*#\d+|\b\d+\b/g;
+const PARTS = {
+  checks: /^(?:ci|checks?|pipeline)$/,
+  comments: /^(?:comments?|feedback|reviews?|reviewers?'?s?|threads?|nits?)$/,
+  conflict: /^conflicts?$/,
+};
+/** Words that add no instruction to the name of a pull request or of one of its parts. */
+const FILLER = new Set(
+  (
+    "copilot fix address resolve handle deal with take care look at please pls can could would you now also too and " +
+    "the this that these those it its them all any everything on in of for from pr pull request here failing failed " +
+    "failure failures red broken open unresolved remaining new latest merge"
+  ).split(" "),
+);
+const MERGE_BASE =
+  /\b(?:merge (?:in )?(?:the )?(?:latest )?(?:base(?: branch)?|main|master)(?: in(?:to)?\b)?|(?:update|rebase) (?:the|this|its) branch|bring it up to date)/;
+const NEGATED_MERGE = /\b(?:don't|do not|never|without|no need to|leave|ignore)\b[^.,;]{0,20}\b(?:merg|rebas|conflict)/;
+
+type Source = Pick<Request, "only" | "reviewThread" | "review">;
+
+/**
+ * "#63" asks for all that is open, and "the failing CI" for only that part. Any other words are instructions, which
+ * the agent gets beside all that is open. A command in a review thread is about that thread, unless it names a part.
+ */
+export function parseRequest(text: string, { only, reviewThread, review }: Source = {}): RoundRequest {
+  const plain = withoutOptions(text).toLowerCase().replaceAll("’", "'");
+  const refusesMerge = NEGATED_MERGE.test(plain);
+  const wantsMerge = !refusesMerge && MERGE_BASE.test(plain);
+  const tokens = wordsOf(wantsMerge ? plain.replace(MERGE_BASE, " ") : plain);
+  const isInstruction = tokens.some((token) => !FILLER.has(token) && !isPart(token));
+  const words = isInstruction ? text.trim() : "";
+  const names = (part: RegExp): boolean => !isInstruction && tokens.some((token) => part.test(token));
+  const [checks, comments, conflict] = [names(PARTS.checks), names(PARTS.comments), names(PARTS.conflict)];
+
+  const scopeOf = (): RoundScope | undefined => {
+    if (only) return only;
+    const isOnlyMerge = wantsMerge && !isInstruction;
+    const isAboutComments = !checks && !conflict && !isOnlyMerge && !/\b(?:all|everything)\b/.test(words ? "" : plain);
+    if (isAboutComments && reviewThread !== undefined) return { requestThread: reviewThread };
+    if (isAboutComments && review !== undefined) return { review };
+    if (checks || comments || conflict || isOnlyMerge) return { checks: checks || undefined, comments, conflict };
+    return refusesMerge ? { checks: true, comments: true } : undefined;
+  };
+  return { words, scope: scopeOf(), wantsMerge };
+}
+
+/** Whether a follow-up to the fix that opened a pull request is about what has happened there since. */
+export function mentionsFeedback(text: string): boolean {
+  const plain = text.toLowerCase();
+  return MERGE_BASE.test(plain) || wordsOf(plain).some((word) => word !== "check" && isPart(word));
+}
+
+function isPart(word: string): boolean {
+  return Object.values(PARTS).some((part) => part.test(word));
+}
+
+function wordsOf(text: string): string[] {
+  return text.replace(REFERENCE, " ").match(/[\p{L}\p{N}']+/gu) ?? [];
+}
