@@ -176,6 +176,16 @@ it("works on only the findings and checks that another run names", async () => {
   expect(data).toMatchObject({ pushed: true, checks: ["lint"], threads: [] });
 });
 
+it("merges the base if that is all there is to do", async () => {
+  const { commit } = github.repo(REPO).push({ "src/cart.js": "zero\n" });
+  const before = pull.head();
+  model.script = agent("printf 'zero\\none\\n' > src/cart.js");
+  const { status, data } = await run("fix the conflicts on #63 --yes");
+  expect(pull.commits().at(-1).parents).toEqual([before, commit]);
+  expect([status, pull.file("src/cart.js"), prompts().length]).toEqual(["succeeded", "zero\none\n", 1]);
+  expect(data).toMatchObject({ outcome: "pushed", verified: true, merge: { state: "pushed", commit: pull.head() } });
+});
+
 describe("a refusal", () => {
   const files = { "src/tax.js": "tax\n" };
   beforeEach(() => void failCheck());

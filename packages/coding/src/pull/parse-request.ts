@@ -2,7 +2,7 @@
 import { withoutOptions, type Request } from "@jumpseat/core";
 import type { RoundRequest, RoundScope } from "./types.ts";
 
-const REFERENCE = /<?https?:\/\/\S+\/pull\/\d\S*|[\w./-]*#\d+|\b\d+\b/g;
+const REFERENCE = /<?https?:\/\/\S+\/pull\/\d\S*|(?<![\w./-])[\w./-]*#\d+|(?<=^|^fix |\bpr |\brequest )\d+\b/g;
 const PARTS = {
   checks: /^(?:ci|checks?|pipeline)$/,
   comments: /^(?:comments?|feedback|reviews?|reviewers?'?s?|threads?|nits?)$/,
@@ -31,7 +31,7 @@ export function parseRequest(text: string, { only, reviewThread, review }: Sourc
   const refusesMerge = NEGATED_MERGE.test(plain);
   const wantsMerge = !refusesMerge && MERGE_BASE.test(plain);
   const tokens = wordsOf(wantsMerge ? plain.replace(MERGE_BASE, " ") : plain);
-  const isInstruction = tokens.some((token) => !FILLER.has(token) && !isPart(token));
+  const isInstruction = plain.includes("`") || tokens.some((token) => !FILLER.has(token) && !isPart(token));
   const words = isInstruction ? text.trim() : "";
   const names = (part: RegExp): boolean => !isInstruction && tokens.some((token) => part.test(token));
   const [checks, comments, conflict] = [names(PARTS.checks), names(PARTS.comments), names(PARTS.conflict)];

@@ -29,7 +29,7 @@ import { readFeedback, toRound, type Feedback } from "./read-feedback.ts";
 import { readPushablePull } from "./refusals.ts";
 import type { PullFix, PullRound } from "./types.ts";
 
-const CANCELLED = new JumpseatError("stopped", "Cancelled, with nothing changed.");
+const CANCELLED = new JumpseatError("stopped", "Cancelled, with nothing changed. `--yes` pushes without asking.");
 const EXPIRED = new JumpseatError("timeout", "There was no answer for a day, so nothing was done. `retry` asks again.");
 
 type PullProgress = FleetProgress & { pullFix: PullFix };
@@ -43,10 +43,14 @@ export function isPullFix(progress: FleetProgress): progress is PullProgress {
 export function runRound(context: ExecutionPorts, progress: PullProgress, reply: number): Promise<Result> {
   const { ref, round } = progress.pullFix;
   const isUnderWay = round !== undefined && (round.askedAt === context.askedAt || !round.isFinished);
+  context.emit({ type: "stoppable" });
   return withPullLock(context, ref, async () => {
     if (isUnderWay) return executePlan(context, progress, reply);
     const found = await readRound(context, progress);
-    return found.hasWork ? startRound(context, progress, found, reply) : reportNothingToDo(context, found, reply);
+    if (found.hasWork) return startRound(context, progress, found, reply);
+    // This keeps the run open, for a reply that says what to change.
+    await saveProgress(context, progress);
+    return reportNothingToDo(context, found, reply);
   });
 }
 
@@ -73,7 +77,7 @@ export async function followUp(
   if (!origin.isPullHead && !mentionsFeedback(text)) return plainly();
 
   const request = parseRequest(text);
-  const approved = progress.approved || takeOptions(text, "prose").options.yes === true;
+  const approved = progress.approved || hasYesOption(text);
   const next = { ...progress, approved, pullFix: { ref, request } };
   if (origin.isPullHead) return runRound(context, next, reply);
   return withPullLock(context, ref, async () => {
@@ -108,7 +112,8 @@ export async function handlePullResponse(
     if (message) await context.chat?.postEphemeral("I am still waiting. Press “Push to it”, or reply “yes”.");
     return runRound(context, progress, reply);
   }
-  context.emit({ type: "reply", reply, text: "_This question is asked again below._", buttons: [], footer: [] });
+  context.emit({ type: "reply", reply, buttons: [], footer: [] });
+  // Any other reply adds to the request, which is then asked about again.
   const { words, scope, wantsMerge } = parseRequest(message);
   const earlier = pullFix.request;
   const request = {
@@ -116,7 +121,11 @@ export async function handlePullResponse(
     scope: scope ?? earlier.scope,
     wantsMerge: wantsMerge === true || earlier.wantsMerge,
   };
-  return runRound(context, { ...progress, pullFix: { ...pullFix, request } }, reply + 1);
+  return runRound(context, { ...progress, approved: hasYesOption(message), pullFix: { ...pullFix, request } }, reply + 1);
+}
+
+function hasYesOption(text: string): boolean {
+  return takeOptions(text, "prose").options.yes === true;
 }
 
 interface FoundRound {
