@@ -3,6 +3,8 @@ import { SlowFirstSequencer } from "./test/support/sequencer.ts";
 
 /** These need no built program either, but each runs repository code in bubblewrap, which takes seconds. */
 const SANDBOX_TESTS = "packages/**/*.sandbox.test.ts";
+/** For tests that mostly wait on other processes, V8's optimizing compiler costs more processor time than it saves. */
+const NO_OPTIMIZER = ["--no-opt"];
 
 export default defineConfig({
   test: {
@@ -11,16 +13,15 @@ export default defineConfig({
     hookTimeout: 90_000,
     expect: { poll: { timeout: 45_000, interval: 25 } },
     maxWorkers: 4,
-    setupFiles: ["test/support/stay-on-loopback.ts"],
+    // Tests mock no modules, so files can share a process and load each library once.
+    isolate: false,
+    setupFiles: ["test/support/stay-on-loopback.ts", "test/support/reset-globals.ts"],
     sequence: { sequencer: SlowFirstSequencer },
     projects: [
-      // Unit tests mock no modules, so files can share a process and load each library once.
       {
         extends: true,
         test: {
           name: "unit",
-          isolate: false,
-          setupFiles: ["test/support/reset-globals.ts"],
           include: ["{packages,services}/**/*.test.ts"],
           exclude: [...defaultExclude, SANDBOX_TESTS],
         },
@@ -29,12 +30,19 @@ export default defineConfig({
         extends: true,
         test: {
           name: "sandbox",
-          isolate: false,
-          setupFiles: ["test/support/reset-globals.ts"],
           include: [SANDBOX_TESTS],
+          execArgv: NO_OPTIMIZER,
         },
       },
-      { extends: true, test: { name: "e2e", include: ["test/**/*.test.ts"], globalSetup: "test/support/build.ts" } },
+      {
+        extends: true,
+        test: {
+          name: "e2e",
+          include: ["test/**/*.test.ts"],
+          globalSetup: "test/support/build.ts",
+          execArgv: NO_OPTIMIZER,
+        },
+      },
     ],
   },
 });

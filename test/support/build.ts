@@ -8,7 +8,8 @@ import { resolve } from "node:path";
  */
 export default function setup() {
   const folder = resolve(".build", String(process.pid));
-  execFileSync(process.execPath, ["scripts/build.js", folder], { stdio: "inherit" });
-  process.env.JUMPSEAT_PROGRAM = resolve(folder, "jumpseat.js");
+  execFileSync(process.execPath, ["scripts/build.js", resolve(folder, "dist")], { stdio: "inherit" });
+  process.env.JUMPSEAT_PROGRAM = resolve(folder, "dist/jumpseat.js");
+  process.env.JUMPSEAT_CODE_CACHE = resolve(folder, "code-cache");
   return () => rmSync(folder, { recursive: true, force: true });
 }

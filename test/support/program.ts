@@ -6,7 +6,10 @@ import { refusingProxy } from "./loopback.ts";
 
 const program = () => process.env.JUMPSEAT_PROGRAM ?? resolve("dist/jumpseat.js");
 
-/** The built program as a child process. It sees only PATH, the refusing proxy and `env`. */
+/** A test's processes end before V8's optimizing compiler has paid for itself. The benchmarks leave it on. */
+const NODE_FLAGS = process.env.VITEST ? ["--no-opt"] : [];
+
+/** The built program as a child process. It sees only PATH, the refusing proxy, the run's code cache and `env`. */
 export class Program {
   readonly child;
   readonly exited: Promise<number | null>;
@@ -16,9 +19,14 @@ export class Program {
   url?: string;
 
   constructor(args: string[], { env = {}, cwd, path = program() }) {
-    this.child = spawn(process.execPath, [path, ...args], {
+    this.child = spawn(process.execPath, [...NODE_FLAGS, path, ...args], {
       cwd,
-      env: { PATH: process.env.PATH, ...refusingProxy.env(), ...env },
+      env: {
+        PATH: process.env.PATH,
+        NODE_COMPILE_CACHE: process.env.JUMPSEAT_CODE_CACHE,
+        ...refusingProxy.env(),
+        ...env,
+      },
     });
     this.child.stdout.setEncoding("utf8").on("data", (text) => (this.stdout += text));
     createInterface(this.child.stderr).on("line", (line) => {

@@ -1,6 +1,6 @@
 import { afterAll, vi } from "vitest";
 
-// Unit test files share a process, so each must leave the environment, the clock and any spies as it found them.
+// Test files share a process, so each must leave the environment, the clock and any spies as it found them.
 afterAll(() => {
   vi.unstubAllEnvs();
   vi.useRealTimers();

@@ -138,17 +138,22 @@ program
 // Ignore EPIPE: a reader such as `head` may exit before the output ends.
 process.stdout.on("error", () => undefined);
 
-try {
-  await program.parseAsync();
-} catch (error) {
-  if (error instanceof CommanderError) {
-    process.exitCode = error.exitCode === 0 ? 0 : 2;
-  } else if (error instanceof JumpseatError) {
-    console.error(error.message);
-    process.exitCode = exitCodeOf({ status: "failed", error });
-  } else {
-    throw error;
+async function main(): Promise<void> {
+  try {
+    await program.parseAsync();
+  } catch (error) {
+    if (error instanceof CommanderError) {
+      process.exitCode = error.exitCode === 0 ? 0 : 2;
+    } else if (error instanceof JumpseatError) {
+      console.error(error.message);
+      process.exitCode = exitCodeOf({ status: "failed", error });
+    } else {
+      throw error;
+    }
   }
+  // Exit explicitly, since a library's idle socket or timer could keep the process alive. Flush the output first.
+  process.stdout.write("", () => process.stderr.write("", () => process.exit()));
 }
-// Exit explicitly, since a library's idle socket or timer could keep the process alive. Flush the output first.
-process.stdout.write("", () => process.stderr.write("", () => process.exit()));
+
+/** The entry point awaits this, so an unexpected error ends the process even if a command logs unhandled rejections. */
+export const finished = main();
