@@ -3,13 +3,14 @@ import { Octokit } from "@octokit/core";
 import { RequestError } from "@octokit/request-error";
 import pRetry from "p-retry";
 import { z } from "zod";
-import { downloadTail } from "./download.ts";
+import { downloadLines } from "./download.ts";
 import { statusOf } from "./failures.ts";
 import { assertNoGraphqlErrors, graphqlUrl } from "./graphql.ts";
 import { parseLinks, withQuery, type PageLinks } from "./links.ts";
 import { parseAnswer, unreadableAnswer } from "./parse-answer.ts";
 
 export const TIMEOUT_MS = 10_000;
+const DOWNLOAD_TIMEOUT_MS = 120_000;
 const NOT_THE_API =
   "GITHUB_API_URL does not answer as GitHub's API does. Jumpseat's operator must check it: " +
   "it is `https://api.github.com`, or on Enterprise Server ends in `/api/v3`.";
@@ -114,19 +115,15 @@ export class RestClient {
   }
 
   /**
-   * Reads the last `limit` bytes of a text file that the API serves by redirecting to a signed URL. That URL is on
-   * another host, so it is fetched without the token.
+   * Reads, line by line, a text file that the API serves by redirecting to a signed URL. That URL is on another host,
+   * so it is fetched without the token.
    */
-  download(path: string, limit: number): Promise<string> {
-    return this.#withTimeout(path, async (signal) => {
-      const { headers } = await this.#octokit.request({
-        method: "GET",
-        url: path,
-        request: { signal, redirect: "manual" },
-      });
-      if (!headers.location) throw new JumpseatError("settings", NOT_THE_API);
-      return downloadTail(headers.location, limit, signal);
-    });
+  async download(path: string, onLine: (line: string) => void): Promise<void> {
+    const redirect = (signal: AbortSignal) =>
+      this.#octokit.request({ method: "GET", url: path, request: { signal, redirect: "manual" } });
+    const { location } = (await this.#retried(() => this.#withTimeout(path, redirect))).headers;
+    if (!location) throw new JumpseatError("settings", NOT_THE_API);
+    await this.#withTimeout(path, (signal) => downloadLines(location, signal, onLine), DOWNLOAD_TIMEOUT_MS);
   }
 
   /** Reads are safe to repeat, so they are retried after a server error or a timeout. */
@@ -163,10 +160,10 @@ export class RestClient {
     });
   }
 
-  async #withTimeout<T>(path: string, work: (signal: AbortSignal) => Promise<T>): Promise<T> {
+  async #withTimeout<T>(path: string, work: (signal: AbortSignal) => Promise<T>, timeoutMs = TIMEOUT_MS): Promise<T> {
     const call = new AbortController();
     const unlinkAbort = linkAbort(call, this.signal);
-    const timer = setTimeout(() => call.abort(timeoutError(path)), TIMEOUT_MS);
+    const timer = setTimeout(() => call.abort(timeoutError(path)), timeoutMs);
     try {
       return await work(call.signal);
     } catch (error) {

@@ -2,14 +2,13 @@ import { clip, count, JumpseatError, type Check, type CheckOptions, type CheckRe
 import { z } from "zod";
 import { explainFailure, rateLimitWait, statusOf } from "../api/failures.ts";
 import type { RestClient } from "../api/rest.ts";
-import { failureInLog } from "./job-log.ts";
+import { JobLog } from "./job-log.ts";
 
 const PAGE_SIZE = 100;
 const MAX_PAGES = 10;
 const MAX_WORKFLOWS = 10;
 const MAX_DETAILED = 5;
 const MAX_ANNOTATIONS = 10;
-const MAX_LOG_BYTES = 2 * 1024 * 1024;
 
 const OUTCOMES: Partial<Record<string, Check["outcome"]>> = {
   success: "passed",
@@ -115,12 +114,17 @@ class CheckReader {
 
   async #withDetails(run: CheckRun): Promise<Check> {
     const isJob = run.app?.slug === "github-actions";
-    const logPath = `/repos/${this.repo}/actions/jobs/${run.id}/logs`;
     const [annotations, log] = await Promise.all([
       run.output?.annotations_count ? this.#orGap("Annotations", "Checks", this.#annotations(run)) : undefined,
-      isJob ? this.#orGap("A job's log", "Actions", this.rest.download(logPath, MAX_LOG_BYTES)) : undefined,
+      isJob ? this.#orGap("A job's log", "Actions", this.#log(run)) : undefined,
     ]);
-    return { ...toCheck(run), annotations, log: log && failureInLog(log) };
+    return { ...toCheck(run), annotations, log };
+  }
+
+  async #log({ id }: CheckRun): Promise<string> {
+    const log = new JobLog();
+    await this.rest.download(`/repos/${this.repo}/actions/jobs/${id}/logs`, (line) => log.add(line));
+    return log.excerpt();
   }
 
   async #annotations({ id, output }: CheckRun): Promise<string[]> {

@@ -1,55 +1,74 @@
 import { stripVTControlCharacters } from "node:util";
 import { clip, count } from "@jumpseat/core";
+import { kindOf, LogSample, type LogLine, type Report } from "./log-sample.ts";
 
 const MAX_CHARACTERS = 6000;
 const MAX_LINE_CHARACTERS = 400;
+const MAX_FAILED_STEPS = 3;
 const LAST_LINES = 15;
-const LINES_AFTER_MATCH = 6;
 
 const TIMESTAMP = /^\uFEFF?\d{4}-\d\d-\d\dT[\d:.]+Z ?/;
-/** How compilers and test runners commonly begin to report a failure. */
-const FAILURE = /\bFAIL(?:ED|URE)?\b|(?:Error|Exception)\b|\berror[:[ ]|\bERROR\b|\bpanic|Traceback|^not ok|[✗✕×✖●]/;
-const SUCCESS = /^\s*(?:[✓✔√]|ok |PASS)/;
+const STEP_START = /^(?:##\[group\]Run |Post job cleanup\.|Cleaning up orphan processes)/;
+const STEP_ERROR = "##[error]";
 
-/**
- * Picks the lines of an Actions job's log that show why it failed. The end of a log is cleanup, so this takes the
- * step that failed. Of a long step it keeps the command, the last lines and the first reports of a failure.
- */
-export function failureInLog(log: string): string {
-  const lines = failedStep(
-    log.split(/\r?\n/).map((line) => stripVTControlCharacters(clip(line.replace(TIMESTAMP, ""), MAX_LINE_CHARACTERS))),
-  );
-  const backwards = [...lines.keys()].reverse();
-  const reports = lines.flatMap((line, at) =>
-    FAILURE.test(line) && !SUCCESS.test(line)
-      ? Array.from({ length: LINES_AFTER_MATCH + 2 }, (_, n) => at - 1 + n)
-      : [],
-  );
-  const kept = new Set<number>();
-  let room = MAX_CHARACTERS;
-  for (const at of [0, ...backwards.slice(0, LAST_LINES), ...reports, ...backwards]) {
-    const line = lines[at];
-    if (line === undefined || kept.has(at)) continue;
-    if ((room -= line.length + 1) < 0) break;
-    kept.add(at);
+/** Takes an Actions job's log line by line, in bounded memory, and picks the lines that show why the job failed. */
+export class JobLog {
+  readonly #whole = new LogSample();
+  /** A step that is allowed to fail logs an error too, so the first of these need not be the one that failed the job. */
+  readonly #failedSteps: LogSample[] = [];
+  #step = new LogSample();
+  #lines = 0;
+
+  add(raw: string): void {
+    const plain = raw.includes("\u001B") ? stripVTControlCharacters(raw) : raw;
+    const text = clip(plain.replace(TIMESTAMP, "").trimEnd(), MAX_LINE_CHARACTERS);
+    if (STEP_START.test(text)) this.#step = new LogSample();
+    const line = { at: this.#lines++, text, kind: kindOf(text) };
+    this.#whole.add(line);
+    this.#step.add(line);
+    if (!text.startsWith(STEP_ERROR) || this.#failedSteps.at(-1) === this.#step) return;
+    if (this.#failedSteps.push(this.#step) > MAX_FAILED_STEPS) this.#failedSteps.splice(1, 1);
   }
-  return [...kept]
-    .sort((a, b) => a - b)
-    .flatMap((at, index, all) => {
-      const skipped = at - (all[index - 1] ?? -1) - 1;
-      return skipped > 0 ? [`[${count(skipped, "line")} left out]`, lines[at]] : lines[at];
-    })
-    .join("\n");
+
+  /** The failed steps share the room equally. A log in which no step failed counts as one step. */
+  excerpt(): string {
+    const steps = this.#failedSteps.length > 0 ? this.#failedSteps : [this.#whole];
+    // A step can fail for what an earlier one printed, as when it only checks the results.
+    const isCauseElsewhere = steps.every((step) => step.reports("failure").length === 0);
+    const elsewhere = isCauseElsewhere ? this.#whole.reports("failure") : [];
+    const picked = new Set(steps.flatMap((step) => pickLines(step, elsewhere, MAX_CHARACTERS / steps.length)));
+    return [...picked]
+      .sort((a, b) => a.at - b.at)
+      .flatMap(({ at, text }, index, all) => {
+        const skipped = at - (all[index - 1]?.at ?? -1) - 1;
+        return skipped > 0 ? [`[${count(skipped, "line")} left out]`, text] : text;
+      })
+      .join("\n");
+  }
 }
 
-/**
- * The lines from the start of the first step with an error to the job's last error. A step that is allowed to fail
- * logs an error too, so the first error need not be the one that failed the job.
- */
-function failedStep(lines: string[]): string[] {
-  const isError = (line: string): boolean => line.startsWith("##[error]");
-  const firstError = lines.findIndex(isError);
-  if (firstError < 0) return lines;
-  const start = lines.findLastIndex((line, at) => at < firstError && line.startsWith("##[group]Run "));
-  return lines.slice(Math.max(start, 0), lines.findLastIndex(isError) + 1);
+/** Picks a step's command, its last lines and its reports. Each kind is limited to a share of the room that is left. */
+function pickLines(step: LogSample, elsewhere: Report[], characters: number): LogLine[] {
+  const picked = new Set<LogLine>();
+  let room = characters;
+  function take(lines: LogLine[], share = 1): void {
+    const reserved = room * (1 - share);
+    for (const line of lines) {
+      if (picked.has(line)) continue;
+      if (room - line.text.length - 1 < reserved) return;
+      room -= line.text.length + 1;
+      picked.add(line);
+    }
+  }
+
+  const backwards = [...step.last].reverse();
+  take(step.first ? [step.first] : []);
+  take(backwards.slice(0, LAST_LINES), 1 / 3);
+  for (const reports of [step.reports("failure"), elsewhere, step.reports("error")]) {
+    const [lines, contexts] = [reports.map(({ line }) => line), reports.flatMap(({ context }) => context)];
+    take(lines, 1 / 2);
+    take(contexts, 3 / 4);
+  }
+  take(backwards);
+  return [...picked];
 }
