@@ -46,8 +46,10 @@ export class Specification {
       .sort((a, b) => literalLength(b) - literalLength(a))
       .map((template) => {
         const escaped = template.replace(/[.?*+()]/g, "\\$&");
-        // A parameter named `path` is a file's path, which has slashes of its own.
-        const source = escaped.replace(PLACEHOLDER, (_, name) => (name === "path" ? "(.+)" : "([^/]+)"));
+        // A file's path and a git reference have slashes of their own.
+        const source = escaped.replace(PLACEHOLDER, (_, name) =>
+          name === "path" || (name === "ref" && template.includes("/git/")) ? "(.+)" : "([^/]+)",
+        );
         return { template, pattern: new RegExp(`^${source}$`) };
       });
     for (const validator of [this.#body, this.#text]) validator.use(this.#document);
