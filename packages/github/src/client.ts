@@ -1,5 +1,6 @@
 import { formatRef, type Audit, type GitHub, type Ref } from "@jumpseat/core";
-import { Authors, type ServiceLogins } from "./reads/authors.ts";
+import type { ServiceLogins } from "./access/service-logins.ts";
+import { Authors } from "./reads/authors.ts";
 import { compareCommits } from "./reads/compare.ts";
 import { pollPull } from "./reads/pull-changes.ts";
 import { readProtection, readPullStatus } from "./reads/pull-status.ts";

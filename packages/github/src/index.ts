@@ -1,6 +1,7 @@
 export { connectGitHub } from "./client.ts";
 export type { GitHubIdentity } from "./access/identity.ts";
 export { serviceIdentity } from "./access/service-identity.ts";
+export { serviceLogins } from "./access/service-logins.ts";
 export { accountOf, noAccount } from "./sign-in/account.ts";
 export { requesterByLoginKey, SignInSession, signInKey } from "./sign-in/session.ts";
 export { commentSurfaces } from "./comments/index.ts";

@@ -1,14 +1,12 @@
 import type { PullComment } from "@jumpseat/core";
 import { z } from "zod";
+import type { ServiceLogins } from "../access/service-logins.ts";
 import { rateLimitWait, statusOf } from "../api/failures.ts";
 import type { RestClient } from "../api/rest.ts";
 import { markerIn } from "../comments/text.ts";
 
 /** GitHub's own name for a deleted account. */
 export const GHOST = "ghost";
-
-/** Returns the logins that the service writes as, in lower case. */
-export type ServiceLogins = () => Promise<string[]>;
 
 export interface UnjudgedComment extends Omit<PullComment, "mayWrite" | "isOwn"> {
   /** The body of the review that it is part of. Jumpseat marks a review, and not each of its comments. */

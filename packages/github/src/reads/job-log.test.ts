@@ -40,7 +40,17 @@ it.each([
   ["among repeated lines that look like failures", step("test", EXPECTED, FAILURE, EXPECTED, EXIT)],
   ["before very long last lines", step("test", FAILURE, Array(50).fill("x".repeat(1500)), EXIT)],
   ["before a long step that always runs", [...step("test", FAILURE, EXIT), ...step("docker logs", ERRORS)]],
-  ["after a step that may fail", [...step("audit", many((at) => `FAIL ${word(at)}`), EXIT), ...step("test", FAILURE, PASSING, EXIT)]],
+  [
+    "after a step that may fail",
+    [
+      ...step(
+        "audit",
+        many((at) => `FAIL ${word(at)}`),
+        EXIT,
+      ),
+      ...step("test", FAILURE, PASSING, EXIT),
+    ],
+  ],
   ["in a step before the one that fails", [...step("test || true", FAILURE, PASSING), ...step("check", EXIT)]],
   ["in a log that breaks off", step("test", PASSING, FAILURE, PASSING)],
 ])("finds a failure %s", (_where, lines) => {
@@ -65,7 +75,9 @@ it.each([
 });
 
 it("reads 50 MB in bounded memory, and finds the failure in its middle", async () => {
-  const block = Buffer.from(many((at) => `${STAMP}✓ case ${at} ${"ok ".repeat(60)}\n`, 1000).join("") + `${STAMP}ERROR retrying\n`);
+  const block = Buffer.from(
+    many((at) => `${STAMP}✓ case ${at} ${"ok ".repeat(60)}\n`, 1000).join("") + `${STAMP}ERROR retrying\n`,
+  );
   const half = Array(Math.ceil(20e6 / block.length)).fill(block);
   const longLine = [...Array(100).fill(Buffer.alloc(1e5, ".")), "\n"];
   const parts = ["##[group]Run npm test\n", ...half, ...longLine, `${FAILURE.join("\n")}\n`, ...half, EXIT];

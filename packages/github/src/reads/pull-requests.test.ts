@@ -45,7 +45,12 @@ describe("pullStatus", () => {
     const fork = { user: "eve", fork: "Eve/shop", maintainerCanModify: true, body: markerOf("pasted") };
     const other = github.openPull(REPO, { ...fork, files: { "new.js": "" } });
     const status = (number) => client.pullStatus({ repo: REPO, number });
-    expect(await status(2)).toMatchObject({ isFork: true, isOwn: false, maintainerCanModify: true, head: { repo: "eve/shop" } });
+    expect(await status(2)).toMatchObject({
+      isFork: true,
+      isOwn: false,
+      maintainerCanModify: true,
+      head: { repo: "eve/shop" },
+    });
     other.close();
     other.edit({ fork: null });
     pull.merge();
@@ -96,7 +101,10 @@ describe("review threads", () => {
   it("leaves out the pending review of the token's owner, and explains that it prevents a reply", async () => {
     const { id } = pull.commentOnLine("cart.js", 5, "Why?");
     pull.review({ user: "jumpseat-bot", state: "PENDING", comments: [{ path: "cart.js", line: 20, body: "Draft" }] });
-    expect([await client.reviewThreads(ref), await client.reviews(ref)]).toMatchObject([[{ line: 5 }], [{ author: "octocat" }]]);
+    expect([await client.reviewThreads(ref), await client.reviews(ref)]).toMatchObject([
+      [{ line: 5 }],
+      [{ author: "octocat" }],
+    ]);
     await expect(client.replyInThread(ref, id, "Done.", "key")).rejects.toThrow("has a pending review on acme/shop#1");
   });
 
@@ -127,8 +135,16 @@ describe("review threads", () => {
   it.each([
     ["a missing pull request", () => client.reviewThreads({ repo: REPO, number: 9 }), "acme/shop#9 was not found"],
     ["no token", () => connect({ token: undefined }).reviewThreads(ref), "only with a token"],
-    ["a renamed repository", () => (github.renameRepo(REPO, "acme/store"), connect({ allowedRepos: ["acme/*"] }).reviewThreads(ref)), "has moved to acme/store#1"],
-    ["a spent rate limit", () => failing({ type: "RATE_LIMITED", message: "API rate limit exceeded" }), "rate limit is spent"],
+    [
+      "a renamed repository",
+      () => (github.renameRepo(REPO, "acme/store"), connect({ allowedRepos: ["acme/*"] }).reviewThreads(ref)),
+      "has moved to acme/store#1",
+    ],
+    [
+      "a spent rate limit",
+      () => failing({ type: "RATE_LIMITED", message: "API rate limit exceeded" }),
+      "rate limit is spent",
+    ],
     ["an older schema", () => failing({ message: "Field 'fullDatabaseId' doesn't exist" }), "this version of GitHub"],
   ])("explains %s", async (_cause, read, message) => {
     await expect(read()).rejects.toThrow(message);
@@ -226,7 +242,9 @@ describe("compare", () => {
       patches: [{ path: "basket.js", previousPath: "cart.js", diff: expect.stringContaining("-twenty\n+TWENTY") }],
     });
     const base = github.repo(REPO);
-    const diverged = base.push(Object.fromEntries(Array.from({ length: 301 }, (_, at) => [`${at}.js`, `${at}`]))).commit;
+    const diverged = base.push(
+      Object.fromEntries(Array.from({ length: 301 }, (_, at) => [`${at}.js`, `${at}`])),
+    ).commit;
     for (const from of [diverged, "f".repeat(40)])
       expect(await client.compare(REPO, from, commit)).toMatchObject({ relation: "rewritten", complete: false });
     expect(await client.compare(REPO, commit, commit)).toMatchObject({ relation: "identical", patches: [] });
@@ -252,7 +270,13 @@ describe("checks", () => {
 
 it("reveals nothing of a private repository that is not listed", async () => {
   github.addRepo({ name: REPO, private: true });
-  const reads = ["pullStatus", "reviews", "reviewThreads", "pullComments", "pullChanged"].map((name) => client[name](ref));
-  const results = await Promise.allSettled([...reads, client.commitChecks(REPO, pull.head()), client.compare(REPO, "main", pull.head())]);
+  const reads = ["pullStatus", "reviews", "reviewThreads", "pullComments", "pullChanged"].map((name) =>
+    client[name](ref),
+  );
+  const results = await Promise.allSettled([
+    ...reads,
+    client.commitChecks(REPO, pull.head()),
+    client.compare(REPO, "main", pull.head()),
+  ]);
   expect(results.map(({ reason }) => reason?.code)).toEqual(Array(7).fill("forbidden"));
 });

@@ -18,6 +18,7 @@ import {
   pushToken,
   requesterByLoginKey,
   serviceIdentity,
+  serviceLogins,
   SignInSession,
   type GitHubIdentity,
 } from "@jumpseat/github";
@@ -75,6 +76,7 @@ export function createAccessResolver(settings: Settings, kv: KeyValueStore): Acc
   const { apiUrl, serverUrl, signIn } = settings.github;
   const listedRepos = defaultRepo ? [...access.repos, defaultRepo] : access.repos;
   const serviceFor = serviceIdentity(settings.github, kv);
+  const ownLogins = serviceLogins(settings.github);
   const sharedCredential = serviceCredential(settings);
 
   const sessionOf = (id: string, run: AccessDeps): SignInSession | undefined =>
@@ -84,7 +86,7 @@ export function createAccessResolver(settings: Settings, kv: KeyValueStore): Acc
     resolveIdentity: () => Promise<GitHubIdentity>,
     run: AccessDeps,
   ): Pick<ActorAccess, "github" | "gitToken" | "pushToken"> {
-    const github = connectGitHub(apiUrl, resolveIdentity, run);
+    const github = connectGitHub(apiUrl, resolveIdentity, { ...run, serviceLogins: ownLogins });
     return {
       github,
       async gitToken(repo) {
