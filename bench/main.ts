@@ -14,6 +14,7 @@ import { start } from "./measures/start.ts";
 import { stop } from "./measures/stop.ts";
 import { streams } from "./measures/streams.ts";
 import { throughput } from "./measures/throughput.ts";
+import { watches } from "./measures/watches.ts";
 import { workers } from "./measures/workers.ts";
 import type { ResultRow } from "./support/figures.ts";
 import { BASELINES, BUILD } from "./support/load-driver.ts";
@@ -31,6 +32,7 @@ const MEASURES = {
   start,
   stop,
   growth,
+  watches,
 };
 /** These take minutes and have no latency target, so they run concurrently, after the others. */
 const LONG = ["streams", "soak"];

@@ -79,7 +79,7 @@ describe("a fleet", () => {
     );
     expect(asked(1)[0].prompt).not.toContain("Track 2");
     expect(asked(1)[0].system).toContain("Use tabs, always.");
-    await expect.poll(thread.liveButtons).toEqual([]);
+    await expect.poll(thread.liveButtons).toEqual(["Watch"]);
   });
 
   it("fails a track that stays cut off, and marks one whose input was shortened", async () => {

@@ -124,9 +124,11 @@ export function connectGitHub(
     reviews: (ref) => readPull(ref, readReviews),
     reviewThreads: (ref) => readPull(ref, readReviewThreads),
     pullComments: (ref) => readPull(ref, readPullComments),
-    pullChanged: async (ref, validators) =>
+    mayWrite: async (repo, login) =>
+      (await read(repo, repo, (rest) => new Authors(rest, repo).mayWrite(login))) ?? false,
+    pullChanged: async (ref, validators, options) =>
       callAs(await currentIdentity(), ref.repo, pullSubject(ref), async (rest, guard) => {
-        const polling = pollPull(rest, ref, validators);
+        const polling = pollPull(rest, ref, validators, options?.isBrief);
         // The poll itself shows whether the repository is public. The guard would spend a counted request on that.
         const isPublic = await polling.then(
           (poll) => !poll.validators.isPrivate,

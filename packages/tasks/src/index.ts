@@ -25,6 +25,7 @@ import { summarize } from "./summarize/index.ts";
 import { track } from "./track.ts";
 import { triage } from "./triage/index.ts";
 import { usage } from "./usage.ts";
+import { watch } from "./watch/index.ts";
 
 // Stored values that tasks and the services both use.
 export { openQuestionKey } from "@jumpseat/toolkit";
@@ -44,6 +45,7 @@ export const TASKS: readonly Task[] = [
   analyze,
   withBlockedHosts(fix),
   withBlockedHosts(fleet),
+  watch,
   tasks,
   stop,
   retry,

@@ -1,9 +1,18 @@
-import { clip, escapeMarkdown, JumpseatError, type Gap, type TaskContext, type TaskResult } from "@jumpseat/core";
+import {
+  WATCH,
+  clip,
+  escapeMarkdown,
+  JumpseatError,
+  type Gap,
+  type TaskContext,
+  type TaskResult,
+} from "@jumpseat/core";
 import { closeCodeFences, describeGaps, footer, paragraphs } from "@jumpseat/toolkit";
 import { describeBuildProducts } from "../checks/build-products.ts";
 import { reportLint } from "../lint/index.ts";
 import type { FleetProgress } from "../progress.ts";
 import { describeProof, proofStatus } from "../proof/describe-proof.ts";
+import { canAskRequester } from "../questions/ask-user.ts";
 import { toTrackView } from "../schedule/track-status.ts";
 import type { Track } from "../types.ts";
 import { reportChecks } from "./report-checks.ts";
@@ -23,7 +32,7 @@ export const LATE_REPLY_NOTICE =
  * there is no pull request.
  */
 export function reportResult(
-  context: Pick<TaskContext, "emit" | "settings" | "askedAt">,
+  context: Pick<TaskContext, "emit" | "settings" | "askedAt" | "request">,
   progress: FleetProgress,
   reply: number,
 ): TaskResult<never> {
@@ -77,7 +86,9 @@ export function reportResult(
     describeGaps(gaps),
     lateReplies.length > 0 && LATE_REPLY_NOTICE,
   );
-  context.emit({ type: "reply", reply, text, footer: footer(context, pull && origin.branch) });
+  const offersWatch = pull && !isFollowUp && canAskRequester(context.request);
+  const buttons = offersWatch ? [WATCH] : undefined;
+  context.emit({ type: "reply", reply, text, buttons, footer: footer(context, pull && origin.branch) });
 
   const tracks = trackData(progress);
   const isUnverifiable = verdict === "inherited" || verdict === "uninstalled" || verdict === "failing";

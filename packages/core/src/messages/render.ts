@@ -12,6 +12,8 @@ import {
 } from "../runs/view.ts";
 
 export const STOP: Button = { label: "Stop", action: "stop", tone: "danger" };
+/** Under a pull request that Jumpseat opened. The gateway turns a press into the command `watch`. */
+export const WATCH: Button = { label: "Watch", action: "watch" };
 
 const WORKING: FooterItem = { text: "Working…" };
 const STEPS_SHOWN = 4;

@@ -146,6 +146,8 @@ export interface CheckReport {
   checks: Check[];
   /** A sentence for each thing that could not be read. Unless this is empty, the report is incomplete. */
   gaps: string[];
+  /** Set if an outage or a rate limit caused a gap, so that a later read may be complete. */
+  interrupted?: boolean;
 }
 
 export interface CodeMatches {

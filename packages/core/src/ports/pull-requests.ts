@@ -74,6 +74,13 @@ export interface PullValidators {
   pages: Record<string, { etag?: string; digest: string; isFull?: boolean; isRefused?: boolean }>;
 }
 
+interface PullPoll {
+  changed: boolean;
+  validators: PullValidators;
+  /** How many requests it made. */
+  requests: number;
+}
+
 /** Reviews, review threads and the state of a pull request. */
 export interface PullRequests {
   pullStatus: (ref: Ref) => Promise<PullStatus>;
@@ -93,6 +100,9 @@ export interface PullRequests {
   /**
    * Whether the pull request, its reviews or its head's checks differ from what `validators` saw. Without them, it has
    * changed. The requests are conditional, so they cost no rate limit while nothing changes. Call it before reading.
+   * A brief poll makes one request if the pull request itself is as it was, so it can miss a change to a check.
    */
-  pullChanged: (ref: Ref, validators?: PullValidators) => Promise<{ changed: boolean; validators: PullValidators }>;
+  pullChanged: (ref: Ref, validators?: PullValidators, options?: { isBrief: boolean }) => Promise<PullPoll>;
+  /** Whether an account may write to the repository. False also if this token is not told, since it cannot push. */
+  mayWrite: (repo: string, login: string) => Promise<boolean>;
 }

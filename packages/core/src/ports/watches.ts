@@ -12,6 +12,21 @@ export interface WatchEvent {
   branch?: string;
 }
 
+/** The `data` of a watch's run, from its first message on. */
+export interface WatchData {
+  repo: string;
+  pullRequest: { number: number; url: string; title: string };
+  expiresAt: number;
+  /** How many fixes it has started. */
+  fixes: number;
+  /** How many of them have pushed since a person last commented or reviewed. */
+  pushes: number;
+  /** The run of the fix that is at work. */
+  fixRunId?: string;
+  /** Why it has ended. Absent if it goes on, or if `stop` or `watch stop` ended it. */
+  ended?: "merged" | "closed" | "expired" | "push_limit" | "no_progress" | "no_access" | "refused" | "stopped";
+}
+
 /** The register of watches. A watch is a run in the `watches` lane, and leaves the register when it ends. */
 export interface Watches {
   /** Makes this run the one watch of the pull request. Returns false if it has another. */

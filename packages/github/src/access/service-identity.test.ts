@@ -1,5 +1,6 @@
 import { startGitHub } from "@jumpseat/fakes";
 import { afterEach, beforeEach, expect, it } from "vitest";
+import { memoryStore } from "../../../../test/support/task-runner.ts";
 import { connectGitHub, serviceIdentity } from "../index.ts";
 
 let github;
@@ -12,10 +13,9 @@ beforeEach(async () => {
 });
 afterEach(() => github.close());
 
-function asApp(token?) {
+function asApp(token?, kv = memoryStore()) {
   const { GITHUB_APP_ID: id, GITHUB_APP_PRIVATE_KEY: privateKey } = github.app.env();
   const apiUrl = github.env().GITHUB_API_URL;
-  const kv = { cached: (_key, _signal, make) => make(), delete: async () => {} };
   const { signal } = new AbortController();
   const identity = serviceIdentity({ apiUrl, token, app: { id, privateKey } }, kv)(signal);
   return connectGitHub(apiUrl, async () => identity, { signal, audit: async () => {} });
@@ -29,6 +29,13 @@ it("reads and writes as the App, with one token that is for one repository", asy
   await client.comment({ repo: "acme/shop", number: 1 }, "Hello", "key");
   expect(github.writes).toMatchObject([{ login: "jumpseat[bot]" }]);
   expect(minted().map(({ body }) => JSON.parse(body))).toEqual([{ repositories: ["shop"] }]);
+});
+
+it("shares a token between processes", async () => {
+  const kv = memoryStore();
+  await asApp(undefined, kv).repo("acme/shop");
+  await asApp(undefined, kv).repo("acme/shop");
+  expect(minted()).toHaveLength(1);
 });
 
 it("gets a new token when GitHub rejects the current one", async () => {

@@ -27,8 +27,14 @@ export function serviceIdentity(settings: ServiceSettings, kv: KeyValueStore): (
 
   const timedFetch: typeof fetch = (url, init) => fetch(url, { ...init, signal: AbortSignal.timeout(TIMEOUT_MS) });
   const { request } = new Octokit({ baseUrl: apiUrl, userAgent: "jumpseat", request: { fetch: timedFetch } });
-  // `createAppAuth` caches each installation token until shortly before it expires.
-  const auth = createAppAuth({ appId: app.id, privateKey: app.privateKey, request });
+  // All processes share each installation token, which lasts an hour. An ETag holds only for the token that got it, so
+  // with a token for each worker, a watch's conditional requests would count against the rate limit.
+  const tokenKey = (scope: string): StoreKey<string> => ({ key: `app-token:${app.id}:${scope}`, ttlMs: 55 * MINUTE });
+  const cache = {
+    get: async (scope: string) => (await kv.get(tokenKey(scope))) ?? "",
+    set: (scope: string, token: string) => kv.set(tokenKey(scope), token),
+  };
+  const auth = createAppAuth({ appId: app.id, privateKey: app.privateKey, request, cache });
   const installationKey = (repo: string): StoreKey<number | null> => ({
     key: `installation:${app.id}:${repo}`,
     ttlMs: 5 * MINUTE,

@@ -50,18 +50,18 @@ export class Authors {
     return {
       ...comment,
       body: marker ? body.slice(marker.length).trimStart() : body,
-      mayWrite: await this.#mayWrite(author),
+      mayWrite: await this.mayWrite(author),
       isOwn: await this.isOwn(author, marker ? body : reviewBody),
     };
   }
 
   async isOwn(author: string, body: string): Promise<boolean> {
     if (!markerIn(body)) return false;
-    if (await this.#mayWrite(author)) return true;
+    if (await this.mayWrite(author)) return true;
     return (await this.serviceLogins?.())?.includes(author.toLowerCase()) ?? false;
   }
 
-  async #mayWrite(login: string): Promise<boolean | undefined> {
+  async mayWrite(login: string): Promise<boolean | undefined> {
     if (login === GHOST) return false;
     if (!this.#isRefused && !this.#writers.has(login)) {
       try {

@@ -1,4 +1,4 @@
-import { clip, count, JumpseatError, type Check, type CheckOptions, type CheckReport } from "@jumpseat/core";
+import { clip, count, hasCode, JumpseatError, type Check, type CheckOptions, type CheckReport } from "@jumpseat/core";
 import { z } from "zod";
 import { explainFailure, rateLimitWait, statusOf } from "../api/failures.ts";
 import type { RestClient } from "../api/rest.ts";
@@ -65,11 +65,12 @@ export async function readChecks(
   if (!/^[\da-f]{7,64}$/i.test(commit)) throw new JumpseatError("usage", `Name a commit of ${repo} by its id.`);
   const reader = new CheckReader(rest, repo, commit);
   const [runs, statuses] = await Promise.all([reader.runs(logs), reader.statuses()]);
-  return { commit, checks: [...runs, ...statuses], gaps: [...reader.gaps] };
+  return { commit, checks: [...runs, ...statuses], gaps: [...reader.gaps], interrupted: reader.interrupted };
 }
 
 class CheckReader {
   readonly gaps = new Set<string>();
+  interrupted?: boolean;
 
   constructor(
     private readonly rest: RestClient,
@@ -173,6 +174,7 @@ class CheckReader {
     if (status === 404 || status === 410) return "GitHub does not have it, or no longer does.";
     const failure = explainFailure(error, this.repo, this.rest.anonymous);
     if (status === 401 || !(failure instanceof JumpseatError)) throw error;
+    if (hasCode(failure, "unavailable", "rate_limited")) this.interrupted = true;
     return failure.message;
   }
 }

@@ -27,10 +27,15 @@ export async function pollPull(
   rest: RestClient,
   { repo, number }: Ref,
   known?: PullValidators,
+  isBrief = false,
 ): ReturnType<PullRequests["pullChanged"]> {
   const poll = new Poll(rest, known?.pages ?? {});
   const path = `/repos/${repo}/pulls/${number}`;
   const pull = await poll.read(path, pullStatusSchema);
+  if (isBrief && known && !poll.hasChangedAt(path)) {
+    const pages = { ...known.pages, ...poll.pages };
+    return { changed: false, validators: { ...known, pages }, requests: poll.requests };
+  }
   const seen = pull ? { commit: pull.head.sha, isPrivate: pull.base.repo.private } : known;
   if (!seen) throw new Error("GitHub answered 304 to a request with no ETag.");
   const { commit, isPrivate } = seen;
@@ -42,11 +47,12 @@ export async function pollPull(
   // No fine-grained token has the Checks permission.
   if (!hasCheckRuns)
     await poll.listIfAllowed(`/repos/${repo}/actions/runs?head_sha=${commit}&`, resultsIn("workflow_runs"));
-  return { changed: poll.hasChanged(), validators: { commit, isPrivate, pages: poll.pages } };
+  return { changed: poll.hasChanged(), validators: { commit, isPrivate, pages: poll.pages }, requests: poll.requests };
 }
 
 class Poll {
   readonly pages: Pages = {};
+  requests = 0;
 
   constructor(
     private readonly rest: RestClient,
@@ -54,14 +60,17 @@ class Poll {
   ) {}
 
   hasChanged(): boolean {
-    return Object.keys({ ...this.known, ...this.pages }).some(
-      (path) => this.known[path]?.digest !== this.pages[path]?.digest,
-    );
+    return Object.keys({ ...this.known, ...this.pages }).some((path) => this.hasChangedAt(path));
+  }
+
+  hasChangedAt(path: string): boolean {
+    return this.known[path]?.digest !== this.pages[path]?.digest;
   }
 
   /** Returns undefined if the page is as it was. */
   async read<T>(path: string, schema: z.ZodType<T>): Promise<T | undefined> {
     const known = this.known[path];
+    this.requests++;
     const fresh = await this.rest.getIfChanged(path, schema, known?.etag);
     if (fresh) {
       const isFull = Array.isArray(fresh.data) && fresh.data.length === PAGE_SIZE;

@@ -162,7 +162,7 @@ describe("pullChanged", () => {
     pull.check({ name: "test", conclusion: "success" });
     const { validators } = await client.pullChanged(ref);
     const used = github.rateLimitUsed();
-    expect(await connect().pullChanged(ref, validators)).toEqual({ changed: false, validators });
+    expect(await connect().pullChanged(ref, validators)).toEqual({ changed: false, validators, requests: 4 });
     expect(github.rateLimitUsed()).toBe(used);
   });
 

@@ -17,13 +17,16 @@ import * as scripts from "./scripts.ts";
 const indexKey = (kind: "pull" | "commit" | "branch" | "owner", name: string): string =>
   keys.watchIndex(idOf(kind, name.toLowerCase()));
 
+const ALL_WATCHES = keys.watchIndex("all");
+
 export class WatchStore {
   constructor(private readonly backend: StoreBackend) {}
 
   /** Registers a run as the watch of a pull request. Returns false if it has another. */
   async claim(id: string, owner: string, ref: Ref): Promise<boolean> {
     const pull = indexKey("pull", formatRef(ref));
-    return (await scripts.indexWatch(this.backend.redis, id, pull, pull, indexKey("owner", owner))) === 1;
+    const indexes = [pull, indexKey("owner", owner), ALL_WATCHES];
+    return (await scripts.indexWatch(this.backend.redis, id, pull, ...indexes)) === 1;
   }
 
   async subscribe(id: string, repo: string, commit: string, branch: string): Promise<void> {
@@ -35,9 +38,9 @@ export class WatchStore {
     return (await this.#list(indexKey("pull", formatRef(ref))))[0];
   }
 
-  /** The ids of a requester's watches, newest first. */
-  ofOwner(owner: string): Promise<string[]> {
-    return this.#list(indexKey("owner", owner));
+  /** The run ids of all watches, or of one requester's, newest first. Each run's `data` is a `WatchData`. */
+  list(owner?: string): Promise<string[]> {
+    return this.#list(owner === undefined ? ALL_WATCHES : indexKey("owner", owner));
   }
 
   /** Wakes the watches that an event may concern. Events that come together, or twice, wake a watch once. */

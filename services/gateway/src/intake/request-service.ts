@@ -16,6 +16,8 @@ import {
   JumpseatError,
   rateLimited,
   RETENTION_MS,
+  WATCH,
+  type ButtonPress,
   type Log,
   type Request,
   type RequestService,
@@ -31,6 +33,7 @@ import { createRunInputs } from "./run-inputs.ts";
 import { suggest } from "./suggest.ts";
 import { closeQuestion, readThreadState } from "./thread-state.ts";
 import { answersInSamePlace, resolveAudience } from "./visibility.ts";
+import { watchRequest } from "./watch-button.ts";
 
 export const REDIS_UNAVAILABLE = new JumpseatError(
   "unavailable",
@@ -70,6 +73,10 @@ export function createRequestService(
       thread.incomplete && closeQuestion(store, request),
     ]).catch((err: unknown) => log.warn({ runId: id, err }, "could not mark a message as handled"));
     return submission;
+  }
+
+  async function pressWatch(event: ButtonPress): Promise<Submission> {
+    return submit(await watchRequest(store, event), idOf(event.key));
   }
 
   async function dispatch(route: MessageRoute, request: Request, id: string): Promise<Submission> {
@@ -188,7 +195,8 @@ export function createRequestService(
     },
     suggest: (query) => (channelRefusal(query, settings.access) ? Promise.resolve([]) : suggest(store, query)),
     overview: (requester) => overviewOf(requester, settings, store),
-    press: (event) => toSubmission("press", event, event.runId, press(event)),
+    press: (event) =>
+      toSubmission("press", event, event.runId, event.action === WATCH.action ? pressWatch(event) : press(event)),
     reply: (event) => toSubmission("reply", event, event.runId, reply(event)),
   };
 }

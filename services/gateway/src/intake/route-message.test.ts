@@ -133,6 +133,11 @@ describe.each(["slack", "discord"] as const)("routeMessage on %s", (platform) =>
     ["fleet lint --yes", "fleet | lint | yes"],
     ["why does #1 fail? --repo acme/api", "ask | why does #1 fail? | repo=acme/api"],
     ["ask why?", "ask | why?"],
+    ["watch #63", "watch | #63"],
+    ["please watch PR 63 --yes", "watch | PR 63 | yes"],
+    ["watch this pr", "watch | this pr"],
+    ["watch", "watch"],
+    ["watch stop #63", "watch | stop #63"],
     ["clear", "clear"],
     ["clear all", "clear | all"],
     ["Stop!", "stop"],
@@ -158,6 +163,12 @@ describe.each(["slack", "discord"] as const)("routeMessage on %s", (platform) =>
       fix PR merged
       fix 404 on /about
       fleet support team
+      watch out for the cache
+      watch out!
+      watch out for #63
+      watch #63?
+      watch 2 videos
+      watch stop working
       model re-training
       instructions always confuse me
       100

@@ -15,7 +15,8 @@ import type { Store } from "@jumpseat/store";
 import { taskNamed } from "@jumpseat/tasks";
 import { checkAttachments } from "./limits.ts";
 
-const BUTTON_EXPIRED = new JumpseatError("not_found", "That button is no longer live. Run the command again.");
+export const BUTTON_EXPIRED = new JumpseatError("not_found", "That button is no longer live. Run the command again.");
+export const NOT_YOUR_BUTTON = new JumpseatError("forbidden", "Only the person who asked can use that button.");
 
 interface RunInputHandlers extends Pick<RequestService, "press" | "reply"> {
   /** Sends a thread message to the run that listens there. Returns undefined if the run no longer takes input. */
@@ -44,9 +45,7 @@ export function createRunInputs({ access, runsPerMinute }: Settings, { runs }: S
       const { request, command } = await specOf(runId);
       const isStop = action === STOP.action;
       const othersMayPress = isStop ? isAdmin(requester, access) : taskNamed(command.name).sharedButtons;
-      if (request.requester.id !== requester.id && !othersMayPress) {
-        throw new JumpseatError("forbidden", "Only the person who asked can use that button.");
-      }
+      if (request.requester.id !== requester.id && !othersMayPress) throw NOT_YOUR_BUTTON;
       if (!isStop) return send(runId, key, { type: "press", action, by: requester, place });
       await runs.stop(runId);
       return { outcome: "accepted", runId };

@@ -265,6 +265,8 @@ export class Execution {
 
   /** Whether to notify the requester of the result: only a person who has waited long enough to have looked away. */
   #shouldNotify({ status, replies, error }: View): boolean {
+    // A watch that waits is not waiting for an answer.
+    if (this.#task?.lane === "watches" && status === "waiting") return false;
     const isLong = Date.now() - this.#askedAt > this.deps.limits.notifySeconds * SECOND;
     const hasContent = status !== "stopped" && (replies.length > 0 || error !== undefined);
     const { requester, unattended } = this.#spec.request;

@@ -68,7 +68,7 @@ export function ownWatches({ watches, runs, workers }: Store, { id, request: { r
     subscribe: (repo, commit, branch) => watches.subscribe(id, repo, commit, branch),
     runIdOf: (ref) => watches.ofPull(ref),
     async own() {
-      const entries = await Promise.all((await watches.ofOwner(requester.id)).map((each) => runs.entry(each)));
+      const entries = await Promise.all((await watches.list(requester.id)).map((each) => runs.entry(each)));
       return entries.filter((entry) => entry !== undefined).filter(visibleFrom(place));
     },
     spend: (requests) => watches.spend(requests),
