@@ -2,6 +2,7 @@ import { describe, expect, it } from "vitest";
 import { API_TOKEN, apiOf } from "../support/api.ts";
 import { PLATFORMS } from "../support/platforms.ts";
 import { sharedWorld } from "../support/fixtures.ts";
+import { bash, isWriter, NO_WRITE_UP } from "../support/fleet.ts";
 import { waitFor } from "../support/program.ts";
 import { answer, CART, finding, isSecondPass, reviewing } from "../support/review.ts";
 import { answeredThread, call } from "../support/threads.ts";
@@ -92,17 +93,25 @@ describe("review", () => {
     await expect.poll(reviews).toMatchObject([{ json: { commit_id: commit } }]);
   });
 
-  it("starts fix as the person who presses Fix these, not as the one who asked for the review", async () => {
-    const { command } = pull();
-    const thread = await answeredThread(world, command, { user: "U2" });
+  it("fixes the findings as the person who presses Fix these, and answers in their thread", async () => {
+    const opened = github.openPull("acme/shop", { number: ++last, files: { "cart.js": "total -= coupon;\n" } });
+    model.script = reviewing(() => answer(finding({ path: "cart.js", line: 1 })));
+    const thread = await answeredThread(world, `review #${opened.number}`, { user: "U2" });
     await world.untilEnded(() => thread.press("Fix these"));
     expect(slack.ephemeral.at(-1)).toMatchObject({ user: "U2", text: expect.stringContaining("may write") });
+    await world.untilEnded(() => thread.press("Post as review", { user: "U1" }));
 
+    const calls = [
+      bash("echo 'total = clamp(total - coupon);' > cart.js"),
+      call("report_thread", { thread: 1, outcome: "changed", explanation: "Clamped it." }),
+    ];
+    model.script = (request) => (isWriter(request) ? NO_WRITE_UP : (calls[request.toolResults.length] ?? "Done."));
     await thread.press("Fix these", { user: "U1" });
-    const started = await waitFor(() =>
-      world.programs[0].logs.find(({ msg, command }) => msg === "run started" && command === "fix"),
-    );
-    expect(started.requester).toBe("slack:U1");
+    // Only the person that a fix runs as can answer its question.
+    await thread.press("Push to it", { user: "U1" });
+    const { comments } = opened.data.threads[0];
+    expect((await waitFor(() => comments[1])).body).toContain("Clamped it.");
+    expect(opened.file("cart.js")).toBe("total = clamp(total - coupon);\n");
     await world.idle();
   });
 

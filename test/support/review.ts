@@ -18,10 +18,10 @@ export const isSecondPass = ({ system }) => system.startsWith("You check another
 
 /** Scripts both passes. `judge` gets what the prompt says of one finding, and returns its verdict, if any. */
 export const reviewing =
-  (find, judge = (_finding: string, _prompt: string): object | undefined => ({ verdict: "stands" })) =>
+  (find, judge = () => ({ verdict: "stands" })) =>
   (request) => {
     if (!isSecondPass(request)) return find(request);
     const blocks = [...request.prompt.matchAll(/<data name="finding (\w+)">\n([^]*?)<\/data>/g)];
-    const verdicts = blocks.map(([, id, text]) => ({ id, ...judge(text, request.prompt) }));
+    const verdicts = blocks.map(([, id, text]) => ({ id, ...judge(text) }));
     return JSON.stringify({ verdicts: verdicts.filter((each) => "verdict" in each) });
   };

@@ -11,3 +11,10 @@ it.each([
 ])("starts a thread only where there is none: %s", (_, channel, thread) => {
   expect(existingThread(placeOf(channel, { post: "7" }, "7"))).toBe(thread);
 });
+
+it("marks a private thread, whose readers are not those of its channel", () => {
+  const places = [ChannelType.PrivateThread, ChannelType.PublicThread].map((type) =>
+    placeOf({ id: "2", type, parent_id: "1" }, {}),
+  );
+  expect(places.map(({ privateThread }) => privateThread)).toEqual([true, undefined]);
+});
