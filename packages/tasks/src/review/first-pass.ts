@@ -41,6 +41,8 @@ interface PageResult {
   /** What was left out of the page's prompts. */
   gaps: Gap[];
   failure?: JumpseatError;
+  /** Why the model could not correct its misplaced findings. */
+  problem?: string;
 }
 
 /** Has the model review `files` page by page, and merges the findings. A page that fails is reported as unread. */
@@ -75,6 +77,7 @@ export async function findFaults(reviewer: Reviewer, files: FileDiff[], backgrou
     unfinished: [...unread, ...done.flatMap(({ page, misplaced }) => (misplaced ? page : []))].map(({ path }) => path),
     problems: [
       ...failures.map(({ message }) => message),
+      ...done.flatMap(({ problem }) => problem ?? []),
       ...done.flatMap(({ gaps }) => gaps.map((gap) => GAP_NOTICES[gap])),
     ],
   };
@@ -123,12 +126,14 @@ async function askForFindings(
   const misplaced = reported.filter((finding) => !locateInDiff(change, finding));
   const first = rankFindings(located(reported));
   if (misplaced.length === 0) return { findings: first, misplaced: 0, gaps };
-  const second = await ask(misplacedPrompt(misplaced)).catch((error: unknown) => {
-    if (hasCode(error, "model_failed", "timeout")) return [];
-    throw error;
-  });
-  const findings = rankFindings([...first, ...located(second)]);
-  return { findings, gaps, misplaced: Math.max(0, misplaced.length - (findings.length - first.length)) };
+  try {
+    const findings = rankFindings([...first, ...located(await ask(misplacedPrompt(misplaced)))]);
+    return { findings, gaps, misplaced: Math.max(0, misplaced.length - (findings.length - first.length)) };
+  } catch (error) {
+    if (!hasCode(error, "model_failed", "timeout")) throw error;
+    const problem = `The model did not finish correcting its findings: ${toUserError(error).message}`;
+    return { findings: first, gaps, misplaced: misplaced.length, problem };
+  }
 }
 
 /** Lists each file in `parts` once, with the line range that spans its unread parts. */

@@ -28,19 +28,26 @@ export function isPartial({ unread, capped, findings, problems }: ReviewReport):
   );
 }
 
-/** Formats the review as a chat message. */
-export function reportText(report: ReviewReport): string {
-  const findings = report.findings.map((finding) =>
-    paragraphs(
-      [heading(finding), placeLink(finding), finding.earlier && "found earlier"].filter(Boolean).join(" · "),
-      explanation(finding),
-      codeBlock(finding.code, "diff"),
-      finding.suggestion && !finding.unchecked && `Suggested fix:\n${suggestionDiff(finding.suggestion)}`,
-    ),
+/** Formats the review as a message. On the pull request, which already has the earlier findings, it only names those. */
+export function reportText(report: ReviewReport, isOnPull: boolean): string {
+  const named = report.findings.filter(({ earlier }) => isOnPull && earlier);
+  const stillOpen = named.map(
+    (each) => `- ${heading(each)} · ${placeLink(each)}${each.unchecked ? " (not checked at this commit)" : ""}`,
   );
+  const findings = report.findings
+    .filter((finding) => !named.includes(finding))
+    .map((finding) =>
+      paragraphs(
+        [heading(finding), placeLink(finding), finding.earlier && "found earlier"].filter(Boolean).join(" · "),
+        explanation(finding),
+        codeBlock(finding.code, "diff"),
+        finding.suggestion && !finding.unchecked && `Suggested fix:\n${suggestionDiff(finding.suggestion)}`,
+      ),
+    );
   return paragraphs(
     summaryLine(report),
     ...findings,
+    named.length > 0 && ["**Still open**", ...stillOpen].join("\n"),
     fixedList(report),
     omissions(report),
     ...report.problems.map((problem) => `⚠️ ${problem}`),

@@ -117,12 +117,13 @@ function postNote(report: ReviewReport): string | undefined {
 }
 
 function show(
-  { emit }: Pick<TaskContext, "emit">,
+  { emit, request: { place, subject } }: Pick<TaskContext, "emit" | "request">,
   report: ReviewReport,
   buttons = buttonsOf(report),
 ): TaskResult<ReviewReport> {
+  const isOnPull = place?.platform === "github" && subject?.number === report.number;
   const fixNote = report.fixRun && "Started `fix` with these findings.";
-  emit({ type: "reply", reply: 0, text: paragraphs(reportText(report), postNote(report), fixNote), buttons });
+  emit({ type: "reply", reply: 0, text: paragraphs(reportText(report, isOnPull), postNote(report), fixNote), buttons });
   return resultOf(report);
 }
 

@@ -142,6 +142,14 @@ describe("a later review", () => {
     expect(filesShown()).toEqual(["cart.js", "tax.js"]);
   });
 
+  it("only names an earlier finding in a second comment on the pull request", async () => {
+    const request = { place: { platform: "github", channel: "acme/shop" }, subject: { repo: "acme/shop", number: 7 } };
+    expect((await review([NEGATIVE], { request })).text).toContain(NEGATIVE.detail);
+    const { text } = await review([], { request });
+    expect(text).toMatch(/\*\*Still open\*\*\n- .*Negative total/);
+    expect(text).not.toContain(NEGATIVE.detail);
+  });
+
   it("gives the same answer in a second attempt", async () => {
     const first = await review([NEGATIVE]);
     const { data } = first;

@@ -34,6 +34,16 @@ it("asks once more about findings that are not in the diff, and drops those that
   expect(text).toContain("1 finding that named no line of the diff");
 });
 
+it("is incomplete if the model fails while it corrects a finding", async () => {
+  const { command } = pull();
+  const answers = [answer(finding({ line: 23 })), { status: 500 }];
+  model.script = () => answers.shift();
+  const { status, text } = await run(command);
+  expect(status).toBe("degraded");
+  expect(text).toMatch(/This review is incomplete[^]*did not finish correcting/);
+  expect(text).not.toContain("No findings");
+});
+
 it("skips generated files, and lists them", async () => {
   const { command } = pull(
     [
