@@ -14,7 +14,17 @@ import type { BaseMerge } from "./merge/types.ts";
 import { topologicalOrder } from "./plan/graph.ts";
 import type { Proof } from "./proof/types.ts";
 import type { PullFix } from "./pull/types.ts";
-import type { BuildTarget, Note, Overlap, Plan, Track, TrackOutput, UnfinishedWork, Verdict } from "./types.ts";
+import type {
+  BuildTarget,
+  Note,
+  Overlap,
+  Plan,
+  Track,
+  TrackOutput,
+  UnfinishedWork,
+  Verdict,
+  WriteUp,
+} from "./types.ts";
 
 export interface TrackResult {
   state: Extract<TrackState, "waiting" | "passed" | "failed" | "skipped" | "stopped">;
@@ -97,8 +107,10 @@ export interface FleetProgress {
   /** The output of `verify` on the base commit, if the verdict is `inherited` or `failing`. */
   baseFailure?: string;
   proof?: Proof;
-  /** The pull request's text. The boxes of `template` are ticked later, from the latest checks. */
-  writeUp?: { title: string; explanation: string; template?: string };
+  /** The pull request's text, for the commits that have been pushed. */
+  writeUp?: WriteUp;
+  /** It replaces `writeUp` once the changes that it describes are pushed. */
+  unpushedWriteUp?: WriteUp;
   pull?: { number: number; url: string };
   /** The current round works on the comments, checks and conflicts of that pull request. */
   pullFix?: PullFix;

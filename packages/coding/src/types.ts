@@ -77,6 +77,13 @@ export interface UnfinishedWork {
   patch: string;
 }
 
+/** A pull request's text. The boxes of `template` are ticked later, from the latest checks. It is stored. */
+export interface WriteUp {
+  title: string;
+  explanation: string;
+  template?: string;
+}
+
 /** An instruction that the requester added later, for one track or for all. */
 export interface Note {
   text: string;

@@ -52,7 +52,9 @@ export async function verify(
   const base = await withStep(context, "Verifying the base", () => verifyBase(context, buildTarget, command), passes);
   if (!passes(base) && !isWorse(current, base)) return { verdict: "inherited" };
   if (merged) {
-    const onMerged = (): Promise<CommandOutput> => verifyBase(context, { ...buildTarget, origin: merged }, command);
+    // In a stack of pull requests, the base is another one's head.
+    const origin = { ...merged, isPullHead: true };
+    const onMerged = (): Promise<CommandOutput> => verifyBase(context, { ...buildTarget, origin }, command);
     const other = await withStep(context, "Verifying the merged branch", onMerged, passes);
     if (!passes(other) && !isWorse(current, other)) return { verdict: "inherited" };
   }

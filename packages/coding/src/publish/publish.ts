@@ -49,6 +49,8 @@ export async function publish(context: PublishPorts, progress: FleetProgress): P
       throw error;
     });
     progress.isPushing = false;
+    progress.writeUp = progress.unpushedWriteUp ?? progress.writeUp;
+    progress.unpushedWriteUp = undefined;
     progress.origin = { ...progress.origin, branch, commit };
     for (const result of Object.values(progress.results))
       if (result?.work && !result.pushed) Object.assign(result, { pushed: true }, result.work.patch && { commit });

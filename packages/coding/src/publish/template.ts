@@ -1,6 +1,5 @@
 /** Fills in a pull request template. The model proposes text for its numbered parts, and this decides what may change. */
 import { closeCodeFences } from "@jumpseat/toolkit";
-import { CHECKBOX } from "./template-checklist.ts";
 
 export interface TemplateAnswer {
   /** The number of a part, from 1. */
@@ -10,9 +9,16 @@ export interface TemplateAnswer {
   replace?: boolean;
 }
 
-/** A fenced code block, an underlined heading, or a line together with any comment that starts on it. */
-const PART =
-  /^ {0,3}(`{3,}|~{3,})[^`\n]*\n(?:[^]*?\n)?? {0,3}\1[`~]*[ \t]*$|^[^\s<#|>*-].*\n(?:={3,}|-{3,})[ \t]*$|^(?:`[^`\n]*`|<!--[^]*?-->|.)*$/gm;
+export const CHECKBOX = /^([ \t>]*(?:(?:[-*+]|\d+[.)])[ \t]+)+)\[[ xX]](?=\s)/m;
+
+const FENCED_CODE = /^ {0,3}(`{3,}|~{3,})[^`\n]*\n(?:[^]*?\n)?? {0,3}\1[`~]*[ \t]*$/.source;
+const UNDERLINED_HEADING = /^[^\s<#|>*-].*\n(?:={3,}|-{3,})[ \t]*$/.source;
+/** A line includes the whole of any comment that starts on it. */
+const LINE = /(?:`[^`\n]*`|<!--[^]*?-->|.)*/.source;
+/** A box's text goes on in the lines that are indented under it, or that start nothing of their own. */
+const CONTINUATION = /\n(?=[ \t]{2,}\S|\t\S|[^-*+#<>|`~\s\d])/.source;
+const BOX = String.raw`^ ?(?:[-*+]|\d+[.)])[ \t]+\[[ xX]]${LINE}(?:${CONTINUATION}${LINE})*$`;
+const PART = new RegExp([FENCED_CODE, BOX, UNDERLINED_HEADING, `^${LINE}$`].join("|"), "gm");
 const COMMENT = /<!--[^]*?-->/g;
 const HEADING = /^ {0,3}#{1,6}\s|^\*\*[^*]+\*\*:?\s*$|^[^`~\n]+\n(?:=+|-+)\s*$/;
 /** What only a person can state. */
@@ -23,6 +29,10 @@ const DESCRIPTION_HEADING =
 
 export function partsOf(template: string): string[] {
   return template.match(PART) ?? [];
+}
+
+export function isHeading(part: string): boolean {
+  return HEADING.test(visible(part));
 }
 
 /** The template as the model sees it. */
@@ -37,12 +47,11 @@ export function fillTemplate(template: string, answers: TemplateAnswer[]): strin
   let isAttestationSection = false;
   const filled = partsOf(template).flatMap((part, at) => {
     const shown = visible(part);
-    const isHeading = HEADING.test(shown);
-    if (isHeading) isAttestationSection = ATTESTATION.test(shown);
+    if (isHeading(part)) isAttestationSection = ATTESTATION.test(shown);
     const own = answers.filter((answer) => answer.part === at + 1);
     if (own.length === 0 || isAttestationSection || ATTESTATION.test(shown)) return part;
     const text = own.map((answer) => answer.text).join("\n\n");
-    if (own.some(({ replace }) => replace) && !isHeading && !CHECKBOX.test(shown)) return text || [];
+    if (own.some(({ replace }) => replace) && !isHeading(part) && !CHECKBOX.test(shown)) return text || [];
     return text ? `${part}\n\n${text}\n` : part;
   });
   // A comment or a fence that is left open would swallow the report that follows the template.

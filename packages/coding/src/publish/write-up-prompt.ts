@@ -28,11 +28,12 @@ const COMMITS_FIELD = '"commits": [{"track": 1, "subject": "…", "body": "…"}
 const TEMPLATE_RULE = `Fill in the template through "template": [{"part": 3, "text": "…", "replace": true}].
 The text follows that part, or with "replace" takes its place: use that for a placeholder, a table row or an instruction
 that you have carried out. An empty text removes the part. Your explanation is shown above the template, so do not repeat it.
+Where it asks about the use of AI, say that AI agents wrote the change and this text.
 Leave alone checkboxes, whatever you cannot know, and whatever asks for a person's own statement or agreement.`;
 
 /** Everything here is already visible to the readers of the pull request, or may be. */
 export interface WriterInput {
-  request: string;
+  request?: string;
   issues: Pick<Issue, "title" | "body">[];
   changes: { track: number; title: string; files: string[]; diff: string; summary?: string }[];
   style: CommitStyle;
@@ -45,7 +46,7 @@ export function writerPrompt({ request, issues, changes, style, description }: W
   const { earlier, template } = description ?? {};
   const fields = description ? `${COMMITS_FIELD}, "title": "…", "explanation": "…"` : COMMITS_FIELD;
   return paragraphs(
-    dataBlock("request", clip(request, 3000)),
+    request && dataBlock("request", clip(request, 3000)),
     ...issues.map(({ title, body }) => dataBlock("issue", excerpt(`${title}\n\n${body}`, 6000 / issues.length))),
     ...changes.map(({ track, title, files, diff, summary }) =>
       dataBlock(
@@ -79,7 +80,7 @@ export function publishable(markdown: string, limit: number): string {
   return mapProse(closeCodeFences(clip(markdown.replaceAll("\0", "").trim(), limit)), (prose) =>
     prose
       .replace(/<|(?<=!)\[/g, (mark) => (mark === "<" ? "&lt;" : "\\["))
-      .replace(/[✅✔☑]\ufe0f? ?|:(?:white|heavy)_check_mark: ?/gu, "")
+      .replace(/[✅✔✓☑☒]\ufe0f? ?|:(?:white|heavy)_check_mark: ?/gu, "")
       .replace(/(?<=(?:[-*+]|\d[.)])[ \t]+)\[x]/gi, "[ ]")
       .replace(/^[ \t]*(?:signed-off|co-authored|reviewed)-by:.*$/gim, "")
       .replace(/^([ \t]*)\/(?=\w)/gm, "$1\u200b/"),

@@ -12,6 +12,7 @@ import { withStep } from "../step.ts";
 import { readPatches } from "../worktrees.ts";
 import { composeMessage, fallbackSubject } from "./commit-message.ts";
 import { detectStyle, UNKNOWN_STYLE, type CommitStyle } from "./commit-style.ts";
+import { mayPublishSummaries, publicRequest } from "./public-text.ts";
 import { findTemplate } from "./template-files.ts";
 import { fillTemplate } from "./template.ts";
 import {
@@ -36,8 +37,8 @@ const MAX_FILES_NAMED = 10;
  * that a second attempt makes the same commits. Whatever cannot be read or written here has a fallback.
  */
 export async function prepareWriteUp(context: WriteUpPorts, progress: FleetProgress): Promise<void> {
-  const changes = unpushedChanges(progress).filter(({ work }) => work.message === undefined);
-  if (changes.length === 0 || progress.isPushing) return;
+  const changes = unpushedChanges(progress);
+  if (changes.every(({ work }) => work.message !== undefined) || progress.isPushing) return;
   const { isUntitled, writeUp: earlier, origin } = progress;
   if (isUntitled) applyAgentTitle(progress, (await loadBackground(context)).text);
 
@@ -61,19 +62,20 @@ export async function prepareWriteUp(context: WriteUpPorts, progress: FleetProgr
     change.work.message = composeMessage(written ?? { subject: fallbackSubject(change) }, style, change.work.files);
   }
   if (describes) {
-    const files = [...new Set(changes.flatMap(({ work }) => work.files))];
-    const title = composeMessage({ subject: answer?.title ?? progress.title }, style, files);
+    const title = composeMessage({ subject: answer?.title ?? progress.title }, style, filesOf(changes));
     // The title names the branch, which does not exist yet.
     if (isUntitled && answer?.title) progress.title = toTitle(title);
     const explanation = answer?.explanation?.trim() ? answer.explanation : undefined;
-    progress.writeUp = {
+    progress.unpushedWriteUp = {
       title: earlier?.title ?? title,
-      explanation: explanation ?? paragraphs(earlier?.explanation, fallbackExplanation(progress, changes, files)),
+      explanation: explanation ?? paragraphs(earlier?.explanation, fallbackExplanation(context, progress, changes)),
       template: template && fillTemplate(template, answer?.template ?? []),
     };
   }
   await saveProgress(context, progress);
 }
+
+const filesOf = (changes: UnpushedChange[]): string[] => [...new Set(changes.flatMap(({ work }) => work.files))];
 
 async function readStyle({ github }: WriteUpPorts, { origin, target }: FleetProgress): Promise<CommitStyle> {
   return detectStyle((await github.commits(origin.repo.name, { ref: target, page: 1 })).commits);
@@ -81,11 +83,12 @@ async function readStyle({ github }: WriteUpPorts, { origin, target }: FleetProg
 
 async function askWriter(
   context: WriteUpPorts,
-  { origin, issueNumbers = [], hasPrivateContext }: FleetProgress,
+  progress: FleetProgress,
   unpushed: UnpushedChange[],
   rest: Pick<WriterInput, "style" | "description">,
 ): Promise<WriterAnswer> {
-  const { agent, github, request } = context;
+  const { agent, github } = context;
+  const { origin, issueNumbers = [] } = progress;
   const [patches, issues, limit] = await Promise.all([
     readPatches(context, unpushed),
     Promise.all(issueNumbers.map((number) => github.issue({ repo: origin.repo.name, number }))),
@@ -96,15 +99,17 @@ async function askWriter(
     title: track.title,
     files: work.files,
     diff: Buffer.from(patches[at] ?? "", "base64").toString(),
-    summary: hasPrivateContext ? undefined : work.summary,
+    summary: mayPublishSummaries(context, progress) ? work.summary : undefined,
   }));
-  const prompt = writerPrompt({ ...rest, request: request.text, issues, changes }, limit);
+  const prompt = writerPrompt({ ...rest, request: publicRequest(context), issues, changes }, limit);
   return agent.turn({ system: WRITER_SYSTEM }, (session) => askForJson(session, prompt, writerAnswerSchema));
 }
 
 /** The agents' own summaries if they may be published, and otherwise the changed files. */
-function fallbackExplanation(progress: FleetProgress, changes: UnpushedChange[], files: string[]): string {
-  const summaries = progress.hasPrivateContext || progress.lint ? [] : changes.map(({ work }) => work.summary);
+function fallbackExplanation(context: WriteUpPorts, progress: FleetProgress, changes: UnpushedChange[]): string {
+  const usesSummaries = mayPublishSummaries(context, progress) && !progress.lint;
+  const summaries = usesSummaries ? changes.map(({ work }) => work.summary) : [];
+  const files = filesOf(changes);
   const share = Math.floor(MAX_EXPLANATION / changes.length);
   const named = files.slice(0, MAX_FILES_NAMED).map((path) => inlineCode(path));
   const others = files.length > named.length ? ` and ${count(files.length - named.length, "other file")}` : "";

@@ -1,6 +1,8 @@
 import { passedTracks, type FleetProgress } from "../progress.ts";
 import type { Track } from "../types.ts";
 
+export const LATE_REPLIES_TITLE = "Apply the changes requested afterwards";
+
 /** Adds a track that builds on all the tracks that have passed, and owns their paths. */
 export function addFinalTrack(progress: FleetProgress, title: string, objective: string): Track {
   const { tracks } = progress.plan;
@@ -27,5 +29,5 @@ export function addTrackForLateReplies(progress: FleetProgress): Track | undefin
   if (lateReplies.length === 0 || lint || passedTracks(progress).length === 0) return undefined;
   const objective = `Carry out what the person added after the other tracks had finished:\n${lateReplies.join("\n")}`;
   progress.lateReplies = [];
-  return addFinalTrack(progress, "Apply the changes requested afterwards", objective);
+  return addFinalTrack(progress, LATE_REPLIES_TITLE, objective);
 }

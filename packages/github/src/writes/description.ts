@@ -12,9 +12,17 @@ type SectionName = "explanation" | "template" | "report";
 const LIMITS: Record<SectionName, number> = { explanation: 8000, template: 22_000, report: 26_000 };
 const MAX_DESCRIPTION = 65_536;
 const CLOSES = /(?:(?:^|\n+)Closes #\d{1,10})+$/;
-/** The paragraphs that go out of date in a description from before there were sections. */
-const OLD_VERDICT = /^(?:## Checks\n\n)?(?:✅|⚠️) .* Each track changed only its own paths\.$\n*/m;
-const OLD_USAGE = /^(?:## Usage\n\n)?The tracks made [\d,]+ model requests?, with .* out(?:, on `[^`]*`)?\.$\n*/m;
+/** Follows each box that Jumpseat ticked, so that it can take the tick back in a template that a person has edited. */
+const OWN_TICK = " <!-- ticked by Jumpseat -->";
+const TICKED_LINE = /^ ?(?:[-*+]|\d+[.)])[ \t]+\[x] .*/gm;
+
+/** What code wrote in a description from before there were sections. The sentences match only if they are unedited. */
+const OLD_OPENING = /^Written by agents, for this request:$/m;
+const OLD_VERDICT =
+  /^(?:## Checks\n\n)?(?:✅ `[^`\n]*` passes|⚠️ Unverified: (?:`[^`\n]*` fails on the base too\. Its output shows no new failure|no `verify` command is set for this repository in jumpseat\.yml))\. Each track changed only its own paths\.$\n*/m;
+const OLD_USAGE =
+  /^(?:## Usage\n\n)?The tracks made [\d,]+ model requests?, with [\d,]+ tokens in and [\d,]+ out(?:, on `[^`]*`)?\.$\n*/m;
+const OLD_HEADING = /^## (?:Checks|Proof|Left out|Lint|Tracks)$/gm;
 
 /** The final `Closes #n` lines come from Jumpseat's own code, so they are not escaped. They are written only once. */
 export function newDescription(draft: PullRequestDraft): string {
@@ -35,6 +43,7 @@ export function updatedDescription(current: string, draft: PullRequestDraft): st
     const found = findSection(text, name);
     if (found?.isUnchanged && draft[name]) text = found.before + section(name, draft) + found.after;
   }
+  text = withoutStaleTicks(text, section("template", draft));
   const { before, edits, after } = findSection(text, "report") ?? placeForReport(text);
   const kept = before + edits.map((paragraph) => `${paragraph}\n\n`).join("");
   const room = MAX_DESCRIPTION - kept.length - after.length;
@@ -45,12 +54,25 @@ export function updatedDescription(current: string, draft: PullRequestDraft): st
 }
 
 function section(name: SectionName, draft: PullRequestDraft, limit = LIMITS[name]): string {
-  const source = name === "report" ? draft.body.trimEnd().replace(CLOSES, "") : (draft[name] ?? "");
+  const { explanation = "", template = "", body } = draft;
+  const source = { explanation, template: withOwnTicks(template), report: body.trimEnd().replace(CLOSES, "") }[name];
   const escaped = escapeMentions(escapeClosingKeywords(source.replace(/\r\n?/g, "\n")), draft.repo);
   const [first, more] = splitMarkdown(escaped.replace(/<!-- (?=\/?jumpseat:)/g, "$&\u200b"), limit);
   if (!first) return "";
   const text = more ? `${first.trimEnd()}\n\n…` : first.trimEnd();
   return `<!-- jumpseat:${name} -->\n\n${text}\n\n<!-- /jumpseat:${name} ${paragraphsOf(text).map(digest).join(" ")} -->`;
+}
+
+/** A line whose box is in a code block has no box. */
+function withOwnTicks(template: string): string {
+  const marked = mapProse(template, (prose) => prose.replaceAll("[x] ", "[x] \0"));
+  return marked.replace(TICKED_LINE, (line) => (line.includes("\0") ? line + OWN_TICK : line)).replaceAll("\0", "");
+}
+
+function withoutStaleTicks(text: string, latest: string): string {
+  return text.replace(TICKED_LINE, (line) =>
+    line.includes(OWN_TICK) && !latest.includes(line) ? line.replace("[x]", "[ ]").replace(OWN_TICK, "") : line,
+  );
 }
 
 interface Place {
@@ -80,13 +102,10 @@ function findSection(text: string, name: SectionName): (Place & { isUnchanged: b
  */
 function placeForReport(text: string): Place {
   const closes = CLOSES.exec(text.trimEnd())?.[0].trim();
-  const kept = text
-    .trimEnd()
-    .replace(CLOSES, "")
-    .replace(OLD_VERDICT, "")
-    .replace(OLD_USAGE, "")
-    .replace(/^## (?:Checks|Proof|Left out|Lint|Tracks)$/gm, "$& (at an earlier commit)")
-    .trimEnd();
+  const rest = text.trimEnd().replace(CLOSES, "");
+  const hasOldReport = OLD_OPENING.test(rest) || OLD_VERDICT.test(rest) || OLD_USAGE.test(rest);
+  const current = rest.replace(OLD_VERDICT, "").replace(OLD_USAGE, "").trimEnd();
+  const kept = hasOldReport ? current.replace(OLD_HEADING, "$& (at an earlier commit)") : current;
   return { before: kept && `${kept}\n\n`, edits: [], after: closes ? `\n\n${closes}` : "" };
 }
 

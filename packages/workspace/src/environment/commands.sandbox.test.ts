@@ -46,6 +46,16 @@ describe("trust", () => {
     expect(await sh(await worktree({ setup, configured }, branch), "cat ~/seen")).toBe(seen);
   });
 
+  it.each([
+    ["in the repository", undefined, "topic"],
+    ["in a fork, even on a branch named like the default one", "eve/shop", "main"],
+  ])("gives a pull request's head %s no secret and not the worker's network", async (_, fork, branch) => {
+    const commit = github.openPull(repo.name, { files: { wanted: "2" }, head: branch, fork }).head();
+    const environment = { setup, configured: true, secrets: ["NPM_TOKEN"] };
+    const tree = await workspace.worktree({ repo, branch, commit, fork, isPullHead: true }, environment);
+    expect(await sh(tree, "cat ~/seen wanted")).toBe("offline 0 with\n2");
+  });
+
   it("reinstalls from the current files, with nothing of the first install, no secret and not the worker's network", async () => {
     const tree = await worktree({ setup: `${setup}; mkdir deps made ~/tool && cp wanted deps/got` });
     await sh(tree, "printf 2 > wanted; touch deps/stray new.txt");

@@ -23,7 +23,7 @@ const push = (files) => (commit = github.commit(repo.name, files));
 const cache = () => join(folder, "environments");
 
 /** Starts a new worker, runs a command in a worktree of the latest commit, and stops the worker. */
-async function run(environment, { command = "cat deps/id", branch = "main", ...options } = {}) {
+async function run(environment, { command = "cat deps/id", branch = "main", isPullHead, ...options } = {}) {
   const workspaces = workspacesIn(folder, github.url, {
     environmentMegabytes: 100,
     worktreeMegabytes: 20_000,
@@ -31,7 +31,7 @@ async function run(environment, { command = "cat deps/id", branch = "main", ...o
   });
   const workspace = workspaces.open(runWith(github.serviceToken));
   try {
-    const tree = await workspace.worktree({ repo, branch, commit }, environment);
+    const tree = await workspace.worktree({ repo, branch, commit, isPullHead }, environment);
     expect((await tree.changes()).files).toEqual([]);
     return await sh(tree, command);
   } finally {
@@ -70,7 +70,7 @@ it("runs setup again for another env or toolchain", async () => {
   expect(new Set([...ids, await run(environment)]).size).toBe(3);
 });
 
-it("holds no secret, and nothing from an agent's commit, which can still use it", async () => {
+it("holds no secret, and nothing from an agent's commit or a pull request's, which can still use it", async () => {
   const secrets = { NPM_TOKEN: "open-sesame" };
   const environment = { setup: `${INSTALL}; echo $NPM_TOKEN > ~/token`, configured: true, secrets: ["NPM_TOKEN"] };
   const id = await run(environment, { secrets });
@@ -80,6 +80,8 @@ it("holds no secret, and nothing from an agent's commit, which can still use it"
   expect(await run(environment, { secrets, branch })).toBe(id);
   commit = github.commit(repo.name, { "yarn.lock": "2" }, { branch });
   expect(await run(environment, { secrets, branch })).not.toBe(id);
+  commit = github.commit(repo.name, { "yarn.lock": "3" }, { branch: "topic" });
+  expect(await run(environment, { secrets, branch: "topic", isPullHead: true })).not.toBe(id);
   expect(readdirSync(cache())).toHaveLength(1);
 });
 
