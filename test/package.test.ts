@@ -1,42 +1,11 @@
 import { execFile } from "node:child_process";
-import { cpSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, symlinkSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { dirname, join, resolve } from "node:path";
+import { readFileSync } from "node:fs";
+import { dirname, join } from "node:path";
 import { promisify } from "node:util";
-import { describe, expect, it, onTestFinished } from "vitest";
+import { describe, expect, it } from "vitest";
 
 const run = promisify(execFile);
 const readJson = (path: string) => JSON.parse(readFileSync(path, "utf8"));
-
-describe("the packed tarball", () => {
-  it("runs the demo outside the checkout, with only the production dependencies", async () => {
-    const folder = mkdtempSync(join(tmpdir(), "jumpseat-package-"));
-    onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
-    const env = { PATH: process.env.PATH, HOME: folder };
-
-    // A copy with no dist, so that the program in the tarball can only come from `prepare`.
-    const source = join(folder, "source");
-    for (const name of ["package.json", ".gitignore", "LICENSE", "tsconfig.json", "scripts", "packages", "services"]) {
-      cpSync(name, join(source, name), { recursive: true });
-    }
-    symlinkSync(resolve("node_modules"), join(source, "node_modules"));
-    const { name, version } = readJson("package.json");
-    await run("npm", ["pack", "--offline", "--no-update-notifier", "--pack-destination", folder], { cwd: source, env });
-    await run("tar", ["-xzf", `${name}-${version}.tgz`], { cwd: folder });
-
-    const installed = join(folder, "package");
-    expect(readdirSync(installed).sort()).toEqual(["LICENSE", "dist", "package.json"]);
-    const { bin, dependencies } = readJson(join(installed, "package.json"));
-    for (const dependency of Object.keys(dependencies)) {
-      const link = join(installed, "node_modules", dependency);
-      mkdirSync(dirname(link), { recursive: true });
-      symlinkSync(resolve("node_modules", dependency), link);
-    }
-
-    const { stdout } = await run(join(installed, bin.jumpseat), ["demo", "--exit"], { cwd: folder, env });
-    expect(stdout).toContain("acme/shop#123 · stand-in");
-  });
-});
 
 describe("the built program", () => {
   const program = process.env.JUMPSEAT_PROGRAM;

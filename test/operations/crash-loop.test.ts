@@ -26,12 +26,13 @@ it("dead-letters a request that keeps crashing its worker, and answers one that 
   // From then on, the worker crashes whenever the poison run starts. Its model request is no signal of that, because on
   // a busy machine it can come after the guard has stopped observing the run.
   const { runId } = world.logs.find(({ msg }) => msg === "request accepted");
-  const blamedCrashes = async () =>
-    Number(await world.inRedis((redis) => redis.hget(`jumpseat:run:${runId}`, "strikes")));
-  for (const count of [1, 2]) {
-    await waitFor(async () => (await blamedCrashes()) === count);
-    await crash();
-  }
+  await world.inRedis(async (redis) => {
+    const blamedCrashes = async () => Number(await redis.hget(`jumpseat:run:${runId}`, "strikes"));
+    for (const count of [1, 2]) {
+      await waitFor(async () => (await blamedCrashes()) === count);
+      await crash();
+    }
+  });
 
   await waitFor(() => poison.texts().join().includes("was set aside"), 150_000);
   await expect.poll(innocent.texts).toEqual([SUMMARY]);

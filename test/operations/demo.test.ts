@@ -1,15 +1,17 @@
+import { execFileSync } from "node:child_process";
 import { mkdirSync, readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it, onTestFinished } from "vitest";
 import { ownWorld } from "../support/fixtures.ts";
 import { descendants, isAlive } from "../support/processes.ts";
 import { Program } from "../support/program.ts";
+import { installTarball } from "../support/tarball.ts";
 
 /** Starts the demo in a world's folder, with none of that world's settings and its own temporary directory. */
-function startDemo(world, args: string[], env = {}) {
+function startDemo(world, args: string[], env = {}, path = undefined) {
   const temporary = join(world.folder, "tmp");
   mkdirSync(temporary);
-  const demo = new Program(["demo", ...args], { cwd: world.folder, env: { TMPDIR: temporary, ...env } });
+  const demo = new Program(["demo", ...args], { cwd: world.folder, env: { TMPDIR: temporary, ...env }, path });
   onTestFinished(() => demo.stop());
   return { demo, leftovers: () => readdirSync(temporary) };
 }
@@ -27,13 +29,19 @@ const stillAlive = (processes) => processes.filter(({ pid }) => isAlive(pid));
 const prose = ({ stdout }: Program) => stdout.replace(/[\s│┃┆]+/g, " ");
 
 describe("jumpseat demo", () => {
-  it("gives the tour, ends by itself with no terminal, and leaves nothing behind", async () => {
-    const { demo, leftovers } = startDemo(await ownWorld(), []);
+  it("gives the tour from the packed tarball, ends by itself with no terminal, and leaves nothing behind", async () => {
+    const world = await ownWorld();
+    const { contents, bin, version } = await installTarball(world.folder);
+    expect(contents).toEqual(["LICENSE", "dist", "package.json"]);
+    expect(execFileSync(bin, ["--version"], { encoding: "utf8" })).toBe(`${version}\n`);
+
+    const { demo, leftovers } = startDemo(world, [], { NODE_COMPILE_CACHE: "" }, bin);
     const children = await midTour(demo);
     expect(await demo.exited).toBe(0);
 
     const text = prose(demo);
     expect(text).toContain("The model is scripted");
+    expect(demo.stdout).toContain("acme/shop#123 · stand-in");
     expect(text.match(/hana writes that checkout answers with a 500/g)).toHaveLength(2);
     expect(text).toContain("priya notes that the total goes below zero in applyCoupon");
     expect(text).toMatch(/Recommended action: [^#]+ acme\/shop#123 · stand-in · cached/);
@@ -46,7 +54,7 @@ describe("jumpseat demo", () => {
     expect(demo.stdout).not.toContain("\x1b");
     expect(demo.stderr).toBe("");
     expect([leftovers(), stillAlive(children)]).toEqual([[], []]);
-  });
+  }, 180_000);
 
   it("uses the provider in .env, and no other setting, right or wrong", async () => {
     const world = await ownWorld();

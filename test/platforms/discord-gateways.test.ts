@@ -46,12 +46,6 @@ describe("Discord's gateways", () => {
     expect(world.logs.filter(({ msg }) => msg === "request accepted")).toHaveLength(1);
   });
 
-  it("autocomplete the models of a Copilot seat", async () => {
-    const world = await ownWorld({ discord: true, access: "seat" });
-    await world.start();
-    await expect.poll(() => world.discord.autocomplete("model larg")).toMatchObject([{ value: "stand-in-large" }]);
-  });
-
   it("do not attempt a login with a bad token, and say what is wrong", async () => {
     const world = await ownWorld({ discord: true, env: { DISCORD_TOKEN: "wrong.discord.token" } });
     const program = await world.spawn(["start"]).listening();
@@ -80,8 +74,8 @@ describe("Discord's gateways", () => {
     expect(await program.stop()).toBe(0);
   });
 
-  it("give a schedule a root and a thread, and tell the operator of a channel that is gone", async () => {
-    const world = await ownWorld({ discord: true });
+  it("give a schedule a root and a thread, report a channel that is gone, and autocomplete a seat's models", async () => {
+    const world = await ownWorld({ discord: true, access: "seat" });
     const { discord } = world;
     const every = (to) => ({ cron: "*/2 * * * * *", run: "summarize #123", to: `discord:${to}` });
     world.configure({ schedules: [every(discord.channel), every(discord.idOf("gone"))] });
@@ -89,5 +83,6 @@ describe("Discord's gateways", () => {
     const root = await waitFor(() => discord.roots(discord.channel)[0]);
     await expect.poll(() => texts(discord.replies(root.id))).toEqual(summary);
     await expect.poll(() => program.stderr).toContain("no longer exists");
+    await expect.poll(() => discord.autocomplete("model larg")).toMatchObject([{ value: "stand-in-large" }]);
   });
 });
