@@ -40,7 +40,7 @@ it("commits to a person's branch once they agree, answers each thread once, and 
   pull.thread(resolved).resolved = true;
   pull.review({ state: "CHANGES_REQUESTED", body: "Handle empty carts." });
   const noise = "2026-01-01T00:00:00.0000000Z ok - a test that passes, and says so at some length\n".repeat(320_000);
-  const log = `##[group]Run npm test\n${noise}${noise}AssertionError: expected -5 to be 0\n##[error]Exit code 1.\n`;
+  const log = `##[group]Run npm test\n${noise}AssertionError: expected -5 to be 0\n${noise}##[error]Exit code 1.\n`;
   pull.check({ name: "test", conclusion: "failure", log });
   failCheck("audit");
   github.repo(REPO).check(github.repo(REPO).tip(), { name: "audit", conclusion: "failure" });
@@ -94,9 +94,9 @@ it("asks in a GitHub comment too, and then fixes only the part that was named", 
   const { id } = pull.commentOnLine("src/cart.js", 1, "Rename this.");
   pull.push({ "src/tax.js": "BROKEN\n" });
   failCheck();
-  const asked = await run("fix the failing CI", { request: ON_GITHUB });
+  const asked = await run("/copilot fix the failing CI", { request: ON_GITHUB });
   expect(asked).toMatchObject({ data: { outcome: "needs_consent" }, usage: { requests: 0 } });
-  expect(asked.error.message).toContain("comment `/copilot fix the failing CI --yes`");
+  expect(asked.error.message).toContain("write `/copilot fix the failing CI --yes` here");
 
   const attempts = [agent("echo four >> src/cart.js"), agent("echo fine > src/tax.js")];
   model.script = (request) => attempts.shift()(request);

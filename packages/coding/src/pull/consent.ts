@@ -2,10 +2,9 @@
 import {
   DAY,
   escapeMarkdown,
-  formatRef,
   inlineCode,
-  withoutOptions,
   type PullStatus,
+  type Request,
   type TaskContext,
   type TaskResult,
 } from "@jumpseat/core";
@@ -46,7 +45,7 @@ export function askForConsent(
   if (request.unattended || request.place?.platform === "github") {
     const message = paragraphs(
       question,
-      `Nothing has been changed. To go ahead, ${howToAgree({ command, request }, pull)}.`,
+      `Nothing has been changed. To go ahead, ${howToAgree(request)}.`,
     );
     return { status: "failed", error: { code: "usage", message }, data };
   }
@@ -58,9 +57,8 @@ export function askForConsent(
   return { status: "waiting", data, state: { reply }, alarmMs: DAY };
 }
 
-function howToAgree({ command, request }: Omit<ConsentPorts, "emit">, pull: PullStatus): string {
-  const text = withoutOptions(command.text) || formatRef(pull);
+function howToAgree({ text, place }: Request): string {
   if (text.length > MAX_REPEATED || text.includes("\n")) return "give the command again with `--yes`";
-  const isComment = request.place?.platform === "github";
-  return isComment ? `comment ${inlineCode(`/copilot fix ${text} --yes`)}` : `use ${inlineCode(`fix ${text} --yes`)}`;
+  const command = inlineCode(`${text} --yes`);
+  return place?.platform === "github" ? `write ${command} here` : `use ${command}`;
 }
