@@ -37,10 +37,8 @@ it("asks for consent in a terminal, a review thread and the API, and then commit
   expect(model.requests).toEqual([]);
 
   model.script = replaces("one", 1);
-  const { body } = await pull.reply(first, "/copilot fix this --yes").deliver();
-  await api.settled(body.results[0].runId);
-  await world.idle();
-  expect(replies(first).slice(1)).toEqual([expect.stringMatching(/Added a commit[^]*It is 1 now/)]);
+  await pull.reply(first, "/copilot fix this --yes").deliver();
+  await expect.poll(() => replies(first).slice(1)).toEqual([expect.stringMatching(/Added a commit[^]*It is 1 now/)]);
 
   // The run that has waited meanwhile takes up only what is still open.
   model.script = replaces("two", 2);
@@ -48,5 +46,4 @@ it("asks for consent in a terminal, a review thread and the API, and then commit
   await expect.poll(() => api.read(asked.id)).toMatchObject({ status: "succeeded", data: { threads: [{ line: 2 }] } });
   expect(replies(second)).toEqual([expect.stringContaining(`Changed in ${pull.head()}.\n\nIt is 2 now.`)]);
   expect([pull.file("src/cart.js"), pull.commits().length, replies(first).length]).toEqual(["1\n2\n", 3, 2]);
-  console.log(unanswered, replies(first), (await api.read(asked.id)).text); // DEBUG
 });

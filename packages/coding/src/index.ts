@@ -16,6 +16,6 @@ export { followUp, handlePullResponse, isPullFix, runRound } from "./pull/run-ro
 export { canAskRequester } from "./questions/ask-user.ts";
 export { executePlan } from "./schedule/execute-plan.ts";
 export { PullRequestClosed } from "./schedule/prepare-pass.ts";
-export { subscribeToThread, threadListenerKey } from "./start.ts";
+export { subscribeToThread, takesReplies, threadListenerKey } from "./start.ts";
 export { runTrack } from "./track/run-track.ts";
 export type { WaitingState } from "./types.ts";

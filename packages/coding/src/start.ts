@@ -7,6 +7,7 @@ import {
   RETENTION_MS,
   type BaseCommit,
   type Checkout,
+  type Request,
   type StoreKey,
   type TaskContext,
 } from "@jumpseat/core";
@@ -89,6 +90,14 @@ export function toTitle(text: string): string {
     line.replace(/[\s:.]+$/, "").replace(/^\p{Ll}/u, (letter) => letter.toUpperCase()),
     72,
   );
+}
+
+/**
+ * On a pull request, each `/copilot` comment is a run of its own, so that it is answered where it was written. Like
+ * those, a watch's fix is unattended, and leaves the thread's replies to the run that has them.
+ */
+export function takesReplies({ unattended }: Request, { origin }: FleetProgress): boolean {
+  return !origin.isPullHead || !unattended;
 }
 
 /** Routes the requester's later replies in the thread to this run. */

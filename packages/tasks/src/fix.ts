@@ -13,6 +13,7 @@ import {
   PullRequestClosed,
   runRound,
   subscribeToThread,
+  takesReplies,
   withOverlaps,
   type FleetProgress,
   type WaitingState,
@@ -94,21 +95,13 @@ async function start(context: TaskContext, reply: number): Promise<FixResult> {
   const { emit, kv, id, command, request } = context;
   const progress = (await kv.get(progressKey(id))) ?? (await planFix(context, parseIssueArgument(command.text)));
   if (!progress && !canAskRequester(request)) throw new JumpseatError("usage", WHAT_TO_FIX);
-  if (!progress || takesFollowUps(context, progress)) await subscribeToThread(context);
+  if (!progress || takesReplies(context.request, progress)) await subscribeToThread(context);
   if (!progress) {
     emit({ type: "reply", reply, text: WHAT_TO_FIX, footer: [] });
     return { status: "waiting", state: { reply, needsSubject: true }, alarmMs: DAY };
   }
   if (isPullFix(progress)) return keepOpen(context, reply - 1, (ports) => runRound(ports, progress, reply));
   return startPlanned(context, await withOverlaps(context, progress), reply);
-}
-
-/**
- * On a pull request, each `/copilot` comment is a run of its own, so that it is answered where it was written. A fix
- * that another run has started leaves the thread to that run.
- */
-function takesFollowUps({ request }: TaskContext, { origin }: FleetProgress): boolean {
-  return !origin.isPullHead || (request.place?.platform !== "github" && !request.only);
 }
 
 /** Starts a planned fix, unless the requester should confirm it first. */
@@ -157,7 +150,7 @@ async function keepOpen(
   };
   const openState = async (): Promise<FixState | undefined> => {
     const progress = await context.kv.get(progressKey(context.id));
-    return progress?.pull && takesFollowUps(context, progress) ? { reply, published: true } : undefined;
+    return progress?.pull && takesReplies(context.request, progress) ? { reply, published: true } : undefined;
   };
   try {
     const result = await work({ ...context, emit });

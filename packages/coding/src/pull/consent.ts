@@ -43,10 +43,7 @@ export function askForConsent(
   const question = paragraphs(`**May I push to ${whose}, for ${pullLink(pull)}?** I only add commits.`, work);
   const data = idleData(pull, round, "needs_consent");
   if (request.unattended || request.place?.platform === "github") {
-    const message = paragraphs(
-      question,
-      `Nothing has been changed. To go ahead, ${howToAgree(request)}.`,
-    );
+    const message = paragraphs(question, `Nothing has been changed. To go ahead, ${howToAgree(request)}.`);
     return { status: "failed", error: { code: "usage", message }, data };
   }
   const buttons = [

@@ -7,15 +7,15 @@ import { reportRound, type ReportPorts } from "./report-round.ts";
 import { replyKey, threadOutcome, type RoundWork, type ThreadOutcome } from "./thread-outcomes.ts";
 import type { PullFix, PullRound, ThreadReports } from "./types.ts";
 
-type FinishPorts = ReportPorts & ProgressPorts & Pick<TaskContext, "github" | "signal">;
+type FinishPorts = ReportPorts & ProgressPorts & Pick<TaskContext, "github" | "request" | "signal">;
 
-/** It is idempotent. Its report is reply number `reply`. */
+/** It is idempotent. `statusReply` is the number of the reply that has shown the progress of the work. */
 export async function finishRound(
   context: FinishPorts,
   progress: FleetProgress,
   { ref, request }: PullFix,
   round: PullRound,
-  reply: number,
+  statusReply: number,
 ): Promise<TaskResult<never>> {
   const work = { ...workOf(context, progress), hasInstructions: request.words !== "" };
   const outcomes = round.threads.map((thread) => threadOutcome(thread, work));
@@ -37,6 +37,8 @@ export async function finishRound(
   }
   round.isFinished = true;
   await saveProgress(context, progress);
+  // Each comment on GitHub notifies everyone on the pull request, so there the report takes the place of the status.
+  const reply = context.request.place?.platform === "github" ? statusReply : statusReply + 1;
   return reportRound(context, progress, { round, outcomes, gaps: [...round.gaps, ...failures] }, reply);
 }
 

@@ -74,7 +74,7 @@ export function reportRound(
   };
   if (hasFailed) return { status: "failed", error: { code: "model_failed", message: text }, data };
 
-  context.emit({ type: "reply", reply, text, footer: footer(context, origin.branch) });
+  context.emit({ type: "reply", reply, text, tracks: [], footer: footer(context, origin.branch) });
   const isIncomplete =
     failures.length + gaps.length + inputGaps.length > 0 ||
     merge?.state === "left" ||

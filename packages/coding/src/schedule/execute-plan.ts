@@ -20,6 +20,7 @@ import { reportResult } from "../publish/report.ts";
 import { withUnfinishedWork } from "../publish/unfinished-work.ts";
 import { finishRound } from "../pull/finish-round.ts";
 import { askOpenQuestions, openQuestions } from "../questions/open-questions.ts";
+import { takesReplies } from "../start.ts";
 import { withStep } from "../step.ts";
 import type { Track, Verdict, WaitingState } from "../types.ts";
 import { readPatches, withWorktree } from "../worktrees.ts";
@@ -71,7 +72,7 @@ async function executePass(
   if (progress.merge?.state === "pushed") await publish(context, progress);
   const { pullFix } = progress;
   const report = pullFix?.round
-    ? await finishRound(context, progress, pullFix, pullFix.round, reply + 1)
+    ? await finishRound(context, progress, pullFix, pullFix.round, reply)
     : reportResult(context, progress, reply + 1);
   const result = await withUnfinishedWork(context, progress, report);
   // The result has said that these were not acted on, so a later pass must not act on them.
@@ -89,7 +90,12 @@ async function runTracks(
   const { emit } = context;
   await tryDiscovery(context, progress);
   await recheckChanges(context, progress);
-  emit({ type: "reply", reply, text: "**Tracks**", footer: steeringHint(progress) });
+  emit({
+    type: "reply",
+    reply,
+    text: "**Tracks**",
+    footer: takesReplies(context.request, progress) ? steeringHint(progress) : [],
+  });
   await saveProgress(context, progress);
 
   const scheduler = new TrackScheduler({ ...context, inbox: inboxWithMaterial(context, progress) }, progress, reply);

@@ -72,7 +72,7 @@ function repliesWithError(view: View): Reply[] {
 }
 
 function withTrackList({ tracks, ...reply }: Reply): Reply {
-  return tracks ? { ...reply, text: `${reply.text}\n\n${tracks.map(describeTrack).join("\n")}` } : reply;
+  return tracks?.length ? { ...reply, text: `${reply.text}\n\n${tracks.map(describeTrack).join("\n")}` } : reply;
 }
 
 /** The action that answers a run's open question with the choice that has this label. */
