@@ -37,9 +37,8 @@ describe("a watch", () => {
     expect(await listed()).toMatch(new RegExp(`#${pull.number}.* 0 fixes · 14 days left$`));
 
     for (const commits of [2, 3, 4]) {
-      await deliverTwice(pull.check({ name: "test", conclusion: "failure" }));
-      await deliverTwice(pull.check({ name: "lint", conclusion: "failure" }));
       const head = pull.head();
+      await Promise.all(["test", "lint"].map((name) => deliverTwice(pull.check({ name, conclusion: "failure" }))));
       await waitFor(() => pull.head() !== head);
       expect(pull.commits()).toHaveLength(commits);
     }
@@ -60,15 +59,16 @@ describe("a watch", () => {
     const ref = `#${pull.number}`;
     world.model.script = usingTools(call("run_command", { command: `watch ${ref}` }));
     const thread = await startThread(world, "keep an eye on my pull request", ADMIN);
-    await thread.withButton("Allow");
+    await thread.withButton("Allow once");
     expect(await listed()).toContain("You are watching nothing");
-    await thread.press("Allow");
+    await thread.press("Allow once");
     await shows(thread, "I will ask before the first push");
     await shows(thread, "Result:");
 
     world.model.script = () => "I will.";
     await thread.mention("watch out for the cache");
     await shows(thread, "I will.");
+    expect(await world.ephemeralReply("stop", ADMIN)).not.toContain("`watch #");
 
     await deliverTwice(pull.review({ state: "CHANGES_REQUESTED", body: "Please use cents." }));
     await thread.withButton("Push to it");

@@ -31,9 +31,13 @@ export async function runById(context: RunLookup, typed: string): Promise<RunEnt
   throw new JumpseatError("not_found", `You have no run ${inlineCode(clip(id, 20))}. \`tasks\` lists yours.`);
 }
 
+export function inThread({ request }: Pick<TaskContext, "request">, runs: RunEntry[]): RunEntry[] {
+  return runs.filter(({ thread }) => thread && thread === request.place?.thread);
+}
+
 /** Returns the runs in the command's thread or, if there are none, the newest run. */
-export function inThreadOrNewest({ request }: Pick<TaskContext, "request">, runs: RunEntry[]): RunEntry[] {
-  const here = runs.filter(({ thread }) => thread && thread === request.place?.thread);
+export function inThreadOrNewest(context: Pick<TaskContext, "request">, runs: RunEntry[]): RunEntry[] {
+  const here = inThread(context, runs);
   return here.length > 0 ? here : runs.slice(0, 1);
 }
 

@@ -8,7 +8,7 @@ import {
   type TaskResult,
 } from "@jumpseat/core";
 import { say } from "@jumpseat/toolkit";
-import { describeRun, inThreadOrNewest, isRunId, namesRun, recentRuns, runById } from "./find-runs.ts";
+import { describeRun, inThread, inThreadOrNewest, isRunId, namesRun, recentRuns, runById } from "./find-runs.ts";
 
 const TRACK = /^(?:track\s*)?#?(\d{1,3})$/i;
 
@@ -40,7 +40,11 @@ async function selectRuns(context: Pick<TaskContext, "runs" | "tasks" | "command
   const wanted = context.command.text.toLowerCase();
   if (!/^(?:all|it|that|this|now|please)?$/.test(wanted)) return [await runById(context, wanted)];
   const active = (await recentRuns(context)).filter(({ status }) => !hasEnded(status));
-  return wanted === "all" ? active : inThreadOrNewest(context, active);
+  if (wanted === "all") return active;
+  // A watch waits for days beside other work, so a bare `stop` means it only if nothing else goes on in its thread.
+  const work = active.filter(({ order }) => order.command.name !== "watch");
+  const choices = [inThread(context, work), inThread(context, active)];
+  return choices.find((runs) => runs.length > 0) ?? work.slice(0, 1);
 }
 
 async function stopTrack(

@@ -30,7 +30,7 @@ export interface WatchMemory {
 /** The state of the watch's latest fix. `none` once its end has been counted. */
 export type FixState = "none" | "working" | "pushed" | "pushed nothing";
 
-export type WatchAction =
+type WatchAction =
   | { type: "wait"; lookAgainAt?: number }
   | { type: "fix"; problems: Problem[] }
   | { type: "end"; reason: EndReason; problems?: Problem[] };

@@ -51,18 +51,27 @@ export function startFix(
   return commands.start(words.filter(Boolean).join(" "), nameOf(state, state.memory.fixes), { only, unattended: true });
 }
 
-/** `refusal` is set if the fix failed in a way that every later one would too. */
-export async function readFix(
-  { runs }: Pick<TaskContext, "runs">,
-  { fix, pull }: WatchState,
-): Promise<{ state: FixState; refusal?: string }> {
+export interface FixReport {
+  /** `ended` if it does not say whether it pushed, as when it was stopped. */
+  state: FixState | "ended";
+  /** Set if it failed in a way that every later fix would too. */
+  refusal?: string;
+}
+
+export async function readFix({ runs }: Pick<TaskContext, "runs">, { fix, pull }: WatchState): Promise<FixReport> {
   if (!fix) return { state: "none" };
   if (!fix.runId) return { state: "working" };
   const run = await runs.find(fix.runId);
   if (run && !hasEnded(run.status)) return { state: "working" };
-  const { pushed, outcome } = fixDataSchema.safeParse(run?.view.data).data ?? {};
-  const state = pushed ? "pushed" : "pushed nothing";
-  if (outcome === "needs_consent")
+  const { data } = fixDataSchema.safeParse(run?.view.data);
+  const state = data ? (data.pushed ? "pushed" : "pushed nothing") : "ended";
+  if (data?.outcome === "needs_consent")
     return { state, refusal: `${inlineCode(`watch ${formatRef(pull)} --yes`)} allows pushes to its branch.` };
   return { state, refusal: run?.view.error?.code === "forbidden" ? run.view.error.message : undefined };
+}
+
+/** A fix that does not say whether it pushed is taken to have, if the head has moved since it began. */
+export function fixStateOf({ state }: FixReport, { fix }: WatchState, head: string): FixState {
+  if (state !== "ended") return state;
+  return head === fix?.commit ? "pushed nothing" : "pushed";
 }

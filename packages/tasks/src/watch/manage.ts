@@ -13,6 +13,7 @@ import {
   type WatchData,
 } from "@jumpseat/core";
 import { say } from "@jumpseat/toolkit";
+import { inThread } from "../runs/find-runs.ts";
 
 type ManagePorts = Pick<TaskContext, "emit" | "github" | "request" | "runs" | "watches">;
 
@@ -53,9 +54,9 @@ export async function stopWatch(context: ManagePorts, ref: Ref | undefined): Pro
   return say(context, `Stopped watching${what}${data?.fixRunId ? ", and stopped its fix" : ""}.`, { stopped });
 }
 
-async function impliedWatch({ watches, request }: ManagePorts): Promise<string | undefined> {
-  const all = await watches.own();
-  const here = all.filter(({ thread }) => thread && thread === request.place?.thread);
+async function impliedWatch(context: ManagePorts): Promise<string | undefined> {
+  const all = await context.watches.own();
+  const here = inThread(context, all);
   const [only, another] = here.length > 0 ? here : all;
   return another ? undefined : only?.order.id;
 }

@@ -6,8 +6,8 @@ import type { Problem } from "./problems.ts";
 export interface WatchState {
   pull: Ref & { url: string; title: string };
   memory: WatchMemory;
-  /** The fix at work. It has no `runId` until the queue has accepted it. */
-  fix?: { problems: Problem[]; runId?: string };
+  /** The fix at work, and the head that it began at. It has no `runId` until the queue has accepted it. */
+  fix?: { problems: Problem[]; commit: string; runId?: string };
   /** The number of its next reply. */
   reply: number;
   /** What it has said about things that last, so that it says each once. */

@@ -160,6 +160,16 @@ describe("starting a fix", () => {
     expect(watching.said.slice(1)).toHaveLength(1 + notices);
   });
 
+  it("counts the push of one that was stopped before it could report", async () => {
+    pull.check(FAILED);
+    const watching = await started();
+    pull.push({ "cart.js": "4\n" });
+    watching.endFix({ error: { code: "stopped", message: "Stopped." } }, "stopped");
+    await watching.wake();
+    expect(watching.result.data.pushes).toBe(1);
+    expect(watching.said.join()).not.toContain("pushed nothing");
+  });
+
   it("does not repeat one that failed", async () => {
     pull.check(FAILED);
     const watching = await started({ text: "watch #1 --model big --private" });

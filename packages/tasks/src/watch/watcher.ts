@@ -1,8 +1,8 @@
 /** One attempt of a watch: it polls, carries out what decide.ts decides, and returns the state to suspend with. */
 import { hasCode, toUserError, type Button, type TaskContext, type TaskResult } from "@jumpseat/core";
 import { assertOwnerMayWrite } from "./access.ts";
-import { decide, expiryOf, type EndReason, type FixState } from "./decide.ts";
-import { findDecidedFix, readFix, saveDecidedFix, startFix } from "./fixes.ts";
+import { decide, expiryOf, type EndReason } from "./decide.ts";
+import { findDecidedFix, fixStateOf, readFix, saveDecidedFix, startFix, type FixReport } from "./fixes.ts";
 import {
   describeEmptyFix,
   describeEnd,
@@ -92,7 +92,7 @@ export class Watcher {
 
     // The fix is read before GitHub, so that what is read there includes its push.
     const fix = await readFix(context, state);
-    const hasFixEnded = fix.state === "pushed" || fix.state === "pushed nothing";
+    const hasFixEnded = fix.state !== "none" && fix.state !== "working";
     const isBrief = occasion === "poll" && isBriefPoll(state, Date.now());
     const poll = await github.pullChanged(state.pull, state.validators, { isBrief });
     const needsLook = poll.changed || hasFixEnded || Date.now() >= (state.lookAgainAt ?? Infinity);
@@ -109,31 +109,32 @@ export class Watcher {
     return undefined;
   }
 
-  async #look(fix: { state: FixState; refusal?: string }): Promise<WatchResult | undefined> {
+  async #look(report: FixReport): Promise<WatchResult | undefined> {
     const { context } = this;
     const state = this.#state;
     const snapshot = await readPull(context, state.pull);
-    const now = Date.now();
-    const { action, memory, inherited } = decide(state.memory, snapshot, fix.state, now);
+    const { commit } = snapshot.pull.head;
+    const [fix, now] = [fixStateOf(report, state, commit), Date.now()];
+    const { action, memory, inherited } = decide(state.memory, snapshot, fix, now);
     if (action.type === "fix") await assertOwnerMayWrite(context, state.pull.repo);
 
     Object.assign(state, expectChecks(state, snapshot, now));
     state.memory = memory;
     state.lookAgainAt = action.type === "wait" ? action.lookAgainAt : undefined;
-    if (fix.state !== "working") state.fix = undefined;
+    if (fix !== "working") state.fix = undefined;
     if (action.type === "end") return this.#end(action.reason, action.problems && listProblems(action.problems));
-    if (fix.refusal) {
+    if (report.refusal) {
       await assertOwnerMayWrite(context, state.pull.repo);
-      return this.#end("refused", fix.refusal);
+      return this.#end("refused", report.refusal);
     }
 
-    if (fix.state === "pushed nothing") this.#say(describeEmptyFix(state.pull));
-    if (fix.state === "pushed") this.#publishData();
+    if (fix === "pushed nothing") this.#say(describeEmptyFix(state.pull));
+    if (fix === "pushed") this.#publishData();
     for (const gap of snapshot.gaps) this.#sayOnce(`⚠️ ${gap}`);
     for (const { name } of inherited) this.#sayOnce(describeInherited(name));
-    if (fix.state === "pushed" || snapshot.pull.conflict === undefined) this.#alarmMs = SOON_MS;
+    if (fix === "pushed" || snapshot.pull.conflict === undefined) this.#alarmMs = SOON_MS;
     if (action.type === "fix") {
-      state.fix = { problems: action.problems };
+      state.fix = { problems: action.problems, commit };
       await saveDecidedFix(context, state);
       this.#say(describeFix(state.pull, action.problems));
     }
@@ -145,7 +146,10 @@ export class Watcher {
     const { context } = this;
     const { fix } = this.#state;
     if (!fix || fix.runId) return;
-    if (await context.watches.hasOlderWorker()) return this.#sayOnce(OLDER_WORKER);
+    if (await context.watches.hasOlderWorker()) {
+      this.#sayOnce(OLDER_WORKER);
+      return;
+    }
     this.#state.fix = { ...fix, runId: await startFix(context, this.#state, fix.problems) };
     this.#publishData();
   }

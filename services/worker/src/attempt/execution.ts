@@ -103,7 +103,10 @@ export class Execution {
       const result = await crashLoopGuard.admit(this.attempt, this.#interrupt.signal, (isDeadLetter) =>
         this.#runAndDeliver(isDeadLetter),
       );
-      if (!this.#isShown) return await this.attempt.finishUnchanged(result);
+      if (!this.#isShown) {
+        await this.attempt.finishUnchanged(result);
+        return;
+      }
       await this.attempt.finish(result);
       this.#wakeStarter();
       const { status, error } = result.view;
