@@ -66,10 +66,12 @@ export interface ReviewThread {
   comments: [PullComment, ...PullComment[]];
 }
 
-/** What `pullChanged` last saw. It is JSON, to be stored and passed back unread. */
+/** What `pullChanged` last saw. It is JSON, to be stored and passed back. */
 export interface PullValidators {
   commit: string;
   isPrivate: boolean;
+  /** GitHub was still looking for conflicts. It answers the same after a further push, so poll again soon. */
+  isUnsettled: boolean;
   /** By path. A page has no `etag` if the token may not read it. */
   pages: Record<string, { etag?: string; digest: string; isFull?: boolean; isRefused?: boolean }>;
 }

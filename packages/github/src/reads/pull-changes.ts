@@ -36,9 +36,9 @@ export async function pollPull(
     const pages = { ...known.pages, ...poll.pages };
     return { changed: false, validators: { ...known, pages }, requests: poll.requests };
   }
-  const seen = pull ? { commit: pull.head.sha, isPrivate: pull.base.repo.private } : known;
+  const seen = pull ? factsOf(pull) : known;
   if (!seen) throw new Error("GitHub answered 304 to a request with no ETag.");
-  const { commit, isPrivate } = seen;
+  const { commit } = seen;
   const [, hasCheckRuns] = await Promise.all([
     poll.list(`${path}/reviews?`, z.array(reviewSchema)),
     poll.listIfAllowed(`/repos/${repo}/commits/${commit}/check-runs?`, resultsIn("check_runs")),
@@ -47,7 +47,12 @@ export async function pollPull(
   // No fine-grained token has the Checks permission.
   if (!hasCheckRuns)
     await poll.listIfAllowed(`/repos/${repo}/actions/runs?head_sha=${commit}&`, resultsIn("workflow_runs"));
-  return { changed: poll.hasChanged(), validators: { commit, isPrivate, pages: poll.pages }, requests: poll.requests };
+  return { changed: poll.hasChanged(), validators: { ...seen, pages: poll.pages }, requests: poll.requests };
+}
+
+function factsOf({ head, base, state, mergeable }: z.infer<typeof pullStatusSchema>): Omit<PullValidators, "pages"> {
+  const isUnsettled = state === "open" && typeof mergeable !== "boolean";
+  return { commit: head.sha, isPrivate: base.repo.private, isUnsettled };
 }
 
 class Poll {

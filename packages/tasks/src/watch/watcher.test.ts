@@ -90,6 +90,15 @@ describe("polling", () => {
     expect(watching.fixes()).toMatchObject([{ text: "fix acme/shop#1 --yes", only }]);
   });
 
+  it("finds a conflict within seconds, though GitHub answers the second of two pushes as it did the first", async () => {
+    const watching = await started();
+    github.repo(REPO).push({ "other.js": "1\n" });
+    await watching.poll(1, { type: "alarm", isEarly: true });
+    github.repo(REPO).push({ "cart.js": "3\n" });
+    await watching.wake();
+    expect(watching.fixes()).toMatchObject([{ only: { conflict: true } }]);
+  });
+
   it("finds the end of a running check by the next poll, though the pull request itself is unchanged", async () => {
     pull.data.protection = "blocked";
     pull.check({ name: "test", conclusion: null });

@@ -104,6 +104,7 @@ export class Watcher {
     if (ended) return ended;
     // Kept only now, so that a change which could not be read is found again by the next poll.
     state.validators = poll.validators;
+    if (poll.validators.isUnsettled && (poll.changed || occasion === "woken")) this.#alarmMs = SOON_MS;
     state.polls++;
     await this.#startDecidedFix();
     return undefined;
