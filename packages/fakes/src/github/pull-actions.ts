@@ -50,10 +50,14 @@ export class PullActions {
   }
 
   push(files: FileChanges, { message = "Change files", user = PERSON } = {}): Webhook & { commit: string } {
-    const before = this.head();
     const branch = headBranch(this.data);
     const commit = this.backend.git.commit(this.data.fork ?? this.#repo.name, files, { branch, message });
-    return { ...this.#webhook("pull_request", { action: "synchronize", before, after: commit }, user), commit };
+    return { ...this.synchronized(user), commit };
+  }
+
+  /** The webhook for the latest push, whoever made it. */
+  synchronized(user = PERSON): Webhook {
+    return this.#webhook("pull_request", { action: "synchronize", number: this.number, after: this.head() }, user);
   }
 
   /** Submits a review, which only comments unless it has a `state`. Each of its `comments` starts a thread. */

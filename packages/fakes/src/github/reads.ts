@@ -37,6 +37,8 @@ export const reads: GitHubRoute[] = [
     if (!canWrite(repo, user.login)) return errorReply(403, "Must have push access to view collaborator permission.");
     const login = decodeURIComponent(params.login ?? "");
     const withoutWrite = canRead(repo, { login, token: "" }) ? "read" : "none";
+    // An App writes through its installation, and is no collaborator.
+    if (login.endsWith("[bot]")) return { json: { permission: "none" } };
     return { json: { permission: canWrite(repo, login) ? "write" : withoutWrite } };
   }),
   repoRoute("GET", "/issues", listIssues),
