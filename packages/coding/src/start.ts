@@ -92,10 +92,7 @@ export function toTitle(text: string): string {
   );
 }
 
-/**
- * On a pull request, each `/copilot` comment is a run of its own, so that it is answered where it was written. Like
- * those, a watch's fix is unattended, and leaves the thread's replies to the run that has them.
- */
+/** On a pull request, each `/copilot` comment is a run of its own, so that it is answered where it was written. */
 export function takesReplies({ unattended }: Request, { origin }: FleetProgress): boolean {
   return !origin.isPullHead || !unattended;
 }

@@ -21,6 +21,7 @@ describe("a request", () => {
     ["#63", undefined],
     ["63", undefined],
     ["https://github.com/acme/shop/pull/63/files", undefined],
+    ["https://github.com/acme/shop/pull/63#discussion_r7", { threads: [7] }],
     ["this PR, please", undefined],
     ["the failing CI on acme/shop#63", CHECKS],
     ["fix the failed checks in PR 63 --yes", CHECKS],
@@ -96,7 +97,12 @@ describe("what is open", () => {
     ["an outsider's word after the answer", [writer(), answer, outsider()], 1, undefined],
     ["a writer's word after the answer", [writer(), answer, writer("Not like that.")], 1, "writer"],
     ["a word that came during the work", [writer(), writer("And that one."), answer], 1, "writer"],
-    ["a command that was only asked about", [writer(), writer("/copilot fix"), own("May I push?")], undefined, "writer"],
+    [
+      "a command that was only asked about",
+      [writer(), writer("/copilot fix"), own("May I push?")],
+      undefined,
+      "writer",
+    ],
     ["an outsider's copy of an answer", [writer(), outsider(answer.body)], undefined, "writer"],
   ])("a thread with %s", (_, comments, answered, source) => {
     const [open] = openThreads([thread(comments)], { ...NO_HISTORY, threads: { T: answered } });
@@ -140,7 +146,12 @@ describe("a reply in a thread", () => {
 
   it.each([
     ["a pushed change", { ...said("changed"), ...pushed }, {}, `Changed in ${COMMIT}.\n\nWhy.`],
-    ["an unverified one", { ...said("changed"), ...pushed, isVerified: false }, {}, expect.stringContaining("unverified")],
+    [
+      "an unverified one",
+      { ...said("changed"), ...pushed, isVerified: false },
+      {},
+      expect.stringContaining("unverified"),
+    ],
     ["one that read a private chat", { ...said("changed"), ...pushed, isPrivate: true }, {}, `Changed in ${COMMIT}.`],
     ["a change that was only claimed", said("changed"), {}, undefined],
     ["a reason to leave it", said("left"), {}, "Left as it is.\n\nWhy."],

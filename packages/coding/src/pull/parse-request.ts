@@ -3,6 +3,7 @@ import { withoutOptions, type Request } from "@jumpseat/core";
 import type { RoundRequest, RoundScope } from "./types.ts";
 
 const REFERENCE = /<?https?:\/\/\S+\/pull\/\d\S*|(?<![\w./-])[\w./-]*#\d+|(?<=^|^fix |\bpr |\brequest )\d+\b/g;
+const THREAD_LINK = /\/pull\/\d+(?:\/\w+)?#(?:discussion_)?r(\d+)/;
 const PARTS = {
   checks: /^(?:ci|checks?|pipeline)$/,
   comments: /^(?:comments?|feedback|reviews?|reviewers?'?s?|threads?|nits?)$/,
@@ -38,6 +39,8 @@ export function parseRequest(text: string, { only, reviewThread, review }: Sourc
 
   const scopeOf = (): RoundScope | undefined => {
     if (only) return only;
+    const [, linked] = THREAD_LINK.exec(plain) ?? [];
+    if (linked) return { threads: [Number(linked)] };
     const isOnlyMerge = wantsMerge && !isInstruction;
     const isAboutComments = !checks && !conflict && !isOnlyMerge && !/\b(?:all|everything)\b/.test(words ? "" : plain);
     if (isAboutComments && reviewThread !== undefined) return { requestThread: reviewThread };

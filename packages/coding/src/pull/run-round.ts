@@ -121,7 +121,11 @@ export async function handlePullResponse(
     scope: scope ?? earlier.scope,
     wantsMerge: wantsMerge === true || earlier.wantsMerge,
   };
-  return runRound(context, { ...progress, approved: hasYesOption(message), pullFix: { ...pullFix, request } }, reply + 1);
+  return runRound(
+    context,
+    { ...progress, approved: hasYesOption(message), pullFix: { ...pullFix, request } },
+    reply + 1,
+  );
 }
 
 function hasYesOption(text: string): boolean {

@@ -24,7 +24,7 @@ export interface Commands {
   /** Throws the usage error or the refusal that typing `text` would get. */
   parse: (text: string) => ParsedCommand;
   /** Starts the command and returns its run's id, or throws the refusal. The same `key` in one turn starts one run. */
-  start: (text: string, key: string, extra?: Pick<Request, "only" | "unattended">) => Promise<string>;
+  start: (text: string, key: string, extra?: Pick<Request, "only">) => Promise<string>;
   /**
    * Returns the run's view once it has ended or needs an answer, and otherwise after `limitMs` at most. It returns
    * sooner if the run stays queued, or if the turn is short of time.

@@ -48,7 +48,7 @@ export function startFix(
     comments: problems.some(({ kind }) => kind === "review"),
     conflict: problems.some(({ kind }) => kind === "conflict"),
   };
-  return commands.start(words.filter(Boolean).join(" "), nameOf(state, state.memory.fixes), { only, unattended: true });
+  return commands.start(words.filter(Boolean).join(" "), nameOf(state, state.memory.fixes), { only });
 }
 
 export interface FixReport {
