@@ -31,7 +31,8 @@ describe.skipIf(!BROWSER && !process.env.WITH_BROWSER)(
 
     describe.each(Object.keys(SCREENS))("on a %s", (screen) => {
       async function open(url) {
-        const context = await browser.newContext(SCREENS[screen]);
+        // An animation is drawn in software, sixty times a second.
+        const context = await browser.newContext({ ...SCREENS[screen], reducedMotion: "reduce" });
         const page = await context.newPage();
         const pageErrors = [];
         page.setDefaultTimeout(45_000);
@@ -45,7 +46,7 @@ describe.skipIf(!BROWSER && !process.env.WITH_BROWSER)(
         });
         await page.goto(url);
         return Object.assign(page, {
-          shows: (text) => expect.poll(() => page.locator("main").innerText()).toMatch(text),
+          shows: (text) => expect.poll(() => page.locator("main").innerText(), { interval: 100 }).toMatch(text),
           button: (name) => page.getByRole("button", { name }),
           async send(label, text) {
             await page.getByRole("textbox", { name: label }).fill(text);

@@ -13,11 +13,22 @@ export const SCREENS = {
   phone: { viewport: { width: 375, height: 667 }, colorScheme: "dark", isMobile: true, hasTouch: true },
 };
 
+const DISABLED_FEATURES = [
+  // Chromium would render its own pages for the address bar in each new context, which costs more than the console does.
+  ...["WebUIOmniboxPopup", "WebUIOmniboxAimPopup", "WebUIOmniboxFullPopup", "PreloadTopChromeWebUI"],
+  "SpareRendererForSitePerProcess",
+  // This list replaces Playwright's, so it repeats the entries that steady navigation and stop background requests.
+  ...["AvoidUnnecessaryBeforeUnloadCheckSync", "AvoidCorsURLLoaderRestartOnRedirect", "DestroyProfileOnBrowserClose"],
+  ...["HttpsUpgrades", "HttpsFirstBalancedModeAutoEnable", "PaintHolding", "AimEnabled", "LensOverlay", "MediaRouter"],
+  ...["NetworkTimeServiceQuerying", "OptimizationHints", "PreconnectToSearch"],
+];
+
 /** Launches Chromium with no proxy and with DNS lookups disabled, so that it can reach only loopback. */
 export function launchBrowser() {
   const quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"];
   const args = [
     ...quiet,
+    `--disable-features=${DISABLED_FEATURES.join()}`,
     "--disable-gpu",
     "--no-proxy-server",
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
