@@ -33,7 +33,8 @@ async function timeFleet(tracksAtOnce: number): Promise<number> {
   }
 }
 
-const criticalMs = DEPTH * REQUESTS_PER_TRACK * MODEL_MS;
+// One more request writes the commit messages and the description.
+const criticalMs = (DEPTH * REQUESTS_PER_TRACK + 1) * MODEL_MS;
 const times = { "In parallel": await timeFleet(4), "One by one": await timeFleet(1) };
 console.log(`Six tracks, three deep, ${MODEL_MS} ms for each model request: a critical path of ${criticalMs / 1000} s`);
 for (const [name, ms] of Object.entries(times))

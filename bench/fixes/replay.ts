@@ -1,5 +1,5 @@
 import { API_TOKEN, apiOf } from "../../test/support/api.ts";
-import { bash, isRepair } from "../../test/support/fleet.ts";
+import { bash, isRepair, isWriter, NO_WRITE_UP } from "../../test/support/fleet.ts";
 import { refusingProxy } from "../../test/support/loopback.ts";
 import { World } from "../../test/support/world.ts";
 import { git, type KnownFix } from "./known-fix.ts";
@@ -51,7 +51,7 @@ async function timedRun(world: World, command: string, script) {
   let msToAgent: number | undefined;
   world.model.script = (request) => {
     msToAgent ??= performance.now() - began;
-    return script(request);
+    return isWriter(request) ? NO_WRITE_UP : script(request);
   };
   const { id } = await api.start(command);
   await (await api.raw(`/runs/${id}/events`)).text();

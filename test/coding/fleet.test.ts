@@ -346,16 +346,17 @@ describe("a fleet", () => {
     expect(pull().body).toMatch(/Closes #123$/);
   });
 
-  it("takes `it` for the summarized issue, and takes the next reply after a follow-up could not be pushed", async () => {
+  it("takes `it` for the summarized issue, and carries out a follow-up after a failed one, on top of what someone pushes meanwhile", async () => {
     world.model.script = () => "A summary.";
     world.github.addIssue("acme/shop", { number: 90, title: "Clamp it", body: "Fixes #123", files: [] });
     const thread = await startThread(world, "summarize #123", ADMIN);
     await shows(thread, "A summary.");
     const moveBranch = ({ toolResults }) => {
       if (toolResults.length === 0) world.github.commit("acme/shop", { "NOTES.md": "Mine\n" }, { branch: pull().head });
-      return [create("src/lost.js")];
+      return [create("src/second.js")];
     };
-    world.model.script = agents({ 1: [create("src/it.js")], 2: moveBranch, 3: [create("src/second.js")] });
+    const outOfBounds = [bash("mkdir -p .github/workflows; touch .github/workflows/ci.yml")];
+    world.model.script = agents({ 1: [create("src/it.js")], 2: outOfBounds, 3: moveBranch });
     world.model.requests.length = 0;
     await thread.mention("fix it");
     await thread.withButton("Run anyway");
@@ -366,10 +367,10 @@ describe("a fleet", () => {
     expect(pull()).toMatchObject({ title: "Fix: Checkout fails with a coupon", body: expect.stringMatching(/#123$/) });
 
     await thread.say("add a second file");
-    await shows(thread, "Ask again");
-    await thread.say("try again");
+    await shows(thread, "No change to");
+    await thread.say("add it in src instead");
     await shows(thread, "Added a commit");
-    expect(asked(3)[0].prompt).toMatch(/try again[^]*add a second file/);
+    expect(asked(3)[0].prompt).toMatch(/in src instead[^]*add a second file/);
     expect(git.changed(pull().head)).toEqual(["NOTES.md", "src/it.js", "src/second.js"]);
   });
 
