@@ -12,13 +12,15 @@ describe("the issues and pull requests in GitHub's recorded webhooks", () => {
   it.each(SAMPLE)("summarizes the one in $event, with the model and without", async ({ repo, payload }) => {
     const { number, title, body, labels = [] } = payload;
     const kind = payload.head || payload.pull_request ? "pull request" : "issue";
-    world.github.addRawIssue(repo, payload);
+    // A webhook is sent before GitHub has looked for conflicts, and a summary would wait for that.
+    world.github.addRawIssue(repo, payload.head ? { ...payload, mergeable: true, mergeable_state: "clean" } : payload);
     // Without --fresh, the second request would be answered from the cache.
     const command = `summarize ${repo}#${number} --fresh`;
 
     const asked = world.model.requests.length;
     const replies = await world.command(command);
-    expect(replies.map(({ text }) => text)).toEqual([`**${title}**\n\n${SUMMARY}`]);
+    const merge = payload.head ? "\n\n**Nothing blocks the merge.**" : "";
+    expect(replies.map(({ text }) => text)).toEqual([`**${title}**\n\n${SUMMARY}${merge}`]);
     expect(replies[0].footer).toContain(payload.html_url);
     const { prompt } = world.model.requests[asked];
     for (const fact of [title, `#${number} (${kind})`, payload.user.login, body || "(empty)"]) {

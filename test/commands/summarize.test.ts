@@ -28,7 +28,7 @@ describe("summarize", () => {
     expect(replies.map(({ text }) => text)).toEqual([
       `**First**\n\n${SUMMARY}`,
       expect.stringContaining("acme/shop#99999 was not found"),
-      `**Second**\n\n${SUMMARY}`,
+      `**Second**\n\n${SUMMARY}\n\n**Nothing blocks the merge.**`,
     ]);
     expect(requestsFor(b)[0].prompt).toContain("src/cart.ts");
   });

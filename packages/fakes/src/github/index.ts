@@ -28,7 +28,6 @@ import type { FakeIssue, FakeUser } from "./state.ts";
 import { writes } from "./writes.ts";
 
 export type { NewComment, NewIssue } from "./state.ts";
-export type { PullActions };
 
 const ROUTES: GitHubRoute[] = [
   ...reads,
