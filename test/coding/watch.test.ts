@@ -64,6 +64,7 @@ describe("a watch", () => {
     await thread.press("Allow once");
     await shows(thread, "I will ask before the first push");
     await shows(thread, "Result:");
+    expect(thread.texts().join()).not.toContain("waiting for the person");
 
     world.model.script = () => "I will.";
     await thread.mention("watch out for the cache");

@@ -6,6 +6,8 @@ const MAX_RESULT_CHARACTERS = 20_000;
 
 interface CommandOutcome {
   runId: string;
+  /** The command's name. */
+  name: string;
   audience: Audience;
   readOnly: boolean;
   view: View;
@@ -17,7 +19,7 @@ interface CommandOutcome {
  */
 export function describeOutcome(
   context: Pick<TaskContext, "request" | "command">,
-  { runId, audience, readOnly, view }: CommandOutcome,
+  { runId, name, audience, readOnly, view }: CommandOutcome,
 ): string {
   const isTurnPrivate = !context.request.place || isPrivateChat(context);
   const mayRead = audience === "thread" || isTurnPrivate;
@@ -29,7 +31,8 @@ export function describeOutcome(
     throw new JumpseatError(error.code, `${run} did not succeed (${error.code}). ${reason}`);
   }
   if (!hasEnded(status)) {
-    const state = { queued: "is queued", waiting: "is waiting for the person" }[status as string] ?? "has started";
+    const waiting = name === "watch" ? "is watching" : "is waiting for the person";
+    const state = { queued: "is queued", waiting }[status as string] ?? "has started";
     return `${run} ${state}, and has not finished. It reports by itself. Do not run it again or guess its result.`;
   }
   const ended = `${run} has finished${status === "degraded" ? ", but only in part" : ""}.`;

@@ -85,14 +85,14 @@ export function runCommandTool(ports: RunCommandPorts, repo: string | undefined)
     // Without anyone to ask, `prepareCommand` refuses whatever would need approval.
     ...(!request.unattended && { approval: ({ command }) => approval(command) }),
     async run({ command: typed }) {
-      const { text, audience, readOnly } = await prepare(typed);
+      const { text, command, audience, readOnly } = await prepare(typed);
       const knownRunId = runIdOf(text);
       const runId = knownRunId ?? (await commands.start(text, `${sha256(text)}:${earlierRunsOf(text).length}`));
       started.set(text, runId);
       const view = await commands.wait(runId, readOnly ? RESULT_WAIT_MS : REFUSAL_WAIT_MS);
       return paragraphs(
         knownRunId && "This answer has already run that command, so it was not run again. This is the earlier result.",
-        describeOutcome(ports, { runId, audience, readOnly, view }),
+        describeOutcome(ports, { runId, name: command.name, audience, readOnly, view }),
       );
     },
   });
