@@ -27,12 +27,12 @@ it("runs a chunk once, takes other modules from Node, and tries a chunk again th
   writeFileSync(join(root, "chunk.cjs"), "exports.file = require('node:path').basename(__filename);");
   writeFileSync(join(root, "bad.cjs"), "throw new Error('bad chunk');");
   writeFileSync(bundle, "module.exports = require;");
-  const require = loadBundle(bundle);
-  expect(require("./chunk.cjs")).toEqual({ file: "chunk.cjs" });
-  expect(require("./chunk.cjs")).toBe(require("./chunk.cjs"));
-  expect(require.resolve("./chunk.cjs")).toMatch(/chunk\.cjs$/);
-  expect(() => require("./bad.cjs")).toThrow("bad chunk");
-  expect(() => require("./bad.cjs")).toThrow("bad chunk");
+  const requireInBundle = loadBundle(bundle);
+  expect(requireInBundle("./chunk.cjs")).toEqual({ file: "chunk.cjs" });
+  expect(requireInBundle("./chunk.cjs")).toBe(requireInBundle("./chunk.cjs"));
+  expect(requireInBundle.resolve("./chunk.cjs")).toMatch(/chunk\.cjs$/);
+  expect(() => requireInBundle("./bad.cjs")).toThrow("bad chunk");
+  expect(() => requireInBundle("./bad.cjs")).toThrow("bad chunk");
 });
 
 it("saves a private cache once for each command", () => {

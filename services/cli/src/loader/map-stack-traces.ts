@@ -1,13 +1,13 @@
 import { readFileSync } from "node:fs";
+import { SourceMap, type SourceMapPayload } from "node:module";
 import { dirname, resolve } from "node:path";
-import { SourceMap, type SourceMapJson } from "./source-map.ts";
 
 /** The trace in a diagnostic report. The Copilot SDK takes one at every start, only to learn which C library is in use. */
 const REPORT_HEADING = "Error: JavaScript Callstack";
 
 /**
  * Makes stack traces name source files in place of the chunks in `folder`. Node does that only for modules that it loads
- * itself. A chunk's map is read when a trace first needs it.
+ * itself. A chunk's map is read when a trace first needs it, which in most processes is never.
  */
 export function mapStackTraces(folder: string): void {
   const maps = new Map<string, SourceMap | undefined>();
@@ -18,9 +18,9 @@ export function mapStackTraces(folder: string): void {
     const [file, line, column] = [frame.getFileName(), frame.getLineNumber(), frame.getColumnNumber()];
     if (!file || dirname(file) !== folder || line === null || column === null) return text;
     if (!maps.has(file)) maps.set(file, readMap(`${file}.map`));
-    const origin = maps.get(file)?.originOf(line - 1, column - 1);
-    if (!origin) return text;
-    const position = `${resolve(folder, origin.source)}:${origin.line + 1}:${origin.column + 1}`;
+    const entry = maps.get(file)?.findEntry(line - 1, column - 1);
+    if (!entry || !("originalSource" in entry) || !entry.originalSource) return text;
+    const position = `${resolve(folder, entry.originalSource)}:${entry.originalLine + 1}:${entry.originalColumn + 1}`;
     return text.replace(`${file}:${line}:${column}`, () => position);
   }
 
@@ -33,7 +33,7 @@ export function mapStackTraces(folder: string): void {
 /** A map that is missing, as during an upgrade, must not hide the error that is being printed. */
 function readMap(path: string): SourceMap | undefined {
   try {
-    return new SourceMap(JSON.parse(readFileSync(path, "utf8")) as SourceMapJson);
+    return new SourceMap(JSON.parse(readFileSync(path, "utf8")) as SourceMapPayload);
   } catch {
     return undefined;
   }
