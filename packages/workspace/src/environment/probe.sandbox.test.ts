@@ -53,3 +53,12 @@ it("does not mount the home directory for a compiler that is installed right in 
   vi.stubEnv("PATH", `${folder}/home/bin:${process.env.PATH}`);
   expect((await probe(`test -e ${folder}/home || echo hidden`)).stdout).toBe("hidden\n");
 });
+
+it.each([
+  ["shows", "libnode.so.137", "libuv.so.1\n"],
+  ["hides", "libother.so", ""],
+])("%s the libraries beside Node.js where they include %s", async (_, library, listed) => {
+  for (const path of ["bin/node", `lib/${library}`, "lib/libuv.so.1"]) writeProgram(`prefix/${path}`, "true");
+  vi.stubEnv("PATH", `${folder}/prefix/bin:${process.env.PATH}`);
+  expect((await probe(`ls ${folder}/prefix/lib | grep libuv`)).stdout).toBe(listed);
+});

@@ -100,7 +100,13 @@ function nodePaths(hidden: string[]): string[] {
   const node = found && basename(real(found)) === "node" ? real(found) : process.execPath;
   const prefix = dirname(dirname(node));
   if (SYSTEM.some((path) => isInside(path, node)) || hidden.some((path) => isInside(prefix, path))) return [node];
-  return [node, ...["bin", "lib/node_modules", "include/node"].map((name) => join(prefix, name))];
+  const libraries = hasSharedNode(join(prefix, "lib")) ? "lib" : "lib/node_modules";
+  return [node, ...["bin", libraries, "include/node"].map((name) => join(prefix, name))];
+}
+
+/** A Node.js that is built as a shared library, as conda's is, does not start without the libraries beside it. */
+function hasSharedNode(folder: string): boolean {
+  return existsSync(folder) && readdirSync(folder).some((name) => name.startsWith("libnode.so"));
 }
 
 export const searchPath = (): string[] =>
