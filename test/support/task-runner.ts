@@ -148,6 +148,7 @@ export function memoryStore() {
       return value;
     },
     withLock: (_name, _signal, work) => work(),
+    isLocked: async () => false,
     async cached(key, _signal, make, isCacheable = () => true) {
       if (values.has(key.key)) return kv.get(key);
       const made = await make();

@@ -10,7 +10,7 @@ export { planLintFleet } from "./plan/plan-lint-fleet.ts";
 export { progressKey, type FleetProgress } from "./progress.ts";
 export { checkNames, pullLink } from "./pull/describe-round.ts";
 export { failedChecks, isFromWriter, openReviews, openThreads } from "./pull/feedback.ts";
-export { readHistory, type PullHistory } from "./pull/history.ts";
+export { isBeingFixed, readHistory, type PullHistory } from "./pull/history.ts";
 export { readPushablePull } from "./pull/refusals.ts";
 export { followUp, handlePullResponse, isPullFix, runRound } from "./pull/run-round.ts";
 export { canAskRequester } from "./questions/ask-user.ts";

@@ -25,6 +25,11 @@ export function saveHistory({ kv }: HistoryPorts, ref: Ref, history: PullHistory
   return kv.set(historyKey(ref), history);
 }
 
+/** Whether any fix is at work on the pull request, whoever started it. */
+export function isBeingFixed({ kv }: HistoryPorts, ref: Ref): Promise<boolean> {
+  return kv.isLocked(historyKey(ref).key);
+}
+
 /** Lets one fix at a time work on a pull request, so that the next one finds what is still left. */
 export async function withPullLock<T>(
   { kv, signal, emit }: Pick<TaskContext, "kv" | "signal" | "emit">,

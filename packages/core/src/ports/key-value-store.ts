@@ -16,6 +16,8 @@ export interface KeyValueStore {
   take: <T>(storeKey: StoreKey<T>) => Promise<T | undefined>;
   /** Runs `work` while holding the lock `name`, which is exclusive across all workers. */
   withLock: <T>(name: string, signal: AbortSignal, work: () => Promise<T>) => Promise<T>;
+  /** Whether anyone holds the lock `name` just now. */
+  isLocked: (name: string) => Promise<boolean>;
   /**
    * Returns the stored value, or else calls `make` and stores its result. Concurrent callers share one call of `make`.
    * A result that `isCacheable` refuses is neither stored nor shared.

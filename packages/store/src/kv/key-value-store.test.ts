@@ -19,6 +19,8 @@ it("lets only one caller hold a lock at a time", async () => {
   const increment = async () => store.kv.set(storeKey, ((await store.kv.get(storeKey)) ?? 0) + 1);
   await Promise.all(Array.from({ length: 5 }, () => store.kv.withLock("counter", signal, increment)));
   expect(await store.kv.get(storeKey)).toBe(5);
+  const isLocked = () => store.kv.isLocked("counter");
+  expect([await store.kv.withLock("counter", signal, isLocked), await isLocked()]).toEqual([true, false]);
 });
 
 it("computes a cached value again for the waiting callers when the first computation fails", async () => {

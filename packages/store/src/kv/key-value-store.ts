@@ -58,6 +58,8 @@ export function createKeyValueStore({ redis, cipher }: StoreBackend): KeyValueSt
       return runHoldingLock(lock, token, work);
     },
 
+    isLocked: async (name) => (await redis.exists(keys.lock(name))) === 1,
+
     async cached(storeKey, signal, compute, isCacheable = () => true) {
       const getOrCompute = async (): ReturnType<typeof compute> => {
         const stored = await get(storeKey);

@@ -47,6 +47,14 @@ const RED = { checks: [check("test")] };
 const BLOCKING = review(1, "changes_requested", "The total is wrong.");
 
 describe("what starts a fix", () => {
+  it("waits for a fix that a person started, and takes only what that leaves", () => {
+    const { look, settle } = newWatch();
+    const open = { ...RED, reviews: [BLOCKING] };
+    expect(settle({ ...open, isBeingFixed: true })).toBe("gather");
+    expect(look({ ...open, isBeingFixed: true }, "none", 10 * MINUTE)).toBe("gather");
+    expect(settle({ ...open, history: { threads: {}, reviews: [BLOCKING.id], comments: [] } })).toBe("fix check test");
+  });
+
   it.each([
     ["passing checks", { checks: [check("test", "success")] }, "wait"],
     ["a running check", { checks: [check("test", "in_progress")] }, "wait"],

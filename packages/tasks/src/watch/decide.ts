@@ -9,6 +9,8 @@ export const MAX_IN_A_ROW = 3;
 const GATHER_MS = 2 * SECOND;
 /** The same while checks are still running. One of them may never end. */
 const GATHER_CHECKS_MS = 5 * MINUTE;
+/** How often it looks whether a fix that someone else started has ended. */
+const OTHER_FIX_MS = MINUTE;
 
 export type EndReason = NonNullable<WatchData["ended"]>;
 
@@ -63,6 +65,7 @@ export function decide(before: WatchMemory, snapshot: PullSnapshot, fix: FixStat
   const problems = fresh.filter(({ kind }) => kind !== "inherited");
   const memory = { ...withHandled(counted, inherited), noticedAt: undefined };
   if (problems.length === 0) return { action: { type: "wait" }, memory, inherited };
+  if (snapshot.isBeingFixed) return { action: { type: "wait", lookAgainAt: now + OTHER_FIX_MS }, memory, inherited };
 
   const { noticedAt = now } = counted;
   const lookAgainAt = noticedAt + (hasPendingChecks(snapshot) ? GATHER_CHECKS_MS : GATHER_MS);

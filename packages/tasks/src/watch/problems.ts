@@ -20,6 +20,8 @@ export interface PullSnapshot {
   comments: PullComment[];
   /** What fixes have already answered, whoever started them. */
   history: PullHistory;
+  /** A fix was at work when the read began, and may be about to settle what is open. */
+  isBeingFixed: boolean;
   /** A sentence for each kind of check that the token may not read. */
   gaps: string[];
 }

@@ -1,4 +1,4 @@
-import { isFromWriter, readHistory } from "@jumpseat/coding";
+import { isBeingFixed, isFromWriter, readHistory } from "@jumpseat/coding";
 import { JumpseatError, type CheckReport, type Ref, type TaskContext } from "@jumpseat/core";
 import { hasFailed, type PullSnapshot } from "./problems.ts";
 
@@ -11,9 +11,12 @@ export async function readPull(
   ref: Ref,
 ): Promise<PullSnapshot> {
   const { github, watches } = context;
+  // This comes first, so that what is read afterwards includes all that a finished fix has done.
+  const isBusy = await isBeingFixed(context, ref);
   const [pull, history] = await Promise.all([github.pullStatus(ref), readHistory(context, ref)]);
+  const known = { pull, history, isBeingFixed: isBusy };
   if (pull.state !== "open")
-    return { pull, history, checks: [], baseChecks: [], reviews: [], threads: [], comments: [], gaps: [] };
+    return { ...known, checks: [], baseChecks: [], reviews: [], threads: [], comments: [], gaps: [] };
 
   // This precedes the read of the checks, so that the end of one cannot fall between the two.
   await watches.subscribe(ref.repo, pull.head.commit, pull.base.branch);
@@ -31,5 +34,5 @@ export async function readPull(
     checks.some(hasFailed) ? checksOf(pull.base.commit) : undefined,
     reviews.some(isFromWriter) ? github.reviewThreads(ref) : [],
   ]);
-  return { pull, history, checks, baseChecks: base?.checks ?? [], reviews, threads, comments, gaps };
+  return { ...known, checks, baseChecks: base?.checks ?? [], reviews, threads, comments, gaps };
 }
