@@ -26,6 +26,8 @@ describe("a request", () => {
     ["the failing CI on acme/shop#63", CHECKS],
     ["fix the failed checks in PR 63 --yes", CHECKS],
     ["Can you address the comments?", { comments: true, conflict: false }],
+    ["#63 only the CI", CHECKS],
+    ["fix the CI again, thanks", CHECKS],
     ["the merge conflict and the CI", { ...CHECKS, conflict: true }],
   ])("`%s` gives the agent no instruction", (text, scope) => {
     expect(parseRequest(text)).toEqual({ words: "", scope, wantsMerge: false });
@@ -38,12 +40,23 @@ describe("a request", () => {
 
   it.each([
     ["#63 merge main into it", { words: "", wantsMerge: true, scope: { comments: false } }],
+    ["rebase on main", { words: "", wantsMerge: true, scope: { comments: false } }],
+    ["can you rebase it?", { words: "", wantsMerge: true, scope: { comments: false } }],
     ["#63 but don't merge main", { wantsMerge: false, scope: { checks: true, comments: true } }],
     ["#63, and leave the conflict alone", { wantsMerge: false, scope: { checks: true, comments: true } }],
   ])("`%s` decides on the merge", (text, expected) => {
     const request = parseRequest(text);
     expect(request).toMatchObject(expected);
     expect(request.scope.conflict).toBeFalsy();
+  });
+
+  it.each([
+    ["#63 don't merge main, just the comments", { comments: true, conflict: false }],
+    ["#63 only fix the failing CI, and keep it ES5", CHECKS],
+    ["#63 and not just the comments", undefined],
+    ["#63 keep only the checks for null", undefined],
+  ])("`%s` is an instruction with the scope %j", (text, scope) => {
+    expect(parseRequest(text)).toEqual({ words: text, scope, wantsMerge: false });
   });
 
   it.each([
@@ -56,6 +69,8 @@ describe("a request", () => {
   it.each([
     ["CI is red", true],
     ["resolve the conflicts", true],
+    ["please rebase", true],
+    ["handle a failed rebase in sync()", false],
     ["check it again", false],
     ["round the total", false],
   ])("`%s` as a follow-up is about the pull request: %s", (text, expected) => {

@@ -14,12 +14,18 @@ const FILLER = new Set(
   (
     "copilot fix address resolve handle deal with take care look at please pls can could would you now also too and " +
     "the this that these those it its them all any everything on in of for from pr pull request here failing failed " +
-    "failure failures red broken open unresolved remaining new latest merge"
+    "failure failures red broken open unresolved remaining new latest merge just only again still thanks thank thx"
   ).split(" "),
 );
 const MERGE_BASE =
-  /\b(?:merge (?:in )?(?:the )?(?:latest )?(?:base(?: branch)?|main|master)(?: in(?:to)?\b)?|(?:update|rebase) (?:the|this|its) branch|bring it up to date)/;
+  /\b(?:merge (?:in )?(?:the )?(?:latest )?(?:base(?: branch)?|main|master)(?: in(?:to)?\b)?|(?:update|rebase) (?:the|this|its) branch(?: (?:on|onto|with) (?:main|master))?|bring it up to date)/;
+/** A rebase needs a push by force, so it is carried out as a merge of the base. */
+const REBASE =
+  /(?<!\b(?:the|a|git) )\brebase(?: (?:(?:the|this) pr|it|this)\b)?(?: (?:on|onto|against) (?:the )?(?:latest )?(?:base(?: branch)?|main|master))?(?=\s*(?:[,.;!?]|(?:and|please)\b|$))/;
 const NEGATED_MERGE = /\b(?:don't|do not|never|without|no need to|leave|ignore)\b[^.,;]{0,20}\b(?:merg|rebas|conflict)/;
+/** Among instructions, this names the one part to work on: "just the comments, and keep it ES5". */
+const ONLY_PART =
+  /(?<!(?:\bnot|n't) )\b(?:just|only) (?:(?:fix|address|resolve) )?the (?:(?:failing|failed|merge|review) )?(ci|checks|comments|conflicts?)(?=\s*(?:[,.;!]|$))/;
 
 type Source = Pick<Request, "only" | "reviewThread" | "review">;
 
@@ -30,11 +36,12 @@ type Source = Pick<Request, "only" | "reviewThread" | "review">;
 export function parseRequest(text: string, { only, reviewThread, review }: Source = {}): RoundRequest {
   const plain = withoutOptions(text).toLowerCase().replaceAll("’", "'");
   const refusesMerge = NEGATED_MERGE.test(plain);
-  const wantsMerge = !refusesMerge && MERGE_BASE.test(plain);
-  const tokens = wordsOf(wantsMerge ? plain.replace(MERGE_BASE, " ") : plain);
+  const wantsMerge = !refusesMerge && asksForBase(plain);
+  const tokens = wordsOf(wantsMerge ? plain.replace(MERGE_BASE, " ").replace(REBASE, " ") : plain);
   const isInstruction = plain.includes("`") || tokens.some((token) => !FILLER.has(token) && !isPart(token));
   const words = isInstruction ? text.trim() : "";
-  const names = (part: RegExp): boolean => !isInstruction && tokens.some((token) => part.test(token));
+  const named = isInstruction ? (ONLY_PART.exec(plain)?.slice(1) ?? []) : tokens;
+  const names = (part: RegExp): boolean => named.some((token) => part.test(token));
   const [checks, comments, conflict] = [names(PARTS.checks), names(PARTS.comments), names(PARTS.conflict)];
 
   const scopeOf = (): RoundScope | undefined => {
@@ -54,7 +61,11 @@ export function parseRequest(text: string, { only, reviewThread, review }: Sourc
 /** Whether a follow-up to the fix that opened a pull request is about what has happened there since. */
 export function mentionsFeedback(text: string): boolean {
   const plain = text.toLowerCase();
-  return MERGE_BASE.test(plain) || wordsOf(plain).some((word) => word !== "check" && isPart(word));
+  return asksForBase(plain) || wordsOf(plain).some((word) => word !== "check" && isPart(word));
+}
+
+function asksForBase(plain: string): boolean {
+  return MERGE_BASE.test(plain) || REBASE.test(plain);
 }
 
 function isPart(word: string): boolean {

@@ -18,6 +18,8 @@ export interface Command {
 export interface Syntax {
   name: string;
   aliases?: string[];
+  /** Rewrites a text that says this command in other words, as "stop watching" says `watch stop`. */
+  rephrase?: (text: string) => string | undefined;
   /**
    * `prose` means that any text may follow the name. Otherwise, a function that tells whether the text looks like this
    * command's arguments, valid or not. If it does not, as in "help me understand the cache", the whole message is
@@ -50,8 +52,9 @@ const OPENING = /^(?:(?:please|pls|can you|could you)[,\s]+){0,2}([a-z;]+)(?:[:,
 export function parseCommand(typed: string, table: readonly Syntax[], subject?: Ref): Command {
   checkCommandLength(typed);
   const text = typed.trim().replace(/^\/copilot(?:\s+|$)/i, "") || "help";
-  const [opening = "", word = ""] = OPENING.exec(text) ?? [];
-  const rest = text.slice(opening.length);
+  const command = rephrased(text, table);
+  const [opening = "", word = ""] = OPENING.exec(command) ?? [];
+  const rest = command.slice(opening.length);
 
   const named = syntaxNamed(word, table);
   if (named && acceptsArguments(named, rest)) return readCommand(named, rest, "prose", subject);
@@ -70,6 +73,10 @@ export function checkCommandLength(typed: string): void {
     const limit = MAX_COMMAND_LENGTH.toLocaleString("en");
     throw new JumpseatError("too_large", `A command can be ${limit} characters long. Shorten it, or attach a file.`);
   }
+}
+
+export function rephrased(text: string, table: readonly Syntax[]): string {
+  return table.flatMap(({ rephrase }) => rephrase?.(text) ?? [])[0] ?? text;
 }
 
 export function syntaxNamed(word: string, table: readonly Syntax[]): Syntax | undefined {

@@ -8,6 +8,7 @@ import {
   parseCommand,
   readCommand,
   readQuestion,
+  rephrased,
   syntaxNamed,
   type Command,
   type Syntax,
@@ -38,7 +39,8 @@ interface Opening {
 
 /** Whether running a command by mistake would lose nothing: it only reads, or it stops a run that `retry` restarts. */
 export function isHarmless(syntax: Syntax, command: Command): boolean {
-  return syntax.name === "stop" || syntax.readOnly?.(command) === true;
+  const stops = syntax.name === "stop" || (syntax.name === "watch" && /^stop\b/i.test(command.text));
+  return stops || syntax.readOnly?.(command) === true;
 }
 
 /** Parses a chat message. Throws a usage error only for what is plainly a mistyped command, never for a sentence. */
@@ -48,7 +50,7 @@ export function parseMessage(typed: string, table: readonly Syntax[], subject?: 
   if (!text || /^\/copilot(?:\s|$)/i.test(text)) return parseCommand(text, table, subject);
 
   const unformatted = withoutFormatting(text);
-  const command = findCommand(unformatted, table, subject) ?? readQuestion(text);
+  const command = findCommand(rephrased(unformatted, table), table, subject) ?? readQuestion(text);
   const isPrivate = asksForPrivacy(text) || asksForPrivacy(unformatted);
   return isPrivate ? { ...command, options: { ...command.options, private: true } } : command;
 }

@@ -68,7 +68,7 @@ const PARTICLE = pattern(String.raw`^${anyOf("up out on off in to back over from
 
 /** Verbs that as often start a noun, as in "support ticket" and "build #42", unless a plain object follows. */
 const NOUN_PHRASE = pattern(
-  `^${anyOf("test support build return catch clear log cache limit patch port guard cover set address")} (?!${DETERMINER}|up |\`)`,
+  `^${anyOf("test support build return catch clear log cache limit patch port guard cover set address")} (?!${DETERMINER}|up |\`|(?:review |pr )?(?:comments|feedback|nits)\\b)`,
 );
 
 function isOrder(text: string): boolean {
@@ -106,7 +106,7 @@ const LEAD_IN = pattern(
 );
 /** Orders that start with a change's verb, but are idioms, or are about the pull request and not its code. */
 const NOT_ABOUT_CODE = pattern(
-  String.raw`^(?:merge\b|keep (?:it |this |that )?(?:up|going|open|as is|me|us)\b|(?:\w+) (?:me|us|you|@\S+)(?:\s|$)|(?:keep|drop|skip) (?:that|this|it)$|catch up|(?:add|remove|set|change|update) .*\b(?:reviewers?|assignees?|milestone|label to (?:the|this) pr)\b|(?:create|make|write) (?:up )?an? (?:new )?(?:issue|ticket|summary|note of)\b)`,
+  String.raw`^(?:merge\b|keep (?:it |this |that )?(?:up|going|open|as is|me|us|an eye|tabs on|watching)\b|(?:\w+) (?:me|us|you|@\S+)(?:\s|$)|(?:keep|drop|skip) (?:that|this|it)$|catch up|(?:add|remove|set|change|update) .*\b(?:reviewers?|assignees?|milestone|label to (?:the|this) pr)\b|(?:create|make|write) (?:up )?an? (?:new )?(?:issue|ticket|summary|note of)\b)`,
 );
 
 /** Orders whose verb is about code only in these phrases. */
@@ -114,6 +114,13 @@ const CORRECTION =
   /^(?:(?:don't|do not) (?:use|touch) (?!it\b|that\b|this\b|anything\b)|stop (?:swallow|us|logg|catch|call|throw|export|mutat)ing |do (?:that one|the same)\b|needs (?:a|an|more) (?:test|doc|comment|type|null))/i;
 /** An order can also follow a complaint after a comma: "it fails on Node 20, sort that out". */
 const SENTENCE_BREAK = /(?<=[.!?])\s+|\n+|,\s(?=please |can you |(?:sort|fix|do|put) (?:that|it)\b)/i;
+
+const BASE_ORDER = /^(?:merge (?:in )?(?:the )?(?:latest )?(?:base|main|master)\b|rebase\W*$)/i;
+
+/** Whether a message asks to bring a pull request up to date, as "merge main into it" does and "merge it" does not. */
+export function isBaseMergeRequest(typed: string): boolean {
+  return BASE_ORDER.test(plain(typed).replace(LEAD_IN, ""));
+}
 
 /** Whether a message plainly asks for a change to code, as "also add a test" and "can you rename it?" do. */
 export function isChangeRequest(typed: string): boolean {

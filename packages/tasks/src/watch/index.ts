@@ -1,7 +1,7 @@
 import type { Ref, Task, TaskContext } from "@jumpseat/core";
 import { askWhatIsMeant, resolveIssueArgument } from "../shared/issue-argument.ts";
 import { listWatches, stopWatch } from "./manage.ts";
-import { checkWatchArgs, looksLikeWatchArgs, parsePullRef, parseWatchArgs } from "./parse.ts";
+import { checkWatchArgs, looksLikeWatchArgs, parsePullRef, parseWatchArgs, rephraseStop } from "./parse.ts";
 import { startWatch } from "./start.ts";
 import type { WatchState } from "./state.ts";
 import { STOP_WATCHING, Watcher } from "./watcher.ts";
@@ -21,6 +21,7 @@ export const watch: Task<WatchState> = {
   readOnly: ({ text }) => parseWatchArgs(text).verb === "list",
   audience: ({ command }) => (parseWatchArgs(command.text).verb === "start" ? "thread" : "requester"),
   takesSubject: true,
+  rephrase: rephraseStop,
   takes: looksLikeWatchArgs,
   check: checkWatchArgs,
 

@@ -9,6 +9,14 @@ export function parseWatchArgs(text: string): WatchArgs {
   return stop ? { verb: "stop", target: text.slice(stop[0].length) } : { verb: "start", target: text };
 }
 
+const STOP_PHRASE =
+  /^((?:(?:please|pls|can you|could you)[,\s]+){0,2})(?:stop watching|(?:stop|cancel|end) (?:the |this )?watch|unwatch)\b/i;
+
+/** Reads "stop watching #63" and "unwatch #63" as `watch stop #63`. */
+export function rephraseStop(text: string): string | undefined {
+  return STOP_PHRASE.test(text) ? text.replace(STOP_PHRASE, "$1watch stop") : undefined;
+}
+
 /** "watch out" and "watch out for the cache" are sentences, because they name no pull request. */
 export function looksLikeWatchArgs(text: string): boolean {
   const args = parseWatchArgs(text);

@@ -28,7 +28,7 @@ export async function startWatch(context: TaskContext, ref: Ref): Promise<TaskRe
   await assertOwnerMayWrite(context, ref.repo);
   const asksFirst = !isOwn && !history.hasPushed && !command.options.yes;
   if (asksFirst && !canAskRequester(request)) {
-    const allow = inlineCode(`watch ${name} --yes`);
+    const allow = inlineCode(`${request.place?.platform === "github" ? "/copilot " : ""}watch ${name} --yes`);
     throw new JumpseatError(
       "usage",
       `Jumpseat did not open ${name}, and cannot ask here before it pushes. Use ${allow}.`,

@@ -142,6 +142,9 @@ describe.each(["slack", "discord"] as const)("routeMessage on %s", (platform) =>
     ["clear all", "clear | all"],
     ["Stop!", "stop"],
     ["stop 2", "stop | 2"],
+    ["Stop watching!", "watch | stop"],
+    ["can you stop watching #63?", "watch | stop #63"],
+    ["unwatch this", "watch | stop this"],
     ["retry 1a2b3c4", "retry | 1a2b3c4"],
     ["help fix", "help | fix"],
     ["repo acme/shop", "repo | acme/shop"],
@@ -169,6 +172,7 @@ describe.each(["slack", "discord"] as const)("routeMessage on %s", (platform) =>
       watch #63?
       watch 2 videos
       watch stop working
+      stop watching the logs
       model re-training
       instructions always confuse me
       100
@@ -247,6 +251,9 @@ describe.each(["slack", "discord"] as const)("routeMessage on %s", (platform) =>
     ["Thanks! Can you rename it to total?", FINISHED, "follow-up"],
     ["It fails on Node 18. Please fix that.", FINISHED, "follow-up"],
     ["fix the title too", FINISHED, "follow-up"],
+    ["address review comments", FINISHED, "follow-up"],
+    ["please merge main into it", FINISHED, "follow-up"],
+    ["can you rebase?", FINISHED, "follow-up"],
     ["why did you change the tax code?", FINISHED, "ask"],
     ["can you explain the change?", FINISHED, "ask"],
     ["should we add a test?", FINISHED, "ask"],
@@ -257,6 +264,8 @@ describe.each(["slack", "discord"] as const)("routeMessage on %s", (platform) =>
     ["nice catch on the tax", FINISHED, "ask"],
     ["support team confirmed it", FINISHED, "ask"],
     ["merge it", FINISHED, "ask"],
+    ["keep an eye on this", FINISHED, "ask"],
+    ["stop watching", RUNNING, "watch"],
     ["fix is already deployed, can you confirm?", FINISHED, "ask"],
     ["track 1: call it isOn", RUNNING, "steer"],
     ["the bug is in cart.ts", RUNNING, "steer"],

@@ -5,6 +5,7 @@ import {
   hasCode,
   hasEnded,
   idOf,
+  isBaseMergeRequest,
   isChangeRequest,
   isConsent,
   isHarmless,
@@ -116,7 +117,8 @@ function isAboutRun({ text }: Request, command: Command): boolean {
 /** What a reply is to a coding run in the given status. Undefined if it is for the conversation instead. */
 function replyAction(text: string, command: Command, status: Status): ReplyRoute["action"] | undefined {
   if (status === "failed" && isRetryRequest(text)) return "follow-up";
-  if (hasEnded(status)) return command.name === "fix" || isChangeRequest(text) ? "follow-up" : undefined;
+  if (hasEnded(status))
+    return command.name === "fix" || isChangeRequest(text) || isBaseMergeRequest(text) ? "follow-up" : undefined;
   if (isQuestion(text)) return undefined;
   return status === "waiting" ? "answer" : "steer";
 }
