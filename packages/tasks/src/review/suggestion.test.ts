@@ -43,3 +43,14 @@ it.each([
   const placed = placeSuggestion(DIFF, 4, { original: "  done();", replacement });
   expect(placed && suggestionBlock(placed)).toBe(block);
 });
+
+it.each([
+  [
+    "across a removed line is a plain block",
+    "if (a) {\n\tsave();",
+    "Suggested fix:\n```diff\n-if (a) {\n-\tsave();\n+new\n```",
+  ],
+  ["right after a removed line can be applied", "\tsave();\n\tsave();", "```suggestion\nnew\n```"],
+])("a fix %s", (_name, original, block) => {
+  expect(suggestionBlock(placeSuggestion(DIFF, 2, { original, replacement: "new" }))).toBe(block);
+});

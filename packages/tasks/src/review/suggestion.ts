@@ -10,6 +10,8 @@ export interface Suggestion {
   endLine: number;
   original: string;
   replacement: string;
+  /** The diff has a removed line between two of these lines. GitHub cannot apply such a suggestion. */
+  spansRemovedLine?: true;
 }
 
 /**
@@ -37,13 +39,20 @@ export function placeSuggestion(
     ),
   );
   const startLine = starts.length === 1 ? starts[0]?.number : undefined;
-  return startLine === undefined
-    ? undefined
-    : { startLine, endLine: startLine + quoted.length - 1, original, replacement };
+  if (startLine === undefined) return undefined;
+  const endLine = startLine + quoted.length - 1;
+  const rowOf = (wantedLine: number): number => diff.findIndex(({ number }) => number === wantedLine);
+  const spansRemovedLine = diff.slice(rowOf(startLine), rowOf(endLine)).some(({ mark }) => mark === "-");
+  return { startLine, endLine, original, replacement, ...(spansRemovedLine && { spansRemovedLine }) };
 }
 
-/** The block that GitHub offers to commit. An empty one deletes the lines, where a blank line would replace them. */
-export function suggestionBlock({ replacement }: Suggestion): string {
+/**
+ * The block that GitHub offers to commit, or a plain one where it could not. An empty suggestion deletes the lines,
+ * where a blank line would replace them.
+ */
+export function suggestionBlock(suggestion: Suggestion): string {
+  const { replacement, spansRemovedLine } = suggestion;
+  if (spansRemovedLine) return `Suggested fix:\n${suggestionDiff(suggestion)}`;
   return replacement === "" ? "```suggestion\n```" : codeBlock(replacement, "suggestion");
 }
 
