@@ -75,6 +75,7 @@ describe("a watch", () => {
     await thread.withButton("Push to it");
     expect(await world.ephemeralReply(`watch stop ${ref}`, { user: "UOTHER" })).toContain("Someone else is watching");
     expect(await world.ephemeralReply(`watch stop ${ref}`, ADMIN)).toContain("and stopped its fix");
+    await shows(thread, `Stopped watching [${REPO}${ref}]`);
     await expect.poll(thread.liveButtons).toEqual([]);
     expect(pull.commits()).toHaveLength(1);
   });

@@ -1,4 +1,5 @@
-import type { Ref, Task, TaskContext } from "@jumpseat/core";
+import { pullLink } from "@jumpseat/coding";
+import type { Ref, Task, TaskContext, WatchData } from "@jumpseat/core";
 import { askWhatIsMeant, resolveIssueArgument } from "../shared/issue-argument.ts";
 import { listWatches, stopWatch } from "./manage.ts";
 import { checkWatchArgs, looksLikeWatchArgs, parsePullRef, parseWatchArgs, rephraseStop } from "./parse.ts";
@@ -38,6 +39,11 @@ export const watch: Task<WatchState> = {
     const watcher = new Watcher(context, state);
     if (input.type === "press" && input.action === STOP_WATCHING.action) return watcher.stop();
     return watcher.step(input.type === "alarm" && !input.isEarly ? "poll" : "woken");
+  },
+
+  describeStop(data) {
+    const { repo, pullRequest } = (data ?? {}) as Partial<WatchData>;
+    return repo && pullRequest && `Stopped watching ${pullLink({ repo, ...pullRequest })}.`;
   },
 };
 

@@ -190,7 +190,7 @@ export class Execution {
     } catch (error) {
       this.#interrupt.signal.throwIfAborted();
       this.#show();
-      const view = this.#toFailedView(this.#live.view, signal.aborted ? signal.reason : error);
+      const view = this.#toFailedView(this.#live.view, this.#explainStop(signal.aborted ? signal.reason : error));
       result = (await this.#revertFailedPress(view, chat)) ?? { view };
     } finally {
       await inbox.close();
@@ -200,6 +200,11 @@ export class Execution {
     if (this.#shouldNotify(result.view)) result.view = { ...result.view, notify: true };
     await attempt.saveUndeliveredResult(result);
     return result;
+  }
+
+  #explainStop(error: unknown): unknown {
+    const message = error === STOPPED && this.#task?.describeStop?.(this.attempt.claim.savedResult?.view.data);
+    return message ? new JumpseatError("stopped", message) : error;
   }
 
   async #callTask(context: TaskContext): Promise<TaskResult> {
