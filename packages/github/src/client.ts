@@ -1,9 +1,10 @@
 import { formatRef, type Audit, type GitHub, type Ref } from "@jumpseat/core";
 import type { ServiceLogins } from "./access/service-logins.ts";
 import { Authors } from "./reads/authors.ts";
+import { readPushBlock } from "./reads/branch-rules.ts";
 import { compareCommits } from "./reads/compare.ts";
 import { pollPull } from "./reads/pull-changes.ts";
-import { readProtection, readPullStatus } from "./reads/pull-status.ts";
+import { readPullStatus } from "./reads/pull-status.ts";
 import { readReviewThreads } from "./reads/review-threads.ts";
 import { readPullComments, readReviews } from "./reads/reviews.ts";
 import { replyInThreadWrite } from "./writes/thread-replies.ts";
@@ -120,7 +121,7 @@ export function connectGitHub(
     commitChecks: (repo, commit, options) => read(repo, repo, (rest) => readChecks(rest, repo, commit, options)),
     compare: (repo, from, to) => read(repo, repo, (rest) => compareCommits(rest, repo, from, to)),
     pullStatus: (ref) => readPull(ref, readPullStatus),
-    isProtected: (repo, branch) => read(repo, repo, (rest) => readProtection(rest, repo, branch)),
+    pushBlock: (repo, branch) => read(repo, repo, (rest) => readPushBlock(rest, repo, branch)),
     reviews: (ref) => readPull(ref, readReviews),
     reviewThreads: (ref) => readPull(ref, readReviewThreads),
     pullComments: (ref) => readPull(ref, readPullComments),

@@ -1,3 +1,5 @@
+import { mkdirSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { beforeEach, describe, expect, it } from "vitest";
 import { useCodingRunner } from "../../../test/support/coding-runner.ts";
 
@@ -11,7 +13,8 @@ const ON_GITHUB = {
 let github, model, run, pull;
 useCodingRunner({ verify: "! grep -r BROKEN src" }, (runner) => {
   ({ github, model, run } = runner);
-  github.addRepo({ name: REPO, writers: ["octocat", "jumpseat-bot"], protectedBranches: ["release"] });
+  const rulesets = [{ rules: ["deletion", "non_fast_forward"] }, { rules: ["pull_request"], branch: "release" }];
+  github.addRepo({ name: REPO, writers: ["octocat", "jumpseat-bot"], rulesets });
   github.commit(REPO, { "src/cart.js": "// cart\n" });
   pull = github.openPull(REPO, { number: 63, head: "totals", files: { "src/cart.js": "one\ntwo\nthree\n" } });
 });
@@ -186,9 +189,76 @@ it("merges the base if that is all there is to do", async () => {
   expect(data).toMatchObject({ outcome: "pushed", verified: true, merge: { state: "pushed", commit: pull.head() } });
 });
 
+it("takes a command in a review's body to be about that review's threads, and pushes to a fork", async () => {
+  const fork = { user: "eve", fork: "eve/shop", head: "main", maintainerCanModify: true };
+  pull = github.openPull(REPO, { ...fork, number: 64, files: { "src/cart.js": "one\ntwo\n" } });
+  const base = github.repo(REPO).tip();
+  const other = pull.commentOnLine("src/cart.js", 2, "Something else.");
+  const comments = [{ path: "src/cart.js", line: 1, body: "Rename this." }];
+  const review = pull.review({ state: "CHANGES_REQUESTED", body: "/copilot fix --yes", comments });
+  model.script = agent("sed -i s/one/first/ src/cart.js", ["changed", "Renamed it."]);
+  const request = { ...ON_GITHUB, subject: { repo: REPO, number: 64 }, review: review.id };
+  // The gateway fills in the number, as it does for any command in a comment.
+  const fix = await run(`fix ${REPO}#64 --yes`, { request });
+  expect(tasksIn(prompts()[0])).toContain("Rename this.");
+  expect(tasksIn(prompts()[0])).not.toContain("/copilot");
+  expect(prompts()[0]).not.toContain("Something else.");
+  expect(fix).toMatchObject({ status: "succeeded", data: { pushed: true, pullRequest: { commit: pull.head() } } });
+  expect([github.repo("eve/shop").tip(), github.repo(REPO).tip()]).toEqual([pull.head(), base]);
+  expect(pull.file("src/cart.js")).toBe("first\ntwo\n");
+  expect([review.commentIds[0], other.id].map((id) => replies(id).length)).toEqual([1, 0]);
+});
+
+it("makes a second fix wait for the first, and then gives it what is left, on top of the first's commit", async () => {
+  const ids = [pull.commentOnLine("src/cart.js", 1, "Rename this.").id];
+  const first = await run("fix #63");
+  let onContention;
+  const contended = new Promise((resolve) => (onContention = resolve));
+  const held = new Map();
+  first.context().kv.withLock = async (name, _signal, work) => {
+    while (held.has(name)) {
+      onContention();
+      await held.get(name);
+    }
+    const working = work().finally(() => held.delete(name));
+    held.set(name, working);
+    return working;
+  };
+  let second;
+  model.script = async (request) => {
+    model.script = agent("grep first src/cart.js && sed -i s/two/second/ src/cart.js", ["changed", "Done too."]);
+    ids.push(pull.commentOnLine("src/cart.js", 2, "And this one.").id);
+    second = run("fix #63 --yes");
+    await Promise.race([contended, second]);
+    return agent("sed -i s/one/first/ src/cart.js", ["changed", "Done."])(request);
+  };
+  await first.press("Push to it");
+  expect([first.status, (await second).status]).toEqual(["succeeded", "succeeded"]);
+  expect(tasksIn(prompts()[1])).not.toContain("Rename this.");
+  expect(pull.file("src/cart.js")).toBe("first\nsecond\nthree\n");
+  expect([pull.commits().length, prompts().length, ...ids.map((id) => replies(id).length)]).toEqual([3, 2, 1, 1]);
+});
+
+it("passes on GitHub's reason if a rule that it could not see rejects the push", async () => {
+  const { id } = pull.commentOnLine("src/cart.js", 1, "Rename this.");
+  const hooks = join(github.gitDir(REPO), "hooks");
+  const reason = "GH006: Protected branch update failed. Changes must be made through a pull request.";
+  mkdirSync(hooks, { recursive: true });
+  writeFileSync(join(hooks, "pre-receive"), `#!/bin/sh\necho "error: ${reason}"\nexit 1\n`, { mode: 0o755 });
+  model.script = agent("sed -i s/one/first/ src/cart.js", ["changed", "Renamed it."]);
+  const { status, error } = await run("fix #63 --yes");
+  expect([status, error.code, pull.commits().length, replies(id)]).toEqual(["failed", "forbidden", 1, []]);
+  expect(error.message).toMatch(/is protected by a rule[^]*through a pull request/);
+});
+
 describe("a refusal", () => {
   const files = { "src/tax.js": "tax\n" };
   beforeEach(() => void failCheck());
+
+  function openForkThatDeniesUs() {
+    github.openPull(REPO, { number: 64, files, fork: "eve/shop", maintainerCanModify: true });
+    Object.assign(github.addRepo({ name: "eve/shop" }), { private: true, readers: ["eve"], writers: ["eve"] });
+  }
 
   it.each([
     ["fix #63 --yes", () => pull.close(), "is closed"],
@@ -198,7 +268,8 @@ describe("a refusal", () => {
       () => github.openPull(REPO, { number: 64, files, fork: "eve/shop" }),
       "Allow edits by maintainers",
     ],
-    ["fix #64 --yes", () => github.openPull(REPO, { number: 64, files, head: "release" }), "is a protected branch"],
+    ["fix #64 --yes", () => github.openPull(REPO, { number: 64, files, head: "release" }), "by pull request only"],
+    ["fix #64 --yes", openForkThatDeniesUs, "GitHub does not let this account push there"],
     [
       "fix #64 --yes",
       () => github.openPull(REPO, { number: 64, files, head: "main", base: "totals" }),

@@ -4,6 +4,7 @@ import {
   inlineCode,
   JumpseatError,
   type PullStatus,
+  type PushBlock,
   type Ref,
   type Repo,
   type TaskContext,
@@ -12,6 +13,13 @@ import { PullRequestClosed } from "../schedule/prepare-pass.ts";
 import { pullLink } from "./describe-round.ts";
 
 const INSTEAD = "For a new pull request, describe the change without naming this one, or open an issue and `fix` that.";
+
+const BLOCKED: Record<PushBlock, string> = {
+  pull_request: "takes changes by pull request only",
+  checks: "takes only commits that have already passed its required checks",
+  locked: "is closed to pushes",
+  signatures: "takes only signed commits, and Jumpseat does not sign its own",
+};
 
 /** Reads a pull request, and throws if no commit may be added to it. `branch` is the `--branch` option. */
 export async function readPushablePull(
@@ -22,15 +30,15 @@ export async function readPushablePull(
   const [pull, repo] = await Promise.all([github.pullStatus(ref), github.repo(ref.repo)]);
   const refusal = refusalOf(pull, repo, branch);
   if (refusal) throw refusal;
-  // An account that may bypass the protection would not be stopped by GitHub. A rule for all branches covers
-  // Jumpseat's own too, and it has been allowed to push there.
-  if (pull.isOwn || pull.isFork || !(await github.isProtected(ref.repo, pull.head.branch))) return pull;
+  // Jumpseat has been allowed to push to its own branch, and a fork's rules are left for GitHub to enforce.
+  const block = pull.isOwn || pull.isFork ? undefined : await github.pushBlock(ref.repo, pull.head.branch);
+  if (!block) return pull;
   const cause = `The head of ${pullLink(pull)} is a protected branch, ${inlineCode(pull.head.branch)}`;
-  throw new JumpseatError("forbidden", `${cause}, which Jumpseat never pushes to. ${INSTEAD}`);
+  throw new JumpseatError("forbidden", `${cause}, which ${BLOCKED[block]}. ${INSTEAD}`);
 }
 
 /** Why no commit can be added to a pull request. Undefined if one can. */
-export function refusalOf(pull: PullStatus, repo: Repo, branch?: string): JumpseatError | undefined {
+function refusalOf(pull: PullStatus, repo: Repo, branch?: string): JumpseatError | undefined {
   const { state, head, isFork, maintainerCanModify, author } = pull;
   const link = pullLink(pull);
   if (state !== "open")

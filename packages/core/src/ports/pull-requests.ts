@@ -83,11 +83,14 @@ interface PullPoll {
   requests: number;
 }
 
+/** A branch needs a pull request, needs checks that have passed, takes no push at all, or needs signed commits. */
+export type PushBlock = "pull_request" | "checks" | "locked" | "signatures";
+
 /** Reviews, review threads and the state of a pull request. */
 export interface PullRequests {
   pullStatus: (ref: Ref) => Promise<PullStatus>;
-  /** Whether a branch protection or a ruleset covers the branch. False if the token may not see it. */
-  isProtected: (repo: string, branch: string) => Promise<boolean>;
+  /** The rule that keeps a plain push off the branch. Undefined if there is none that the token may see. */
+  pushBlock: (repo: string, branch: string) => Promise<PushBlock | undefined>;
   /** The submitted reviews, oldest first. GitHub also lists each reply in a thread as a review with no body. */
   reviews: (ref: Ref) => Promise<PullReview[]>;
   /** Every thread, resolved or not, oldest first. It needs a token. */

@@ -40,12 +40,6 @@ export const history: GitHubRoute[] = [
     const sha = git.tip(repo, branch);
     return sha ? { json: { ref: `refs/heads/${branch}`, object: { type: "commit", sha } } } : notFound;
   }),
-  repoRoute("GET", "/branches/(?<branch>.+)", ({ git, params }, repo) => {
-    const name = decodeURIComponent(params.branch ?? "");
-    const sha = git.tip(repo, name);
-    const isProtected = repo.protectedBranches?.includes(name) ?? false;
-    return sha ? { json: { name, commit: { sha }, protected: isProtected } } : notFound;
-  }),
   repoRoute("GET", "/releases", (context, repo) => {
     const seesDrafts = context.user !== undefined && canWrite(repo, context.user.login);
     const releases = (repo.releases ?? []).filter(({ publishedAt }) => seesDrafts || publishedAt);

@@ -2,6 +2,7 @@ import { serve } from "../http.ts";
 import type { HttpCall, HttpReply, FakeServer } from "../http.ts";
 import { FakeGitHubApp } from "./app.ts";
 import { checks } from "./checks.ts";
+import { branches } from "./branches.ts";
 import { history } from "./history.ts";
 import { issueWrites } from "./issue-writes.ts";
 import { botComments } from "./comments.ts";
@@ -40,6 +41,7 @@ const ROUTES: GitHubRoute[] = [
   ...issueWrites,
   ...checks,
   ...history,
+  ...branches,
   search,
   codeSearch,
 ];

@@ -119,7 +119,10 @@ export interface FakeRepo {
   writers?: string[];
   /** `main` unless given. */
   defaultBranch?: string;
-  protectedBranches?: string[];
+  /** Classic branch protections, by branch. Only `admins` may read one in full. */
+  protections?: Record<string, { checks?: string[]; requiresPull?: boolean; isLocked?: boolean; admins?: string[] }>;
+  /** `rules` holds rule types, such as `non_fast_forward`. Without `branch`, a ruleset covers every branch. */
+  rulesets?: { rules: string[]; branch?: string; bypassers?: string[] }[];
   kilobytes?: number;
   /** Labels that exist in addition to those on its issues. */
   labels?: string[];
@@ -155,7 +158,8 @@ export type NewRepo = Pick<FakeRepo, "name"> &
       | "private"
       | "readers"
       | "defaultBranch"
-      | "protectedBranches"
+      | "protections"
+      | "rulesets"
       | "kilobytes"
       | "writers"
       | "labels"
@@ -227,7 +231,8 @@ export class GitHubState {
       readers: settings.readers ?? [SERVICE.login],
       writers: settings.writers,
       defaultBranch: settings.defaultBranch,
-      protectedBranches: settings.protectedBranches,
+      protections: settings.protections,
+      rulesets: settings.rulesets,
       kilobytes: settings.kilobytes,
       labels: settings.labels,
       drafts: settings.drafts,

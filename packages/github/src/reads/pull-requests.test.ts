@@ -26,6 +26,35 @@ function connect(identity = {}, options = {}) {
   });
 }
 
+describe("pushBlock", () => {
+  const branch = "feature/cart";
+  const us = ["jumpseat-bot"];
+  const ruleset = (rules, rest = {}) => ({ rulesets: [{ rules, ...rest }] });
+  const classic = (protection) => ({ protections: { [branch]: protection } });
+
+  it("names only a rule that keeps a plain push off the branch", async () => {
+    const cases = [
+      [{}, undefined],
+      [ruleset(["deletion", "non_fast_forward", "required_linear_history", "creation"]), undefined],
+      [ruleset(["pull_request"], { branch: "main" }), undefined],
+      [ruleset(["deletion", "pull_request"], { bypassers: us }), "pull_request"],
+      [ruleset(["required_status_checks"]), "checks"],
+      [ruleset(["update"]), "locked"],
+      [ruleset(["required_signatures"]), "signatures"],
+      [ruleset(["update", "required_signatures"], { bypassers: us }), undefined],
+      [classic({ admins: us }), undefined],
+      [classic({ checks: ["test"] }), "checks"],
+      [classic({ requiresPull: true }), undefined],
+      [classic({ requiresPull: true, admins: us }), "pull_request"],
+      [classic({ isLocked: true, admins: us }), "locked"],
+    ];
+    for (const [rules, block] of cases) {
+      Object.assign(github.addRepo({ name: REPO }), { rulesets: [], protections: {} }, rules);
+      expect(await client.pushBlock(REPO, branch), JSON.stringify(rules)).toBe(block);
+    }
+  });
+});
+
 describe("pullStatus", () => {
   it("follows both branches, and knows of a conflict once GitHub has worked it out", async () => {
     const conflicts = async () => [(await client.pullStatus(ref)).conflict, (await client.pullStatus(ref)).conflict];

@@ -62,23 +62,18 @@ export async function readPullStatus(rest: RestClient, { repo, number }: Ref, au
   };
 }
 
-export async function readProtection(rest: RestClient, repo: string, branch: string): Promise<boolean> {
-  const path = `/repos/${repo}/branches/${encodeBranch(branch)}`;
-  return (await unlessHidden(rest.get(path, z.object({ protected: z.boolean() }))))?.protected ?? false;
-}
-
 /** A pull request's `base.sha` does not follow the branch. */
 async function readTip(rest: RestClient, repo: string, branch: string): Promise<string | undefined> {
   const path = `/repos/${repo}/git/ref/heads/${encodeBranch(branch)}`;
   return (await unlessHidden(rest.get(path, z.object({ object: z.object({ sha: z.string() }) }))))?.object.sha;
 }
 
-function encodeBranch(branch: string): string {
+export function encodeBranch(branch: string): string {
   return branch.split("/").map(encodeURIComponent).join("/");
 }
 
-/** Undefined if the token may not read contents. */
-async function unlessHidden<T>(reading: Promise<T>): Promise<T | undefined> {
+/** Undefined if the token may not read it, or it does not exist. */
+export async function unlessHidden<T>(reading: Promise<T>): Promise<T | undefined> {
   try {
     return await reading;
   } catch (error) {
