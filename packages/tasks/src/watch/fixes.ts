@@ -54,6 +54,8 @@ export function startFix(
 export interface FixReport {
   /** `ended` if it does not say whether it pushed, as when it was stopped. */
   state: FixState | "ended";
+  /** Its run's id, if it waits for a person's answer. */
+  asking?: string;
   /** Set if it failed in a way that every later fix would too. */
   refusal?: string;
 }
@@ -62,6 +64,7 @@ export async function readFix({ runs }: Pick<TaskContext, "runs">, { fix, pull }
   if (!fix) return { state: "none" };
   if (!fix.runId) return { state: "working" };
   const run = await runs.find(fix.runId);
+  if (run?.status === "waiting") return { state: "working", asking: fix.runId };
   if (run && !hasEnded(run.status)) return { state: "working" };
   const { data } = fixDataSchema.safeParse(run?.view.data);
   const state = data ? (data.pushed ? "pushed" : "pushed nothing") : "ended";

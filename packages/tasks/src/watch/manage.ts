@@ -57,6 +57,7 @@ export async function stopWatch(context: ManagePorts, ref: Ref | undefined): Pro
 async function impliedWatch(context: ManagePorts): Promise<string | undefined> {
   const all = await context.watches.own();
   const here = inThread(context, all);
+  if (all.length === 0) throw new JumpseatError("not_found", "You are watching nothing.");
   const [only, another] = here.length > 0 ? here : all;
   return another ? undefined : only?.order.id;
 }

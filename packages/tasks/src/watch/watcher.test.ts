@@ -36,7 +36,10 @@ function recordingQueue() {
         return key;
       },
     },
-    runs: { find: async (id) => queue.fixes.get(id) },
+    runs: {
+      find: async (id) => queue.fixes.get(id),
+      stop: async (id) => void (queue.fixes.get(id).status = "stopped"),
+    },
   };
   return { queue, ports };
 }
@@ -243,4 +246,16 @@ describe("refusals", () => {
     const { error } = await run("watch #2", { inChat: true, request: options.request, ports: () => ports });
     expect(error.message).toMatch(message);
   });
+});
+
+it.each([
+  ["waiting", "stopped"],
+  ["running", "running"],
+])("leaves a fix that is %s at the merge %s", async (before, after) => {
+  pull.check(FAILED);
+  const watching = await started();
+  watching.endFix(QUEUED_VIEW, before);
+  pull.merge();
+  await watching.poll();
+  expect([watching.result.data.ended, watching.fixes()[0].status]).toEqual(["merged", after]);
 });

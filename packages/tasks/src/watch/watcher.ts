@@ -123,6 +123,8 @@ export class Watcher {
     state.memory = memory;
     state.lookAgainAt = action.type === "wait" ? action.lookAgainAt : undefined;
     if (fix !== "working") state.fix = undefined;
+    // No answer can lead to a push any more. A fix that is running finds that out by itself, and reports what it did.
+    if (report.asking && snapshot.pull.state !== "open") await context.runs.stop(report.asking);
     if (action.type === "end") return this.#end(action.reason, action.problems && listProblems(action.problems));
     if (report.refusal) {
       await assertOwnerMayWrite(context, state.pull.repo);
