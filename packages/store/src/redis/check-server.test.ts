@@ -27,7 +27,7 @@ async function expectToWork(store) {
   await store.checkFormat();
   await store.sendTestJob();
   await store.queues.sweep();
-  expect(await store.queues.depths()).toHaveLength(4);
+  expect(await store.queues.depths()).toHaveLength(5);
   expect([await store.schedules.list(), await store.runs.allOf("nobody")]).toEqual([[], []]);
 }
 
@@ -79,7 +79,7 @@ describe("sendTestJob", () => {
     const handle = vi.fn();
     onTestFinished(store.queues.consume("instant", 1, handle).drain);
     await Promise.all([store.sendTestJob(), store.sendTestJob(), store.queues.sweep()]);
-    expect((await allKeys()).filter((key) => !/:queue:(instant|short|long|tracks|schedules):/.test(key))).toEqual([]);
+    expect((await allKeys()).filter((key) => !/:queue:(instant|short|long|tracks|watches|schedules):/.test(key))).toEqual([]);
     expect(handle).not.toHaveBeenCalled();
   });
 
