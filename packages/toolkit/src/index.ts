@@ -8,6 +8,7 @@ export * from "./context/requester.ts";
 export { subjectOf } from "./context/subject.ts";
 export { readSurroundings } from "./context/surroundings.ts";
 export { rememberRepo, rememberSubjects } from "./context/thread-memory.ts";
+export * from "./customizations/formats/index.ts";
 export * from "./files/encodings.ts";
 export * from "./files/file-lists.ts";
 export * from "./files/file-tools.ts";

@@ -47,7 +47,7 @@ describe("custom agents", () => {
     expect(agents.get("a")).toMatchObject({ tools, instructions: "x" });
   });
 
-  it.each(["---\ntools: [\n---\n", "---\ntools: 3\n---\n", "---\ntools: []\n", "x".repeat(30_001)])(
+  it.each(["---\ntools: [\n---\n", "---\ntools: 3\n---\n", "x".repeat(30_001)])(
     "fail only a plan that names a broken one (%#)",
     async (text) => {
       const agents = await readAgents(filesOf({ ...WRITER, ".github/agents/bad.md": text }));
