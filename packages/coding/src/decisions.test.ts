@@ -32,6 +32,8 @@ it.each([
   ["2: use tabs", { track: 2, text: "use tabs" }],
   ["2 spaces, please", { text: "2 spaces, please" }],
   ["stop using 2 spaces", { text: "stop using 2 spaces" }],
+  ["Can track 2 also update the docs?", { track: 2, text: "Can track 2 also update the docs?" }],
+  ["can track 2 and 3 use tabs?", { text: "can track 2 and 3 use tabs?" }],
 ])("parses the steering reply %j", (text, meaning) => expect(parseSteering(text)).toEqual(meaning));
 
 it.each([

@@ -14,6 +14,7 @@ export { isBeingFixed, readHistory, type PullHistory } from "./pull/history.ts";
 export { readPushablePull } from "./pull/refusals.ts";
 export { followUp, handlePullResponse, isPullFix, runRound } from "./pull/run-round.ts";
 export { canAskRequester } from "./questions/ask-user.ts";
+export { currentTracks, describeProgress } from "./schedule/describe-progress.ts";
 export { executePlan } from "./schedule/execute-plan.ts";
 export { PullRequestClosed } from "./schedule/prepare-pass.ts";
 export { subscribeToThread, takesReplies, threadListenerKey } from "./start.ts";

@@ -8,6 +8,7 @@ export * from "./commands/parse-message.ts";
 export type * from "./commands/preferences.ts";
 export * from "./commands/refs.ts";
 export * from "./commands/request.ts";
+export * from "./commands/run-replies.ts";
 export * from "./commands/sentences.ts";
 export * from "./commands/task.ts";
 export * from "./markdown/index.ts";

@@ -15,6 +15,7 @@ import { model } from "./model.ts";
 import { withBlockedHosts } from "./network/with-blocked-hosts.ts";
 import { repo } from "./repo.ts";
 import { review } from "./review/index.ts";
+import { progress } from "./runs/progress.ts";
 import { retry } from "./runs/retry.ts";
 import { stop } from "./runs/stop.ts";
 import { tasks } from "./runs/tasks.ts";
@@ -64,6 +65,7 @@ export const TASKS: readonly Task[] = [
   help,
   suggest,
   track,
+  progress,
 ].map(withSignIn);
 
 /** The tasks that users can invoke, without the internal ones. */

@@ -3,7 +3,7 @@
  * turn down goes to the conversation, which can offer the same command with a button.
  */
 import { looksLikeRefs, parseRef, wordsOf } from "./refs.ts";
-import { maskCode } from "./typed-text.ts";
+import { plain } from "./typed-text.ts";
 import { anyOf, AUXILIARY, CHANGE_VERB, DETERMINER, FINITE_VERB, PREPOSITION } from "./word-lists.ts";
 
 const pattern = (source: string): RegExp => new RegExp(source, "i");
@@ -37,14 +37,6 @@ function isObjectOfOrder(text: string): boolean {
     return false;
   if (SHORT_SUBJECT.test(clause) || POSTPONED.test(text.split(/[.\n]\s/)[0] ?? "")) return false;
   return STARTS_WITH_OBJECT.test(clause) || !(HAS_FINITE_VERB.test(clause) || HAS_PAST_TENSE.test(clause));
-}
-
-/** The text as the patterns read it: without code, with plain apostrophes and with single spaces. */
-function plain(text: string): string {
-  return maskCode(text)
-    .replaceAll("’", "'")
-    .replace(/[^\S\n]+/g, " ")
-    .trim();
 }
 
 /** Whether the text's first or last sentence ends in a question mark. Those between may be part of a pasted log. */
@@ -106,7 +98,7 @@ const LEAD_IN = pattern(
 );
 /** Orders that start with a change's verb, but are idioms, or are about the pull request and not its code. */
 const NOT_ABOUT_CODE = pattern(
-  String.raw`^(?:merge\b|keep (?:it |this |that )?(?:up|going|open|as is|me|us|an eye|tabs on|watching)\b|(?:\w+) (?:me|us|you|@\S+)(?:\s|$)|(?:keep|drop|skip) (?:that|this|it)$|catch up|(?:add|remove|set|change|update) .*\b(?:reviewers?|assignees?|milestone|label to (?:the|this) pr)\b|(?:create|make|write) (?:up )?an? (?:new )?(?:issue|ticket|summary|note of)\b)`,
+  String.raw`^(?:merge\b|keep (?:it |this |that )?(?:up|going|open|as is|me|us|(?:an|a close|your) eye|tabs on|watching)\b|(?:\w+) (?:me|us|you|@\S+)(?:\s|$)|(?:keep|drop|skip) (?:that|this|it)$|catch up|(?:add|remove|set|change|update) .*\b(?:reviewers?|assignees?|milestone|label to (?:the|this) pr)\b|(?:create|make|write) (?:up )?an? (?:new )?(?:issue|ticket|summary|note of)\b)`,
 );
 
 /** Orders whose verb is about code only in these phrases. */
@@ -137,12 +129,22 @@ export function isChangeRequest(typed: string): boolean {
 
 const QUESTION_WORD = anyOf("what what's why how how's where where's when who who's which");
 const QUESTION = pattern(
-  String.raw`^(?:(?:and|but|so|ok|hmm|wait)[, ]+)?(?:${QUESTION_WORD}(?:.*\?| ${AUXILIARY})|${AUXILIARY} (?:it|this|that|there|you|we|i|the)\b|.*\b(?:eta|status|progress|updates?|news)\?$)`,
+  String.raw`^(?:(?:and|but|so|ok|hmm|wait)[, ]+)?(?:${QUESTION_WORD}(?:.*\?| ${AUXILIARY})|${AUXILIARY} (?:it|this|that|there|you|we|i|the|tracks?|(?:any|all|each|every) tracks?)\b|.*\b(?:eta|status|progress|updates?|news)\?$)`,
 );
+
+/** Requests in the form of a question, which only a run with a plan or with tracks can carry out. */
+const POLITE_ORDER = pattern(
+  String.raw`^(?:(?:and|but|so|ok|also)[, ]+)?(?:can|could|would) (?:(?:you|we) (?:please |also |just )*${anyOf("leave exclude ignore omit not")}|(?:(?:any|all|each|every) )?tracks?\b(?! ?#?\d* (?:still |really )?${anyOf("see access reach read fail finish be")}))`,
+);
+const TRACK_ADDRESS = /^(?:track ?#?\d{1,3}[:,]|#?\d{1,3}:) /i;
 
 /** Whether a message asks for information. A hesitant answer, such as "maybe Postgres?", does not. */
 export function isQuestion(typed: string): boolean {
-  return QUESTION.test(plain(typed)) && !isChangeRequest(typed);
+  const text = plain(typed);
+  // What is addressed to a track is for its agent, even as "track 2: can you run the tests?", unless it asks why or what.
+  const addressed = TRACK_ADDRESS.test(text) ? text.replace(TRACK_ADDRESS, "") : undefined;
+  if (addressed) return pattern(`^${QUESTION_WORD}(?! about| not| don't).*\\?$`).test(addressed);
+  return QUESTION.test(text) && !POLITE_ORDER.test(text) && !isChangeRequest(typed);
 }
 
 const RETRY = /^(?:(?:ok|please)[, ]+)*(?:(?:try|ask|do|run)(?: it| that)? )?again(?:,? please)?[.!]?$/i;

@@ -8,6 +8,14 @@ export function maskCode(text: string): string {
   return text.replace(CODE, (code) => "`".repeat(code.length));
 }
 
+/** The text as word patterns read it: without code, with plain apostrophes and with single spaces. */
+export function plain(text: string): string {
+  return maskCode(text)
+    .replaceAll("’", "'")
+    .replace(/[^\S\n]+/g, " ")
+    .trim();
+}
+
 /** Replaces full-width characters, such as `＃１２`, with their ASCII forms. Offsets stay the same. */
 export function toHalfWidth(text: string): string {
   return text.replace(/[\uff01-\uff5e\u3000]/g, (character) => character.normalize("NFKC"));

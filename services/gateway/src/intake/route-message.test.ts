@@ -269,7 +269,7 @@ describe.each(["slack", "discord"] as const)("routeMessage on %s", (platform) =>
     ["fix is already deployed, can you confirm?", FINISHED, "ask"],
     ["track 1: call it isOn", RUNNING, "steer"],
     ["the bug is in cart.ts", RUNNING, "steer"],
-    ["how is it going?", RUNNING, "ask"],
+    ["how is it going?", RUNNING, "progress"],
     ["ask about tabs", RUNNING, "ask"],
     ["stop", RUNNING, "stop"],
     ["yes", WAITING, "answer"],
@@ -285,6 +285,97 @@ describe.each(["slack", "discord"] as const)("routeMessage on %s", (platform) =>
       expected,
       expected,
     ]);
+  });
+
+  describe("a question about a run's progress", () => {
+    it.each([
+      ...lines(`
+        how's it going?
+        How’s it going
+        status?
+        Status
+        status please
+        any updates?
+        update?
+        eta?
+        is it done yet
+        done yet?
+        are you still working?
+        hey, what are you doing right now? 👀
+        what's the status of the fix?
+        fix done?
+        how much longer?
+        which tracks failed?
+        why is it taking so long?
+        It has been ten minutes. Is it stuck?
+        can you give me a status update?`).map((text) => [text, ""]),
+      ["What is track 2 doing?", " 2"],
+      ["whats track #2 up to", " 2"],
+      ["why did track 3 fail?", " 3"],
+      ["why was track 3 skipped", " 3"],
+      ["is track 2 done?", " 2"],
+      ["did track 1 pass?", " 1"],
+      ["track 2 status", " 2"],
+      ["track 2?", " 2"],
+      ["track 2: what are you doing?", " 2"],
+      ["how are tracks 1 and 3 doing?", " 1 3"],
+      ["what happened to the second track?", " 2"],
+      ["can you tell me what track two is doing?", " 2"],
+      ["what is track 99 doing?", " 99"],
+    ])("answers %j from the run", (text, tracks) => {
+      for (const thread of [RUNNING, FINISHED])
+        for (const send of [mention, overhear]) expect(send(text, thread)).toBe(`progress | fix-run${tracks}`);
+    });
+
+    it.each<[string, ThreadState, string]>([
+      ["Can track 2 also update the docs?", RUNNING, "steer"],
+      ["could track 2 run the tests too?", RUNNING, "steer"],
+      ["track 2: can you run the tests?", RUNNING, "steer"],
+      ["track 2: what about empty carts?", RUNNING, "steer"],
+      ["How's it going? Also add a test.", RUNNING, "steer"],
+      ["update the status", RUNNING, "steer"],
+      ["show progress in the status bar", RUNNING, "steer"],
+      ["track 2 is done, so reuse its helper", RUNNING, "steer"],
+      ["keep an eye on memory use", RUNNING, "steer"],
+      ["keep an eye on this and add a test", RUNNING, "steer"],
+      ["can track 2 see the docs?", RUNNING, "ask"],
+      ["does track 2 use the old API?", RUNNING, "ask"],
+      ["track 2: why did you use a map?", RUNNING, "ask"],
+      ["what is the status code for a conflict?", RUNNING, "ask"],
+      ["why did it fail?", FINISHED, "ask"],
+      ["why did it fail?", { listener: { runId: "fix-run", status: "failed" } }, "progress"],
+      ["status", WAITING, "answer"],
+      ["status?", WAITING, "progress"],
+      ["can you leave out no-var?", WAITING, "answer"],
+      ["status?", CONVERSING, "ask"],
+    ])("routes %j in thread %j to: %s", (text, thread, expected) => {
+      for (const send of [mention, overhear]) expect(send(text, thread).split(" ")[0]).toBe(expected);
+    });
+
+    it("is as private as it was asked, and goes to the conversation with its files", () => {
+      expect(overhear("what is track 2 doing? --private", RUNNING)).toBe("progress | fix-run 2 | private");
+      expect(show(route({ text: "status", attachments: [IMAGE] }, RUNNING))).toBe("ask | status");
+    });
+  });
+
+  it.each(
+    lines(`
+      keep an eye on this
+      Please keep an eye on the PR until it is merged.
+      thanks, keep a close eye on it
+      monitor CI
+      babysit this for me
+      keep me posted
+      let me know when it's done
+      merge it when CI is green
+      add Bob as a reviewer`),
+  )("passes %j to no agent", (text) => {
+    for (const thread of [RUNNING, WAITING, FINISHED])
+      expect([mention(text, thread), overhear(text, thread)]).toEqual([`ask | ${text}`, `ask | ${text}`]);
+  });
+
+  it("takes an unmentioned `watch this` for no instruction", () => {
+    expect(overhear("watch this", RUNNING)).toBe("ask | watch this");
   });
 
   it("gives the conversation a reply that a coding run cannot take", () => {

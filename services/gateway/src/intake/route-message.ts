@@ -10,11 +10,13 @@ import {
   isConsent,
   isHarmless,
   isQuestion,
+  isRequestToFollow,
   isRetryRequest,
   JumpseatError,
   looksLikeRefs,
   parseCommand,
   parseMessage,
+  readProgressQuestion,
   readQuestion,
   type Access,
   type Command,
@@ -68,6 +70,8 @@ export function routeMessage(request: Request, thread: ThreadState, access: Acce
   if (completed) return startRun(request, completed, thread);
   const start = startRun(request, command, thread);
   if (!listener || !isAboutRun(request, command)) return start;
+  const progress = progressCommand(command, listener);
+  if (progress) return startRun(request, hasMaterial(request) ? toQuestion(request, command) : progress, thread);
   // A coding run shows its replies in the thread, the pull request and the commits, so it never gets a private one.
   if (command.options.private) return startRun(request, toQuestion(request, command), thread);
   const action = replyAction(request.text, command, listener.status);
@@ -114,9 +118,31 @@ function isAboutRun({ text }: Request, command: Command): boolean {
   return command.name === "ask" && !namesIssue && !/^(?:\/copilot\s+)?ask\b/i.test(text.trim());
 }
 
+/** The command that answers a question about the run's progress, as privately as it was asked. */
+function progressCommand(
+  { name, text, options }: Command,
+  { runId, status }: NonNullable<ThreadState["listener"]>,
+): Command | undefined {
+  const run = { isWaiting: status === "waiting", hasFailed: status === "failed" };
+  const tracks = readProgressQuestion(name === "ask" ? text : `${name} ${text}`, run);
+  return (
+    tracks && {
+      name: "progress",
+      text: [runId, ...tracks].join(" "),
+      options: options.private ? { private: true } : {},
+    }
+  );
+}
+
+/** Only the conversation can read the files and quoted messages that come with a question. */
+function hasMaterial({ attachments = [], quoted = [] }: Request): boolean {
+  return attachments.length + quoted.length > 0;
+}
+
 /** What a reply is to a coding run in the given status. Undefined if it is for the conversation instead. */
 function replyAction(text: string, command: Command, status: Status): ReplyRoute["action"] | undefined {
   if (status === "failed" && isRetryRequest(text)) return "follow-up";
+  if (isRequestToFollow(text)) return undefined;
   if (hasEnded(status))
     return command.name === "fix" || isChangeRequest(text) || isBaseMergeRequest(text) ? "follow-up" : undefined;
   if (isQuestion(text)) return undefined;
