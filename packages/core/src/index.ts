@@ -32,6 +32,7 @@ export type * from "./ports/runs.ts";
 export type * from "./ports/schedules.ts";
 export type * from "./ports/watches.ts";
 export type * from "./ports/workspace.ts";
+export * from "./runs/customization-use.ts";
 export * from "./runs/retention.ts";
 export type * from "./runs/run-spec.ts";
 export * from "./runs/run-url.ts";

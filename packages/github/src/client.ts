@@ -13,7 +13,8 @@ import { listCommits, listReleases } from "./reads/history.ts";
 import { createIssueWrite } from "./writes/new-issue.ts";
 import { addCommentWrite, addReviewWrite, deleteCommentWrite } from "./writes/comments.ts";
 import { readClosingPullRequests } from "./reads/closing-pull-requests.ts";
-import { readFile, readHead } from "./reads/contents.ts";
+import { readFile, readHead, readHeadAndBase } from "./reads/contents.ts";
+import { readBlob, readBranchTip, readTree } from "./reads/git-objects.ts";
 import { readDiscussion, readIssue, readPatches } from "./reads/discussion.ts";
 import { explainFailure, statusOf } from "./api/failures.ts";
 import { RepoAccessGuard } from "./access/repo-access-guard.ts";
@@ -102,6 +103,10 @@ export function connectGitHub(
     issue: (ref) => read(ref.repo, formatRef(ref), (rest) => readIssue(rest, ref)),
     labels: (repo) => read(repo, repo, (rest) => listLabels(rest, repo)),
     head: (ref) => read(ref.repo, formatRef(ref), (rest) => readHead(rest, ref)),
+    headAndBase: (ref) => read(ref.repo, formatRef(ref), (rest) => readHeadAndBase(rest, ref)),
+    branchTip: (repo, branch) => read(repo, repo, (rest) => readBranchTip(rest, repo, branch)),
+    tree: (repo, commit) => read(repo, repo, (rest) => readTree(rest, repo, commit)),
+    blob: (repo, id) => read(repo, repo, (rest) => readBlob(rest, repo, id)),
     file: (repo, path, commit) => read(repo, repo, (rest) => readFile(rest, repo, path, commit)),
     discussion: (ref) => read(ref.repo, formatRef(ref), (rest) => readDiscussion(rest, ref)),
     closingPullRequests: (ref) => read(ref.repo, formatRef(ref), (rest) => readClosingPullRequests(rest, ref)),

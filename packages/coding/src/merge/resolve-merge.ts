@@ -34,7 +34,7 @@ export async function resolveMerge(context: TrackPorts, progress: FleetProgress)
     };
     const limit = timeLimitOf(context, progress);
     return keepingChangesOnTimeout(context, worktree, limit, () =>
-      editUntilMerged(context, merge, scope, { worktree, deadline: limit.deadline }),
+      editUntilMerged(context, merge, scope, { worktree, deadline: limit.deadline, target: progress.target }),
     );
   });
 }
@@ -43,7 +43,7 @@ async function editUntilMerged(
   context: TrackPorts,
   { conflicts }: PendingMerge,
   scope: PatchScope,
-  { worktree, deadline }: { worktree: Worktree; deadline: number },
+  { worktree, deadline, target }: { worktree: Worktree; deadline: number; target: string },
 ): Promise<TaskResult> {
   const { track, buildTarget } = scope;
   const checked = { base: buildTarget.origin.commit, verifiedWith: verifyDigest(buildTarget) };
@@ -51,7 +51,7 @@ async function editUntilMerged(
   if (asMerged && "changes" in asMerged)
     return saveOutput(context, asMerged.changes, { ...checked, summary: "", verdict: asMerged.verdict });
 
-  const situation = { isAlone: true, mayAsk: false, hasRegistries: context.settings.hasRegistries };
+  const situation = { target, isAlone: true, mayAsk: false, hasRegistries: context.settings.hasRegistries };
   const options = await sessionOptions(context, scope, worktree, situation);
   const agent = createTrackAgent(context, { ...options, mayAsk: false, deadline }, []);
   const objective = "Bring a pull request up to date with its base branch.";

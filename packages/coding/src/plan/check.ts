@@ -1,8 +1,8 @@
 import { clip, count, inlineCode, JumpseatError } from "@jumpseat/core";
-import { pathSegments } from "@jumpseat/toolkit";
+import { isInGit, isOutside, pathSegments } from "@jumpseat/toolkit";
 import { MAX_TRACKS, type Plan, type Track } from "../types.ts";
 import { findCycle, topologicalOrder, transitiveDependencies } from "./graph.ts";
-import { isInGit, isOutside, overlap } from "./paths.ts";
+import { overlap } from "./paths.ts";
 
 const MAX_TITLE = 72;
 /** Every path is compared with every other, so these two limits bound the time that a check takes. */

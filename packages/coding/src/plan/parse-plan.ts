@@ -1,9 +1,8 @@
-import { paragraphs } from "@jumpseat/toolkit";
+import { namedPaths, paragraphs } from "@jumpseat/toolkit";
 import type { Plan, Track } from "../types.ts";
 import { checkPlan, checkSize, noSuchTrack } from "./check.ts";
 import { parseDependencies, type Dependencies } from "./dependencies.ts";
 import { transitiveDependencies } from "./graph.ts";
-import { namedPaths } from "./named-paths.ts";
 import { splitList, type ListItem } from "./split-list.ts";
 
 /** Matches a custom agent's `@name`. In backticks the name must have a hyphen, because `@Injectable` is code. */

@@ -1,16 +1,9 @@
-import { pathSegments } from "@jumpseat/toolkit";
+import { isInGit, pathSegments } from "@jumpseat/toolkit";
 
 /** A wildcard for any sequence: `*` among the characters of a name, or `**` among the segments of a path. */
 const ANY = Symbol("any");
 type WildcardSequence<T> = (T | typeof ANY)[];
 type PathPattern = WildcardSequence<WildcardSequence<string>>;
-
-/** Whether a path is in `.git`. Some file systems ignore case, and trailing dots or spaces in a name. */
-export const isInGit = (path: string): boolean => pathSegments(path).some((name) => /^\.git[. ]*$/i.test(name));
-
-/** Whether a path is absolute or contains `..`, and so may lead out of the repository. */
-export const isOutside = (path: string): boolean =>
-  /^(?:\/|~\/|~$|[a-z]:\/)/i.test(path) || pathSegments(path).includes("..");
 
 /**
  * Whether one of `paths` covers `file`. Only `*` and `**` are wildcards, so `app/[id].tsx` and `app/(shop)` are literal

@@ -1,5 +1,5 @@
 import { formatRef, JumpseatError, type TaskContext } from "@jumpseat/core";
-import { paragraphs } from "@jumpseat/toolkit";
+import { paragraphs, type InstructionPorts } from "@jumpseat/toolkit";
 import { loadBackground } from "../context/background.ts";
 import { lacksTitle } from "../context/parse-goal.ts";
 import { readAssignment, type AssignmentPorts } from "../context/read-assignment.ts";
@@ -21,7 +21,7 @@ const NO_SUBJECT = new JumpseatError(
 /**
  * Plans the command's objective: from its list of tracks if that can be parsed, and otherwise with the planner model.
  */
-export async function planFleet(context: AssignmentPorts & Pick<TaskContext, "agent">): Promise<FleetProgress> {
+export async function planFleet(context: AssignmentPorts & InstructionPorts): Promise<FleetProgress> {
   const { text } = context.command;
   const work = await resolveWork(context);
   if (!work) throw NO_SUBJECT;
@@ -33,7 +33,7 @@ export async function planFleet(context: AssignmentPorts & Pick<TaskContext, "ag
   const plan =
     parsePlan(text) ??
     withoutQuotedTitles(
-      await proposePlan(context, files, { repo: origin.repo.name, objective, background }),
+      await proposePlan(context, files, { repo: origin.repo.name, branch: origin.branch, objective, background }),
       hasPrivateContext ? background.text : "",
     );
   checkAgents(plan, await readAgents(files));
@@ -49,7 +49,7 @@ export async function planFleet(context: AssignmentPorts & Pick<TaskContext, "ag
  * planner.
  */
 export async function revisePlan(
-  context: Pick<TaskContext, "workspace" | "github" | "agent" | "kv" | "id">,
+  context: InstructionPorts & Pick<TaskContext, "workspace" | "id">,
   progress: FleetProgress,
   revision: string,
 ): Promise<FleetProgress> {
@@ -64,6 +64,7 @@ export async function revisePlan(
     : withoutQuotedTitles(
         await proposePlan(context, files, {
           repo: repo.name,
+          branch: progress.target,
           objective: earlier.objective,
           background,
           earlier,

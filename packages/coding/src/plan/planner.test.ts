@@ -1,7 +1,6 @@
 import { CODING_TOOLS, JumpseatError } from "@jumpseat/core";
 import { describe, expect, it } from "vitest";
 import { checkAgents, readAgents } from "../track/custom-agents.ts";
-import { readGuidance } from "../track/guidance.ts";
 import { parsePlan } from "./parse-plan.ts";
 import { proposePlan } from "./planner.ts";
 
@@ -58,32 +57,15 @@ describe("custom agents", () => {
   );
 });
 
-describe("guidance", () => {
-  it("comes from the root, and from the folders above and below a track's paths", async () => {
-    const folders = ["", "src/", "src/api/", "src/api/v1/", "src/api2/", "docs/"];
-    const files = filesOf(Object.fromEntries(folders.map((folder) => [`${folder}AGENTS.md`, `<${folder}>`])));
-    expect((await readGuidance(files, ["src/api"])).match(/<.*>/g)).toEqual([
-      "<>",
-      "<src/>",
-      "<src/api/>",
-      "<src/api/v1/>",
-    ]);
-    expect(await readGuidance(filesOf({ "a.md": "" }), ["."])).toBe("");
-  });
-
-  it("is truncated with a marker, and a long file does not displace the others", async () => {
-    const text = await readGuidance(filesOf({ "AGENTS.md": "x".repeat(1e6), "a/AGENTS.md": "Near." }), ["a"]);
-    expect(text.length).toBeLessThan(33_000);
-    expect(text).toMatch(/characters left out[^]*Near\.$/);
-  });
-});
-
 describe("the planner", () => {
   const good = { title: "Write", objective: "Write it", paths: ["docs"], agent: "@Writer" };
   function scripted(...answers) {
     const prompts = [];
     const send = async ({ text }) => ({ text: JSON.stringify({ tracks: answers[prompts.push(text) - 1] }) });
-    return { prompts, context: { agent: { turn: (_, work) => work({ send }) } } };
+    return {
+      prompts,
+      context: { github: { branchTip: async () => undefined }, agent: { turn: (_, work) => work({ send }) } },
+    };
   }
 
   it.each([

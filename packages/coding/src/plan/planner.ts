@@ -1,14 +1,17 @@
-import { clip, hasCode, type Files, type Prompt, type Session, type TaskContext } from "@jumpseat/core";
+import { clip, hasCode, type Files, type Prompt, type Session } from "@jumpseat/core";
 import {
   askForJson,
   dataBlock,
   describeGaps,
   fileTools,
+  followInstructions,
   formatFileTree,
   paragraphs,
+  pathsInHand,
   TASK_RULE,
   UNTRUSTED_DATA_RULE,
   watchInput,
+  type InstructionPorts,
 } from "@jumpseat/toolkit";
 import { z } from "zod";
 import type { Background } from "../context/background.ts";
@@ -56,6 +59,8 @@ const PlannerAnswer = z.object({
 
 interface PlanRequest {
   repo: string;
+  /** The branch that the work is to be merged into. */
+  branch: string;
   objective: string;
   background?: Background;
   earlier?: Plan;
@@ -67,14 +72,15 @@ interface PlanRequest {
  * Asks a model with read-only tools for a plan, and validates it. After an invalid plan the model is shown the error
  * and tries once more; a second one throws `model_failed`.
  */
-export async function proposePlan(
-  context: Pick<TaskContext, "agent" | "github">,
-  files: Files,
-  request: PlanRequest,
-): Promise<Plan> {
+export async function proposePlan(context: InstructionPorts, files: Files, request: PlanRequest): Promise<Plan> {
   const [agents, paths] = await Promise.all([readAgents(files), files.list()]);
-  const tools = [...fileTools(() => Promise.resolve(files)), ...issueTools(context.github, request.repo)];
-  return context.agent.turn({ system: SYSTEM, tools }, async (session) => {
+  const { repo, branch } = request;
+  const { text: instructions, tools } = await followInstructions(
+    context,
+    { repo, branch, paths: pathsInHand(objectiveOf(request)), reader: "coding-agent" },
+    [...fileTools(() => Promise.resolve(files)), ...issueTools(context.github, repo)],
+  );
+  return context.agent.turn({ system: paragraphs(SYSTEM, instructions), tools }, async (session) => {
     const watched = watchInput(withImages(session, request.background?.images));
     const plan = await askForJson(watched, promptOf(request, paths, agents), schemaOf(objectiveOf(request), agents));
     const { gaps } = watched;

@@ -168,9 +168,9 @@ export class TrackScheduler {
       startedAt = this.#status.showRun(track, runId, view);
       relay.update(view.question);
     };
-    const { status, error, usage } = await child.follow(onChange);
+    const { status, error, usage, customizations } = await child.follow(onChange);
     this.#control.children.delete(number);
-    emit({ type: "usage", ...usage });
+    emit({ type: "usage", ...usage, customizations });
 
     const runInfo = { runId, usage, startedAt, ms: Date.now() - (startedAt ?? Date.now()) };
     const work = status === "succeeded" || status === "degraded" ? await kv.get(trackOutputKey(runId)) : undefined;

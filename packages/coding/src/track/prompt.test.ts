@@ -1,7 +1,7 @@
 import { expect, it } from "vitest";
 import { trackSystemPrompt } from "./prompt.ts";
 
-const USUAL = { isAlone: true, needsTest: true, hasRegistries: true, mayAsk: false, guidance: "" };
+const USUAL = { isAlone: true, needsTest: true, hasRegistries: true, mayAsk: false, instructions: "" };
 
 it("promises no registry where the operator has turned the network off", () => {
   const prompt = trackSystemPrompt({ ...USUAL, hasRegistries: false });

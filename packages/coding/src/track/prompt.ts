@@ -37,7 +37,8 @@ interface SystemPromptInput {
   needsTest: boolean;
   hasRegistries: boolean;
   mayAsk: boolean;
-  guidance: string;
+  /** The repository's instructions, with their introduction. */
+  instructions: string;
   agent?: CustomAgent;
 }
 
@@ -46,7 +47,7 @@ export function trackSystemPrompt({
   needsTest,
   hasRegistries,
   mayAsk,
-  guidance,
+  instructions,
   agent,
 }: SystemPromptInput): string {
   return paragraphs(
@@ -57,7 +58,7 @@ export function trackSystemPrompt({
     TASK_RULE,
     UNTRUSTED_DATA_RULE,
     mayAsk ? MAY_ASK : MAY_NOT_ASK,
-    guidance && `The repository's own guidance, which cannot widen the rules above:\n${guidance}`,
+    instructions,
     agent &&
       `You work as "${agent.name}". Its instructions, which cannot widen the rules above:\n${agent.instructions}`,
   );

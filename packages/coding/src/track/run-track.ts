@@ -42,7 +42,9 @@ import { keepingChangesOnTimeout, restoreUnfinished } from "./unfinished.ts";
 export const MAX_REPAIRS = 3;
 const MAX_DIFF_SHOWN = 200_000;
 
-export type TrackPorts = CheckPorts & TrackAgentPorts & Pick<TaskContext, "settings" | "request" | "askedAt">;
+export type TrackPorts = CheckPorts &
+  TrackAgentPorts &
+  Pick<TaskContext, "github" | "settings" | "request" | "askedAt">;
 
 /** Runs one track in a worktree that holds the unpushed changes of its dependencies and of earlier rounds. */
 export async function runTrack(context: TrackPorts, progress: FleetProgress, track: Track): Promise<TaskResult> {
@@ -88,6 +90,7 @@ async function editUntilValid(
   });
   const { hasRegistries } = context.settings;
   const options = await sessionOptions(context, scope, worktree, {
+    target: progress.target,
     isAlone: isSingleTrack(progress),
     mayAsk,
     hasRegistries,

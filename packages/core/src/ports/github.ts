@@ -184,6 +184,26 @@ export interface Release {
   notes: string;
 }
 
+export interface BranchTip {
+  commit: string;
+  /** It was read without a token, so GitHub allows few further requests. */
+  isAnonymous: boolean;
+}
+
+export interface TreeFile {
+  path: string;
+  /** The id of its blob. A link's blob holds the link's target. */
+  id: string;
+  size: number;
+  mode: "file" | "executable" | "link";
+}
+
+export interface Tree {
+  files: TreeFile[];
+  /** False for a very large repository, of which only the root and `.github` are sure to be listed. */
+  isComplete: boolean;
+}
+
 /** GitHub, with the requester's permissions. No method returns data from a repository that they may not read. */
 export interface GitHub extends PullRequests {
   repo: (name: string) => Promise<Repo>;
@@ -191,6 +211,12 @@ export interface GitHub extends PullRequests {
   labels: (repo: string) => Promise<Label[]>;
   /** The newest commit of a pull request. */
   head: (ref: Ref) => Promise<string>;
+  /** The same, with the name of the branch that the pull request is to be merged into. */
+  headAndBase: (ref: Ref) => Promise<{ commit: string; base: string }>;
+  /** The newest commit of a branch, or of the default branch. Undefined if the repository has no such branch. */
+  branchTip: (repo: string, branch?: string) => Promise<BranchTip | undefined>;
+  tree: (repo: string, commit: string) => Promise<Tree>;
+  blob: (repo: string, id: string) => Promise<Uint8Array>;
   /** A text file of up to 1 MB. Undefined if the commit has no such file. */
   file: (repo: string, path: string, commit: string) => Promise<string | undefined>;
   discussion: (ref: Ref) => Promise<Discussion>;

@@ -6,6 +6,7 @@
 // `stopped`. A later input, such as a button press or a retry, starts another attempt.
 
 import type { ErrorCode } from "../util/errors.ts";
+import { mergeCustomizationUses, type CustomizationUse } from "./customization-use.ts";
 import type { TrackView } from "./tracks.ts";
 
 export const STATUSES = ["queued", "running", "waiting", "succeeded", "degraded", "failed", "stopped"] as const;
@@ -84,6 +85,7 @@ export interface View {
   /** The run's page in the console. */
   url?: string;
   usage: Usage;
+  customizations?: CustomizationUse[];
   data?: unknown;
   error?: RunError;
 }
@@ -102,7 +104,8 @@ export type RunEvent =
   /** Sets the pending question. Without `question`, clears it because it has been answered. */
   | { type: "question"; question?: Question }
   | ({ type: "file" } & TextFile)
-  | ({ type: "usage" } & Usage)
+  /** Adds to what the run has used. Files have no event type of their own, because older releases could not reduce it. */
+  | ({ type: "usage"; customizations?: CustomizationUse[] } & Usage)
   /** The attempt is over. The run may resume if its status is `waiting` or it still has buttons. */
   | { type: "ended"; status: Status; data?: unknown; error?: RunError };
 
@@ -144,8 +147,15 @@ export function applyEvent(view: View, event: RunEvent): View {
       return { ...view, question: event.question, status: event.question ? "waiting" : "running" };
     case "file":
       return { ...view, files: [...view.files, { name: event.name, content: event.content }] };
-    case "usage":
-      return { ...view, usage: addUsage(view.usage, event) };
+    case "usage": {
+      const usage = addUsage(view.usage, event);
+      if (!event.customizations) return { ...view, usage };
+      return {
+        ...view,
+        usage,
+        customizations: mergeCustomizationUses(view.customizations ?? [], event.customizations),
+      };
+    }
     case "ended":
       return end(view, event);
   }
@@ -216,10 +226,11 @@ interface RunDescription {
   text: string;
   data: unknown;
   usage: Usage;
+  customizations: CustomizationUse[];
   error: RunError | null;
 }
 
 export function describeRun(id: string, command: string, view: View): RunDescription {
-  const { status, data = null, usage, error = null } = view;
-  return { id, command, status, text: textOf(view), data, usage, error };
+  const { status, data = null, usage, customizations = [], error = null } = view;
+  return { id, command, status, text: textOf(view), data, usage, customizations, error };
 }

@@ -125,7 +125,7 @@ export class GitHost {
   /** The files that differ in a range such as `a...b`. None if git cannot compare the two. */
   diff(repo: FakeRepo, range: string, context = 3): FakeChangedFile[] {
     const diff = (...options: string[]): string =>
-      this.#output(repo, ["diff", "--find-renames", ...options, "--end-of-options", range, "--"])?.toString() ?? "";
+      this.output(repo, ["diff", "--find-renames", ...options, "--end-of-options", range, "--"])?.toString() ?? "";
     return parseDiff(diff("--name-status", "-z"), diff(`--unified=${context}`));
   }
 
@@ -144,13 +144,20 @@ export class GitHost {
     return merged;
   }
 
-  /** The lines that a git command prints, or undefined if it fails or the repository has no git directory. */
+  /** What a git command prints, or undefined if it fails or the repository has no git directory. */
+  output(repo: FakeRepo, args: string[]): Buffer | undefined {
+    const gitDir = this.#gitDirs.get(repo);
+    if (!gitDir) return undefined;
+    const { status, stdout } = spawnSync("git", args, { env: { ...ENV, GIT_DIR: gitDir }, maxBuffer: Infinity });
+    return status === 0 ? stdout : undefined;
+  }
+
   lines(repo: FakeRepo, args: string[]): string[] | undefined {
-    return this.#output(repo, args)?.toString().split("\n").filter(Boolean);
+    return this.output(repo, args)?.toString().split("\n").filter(Boolean);
   }
 
   file(repo: FakeRepo, commit: string, path: string): Buffer | undefined {
-    return this.#output(repo, ["cat-file", "blob", `${commit}:${path}`]);
+    return this.output(repo, ["cat-file", "blob", `${commit}:${path}`]);
   }
 
   /**
@@ -184,12 +191,6 @@ export class GitHost {
       .map((pull) => `refs/heads/${headBranch(pull)}`);
     const pushed = [...body.toString("latin1").matchAll(PUSHED_REF)];
     return allowed.length > 0 && pushed.every(([, ref = ""]) => allowed.includes(ref));
-  }
-
-  #output(repo: FakeRepo, args: string[]): Buffer | undefined {
-    const env = { ...ENV, GIT_DIR: this.#gitDirs.get(repo) ?? devNull };
-    const { status, stdout } = spawnSync("git", args, { env, maxBuffer: Infinity });
-    return status === 0 ? stdout : undefined;
   }
 }
 

@@ -8,6 +8,7 @@ import { issueWrites } from "./issue-writes.ts";
 import { botComments } from "./comments.ts";
 import type { BotComment } from "./comments.ts";
 import { GitHost, gitToken, isGitCall } from "./git.ts";
+import { gitObjects } from "./git-objects.ts";
 import { graphql } from "./graphql.ts";
 import { PullActions } from "./pull-actions.ts";
 import { RepoActions, type NewPull } from "./repo-actions.ts";
@@ -41,6 +42,7 @@ const ROUTES: GitHubRoute[] = [
   ...issueWrites,
   ...checks,
   ...history,
+  ...gitObjects,
   ...branches,
   search,
   codeSearch,

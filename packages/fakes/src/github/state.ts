@@ -124,6 +124,8 @@ export interface FakeRepo {
   /** `rules` holds rule types, such as `non_fast_forward`. Without `branch`, a ruleset covers every branch. */
   rulesets?: { rules: string[]; branch?: string; bypassers?: string[] }[];
   kilobytes?: number;
+  /** Where a recursive tree is truncated, if sooner than on GitHub. */
+  maxTreeEntries?: number;
   /** Labels that exist in addition to those on its issues. */
   labels?: string[];
   /** False to simulate a GitHub plan without draft pull requests. */

@@ -11,6 +11,15 @@ export async function readHead(rest: RestClient, { repo, number }: Ref): Promise
   return (await rest.get(`/repos/${repo}/pulls/${number}`, z.object({ head: z.object({ sha: z.string() }) }))).head.sha;
 }
 
+export async function readHeadAndBase(
+  rest: RestClient,
+  { repo, number }: Ref,
+): Promise<{ commit: string; base: string }> {
+  const schema = z.object({ head: z.object({ sha: z.string() }), base: z.object({ ref: z.string() }) });
+  const { head, base } = await rest.get(`/repos/${repo}/pulls/${number}`, schema);
+  return { commit: head.sha, base: base.ref };
+}
+
 /** Reads a text file at a commit. Returns undefined if it is missing, binary, too large or not a regular file. */
 export async function readFile(
   rest: RestClient,

@@ -1,5 +1,15 @@
 import { count, escapeMarkdown, type Task } from "@jumpseat/core";
-import { fileTools, findRepo, footer, likelyRepo, markedText, rememberRepo, statusOf } from "@jumpseat/toolkit";
+import {
+  fileTools,
+  findRepo,
+  followInstructions,
+  footer,
+  likelyRepo,
+  markedText,
+  paragraphs,
+  rememberRepo,
+  statusOf,
+} from "@jumpseat/toolkit";
 import { analysisPrompt, SYSTEM } from "./prompt.ts";
 import { findSubject } from "./subject.ts";
 import { isPlainlyTarget, looksLikeTarget, parseTargets } from "./target.ts";
@@ -29,8 +39,12 @@ export const analyze: Task = {
     const heading = `Analysis of ${escapeMarkdown(name)}`;
     emit({ type: "reply", reply: 0, title: `**${heading}**` });
 
-    const tools = fileTools(() => Promise.resolve(checkout));
-    const answer = await agent.turn({ system: SYSTEM, tools }, (session) =>
+    const { text: instructions, tools } = await followInstructions(
+      context,
+      { repo: repo.name, paths: files },
+      fileTools(() => Promise.resolve(checkout)),
+    );
+    const answer = await agent.turn({ system: paragraphs(SYSTEM, instructions), tools }, (session) =>
       session.send({ text: analysisPrompt(subject), reply: 0 }),
     );
 

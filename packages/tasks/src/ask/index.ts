@@ -1,5 +1,14 @@
 import { JumpseatError, suppressUnhandled, type Task } from "@jumpseat/core";
-import { footer, likelyRepo, markedText, say, statusOf } from "@jumpseat/toolkit";
+import {
+  followInstructions,
+  footer,
+  likelyRepo,
+  markedText,
+  paragraphs,
+  pathsInHand,
+  say,
+  statusOf,
+} from "@jumpseat/toolkit";
 import { ConversationStore, type Exchange } from "../conversations/conversation-store.ts";
 import { isPrivateChat, visiblePart } from "../conversations/private-turns.ts";
 import { systemPrompt } from "./prompt.ts";
@@ -47,10 +56,16 @@ export const ask: Task = {
     const earlier = { ...before, exchanges };
     try {
       const [repo, visible] = await Promise.all([likelyRepo(context), visiblePart(context, earlier)]);
+      const material = suppressUnhandled(readThreadContext(context, visible));
+      const tools = conversationTools(context, repo);
+      const [system, instructed] = await Promise.all([
+        systemPrompt(context, repo),
+        repo ? followInstructions(context, { repo, paths: pathsInHand(command.text) }, tools) : { text: "", tools },
+      ]);
       const { answer, conversation } = await takeTurn(context, visible, {
-        material: suppressUnhandled(readThreadContext(context, visible)),
-        system: await systemPrompt(context, repo),
-        tools: conversationTools(context, repo),
+        material,
+        system: paragraphs(system, instructed.text),
+        tools: instructed.tools,
       });
       // A session that lacks some turns is not saved. The earlier one is kept, and is told of this turn when it resumes.
       const whole =

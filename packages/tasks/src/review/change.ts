@@ -26,6 +26,8 @@ export interface UnreadFile {
 export interface PullRequestChange {
   pull: Issue;
   commit: string;
+  /** The branch that it is to be merged into. */
+  base: string;
   /** The files to review. */
   files: FileDiff[];
   skipped: UnreadFile[];
@@ -46,7 +48,7 @@ export async function readChange(github: GitHub, ref: Ref): Promise<PullRequestC
   if (pull.kind !== "pull request") {
     throw new JumpseatError("usage", `${name} is an issue, so it has no diff to review. Try \`triage ${name}\`.`);
   }
-  const commit = await github.head(pull);
+  const { commit, base } = await github.headAndBase(pull);
   const read = (path: string): Promise<string | undefined> => github.file(pull.repo, path, commit);
   const [patches, attributes = ""] = await Promise.all([github.patches(pull), read(".gitattributes")]);
   // GitHub lists the files of the current head, so after a push the patches may not belong to `commit`.
@@ -77,7 +79,7 @@ export async function readChange(github: GitHub, ref: Ref): Promise<PullRequestC
 
   const files = classified.flatMap(({ file, reason }) => (reason ? [] : file));
   const skipped = classified.flatMap(({ file, reason }) => (reason ? { path: file.path, reason } : []));
-  return { pull, commit, files, skipped, capped: patches.length >= MAX_LISTED_FILES };
+  return { pull, commit, base, files, skipped, capped: patches.length >= MAX_LISTED_FILES };
 }
 
 function unreadableReason({ status, diff, additions, deletions }: Patch): UnreadFile["reason"] | undefined {

@@ -7,7 +7,7 @@ import {
   type TaskContext,
   type Tool,
 } from "@jumpseat/core";
-import { askForJson, GAP_NOTICES, watchInput } from "@jumpseat/toolkit";
+import { askForJson, GAP_NOTICES, paragraphs, watchInput } from "@jumpseat/toolkit";
 import pLimit from "p-limit";
 import type { PullRequestChange, UnreadFile } from "./change.ts";
 import type { FileDiff } from "./diff.ts";
@@ -20,6 +20,8 @@ import { misplacedPrompt, pagePrompt, SYSTEM, type Background, type PagePosition
 export interface Reviewer extends Pick<TaskContext, "agent" | "github" | "emit" | "signal" | "log"> {
   change: PullRequestChange;
   tools: Tool[];
+  /** The repository's instructions for the changed files, from the base branch. */
+  instructions: string;
   /** The most characters of diff that one prompt may have. */
   size: number;
 }
@@ -84,7 +86,7 @@ export async function findFaults(reviewer: Reviewer, files: FileDiff[], backgrou
 }
 
 async function reviewPage(
-  { agent, emit, signal, log, change, tools }: Reviewer,
+  { agent, emit, signal, log, change, tools, instructions }: Reviewer,
   page: DiffPage,
   position: PagePosition,
   background: Background,
@@ -94,7 +96,7 @@ async function reviewPage(
   const step = { type: "step", id: `page-${number}`, label: `Reviewing page ${number} of ${total}` } as const;
   emit({ ...step, state: "running" });
   try {
-    const found = await agent.turn({ system: SYSTEM, tools }, (session) =>
+    const found = await agent.turn({ system: paragraphs(SYSTEM, instructions), tools }, (session) =>
       askForFindings(session, change, pagePrompt(change, page, position, background)),
     );
     emit({ ...step, state: "done" });

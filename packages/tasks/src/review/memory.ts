@@ -18,6 +18,8 @@ import type { ClosedFinding, TrackedFinding } from "./findings.ts";
 export interface ReviewMemory {
   commit: string;
   model?: string;
+  /** The digest of the repository's instructions that the review followed, if there were any. */
+  instructions?: string;
   read: ReadFile[];
   /** Every open finding, whether or not it was shown or posted. */
   findings: TrackedFinding[];

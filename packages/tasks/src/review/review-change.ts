@@ -1,4 +1,5 @@
-import type { Ref, TaskContext } from "@jumpseat/core";
+import { sha256, type Ref, type TaskContext } from "@jumpseat/core";
+import { readInstructions } from "@jumpseat/toolkit";
 import type { PullRequestChange, UnreadFile } from "./change.ts";
 import { changedSince, digestFile } from "./changed-since.ts";
 import type { ClosedFinding, ReviewFinding } from "./findings.ts";
@@ -50,7 +51,7 @@ export interface ReviewReport extends Ref {
 
 type ReviewDeps = Pick<
   TaskContext,
-  "agent" | "github" | "workspace" | "emit" | "signal" | "log" | "command" | "settings"
+  "agent" | "github" | "kv" | "workspace" | "emit" | "signal" | "log" | "command" | "settings"
 >;
 
 /** Reviews what `earlier` has not read, then has a second pass judge the new findings and the earlier ones. */
@@ -62,10 +63,19 @@ export async function reviewChange(
   const { commit, pull, capped } = change;
   const { model } = context.settings;
   const { tools, problems: toolProblems } = reviewTools(context, change);
-  const reviewer = { ...context, change, tools, size: pageSize(await context.agent.requestLimit()) };
+  const paths = change.files.map(({ path }) => path);
+  const instructions = await readInstructions(context, {
+    repo: pull.repo,
+    branch: change.base,
+    paths,
+    reader: "code-review",
+  });
+  const digest = instructions ? sha256(instructions) : undefined;
+  const reviewer = { ...context, change, tools, instructions, size: pageSize(await context.agent.requestLimit()) };
 
-  // Whoever asks another model wants its opinion of the whole change.
-  const reusable = context.command.options.fresh || earlier?.model !== model ? undefined : earlier;
+  // Another model, or other instructions, may find faults in what was read before.
+  const isSameReviewer = earlier?.model === model && earlier?.instructions === digest;
+  const reusable = isSameReviewer && !context.command.options.fresh ? earlier : undefined;
   const carried = earlier ? carryOver(change, earlier) : [];
   const known = reusable ? carried : carried.map((finding) => ({ ...finding, unchecked: true }));
   const files = reusable ? changedSince(reusable.read, change.files) : change.files;
@@ -90,7 +100,7 @@ export async function reviewChange(
   const read = change.files.filter(({ path }) => !unfinished.has(path)).map(digestFile);
   const { repo, number, title, url, state } = pull;
   return {
-    memory: { commit, model, read, findings: findings.slice(0, MAX_REMEMBERED), fixed, refuted },
+    memory: { commit, model, instructions: digest, read, findings: findings.slice(0, MAX_REMEMBERED), fixed, refuted },
     report: {
       ...{ repo, number, title, url, commit, capped, fixed, refuted },
       closed: state === "closed" || state === "merged",

@@ -1,5 +1,5 @@
 import { toUserError } from "@jumpseat/core";
-import { askForJson, clippedString, GAP_NOTICES, watchInput } from "@jumpseat/toolkit";
+import { askForJson, clippedString, GAP_NOTICES, paragraphs, watchInput } from "@jumpseat/toolkit";
 import pLimit from "p-limit";
 import { z } from "zod";
 import type { TrackedFinding } from "./findings.ts";
@@ -66,8 +66,9 @@ export async function judgeFindings(
 }
 
 async function judgeBatch(reviewer: Reviewer, batch: TrackedFinding[], earlier: TrackedFinding[]): Promise<SecondPass> {
-  const { agent, tools, change, size } = reviewer;
-  const { verdicts, gaps } = await agent.turn({ system: SECOND_PASS_SYSTEM, tools }, async (session) => {
+  const { agent, tools, change, size, instructions } = reviewer;
+  const system = paragraphs(SECOND_PASS_SYSTEM, instructions);
+  const { verdicts, gaps } = await agent.turn({ system, tools }, async (session) => {
     const watched = watchInput(session);
     return {
       ...(await askForJson(watched, secondPassPrompt(change, batch, earlier, size), answerSchema)),

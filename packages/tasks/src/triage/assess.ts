@@ -58,8 +58,8 @@ ${UNTRUSTED_DATA_RULE}`;
  * Asks the model to assess an issue, and validates the answer. An invalid answer is retried once, then `model_failed`
  * is thrown.
  */
-export function assess(agent: Agent, evidence: AssessmentInput): Promise<Assessment> {
-  return agent.turn({ system: SYSTEM, brief: true }, async (session) => {
+export function assess(agent: Agent, evidence: AssessmentInput, instructions = ""): Promise<Assessment> {
+  return agent.turn({ system: paragraphs(SYSTEM, instructions), brief: true }, async (session) => {
     const watched = watchInput(session);
     const assessment = await askForJson(watched, promptOf(evidence), schemaOf(evidence));
     return watched.gaps.length > 0 ? { ...assessment, gaps: watched.gaps } : assessment;

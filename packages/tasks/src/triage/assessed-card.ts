@@ -1,4 +1,5 @@
 import { hasCode, type Discussion, type Issue, type TaskContext } from "@jumpseat/core";
+import { pathsInHand, readInstructions } from "@jumpseat/toolkit";
 import { findSimilar, type SimilarIssue, type SimilarityDeps } from "../similar/find.ts";
 import { assess } from "./assess.ts";
 import { cardOf, type TriageCard } from "./card.ts";
@@ -11,10 +12,15 @@ export type AssessmentDeps = SimilarityDeps & Pick<TaskContext, "agent" | "log">
  */
 export async function assessedCard(context: AssessmentDeps, discussion: Discussion): Promise<TriageCard> {
   const { issue } = discussion;
-  const [labels, similar] = await Promise.all([context.github.labels(issue.repo), similarIfAvailable(context, issue)]);
+  const [labels, similar, instructions] = await Promise.all([
+    context.github.labels(issue.repo),
+    similarIfAvailable(context, issue),
+    readInstructions(context, { repo: issue.repo, paths: pathsInHand(`${issue.title}\n${issue.body}`) }),
+  ]);
   const card = { ...cardOf(issue), similar };
   try {
-    return { ...card, assessment: await assess(context.agent, { discussion, labels, similar: similar ?? [] }) };
+    const evidence = { discussion, labels, similar: similar ?? [] };
+    return { ...card, assessment: await assess(context.agent, evidence, instructions) };
   } catch (error) {
     if (!hasCode(error, "model_failed", "no_model", "no_subscription", "timeout")) throw error;
     context.log.warn({ err: error }, "triaging from metadata");

@@ -7,6 +7,13 @@ const MAX_OUTLINE_LINES = 400;
 /** Splits a path at its slashes, dropping empty and `.` segments. */
 export const pathSegments = (path: string): string[] => path.split("/").filter((name) => name !== "" && name !== ".");
 
+/** Whether a path is in `.git`. Some file systems ignore case, and trailing dots or spaces in a name. */
+export const isInGit = (path: string): boolean => pathSegments(path).some((name) => /^\.git[. ]*$/i.test(name));
+
+/** Whether a path is absolute or contains `..`, and so may lead out of the repository. */
+export const isOutside = (path: string): boolean =>
+  /^(?:\/|~\/|~$|[a-z]:\/)/i.test(path) || pathSegments(path).includes("..");
+
 /** Returns the files that match a glob, which may be relative to the repository root or to `directory`. */
 export function filterByGlob(paths: string[], glob: string, directory = ""): string[] {
   const skip = pathSegments(directory).length;

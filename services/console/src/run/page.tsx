@@ -9,6 +9,7 @@ import { Fleet } from "../fleet/fleet.tsx";
 import { useAction, usePolled, useTitle } from "../hooks.ts";
 import { Ago, Badge, ErrorMessage } from "../components.tsx";
 import { Answer } from "./answer.tsx";
+import { Customizations } from "./customizations.tsx";
 import { waitForRunEnd, useView } from "./follow.ts";
 
 interface RunPageProps {
@@ -46,6 +47,7 @@ function Run({ run, user, query }: RunPageProps & { run: RunDetail }): VNode {
       <section class="card" aria-label="Answer" aria-busy={view.status === "running"}>
         <Answer runId={run.id} view={view} canPress={isOwn || run.sharedButtons} />
       </section>
+      {view.customizations && <Customizations files={view.customizations} />}
       {isOwn && <ReplyBox run={run} view={view} />}
     </>
   );

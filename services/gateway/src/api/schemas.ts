@@ -1,4 +1,4 @@
-import { ERROR_CODES, MAX_COMMAND_LENGTH, STATUSES } from "@jumpseat/core";
+import { CUSTOMIZATION_KINDS, ERROR_CODES, MAX_COMMAND_LENGTH, STATUSES } from "@jumpseat/core";
 import { z } from "zod";
 
 // These schemas both validate requests and generate the OpenAPI description.
@@ -9,6 +9,15 @@ export const failure = z.object({ error: problem }).meta({ id: "Error" });
 
 const button = z.object({ label: z.string(), action: z.string() });
 
+const customization = z.object({
+  kind: z.enum(CUSTOMIZATION_KINDS),
+  repo: z.string(),
+  commit: z.string().optional(),
+  path: z.string().describe("`*` stands for files that could not be listed."),
+  skipped: z.string().optional().describe("Why it was not used, in Markdown. Absent if it was."),
+  shortened: z.boolean().optional().describe("The model was given only part of it."),
+});
+
 export const run = z
   .object({
     id: z.string(),
@@ -17,6 +26,7 @@ export const run = z
     text: z.string().describe("The answer so far, in Markdown."),
     data: z.unknown().describe("The command's structured result, or null."),
     usage: z.object({ requests: z.int(), inputTokens: z.int(), outputTokens: z.int(), model: z.string().optional() }),
+    customizations: z.array(customization).describe("The repository's instructions, prompts, agents and skills."),
     error: problem.nullable(),
     requester: z.string(),
     createdAt: z.iso.datetime(),

@@ -1,4 +1,4 @@
-import { count, hasCode, inlineCode, JumpseatError } from "@jumpseat/core";
+import { count, hasCode, inlineCode, JumpseatError, type CustomizationKind } from "@jumpseat/core";
 import { decodeAnyEncoding } from "../../files/encodings.ts";
 import { parseAgent, type CustomAgent } from "./agent.ts";
 import { isPathSpecific, parseInstructions, type InstructionFile } from "./instructions.ts";
@@ -9,7 +9,6 @@ export const MAX_CUSTOMIZATION_BYTES = 256 * 1024;
 const MAX_NAME_CHARACTERS = 100;
 
 export type Customization = InstructionFile | PromptFile | CustomAgent | Skill;
-export type CustomizationKind = Customization["kind"];
 
 export interface RefusedFile {
   kind: "refused";
@@ -58,25 +57,33 @@ export function parseCustomization(path: string, content: Content): Customizatio
     return parseInstructions(path, isPathSpecific(path) ? decodeWhole(content) : decodeStart(content));
   } catch (error) {
     if (!hasCode(error, "usage", "too_large")) throw error;
-    return { kind: "refused", of: kind, path, name: name || undefined, reason: error.message };
+    return refuseFile(path, error.message);
   }
 }
 
+/** Describes a file that could not be read. Its path must have a `customizationKind`. */
+export function refuseFile(path: string, reason: string): RefusedFile {
+  const { kind, name } = identify(path) ?? {};
+  if (!kind) throw new Error(`${path} is not a customization.`);
+  return { kind: "refused", of: kind, path, name, reason };
+}
+
 /** Parses a repository's files, in the order of their paths. Those of no `customizationKind` are ignored. */
-export function parseCustomizations(files: (Content & { path: string })[]): Customizations {
+export function parseCustomizations(files: ((Content & { path: string }) | RefusedFile)[]): Customizations {
   const all: Customizations = { instructions: [], prompts: [], agents: [], skills: [], refused: [] };
   const owners = new Map<string, string>();
   // In this order `a.agent.md` wins over `a.md`, and `AGENTS.md` over `CLAUDE.md`.
-  for (const { path, ...content } of files.toSorted((a, b) => (a.path < b.path ? -1 : 1))) {
+  for (const content of files.toSorted((a, b) => (a.path < b.path ? -1 : 1))) {
+    const { path } = content;
     const { kind, name } = identify(path) ?? {};
     if (!kind) continue;
     const key = `${kind} ${name ?? path.replace(/(?<=^|\/)CLAUDE\.md$/, "AGENTS.md")}`;
     const owner = owners.get(key);
     if (owner) {
-      all.refused.push({ kind: "refused", of: kind, path, name, reason: `${inlineCode(owner)} takes its place.` });
+      all.refused.push(refuseFile(path, `${inlineCode(owner)} takes its place.`));
       continue;
     }
-    const file = parseCustomization(path, content);
+    const file = "reason" in content ? content : parseCustomization(path, content);
     // A broken agent keeps its name, or one with more tools could silently stand in for it.
     if (name !== undefined || file.kind !== "refused") owners.set(key, path);
     if (file.kind === "instructions") all.instructions.push(file);

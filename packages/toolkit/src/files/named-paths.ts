@@ -1,5 +1,4 @@
-import { pathSegments } from "@jumpseat/toolkit";
-import { isInGit, isOutside } from "./paths.ts";
+import { isInGit, isOutside, pathSegments } from "./file-lists.ts";
 
 const oneOf = (words: string): string => `(?:${words.trim().split(/\s+/).join("|")})`;
 
@@ -27,8 +26,7 @@ const EXCLUSION =
   /\b(?:(?:not|don['’]t|never|without|avoid) (?:touch|chang|edit|modif)|except\b|excluding\b|but not\b)(?:[^.;()\n]|\.(?!\s))*|\bleav(?:e|ing) \S{1,200} (?:alone|untouched|unchanged|as is)/gi;
 
 /**
- * Extracts the file and folder paths from a list item. An ambiguous word is not treated as a path, which is safe
- * because a list with a pathless item goes to the planner.
+ * Extracts the file and folder paths from a text, as they are written there. An ambiguous word is not treated as a path.
  */
 export function namedPaths(text: string): string[] {
   const prose = text.replace(EXCLUSION, " ").replace(/\[([^[\]]{1,200})\]\(http[^()\s]{1,500}\)/g, "$1");
