@@ -99,6 +99,8 @@ describe.skipIf(!BROWSER && !process.env.WITH_BROWSER)(
         await page.shows(/succeeded[^]*goes on here/);
         await page.send("Reply", "and now?");
         await page.shows(/and now\?[^]*succeeded[^]*I remember/);
+        await page.getByText("Files for Copilot: 1 used, 0 skipped").click();
+        await page.shows(/AGENTS\.md used · acme\/shop at \w{7}/);
       });
 
       it("answers an approval by keyboard, and stops and retries a run", async () => {

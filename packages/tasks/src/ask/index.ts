@@ -12,7 +12,7 @@ import {
 import { ConversationStore, type Exchange } from "../conversations/conversation-store.ts";
 import { isPrivateChat, visiblePart } from "../conversations/private-turns.ts";
 import { systemPrompt } from "./prompt.ts";
-import { readThreadContext } from "./thread-context.ts";
+import { addInstructions, readThreadContext } from "./thread-context.ts";
 import { conversationTools } from "./tools/index.ts";
 import { takeTurn } from "./turn.ts";
 
@@ -60,12 +60,12 @@ export const ask: Task = {
       const tools = conversationTools(context, repo);
       const [system, instructed] = await Promise.all([
         systemPrompt(context, repo),
-        repo ? followInstructions(context, { repo, paths: pathsInHand(command.text) }, tools) : { text: "", tools },
+        repo ? followInstructions(context, { repo, paths: pathsInHand(command.text) }, tools) : undefined,
       ]);
       const { answer, conversation } = await takeTurn(context, visible, {
-        material,
-        system: paragraphs(system, instructed.text),
-        tools: instructed.tools,
+        material: instructed ? suppressUnhandled(addInstructions(material, instructed)) : material,
+        system: paragraphs(system, instructed?.text),
+        tools: instructed?.tools ?? tools,
       });
       // A session that lacks some turns is not saved. The earlier one is kept, and is told of this turn when it resumes.
       const whole =

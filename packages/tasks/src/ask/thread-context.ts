@@ -1,9 +1,18 @@
 import { formatRef } from "@jumpseat/core";
-import { readRequestContext, type RequestContext, type RequestContextPorts } from "@jumpseat/toolkit";
+import {
+  paragraphs,
+  pathsInHand,
+  readRequestContext,
+  type FollowedInstructions,
+  type RequestContext,
+  type RequestContextPorts,
+} from "@jumpseat/toolkit";
 import { lastClearedPostKey, type Conversation } from "../conversations/conversation-store.ts";
 
 export interface ThreadContext extends Pick<RequestContext, "text" | "images"> {
   seen: Conversation["seen"];
+  /** The files that the mentioned pull requests change. */
+  changedFiles: { repo: string; path: string }[];
 }
 
 /**
@@ -34,9 +43,22 @@ export async function readThreadContext(
   return {
     text,
     images,
+    changedFiles: discussions.flatMap(
+      ({ issue, changes }) => changes?.files.map(({ path }) => ({ repo: issue.repo, path })) ?? [],
+    ),
     seen: {
       refs: [...seen.refs, ...discussions.map(({ issue }) => formatRef(issue))],
       posts: { ...seen.posts, [thread]: history.at(-1)?.id ?? since },
     },
   };
+}
+
+/** Adds the repository's instructions for the files that the thread is about. */
+export async function addInstructions(
+  reading: Promise<ThreadContext>,
+  { repo, forPaths }: FollowedInstructions,
+): Promise<ThreadContext> {
+  const thread = await reading;
+  const changed = thread.changedFiles.filter((file) => file.repo === repo).map(({ path }) => path);
+  return { ...thread, text: paragraphs(await forPaths([...changed, ...pathsInHand(thread.text)]), thread.text) };
 }

@@ -296,3 +296,33 @@ describe("Fix these", () => {
     expect((await review([NEGATIVE])).buttons).toEqual(["Post as review"]);
   });
 });
+
+describe("the repository's instructions", () => {
+  it("come from the base branch, for both passes, and never from the change", async () => {
+    const scoped = (glob: string, body: string) => `---\napplyTo: "${glob}"\n---\n${body}`;
+    github.commit("acme/shop", { "AGENTS.md": "Default rules." });
+    const base = {
+      "AGENTS.md": "Release rules.",
+      ".github/instructions/js.instructions.md": scoped("**/*.js", "Script rules."),
+      ".github/instructions/py.instructions.md": scoped("**/*.py", "Python rules."),
+    };
+    github.commit("acme/shop", base, { branch: "release" });
+    const files = { "cart.js": text(...CART), "AGENTS.md": "Planted rules.\n" };
+    github.openPull("acme/shop", { number: 8, head: "planted", base: "release", files });
+    model.script = reviewing(() => answer(NEGATIVE));
+    await run("review #8");
+    const rules = ["Release rules.", "Script rules."];
+    expect(model.requests.map(({ system }) => system.match(/[A-Z]\w+ rules\./g))).toEqual([rules, rules]);
+  });
+
+  it("make a later review read everything again when they change, and only then", async () => {
+    github.commit("acme/shop", { "AGENTS.md": "Round totals." });
+    await review();
+    github.commit("acme/shop", { "README.md": "A bigger shop\n" });
+    await review();
+    expect(filesShown()).toEqual([]);
+    github.commit("acme/shop", { "AGENTS.md": "Never round totals." });
+    await review();
+    expect(filesShown()).toEqual(["cart.js", "tax.js"]);
+  });
+});
