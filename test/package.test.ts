@@ -33,8 +33,12 @@ describe("the lock file", () => {
   const packages = Object.entries(readJson("package-lock.json").packages);
   const names = packages.map(([path]) => path.split("node_modules/").at(-1));
 
-  it("names no registry", () => {
-    expect(packages.filter(([, { resolved, link }]) => resolved && !link)).toEqual([]);
+  it.each(["package-lock.json", "test/copilot-cli/package-lock.json"])("names no registry in %s", (path) => {
+    expect(Object.values(readJson(path).packages).filter(({ resolved, link }) => resolved && !link)).toEqual([]);
+  });
+
+  it("leaves out the Copilot CLI, which an install from git would fetch", () => {
+    expect(names).not.toContain("@github/copilot");
   });
 
   it("holds every optional dependency, without which `npm ci` fails", () => {

@@ -69,10 +69,9 @@ export function historySize(events: HistoryEvent[]): number {
 export function fitHistory(events: HistoryEvent[], limit: number): HistoryEvent[] {
   const prompts = events.flatMap(({ type }, at) => (type === "user.message" ? at : []));
   const opening = events.slice(0, prompts[0]);
-  const capFrom = (start: number): number => {
-    const kept = events.slice(start);
-    return equalShare(kept.map(textSize).filter(Boolean), limit - sum(kept.map(callsSize)));
-  };
+  const [textSizes, callsSizes] = [events.map(textSize), events.map(callsSize)];
+  const capFrom = (start: number): number =>
+    equalShare(textSizes.slice(start).filter(Boolean), limit - sum(callsSizes.slice(start)));
   const start = prompts.find((at) => capFrom(at) >= MIN_MESSAGE_BYTES) ?? prompts.at(-1);
   if (start === undefined) return events;
   const cap = Math.max(capFrom(start), MIN_MESSAGE_BYTES / 4);

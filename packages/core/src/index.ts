@@ -30,6 +30,7 @@ export type * from "./ports/pull-requests.ts";
 export type * from "./ports/repo-commands.ts";
 export type * from "./ports/runs.ts";
 export type * from "./ports/schedules.ts";
+export type * from "./ports/session-transfer.ts";
 export type * from "./ports/watches.ts";
 export type * from "./ports/workspace.ts";
 export * from "./runs/customization-use.ts";

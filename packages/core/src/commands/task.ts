@@ -12,6 +12,7 @@ import type { Log } from "../ports/log.ts";
 import type { RepoCommands } from "../ports/repo-commands.ts";
 import type { OwnRuns, DailyUsage } from "../ports/runs.ts";
 import type { Schedules } from "../ports/schedules.ts";
+import type { SessionTransfer } from "../ports/session-transfer.ts";
 import type { Watches } from "../ports/watches.ts";
 import type { KeyValueStore } from "../ports/key-value-store.ts";
 import type { EnvironmentSettings, Workspace } from "../ports/workspace.ts";
@@ -40,6 +41,7 @@ export interface TaskContext extends RunSpec {
   /** When the current work was requested: the time of the request, or of the input that resumed the run. */
   askedAt: number;
   agent: Agent;
+  sessionTransfer: SessionTransfer;
   github: GitHub;
   account: Account;
   workspace: Workspace;
@@ -101,6 +103,8 @@ export interface Task<State = unknown> extends Syntax {
   audience?: (spec: RunSpec) => Audience;
   /** Its runs are turns of the requester's conversation: they run one at a time, in order, and may have attachments. */
   conversational?: boolean;
+  /** Describes the file that the command takes, for a platform that has a field for it. */
+  attachment?: string;
   /**
    * Anyone who sees the run's buttons may press them, and `resume` then acts as that person. If a press fails, the run
    * is left unchanged and only that person is told why.

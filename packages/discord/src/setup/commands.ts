@@ -24,16 +24,15 @@ interface SubcommandField {
   completes?: CompletionQuery["kind"];
 }
 
-const FILE: SubcommandField = { name: "file", description: "A text file or an image", type: OptionType.Attachment };
-
-/** Lists the fields of a task's subcommand: its arguments, its options and, for a conversational task, a file. */
+/** Lists the fields of a task's subcommand: its arguments, its options and, if it takes one, a file. */
 export function fieldsOf(task: Task): SubcommandField[] {
   const options = (task.options ?? []).map((name): SubcommandField => {
     const { value, summary } = OPTIONS[name];
     const completes = name === "repo" || name === "model" ? name : undefined;
     return { name, description: summary, type: value ? OptionType.String : OptionType.Boolean, completes };
   });
-  return [...argumentFields(task), ...options, ...(task.conversational ? [FILE] : [])];
+  const file = task.attachment ? [{ name: "file", description: task.attachment, type: OptionType.Attachment }] : [];
+  return [...argumentFields(task), ...options, ...file];
 }
 
 /**

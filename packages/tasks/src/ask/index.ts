@@ -25,6 +25,7 @@ export const ask: Task = {
   readOnly: () => true,
   public: true,
   conversational: true,
+  attachment: "A text file or an image",
   takes: "prose",
   check(text) {
     if (!text) throw new JumpseatError("usage", "Ask what? Try `ask why does #123 fail?`");

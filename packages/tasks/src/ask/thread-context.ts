@@ -8,6 +8,7 @@ import {
   type RequestContextPorts,
 } from "@jumpseat/toolkit";
 import { lastClearedPostKey, type Conversation } from "../conversations/conversation-store.ts";
+import { isImportPost } from "../conversations/import-cli.ts";
 
 export interface ThreadContext extends Pick<RequestContext, "text" | "images"> {
   seen: Conversation["seen"];
@@ -31,7 +32,7 @@ export async function readThreadContext(
   // those messages are filtered out.
   const isOngoing = thread in seen.posts || (exchanges.length > 0 && history.some(({ own }) => own));
   const since = seen.posts[thread] ?? cleared ?? "";
-  const fresh = history.filter(({ id }) => id > since);
+  const fresh = history.filter((post) => post.id > since && !isImportPost(post));
   const previous = exchanges.at(-1);
   const lastQuestions = previous ? [previous.question, ...previous.followUps.map(({ text }) => text)] : [];
   const questionPosts = lastQuestions.map((words) => fresh.find(({ own, text }) => !own && text.includes(words)));

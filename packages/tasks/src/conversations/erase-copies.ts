@@ -1,7 +1,11 @@
 import { hasEnded, type OwnRuns, type RunEntry, type TaskContext } from "@jumpseat/core";
+import { z } from "zod";
 
 /** The commands whose answers quote a conversation's title or questions. */
 const QUOTING_COMMANDS = ["sessions", "tasks", "stop", "retry", "clear"];
+
+/** The `data` of `export cli`, whose file always has the same name. */
+const cliExportSchema = z.object({ conversation: z.string() });
 
 export const transcriptName = (conversationId: string): string => `conversation-${conversationId}.md`;
 
@@ -46,7 +50,10 @@ async function holdsCopy(
   if (name === "ask") return conversations === "all" || conversations.includes(order.conversation);
   if (name !== "export") return hasEnded(status) && QUOTING_COMMANDS.includes(name);
   if (conversations === "all") return true;
-  // An export may be of another thread's conversation, and only its file's name says of which.
-  const files = (await runs.find(order.id))?.view.files ?? [];
+  // An export may be of another thread's conversation, and only its data or its file's name says of which.
+  const { files = [], data } = (await runs.find(order.id))?.view ?? {};
+  const exported = cliExportSchema.safeParse(data).data?.conversation;
+  if (exported !== undefined) return conversations.includes(exported);
+  if (order.command.text) return true;
   return files.length === 0 || files.some((file) => conversations.some((id) => file.name === transcriptName(id)));
 }

@@ -2,21 +2,27 @@ import { count, JumpseatError, type Task } from "@jumpseat/core";
 import { paragraphs, say } from "@jumpseat/toolkit";
 import { ConversationStore, type Exchange } from "./conversation-store.ts";
 import { transcriptName } from "./erase-copies.ts";
+import { exportToCli } from "./export-cli.ts";
 
 export const exportConversation: Task = {
   name: "export",
-  forms: [["", "This thread's conversation, elsewhere your latest one, as a Markdown file by direct message"]],
+  forms: [
+    ["", "This thread's conversation, elsewhere your latest one, as a Markdown file by direct message"],
+    ["cli", "The same conversation as a session for the Copilot CLI, with the lines to run"],
+  ],
   lane: "instant",
   readOnly: () => true,
   // Always a direct message: the conversation may be from somewhere more private than the current channel.
   audience: () => "direct",
-  takes: (text) => text === "",
+  takes: (text) => /^(?:cli)?$/i.test(text),
 
   async run(context) {
     const store = new ConversationStore(context);
     const summary = await store.current();
     if (!summary) throw new JumpseatError("not_found", "There is no conversation to export. Start one with `ask`.");
-    const { exchanges } = await store.read(summary.id);
+    const conversation = await store.read(summary.id);
+    if (context.command.text) return exportToCli(context, summary.id, conversation);
+    const { exchanges } = conversation;
     const markdown = `${paragraphs(`# ${summary.title}`, ...exchanges.map(transcribe))}\n`;
     context.emit({ type: "file", name: transcriptName(summary.id), content: markdown });
     return say(context, context.chat ? `Here is your conversation of ${count(exchanges.length, "turn")}.` : markdown, {

@@ -9,6 +9,7 @@ import {
 } from "@jumpseat/core";
 import { paragraphs, say } from "@jumpseat/toolkit";
 import { ConversationStore, type ConversationSummary } from "./conversation-store.ts";
+import { importFromCli, isImport } from "./import-cli.ts";
 import { sharedTurnsKey } from "./private-turns.ts";
 
 const SHOWN = 20;
@@ -18,14 +19,21 @@ export const sessions: Task = {
   forms: [
     ["", "List your conversations"],
     ["resume <number>", "Go on with one of them in this thread"],
+    ["import", "Go on in this thread with a Copilot CLI session, whose `events.jsonl` is attached"],
   ],
+  attachment: "For import: a Copilot CLI session's events.jsonl",
   lane: "instant",
   readOnly: ({ text }) => text === "",
-  audience: ({ command }) => (command.text ? "thread" : "requester"),
-  takes: (text) => /^(?:resume\b\s*)?\S*$/i.test(text),
-  fits: (text) => /^(?:resume\s+#?\d\w*)?$/i.test(text),
+  audience({ command: { text }, request }) {
+    // An import without a file can only be refused, which needs no thread.
+    const isMissingFile = isImport(text) && !request.attachments?.length;
+    return text && !isMissingFile ? "thread" : "requester";
+  },
+  takes: (text) => isImport(text) || /^(?:resume\b\s*)?\S*$/i.test(text),
+  fits: (text) => isImport(text) || /^(?:resume\s+#?\d\w*)?$/i.test(text),
 
   async run(context) {
+    if (isImport(context.command.text)) return importFromCli(context);
     const store = new ConversationStore(context);
     const all = await store.list();
     if (!context.command.text) return list(context, all);

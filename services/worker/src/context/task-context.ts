@@ -1,5 +1,5 @@
 import type { Settings } from "@jumpseat/config";
-import type { Copilot } from "@jumpseat/copilot";
+import { createSessionTransfer, type Copilot } from "@jumpseat/copilot";
 import {
   hasCode,
   hasEnded,
@@ -19,6 +19,7 @@ import { createBudget } from "./budget.ts";
 import { createChildRuns } from "./child-runs.ts";
 import { createCommands } from "./commands.ts";
 import { createAccessResolver } from "./identity.ts";
+import { privateValuesOf } from "./private-values.ts";
 import { ownRuns, ownSchedules, ownWatches } from "./requester-scope.ts";
 
 /**
@@ -94,6 +95,7 @@ export function taskContextProvider(
         workspace,
         audit,
         agent: copilot.agent({ ...run, ...model, preferences, mcpServers, budget, limits: turnLimits }),
+        sessionTransfer: createSessionTransfer(spec, () => privateValuesOf(settings)),
         childRuns: createChildRuns(store, attempt, signal),
         commands: createCommands(spec, {
           ...run,
