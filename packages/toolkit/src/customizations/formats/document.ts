@@ -4,7 +4,7 @@ import { FrontMatter, isKnownKey, keyOf } from "./front-matter.ts";
 const MAX_FRONT_MATTER_CHARACTERS = 16_000;
 
 const DELIMITER = /^-{3,}$/;
-const FENCE = /^(`{3,}|~{3,})([^`]*)$/;
+const FENCE = /^(`{3,}|~{3,}(?!~))([^`]*)$/;
 /** The languages that Copilot names when it writes a whole file inside a code fence. */
 const FILE_LANGUAGES = /^(?:markdown|md|instructions|prompt|chatagent|chatmode|skill)$/i;
 
@@ -30,9 +30,7 @@ export function splitDocument(text: string): { header: string[]; body: string } 
   const rest = lines.slice(start);
   const close = rest.findIndex((line) => DELIMITER.test(line.trimEnd()) || line.trimEnd() === "...");
   const length = headerLength(close < 0 ? rest : rest.slice(0, close));
-  // When the closing line is missing, the first `---` is a rule in the body, and text comes before it.
-  const unexplained = close < 0 ? [] : rest.slice(length, close);
-  const isClosed = close >= 0 && (!hasText(unexplained) || unexplained.some(startsKnownKey));
+  const isClosed = close >= 0 && !startsBody(rest.slice(length, close), length > 0);
   if (!isClosed && length === 0) return { header: [], body: lines.join("\n").trim() };
   const body = rest.slice(isClosed ? close + 1 : length);
   if (!isClosed && DELIMITER.test(body[0]?.trim() ?? "")) body.shift();
@@ -55,7 +53,7 @@ const toLines = (text: string): string[] =>
   text
     .replaceAll("\x1a", "")
     .trim()
-    .split(/\r*\n|\r/);
+    .split(/\r{0,2}\n|\r/);
 
 /** Removes a code fence around the whole file or around its front matter, as left by pasting from a chat. */
 function unwrap(lines: string[]): string[] {
@@ -105,7 +103,7 @@ function headerLength(lines: string[]): number {
       startsKnownKey(text) || (keyOf(text) !== undefined && (/^[a-z]/.test(text) || (isAdjacent && at > 0)));
     const continues = isIndented ? isAdjacent || takesItems : isAdjacent && takesItems && /^[-[\]}'"]/.test(text);
     if (!isKey && !(length > 0 && continues)) break;
-    if (isKey && (!isIndented || length === 0)) takesItems = /(?::|[[,]|[|>][+-]?)$/.test(text);
+    if (isKey && (!isIndented || length === 0)) takesItems = /(?:[:[,]|[|>][+-]?)(?: {1,8}#|$)/.test(text);
     length = at + 1;
   }
   return length;
@@ -113,8 +111,14 @@ function headerLength(lines: string[]): number {
 
 const startsKnownKey = (line: string): boolean => !/^\s/.test(line) && isKnownKey(keyOf(line));
 
-/** Whether lines that are not keys are the start of the body, rather than comments or the end of a wrapped value. */
-function hasText(lines: string[]): boolean {
-  const first = lines.findIndex((line) => line.trim() !== "" && !line.startsWith("#"));
-  return first > 0 || (first === 0 && lines.slice(0, -1).some((line) => line.trim() === ""));
+/**
+ * Whether the lines between the last key and the next `---` are text, rather than comments or a wrapped value. If they
+ * are, the closing line is missing and that `---` is a rule in the body.
+ */
+function startsBody(lines: string[], followsKey: boolean): boolean {
+  if (lines.some((line) => FENCE.test(line))) return true;
+  if (lines.some((line) => isKnownKey(keyOf(line.trim())))) return false;
+  const first = lines.findIndex((line) => /^[^\s#{}]/.test(line));
+  if (first < 0) return false;
+  return !followsKey || first > 0 || lines.slice(0, -1).some((line) => line.trim() === "");
 }

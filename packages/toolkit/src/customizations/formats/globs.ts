@@ -10,7 +10,7 @@ const MAX_GLOB_CHARACTERS = 500;
 /** Counted after braces are expanded. */
 const MAX_GLOBS = 200;
 /** Of one call to `matchesAny`. It is a fraction of a second. */
-const MAX_COMPARISONS = 5_000_000;
+const MAX_COMPARISONS = 10_000_000;
 
 const CHARACTER = /\[[!^]?[^\]]+\]|[^]/gu;
 
@@ -19,6 +19,8 @@ interface Glob {
   segments: ("**" | string[])[];
   /** Texts that every matching path contains, which rule out most paths cheaply. */
   literals: string[];
+  /** The text that every matching path ends with. */
+  suffix: string;
 }
 
 /** Throws if the globs are malformed or past the limits. */
@@ -42,18 +44,20 @@ export function matchesAny(globs: string[], paths: string[]): boolean {
   if (included.length === 0 && excluded.length > 0) included.push(compile("**"));
 
   let comparisons = 0;
-  const matchesName = (segment: string | string[], name: string): boolean =>
-    typeof segment !== "string" &&
+  const spend = (cost: number): boolean => (comparisons += cost) < MAX_COMPARISONS;
+  const matchesName = (segment: string | string[], name: string): boolean => {
+    if (typeof segment === "string" || !spend(segment.length + name.length)) return false;
+    const matches = (token: string, character: string): boolean =>
+      spend(token.length) && matchesCharacter(token, character);
     // A folder may really be called `[id]`.
-    (segment.join("") === name ||
-      matchesSequence(segment, Array.from(name), "*", (token, character) => {
-        return (comparisons += token.length) < MAX_COMPARISONS && matchesCharacter(token, character);
-      }));
+    return segment.join("") === name || matchesSequence(segment, Array.from(name), "*", matches);
+  };
 
   return paths.some((path) => {
     const lower = path.toLowerCase();
-    const matches = ({ segments, literals }: Glob): boolean =>
-      literals.every((literal) => lower.includes(literal)) &&
+    const matches = ({ segments, literals, suffix }: Glob): boolean =>
+      lower.endsWith(suffix) &&
+      literals.every((literal) => lower.includes(literal) && spend(1)) &&
       matchesSequence(segments, pathSegments(lower), "**", matchesName);
     const leadsInto = ({ segments }: Glob): boolean => {
       const names = pathSegments(lower);
@@ -76,6 +80,11 @@ function compile(glob: string): Glob {
   return {
     segments: names.map((name) => (name === "**" ? name : (name.match(CHARACTER) ?? []))),
     literals: [...new Set(names.flatMap((name) => name.split(/\[[^\]]+\]|[*?]/)))].filter(Boolean),
+    suffix:
+      names
+        .at(-1)
+        ?.split(/[*?\]]/)
+        .at(-1) ?? "",
   };
 }
 

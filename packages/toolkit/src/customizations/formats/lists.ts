@@ -25,6 +25,8 @@ export const splitList = (text: string): string[] =>
 
 /** Removes the quotes around a text that YAML could not read, as in `'It's broken'`. */
 export function unquote(text: string): string {
+  // In `"A" or "B"`, the first quote is closed before the end.
+  if (/^(["'])[^"']*[^\s"']\1\s/.test(text)) return text;
   const inner = /^(?:"(.*)"|'(.*)'|“(.*)”|‘(.*)’)$/s.exec(text)?.slice(1).join("");
   return inner?.trim() ?? text;
 }

@@ -57,13 +57,16 @@ const TOOLS_BY_ALIAS = new Map(
 /** The prefixes of VS Code's own tools and of GitHub's. Any other prefix is an MCP server's name. */
 const TOOL_SET = /^(?:read|search|edit|execute|web|vscode|runcommands|github(?:[./-].*)?|io\.github\.github\/.*)$/;
 
-/** The tools that a file's `tools` leaves on. Undefined if it narrows nothing. Unknown names are ignored, as on GitHub. */
+/** The tools that a file's `tools` leaves on. Undefined if it narrows nothing. */
 export function readTools(frontMatter: FrontMatter): ToolName[] | undefined {
   // Claude's `Bash(git log:*)` allows some commands only. That cannot be enforced here, so it enables nothing.
   const names = frontMatter.list("tools")?.flatMap((item) => (item.includes("(") ? [] : item.split(/\s+/)));
   if (names?.some((name) => /^(?:\d+|true|false)$/i.test(name))) throw wrongValue("tools", "a list of names");
   if (!names || names.includes("*")) return undefined;
-  return [...new Set(names.flatMap((name) => toolsNamed(name.toLowerCase().replace(/^#(?:tool:)?/, ""))))].sort();
+  const lower = names.map((name) => name.toLowerCase().replace(/^#(?:tool:)?/, ""));
+  // Files that list VS Code's `search` beside these seldom list a tool to read with, and are useless without one.
+  if (lower.includes("search") && lower.some((name) => /(?:editfiles|runcommands)$/.test(name))) lower.push("read");
+  return [...new Set(lower.flatMap(toolsNamed))].sort();
 }
 
 /** Use it to filter the tools that a session would have anyway, so that a file can add none. */
@@ -74,11 +77,15 @@ export function allowsTool(tools: ToolName[] | undefined, name: string): boolean
 
 function toolsNamed(name: string): ToolName[] {
   const slash = name.lastIndexOf("/");
-  if (slash < 0) return TOOLS_BY_ALIAS.get(name) ?? (OWN_TOOLS.has(name) ? [name] : []);
+  // An unknown name may be that of an MCP server, which stands for all its tools.
+  if (slash < 0) return ownTools(name) ?? [`${name}/*`];
   const [prefix, tool] = [name.slice(0, slash), name.slice(slash + 1)];
   if (!TOOL_SET.test(prefix)) return [name];
   const isGitHub = prefix.includes("github");
-  const tools = toolsNamed(tool !== "*" ? tool : isGitHub ? "github" : prefix);
+  const tools = ownTools(tool !== "*" ? tool : isGitHub ? "github" : prefix) ?? [];
   // The operator may have added GitHub's MCP server too.
   return isGitHub ? [...tools, name] : tools;
 }
+
+const ownTools = (name: string): ToolName[] | undefined =>
+  TOOLS_BY_ALIAS.get(name) ?? (OWN_TOOLS.has(name) ? [name] : undefined);
