@@ -21,6 +21,7 @@ export interface CustomAgent extends Invocation {
 }
 
 export function parseAgent(path: string, name: string, text: string): CustomAgent {
+  if (text.trim() === "") throw new JumpseatError("usage", "It is empty.");
   const { frontMatter, body } = parseDocument(text);
   if (body.length > MAX_CHARACTERS) {
     throw new JumpseatError(

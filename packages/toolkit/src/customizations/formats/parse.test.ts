@@ -109,6 +109,7 @@ it.each([
   [AGENT, "---\ntools:\n  read: true\n---\nx", "`tools` must be a list of names"],
   [AGENT, "---\ntools: []\ntools: [edit]\n---\nx", "sets `tools` more than once"],
   [AGENT, "---\nuser-invocable: maybe\n---\nx", "`true` or `false`"],
+  [AGENT, "\n", "It is empty"],
   [AGENT, "x".repeat(30_001), "over 30,000 characters"],
   [PROMPT, "x".repeat(MAX_CUSTOMIZATION_BYTES + 1), "over 256 KB"],
   [PROMPT, `---\nname: ${"x".repeat(16_000)}\n---\nx`, "front matter is over 16,000"],
