@@ -4,6 +4,7 @@ import { API_TOKEN, apiOf } from "../support/api.ts";
 import { sharedWorld } from "../support/fixtures.ts";
 import { bash, isRepair, remote, trackOf } from "../support/fleet.ts";
 import { waitFor } from "../support/program.ts";
+import { startThread } from "../support/threads.ts";
 
 const MODULES = resolve("node_modules");
 const ESLINT = `node ${MODULES}/eslint/bin/eslint.js .`;
@@ -16,6 +17,13 @@ const config = {
   sandbox: { paths: [MODULES] },
   repos: {
     "acme/shop": { verify: "node src/cart.js", lint: { command: `${ESLINT} --format json`, fix: `${ESLINT} --fix` } },
+    "acme/legacy": { lint: { command: `${ESLINT} --format json`, fix: `${ESLINT} --fix` } },
+    "two/rules": {
+      lint: {
+        command: `${GREP}; grep -rn "^var " src | sed "s/$/ [no-var]/"`,
+        fix: "sed -i 's/^var /let /; s/a == /a === /' src/*.js",
+      },
+    },
     "acme/crash": { lint: { command: `${ESLINT} --format json` } },
     "grep/*": { lint: { command: GREP } },
     "broken/fix": { verify: "test -f src/a.js", lint: { command: GREP, fix: "rm src/a.js" } },
@@ -71,6 +79,63 @@ describe("fleet lint", { timeout: 120_000 }, () => {
     const tracker = String(slack.files.at(-1).content);
     expect(tracker).toContain("| `eqeqeq` | 2 | 2 | 0 |\n| `no-var` | 1 | 0 | 0 |");
     expect(tracker).toContain("| 2 | `src/[id].js`, `src/cart.js` | `eqeqeq` 2 | passed |");
+  });
+
+  /** Replies to the plan of a repository with each text in turn, and then runs it. Returns the plans and the result. */
+  async function revised(repo, files, replies) {
+    github.commit(repo, { ".lintignore": "vendor/\n", ...files });
+    const thread = await startThread(world, `fleet lint ${repo}`, { user: "U1" });
+    let latest = await thread.withButton("Run");
+    const plans = [];
+    for (const reply of replies) {
+      await thread.say(reply);
+      const isNew = ({ buttons, ts }) => buttons.includes("Run") && ts !== latest.ts;
+      latest = await waitFor(() => thread.replies().find(isNew));
+      plans.push(latest.text);
+    }
+    await thread.say("yes");
+    const result = await waitFor(() => thread.texts().find((text) => text.includes("Draft pull request")));
+    return { plans, result, pull: github.pulls(repo)[0], git: remote(world, repo) };
+  }
+
+  it("leaves a rule and a folder out of ESLint's fix, the batches and the counts, and gives every batch a note", async () => {
+    model.script = running((request) => fixCommand(owned(request)));
+    const suppressed = "// eslint-disable-next-line no-var\nvar two = 2;\n";
+    const { plans, result, pull, git } = await revised(
+      "acme/legacy",
+      {
+        "package.json": '{ "type": "module" }',
+        "eslint.config.js": 'export default [{ rules: { "no-var": 2, eqeqeq: 2, curly: 2 } }];\n',
+        "src/a.js": `var one = 1;\n${suppressed}if (one == two) one++;\n`,
+        "old/b.js": "if (1 == b) b++;\n",
+      },
+      ["Can you leave out no-var and the old folder, and keep comments short?"],
+    );
+
+    expect(plans[0]).toMatch(/Left out on request.*`no-var`, `old\/`, with 3 problems[^]*keep comments short/);
+    expect(model.requests.at(-1).prompt).toMatch(/has added:\n- keep comments short/);
+    expect(git.changed(pull.head)).toEqual(["src/a.js"]);
+    expect(git.file(pull.head, "src/a.js")).toBe(`var one = 1;\n${suppressed}if (one === two) {one++;}\n`);
+    for (const text of [result, pull.body])
+      expect(text).toMatch(/2 problems before, 1 after the autofix, 0 after 1 round[^]*`no-var`, `old\/`, with 3/);
+  });
+
+  it("keeps an unknown linter's fix and the agents off a rule that is left out, and refuses an unknown one", async () => {
+    const from = model.requests.length;
+    model.script = running((request) =>
+      isRepair(request) ? "sed -i 's/^let /var /' src/both.js" : "sed -i 's/^var /let /; s/ == / === /' src/both.js",
+    );
+    const files = { "src/both.js": "var a;\na == 1;\n", "src/one.js": "a == 2;\n" };
+    const { plans, pull, git } = await revised("two/rules", files, ["skip no-vars", "skip no-var"]);
+
+    expect(plans[0]).toMatch(/The plan is unchanged.*Did you mean `no-var`/);
+    expect(plans[1]).toContain("The autofix is not applied to 1 file");
+    expect(plans[1]).not.toContain("unchanged");
+    expect(model.requests.slice(from).find(isRepair).prompt).toContain("fixes a rule that was left out");
+    expect(["both", "one"].map((name) => git.file(pull.head, `src/${name}.js`))).toEqual([
+      "var a;\na === 1;\n",
+      "a === 2;\n",
+    ]);
   });
 
   it("rejects every way of silencing the linter", async () => {

@@ -35,6 +35,7 @@ describe("a fleet", () => {
   let world, api, git, registry;
   const config = {
     access: { admins: ["slack:UADMIN", `discord:${DISCORD_ADMIN}`] },
+    fleetModels: { planner: "stand-in-large" },
     repos: { "acme/shop": SHOP_COMMANDS, "acme/red": SHOP_COMMANDS, "acme/bad": { setup: "echo No registry; exit 3" } },
   };
   sharedWorld({ config, discord: true, env: { JUMPSEAT_API_TOKEN: API_TOKEN } }, async (made) => {
@@ -107,14 +108,19 @@ describe("a fleet", () => {
     await thread.say("only the README");
     await shows(thread, "Polish the README");
     await expect.poll(thread.liveButtons).toEqual(["Run", "Cancel"]);
+    expect(thread.texts().at(-1)).toContain("Planned by `stand-in-large`. The track runs on `stand-in`.");
+    expect(world.model.requests.map(({ model }) => model)).toEqual(["stand-in-large", "stand-in-large"]);
     await thread.press("Cancel");
     await shows(thread, "Cancelled");
     expect(git.refs()).toEqual(before);
   });
 
-  it("refuses someone who may not push, a cycle and a failed setup, with no model request", async () => {
+  it("refuses someone who may not push, a cycle, an unknown model and a failed setup, with no model request", async () => {
     await shows(await startThread(world, "fleet make the docs better"), "administrators may write");
     expect(await world.ephemeralReply("fleet 1. a.md (depends on 2) 2. b.md (depends on 1)", ADMIN)).toMatch(/1.*2/);
+    expect((await api.run("fleet make the docs better --yes --track-model tiny")).error.message).toContain(
+      "no model `tiny`",
+    );
     expect(await api.run(`${FLAGS} --yes --repo acme/bad`)).toMatchObject({
       status: "failed",
       error: { message: expect.stringContaining("No registry") },
@@ -227,18 +233,23 @@ describe("a fleet", () => {
     expect(pull().base).toBe("ports");
   });
 
-  it("shows its tracks live and in `tasks`, and takes a reply for one, for all, and a stop for one", async () => {
+  it("shows its tracks live and in `tasks`, answers questions about them, and takes a reply for one, for all, and a stop for one", async () => {
     const hold = held();
     world.model.script = agents({ 1: () => hold.then(() => WORK[1]), 2: () => new Promise(() => undefined) });
     const thread = await startThread(
       world,
-      "fleet 1. A in src/api/ 2. B in src/ui/ 3. C in docs/c.md (after 1) --yes",
+      "fleet 1. A in src/api/ 2. B in src/ui/ 3. C in docs/c.md (after 1) --yes --track-model stand-in-large",
       ADMIN,
     );
     await waitFor(() => asked(1)[0] && asked(2)[0]);
     await expect.poll(() => thread.texts().at(-1)).toMatch(/1\..*running[^]*2\..*running[^]*3\..*waiting/);
     expect(await world.ephemeralReply("tasks", ADMIN)).toMatch(/fleet[^]*1\..*running/);
 
+    await thread.say("is track 2 done yet");
+    await expect.poll(() => thread.texts().at(-1)).toMatch(/2\..*running[^]*It has used no tool yet/);
+    await thread.say("what is track 7 doing? --private");
+    const answer = await waitFor(() => world.slack.messages.find(({ text }) => text.includes("has no track 7")));
+    expect(answer.channel).toMatch(/^D/);
     await thread.say("track 1: call it isOn");
     await thread.say("keep it short");
     await waitFor(() => world.slack.ephemeral.some(({ text }) => text.includes("every track")));
@@ -248,7 +259,8 @@ describe("a fleet", () => {
     await shows(thread, "Draft pull request");
     expect(asked(1).at(-1).transcript).toMatch(/call it isOn[^]*keep it short/);
     expect(asked(3)[0].prompt).toContain("keep it short");
-    expect(asked(3)[0].prompt).not.toContain("isOn");
+    expect(asked(3)[0].prompt).not.toMatch(/isOn|done yet|track 7/);
+    expect([1, 2, 3].map((number) => asked(number)[0].model)).toEqual(Array(3).fill("stand-in-large"));
     expect(thread.texts().at(-1)).toContain("You stopped it.");
   });
 

@@ -2,6 +2,7 @@ import {
   DAY,
   RETENTION_MS,
   type BaseCommit,
+  type FleetModels,
   type StoreKey,
   type TaskContext,
   type TrackState,
@@ -73,6 +74,8 @@ export interface FleetProgress {
   /** The title is a placeholder, until the first change is ready to be pushed. */
   isUntitled?: boolean;
   plan: Plan;
+  /** Chosen once, so that the tracks run on the model that the plan showed. */
+  models?: FleetModels;
   approved: boolean;
   /** The number of the first track in the current round. Every track starts with the changes of earlier rounds. */
   from: number;

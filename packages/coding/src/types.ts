@@ -27,6 +27,8 @@ export interface Plan {
   tracks: Track[];
   /** What the requester should know before approving, in Markdown, such as why two tracks were put in order. */
   remarks: string[];
+  /** True if the planner made it, and not a list or the linter. */
+  isProposed?: boolean;
   /** What the planner was not given. */
   gaps?: Gap[];
 }

@@ -90,6 +90,12 @@ export const fileSchema = section({
   })
     .prefault({})
     .describe("Daily limits on the model's use."),
+  fleetModels: section({
+    planner: text.optional().describe("The model that plans a fleet. Unset: the default model."),
+    tracks: text.optional().describe("The model of a fleet's tracks. Unset: the default model."),
+  })
+    .prefault({})
+    .describe("The models of `fleet`, for people who have chosen none."),
   repos: commandsByRepo.describe(
     "The commands that fleets run, by repository. The first name or pattern that matches counts.",
   ),

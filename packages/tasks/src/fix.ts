@@ -1,6 +1,7 @@
 import {
   absorbInput,
   canAskRequester,
+  chooseModels,
   describeOverlaps,
   executePlan,
   followUp,
@@ -92,8 +93,8 @@ function parseIssueArgument(text: string): LooseRef | undefined {
 
 /** Plans the fix and starts it, or asks for what is missing. Its first reply has the number `reply`. */
 async function start(context: TaskContext, reply: number): Promise<FixResult> {
-  const { emit, kv, id, command, request } = context;
-  const progress = (await kv.get(progressKey(id))) ?? (await planFix(context, parseIssueArgument(command.text)));
+  const { emit, kv, id, request } = context;
+  const progress = (await kv.get(progressKey(id))) ?? (await plan(context));
   if (!progress && !canAskRequester(request)) throw new JumpseatError("usage", WHAT_TO_FIX);
   if (!progress || takesReplies(context.request, progress)) await subscribeToThread(context);
   if (!progress) {
@@ -102,6 +103,13 @@ async function start(context: TaskContext, reply: number): Promise<FixResult> {
   }
   if (isPullFix(progress)) return keepOpen(context, reply - 1, (ports) => runRound(ports, progress, reply));
   return startPlanned(context, await withOverlaps(context, progress), reply);
+}
+
+/** `fleetModels` does not apply, because the one agent of a fix must also do the planning. */
+async function plan(context: TaskContext): Promise<FleetProgress | undefined> {
+  const models = await chooseModels(context);
+  const planned = await planFix(context, parseIssueArgument(context.command.text));
+  return planned && { ...planned, models };
 }
 
 /** Starts a planned fix, unless the requester should confirm it first. */

@@ -1,17 +1,21 @@
 import {
   absorbInput,
+  chooseModels,
   handlePlanResponse,
   parsePlan,
   planFleet,
   planLintFleet,
   presentPlan,
   progressKey,
+  reviseLintPlan,
   revisePlan,
   subscribeToThread,
+  withModel,
   withOverlaps,
+  type FleetProgress,
   type WaitingState,
 } from "@jumpseat/coding";
-import { isObjective, JumpseatError, parseRepo, type Task, type TaskResult } from "@jumpseat/core";
+import { isObjective, JumpseatError, parseRepo, type Task, type TaskContext, type TaskResult } from "@jumpseat/core";
 
 /**
  * `fleet`: plans an objective as tracks that agents work on in parallel. `run` presents the plan, and `resume`
@@ -28,7 +32,7 @@ export const fleet: Task<WaitingState> = {
     "fleet move every test from mocha to node:test --plan",
     "fleet lint --yes",
   ],
-  options: ["repo", "branch", "model", "yes", "plan", "private"],
+  options: ["repo", "branch", "model", "planner-model", "track-model", "yes", "plan", "private"],
   lane: "long",
   public: true,
   takes: "prose",
@@ -43,11 +47,9 @@ export const fleet: Task<WaitingState> = {
   },
 
   async run(context) {
-    const { emit, kv, id, command } = context;
+    const { emit, kv, id } = context;
     emit({ type: "stoppable" });
-    const lint = lintTarget(command.text);
-    const saved = await kv.get(progressKey(id));
-    const progress = saved ?? (lint ? await planLintFleet(context, lint.repo) : await planFleet(context));
+    const progress = (await kv.get(progressKey(id))) ?? (await plan(context));
     await subscribeToThread(context);
     const firstReply = 0;
     return presentPlan(context, await withOverlaps(context, progress), firstReply);
@@ -57,9 +59,22 @@ export const fleet: Task<WaitingState> = {
     const progress = await context.kv.get(progressKey(context.id));
     if (!progress) throw new JumpseatError("not_found", "This plan has expired. Give its command again.");
     const input = await absorbInput(context, progress, received);
-    return handlePlanResponse(context, progress, state, input, (revision) => revisePlan(context, progress, revision));
+    return handlePlanResponse(context, progress, state, input, (revision) =>
+      progress.lint
+        ? reviseLintPlan(context, progress, progress.lint, revision)
+        : revisePlan(withModel(context, progress.models?.planner), progress, revision),
+    );
   },
 };
+
+async function plan(context: TaskContext): Promise<FleetProgress> {
+  const lint = lintTarget(context.command.text);
+  const configured = context.settings.fleetModels;
+  // Code plans a lint fleet, so it does not matter whether the requester has the planner's model.
+  const models = await chooseModels(context, lint ? { tracks: configured?.tracks } : configured);
+  const planned = lint ? await planLintFleet(context, lint.repo) : await planFleet(withModel(context, models.planner));
+  return { ...planned, models };
+}
 
 /** Recognizes `lint` and `lint owner/repo`. Other text, such as "lint the docs", is an ordinary objective. */
 function lintTarget(text: string): { repo?: string } | undefined {

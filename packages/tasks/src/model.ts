@@ -1,6 +1,4 @@
 import {
-  clip,
-  closest,
   inlineCode,
   JumpseatError,
   TO_REQUESTER,
@@ -9,7 +7,7 @@ import {
   type TaskContext,
   type TaskResult,
 } from "@jumpseat/core";
-import { paragraphs, say } from "@jumpseat/toolkit";
+import { findModel, paragraphs, say } from "@jumpseat/toolkit";
 import { changePreferences } from "./shared/preferences.ts";
 
 const EFFORTS = ["low", "medium", "high", "xhigh", "max"];
@@ -35,8 +33,7 @@ export const model: Task = {
     const models = await context.agent.models();
     if (!typed) return list(context, models);
 
-    // Validate the name here, because Copilot silently substitutes another model for one that the account lacks.
-    const chosen = models ? find(models, typed) : { id: typed, efforts: EFFORTS };
+    const chosen = models ? findModel(models, typed) : { id: typed, efforts: EFFORTS };
     const choice = { model: chosen.id, effort: effort?.toLowerCase() };
     if (choice.effort && !chosen.efforts.includes(choice.effort)) {
       const takes =
@@ -47,17 +44,6 @@ export const model: Task = {
     return say(context, `Your runs now use ${describe(choice)}.`, choice);
   },
 };
-
-function find(models: Model[], typed: string): Model {
-  const found = models.find(({ id }) => id.toLowerCase() === typed.toLowerCase());
-  if (found) return found;
-  const meant = closest(
-    typed,
-    models.map(({ id }) => id),
-  );
-  const hint = meant ? `Did you mean ${inlineCode(meant)}?` : "`model` lists those that you have.";
-  throw new JumpseatError("usage", `You have no model ${inlineCode(clip(typed, 60))}. ${hint}`);
-}
 
 function list(context: Pick<TaskContext, "emit" | "settings">, models: Model[] | undefined): TaskResult {
   const { model, effort } = context.settings;

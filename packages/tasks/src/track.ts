@@ -1,4 +1,4 @@
-import { MERGE_TRACK, progressKey, resolveMerge, runTrack } from "@jumpseat/coding";
+import { MERGE_TRACK, progressKey, resolveMerge, runTrack, withModel } from "@jumpseat/coding";
 import { JumpseatError, type Task } from "@jumpseat/core";
 
 /**
@@ -14,9 +14,10 @@ export const track: Task = {
 
   async run(context) {
     const progress = await context.kv.get(progressKey(context.parent ?? ""));
-    if (progress && context.command.text === MERGE_TRACK) return resolveMerge(context, progress);
+    const ports = withModel(context, progress?.models?.tracks);
+    if (progress && context.command.text === MERGE_TRACK) return resolveMerge(ports, progress);
     const own = progress?.plan.tracks.find(({ number }) => String(number) === context.command.text);
     if (!progress || !own) throw new JumpseatError("not_found", "The fleet of this track is gone.");
-    return runTrack(context, progress, own);
+    return runTrack(ports, progress, own);
   },
 };

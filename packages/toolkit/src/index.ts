@@ -17,6 +17,7 @@ export * from "./files/encodings.ts";
 export * from "./files/file-lists.ts";
 export * from "./files/file-tools.ts";
 export * from "./files/named-paths.ts";
+export * from "./models.ts";
 export * from "./prompts/describe-issue.ts";
 export * from "./prompts/gaps.ts";
 export * from "./prompts/json.ts";

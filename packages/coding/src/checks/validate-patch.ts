@@ -1,6 +1,6 @@
 import { count, hasCode, inlineCode, type BaseCommit, type Changes, type Worktree } from "@jumpseat/core";
 import { paragraphs } from "@jumpseat/toolkit";
-import { validateLintBatch } from "../lint/index.ts";
+import { validateLintBatch, type Exclusions } from "../lint/index.ts";
 import { owns } from "../plan/paths.ts";
 import { withStep } from "../step.ts";
 import type { BuildTarget, Track, Verdict } from "../types.ts";
@@ -21,6 +21,8 @@ export interface PatchScope {
   /** The patches that the track started with. */
   basePatches: string[];
   isLint: boolean;
+  /** What the requester has left out of a lint fleet. */
+  exclusions?: Exclusions;
   /** For a merge: its second parent, and a check that gives the reason why its conflicts are not resolved. */
   merge?: { base: BaseCommit; check: (worktree: Worktree, changes: Changes) => Promise<string | undefined> };
 }
@@ -86,14 +88,14 @@ async function runChecks(
   worktree: Worktree,
   changes: Changes,
 ): Promise<CheckResult> {
-  const { buildTarget, track, basePatches, isLint, merge } = scope;
+  const { buildTarget, track, basePatches, isLint, exclusions, merge } = scope;
   const unresolved = await merge?.check(worktree, changes);
   if (unresolved) return { failureReason: unresolved };
   const { lint } = buildTarget.commands;
   if (isLint && lint) {
     const linting = (): Promise<string | undefined> =>
       withWorktree(context, buildTarget, basePatches, (before) =>
-        validateLintBatch({ worktree, before, lint, track, changes }),
+        validateLintBatch({ worktree, before, lint, exclusions, track, changes }),
       );
     const failureReason = await withStep(context, "Linting", linting, (found) => !found);
     if (failureReason) return { failureReason };

@@ -1,5 +1,6 @@
 import { clip, count, redactCommand } from "@jumpseat/core";
 import { dataBlock, paragraphs, takeWithinLimit } from "@jumpseat/toolkit";
+import type { Exclusions } from "./exclusions.ts";
 import { byRule, groupBy, type LintProblem } from "./problems.ts";
 
 const MAX_LIST = 20_000;
@@ -30,7 +31,7 @@ const PATTERNS: [rule: RegExp, fix: string][] = [
 ];
 
 /** The overall objective of a lint fleet, included in every batch's prompt. */
-export function sharedObjective(problems: LintProblem[], command: string): string {
+export function sharedObjective(problems: LintProblem[], command: string, exclusions: Exclusions): string {
   const examples = groupBy(problems, ({ rule }) => rule);
   const rules = byRule(problems).slice(0, MAX_RULES);
   const patterns = rules.flatMap(([rule]) => {
@@ -46,6 +47,8 @@ export function sharedObjective(problems: LintProblem[], command: string): strin
       "adds a suppression comment, changes the linter's settings or ignore files, or deletes, empties or comments out a file.",
     "Other agents fix other files at the same time. So that all fix alike, make the smallest change that meets the rule, " +
       "in the style of the code around it, and keep every name that a file exports.",
+    exclusions.rules.length > 0 &&
+      `These rules are left out. Their problems do not count, and a batch that fixes them is refused:\n${dataBlock("rules left out", exclusions.rules.map(oneLine).join("\n"))}`,
     patterns.length > 0 && `Fix patterns:\n${patterns.join("\n")}`,
     seen.length > 0 && dataBlock("commonest rules", seen.join("\n")),
   );

@@ -1,6 +1,7 @@
 import { clip, count, escapeMarkdown, inlineCode, type TextFile } from "@jumpseat/core";
 import { paragraphs } from "@jumpseat/toolkit";
-import type { Track } from "../types.ts";
+import type { Note, Track } from "../types.ts";
+import { listExclusions } from "./exclusions.ts";
 import { total } from "./problems.ts";
 import type { LintState } from "./rounds.ts";
 
@@ -39,7 +40,11 @@ export function reportLint(
   };
   const rules = countsByRule(state);
   const clean = totals.after === 0;
-  const summary = paragraphs(headline(totals, state), !clean && `**What is left:** ${state.cause}`);
+  const summary = paragraphs(
+    headline(totals, state),
+    describeLintScope(state),
+    !clean && `**What is left:** ${state.cause}`,
+  );
   const table = (shown: number): string => (rules.length > 0 ? ruleTable(rules.slice(0, shown), totals) : "");
   const more = rules.length - MAX_RULES;
   return {
@@ -48,9 +53,24 @@ export function reportLint(
       name: "lint-tracker.md",
       content: `${paragraphs("# Lint tracker", summary, table(rules.length), ...roundTables(state, statuses))}\n`,
     },
-    data: { ...totals, rounds: state.rounds, rules },
+    data: {
+      ...totals,
+      rounds: state.rounds,
+      rules,
+      leftOut: state.exclusions && { ...state.exclusions, problems: state.excludedCount },
+    },
     clean,
   };
+}
+
+/** What the requester's replies have changed about the plan, in Markdown. */
+export function describeLintScope({ exclusions, excludedCount = 0 }: LintState, notes: Note[] = []): string {
+  const listedNotes = notes.map(({ text }) => `\n- ${escapeMarkdown(text)}`).join("");
+  return paragraphs(
+    exclusions &&
+      `**Left out on request:** ${listExclusions(exclusions)}, with ${count(excludedCount, "problem")} that no other count includes.`,
+    listedNotes && `**Notes for every batch**, which leave nothing out:${listedNotes}`,
+  );
 }
 
 function countsByRule(state: LintState): ({ rule: string } & ProblemCounts)[] {

@@ -16,10 +16,12 @@ function treeWith(counts) {
   };
 }
 
+const opening = (counts) => (_patches, work) => work(treeWith(counts));
+
 describe("lint rounds", () => {
   it("keeps a file with its tests and a small folder together, and gives a heavy file its own batch", async () => {
     const counts = { "a/cart.js": 40, "a/tax.js": 90, "a/__tests__/cart.js": 40, "b/x.js": 1, "b/y.js": 1 };
-    const { plan } = await beginLint(treeWith(counts), LINT);
+    const { plan } = await beginLint(opening(counts), LINT);
     expect(plan.tracks.map(({ paths }) => paths)).toEqual([
       ["a/__tests__/cart.js", "a/cart.js"],
       ["a/tax.js"],
@@ -29,7 +31,7 @@ describe("lint rounds", () => {
 
   it("makes 49 batches at most, and starts the next round with the files that were left out", async () => {
     const counts = Object.fromEntries(Array.from({ length: 60 }, (_, at) => [`f${10 + at}.js`, 70]));
-    const { state, plan } = await beginLint(treeWith(counts), LINT);
+    const { state, plan } = await beginLint(opening(counts), LINT);
     expect(plan.tracks).toHaveLength(49);
     const { tracks } = await nextLintRound(
       treeWith({ ...counts, "f10.js": 0 }),
@@ -41,7 +43,7 @@ describe("lint rounds", () => {
   });
 
   it("stops after three rounds, even if each made progress", async () => {
-    let { state } = await beginLint(treeWith({ "a.js": 9 }), LINT);
+    let { state } = await beginLint(opening({ "a.js": 9 }), LINT);
     const sizes = [];
     for (const left of [8, 7, 6]) {
       const next = await nextLintRound(treeWith({ "a.js": left }), LINT, state, 10 - left);
@@ -53,7 +55,7 @@ describe("lint rounds", () => {
   });
 
   it("makes no batch of the linter's settings or of a file outside the repository, and says so", async () => {
-    const { state, plan } = await beginLint(treeWith({ "eslint.config.js": 1, "/usr/lib/x.js": 1 }), LINT);
+    const { state, plan } = await beginLint(opening({ "eslint.config.js": 1, "/usr/lib/x.js": 1 }), LINT);
     expect(plan.tracks).toEqual([]);
     expect(reportLint(state, []).markdown).toContain("2 problems lay in the linter's settings or in no file");
   });

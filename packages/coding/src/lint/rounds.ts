@@ -1,8 +1,10 @@
 import { posix } from "node:path";
-import { clip, count, inlineCode, redactCommand, type Changes, type Worktree } from "@jumpseat/core";
+import { clip, count, type Changes, type Worktree } from "@jumpseat/core";
 import { MAX_TRACKS, type Plan, type Track } from "../types.ts";
+import { runAutofix, type OpenWorktree } from "./autofix.ts";
 import { filesOf, makeBatches } from "./batches.ts";
 import { sharedCause } from "./cause.ts";
+import { hasExclusions, NO_EXCLUSIONS, withoutExcluded, type Exclusions } from "./exclusions.ts";
 import { runLinter, type LintCommands, type LintFindings } from "./linter.ts";
 import { byRule, groupBy, total, type LintProblem, type Tally } from "./problems.ts";
 import { batchObjective, sharedObjective } from "./prompt.ts";
@@ -22,6 +24,10 @@ export interface LintState {
   afterAutofix?: Tally;
   /** The counts from the latest run of the linter. */
   after: Tally;
+  /** What the requester has left out. No count here includes it, apart from `excludedCount`. */
+  exclusions?: Exclusions;
+  /** How many problems the latest run of the linter found in what is left out. */
+  excludedCount?: number;
   /** What the remaining problems have in common, in Markdown. */
   cause: string;
   /** How many rounds have been started. */
@@ -35,20 +41,31 @@ export interface LintState {
 
 /** Lints a fresh worktree, applies the linter's own fix, and batches what that leaves. */
 export async function beginLint(
-  worktree: Worktree,
+  open: OpenWorktree,
   lint: LintCommands,
+  exclusions = NO_EXCLUSIONS,
 ): Promise<{ state: LintState; autofix: Changes; plan: Plan }> {
-  const first = await runLinter(worktree, lint);
-  const fix = first.problems.length > 0 ? lint.fix : undefined;
-  const { autofix, remarks } = fix ? await applyFix(worktree, fix) : { autofix: { files: [], patch: "" }, remarks: [] };
+  const { all, fix } = await open([], async (worktree) => {
+    const all = await runLinter(worktree, lint);
+    const command = withoutExcluded(all, exclusions).problems.length > 0 ? lint.fix : undefined;
+    return {
+      all,
+      fix: command ? await runAutofix({ worktree, open }, { ...lint, fix: command }, all, exclusions) : undefined,
+    };
+  });
+  const { changes: autofix = { files: [], patch: "" }, remarks = [] } = fix ?? {};
   const fixed = autofix.files.length > 0;
-  const findings = fixed ? await runLinter(worktree, lint) : first;
+  const first = withoutExcluded(all, exclusions);
+  const latest = fix?.findings ?? all;
+  const findings = withoutExcluded(latest, exclusions);
 
   const [before, after] = [byRule(first.problems), byRule(findings.problems)];
   const start: LintState = {
     before,
     ...(fix && { afterAutofix: after }),
     after,
+    ...(hasExclusions(exclusions) && { exclusions }),
+    excludedCount: latest.problems.length - findings.problems.length,
     cause: sharedCause(findings, lint),
     rounds: 0,
     batches: [],
@@ -56,13 +73,17 @@ export async function beginLint(
   const { state, tracks } = planRound(start, findings, lint, fixed ? 2 : 1);
 
   const waiting = total(after) - total(state.batches.flatMap(({ rules }) => rules));
-  const found = `The linter finds ${count(total(before), "problem")}.`;
+  const found = `The linter finds ${count(total(before), "problem")}${hasExclusions(exclusions) ? " besides those left out" : ""}.`;
   remarks.unshift(fixed ? `${found} Its own fix leaves ${total(after).toLocaleString("en")}.` : found);
   if (waiting > 0)
     remarks.push(
       `This round leaves out ${count(waiting, "problem")}: past ${MAX_BATCHES} batches, or in files that no batch may change.`,
     );
-  return { state, autofix, plan: { objective: sharedObjective(findings.problems, lint.command), tracks, remarks } };
+  return {
+    state,
+    autofix,
+    plan: { objective: sharedObjective(findings.problems, lint.command, exclusions), tracks, remarks },
+  };
 }
 
 /** Lints the whole project after a round, and batches what is left if another round is worth it. */
@@ -73,11 +94,13 @@ export async function nextLintRound(
   firstNumber: number,
   isTimedOut: () => boolean = () => false,
 ): Promise<{ state: LintState; tracks: Track[] }> {
-  const findings = await runLinter(worktree, lint);
+  const all = await runLinter(worktree, lint);
+  const findings = withoutExcluded(all, state.exclusions);
   const left = findings.problems.length;
   const counted: LintState = {
     ...state,
     after: byRule(findings.problems),
+    excludedCount: all.problems.length - left,
     cause: sharedCause(findings, lint),
     end: undefined,
   };
@@ -85,20 +108,6 @@ export async function nextLintRound(
   if (left > 0 && state.rounds >= MAX_ROUNDS) return { state: { ...counted, end: "rounds" }, tracks: [] };
   if (left >= (state.atRoundStart ?? Infinity)) return { state: { ...counted, end: "no gain" }, tracks: [] };
   return planRound(counted, findings, lint, firstNumber);
-}
-
-async function applyFix(worktree: Worktree, fix: string): Promise<{ autofix: Changes; remarks: string[] }> {
-  // Reset the baseline, so that a cache or report that the linter has written is not included in the autofix's patch.
-  await worktree.mark();
-  const { exitCode } = await worktree.run(fix);
-  // An autofix exits with 1 whenever problems remain, so only higher codes are errors.
-  const remarks =
-    exitCode > 1
-      ? [
-          `The autofix, ${inlineCode(redactCommand(fix))}, ended with exit code ${exitCode}. Check \`lint.fix\` in jumpseat.yml.`,
-        ]
-      : [];
-  return { autofix: await worktree.changes(), remarks };
 }
 
 function planRound(

@@ -1,8 +1,11 @@
 import { clip, count, decodeText, type Changes, type Files, type Worktree } from "@jumpseat/core";
 import { paragraphs } from "@jumpseat/toolkit";
+import { changedLines, splitPatch } from "../proof/file-patches.ts";
 import type { Track } from "../types.ts";
 import { detectCodeRemoval } from "./code-removal.ts";
+import { NO_EXCLUSIONS, withoutExcluded, type Exclusions } from "./exclusions.ts";
 import { tryLinter, type LintCommands } from "./linter.ts";
+import type { LintProblem } from "./problems.ts";
 import { listProblems } from "./prompt.ts";
 import { isLinterSetting } from "./settings.ts";
 import { addedSuppressions } from "./suppressions.ts";
@@ -14,9 +17,10 @@ const MAKES_LINK = /^new (?:file )?mode 120000$/m;
 interface LintBatch {
   /** A worktree with the batch's patch applied. */
   worktree: Worktree;
-  /** The files without that patch. */
-  before: Files;
+  /** A worktree without that patch. */
+  before: Worktree;
   lint: LintCommands;
+  exclusions?: Exclusions;
   track: Track;
   changes: Changes;
 }
@@ -34,11 +38,36 @@ export async function validateLintBatch(batch: LintBatch): Promise<string | unde
   const findings = await tryLinter(batch.worktree, batch.lint);
   if ("failureReason" in findings) return findings.failureReason;
   const own = new Set([...batch.track.paths, ...batch.changes.files.map(({ path }) => path)]);
-  const left = findings.problems.filter(({ file }) => own.has(file));
-  if (left.length === 0) return undefined;
+  const left = withoutExcluded(findings, batch.exclusions).problems.filter(({ file }) => own.has(file));
+  if (left.length === 0) return findExcludedFixes(batch, findings.problems);
   return paragraphs(
     `The linter still finds ${count(left.length, "problem")} in this batch's files.`,
     listProblems(left),
+  );
+}
+
+/**
+ * Refuses a batch that fixed problems of an excluded rule. Some go away with the batch's own fixes, so those on a line
+ * that it had to fix are allowed for, and so is one for each line by which the file has shrunk.
+ */
+async function findExcludedFixes(batch: LintBatch, after: LintProblem[]): Promise<string | undefined> {
+  const { rules } = batch.exclusions ?? NO_EXCLUSIONS;
+  if (rules.length === 0) return undefined;
+  const before = await tryLinter(batch.before, batch.lint);
+  if ("failureReason" in before) return before.failureReason;
+  const isLeftOut = ({ rule }: LintProblem): boolean => rules.includes(rule);
+  const fixed = splitPatch(batch.changes).flatMap((patch) => {
+    const isHere = ({ file }: LintProblem): boolean => file === patch.path;
+    const [had, has] = [before.problems.filter(isHere), after.filter(isHere)];
+    const linesToFix = new Set(had.filter((problem) => !isLeftOut(problem)).map(({ line }) => line));
+    const mustStay = had.filter((problem) => isLeftOut(problem) && !linesToFix.has(problem.line));
+    const shrinkage = Math.max(0, changedLines(patch, "-").length - changedLines(patch, "+").length);
+    return has.filter(isLeftOut).length + shrinkage < mustStay.length ? mustStay : [];
+  });
+  if (fixed.length === 0) return undefined;
+  return paragraphs(
+    "The change fixes a rule that was left out. Restore these lines as they were.",
+    listProblems(fixed),
   );
 }
 

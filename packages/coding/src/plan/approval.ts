@@ -10,6 +10,7 @@ import {
   type TaskResult,
 } from "@jumpseat/core";
 import { paragraphs } from "@jumpseat/toolkit";
+import { describeLintScope } from "../lint/index.ts";
 import { describeOverlaps } from "../overlap/overlaps.ts";
 import { buildTargetOf, saveProgress, type FleetProgress } from "../progress.ts";
 import { canAskRequester } from "../questions/ask-user.ts";
@@ -17,29 +18,42 @@ import { handleAnswer } from "../questions/handle-answer.ts";
 import { executePlan, type ExecutionPorts } from "../schedule/execute-plan.ts";
 import type { WaitingState } from "../types.ts";
 import { describePlan } from "./describe-plan.ts";
+import { reportModels } from "./models.ts";
 
 const CANCELLED = new JumpseatError("stopped", "Cancelled, with nothing changed. `--yes` runs a plan without asking.");
 const EXPIRED = new JumpseatError("timeout", "The plan waited a day for an answer. `retry` shows it again.");
 
 /**
  * Shows the plan as reply number `reply`. An approved plan, or one given with `--yes`, then runs. With `--plan`, or
- * where nobody can answer, the run ends. Otherwise it waits up to a day for `handlePlanResponse`.
+ * where nobody can answer, the run ends. Otherwise it waits up to a day for `handlePlanResponse`. `warning` is shown
+ * this once.
  */
 export async function presentPlan(
   context: ExecutionPorts,
   progress: FleetProgress,
   reply: number,
+  warning?: string,
 ): Promise<TaskResult<WaitingState>> {
   const { command, request, emit } = context;
-  const { plan, origin, target } = progress;
+  const { origin, target, lint, notes } = progress;
+  const plan = warning ? { ...progress.plan, remarks: [...progress.plan.remarks, warning] } : progress.plan;
+  const models = reportModels(context, progress);
   const unverified = !buildTargetOf(context, progress).commands.verify;
   const text = paragraphs(
     describeOverlaps(progress),
     describePlan(plan),
+    lint && describeLintScope(lint, notes),
+    models.markdown,
     unverified && "⚠️ No `verify` is set or detected here, so the result will be unverified.",
   );
   const footerItems = [{ text: count(plan.tracks.length, "track") }, { text: `${origin.repo.name} ${target}` }];
-  const data = { repo: origin.repo.name, plan, overlaps: progress.overlaps };
+  const data = {
+    repo: origin.repo.name,
+    plan,
+    models: models.data,
+    leftOut: lint?.exclusions,
+    overlaps: progress.overlaps,
+  };
 
   if (progress.approved || (command.options.yes && !command.options.plan)) {
     emit({ type: "reply", reply, text, footer: footerItems });
@@ -64,7 +78,10 @@ export async function presentPlan(
     reply,
     text,
     buttons,
-    footer: progress.lint ? footerItems : [...footerItems, { text: "Reply to revise it." }],
+    footer: [
+      ...footerItems,
+      { text: lint ? "Reply to leave out a rule or a folder, or to add a note." : "Reply to revise it." },
+    ],
   });
   return { status: "waiting", data, state: { reply }, alarmMs: DAY };
 }
@@ -105,10 +122,8 @@ export async function handlePlanResponse(
     context.signal.throwIfAborted();
     return toUserError(error);
   });
-  if (revised instanceof Error) {
-    const remarks = [`⚠️ The plan is unchanged. ${revised.message}`];
-    return presentPlan(context, { ...progress, plan: { ...progress.plan, remarks } }, reply + 1);
-  }
+  if (revised instanceof Error)
+    return presentPlan(context, progress, reply + 1, `⚠️ The plan is unchanged. ${revised.message}`);
   emit({ type: "reply", reply, text: "_This plan was revised below._" });
   return presentPlan(context, revised, reply + 1);
 }

@@ -53,7 +53,6 @@ export async function revisePlan(
   progress: FleetProgress,
   revision: string,
 ): Promise<FleetProgress> {
-  if (progress.lint) throw new JumpseatError("usage", "Code makes these batches from the linter's findings.");
   const { repo, branch } = progress.origin;
   const { plan: earlier } = progress;
   const files = await context.workspace.checkout(repo, branch);

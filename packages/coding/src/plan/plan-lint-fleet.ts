@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from "node:util";
 import { inlineCode, JumpseatError } from "@jumpseat/core";
 import { paragraphs } from "@jumpseat/toolkit";
 import { verifyDigest } from "../checks/stale-verdict.ts";
@@ -5,24 +6,70 @@ import { verify, type CheckPorts } from "../checks/verify.ts";
 import { reportEnvironment } from "../environment/describe.ts";
 import { discover } from "../environment/discover.ts";
 import { tryDiscovery, type TrialPorts } from "../environment/trial.ts";
-import { beginLint } from "../lint/index.ts";
-import { buildTargetOf, patchKey, type FleetProgress } from "../progress.ts";
+import {
+  beginLint,
+  LintNames,
+  NO_EXCLUSIONS,
+  parseLintRevision,
+  type Exclusions,
+  type LintState,
+} from "../lint/index.ts";
+import { buildTargetOf, patchKey, type CommandInputs, type FleetProgress } from "../progress.ts";
 import { checkoutBase, initialProgress, type CheckoutPorts } from "../start.ts";
 import { withStep } from "../step.ts";
 import { withWorktree } from "../worktrees.ts";
+import { owns } from "./paths.ts";
 
-/**
- * Plans `fleet lint`: runs the linter and its autofix, and splits the remaining problems into tracks. The autofix's
- * patch, if any, is recorded as track 1, already passed.
- */
+type LintPlan = Pick<FleetProgress, "plan" | "lint" | "from" | "results">;
+
+const NOTHING_LEFT = new JumpseatError("usage", "That would leave nothing to fix. Reply “no” to cancel the plan.");
+
+/** Plans `fleet lint`: runs the linter and its autofix, and splits the remaining problems into tracks. */
 export async function planLintFleet(
   context: CheckoutPorts & CheckPorts & TrialPorts,
   repoName?: string,
 ): Promise<FleetProgress> {
-  const { origin, files: checkout } = await checkoutBase(context, repoName);
-  const discovery = await discover(context, origin.repo, checkout);
+  const { origin, files } = await checkoutBase(context, repoName);
+  const discovery = await discover(context, origin.repo, files);
   await tryDiscovery(context, { origin, discovery });
-  const buildTarget = buildTargetOf(context, { origin, discovery });
+  const planned = await planBatches(context, { origin, discovery });
+  // With nothing to do, there is nothing to approve.
+  const approved = planned.plan.tracks.length === 0;
+  return { ...initialProgress(origin, "Clear the lint backlog", planned.plan), ...planned, discovery, approved };
+}
+
+/** Applies a reply to a lint plan that awaits approval. Other exclusions mean a new autofix and new batches. */
+export async function reviseLintPlan(
+  context: CheckPorts,
+  progress: FleetProgress,
+  { before, after, batches, exclusions: earlier = NO_EXCLUSIONS }: LintState,
+  reply: string,
+): Promise<FleetProgress> {
+  const { origin, discovery } = progress;
+  const files = await (await context.workspace.checkout(origin.repo, origin.branch)).list();
+  const rules = [...before, ...after].map(([rule]) => rule);
+  const names = new LintNames(unique(rules, earlier.rules), unique(files, ...batches.map((batch) => batch.files)));
+  const { exclude, include, notes: added } = parseLintRevision(reply, names);
+
+  const revise = (kind: keyof Exclusions): string[] =>
+    unique(earlier[kind], exclude[kind]).filter((name) => !include[kind].includes(name));
+  const exclusions = { rules: revise("rules"), paths: revise("paths") };
+  const covered = include.paths.find((path) => owns(exclusions.paths, path));
+  if (covered)
+    throw new JumpseatError("usage", `${inlineCode(covered)} is part of a path that is left out. Include all of that.`);
+  const texts = progress.notes.map(({ text }) => text);
+  const notes = unique(texts, added).map((text) => ({ text }));
+  if (isDeepStrictEqual(exclusions, earlier)) return { ...progress, notes };
+
+  const planned = await planBatches(context, { origin, discovery }, exclusions);
+  if (planned.plan.tracks.length === 0) throw NOTHING_LEFT;
+  return { ...progress, ...planned, notes };
+}
+
+/** The autofix's patch, if any, is recorded as track 1, already passed. */
+async function planBatches(context: CheckPorts, inputs: CommandInputs, exclusions?: Exclusions): Promise<LintPlan> {
+  const { origin, discovery } = inputs;
+  const buildTarget = buildTargetOf(context, inputs);
   const { commands } = buildTarget;
   const { lint } = commands;
   if (!lint) {
@@ -31,11 +78,9 @@ export async function planLintFleet(
     throw new JumpseatError("settings", paragraphs(cause, ...reportEnvironment(commands, discovery).data.notes));
   }
   const { state, autofix, plan } = await withStep(context, "Linting", () =>
-    withWorktree(context, buildTarget, [], (worktree) => beginLint(worktree, lint)),
+    beginLint((patches, work) => withWorktree(context, buildTarget, patches, work), lint, exclusions),
   );
-  const progress = { ...initialProgress(origin, "Clear the lint backlog", plan), lint: state, discovery };
-  // With nothing to do, there is nothing to approve.
-  if (!autofix.patch) return { ...progress, approved: plan.tracks.length === 0 };
+  if (!autofix.patch) return { plan, lint: state, from: 1, results: {} };
 
   // Verify the autofix now. Every batch starts from this patch, and would otherwise fail for whatever it breaks.
   const checked = commands.verify
@@ -58,5 +103,9 @@ export async function planLintFleet(
     verifiedWith: verifyDigest(buildTarget),
     base: origin.commit,
   };
-  return { ...progress, plan: { ...plan, tracks }, from: 2, results: { 1: { state: "passed", work } } };
+  return { plan: { ...plan, tracks }, lint: state, from: 2, results: { 1: { state: "passed", work } } };
+}
+
+function unique(...lists: string[][]): string[] {
+  return [...new Set(lists.flat())];
 }

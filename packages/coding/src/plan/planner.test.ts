@@ -78,6 +78,7 @@ describe("the planner", () => {
     expect(prompts).toEqual([expect.stringContaining("Writes docs"), expect.stringContaining(words)]);
     expect(plan).toEqual({
       objective: "Docs",
+      isProposed: true,
       remarks: [],
       tracks: [{ ...good, number: 1, after: [], agent: "writer" }],
     });

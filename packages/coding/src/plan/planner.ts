@@ -128,7 +128,7 @@ function schemaOf(objective: string, agents: Map<string, CustomAgent>): z.ZodTyp
       return { number: at + 1, ...track, after: after ?? [], ...(name && { agent: name }) };
     });
     try {
-      const plan = checkPlan(objective, drafts);
+      const plan = { ...checkPlan(objective, drafts), isProposed: true };
       checkAgents(plan, agents);
       return plan;
     } catch (error) {

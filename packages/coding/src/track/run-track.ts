@@ -58,6 +58,7 @@ export async function runTrack(context: TrackPorts, progress: FleetProgress, tra
     track,
     basePatches,
     isLint: progress.lint !== undefined,
+    exclusions: progress.lint?.exclusions,
   };
   return withWorktree(context, scope.buildTarget, basePatches, async (worktree) => {
     if (basePatches.length > 0) await adoptPatches(worktree);

@@ -4,3 +4,9 @@ export interface Preferences {
   effort?: string;
   instructions?: string;
 }
+
+/** The models of a fleet's two roles. A role without one uses the requester's usual model. */
+export interface FleetModels {
+  planner?: string;
+  tracks?: string;
+}

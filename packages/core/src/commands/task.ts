@@ -17,7 +17,7 @@ import type { Watches } from "../ports/watches.ts";
 import type { KeyValueStore } from "../ports/key-value-store.ts";
 import type { EnvironmentSettings, Workspace } from "../ports/workspace.ts";
 import type { Audience, Place, Requester } from "./request.ts";
-import type { Preferences } from "./preferences.ts";
+import type { FleetModels, Preferences } from "./preferences.ts";
 import type { Emit, RunError } from "../runs/view.ts";
 
 /** Each lane has a queue and capacity of its own, so short work never waits behind long work. */
@@ -70,6 +70,8 @@ export interface TaskContext extends RunSpec {
     isAdmin: boolean;
     repoCommandsOf: (repo: string) => RepoCommands & EnvironmentSettings;
     fleet: { limitMs: number; tracksAtOnce: number };
+    /** The operator's choice. It is absent if the requester has chosen a model with `model`. */
+    fleetModels?: FleetModels;
     /** False if the operator has turned off the allow-list, so that an agent's shell has no network. */
     hasRegistries: boolean;
   };

@@ -28,7 +28,7 @@ interface SubcommandField {
 export function fieldsOf(task: Task): SubcommandField[] {
   const options = (task.options ?? []).map((name): SubcommandField => {
     const { value, summary } = OPTIONS[name];
-    const completes = name === "repo" || name === "model" ? name : undefined;
+    const completes = name === "repo" ? name : name.endsWith("model") ? "model" : undefined;
     return { name, description: summary, type: value ? OptionType.String : OptionType.Boolean, completes };
   });
   const file = task.attachment ? [{ name: "file", description: task.attachment, type: OptionType.Attachment }] : [];

@@ -119,6 +119,7 @@ export function taskContextProvider(
           repoCommandsOf: (repo) =>
             Object.entries(settings.repos).find(([glob]) => matchesRepo(repo, [glob]))?.[1] ?? {},
           fleet: { limitMs: limits.fleetSeconds * SECOND, tracksAtOnce: limits.tracksAtOnce },
+          fleetModels: savedPreferences?.model ? undefined : settings.fleetModels,
           hasRegistries: !settings.sandboxed || settings.sandbox.network !== "off",
           ...preferences,
         },
