@@ -73,7 +73,7 @@ function unwrap(lines: string[]): string[] {
   return hasHeader ? inner : lines;
 }
 
-/** The index of the first line of the front matter, which may follow HTML comments or lack its opening line. */
+/** The index of the first line of the front matter, which may follow comments or a heading, or lack its opening line. */
 function headerStart(lines: string[]): number | undefined {
   let inComment = false;
   const first = lines.findIndex((line) => {
@@ -83,6 +83,11 @@ function headerStart(lines: string[]): number | undefined {
   });
   const line = lines[first] ?? "";
   if (DELIMITER.test(line.trim())) return first + 1;
+  if (line.startsWith("#")) {
+    // Under a heading, `---` is a rule unless a key follows it.
+    const next = lines.findIndex((each, at) => at > first && each.trim() !== "" && !each.startsWith("#"));
+    return DELIMITER.test(lines[next]?.trim() ?? "") && startsKnownKey(lines[next + 1] ?? "") ? next + 1 : undefined;
+  }
   if (!startsKnownKey(line)) return undefined;
   const rest = lines.slice(first);
   return DELIMITER.test(rest[headerLength(rest)]?.trim() ?? "") ? first : undefined;

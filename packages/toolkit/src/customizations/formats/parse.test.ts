@@ -53,6 +53,7 @@ describe.each([
     ["big-endian UTF-16 without a mark", Buffer.from(clean, "utf16le").swap16()],
     ["Windows-1252", Buffer.from(clean, "latin1")],
     ["blank lines and a comment first", `\n\n<!-- Licence\n-->\n${clean}`],
+    ["a heading first", `# filepath: ${path}\n\n${clean}`],
     ["spaces after the dashes", `--- \n${header}\n---\t\n${body}`],
     ["tabs", clean.replaceAll("  -", "\t-").replace("model: ", "model:\t")],
     ["no quotes", clean.replaceAll('"', "")],
@@ -77,6 +78,7 @@ describe.each([
 it.each([
   "---\n\nNote: be brief.\n\n---\n\nMore.",
   "---\nBe brief.\n\n---\nMore.",
+  "# Title\n\n---\nBe brief.\n\n---\nMore.",
   "```sh\nmake\n```",
   "```markdown\n# Example\n```\n\nText\n\n```sh\nmake\n```",
   "Description: all of it is text.\n\nMore.",
