@@ -12,6 +12,9 @@ const envelopeSchema = z.object({
 /** An event whose `data` has not been validated yet, and the number of its line. */
 export type LogEvent = z.infer<typeof envelopeSchema> & { line: number };
 
+/** Parsing blocks the worker, and a file of 10 MB could hold millions of short lines. */
+export const MAX_LINES = 50_000;
+
 const WHERE = "The Copilot CLI keeps a session in `~/.copilot/session-state/<id>/events.jsonl`.";
 
 export function damaged(line: number, problem: string): JumpseatError {
@@ -21,7 +24,13 @@ export function damaged(line: number, problem: string): JumpseatError {
 /** Parses an `events.jsonl` with any line ends, in any encoding that `decodeText` knows. */
 export function parseLog(file: Uint8Array): LogEvent[] {
   const events: LogEvent[] = [];
-  const lines = decodeText(file).split(/\r\n?|\n/);
+  const lines = decodeText(file)
+    .trimEnd()
+    .split(/\r\n?|\n/, MAX_LINES + 1);
+  if (lines.length > MAX_LINES) {
+    const limit = `${MAX_LINES.toLocaleString("en")} lines`;
+    throw new JumpseatError("too_large", `That file has more than ${limit}, which is the most that I can import.`);
+  }
   for (const [index, text] of lines.entries()) {
     if (text.trim() === "") continue;
     const event = envelopeSchema.safeParse(parseJson(text.trim())).data;

@@ -2,19 +2,27 @@
 
 import { z } from "zod";
 import type { Message, ToolCall } from "./messages.ts";
-import { damaged, type LogEvent } from "./parse-log.ts";
+import { damaged, MAX_LINES, type LogEvent } from "./parse-log.ts";
 
 /** The runtime cannot read a log with deeply nested JSON. */
 const MAX_DEPTH = 50;
+const MAX_CALLS_AT_ONCE = 1000;
 const INTERRUPTED = "This call was interrupted, and its result is not known.";
 
 const text = z.string().nullish();
+
+/** Checks the length first, because zod would go on to describe each of a million invalid items. */
+const listOf = <T>(item: z.ZodType<T>, max: number) =>
+  z
+    .unknown()
+    .refine((value) => Array.isArray(value) && value.length <= max, { abort: true })
+    .pipe(z.array(item));
 
 const userSchema = z.object({
   content: z.string(),
   source: text,
   isAutopilotContinuation: z.boolean().nullish(),
-  attachments: z.array(z.unknown()).nullish(),
+  attachments: listOf(z.unknown(), MAX_LINES).nullish(),
 });
 const requestSchema = z.object({
   toolCallId: z.string(),
@@ -24,7 +32,7 @@ const requestSchema = z.object({
 const assistantSchema = z.object({
   content: text,
   parentToolCallId: text,
-  toolRequests: z.array(requestSchema).nullish(),
+  toolRequests: listOf(requestSchema, MAX_CALLS_AT_ONCE).nullish(),
 });
 const resultSchema = z.object({
   toolCallId: z.string(),
@@ -33,7 +41,7 @@ const resultSchema = z.object({
   error: z.object({ message: text }).nullish(),
 });
 const compactionSchema = z.object({ success: z.boolean(), summaryContent: text });
-const rewindSchema = z.object({ upToEventId: z.string(), eventIds: z.array(z.string()).nullish() });
+const rewindSchema = z.object({ upToEventId: z.string(), eventIds: listOf(z.string(), MAX_LINES).nullish() });
 
 /** Replays a log into the messages of its main agent. A call that has no result is marked as interrupted. */
 export function readMessages(events: LogEvent[]): Message[] {

@@ -53,6 +53,8 @@ describe("an imported file", () => {
     ["has a line that is no event", `${text}\n[]\n`, "line 5 is not a whole event"],
     ["has a message without text", log(user(7)), "line 2 is a `user.message` event without a valid `data.content`"],
     ["nests too deeply", log(user("a"), calls(request("1", "view", nested))), "`data.toolRequests.0.arguments`"],
+    ["has too many lines", "\n".repeat(50_000) + text, "more than 50,000 lines"],
+    ["has too many calls at once", log(user("a"), calls(...Array(1001).fill(request("1")))), "`data.toolRequests`"],
     ["has no message", log(answer("Hello")), "no messages"],
     ["has too many messages", log(...Array(5001).fill(user("a"))), "more than 5,000 messages"],
   ])("is refused if it %s", async (_problem, file, message) => {
