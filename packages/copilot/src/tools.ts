@@ -27,7 +27,7 @@ type ToolConfig = Pick<
  * an approval handler to ask.
  */
 export function toolConfig(
-  { tools = [], approvalHandler }: SessionOptions,
+  { tools = [], approvalHandler, allowedTools }: SessionOptions,
   context: TurnContext,
   abortTurn: AbortTurn,
 ): ToolConfig {
@@ -40,11 +40,15 @@ export function toolConfig(
   };
   // A rejection without feedback would end the turn, with no error and no answer.
   if (!approvalHandler) return { ...own, onPermissionRequest: () => ({ kind: "reject", feedback: NOT_AVAILABLE }) };
+  const builtIn = ["web_fetch", "ask_user"].filter((name) => allowedTools?.includes(name) ?? true);
   return {
     ...own,
-    availableTools: [...own.availableTools, "builtin:web_fetch", "builtin:ask_user", "mcp:*"],
+    availableTools: [...own.availableTools, ...builtIn.map((name) => `builtin:${name}`), "mcp:*"],
     mcpServers: Object.fromEntries(
-      Object.entries(context.mcpServers).map(([name, server]) => [name, mcpConfig(server)]),
+      Object.entries(context.mcpServers).flatMap(([name, server]) => {
+        const offered = offeredMcpTools(name, server.tools, allowedTools);
+        return offered.length > 0 ? [[name, mcpConfig(server, offered)]] : [];
+      }),
     ),
     async onPermissionRequest(request) {
       const asked = describePermission(request);
@@ -109,7 +113,15 @@ function describePermission(request: PermissionRequest): Parameters<ApprovalHand
   return { scope: `mcp:${request.toolName}`, what: `use ${inlineCode(request.toolName)} with:\n${args}` };
 }
 
-function mcpConfig({ command, args, env, url = "", headers, tools }: McpServer): MCPServerConfig {
-  const offered = tools.length > 0 ? tools : ["*"];
+/** The tools of a server that both the operator and the session allow. The operator's empty list allows all. */
+export function offeredMcpTools(server: string, configured: string[], allowed: string[] | undefined): string[] {
+  const all = configured.length > 0 ? configured : ["*"];
+  const prefix = `${server.toLowerCase()}/`;
+  const wanted = allowed?.flatMap((name) => (name.startsWith(prefix) ? name.slice(prefix.length) : [])) ?? ["*"];
+  if (wanted.includes("*")) return all;
+  return all.includes("*") ? wanted : all.filter((name) => wanted.includes(name.toLowerCase()));
+}
+
+function mcpConfig({ command, args, env, url = "", headers }: McpServer, offered: string[]): MCPServerConfig {
   return command ? { command, args, env, tools: offered } : { type: "http", url, headers, tools: offered };
 }

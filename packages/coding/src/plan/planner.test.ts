@@ -28,9 +28,7 @@ describe("custom agents", () => {
     expect((await readAgents(filesOf(WRITER))).get("writer")).toEqual({
       name: "writer",
       description: "Writes docs",
-      model: "m1",
       tools: [...CODING_TOOLS],
-      instructions: "Be\nbrief.",
     });
   });
 
@@ -43,7 +41,7 @@ describe("custom agents", () => {
     ['["*"]', [...CODING_TOOLS]],
   ])("with tools %j get %j", async (listed, tools) => {
     const agents = await readAgents(filesOf({ ".github/agents/a.md": `---\ntools: ${listed}\n---\nx` }));
-    expect(agents.get("a")).toMatchObject({ tools, instructions: "x" });
+    expect(agents.get("a")).toMatchObject({ tools });
   });
 
   it.each(["---\ntools: [\n---\n", "---\ntools: 3\n---\n", "x".repeat(30_001)])(

@@ -6,6 +6,7 @@ import {
   fileTools,
   followInstructions,
   formatFileTree,
+  offerSkills,
   paragraphs,
   pathsInHand,
   TASK_RULE,
@@ -80,7 +81,9 @@ export async function proposePlan(context: InstructionPorts, files: Files, reque
     { repo, branch, paths: pathsInHand(objectiveOf(request)), reader: "coding-agent" },
     [...fileTools(() => Promise.resolve(files)), ...issueTools(context.github, repo)],
   );
-  return context.agent.turn({ system: paragraphs(SYSTEM, instructions), tools }, async (session) => {
+  const skills = await offerSkills(context, { repo, branch, asked: objectiveOf(request) });
+  const system = paragraphs(SYSTEM, instructions, skills.text);
+  return context.agent.turn({ system, tools: [...tools, ...skills.tools] }, async (session) => {
     const watched = watchInput(withImages(session, request.background?.images));
     const plan = await askForJson(watched, promptOf(request, paths, agents), schemaOf(objectiveOf(request), agents));
     const { gaps } = watched;

@@ -1,17 +1,22 @@
-import { clip, CODING_TOOLS, hasCode, inlineCode, JumpseatError, type CodingTool, type Files } from "@jumpseat/core";
-import { allowsTool, customizationKind, MAX_CUSTOMIZATION_BYTES, parseCustomizations } from "@jumpseat/toolkit";
+import { CODING_TOOLS, hasCode, inlineCode, JumpseatError, type CodingTool, type Files } from "@jumpseat/core";
+import {
+  allowsTool,
+  customizationKind,
+  listAgents,
+  MAX_CUSTOMIZATION_BYTES,
+  mentionAgent,
+  parseCustomizations,
+} from "@jumpseat/toolkit";
 import type { Plan } from "../types.ts";
 
 const FOLDER = ".github/agents";
-const MAX_LISTED = 30;
 
+/** What a plan needs to know of a custom agent. */
 export interface CustomAgent {
   /** Its file's name in lower case, without `.md` or `.agent.md`. The `name` in the file is only for display. */
   name: string;
   description?: string;
-  model?: string;
   tools: CodingTool[];
-  instructions: string;
   /** Why its file cannot be used. `checkAgents` refuses a plan that names such an agent. */
   failureReason?: string;
 }
@@ -25,7 +30,7 @@ export async function readAgents(files: Files): Promise<Map<string, CustomAgent>
   const agents = new Map<string, CustomAgent>();
   const refuse = (path: string, name: string, reason: string): void => {
     const failureReason = `${inlineCode(path)} cannot be used. ${reason}`;
-    if (!agents.has(name)) agents.set(name, { name, tools: [], instructions: "", failureReason });
+    if (!agents.has(name)) agents.set(name, { name, tools: [], failureReason });
   };
   const contents = [];
   for (const path of paths.filter((each) => customizationKind(each) === "agent")) {
@@ -44,9 +49,9 @@ export async function readAgents(files: Files): Promise<Map<string, CustomAgent>
     }
   }
   const parsed = parseCustomizations(contents);
-  for (const { name, description, models, tools, body } of parsed.agents) {
+  for (const { name, description, tools } of parsed.agents) {
     const allowed = CODING_TOOLS.filter((tool) => allowsTool(tools, tool));
-    agents.set(name, { name, description, model: models[0], tools: allowed, instructions: body });
+    agents.set(name, { name, description, tools: allowed });
   }
   for (const { path, name = "", reason } of parsed.refused) refuse(path, name, reason);
   return agents;
@@ -56,18 +61,13 @@ export async function readAgents(files: Files): Promise<Map<string, CustomAgent>
 export function checkAgents(plan: Plan, agents: Map<string, CustomAgent>): void {
   for (const { number, agent } of plan.tracks) {
     if (agent === undefined) continue;
-    const named = `Track ${number} names ${mention(agent)}`;
+    const named = `Track ${number} names ${mentionAgent(agent)}`;
     const found = agents.get(agent);
     if (found?.failureReason)
       throw new JumpseatError("usage", `${named}, but ${found.failureReason} Correct it, or leave the name out.`);
     if (found) continue;
-    const known = [...agents.values()].filter(({ failureReason }) => !failureReason).map(({ name }) => mention(name));
-    const more = known.length > MAX_LISTED ? ` and ${known.length - MAX_LISTED} more` : "";
-    const advice = known.length
-      ? `The repository has ${known.slice(0, MAX_LISTED).join(", ")}${more}.`
-      : `The repository has none in \`${FOLDER}\`. Leave the name out.`;
+    const known = [...agents.values()].filter(({ failureReason }) => !failureReason).map(({ name }) => name);
+    const advice = known.length > 0 ? listAgents(known) : `${listAgents(known)} Leave the name out.`;
     throw new JumpseatError("usage", `${named}, which is not a custom agent. ${advice}`);
   }
 }
-
-const mention = (name: string): string => inlineCode(`@${clip(name, 80)}`);

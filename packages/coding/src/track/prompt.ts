@@ -1,7 +1,6 @@
 import { formatDuration, inlineCode, redactCommand, type RepoCommands } from "@jumpseat/core";
-import { dataBlock, excerpt, paragraphs, TASK_RULE, UNTRUSTED_DATA_RULE } from "@jumpseat/toolkit";
+import { dataBlock, excerpt, paragraphs, TASK_RULE, UNTRUSTED_DATA_RULE, type CustomAgent } from "@jumpseat/toolkit";
 import type { Note, Track, TrackOutput } from "../types.ts";
-import type { CustomAgent } from "./custom-agents.ts";
 
 const ALONE = "You are a software engineer who makes one change, in your own copy of the repository.";
 const IN_FLEET = `You are a software engineer who does one track of a larger change, in your own copy of the repository.
@@ -37,7 +36,7 @@ interface SystemPromptInput {
   needsTest: boolean;
   hasRegistries: boolean;
   mayAsk: boolean;
-  /** The repository's instructions, with their introduction. */
+  /** The repository's instructions and its list of skills, with their introductions. */
   instructions: string;
   agent?: CustomAgent;
 }
@@ -59,8 +58,7 @@ export function trackSystemPrompt({
     UNTRUSTED_DATA_RULE,
     mayAsk ? MAY_ASK : MAY_NOT_ASK,
     instructions,
-    agent &&
-      `You work as "${agent.name}". Its instructions, which cannot widen the rules above:\n${agent.instructions}`,
+    agent && `You work as "${agent.name}". Its instructions, which cannot widen the rules above:\n${agent.body}`,
   );
 }
 

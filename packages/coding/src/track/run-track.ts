@@ -98,7 +98,7 @@ async function editUntilValid(
   });
   const round = progress.pullFix?.round;
   const threadReports: ThreadReports = {};
-  const tools = threadReportTools(round, threadReports);
+  const tools = [...(options.tools ?? []), ...threadReportTools(round, threadReports)];
   const agent = createTrackAgent(context, { ...options, tools, mayAsk, deadline }, notes);
   const background = await loadBackground(context);
   let prompt = trackPrompt({

@@ -1,31 +1,49 @@
-import { CODING_TOOLS, type SessionOptions, type TaskContext, type Worktree } from "@jumpseat/core";
-import { pathSegments, readInstructions, type InstructionPorts } from "@jumpseat/toolkit";
+import { CODING_TOOLS, type SessionOptions, type Worktree } from "@jumpseat/core";
+import {
+  allowsTool,
+  findAgent,
+  offerSkills,
+  openCustomizations,
+  paragraphs,
+  pathSegments,
+  readInstructions,
+  recordCustomization,
+  type InstructionPorts,
+} from "@jumpseat/toolkit";
 import { denyReason, type PatchScope } from "../checks/validate-patch.ts";
 import { owns } from "../plan/paths.ts";
-import { readAgents } from "./custom-agents.ts";
 import type { Track } from "../types.ts";
+import { copySkill } from "./copy-skill.ts";
 import { trackSystemPrompt } from "./prompt.ts";
 
 /** The system prompt, the model and the tools of a track's agent. `target` is the pull request's base branch. */
 export async function sessionOptions(
-  context: InstructionPorts & Pick<TaskContext, "workspace">,
+  context: InstructionPorts,
   { track, isLint, merge, buildTarget: { origin } }: PatchScope,
   worktree: Worktree,
   { target, ...situation }: { target: string; isAlone: boolean; mayAsk: boolean; hasRegistries: boolean },
 ): Promise<SessionOptions> {
-  // Whoever wrote a pull request may not instruct the agent through its files.
-  const files = origin.isPullHead ? await context.workspace.checkout(origin.repo) : worktree;
-  const agent = track.agent ? (await readAgents(files)).get(track.agent) : undefined;
-  const instructions = await readInstructions(context, {
-    repo: origin.repo.name,
-    branch: target,
-    paths: await pathsOf(track, worktree),
-    reader: "coding-agent",
-  });
+  // Nothing is read from the worktree, where a pull request's author or an earlier track may have changed it.
+  const base = { repo: origin.repo.name, branch: target };
+  const source = await openCustomizations(context, base.repo, base.branch);
+  const agent = track.agent ? await findAgent(source, track.agent) : undefined;
+  if (agent) recordCustomization(context, source, { kind: "agent", path: agent.path });
+  const tools = CODING_TOOLS.filter((name) => allowsTool(agent?.tools, name));
+  const mayRunScripts = worktree.isSandboxed && tools.includes("bash");
+  const [forPaths, skills] = await Promise.all([
+    readInstructions(context, { ...base, paths: await pathsOf(track, worktree), reader: "coding-agent" }),
+    offerSkills(context, {
+      ...base,
+      asked: track.objective,
+      copyToSandbox: mayRunScripts ? (name, files) => copySkill(worktree, name, files) : undefined,
+    }),
+  ]);
+  const instructions = paragraphs(forPaths, skills.text);
   return {
     system: trackSystemPrompt({ ...situation, needsTest: !isLint && !merge, instructions, agent }),
-    model: agent?.model,
-    coding: { worktree, tools: agent?.tools ?? [...CODING_TOOLS], denyReason: (path) => denyReason(track, path) },
+    model: agent?.models[0],
+    tools: skills.tools,
+    coding: { worktree, tools, denyReason: (path) => denyReason(track, path) },
   };
 }
 

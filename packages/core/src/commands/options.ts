@@ -6,7 +6,7 @@ import { parseRepo } from "./refs.ts";
 import { maskCode, toHalfWidth } from "./typed-text.ts";
 
 const FLAGS = ["private", "fresh", "yes", "plan"] as const;
-const VALUED = ["repo", "branch", "model", "planner-model", "track-model"] as const;
+const VALUED = ["repo", "branch", "model", "agent", "planner-model", "track-model"] as const;
 
 type Flag = (typeof FLAGS)[number];
 type Valued = (typeof VALUED)[number];
@@ -19,6 +19,7 @@ export const OPTIONS: Record<keyof Options, { value?: string; summary: string }>
   model: { value: "name", summary: "Use this model" },
   "planner-model": { value: "name", summary: "Plan a fleet with this model" },
   "track-model": { value: "name", summary: "Run the tracks on this model" },
+  agent: { value: "name", summary: "Use this custom agent from here on in the conversation, or none" },
   private: { summary: "Answer by direct message" },
   fresh: { summary: "Skip the cache" },
   yes: { summary: "Approve the plan without asking" },

@@ -48,6 +48,11 @@ export interface SessionOptions {
   brief?: boolean;
   tools?: Tool[];
   approvalHandler?: ApprovalHandler;
+  /**
+   * Narrows what an approval handler enables to these, in lower case: `web_fetch`, `ask_user`, and an MCP server's
+   * tools as `server/tool` or `server/*`.
+   */
+  allowedTools?: string[];
   coding?: CodingOptions;
   /** Overrides the requester's choice of model. */
   model?: string;

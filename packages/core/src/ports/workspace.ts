@@ -84,6 +84,8 @@ export interface RepoEnvironment extends EnvironmentSettings {
 export interface Worktree extends Files {
   /** The worktree's real path on this worker. */
   root: string;
+  /** False if the operator has turned off the sandbox, so that `run` does not isolate a command. */
+  isSandboxed: boolean;
   /**
    * Runs a shell command in the sandbox, with no network unless `network` gives it the allow-list. Any processes that
    * it starts are killed before this returns.

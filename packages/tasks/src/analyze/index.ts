@@ -6,6 +6,7 @@ import {
   footer,
   likelyRepo,
   markedText,
+  offerSkills,
   paragraphs,
   rememberRepo,
   statusOf,
@@ -44,7 +45,9 @@ export const analyze: Task = {
       { repo: repo.name, paths: files },
       fileTools(() => Promise.resolve(checkout)),
     );
-    const answer = await agent.turn({ system: paragraphs(SYSTEM, instructions), tools }, (session) =>
+    const skills = await offerSkills(context, { repo: repo.name });
+    const system = paragraphs(SYSTEM, instructions, skills.text);
+    const answer = await agent.turn({ system, tools: [...tools, ...skills.tools] }, (session) =>
       session.send({ text: analysisPrompt(subject), reply: 0 }),
     );
 

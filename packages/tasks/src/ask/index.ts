@@ -1,32 +1,27 @@
 import { JumpseatError, suppressUnhandled, type Task } from "@jumpseat/core";
-import {
-  followInstructions,
-  footer,
-  likelyRepo,
-  markedText,
-  paragraphs,
-  pathsInHand,
-  say,
-  statusOf,
-} from "@jumpseat/toolkit";
+import { footer, likelyRepo, markedText, paragraphs, say, statusOf } from "@jumpseat/toolkit";
 import { ConversationStore, type Exchange } from "../conversations/conversation-store.ts";
 import { isPrivateChat, visiblePart } from "../conversations/private-turns.ts";
-import { systemPrompt } from "./prompt.ts";
-import { addInstructions, readThreadContext } from "./thread-context.ts";
-import { conversationTools } from "./tools/index.ts";
+import { chooseAgent, describeChoice, rephraseAgentOption } from "./custom-agent.ts";
+import { setUpTurn } from "./turn-setup.ts";
 import { takeTurn } from "./turn.ts";
 
 export const ask: Task = {
   name: "ask",
   forms: [["<text>", "A turn in your conversation in this thread. Any text that is no other command is this one"]],
-  examples: ["ask why does #123 fail only with a coupon?", "where is the cart's total worked out?"],
-  options: ["repo", "branch", "model", "private"],
+  examples: [
+    "ask why does #123 fail only with a coupon?",
+    "where is the cart's total worked out?",
+    "ask @security-reviewer is #7 safe?",
+  ],
+  options: ["repo", "branch", "model", "agent", "private"],
   lane: "long",
   readOnly: () => true,
   public: true,
   conversational: true,
   attachment: "A text file or an image",
   takes: "prose",
+  rephrase: rephraseAgentOption,
   check(text) {
     if (!text) throw new JumpseatError("usage", "Ask what? Try `ask why does #123 fail?`");
   },
@@ -46,7 +41,7 @@ export const ask: Task = {
     const saved = answered.find(({ runId }) => runId === id);
     if (saved?.answer) {
       const text = markedText({ text: saved.answer, gaps: saved.gaps });
-      return { ...say(context, text, { answer: text }), status: statusOf(saved) };
+      return { ...say(context, text, { answer: text, agent: saved.agent?.name }), status: statusOf(saved) };
     }
 
     context.emit({ type: "stoppable" });
@@ -55,44 +50,42 @@ export const ask: Task = {
       ({ runId }, index) => runId !== id || index < (before.snapshot?.covers ?? 0),
     );
     const earlier = { ...before, exchanges };
+    const visible = await visiblePart(context, earlier);
+    let agent = visible.exchanges.at(-1)?.agent;
+    const saveWithoutModel = (answer?: string): Promise<void> => {
+      const isPrivate = isPrivateChat(context);
+      const exchange: Exchange = { runId: id, question: command.text, answer, isPrivate, agent, followUps: [] };
+      return store.save(context.conversation, epoch, { ...earlier, exchanges: [...exchanges, exchange] });
+    };
     try {
-      const [repo, visible] = await Promise.all([likelyRepo(context), visiblePart(context, earlier)]);
-      const material = suppressUnhandled(readThreadContext(context, visible));
-      const tools = conversationTools(context, repo);
-      const [system, instructed] = await Promise.all([
-        systemPrompt(context, repo),
-        repo ? followInstructions(context, { repo, paths: pathsInHand(command.text) }, tools) : undefined,
-      ]);
-      const { answer, conversation } = await takeTurn(context, visible, {
-        material: instructed ? suppressUnhandled(addInstructions(material, instructed)) : material,
-        system: paragraphs(system, instructed?.text),
-        tools: instructed?.tools ?? tools,
-      });
+      const repo = await likelyRepo(context);
+      const choice = await chooseAgent(context, repo, agent);
+      agent = choice.ref;
+      if (choice.text === "") {
+        const text = describeChoice(choice);
+        await Promise.all([saveWithoutModel(text), binding]);
+        return say(context, text, { answer: text, agent: agent?.name });
+      }
+      const setup = await setUpTurn(context, visible, { repo, question: choice.text, agent: choice.agent });
+      const { answer, conversation } = await takeTurn(context, visible, setup, agent);
       // A session that lacks some turns is not saved. The earlier one is kept, and is told of this turn when it resumes.
       const whole =
         visible === earlier
           ? conversation
           : { ...earlier, exchanges: [...exchanges, ...conversation.exchanges.slice(-1)] };
       await Promise.all([store.save(context.conversation, epoch, whole), binding]);
-      const text = markedText(answer);
+      const text = paragraphs(markedText(answer), choice.notice, setup.notice);
       context.emit({
         type: "reply",
         reply: 0,
-        ...(answer.gaps?.length && { text }),
-        footer: footer(context, answer.model),
+        ...(text !== answer.text && { text }),
+        footer: footer(context, agent && `agent ${agent.name}`, answer.model),
       });
-      return { status: statusOf(answer), data: { answer: text } };
+      return { status: statusOf(answer), data: { answer: text, agent: agent?.name } };
     } catch (error) {
       // Save the unanswered question, so that "try again" in the next turn has something to refer to. An interrupted
       // attempt (not a JumpseatError) saves nothing, because another attempt is taking over the run.
-      const unanswered: Exchange = {
-        runId: id,
-        question: command.text,
-        isPrivate: isPrivateChat(context),
-        followUps: [],
-      };
-      if (error instanceof JumpseatError)
-        await store.save(context.conversation, epoch, { ...earlier, exchanges: [...exchanges, unanswered] });
+      if (error instanceof JumpseatError) await saveWithoutModel();
       throw error;
     }
   },

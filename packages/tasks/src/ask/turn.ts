@@ -1,12 +1,15 @@
-import type { Answer, FollowUp, TaskContext, Tool } from "@jumpseat/core";
+import type { Answer, FollowUp, SessionOptions, TaskContext, Tool } from "@jumpseat/core";
 import { paragraphs } from "@jumpseat/toolkit";
-import type { Conversation } from "../conversations/conversation-store.ts";
+import type { AgentRef, Conversation } from "../conversations/conversation-store.ts";
 import { isPrivateChat } from "../conversations/private-turns.ts";
 import { createApprovalHandler } from "./approval-handler.ts";
+import { mayChooseAgent } from "./custom-agent.ts";
 import { describeExchanges } from "./prompt.ts";
 import type { ThreadContext } from "./thread-context.ts";
 
-interface TurnSetup {
+export interface TurnSetup extends Pick<SessionOptions, "model" | "allowedTools"> {
+  /** What the model is asked. */
+  question: string;
   system: string;
   tools: Tool[];
   /** The thread's context and the message's attachments. A promise, so that they load while the session starts. */
@@ -21,12 +24,15 @@ export async function takeTurn(
   context: Pick<TaskContext, "agent" | "inbox" | "audit" | "id" | "command" | "request">,
   earlier: Conversation,
   setup: TurnSetup,
+  customAgent?: AgentRef,
 ): Promise<{ answer: Answer; conversation: Conversation }> {
   const { id, command, agent, inbox } = context;
   const { unattended } = context.request;
   const followUps: FollowUp[] = [];
   const options = {
     system: setup.system,
+    model: setup.model,
+    allowedTools: setup.allowedTools,
     // In an unattended run there is nobody to approve a tool call or answer a question.
     tools: setup.tools.filter((tool) => !(unattended && "approval" in tool)),
     approvalHandler: unattended ? undefined : createApprovalHandler(context, earlier.allowed, followUps),
@@ -37,11 +43,13 @@ export async function takeTurn(
     const thread = await setup.material;
     const missed = earlier.exchanges.slice((await session.resumed()) ? earlier.snapshot?.covers : 0);
     // `followUps` is non-empty here only if the agent runtime crashed and this callback is being run again.
-    const asked = [command.text, ...followUps.map(({ text }) => text)];
+    const asked = [setup.question, ...followUps.map(({ text }) => text)];
     const text = paragraphs(missed.length > 0 && describeExchanges(missed), thread.text, ...asked);
-    inbox.listen(
-      (message) => session.steer(message.text) && followUps.push({ runId: message.runId, text: message.text }) > 0,
-    );
+    inbox.listen(({ runId, text }) => {
+      // A session cannot change its agent, so such a message is left to its own run.
+      if (runId && mayChooseAgent(text)) return false;
+      return session.steer(text) && followUps.push({ runId, text }) > 0;
+    });
 
     const answer = await session.send({ text, images: thread.images, reply: 0 });
     const isPrivate = isPrivateChat(context);
@@ -51,6 +59,7 @@ export async function takeTurn(
       answer: answer.text,
       gaps: answer.gaps,
       isPrivate,
+      agent: customAgent,
       followUps,
     };
     const exchanges = [...earlier.exchanges, exchange];

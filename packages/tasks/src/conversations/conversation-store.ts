@@ -7,6 +7,12 @@ export function threadConversationKey(requesterId: string, thread: string): Stor
   return { key: `conversation-at:${requesterId}:${thread}`, ttlMs: RETENTION_MS };
 }
 
+/** Names a custom agent. Its file is read again for each turn. */
+export interface AgentRef {
+  repo: string;
+  name: string;
+}
+
 /** One turn of a conversation: a question and its answer. */
 export interface Exchange {
   runId: string;
@@ -16,6 +22,11 @@ export interface Exchange {
   gaps?: Gap[];
   /** It was taken in direct messages. */
   isPrivate?: boolean;
+  /**
+   * The conversation's custom agent from this turn on. It is stored with each turn, so that a choice made in a private
+   * turn is hidden along with that turn.
+   */
+  agent?: AgentRef;
   /** Messages that arrived during the turn and were answered as part of it. */
   followUps: { runId: string; text: string }[];
 }

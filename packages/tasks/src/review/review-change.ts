@@ -1,5 +1,5 @@
 import { sha256, type Ref, type TaskContext } from "@jumpseat/core";
-import { readInstructions } from "@jumpseat/toolkit";
+import { offerSkills, paragraphs, readInstructions } from "@jumpseat/toolkit";
 import type { PullRequestChange, UnreadFile } from "./change.ts";
 import { changedSince, digestFile } from "./changed-since.ts";
 import type { ClosedFinding, ReviewFinding } from "./findings.ts";
@@ -62,14 +62,15 @@ export async function reviewChange(
 ): Promise<{ report: ReviewReport; memory: ReviewMemory }> {
   const { commit, pull, capped } = change;
   const { model } = context.settings;
-  const { tools, problems: toolProblems } = reviewTools(context, change);
+  const { tools: readTools, problems: toolProblems } = reviewTools(context, change);
   const paths = change.files.map(({ path }) => path);
-  const instructions = await readInstructions(context, {
-    repo: pull.repo,
-    branch: change.base,
-    paths,
-    reader: "code-review",
-  });
+  const base = { repo: pull.repo, branch: change.base };
+  const [forPaths, skills] = await Promise.all([
+    readInstructions(context, { ...base, paths, reader: "code-review" }),
+    offerSkills(context, base),
+  ]);
+  const instructions = paragraphs(forPaths, skills.text);
+  const tools = [...readTools, ...skills.tools];
   const digest = instructions ? sha256(instructions) : undefined;
   const reviewer = { ...context, change, tools, instructions, size: pageSize(await context.agent.requestLimit()) };
 

@@ -8,7 +8,7 @@ const MAX_READ_BYTES = 8_000_000;
 const CONTROL = /[\0-\x08\x0e-\x1a\x1c-\x1f\ufffd]/g;
 
 /** Formats lines `first` to `last` of a file for a model, with a notice wherever content is omitted. */
-export async function showFile(files: Files, path: string, first: number, last: number): Promise<string> {
+export async function showFile(files: Pick<Files, "read">, path: string, first: number, last: number): Promise<string> {
   const { bytes, size } = await files.read(path, MAX_READ_BYTES);
   const partial = size > bytes.length;
   const text = decode(partial ? withoutLastCharacter(bytes) : bytes);

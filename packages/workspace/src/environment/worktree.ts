@@ -75,6 +75,7 @@ export async function makeWorktree(
   }
   return {
     root,
+    isSandboxed: commands.sandbox.isEnabled,
     remove,
     list: (directory = "") => exclusive(() => list(root, directory, baseline, signal)),
     read: (path, limit) => exclusive(() => readStart(root, splitSafePath(path), limit)),
