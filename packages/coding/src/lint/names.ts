@@ -47,6 +47,13 @@ export class LintNames {
     return NAME_SPELLING.test(text) || (text.match(/[\w@.-]*\w/g) ?? []).some(isKnown);
   }
 
+  /** Whether any word of the text is a known rule, or what one forbids, as "console" is for `no-console`. */
+  hasRuleIn(text: string): boolean {
+    const words = text.toLowerCase().match(/[\w-]+/g) ?? [];
+    const rules = this.rules.map((rule) => posix.basename(rule).toLowerCase());
+    return words.some((word) => rules.includes(word) || rules.includes(`no-${word}`));
+  }
+
   /** The known name that the phrase is probably a typo of. */
   closestTo(phrase: string): string | undefined {
     const name = bareName(phrase).replace(/\/$/, "");
@@ -83,6 +90,7 @@ export class LintNames {
         (known) => known === path || known === `${path}/`,
         (known) => isSame(known.replace(/\/$/, ""), path),
         (known) => known.replace(/\/$/, "").endsWith(`/${path}`),
+        (known) => known.replace(/\/$/, "s") === path,
       ],
     );
   }

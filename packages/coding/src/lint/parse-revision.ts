@@ -21,13 +21,15 @@ const HOW_TO = "Reply “skip <rule or folder>” to leave one out, or start wit
 const pattern = (source: string): RegExp => new RegExp(source, "i");
 const DONT = "(?:don'?t|do not|never|no need to|not)";
 const SENTENCE_BREAK = /(?<=\S[.!?;])\s+|\n+/;
-const CLAUSE_BREAK = /(,?\s+(?:and|but|or|plus|then|&|[-–—])\s+|,\s*|\s+(?=because |since |\(|except |note:))/i;
+const CLAUSE_BREAK =
+  /(,?\s+(?:and|but|or|plus|then|&|[-–—])\s+|,\s*|\s+(?=because |since |\(|except )|(?<!\b(?:a|this|one|add|with))\s+(?=note:))/i;
 const EVERYTHING_BUT =
-  /^(?:(?:yes|ok),? )?(?:(?:fix|do|run|lint) )?(?:it|it all|all|everything),? (?:but|except(?: for)?) (?!not |skip |leave |don'?t |do not )/i;
+  /^(?:(?:yes|ok),? )?(?:(?:fix|do|run|lint) )?(?:it|it all|all|everything),? (?:but|except(?: for)?|without) (?!not |skip |leave |don'?t |do not )/i;
+const EVERYTHING = /^(?:fix|do|lint) (?:it all|all|everything(?: else)?|the rest)$/i;
 /** The heading of a list whose items are on the following lines. */
 const LIST_HEADING = /^(?:skip|exclude|ignore|omit|leave out)(?: these| the following)?:$/i;
 const LEAD_IN = pattern(
-  String.raw`^(?:[-*•] |\d[.)] )?(?:(?:and|but|also|please|pls|just|ok|okay|oh|yes|actually|let'?s|maybe|(?:can|could|would) (?:you|we)|(?:you|we) can|i(?:'d like| want) (?:you )?to)\b[\s,:]*)*`,
+  String.raw`^(?:[-*•] |\d[.)] )?(?:(?:and|but|also|please|pls|just|ok|okay|oh|yes|actually|let'?s|maybe|(?:what|how) about(?: we)?|(?:can|could|would) (?:you|we)|(?:you|we) can|i(?:'d like| want) (?:you )?to)\b[\s,:]*)*`,
 );
 const NOTE_LABEL = pattern(
   String.raw`^(?:(?:add |with )?(?:a |this |one )?note(?: (?:for|to) (?:every|each|all|the) \w+)?(?:\s*:| that| to| saying)|(?:for|in) (?:every|each|all) batch(?:es)?\s*:|tell (?:them|(?:every|each|all the|all|the) (?:agents?|batch(?:es)?|tracks?))(?: to| that|:)?)\s*`,
@@ -35,7 +37,7 @@ const NOTE_LABEL = pattern(
 
 /** Forms that can only mean "leave this out". The first group that matched holds the name. */
 const EXCLUDES = pattern(
-  String.raw`^(?:(?:skip(?:ping)?|exclude|excluding|ignore|omit|leave out|except(?: for)?|forget(?: about)?|hands off|stay (?:out of|away from)|${DONT} (?:touch|fix|lint|include|bother with|worry about)):? (.+)` +
+  String.raw`^(?:(?:skip(?:ping)?|exclud(?:e|ing)|ignor(?:e|ing)|omit|leav(?:e|ing) out|keep out of|except(?: for)?|forget(?: about)?|hands off|stay (?:out of|away from)|${DONT} (?:touch|fix|lint|include|bother with|worry about)):? (.+)` +
     String.raw`|(?:leave|keep|take) (.+?) (?:out(?: of (?:it|this|the plan))?|alone|untouched|as (?:it |they )?(?:is|are))(?: for now| too| please)?` +
     String.raw`|(.+?) (?:(?:can|should|must) be (?:skipped|ignored|excluded|left (?:out|alone))|(?:is|are) off[ -]limits|can wait))$`,
 );
@@ -43,10 +45,14 @@ const EXCLUDES = pattern(
 const MAY_EXCLUDE = pattern(
   String.raw`^(?:${DONT} (?:change|modify|edit|do)|(?:no changes|nothing) (?:to|in|under)|drop|remove|disable|turn off|avoid|leave|without|not|no) (.+?)(?: from the plan)?$`,
 );
+/** After such a verb, one word is taken for a name, as in "drop semi", unless it is one of these. */
+const NO_NAME = /^(?:behaviou?r|logic|semantics|comments|casts|any|it|them|\w+ing)$/i;
 const INCLUDES = pattern(
   String.raw`^(?:(?:${DONT} (?:skip|exclude|ignore|leave out)|include|(?:put|bring|add) back) (.+)|(?:put|bring|add) (.+?) back(?: in)?)$`,
 );
 const REASON = pattern(String.raw`^(?:because|since|as|it'?s|it is|they'?re|they are|that'?s|that is|those are)\b|^\(`);
+/** A new statement or order, as opposed to the next name of a list. */
+const NEW_CLAUSE = pattern(String.raw`^(?:we|i|you|that|this|${DONT})\b`);
 const ADVICE = pattern(
   String.raw`(?:^|[,:] )(?:always )?(?:use|prefer|add|write|replace|rename|follow|run|convert|make|keep|preserve|match|prefix|put|wrap|check|be)\b`,
 );
@@ -54,7 +60,10 @@ const ADVICE = pattern(
 const NARROWS = pattern(
   String.raw`\b(?:skip\w*|exclud\w+|ignor\w+|omit\w*|except|(?:leave|left|leaving) out|untouched|alone|off[ -]limits|out of scope|${DONT} (?:be )?(?:touch|fix)\w*)\b`,
 );
-const NEGATES = pattern(String.raw`\b(?:only|not|never|without|away|out|off|nothing|no(?!-))\b|n't\b|\bdont\b`);
+const FOREIGN_CODE = /\b(?:generated|vendored|third[ -]party)\b/i;
+const NEGATES = pattern(
+  String.raw`\b(?:keep|leave|preserve|only|not|never|without|away|out|off|nothing|no(?!-))\b|n't\b|\bdont\b`,
+);
 
 /** Throws a usage error that names the clause which is unknown or unclear. */
 export function parseLintRevision(typed: string, names: LintNames): LintRevision {
@@ -93,14 +102,14 @@ class RevisionReader {
   /** `joiner` is what stands between this clause and the previous one of its sentence. */
   #readClause(typed: string, joiner?: string): void {
     const unlabelled = typed.replace(LEAD_IN, "");
-    const clause = unlabelled.replace(NOTE_LABEL, "");
+    const clause = unlabelled.replace(NOTE_LABEL, "").replace(/^not to /i, "do not ");
     const isLabelled = clause !== unlabelled;
     if (isLabelled) {
       this.#endNote();
       this.#note = { text: "", isLabelled };
       this.#direction = undefined;
     }
-    if (!clause || (!this.#note && (isConsent(clause) || acknowledgementOf(clause)))) return;
+    if (!clause || (!this.#note && (EVERYTHING.test(clause) || isConsent(clause) || acknowledgementOf(clause)))) return;
     // "skip src but not src/api" and "use const except in legacy/" limit what precedes them, and not the work.
     const isException = (this.#direction ?? this.#note) && joiner && /^(?:not|except)\b/i.test(clause);
     if (isException && !this.#note?.isLabelled && this.names.appearIn(clause)) throw unclear(clause);
@@ -125,7 +134,9 @@ class RevisionReader {
     if (object && this.#take("exclude", object)) return true;
     if (isLabelled) return false;
     if (excluded) throw this.#unknown(excluded);
-    if (doubtful && !this.#note?.isLabelled && this.names.closestTo(doubtful)) throw this.#unknown(doubtful);
+    if (!doubtful || this.#note?.isLabelled) return false;
+    const isName = /^\S+$|^the .* files$/i.test(doubtful) && !NO_NAME.test(doubtful);
+    if (isName || this.names.closestTo(doubtful)) throw this.#unknown(doubtful);
     return false;
   }
 
@@ -134,9 +145,9 @@ class RevisionReader {
     if (!this.#direction) return false;
     if (joiner?.includes("but") && !ADVICE.test(clause) && this.names.appearIn(clause)) throw unclear(clause);
     if (this.#take(this.#direction, clause)) return true;
-    if (REASON.test(clause)) return !NARROWS.test(clause);
+    if (REASON.test(clause)) return !NARROWS.test(clause) && !this.names.hasRuleIn(clause);
     const isListed = joiner !== undefined || !clause.includes(" ");
-    if (!isListed || ADVICE.test(clause) || MAY_EXCLUDE.test(clause) || pattern(`^${DONT} `).test(clause)) return false;
+    if (!isListed || ADVICE.test(clause) || MAY_EXCLUDE.test(clause) || NEW_CLAUSE.test(clause)) return false;
     throw this.#unknown(clause);
   }
 
@@ -163,7 +174,8 @@ class RevisionReader {
   /** Text that names a rule or a folder is a note only if it is plain advice, as "for eqeqeq, use Object.is" is. */
   #mayNarrow(text: string): boolean {
     if (NARROWS.test(text) || /^(?:fix |do )?only (?!use |add |write )/i.test(text)) return true;
-    return this.names.appearIn(text) && (!ADVICE.test(text) || NEGATES.test(text));
+    const namesPart = this.names.appearIn(text) || this.names.hasRuleIn(text) || FOREIGN_CODE.test(text);
+    return namesPart && (!ADVICE.test(text) || NEGATES.test(text));
   }
 
   #unknown(phrase: string): JumpseatError {

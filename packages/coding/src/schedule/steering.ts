@@ -7,7 +7,8 @@ const TRACK = String.raw`(?:track\s*)?#?(\d{1,3})`;
 const STOP = new RegExp(String.raw`^(?:stop|cancel|skip)\s+${TRACK}[.!]?$`, "i");
 const ADDRESSED = /^(?:(?:for\s+)?track\s*#?(\d{1,3})\s*[:,–—-]?\s|#?(\d{1,3}):\s)([^]+)/i;
 /** "Can track 2 also update the docs?" is for that track, unless it goes on to name another. */
-const ASKED_OF = /^(?:(?:and|but|so|ok|also)[, ]+)?(?:can|could|would)\s+track\s*#?(\d{1,3})\s(?!(?:and|or|&)\s)/i;
+const ASKED_OF =
+  /^(?:(?:and|but|so|ok|also)[, ]+)?(?:can|could|would)\s+(?:you\s+(?:tell|ask|have|get)\s+)?track\s*#?(\d{1,3})\s(?!(?:and|or|&)\s)/i;
 
 /** Parses a reply to a running fleet: "stop 2", "track 2: use tabs", or any other text, which is for every track. */
 export function parseSteering(typed: string): Steering {

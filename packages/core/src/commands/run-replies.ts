@@ -17,7 +17,7 @@ const NAMED_TRACKS = String.raw`(?:tracks?|batch|batches|agents?) ?${NUMBERS}`;
 const ORDINALS = ["first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth", "tenth"];
 const CARDINALS = ["one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten"];
 const RUN = String.raw`(?:${NAMED_TRACKS}|(?:(?:the|this|that|my|your|each|every|any|all|all the|the other) )?(?:fix|fleet|run|job|work|agents?|tracks?|batch|batches))`;
-const SUBJECT = `(?:${RUN}|it|this|that|things|everything|you|we|they)`;
+const SUBJECT = `(?:${RUN}|it|this|that|things|everything|everyone|you|we|they)`;
 const BE = "(?:'s|s|'re| is| are| was| has| have)";
 const STATE = String.raw`(?:still )?(?:done|finished|ready|complete|completed|stuck|hung|running|working|going|alive|there|started|passed|failed|failing|stopped|skipped|waiting|queued|blocked|left out|(?:almost|nearly) (?:done|there|finished)|making (?:any )?progress|going (?:ok|okay|well))`;
 const REPORT = "(?:(?:current|quick|latest) )?(?:status|progress|eta|news|(?:status |progress )?(?:updates?|report))";
@@ -30,17 +30,18 @@ const ASKS = either(
   `how${BE} ${SUBJECT}(?: (?:going|doing|coming|coming along|getting on|looking|progressing))?`,
   `how goes it|how did ${SUBJECT} (?:go|do)|how far (?:along )?(?:is|are|has|have|did) ${SUBJECT}(?: along| got| get)?`,
   `how (?:much longer|long|much more time)(?: (?:left|to go|will ${SUBJECT} take|(?:until|till) ${SUBJECT}${BE} ${STATE}|has ${SUBJECT} been running))?`,
-  `what${BE} ${SUBJECT} (?:(?:currently|still|been) )?(?:doing|up to|working on|waiting (?:for|on)|stuck on|done|changed)`,
-  `what did ${RUN} (?:do|change)`,
-  `what${BE} (?:the |your )?(?:${REPORT}|state|happening|going on|left|taking so long)${ABOUT}`,
+  `what${BE} ${SUBJECT} (?:(?:currently|still|been) )?(?:doing|up to|working on|waiting (?:for|on)|(?:stuck|blocked) on|done|changed)`,
+  `what did ${RUN} (?:do|change|fail on)|(?:what|which) files (?:has|have|did) ${RUN} (?:changed?|touch(?:ed)?)`,
+  `${RUN} (?:has |is )?${STATE}, (?:why|what happened)|is ${NAMED_TRACKS} still \\w+ing\\b\\D*`,
+  `what${BE} (?:the |your )?(?:${REPORT}|state|happening|going on|left|taking so long|hold ?up)${ABOUT}`,
   `what${BE} ${RUN}'s ${REPORT}`,
   `(?:what happened|what went wrong|what${BE} (?:wrong|up)) (?:to|with|in|on) ${RUN}|(?:what|how) about ${NAMED_TRACKS}`,
-  `where${BE} ${SUBJECT} at|where${BE} (?:we|${RUN})|where do (?:we|things) stand`,
+  `where${BE} ${SUBJECT} at|where${BE} (?:we|${RUN})${ABOUT}|where do (?:we|things) stand`,
   `(?:is|are|has|have|isn't) ${SUBJECT} ${STATE}(?: or ${STATE})?`,
   `did ${SUBJECT} (?:finish|start)|did ${RUN} (?:pass|fail|succeed|work)`,
   `when (?:will|is|does) ${SUBJECT} (?:be )?(?:finish|start|${STATE})`,
   `(?:which|what|how many) (?:tracks?|batch|batches)(?: (?:is|are|has|have))? (?:left|${STATE})`,
-  `why(?:${BE}| did| does| didn't| hasn't| isn't)? ${RUN} (?:not |get )?(?:fail|stop|pass|start|finish|${STATE})`,
+  `why(?:${BE}| did| does| didn't| hasn't| isn't)? (?:${RUN}|\\d{1,3}) (?:not |get )?(?:fail|stop|pass|start|finish|${STATE})`,
   `why${BE} ${SUBJECT} (?:taking so long|so slow|stuck|still (?:running|waiting|queued))`,
   `(?:(?:is there |do you have |got )?any|(?:can|could) (?:i|we) (?:get|have) an?) ${REPORT}${ABOUT}`,
   `(?:give|show|send|tell)(?: me| us)? (?:an? |the )${REPORT}${ABOUT}`,
@@ -54,7 +55,7 @@ const FRAGMENT = either(`(?:${SUBJECT}${BE}? )?(?:all )?${STATE}`, NAMED_TRACKS)
 /** "It" may be the bug, unless the run itself has failed. */
 const VAGUE_FAILURE = either("why did (?:it|this|that|you) (?:fail|stop)", "what (?:happened|went wrong|failed)");
 const INDIRECT =
-  /^(?:(?:can|could|would) you (?:please )?)?(?:(?:tell|show) (?:me|us) (?=wh|how|if)|(?=give |show |send ))/;
+  /^(?:(?:can|could|would) you (?:please )?)?(?:(?:(?:tell|show) (?:me|us)|explain|i wonder|do you know) (?=wh|how|if)|(?=give |show |send ))/;
 const ADDRESS = new RegExp(String.raw`^(?:track ?#?\d{1,3}[:,]|#?\d{1,3}:) `);
 
 /**
@@ -91,9 +92,12 @@ const FOR_JUMPSEAT = new RegExp(
     ")",
 );
 
+/** "… and fix any failures" says what a watch is for, and is no work for the present. */
+const LATER_FIXES = / and (?:fix|address|handle) (?:any|anything|whatever|what|it if)\b[^.\n]*/i;
+
 /** Whether a message only asks Jumpseat to follow the run or its pull request, as "keep an eye on this" does. */
 export function isRequestToFollow(typed: string): boolean {
-  return sentencesOf(typed).some((sentence) => FOR_JUMPSEAT.test(essence(sentence)));
+  return sentencesOf(typed.replace(LATER_FIXES, "")).some((sentence) => FOR_JUMPSEAT.test(essence(sentence)));
 }
 
 /** The sentences of a short message that asks for no change, in lower case. Any other message has none. */

@@ -134,7 +134,7 @@ const QUESTION = pattern(
 
 /** Requests in the form of a question, which only a run with a plan or with tracks can carry out. */
 const POLITE_ORDER = pattern(
-  String.raw`^(?:(?:and|but|so|ok|also)[, ]+)?(?:can|could|would) (?:(?:you|we) (?:please |also |just )*${anyOf("leave exclude ignore omit not")}|(?:(?:any|all|each|every) )?tracks?\b(?! ?#?\d* (?:still |really )?${anyOf("see access reach read fail finish be")}))`,
+  String.raw`^(?:(?:and|but|so|ok|also)[, ]+)?(?:(?:what|how) about (?:skipping|leaving|excluding|ignoring)\b|(?:can|could|would) (?:(?:you|we) (?:please |also |just )*(?:${anyOf("leave exclude ignore omit not")}|(?:tell|ask|have|get) (?:the |every |all )*(?:tracks?|agents?|batch(?:es)?)\b)|(?:(?:any|all|each|every) )?tracks?\b(?! ?#?\d* (?:still |really )?${anyOf("see access reach read fail finish be")})))`,
 );
 const TRACK_ADDRESS = /^(?:track ?#?\d{1,3}[:,]|#?\d{1,3}:) /i;
 

@@ -313,6 +313,10 @@ describe.each(["slack", "discord"] as const)("routeMessage on %s", (platform) =>
       ["whats track #2 up to", " 2"],
       ["why did track 3 fail?", " 3"],
       ["why was track 3 skipped", " 3"],
+      ["track 3 failed, why?", " 3"],
+      ["explain why track 3 failed", " 3"],
+      ["I wonder what track 2 is doing", " 2"],
+      ["is track 2 still running the tests?", " 2"],
       ["is track 2 done?", " 2"],
       ["did track 1 pass?", " 1"],
       ["track 2 status", " 2"],
@@ -329,6 +333,8 @@ describe.each(["slack", "discord"] as const)("routeMessage on %s", (platform) =>
 
     it.each<[string, ThreadState, string]>([
       ["Can track 2 also update the docs?", RUNNING, "steer"],
+      ["can you tell track 2 to use tabs?", RUNNING, "steer"],
+      ["what about skipping vendor?", WAITING, "answer"],
       ["could track 2 run the tests too?", RUNNING, "steer"],
       ["track 2: can you run the tests?", RUNNING, "steer"],
       ["track 2: what about empty carts?", RUNNING, "steer"],
@@ -363,6 +369,7 @@ describe.each(["slack", "discord"] as const)("routeMessage on %s", (platform) =>
       keep an eye on this
       Please keep an eye on the PR until it is merged.
       thanks, keep a close eye on it
+      keep an eye on it and fix any failures
       monitor CI
       babysit this for me
       keep me posted
