@@ -19,9 +19,10 @@ export async function selectFiles(tree: Tree, readBlob: (id: string) => Promise<
   const targets = new Map(
     await Promise.all(ids.map(async (id) => [id, Buffer.from(await readBlob(id)).toString()] as const)),
   );
+  const regular = new Map(tree.files.filter(({ mode }) => mode !== "link").map((file) => [file.path, file]));
   const files = tree.files.flatMap((file) => {
     const target = file.mode === "link" ? targets.get(file.id) : undefined;
-    return target === undefined ? file : follow(file, target, tree.files);
+    return target === undefined ? file : follow(file, target, regular);
   });
 
   const main = files.filter(({ path }) => customizationKind(path));
@@ -41,12 +42,14 @@ function mayLeadToOne(path: string): boolean {
 }
 
 /** The regular files that a link makes visible, under the link's path. Just the link if there are none. */
-function follow(link: TreeFile, target: string, files: TreeFile[]): TreeFile[] {
+function follow(link: TreeFile, target: string, regular: Map<string, TreeFile>): TreeFile[] {
   if (target.startsWith("/")) return [link];
   const resolved = posix.join(posix.dirname(link.path), target).replace(/\/$/, "");
+  const exact = regular.get(resolved);
+  if (exact || customizationKind(link.path)) return [{ ...(exact ?? link), path: link.path }];
   const folder = `${resolved}/`;
-  const reached = files
-    .filter(({ path, mode }) => mode !== "link" && (path === resolved || path.startsWith(folder)))
+  const reached = [...regular.values()]
+    .filter(({ path }) => path.startsWith(folder))
     .map((file) => ({ ...file, path: link.path + file.path.slice(resolved.length) }));
   return reached.length > 0 ? reached : [link];
 }

@@ -1,6 +1,6 @@
 import { startGitHub } from "@jumpseat/fakes";
 import { connectGitHub } from "@jumpseat/github";
-import { afterEach, beforeEach, describe, expect, it } from "vitest";
+import { afterEach, beforeEach, describe, expect, it, onTestFinished, vi } from "vitest";
 import { memoryStore } from "../../../../test/support/task-runner.ts";
 import { openCustomizations } from "./source.ts";
 
@@ -56,6 +56,15 @@ describe("requests", () => {
     expect(first.refused[0].reason).toContain("Without a GitHub token");
     expect((await (await open({ token: "" })).load("prompt")).prompts).toHaveLength(17);
   });
+});
+
+it("gives up on a listing that does not come", async () => {
+  vi.useFakeTimers({ toFake: ["setTimeout", "clearTimeout"] });
+  onTestFinished(() => void vi.useRealTimers());
+  const { signal } = new AbortController();
+  const opening = openCustomizations({ github: { branchTip: () => new Promise(() => {}) }, kv, signal }, REPO);
+  vi.runAllTimers();
+  expect((await opening).failure.message).toContain("in time");
 });
 
 describe("the cache", () => {
