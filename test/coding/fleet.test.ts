@@ -301,6 +301,9 @@ describe("a fleet", () => {
       body: expect.stringMatching(/Closes #123$/),
     });
 
+    await thread.say("is it done yet");
+    await expect.poll(() => thread.texts().at(-1)).toMatch(/The fix has finished[^]*It changed `src\/coupon.js`/);
+
     world.github.commit("acme/shop", { "NOTES.md": "Mine\n" }, { branch: pull().head, message: "By hand" });
     await thread.say("fix the missing test too");
     await shows(thread, "Added a commit");

@@ -18,7 +18,7 @@ export function hasExclusions({ rules, paths }: Exclusions): boolean {
   return rules.length + paths.length > 0;
 }
 
-export function isExcluded({ rules, paths }: Exclusions, { rule, file }: LintProblem): boolean {
+function isExcluded({ rules, paths }: Exclusions, { rule, file }: LintProblem): boolean {
   return rules.includes(rule) || owns(paths, file);
 }
 
