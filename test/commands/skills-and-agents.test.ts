@@ -44,9 +44,9 @@ it("keeps a custom agent, with its tools, its model and the skills, until the co
   expect(last().tools).toEqual(expect.arrayContaining(["run_command", "web_fetch", "notes-env"]));
 });
 
-it("still asks before a custom agent writes, and says when its model is not available", async () => {
-  model.script = usingTools(call("update_issue", { number: 123, state: "closed" }));
-  const thread = await startThread(world, "close it --agent @Clerk");
+it("still asks before a custom agent uses an MCP tool, and says when its model is not available", async () => {
+  model.script = usingTools(call("notes-env"));
+  const thread = await startThread(world, "take a look --agent @Clerk");
   await world.untilEnded(() => thread.press("Deny"));
   expect(last().tools.toSorted()).toEqual(["create_issue", "load_skill", "notes-env", "update_issue"]);
   expect(thread.texts()).toEqual([expect.stringMatching(/did not allow[^]*no model `absent-1`/)]);

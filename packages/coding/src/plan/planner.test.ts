@@ -28,6 +28,7 @@ describe("custom agents", () => {
     expect((await readAgents(filesOf(WRITER))).get("writer")).toEqual({
       name: "writer",
       description: "Writes docs",
+      modelInvocable: true,
       tools: [...CODING_TOOLS],
     });
   });

@@ -109,7 +109,12 @@ function promptOf(
   paths: string[],
   agents: Map<string, CustomAgent>,
 ): string {
-  const usable = [...agents.values()].filter(({ failureReason }) => !failureReason).slice(0, MAX_AGENTS);
+  const asked = paragraphs(objective, revision).toLowerCase();
+  const usable = [...agents.values()]
+    .filter(
+      ({ name, failureReason, modelInvocable }) => !failureReason && (modelInvocable === true || asked.includes(name)),
+    )
+    .slice(0, MAX_AGENTS);
   const described = usable.map(
     ({ name, description = "", tools }) => `${name} (tools: ${tools.join(", ") || "none"}) ${clip(description, 300)}`,
   );

@@ -17,6 +17,8 @@ export interface CustomAgent {
   name: string;
   description?: string;
   tools: CodingTool[];
+  /** False if the planner may choose it only when the requester names it. */
+  modelInvocable?: boolean;
   /** Why its file cannot be used. `checkAgents` refuses a plan that names such an agent. */
   failureReason?: string;
 }
@@ -49,9 +51,9 @@ export async function readAgents(files: Files): Promise<Map<string, CustomAgent>
     }
   }
   const parsed = parseCustomizations(contents);
-  for (const { name, description, tools } of parsed.agents) {
+  for (const { name, description, tools, modelInvocable } of parsed.agents) {
     const allowed = CODING_TOOLS.filter((tool) => allowsTool(tools, tool));
-    agents.set(name, { name, description, tools: allowed });
+    agents.set(name, { name, description, tools: allowed, modelInvocable });
   }
   for (const { path, name = "", reason } of parsed.refused) refuse(path, name, reason);
   return agents;

@@ -1,6 +1,7 @@
 import { CODING_TOOLS, type SessionOptions, type Worktree } from "@jumpseat/core";
 import {
   allowsTool,
+  chooseModel,
   findAgent,
   offerSkills,
   openCustomizations,
@@ -41,7 +42,7 @@ export async function sessionOptions(
   const instructions = paragraphs(forPaths, skills.text);
   return {
     system: trackSystemPrompt({ ...situation, needsTest: !isLint && !merge, instructions, agent }),
-    model: agent?.models[0],
+    model: agent?.models.length ? chooseModel(agent.models, await context.agent.models()) : undefined,
     tools: skills.tools,
     coding: { worktree, tools, denyReason: (path) => denyReason(track, path) },
   };

@@ -5,7 +5,10 @@ import { COMMANDS } from "../index.ts";
 import { readAgentName } from "./custom-agent.ts";
 import { commonTools } from "./turn-setup.ts";
 
-describe.each([parseMessage, parseCommand])("an agent's name, with $name", (parse) => {
+describe.each([
+  ["a message", parseMessage],
+  ["a command", parseCommand],
+])("an agent's name, in %s", (_, parse) => {
   const read = (typed: string, names = ["reviewer", "gpt-4.1"]) => readAgentName(parse(typed, COMMANDS), names);
 
   it.each([
@@ -13,7 +16,7 @@ describe.each([parseMessage, parseCommand])("an agent's name, with $name", (pars
     ["ask @Reviewer: is #7 safe?", "reviewer", "is #7 safe?"],
     ["ask `@gpt-4.1` why?", "gpt-4.1", "why?"],
     ["is #7 safe? --agent Reviewer", "reviewer", "is #7 safe?"],
-    ["ask --agent=@nobody why?", "nobody", "why?"],
+    ["ask --agent=@nobody why is that?", "nobody", "why is that?"],
     ["@alice says so --agent reviewer", "reviewer", "@alice says so"],
     ["@reviewr why?", "reviewr", "why?"],
     ["@nobody", "nobody", ""],
@@ -70,7 +73,7 @@ describe("a conversation's agent", () => {
   it("is chosen without a model request, and stops the turn once its file is broken", async () => {
     expect(await run("@reviewer")).toMatchObject({ data: { agent: "reviewer" }, usage: { requests: 0 } });
     expect((await run("why?")).data.agent).toBe("reviewer");
-    github.commit("acme/shop", { [AGENT]: "---\ntools: [read]\nLook for races." });
+    github.commit("acme/shop", { [AGENT]: "Look for races. ".repeat(2000) });
     const refused = await run("why?");
     expect(refused.error.message).toMatch(/uses `@reviewer`.*cannot be used.*`@none`/);
     expect(refused.usage.requests).toBe(0);

@@ -94,6 +94,7 @@ async function keepAgent(ports: AgentPorts, ref: AgentRef): Promise<CustomAgent>
   try {
     return await useAgent(ports, ref);
   } catch (cause) {
+    ports.signal.throwIfAborted();
     if (!(cause instanceof JumpseatError) || cause.code === "sign_in") throw cause;
     const problem = `This conversation uses ${mentionAgent(ref.name)}, which could not be read.`;
     throw new JumpseatError(cause.code, `${problem} ${cause.message} ${HOW_TO_LEAVE}`, { cause });

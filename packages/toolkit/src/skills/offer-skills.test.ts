@@ -30,7 +30,8 @@ async function offer(request = {}) {
     github: connectGitHub(github.env().GITHUB_API_URL, identity, { signal }),
     kv: memoryStore(),
     agent: { requestLimit: async () => Infinity },
-    emit: ({ customizations }) => customizations.forEach(({ path, skipped }) => (reasons[path.split("/")[2]] = skipped)),
+    emit: ({ customizations }) =>
+      customizations.forEach(({ path, skipped }) => (reasons[path.split("/")[2]] = skipped)),
     signal,
   };
   const { text, tools } = await offerSkills(ports, { repo: REPO, ...request });
