@@ -1,9 +1,9 @@
 import { COMMANDS } from "@jumpseat/tasks";
-import { expect, it } from "vitest";
+import { beforeEach, describe, expect, it } from "vitest";
 import { useTaskRunner } from "../support/task-runner.ts";
 
-let run;
-useTaskRunner((made) => ({ run } = made));
+let run, github;
+useTaskRunner((made) => ({ run, github } = made));
 
 it("fits a phone's screen, starts with examples, and points to the full list", async () => {
   const { text } = await run("help", { inChat: true });
@@ -25,4 +25,43 @@ it("lists every command under `help all`, and explains each by its name", async 
       expect((await run(`help ${name}`)).text).toContain(summary);
     }
   }
+});
+
+describe("a repository's prompt files", () => {
+  const inFolder = (files) =>
+    Object.fromEntries(Object.entries(files).map(([name, text]) => [`.github/prompts/${name}.prompt.md`, text]));
+  beforeEach(() => {
+    github.repo("acme/shop").push(
+      inFolder({
+        "release-notes":
+          "---\ndescription: Notes [here](https://example.com)\nname: notes\ntools: []\n---\n${input:version:4.2}",
+        review: "A built-in command has this name.",
+        empty: "",
+      }),
+    );
+  });
+
+  it.each(["help", "help all"])("are listed as text by `%s`, but for one that a command hides", async (command) => {
+    expect((await run(command)).text.split("**Prompts of acme/shop**\n\n")[1].split("\n")).toEqual([
+      "- `empty` cannot be run. It has no prompt text.",
+      "- `release-notes <version>`: Notes \\[here\\](https://example.com)",
+    ]);
+  });
+
+  it.each([
+    ["help Release-Notes", /`version` \(`4\.2`\)[^]*Tools: none[^]*`.github\/prompts\/release-notes.prompt.md`/],
+    ["help notes", /^`release-notes <version>`/],
+    ["help empty", /cannot be run\. It has no prompt text\.$/],
+    ["help review", /^- `review </],
+    ["help release-note", /Did you mean `release-notes`\?$/],
+  ])("are explained by `%s`", async (command, expected) => {
+    const { text, error } = await run(command);
+    expect(error?.message ?? text).toMatch(expected);
+  });
+
+  it("are left out, with a notice, while GitHub is down", async () => {
+    github.fail({ status: 503, times: Infinity });
+    expect((await run("help")).text).toMatch(/`help all`[^]*could not be read just now\.$/);
+    expect((await run("help release-notes")).error.message).toContain("could not be read just now");
+  });
 });

@@ -29,7 +29,15 @@ describe("Discord", () => {
     expect([name, ...options.map((option) => option.name)]).toEqual(["copilot", ...COMMANDS.map((task) => task.name)]);
     const fields = (command) => options.find((option) => option.name === command).options;
     expect(fields("summarize")[0]).toMatchObject({ name: "ref", required: true, autocomplete: true });
-    expect(fields("ask").map((field) => field.name)).toEqual(["text", "repo", "branch", "model", "private", "file"]);
+    expect(fields("ask").map((field) => field.name)).toEqual([
+      "text",
+      "repo",
+      "branch",
+      "model",
+      "agent",
+      "private",
+      "file",
+    ]);
     expect(fields("stop")[0].required).toBeUndefined();
     expect(fields("whoami")).toBeUndefined();
   });

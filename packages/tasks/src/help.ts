@@ -2,6 +2,8 @@ import {
   clip,
   closest,
   inlineCode,
+  isCompoundName,
+  isPromptName,
   JumpseatError,
   OPTIONS,
   syntaxNamed,
@@ -9,6 +11,7 @@ import {
   type Task,
 } from "@jumpseat/core";
 import { paragraphs, say } from "@jumpseat/toolkit";
+import { describePrompt, listPrompts } from "./prompt-files/describe.ts";
 
 const REFS = "A `<ref>` is `#123`, `repo#123`, `owner/repo#123` or a link.";
 
@@ -20,33 +23,43 @@ const EXAMPLES = {
 
 /** The commands that the short help names. It has to fit a phone's screen. */
 const MAIN_COMMANDS = ["summarize", "triage", "review", "fix", "fleet", "tasks", "stop", "login"];
+/** How many of the repository's prompts get a line of their own. The others are only named. */
+const PROMPTS_DESCRIBED = { short: 5, all: 15 };
 
 export const help: Task = {
   name: "help",
-  forms: [["[all or command]", "A few examples, every command, or more about one"]],
+  forms: [["[all or command]", "A few examples, every command, or more about one command or prompt file"]],
+  options: ["repo"],
   lane: "instant",
   readOnly: () => true,
   public: true,
   audience: TO_REQUESTER,
   takes: (text) => !/\s/.test(text),
-  fits: (text, table) => /^(?:all)?$/i.test(text) || syntaxNamed(text, table) !== undefined,
+  fits: (text, table) => /^(?:all)?$/i.test(text) || syntaxNamed(text, table) !== undefined || isCompoundName(text),
 
-  run(context) {
+  async run(context) {
     const { command, request } = context;
     const platform = request.place?.platform;
     const tasks = context.tasks.filter((task) => task.public === true || platform !== "github");
     const name = command.text.toLowerCase();
-    if (!name || name === "me")
-      return say(context, introduction(tasks, platform && platform !== "github" ? EXAMPLES.chat : EXAMPLES.elsewhere));
-    if (name === "all" || name === "commands") return say(context, everyCommand(tasks));
+    if (!name || name === "me") {
+      const examples = platform && platform !== "github" ? EXAMPLES.chat : EXAMPLES.elsewhere;
+      return say(
+        context,
+        paragraphs(introduction(tasks, examples), await listPrompts(context, PROMPTS_DESCRIBED.short)),
+      );
+    }
+    if (name === "all" || name === "commands")
+      return say(context, paragraphs(everyCommand(tasks), await listPrompts(context, PROMPTS_DESCRIBED.all)));
     const task = tasks.find((candidate) => candidate.name === name || candidate.aliases?.includes(name));
     if (task) return say(context, details(task));
-    const meant = closest(
-      name,
-      tasks.map((candidate) => candidate.name),
-    );
+
+    const prompt = isPromptName(name, context.tasks) ? await describePrompt(context, name) : undefined;
+    if (prompt?.text) return say(context, prompt.text);
+    const meant = closest(name, [...tasks.map((candidate) => candidate.name), ...(prompt?.names ?? [])]);
     const hint = meant ? `Did you mean \`${meant}\`?` : "`help all` lists the commands.";
-    throw new JumpseatError("usage", `There is no command ${inlineCode(clip(name, 40))}. ${hint}`);
+    const cause = `There is no ${prompt?.notice ? "built-in " : ""}command ${inlineCode(clip(name, 40))}.`;
+    throw new JumpseatError("usage", [cause, prompt?.notice, hint].filter(Boolean).join(" "));
   },
 };
 

@@ -1,14 +1,25 @@
 import { MINUTE, type Suggestion, type Task, type TaskContext } from "@jumpseat/core";
-import { defaultRepo } from "@jumpseat/toolkit";
+import { defaultRepo, openCustomizations, type CustomizationPorts } from "@jumpseat/toolkit";
+import { promptNames } from "./prompt-files/find.ts";
 
 const MAX_SUGGESTIONS = 25;
 
 const plain = (value: string): Suggestion => ({ label: value, value });
 
-const SOURCES: Record<
-  string,
-  (context: Pick<TaskContext, "github" | "agent" | "settings">, repo?: string) => Promise<Suggestion[]>
-> = {
+type SourcePorts = CustomizationPorts & Pick<TaskContext, "agent" | "settings" | "tasks">;
+
+/** A label is the bare name, because Discord submits the label if the user types on after choosing it. */
+async function prompts(context: SourcePorts, repo?: string): Promise<Suggestion[]> {
+  return repo ? promptNames(await openCustomizations(context, repo), context.tasks).map(plain) : [];
+}
+
+const SOURCES: Record<string, (context: SourcePorts, repo?: string) => Promise<Suggestion[]>> = {
+  prompt: prompts,
+  command: async (context, repo) => [
+    plain("all"),
+    ...(await prompts(context, repo)),
+    ...context.tasks.map(({ name }) => plain(name)),
+  ],
   async repo({ github, settings }, repo) {
     const listed = settings.listedRepos.filter((name) => !/[*?{[]/.test(name));
     return [...new Set([...(repo ? [repo] : []), ...(await github.ownRepos()), ...listed])].map(plain);

@@ -12,6 +12,15 @@ export interface Command {
   /** What follows the name, without the options. */
   text: string;
   options: Options;
+  /** Set on an `ask` whose text has the form of a prompt file's name and arguments. No such file need exist. */
+  prompt?: PromptCall;
+}
+
+export interface PromptCall {
+  /** In lower case. */
+  name: string;
+  /** What follows the name. */
+  text: string;
 }
 
 /** What the grammar needs to know about a command. */

@@ -24,7 +24,7 @@ const FORMATTED_ARGUMENT = /(?<!\S)(?:(\*{1,3}|`)([\w#.-][^\s*`]*)\1|(_{1,2})(#\
 const OPENING =
   /^((?:(?:please|pls|(?:can|could|would|will) you)[,\s]+){0,2})(tl[;:]dr|[a-z]+)(?:[:,]?\s+|:?$|(?=#|[.!?。]+$))/i;
 /** Politeness and punctuation after a command. A full stop that is part of a path is not punctuation. */
-const CLOSING = /(?:(?:^|[,\s]\s?)(?:for me|please|pls|thanks|thank you|thx))*(?:[!?。]{1,9}|(?<![./\s])\.)?$/i;
+export const CLOSING = /(?:(?:^|[,\s]\s?)(?:for me|please|pls|thanks|thank you|thx))*(?:[!?。]{1,9}|(?<![./\s])\.)?$/i;
 /** A reference typed with a space, as in `acme/api #7`. */
 const SPLIT_REF = /^([\w-]+\/[\w.-]+) +(?=#\d)/;
 const ONLY_NUMBERS = /^\S*\d\S*(?:\s+\S*\d\S*)*$/;
@@ -55,7 +55,7 @@ export function parseMessage(typed: string, table: readonly Syntax[], subject?: 
   return isPrivate ? { ...command, options: { ...command.options, private: true } } : command;
 }
 
-function withoutFormatting(text: string): string {
+export function withoutFormatting(text: string): string {
   const unwrapped = text.replace(FORMATTED_WHOLE, (_all, _mark, inner: string, end: string) => inner.trim() + end);
   return unwrapped.replace(FORMATTED_WORD, "$1$3");
 }

@@ -143,7 +143,7 @@ export type Submission =
 
 /** A request to autocomplete a partly typed argument. */
 export interface CompletionQuery extends Pick<Request, "requester" | "external"> {
-  kind: "repo" | "ref" | "model";
+  kind: "repo" | "ref" | "model" | "prompt" | "command";
   text: string;
   /** The `--repo` option, if it has been given. */
   repo?: string;

@@ -55,6 +55,28 @@ export function isThingToFix(typed: string): boolean {
   return isObjectOfOrder(text);
 }
 
+/** What follows a sentence's subject: "are missing", "still need work", "failed again", "and the changelog differ". */
+const PREDICATE = pattern(
+  String.raw`^(?:${anyOf("and or but")}|(?:${ADVERB}\s+)?(?:${FINITE_VERB}|${anyOf("need lacks? contains? mentions? says? go get keep missing broken")}\s|${PARTICIPLE}\s+(?:${PREPOSITION}|${ADVERB}|${DETERMINER})))`,
+);
+const INDIRECT_QUESTION = pattern(`^${anyOf("what why how where when who which whether")}`);
+const STARTS_WITH_PREPOSITION = pattern(`^${PREPOSITION}`);
+
+/**
+ * Whether the text after a prompt file's name is its arguments, and not the rest of a sentence about it. After
+ * `/copilot` (`isCommand`), an argument may itself be a statement or a question.
+ */
+export function isPromptArguments(typed: string, isCommand: boolean): boolean {
+  const text = plain(typed).replace(/["“][^"“”]*["”]/g, "``");
+  if (/^[\w.-]+=/.test(text)) return true;
+  if (PREDICATE.test(text)) return false;
+  if (INDIRECT_QUESTION.test(text)) return isCommand || !hasQuestionMark(text);
+  const [clause = ""] = text.split(CLAUSE_END);
+  const hasVerb = HAS_FINITE_VERB.test(clause);
+  if (isCommand) return !(hasVerb && (hasQuestionMark(text) || STARTS_WITH_PREPOSITION.test(text)));
+  return !(hasVerb || hasQuestionMark(text) || SHORT_SUBJECT.test(clause) || POSTPONED.test(clause));
+}
+
 const ORDER = pattern(String.raw`^${CHANGE_VERB}\s+([^]+)`);
 const PARTICLE = pattern(String.raw`^${anyOf("up out on off in to back over from")}\s+`);
 

@@ -1,6 +1,13 @@
 import type { Command } from "../commands/grammar.ts";
 import type { Audience, Request, Submission } from "../commands/request.ts";
 import type { View } from "../runs/view.ts";
+import { JumpseatError } from "../util/errors.ts";
+
+/** What the model is told when the text that it runs as a command would only be a question. */
+export const NOT_A_COMMAND = new JumpseatError(
+  "usage",
+  "That is not one of the commands, or not in one of its forms. Answer it yourself.",
+);
 
 /** The gateway's intake, as a worker uses it. The CLI connects the two, because services do not import each other. */
 export interface CommandIntake {

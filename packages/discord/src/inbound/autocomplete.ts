@@ -18,8 +18,10 @@ export async function choicesFor(
   const kind = task && fieldsOf(task).find((field) => field.name === focused?.name)?.completes;
   if (!focused || !kind) return [];
 
-  // A choice replaces the whole field, so each one starts with the issue references already typed in full.
   const typed = String(focused.value);
+  // Past its first word the field holds a question or a prompt's inputs, which a choice would overwrite.
+  if (kind === "prompt" && /\S\s/.test(typed)) return [];
+  // A choice replaces the whole field, so each one starts with the issue references already typed in full.
   const kept = kind === "ref" ? (/^(?:[^\s#]*#\d+[,\s]+)*/.exec(typed)?.[0] ?? "") : "";
   const repo = parseRepo(String(options.find((option) => option.name === "repo" && !option.focused)?.value ?? ""));
   const suggestions = await requestService.suggest({ kind, text: typed.slice(kept.length), repo, requester, place });

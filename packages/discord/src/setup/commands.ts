@@ -51,7 +51,13 @@ function argumentFields({ name, forms }: Task): SubcommandField[] {
   };
   if (/^[<[]ref\b/.test(first)) return [{ ...field, name: "ref", completes: "ref" }];
   if (/^[<[]owner\/repo\b/.test(first)) return [{ ...field, name: "target", completes: "repo" }];
-  return [name === "model" ? { ...field, name: "name", completes: "model" } : { ...field, name: "text" }];
+  if (name === "model") return [{ ...field, name: "name", completes: "model" }];
+  // No subcommand is left for a repository's prompt files, so they are typed in `ask`.
+  if (name === "ask")
+    return [
+      { ...field, name: "text", description: "A question, or a prompt file's name and inputs", completes: "prompt" },
+    ];
+  return [{ ...field, name: "text", completes: name === "help" ? "command" : undefined }];
 }
 
 const AVAILABILITY = {

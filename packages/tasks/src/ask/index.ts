@@ -1,7 +1,16 @@
-import { JumpseatError, suppressUnhandled, type Task } from "@jumpseat/core";
+import {
+  JumpseatError,
+  NOT_A_COMMAND,
+  suppressUnhandled,
+  type Answer,
+  type Task,
+  type TaskContext,
+  type TaskResult,
+} from "@jumpseat/core";
 import { footer, likelyRepo, markedText, paragraphs, say, statusOf } from "@jumpseat/toolkit";
-import { ConversationStore, type Exchange } from "../conversations/conversation-store.ts";
+import { ConversationStore, newConversation, type Exchange } from "../conversations/conversation-store.ts";
 import { isPrivateChat, visiblePart } from "../conversations/private-turns.ts";
+import { promptTurn } from "../prompt-files/turn-request.ts";
 import { chooseAgent, describeChoice, rephraseAgentOption } from "./custom-agent.ts";
 import { setUpTurn } from "./turn-setup.ts";
 import { takeTurn } from "./turn.ts";
@@ -27,7 +36,8 @@ export const ask: Task = {
   },
 
   async run(context) {
-    const { id, command } = context;
+    const { id, command, request } = context;
+    if (request.startedBy) return runPromptAlone(context);
     const store = new ConversationStore(context);
     const binding = suppressUnhandled(store.bindThread(context.conversation));
     const epoch = await store.begin(context.conversation, command.text);
@@ -66,7 +76,9 @@ export const ask: Task = {
         await Promise.all([saveWithoutModel(text), binding]);
         return say(context, text, { answer: text, agent: agent?.name });
       }
-      const setup = await setUpTurn(context, visible, { repo, question: choice.text, agent: choice.agent });
+      const asked = { repo, question: choice.text, agent: choice.agent };
+      const turn = (await promptTurn(context, asked)) ?? asked;
+      const setup = await setUpTurn(context, visible, turn);
       const { answer, conversation } = await takeTurn(context, visible, setup, agent);
       // A session that lacks some turns is not saved. The earlier one is kept, and is told of this turn when it resumes.
       const whole =
@@ -74,14 +86,7 @@ export const ask: Task = {
           ? conversation
           : { ...earlier, exchanges: [...exchanges, ...conversation.exchanges.slice(-1)] };
       await Promise.all([store.save(context.conversation, epoch, whole), binding]);
-      const text = paragraphs(markedText(answer), choice.notice, setup.notice);
-      context.emit({
-        type: "reply",
-        reply: 0,
-        ...(text !== answer.text && { text }),
-        footer: footer(context, agent && `agent ${agent.name}`, answer.model),
-      });
-      return { status: statusOf(answer), data: { answer: text, agent: agent?.name } };
+      return finishReply(context, answer, turn.agent?.name, paragraphs(choice.notice, setup.notice));
     } catch (error) {
       // Save the unanswered question, so that "try again" in the next turn has something to refer to. An interrupted
       // attempt (not a JumpseatError) saves nothing, because another attempt is taking over the run.
@@ -90,3 +95,31 @@ export const ask: Task = {
     }
   },
 };
+
+/** Runs a prompt file for a turn's `run_command`. That turn is using the conversation, so this one has a new session. */
+async function runPromptAlone(context: TaskContext): Promise<TaskResult> {
+  context.emit({ type: "stoppable" });
+  const turn = await promptTurn(context, { repo: await likelyRepo(context), question: context.command.text });
+  if (!turn) throw NOT_A_COMMAND;
+  const conversation = newConversation();
+  const setup = await setUpTurn(context, conversation, turn);
+  const { answer } = await takeTurn(context, conversation, setup);
+  return finishReply(context, answer, turn.agent?.name, setup.notice);
+}
+
+/** Ends the reply that the answer has streamed into. `agent` is the custom agent that answered. */
+function finishReply(
+  context: Pick<TaskContext, "emit" | "askedAt">,
+  answer: Answer,
+  agent: string | undefined,
+  notice: string | undefined,
+): TaskResult {
+  const text = paragraphs(markedText(answer), notice);
+  context.emit({
+    type: "reply",
+    reply: 0,
+    ...(text !== answer.text && { text }),
+    footer: footer(context, agent && `agent ${agent}`, answer.model),
+  });
+  return { status: statusOf(answer), data: { answer: text, agent } };
+}

@@ -10,6 +10,7 @@ import {
   type ToolName,
 } from "@jumpseat/toolkit";
 import type { Conversation } from "../conversations/conversation-store.ts";
+import { knownPrompts } from "../prompt-files/in-conversation.ts";
 import { systemPrompt } from "./prompt.ts";
 import { addInstructions, readThreadContext } from "./thread-context.ts";
 import { conversationTools } from "./tools/index.ts";
@@ -21,7 +22,7 @@ const NARROWED =
 /** A file that may choose a turn's model and narrow its tools. */
 type Restriction = Pick<CustomAgent, "models" | "tools">;
 
-interface TurnRequest {
+export interface TurnRequest {
   repo?: string;
   /** What the model is asked. */
   question: string;
@@ -39,10 +40,11 @@ export async function setUpTurn(
   const material = suppressUnhandled(readThreadContext(context, conversation));
   const allowedTools = commonTools(restriction?.tools, agent?.tools);
   const tools = conversationTools(context, repo).filter(({ name }) => allowsTool(allowedTools, name));
-  const [system, instructed, skills, choice] = await Promise.all([
+  const [system, instructed, skills, prompts, choice] = await Promise.all([
     systemPrompt(context, repo),
     repo ? followInstructions(context, { repo, paths: pathsInHand(question) }, tools) : undefined,
     repo ? offerSkills(context, { repo, asked: question }) : undefined,
+    knownPrompts(context, repo),
     preferredModel(context, [...(restriction?.models ?? []), ...(agent?.models ?? [])]),
   ]);
   return {
@@ -51,6 +53,7 @@ export async function setUpTurn(
     material: instructed ? suppressUnhandled(addInstructions(material, instructed)) : material,
     system: paragraphs(
       system,
+      allowsTool(allowedTools, "run_command") && prompts.offer,
       allowedTools && NARROWED,
       instructed?.text,
       skills?.text,
@@ -58,6 +61,7 @@ export async function setUpTurn(
     ),
     tools: [...(instructed?.tools ?? tools), ...(skills?.tools ?? [])],
     allowedTools,
+    callsPrompt: prompts.isCalledBy,
   };
 }
 

@@ -14,6 +14,8 @@ export interface TurnSetup extends Pick<SessionOptions, "model" | "allowedTools"
   tools: Tool[];
   /** The thread's context and the message's attachments. A promise, so that they load while the session starts. */
   material: Promise<ThreadContext>;
+  /** Whether a message runs one of the repository's prompt files. */
+  callsPrompt: (text: string) => boolean;
 }
 
 /**
@@ -46,8 +48,8 @@ export async function takeTurn(
     const asked = [setup.question, ...followUps.map(({ text }) => text)];
     const text = paragraphs(missed.length > 0 && describeExchanges(missed), thread.text, ...asked);
     inbox.listen(({ runId, text }) => {
-      // A session cannot change its agent, so such a message is left to its own run.
-      if (runId && mayChooseAgent(text)) return false;
+      // A session cannot change its agent, model or tools, so a message that would is left to its own run.
+      if (runId && (mayChooseAgent(text) || setup.callsPrompt(text))) return false;
       return session.steer(text) && followUps.push({ runId, text }) > 0;
     });
 

@@ -41,6 +41,10 @@ export interface Conversation {
   seen: { refs: string[]; posts: Record<string, string> };
 }
 
+export function newConversation(): Conversation {
+  return { exchanges: [], allowed: [], seen: { refs: [], posts: {} } };
+}
+
 export interface ConversationSummary {
   id: string;
   title: string;
@@ -84,13 +88,7 @@ export class ConversationStore {
   }
 
   async read(id: string): Promise<Conversation> {
-    return (
-      (await this.context.kv.get(this.#conversationKey(id))) ?? {
-        exchanges: [],
-        allowed: [],
-        seen: { refs: [], posts: {} },
-      }
-    );
+    return (await this.context.kv.get(this.#conversationKey(id))) ?? newConversation();
   }
 
   /** Adds the conversation to the index if it is new, and returns the epoch to pass to `save`. */

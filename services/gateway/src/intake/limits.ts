@@ -27,7 +27,7 @@ export function admissionOf({ request, conversation }: RunSpec, task: Task, sett
   const maxQueued = task.lane === "instant" ? undefined : settings.limits.waitingRuns;
   // A terminal chat reads a local folder, so its runs are pinned to the process that submitted them.
   const lane = folder ? "pinned" : task.lane;
-  if (task.conversational && !folder)
+  if (isTurn(task, request) && !folder)
     return { lane, rate, maxQueued, group: `conversation:${requester.id}:${conversation}`, concurrency: 1 };
   return {
     lane,
@@ -36,6 +36,11 @@ export function admissionOf({ request, conversation }: RunSpec, task: Task, sett
     group: `${lane}:${requester.id}`,
     concurrency: hasPersonalLimits ? settings.limits.runsAtOnce : 0,
   };
+}
+
+/** Whether a run is a turn of its conversation. A prompt file that a turn runs is not, or it would queue behind that turn. */
+export function isTurn(task: Task, request: Request): boolean {
+  return task.conversational === true && !request.startedBy;
 }
 
 /** Throws if a request has too many attachments, or one that is too large. */

@@ -26,7 +26,7 @@ import {
   type Submission,
 } from "@jumpseat/core";
 import type { Store } from "@jumpseat/store";
-import { admissionOf, checkAttachments, queueFull } from "./limits.ts";
+import { admissionOf, checkAttachments, isTurn, queueFull } from "./limits.ts";
 import { overviewOf } from "./overview.ts";
 import { routeMessage, type MessageRoute, type StartRunRoute } from "./route-message.ts";
 import { createRunInputs } from "./run-inputs.ts";
@@ -116,7 +116,7 @@ export function createRequestService(
     const created = await store.runs.create(spec, admissionOf(spec, task, settings));
     if (created.outcome === "limited") throw rateLimited(created.rate, created.waitMs);
     if (created.outcome === "full") throw queueFull(settings);
-    const isQueuedBehindTurn = created.outcome === "accepted" && task.conversational && created.position > 1;
+    const isQueuedBehindTurn = created.outcome === "accepted" && isTurn(task, request) && created.position > 1;
     const notice = isQueuedBehindTurn ? await steer(spec, created.activeRunId) : undefined;
     return { outcome: created.outcome, runId: id, notice, audience };
   }

@@ -65,6 +65,82 @@ describe.each(["slack", "discord"] as const)("routeMessage on %s", (platform) =>
     });
   });
 
+  describe("text that may run a prompt file", () => {
+    /** The prompt call of a slash command, a mention and an overheard message. Each is a turn of the conversation. */
+    function calls(text: string): (string | undefined)[] {
+      return [{ isMessage: undefined }, {}, { overheard: true }].map((fields) => {
+        const { command } = route({ text, ...fields }, CONVERSING);
+        expect(command.name).toBe("ask");
+        return command.prompt && `${command.prompt.name} | ${command.prompt.text}`;
+      });
+    }
+
+    it.each([
+      ["release-notes 4.2", "release-notes | 4.2"],
+      ["Release-Notes: v4.2-RC1", "release-notes | v4.2-RC1"],
+      ["weekly-digest", "weekly-digest | "],
+      ["weekly-digest!", "weekly-digest | "],
+      ["weekly-digest last week", "weekly-digest | last week"],
+      ["release-notes for 4.2", "release-notes | for 4.2"],
+      ["`release-notes 4.2`", "release-notes | 4.2"],
+      ["*release-notes* 4.2", "release-notes | 4.2"],
+      ["ｒｅｌｅａｓｅ－ｎｏｔｅｓ　4.2", "release-notes | 4.2"],
+      ["can you release-notes 4.2, please?", "release-notes | 4.2"],
+      ["release-notes 4.2 --repo acme/api --private", "release-notes | 4.2"],
+      ["fix-typos docs/", "fix-typos | docs/"],
+      ["explain #12", "explain | #12"],
+      ["/explain the cache", "explain | the cache"],
+      ["ask incident checkout is down", "incident | checkout is down"],
+      ['write-up "checkout is down, why?"', 'write-up | "checkout is down, why?"'],
+      ["write-up title=what is down?", "write-up | title=what is down?"],
+    ])("reads %j as %j, however it is addressed", (text, expected) => {
+      expect(calls(text)).toEqual([expected, expected, expected]);
+    });
+
+    it.each([
+      "release-notes are missing from 4.2, why?",
+      "release-notes is broken",
+      "release-notes still need a section on upgrades",
+      "release-notes look wrong",
+      "release-notes missing from 4.2",
+      "release-notes failed again",
+      "release-notes for 4.2 are missing",
+      "release-notes generation is slow, why?",
+      "release-notes and the changelog differ",
+      "release-notes, are they out?",
+      "release-notes?",
+      "release-notes's format",
+      "docs/release-notes 4.2",
+      "ask review #7",
+    ])("never takes %j for one", (text) => {
+      expect(calls(text)).toEqual([undefined, undefined, undefined]);
+    });
+
+    it.each([
+      ["incident checkout is down", 1],
+      ["release-notes 4.2 is wrong", 1],
+      ["release-notes 4.2?", 1],
+      ["explain how does the cache work?", 1],
+      ["release-notes later", 1],
+      ["explain that again", 2],
+    ])("takes %j for one only in the %i most direct of the three ways", (text, ways) => {
+      expect(calls(text).map(Boolean)).toEqual([0, 1, 2].map((index) => index < ways));
+    });
+
+    it("leaves the turn's text and options as they are, and steers a coding run with it unless it follows `ask`", () => {
+      expect(slash("Release-Notes 4.2 --repo acme/api")).toBe("ask | Release-Notes 4.2 | repo=acme/api");
+      expect(mention("release-notes 4.2", RUNNING)).toBe("steer");
+      expect(route({ text: "ask release-notes 4.2" }, RUNNING).command.prompt.name).toBe("release-notes");
+    });
+
+    it.each([
+      ["help release-notes", "help | release-notes"],
+      ["help wanted", "ask | help wanted"],
+    ])("reads the mention %j as: %s", (text, expected) => {
+      expect(mention(text)).toBe(expected);
+    });
+  });
+
   describe("--private", () => {
     it.each([
       ["summarize --private the security report in #123", "ask | summarize the security report in #123 | private"],

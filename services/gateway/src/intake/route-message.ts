@@ -17,6 +17,7 @@ import {
   parseCommand,
   parseMessage,
   readProgressQuestion,
+  readPromptCall,
   readQuestion,
   type Access,
   type Command,
@@ -68,12 +69,12 @@ export function routeMessage(request: Request, thread: ThreadState, access: Acce
   const command = commandOf(request);
   const completed = incomplete && command.name === "ask" && completeCommand(incomplete, request.text);
   if (completed) return startRun(request, completed, thread);
-  const start = startRun(request, command, thread);
+  const start = startRun(request, withPromptCall(request, command), thread);
   if (!listener || !isAboutRun(request, command)) return start;
   const progress = progressCommand(command, listener);
   if (progress) return startRun(request, hasMaterial(request) ? toQuestion(request, command) : progress, thread);
   // A coding run shows its replies in the thread, the pull request and the commits, so it never gets a private one.
-  if (command.options.private) return startRun(request, toQuestion(request, command), thread);
+  if (command.options.private) return startRun(request, withPromptCall(request, toQuestion(request, command)), thread);
   const action = replyAction(request.text, command, listener.status);
   return action ? { action, runId: listener.runId, fallback: start } : start;
 }
@@ -98,6 +99,14 @@ function commandOf(request: Request): Command {
     if (hasCode(error, "usage")) return readQuestion(text);
     throw error;
   }
+}
+
+/** Marks a turn of the conversation whose text would run a prompt file, if the repository has one of that name. */
+function withPromptCall({ text, isMessage, overheard }: Request, command: Command): Command {
+  if (command.name !== "ask") return command;
+  const isCommand = !isMessage || /^(?:\/copilot|ask)\s/i.test(text.trim());
+  const prompt = readPromptCall(command.text, isCommand ? "command" : overheard ? "overheard" : "message", COMMANDS);
+  return prompt ? { ...command, prompt } : command;
 }
 
 /** The whole message as a turn of the conversation, as private as the command that it was first read as. */

@@ -4,6 +4,7 @@ import {
   hasCode,
   JumpseatError,
   linkAbort,
+  NOT_A_COMMAND,
   QUEUED_VIEW,
   runIdOf,
   SECOND,
@@ -54,11 +55,7 @@ export function createCommands(turn: RunSpec, deps: CommandsDeps): Commands {
     const request = withPresser(commandRequest(turn, text, ""), input);
     const command = intake.parse(request);
     const task = taskNamed(command.name);
-    if (task.conversational)
-      throw new JumpseatError(
-        "usage",
-        "That is not one of the commands, or not in one of its forms. Answer it yourself.",
-      );
+    if (task.conversational && !command.prompt) throw NOT_A_COMMAND;
     const readOnly = task.readOnly?.(command) ?? false;
     return { command, readOnly, audience: audienceOf(task, { ...turn, request, command }) };
   }

@@ -3,18 +3,21 @@ import {
   inlineCode,
   JumpseatError,
   MINUTE,
+  NOT_A_COMMAND,
   SECOND,
   sha256,
   tool,
+  type Command,
   type Options,
   type ParsedCommand,
   type RunEntry,
   type TaskContext,
   type Tool,
 } from "@jumpseat/core";
-import { defaultRepo, paragraphs, type RepoLookup } from "@jumpseat/toolkit";
+import { defaultRepo, paragraphs, type CustomizationPorts, type RepoLookup } from "@jumpseat/toolkit";
 import { Mutex } from "async-mutex";
 import { z } from "zod";
+import { invokePrompt } from "../../prompt-files/invocation.ts";
 import { describeOutcome } from "./command-outcome.ts";
 
 export const MAX_COMMANDS_PER_TURN = 10;
@@ -24,7 +27,9 @@ const REFUSAL_WAIT_MS = 2 * SECOND;
 /** How many of the requester's newest runs are searched for those that an earlier attempt at the turn started. */
 const RUNS_SEARCHED = 100;
 
-export type RunCommandPorts = RepoLookup & Pick<TaskContext, "id" | "askedAt" | "commands" | "runs" | "tasks">;
+export type RunCommandPorts = RepoLookup &
+  CustomizationPorts &
+  Pick<TaskContext, "id" | "askedAt" | "commands" | "runs" | "tasks">;
 
 interface PreparedCommand extends ParsedCommand {
   /** Exactly what is shown for approval and then submitted. */
@@ -123,9 +128,18 @@ async function prepareCommand(
   if (added.some((name) => !parsed.command.options[name]))
     throw new JumpseatError("usage", "The command's options could not be read. Close any open code formatting in it.");
 
+  if (task?.conversational) await checkPromptCall(ports, parsed.command, repo);
   if (!parsed.readOnly && request.unattended) {
     const cause = "That command changes something, and nobody can approve it here.";
     throw new JumpseatError("forbidden", `${cause} Say which command the person can give themselves.`);
   }
   return { ...parsed, text };
+}
+
+/** Throws unless the command runs a prompt file that exists, with all its inputs. */
+async function checkPromptCall(ports: RunCommandPorts, { prompt, options }: Command, repo?: string): Promise<void> {
+  if (ports.request.startedBy)
+    throw new JumpseatError("usage", "A prompt file that was run as a command cannot run another. Answer it yourself.");
+  // The file belongs in the details of the run that uses it, so nothing is recorded in this one's.
+  if (!(await invokePrompt({ ...ports, emit: () => undefined }, options.repo ?? repo, prompt))) throw NOT_A_COMMAND;
 }

@@ -43,6 +43,9 @@ const NAMED: [Exclude<CustomizationKind, "instructions">, RegExp][] = [
 /** What the file at this path of a repository is to Copilot, if anything. */
 export const customizationKind = (path: string): CustomizationKind | undefined => identify(path)?.kind;
 
+/** The name of the prompt, agent or skill at this path. */
+export const customizationName = (path: string): string | undefined => identify(path)?.name;
+
 /** Parses one file, whose path must have a `customizationKind`. A fault in the file is returned, not thrown. */
 export function parseCustomization(path: string, content: Content): Customization | RefusedFile {
   const { kind, name = "" } = identify(path) ?? {};
