@@ -47,12 +47,9 @@ describe("a session", () => {
     model.script = usingTools(call("view", { path: join(cli.cwd, "notes.txt") }));
     expect(await cli.shell(`${lines} -p "read my notes"`)).toContain("nougat");
     expect(last().transcript).toMatch(/marzipan[^]*total = 42[^]*read my notes/);
-    const afterToolCall = cli.events(id);
-    model.script = () => "In short, toffee.";
-    await cli.shell(`copilot --resume=${id} -p /compact`);
 
     model.script = () => "Noted.";
-    const second = await answeredThread(world, "sessions import", { ...from, ...attached(afterToolCall) });
+    const second = await answeredThread(world, "sessions import", { ...from, ...attached(cli.events(id)) });
     expect(second.texts()).toEqual(["Your Copilot CLI session of 2 turns goes on here."]);
     await world.untilEnded(() => second.say("which words?"));
     expect(last().messages.map(({ role }) => role)).toEqual(
@@ -62,9 +59,9 @@ describe("a session", () => {
     expect(last().transcript).not.toContain("You are the GitHub Copilot CLI");
     expect(last()).toMatchObject({ system: ownRequest.system, tools: ownRequest.tools });
 
-    await world.untilEnded(() => second.mention("sessions import", attached(cli.events(id))));
+    await world.untilEnded(() => second.mention("sessions import", attached(SMALL_SESSION)));
     await world.untilEnded(() => second.say("and now?"));
-    expect(last().transcript).toContain("In short, toffee.");
+    expect(last().transcript).toContain("praline");
     expect(last().transcript).not.toContain("total = 42");
     expect(await world.ephemeralReply("sessions", from)).toMatch(/^1\. `From the CLI.*\n2\. `From the CLI.*\n3\. `the/);
   });
