@@ -11,7 +11,7 @@ import {
   type StoreKey,
   type TaskContext,
 } from "@jumpseat/core";
-import { findRepo, type FindPorts } from "@jumpseat/toolkit";
+import { agentOption, findAgent, findRepo, openCustomizations, type FindPorts } from "@jumpseat/toolkit";
 import type { FleetProgress } from "./progress.ts";
 import type { Plan } from "./types.ts";
 
@@ -20,11 +20,11 @@ export function threadListenerKey(requesterId: string, thread: string): StoreKey
   return { key: `listener-at:${requesterId}:${thread}`, ttlMs: RETENTION_MS };
 }
 
-export type CheckoutPorts = FindPorts & Pick<TaskContext, "github" | "workspace">;
+export type CheckoutPorts = FindPorts & Pick<TaskContext, "github" | "workspace" | "signal">;
 
 /**
  * Checks out the repository and pins the commit that the work starts from. It also checks for permission to push, so
- * that a missing permission is reported before any model request is made.
+ * that a missing permission, like an unknown `--agent`, is reported before any model request is made.
  */
 export async function checkoutBase(
   context: CheckoutPorts,
@@ -35,6 +35,8 @@ export async function checkoutBase(
   if (!name) throw new JumpseatError("usage", NO_REPO);
   const repo = await github.repo(name);
   const [, files] = await Promise.all([workspace.checkReady(repo), workspace.checkout(repo, command.options.branch)]);
+  const agent = agentOption(command);
+  if (agent) await findAgent(await openCustomizations(context, repo.name, files.branch), agent);
   return { origin: { repo, branch: files.branch, commit: files.commit }, files };
 }
 

@@ -56,7 +56,7 @@ export const fix: Task<FixState> = {
     ["<pull request> [text]", "Commits on its branch, for its review comments, failed checks and conflicts"],
   ],
   examples: ["fix #123", "fix the typo in the README's install section", "fix the failing CI on #63 --yes"],
-  options: ["repo", "branch", "model", "yes", "plan", "private"],
+  options: ["repo", "branch", "model", "agent", "yes", "plan", "private"],
   lane: "long",
   public: true,
   takesSubject: true,

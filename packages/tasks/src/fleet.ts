@@ -32,7 +32,7 @@ export const fleet: Task<WaitingState> = {
     "fleet move every test from mocha to node:test --plan",
     "fleet lint --yes",
   ],
-  options: ["repo", "branch", "model", "planner-model", "track-model", "yes", "plan", "private"],
+  options: ["repo", "branch", "model", "planner-model", "track-model", "agent", "yes", "plan", "private"],
   lane: "long",
   public: true,
   takes: "prose",

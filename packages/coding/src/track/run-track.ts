@@ -44,7 +44,7 @@ const MAX_DIFF_SHOWN = 200_000;
 
 export type TrackPorts = CheckPorts &
   TrackAgentPorts &
-  Pick<TaskContext, "github" | "settings" | "request" | "askedAt">;
+  Pick<TaskContext, "github" | "settings" | "request" | "command" | "askedAt">;
 
 /** Runs one track in a worktree that holds the unpushed changes of its dependencies and of earlier rounds. */
 export async function runTrack(context: TrackPorts, progress: FleetProgress, track: Track): Promise<TaskResult> {

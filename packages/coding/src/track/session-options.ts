@@ -1,5 +1,6 @@
-import { CODING_TOOLS, type SessionOptions, type Worktree } from "@jumpseat/core";
+import { CODING_TOOLS, type SessionOptions, type TaskContext, type Worktree } from "@jumpseat/core";
 import {
+  agentOption,
   allowsTool,
   chooseModel,
   findAgent,
@@ -19,7 +20,7 @@ import { trackSystemPrompt } from "./prompt.ts";
 
 /** The system prompt, the model and the tools of a track's agent. `target` is the pull request's base branch. */
 export async function sessionOptions(
-  context: InstructionPorts,
+  context: InstructionPorts & Pick<TaskContext, "command">,
   { track, isLint, merge, buildTarget: { origin } }: PatchScope,
   worktree: Worktree,
   { target, ...situation }: { target: string; isAlone: boolean; mayAsk: boolean; hasRegistries: boolean },
@@ -27,7 +28,8 @@ export async function sessionOptions(
   // Nothing is read from the worktree, where a pull request's author or an earlier track may have changed it.
   const base = { repo: origin.repo.name, branch: target };
   const source = await openCustomizations(context, base.repo, base.branch);
-  const agent = track.agent ? await findAgent(source, track.agent) : undefined;
+  const agentName = track.agent ?? agentOption(context.command);
+  const agent = agentName ? await findAgent(source, agentName) : undefined;
   if (agent) recordCustomization(context, source, { kind: "agent", path: agent.path });
   const tools = CODING_TOOLS.filter((name) => allowsTool(agent?.tools, name));
   const mayRunScripts = worktree.isSandboxed && tools.includes("bash");

@@ -13,6 +13,7 @@ it("runs a skill's script in the sandbox, as it is on the base branch and not in
     [`${FOLDER}/SKILL.md`]: "---\ndescription: Counts\n---\nRun scripts/count.sh.",
     [`${FOLDER}/scripts/count.sh`]: 'echo "base $(wc -c < "$(dirname "$0")/../a \\$b.txt")"',
     [`${FOLDER}/a $b.txt`]: "é".repeat(60_000),
+    ".github/agents/counter.md": "---\ntools: [execute]\n---\nCount twice.",
   });
   const files = {
     [`${FOLDER}/SKILL.md`]: "---\ndescription: Changed\n---\nChanged.",
@@ -27,8 +28,13 @@ it("runs a skill's script in the sandbox, as it is on the base branch and not in
     return "Done.";
   };
 
-  await (await run("fix #63 count the bytes", { inChat: true })).press("Push to it");
+  expect((await run("fix the count --agent nobody")).error.message).toContain("has `@counter`");
+  await (await run("fix #63 count the bytes --agent counter", { inChat: true })).press("Push to it");
   expect(model.requests[0].system).toContain("- it's: Counts");
+  expect(model.requests[0]).toMatchObject({
+    system: expect.stringContaining("Count twice."),
+    coding: { tools: ["bash"] },
+  });
   expect(loaded).toMatch(/Run scripts\/count\.sh[^]*are in \/tmp\/skills\/it's/);
   expect(result.stdout).toBe("base 120000\n");
   expect(changes.files).toEqual([]);

@@ -27,6 +27,8 @@ export interface PromptCall {
 export interface Syntax {
   name: string;
   aliases?: string[];
+  /** The options that this command uses. */
+  options?: (keyof Options)[];
   /** Rewrites a text that says this command in other words, as "stop watching" says `watch stop`. */
   rephrase?: (text: string) => string | undefined;
   /**
@@ -115,6 +117,11 @@ export function readCommand(syntax: Syntax, typed: string, proseMode: OptionMode
   const { rest, options } = takeOptions(typed, syntax.takes === "prose" ? proseMode : "arguments");
   const meansSubject = subject && syntax.takesSubject && /^(?:this(?: issue| pr| pull request)?|it)?[.!]?$/i.test(rest);
   const text = meansSubject ? formatRef(subject) : rest;
+  // An answer that ignored the agent would look like that agent's. A schedule passes the option on to its command.
+  if (options.agent && syntax.name !== "schedule" && !syntax.options?.includes("agent")) {
+    const hint = "`--agent` is for `ask`, `fix` and `fleet`.";
+    throw new JumpseatError("usage", `\`${syntax.name}\` cannot use a custom agent. ${hint}`);
+  }
   syntax.check?.(text);
   return { name: syntax.name, text, options };
 }

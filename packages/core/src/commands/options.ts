@@ -19,7 +19,7 @@ export const OPTIONS: Record<keyof Options, { value?: string; summary: string }>
   model: { value: "name", summary: "Use this model" },
   "planner-model": { value: "name", summary: "Plan a fleet with this model" },
   "track-model": { value: "name", summary: "Run the tracks on this model" },
-  agent: { value: "name", summary: "Use this custom agent from here on in the conversation, or none" },
+  agent: { value: "name", summary: "Use this custom agent" },
   private: { summary: "Answer by direct message" },
   fresh: { summary: "Skip the cache" },
   yes: { summary: "Approve the plan without asking" },

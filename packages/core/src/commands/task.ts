@@ -1,5 +1,4 @@
 import type { Syntax } from "./grammar.ts";
-import type { Options } from "./options.ts";
 import type { RunSpec } from "../runs/run-spec.ts";
 import type { Account } from "../ports/account.ts";
 import type { Agent } from "../ports/agent.ts";
@@ -94,8 +93,6 @@ export interface Task<State = unknown> extends Syntax {
   /** The usage lines that `help` lists: the arguments, and what the command does with them. */
   forms: [args: string, summary: string][];
   examples?: string[];
-  /** The options that this command uses. */
-  options?: (keyof Options)[];
   /** The command is allowed in a GitHub comment, where anyone can read the answer. */
   public?: boolean;
   /** An internal task that only Jumpseat starts, such as a fleet's track. */

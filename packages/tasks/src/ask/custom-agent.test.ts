@@ -40,6 +40,10 @@ describe.each([
   });
 });
 
+it("refuses --agent for a command that would ignore it", () => {
+  expect(() => parseCommand("review #7 --agent reviewer", COMMANDS)).toThrow("`review` cannot use a custom agent");
+});
+
 it.each([
   [undefined, undefined, undefined],
   [[], undefined, []],

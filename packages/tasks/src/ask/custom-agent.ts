@@ -2,6 +2,7 @@
 import { closest, JumpseatError, type Command, type TaskContext } from "@jumpseat/core";
 import {
   agentNames,
+  agentOption,
   findAgent,
   listAgents,
   mentionAgent,
@@ -74,7 +75,7 @@ export function readAgentName(
   const [mention = "", , typed = ""] = MENTION.exec(text) ?? [];
   const name = typed.toLowerCase();
   const rest = text.slice(mention.length);
-  const option = options.agent?.replace(/^@/, "").toLowerCase();
+  const option = agentOption({ options });
   if (option) return { name: option, text: option === name ? rest : text };
   if (names.includes(name) || NO_AGENT.includes(name)) return { name, text: rest };
   if (!name || name !== typed || names.length === 0) return { text };

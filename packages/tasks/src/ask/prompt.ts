@@ -57,7 +57,7 @@ function commandTable({ tasks, request }: Pick<PromptPorts, "tasks" | "request">
     .filter(isOffered)
     .flatMap(({ name, forms }) => forms.map(([args, summary]) => `- \`${`${name} ${args}`.trim()}\`: ${summary}`));
   const options = Object.entries(OPTIONS)
-    .filter(([name]) => name !== "agent")
+
     .map(([name, { value, summary }]) => `- \`${`--${name} ${value ?? ""}`.trim()}\`: ${summary}`);
   return paragraphs(forms.join("\n"), "Options go at the end:", options.join("\n"));
 }

@@ -1,4 +1,4 @@
-import { clip, inlineCode, JumpseatError } from "@jumpseat/core";
+import { clip, inlineCode, JumpseatError, type Command } from "@jumpseat/core";
 import type { CustomAgent } from "./formats/index.ts";
 import type { CustomizationSource } from "./source.ts";
 
@@ -9,6 +9,11 @@ const nameOf = (path: string): string => path.replace(/^.*\/|(?:\.agent)?\.md$/g
 /** The names of a repository's custom agents. No file is read, so those with a broken one are included. */
 export function agentNames(source: CustomizationSource): string[] {
   return [...new Set(source.paths("agent").map(nameOf))];
+}
+
+/** The name that a command's `--agent` gives, which may be typed as a mention. */
+export function agentOption({ options }: Pick<Command, "options">): string | undefined {
+  return options.agent?.replace(/^@/, "").toLowerCase();
 }
 
 export const mentionAgent = (name: string): string => inlineCode(`@${clip(name, 80)}`);
