@@ -1,9 +1,10 @@
 /** Recognizes the replies in a coding run's thread that are about the run itself, and so are no work for its agents. */
-import { isChangeRequest } from "./sentences.ts";
+import { isChangeRequest, isQuestion } from "./sentences.ts";
 import { plain } from "./typed-text.ts";
-import { anyOf } from "./word-lists.ts";
+import { anyOf, CHANGE_VERB, FINITE_VERB } from "./word-lists.ts";
 
 const MAX_LENGTH = 300;
+const MAX_MIXED_LENGTH = 2000;
 const SENTENCE_BREAK = /(?<=[.!?？])\s+|\n+/;
 const OPENING = new RegExp(
   String.raw`^(?:${anyOf("and but so ok okay hey hi hello hmm wait also just now please pls thanks btw sorry")}[\s,:—–-]*){0,4}`,
@@ -30,7 +31,7 @@ const ASKS = either(
   `how${BE} ${SUBJECT}(?: (?:going|doing|coming|coming along|getting on|looking|progressing))?`,
   `how goes it|how did ${SUBJECT} (?:go|do)|how far (?:along )?(?:is|are|has|have|did) ${SUBJECT}(?: along| got| get)?`,
   `how (?:much longer|long|much more time)(?: (?:left|to go|will ${SUBJECT} take|(?:until|till) ${SUBJECT}${BE} ${STATE}|has ${SUBJECT} been running))?`,
-  `what${BE} ${SUBJECT} (?:(?:currently|still|been) )?(?:doing|up to|working on|waiting (?:for|on)|(?:stuck|blocked) on|done|changed)`,
+  `what${BE} ${SUBJECT} (?:(?:currently|still|been) )?(?:doing?|up to|working on|waiting (?:for|on)|(?:stuck|blocked) on|done|changed)`,
   `what did ${RUN} (?:do|change|fail on)|(?:what|which) files (?:has|have|did) ${RUN} (?:changed?|touch(?:ed)?)`,
   `${RUN} (?:has |is )?${STATE}, (?:why|what happened)|is ${NAMED_TRACKS} still \\w+ing\\b\\D*`,
   `what${BE} (?:the |your )?(?:${REPORT}|state|happening|going on|left|taking so long|hold ?up)${ABOUT}`,
@@ -46,7 +47,9 @@ const ASKS = either(
   `(?:(?:is there |do you have |got )?any|(?:can|could) (?:i|we) (?:get|have) an?) ${REPORT}${ABOUT}`,
   `(?:give|show|send|tell)(?: me| us)? (?:an? |the )${REPORT}${ABOUT}`,
   `${REPORT} (?:of|on|for) ${RUN}|${RUN}(?:'s)? (?:status|progress|eta)`,
-  `(?:what|how|where|whether|if) ${SUBJECT}${BE} (?:doing|going|up to|${STATE})|why ${RUN} ${STATE}`,
+  `(?:what|how|where|whether|if) ${SUBJECT}${BE}? (?:doing|going|up to|${STATE})|why ${RUN} ${STATE}`,
+  `(?:anything(?: new)?|any luck) (?:from|with|on) ${RUN}|${NAMED_TRACKS} is doing what`,
+  `(?:tell (?:me|us) about|show (?:me|us)|summari[sz]e|check on) ${NAMED_TRACKS}(?:'s ${REPORT})?`,
 );
 /** Without a question mark, these could be the answer to an agent's question. */
 const BARE_REQUEST = either(`${REPORT}(?: ${NAMED_TRACKS})?`);
@@ -55,8 +58,8 @@ const FRAGMENT = either(`(?:${SUBJECT}${BE}? )?(?:all )?${STATE}`, NAMED_TRACKS)
 /** "It" may be the bug, unless the run itself has failed. */
 const VAGUE_FAILURE = either("why did (?:it|this|that|you) (?:fail|stop)", "what (?:happened|went wrong|failed)");
 const INDIRECT =
-  /^(?:(?:can|could|would) you (?:please )?)?(?:(?:(?:tell|show) (?:me|us)|explain|i wonder|do you know) (?=wh|how|if)|(?=give |show |send ))/;
-const ADDRESS = new RegExp(String.raw`^(?:track ?#?\d{1,3}[:,]|#?\d{1,3}:) `);
+  /^(?:(?:can|could|would) you (?:please )?)?(?:(?:(?:tell|show) (?:me|us)|explain|i wonder|i(?:'d like| want) to know|do you know) (?=wh|how|if)|(?=give |show |send ))/;
+const ADDRESS = new RegExp(String.raw`^(?:track ?#?\d{1,3}(?:[:,]| [-–—]|(?= (?:what|how)))|#?\d{1,3}:) `);
 
 /**
  * Reads a question about how a coding run is getting on. Returns the numbers of the tracks that it names, which may be
@@ -68,7 +71,7 @@ export function readProgressQuestion(
 ): number[] | undefined {
   const sentences = sentencesOf(typed).map(withDigits);
   const questions = sentences.filter((sentence) => {
-    const words = essence(sentence.replace(ADDRESS, "")).replace(INDIRECT, "");
+    const words = questionIn(sentence);
     if (ASKS.test(words) || (run.hasFailed && VAGUE_FAILURE.test(words))) return true;
     if (/[?？]/.test(sentence)) return BARE_REQUEST.test(words) || FRAGMENT.test(words);
     // "track 2: status" is addressed to a track, but asks nothing of its agent.
@@ -100,12 +103,57 @@ export function isRequestToFollow(typed: string): boolean {
   return sentencesOf(typed.replace(LATER_FIXES, "")).some((sentence) => FOR_JUMPSEAT.test(essence(sentence)));
 }
 
+/** After "don't", "never" or "only", these make a remark: "never mind", "only asking". */
+const NO_ORDER = anyOf("mind worry curious asking wondering know understand see seen saw happens happened on in");
+const RULE = new RegExp(
+  String.raw`^(?:if so,? )?(?:${anyOf(String.raw`don'?t do\snot never always only leave exclude ignore omit stop cancel`)}(?! ${NO_ORDER})|no (?!rush|hurry|pressure|worries|idea)|(?:tell|ask|have) (?:it|them|tracks?|the)\b)`,
+);
+const WISH = /\b(?:should|must|(?:needs?|has|have) to|i (?:want|need|prefer)|i'd (?:like|rather|prefer))\b/;
+const ORDER = new RegExp(`^${CHANGE_VERB} `);
+/** What people say around a question about progress: how long it has been, why they ask, and that it can wait. */
+const SMALL_TALK = new RegExp(
+  String.raw`\b${anyOf(String.raw`
+    minutes? mins? hours? while ages forever long slow quiet stuck hung curious wondering checking asking rush hurry
+    pressure worries thanks? morning back lunch meeting waiting soon know`)}`,
+);
+const STATEMENT = new RegExp(String.raw`\s${FINITE_VERB}`);
+
+/**
+ * Whether a message has something for the agents besides a question or a request to follow the run, as "How's it going?
+ * Don't change the schema" has. Answering only the question would silently drop the rest.
+ */
+export function hasAddedInstruction(typed: string): boolean {
+  if (typed.length > MAX_MIXED_LENGTH) return false;
+  const parts = splitSentences(typed).flatMap((sentence) => sentence.split(/, (?:and|but) /));
+  const isAboutRun = (part: string): boolean => {
+    const words = questionIn(withDigits(part));
+    return [ASKS, BARE_REQUEST, FRAGMENT, FOR_JUMPSEAT].some((form) => form.test(words));
+  };
+  const others = parts.filter((part) => !isAboutRun(part) && !/[?？]/.test(part) && !isQuestion(part)).map(essence);
+  if (others.length === parts.length) return false;
+  const followsRun = parts.some(isAboutRun);
+  return others.some((words) => {
+    if (RULE.test(words)) return true;
+    // Beside any other question, a statement is likely to be its background: "Why is it 404? It should be 200."
+    return followsRun && !SMALL_TALK.test(words) && [WISH, ORDER, STATEMENT].some((form) => form.test(words));
+  });
+}
+
 /** The sentences of a short message that asks for no change, in lower case. Any other message has none. */
 function sentencesOf(typed: string): string[] {
   if (typed.length > MAX_LENGTH) return [];
-  const sentences = plain(typed).toLowerCase().replace(/[*_]/g, "").split(SENTENCE_BREAK);
+  const sentences = splitSentences(typed);
   const clauses = sentences.flatMap((sentence) => sentence.replace(ADDRESS, "").split(/,? (?:and|but) |, /));
   return clauses.some(isChangeRequest) ? [] : sentences;
+}
+
+function splitSentences(typed: string): string[] {
+  return plain(typed).toLowerCase().replace(/[*_]/g, "").split(SENTENCE_BREAK);
+}
+
+/** The direct form of a question, without the track that it is addressed to. */
+function questionIn(sentence: string): string {
+  return essence(sentence.replace(ADDRESS, "")).replace(INDIRECT, "");
 }
 
 /** A sentence without its greeting, courtesy and closing punctuation. */

@@ -402,6 +402,13 @@ describe.each(["slack", "discord"] as const)("routeMessage on %s", (platform) =>
       ["what happened to the second track?", " 2"],
       ["can you tell me what track two is doing?", " 2"],
       ["what is track 99 doing?", " 99"],
+      ["what track 2 doing", " 2"],
+      ["track 2 what are you doing", " 2"],
+      ["track 2 - what are you doing?", " 2"],
+      ["anything from track 2?", " 2"],
+      ["tell me about track 2", " 2"],
+      ["I'd like to know what track 2 is doing", " 2"],
+      ["Is track 2 stuck? It should have finished minutes ago. No rush.", " 2"],
     ])("answers %j from the run", (text, tracks) => {
       for (const thread of [RUNNING, FINISHED])
         for (const send of [mention, overhear]) expect(send(text, thread)).toBe(`progress | fix-run${tracks}`);
@@ -415,6 +422,14 @@ describe.each(["slack", "discord"] as const)("routeMessage on %s", (platform) =>
       ["track 2: can you run the tests?", RUNNING, "steer"],
       ["track 2: what about empty carts?", RUNNING, "steer"],
       ["How's it going? Also add a test.", RUNNING, "steer"],
+      ["what is track 2 doing? it should use tabs", RUNNING, "steer"],
+      ["what is track 2 doing? tell it to use tabs", RUNNING, "steer"],
+      ["how's it going? don't change the README", RUNNING, "steer"],
+      ["how's it going? btw the bug is in cart.ts", RUNNING, "steer"],
+      ["status? track 2 must not touch the schema", RUNNING, "steer"],
+      ["let me know when it's done, and the flag should be off by default", RUNNING, "steer"],
+      ["why is vendor in there? leave out vendor", WAITING, "answer"],
+      ["why is it a 404? It should be a 200.", RUNNING, "ask"],
       ["update the status", RUNNING, "steer"],
       ["show progress in the status bar", RUNNING, "steer"],
       ["track 2 is done, so reuse its helper", RUNNING, "steer"],

@@ -2,6 +2,7 @@
 import {
   acknowledgementOf,
   channelRefusal,
+  hasAddedInstruction,
   hasCode,
   hasEnded,
   idOf,
@@ -132,6 +133,7 @@ function progressCommand(
   { name, text, options }: Command,
   { runId, status }: NonNullable<ThreadState["listener"]>,
 ): Command | undefined {
+  if (hasAddedInstruction(text)) return undefined;
   const run = { isWaiting: status === "waiting", hasFailed: status === "failed" };
   const tracks = readProgressQuestion(name === "ask" ? text : `${name} ${text}`, run);
   return (
@@ -151,10 +153,11 @@ function hasMaterial({ attachments = [], quoted = [] }: Request): boolean {
 /** What a reply is to a coding run in the given status. Undefined if it is for the conversation instead. */
 function replyAction(text: string, command: Command, status: Status): ReplyRoute["action"] | undefined {
   if (status === "failed" && isRetryRequest(text)) return "follow-up";
-  if (isRequestToFollow(text)) return undefined;
+  const instructs = hasAddedInstruction(text);
+  if (isRequestToFollow(text) && !instructs) return undefined;
   if (hasEnded(status))
     return command.name === "fix" || isChangeRequest(text) || isBaseMergeRequest(text) ? "follow-up" : undefined;
-  if (isQuestion(text)) return undefined;
+  if (isQuestion(text) && !instructs) return undefined;
   return status === "waiting" ? "answer" : "steer";
 }
 
