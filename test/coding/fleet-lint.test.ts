@@ -130,7 +130,7 @@ describe("fleet lint", { timeout: 120_000 }, () => {
 
     expect(plans[0]).toMatch(/The plan is unchanged.*Did you mean `no-var`/);
     expect(plans[1]).toContain("The autofix is not applied to 1 file");
-    expect(plans[1]).not.toContain("unchanged");
+    expect(plans[1]).not.toMatch(/unchanged|<data|A batch passes/);
     expect(model.requests.slice(from).find(isRepair).prompt).toContain("fixes a rule that was left out");
     expect(["both", "one"].map((name) => git.file(pull.head, `src/${name}.js`))).toEqual([
       "var a;\na === 1;\n",

@@ -15,6 +15,8 @@ const NAME_SPELLING = /[/`*]|\b(?:no|prefer|max)-\w|\b[A-Z]{1,4}\d{3,4}\b|\b(?:r
 
 export class LintNames {
   readonly #folders: string[];
+  /** The last parts of the paths, in lower case. A file's needs a dot, since `build` or `LICENSE` is also a plain word. */
+  readonly #pathWords: Set<string>;
 
   constructor(
     private readonly rules: string[],
@@ -23,6 +25,11 @@ export class LintNames {
     const ancestors = (file: string): string[] =>
       [...file.matchAll(/\//g)].map(({ index }) => file.slice(0, index + 1));
     this.#folders = [...new Set(files.flatMap(ancestors))];
+    const lastPart = (path: string): string => posix.basename(path).toLowerCase();
+    this.#pathWords = new Set([
+      ...this.#folders.map(lastPart).flatMap((name) => [name, `${name}s`]),
+      ...files.map(lastPart).filter((name) => name.includes(".")),
+    ]);
   }
 
   /** What a phrase such as "the vendor folder" names. Undefined if it is unknown. Throws if it could be several. */
@@ -39,11 +46,11 @@ export class LintNames {
     return found.length === 1 ? { rules, paths } : undefined;
   }
 
-  /** Whether any word of the text is a known rule or folder, or is spelt as only those are. */
+  /** Whether any word of the text is a known rule, folder or file, or is spelt as only those are. */
   appearIn(text: string): boolean {
     const isKnown = (word: string): boolean =>
       this.rules.some((rule) => isSame(rule, word) || isSame(posix.basename(rule), word)) ||
-      this.#folders.some((folder) => isSame(posix.basename(folder), word));
+      this.#pathWords.has(word.toLowerCase());
     return NAME_SPELLING.test(text) || (text.match(/[\w@.-]*\w/g) ?? []).some(isKnown);
   }
 

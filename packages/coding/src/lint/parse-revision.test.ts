@@ -37,6 +37,9 @@ describe("a reply to a lint plan", () => {
     ["skip vendor, we don't own it", `vendor/ "we don't own it"`],
     ["skip lib and tell the agents not to rename anything", 'lib/ "do not rename anything"'],
     ["no refactoring", '"no refactoring"'],
+    ["please don't change anything in a.test.js", "src/a.test.js"],
+    ["no changes to the libs", "lib/"],
+    ["why is vendor in there? leave out vendor", "vendor/"],
     ["drop curly", "curly"],
     ["no vendor/", "vendor/"],
     ["yes, but without eqeqeq", "eqeqeq"],
@@ -84,9 +87,17 @@ describe("a reply to a lint plan", () => {
     ["generated code must stay", "cannot tell"],
     ["skip vendor, it is old and so is curly", "is no rule"],
     ["no-var", "cannot tell"],
+    ["a.test.js must not change", "cannot tell"],
+    ["undo that", "Name what to take back"],
+    ["never mind", "Name what to take back"],
     ["note:", "to leave one out"],
     ["be brief ".repeat(300), "2,000 characters"],
   ])("refuses reply %#", (reply, message) => expect(() => read(reply)).toThrow(message));
+
+  it("takes back the earlier notes", () => {
+    expect(parseLintRevision("Remove the note.", NAMES)).toMatchObject({ clearsNotes: true, notes: [] });
+    expect(parseLintRevision("use tabs", NAMES).clearsNotes).toBe(false);
+  });
 });
 
 it.each([

@@ -11,6 +11,8 @@ export interface LintRevision {
   /** What is to be fixed after all. */
   include: Exclusions;
   notes: string[];
+  /** Whether the notes of earlier replies are taken back. */
+  clearsNotes: boolean;
 }
 
 type Direction = "exclude" | "include";
@@ -50,6 +52,13 @@ const NO_NAME = /^(?:behaviou?r|logic|semantics|comments|casts|any|it|them|\w+in
 const INCLUDES = pattern(
   String.raw`^(?:(?:${DONT} (?:skip|exclude|ignore|leave out)|include|(?:put|bring|add) back) (.+)|(?:put|bring|add) (.+?) back(?: in)?)$`,
 );
+const CLEARS_NOTES = /^(?:remove|drop|delete|forget|ignore|clear|scrap) (?:the|that|my|all|all the|all my) notes?$/i;
+/** These do not say what to take back, and would make no sense to a batch as a note. */
+const UNDOES = pattern(
+  String.raw`^(?:(?:undo|revert|reset|scratch)(?: (?:that|it|this|the plan|(?:the|my) last \w+))?|never ?mind|start over|go back|(?:put|bring|add) (?:it|that|them) back(?: in)?)$`,
+);
+/** A question that only leads up to the change: "Why is vendor in there? Leave out vendor." */
+const COMPLAINT = /^why (?:is|are) [^,;]*\?$/i;
 const REASON = pattern(String.raw`^(?:because|since|as|it'?s|it is|they'?re|they are|that'?s|that is|those are)\b|^\(`);
 /** A new statement or order, as opposed to the next name of a list. */
 const NEW_CLAUSE = pattern(String.raw`^(?:we|i|you|that|this|${DONT})\b`);
@@ -74,14 +83,19 @@ export function parseLintRevision(typed: string, names: LintNames): LintRevision
     );
   const reader = new RevisionReader(names);
   for (const sentence of typed.replaceAll("’", "'").split(SENTENCE_BREAK)) reader.read(sentence);
-  const { exclude, include, notes } = reader.revision;
-  if ([exclude.rules, exclude.paths, include.rules, include.paths, notes].flat().length === 0)
+  const { exclude, include, notes, clearsNotes } = reader.revision;
+  if (!clearsNotes && [exclude.rules, exclude.paths, include.rules, include.paths, notes].flat().length === 0)
     throw new JumpseatError("usage", HOW_TO);
   return reader.revision;
 }
 
 class RevisionReader {
-  readonly revision: LintRevision = { exclude: { rules: [], paths: [] }, include: { rules: [], paths: [] }, notes: [] };
+  readonly revision: LintRevision = {
+    exclude: { rules: [], paths: [] },
+    include: { rules: [], paths: [] },
+    notes: [],
+    clearsNotes: false,
+  };
   /** What the previous clause did. A bare name after it, as in a list, does the same. */
   #direction?: Direction;
   /** The clauses of the current sentence that are a note so far. */
@@ -90,6 +104,7 @@ class RevisionReader {
   constructor(private readonly names: LintNames) {}
 
   read(sentence: string): void {
+    if (COMPLAINT.test(sentence)) return;
     const words = sentence
       .replace(/\s+/g, " ")
       .trim()
@@ -110,6 +125,13 @@ class RevisionReader {
       this.#direction = undefined;
     }
     if (!clause || (!this.#note && (EVERYTHING.test(clause) || isConsent(clause) || acknowledgementOf(clause)))) return;
+    if (!this.#note?.isLabelled && UNDOES.test(clause))
+      throw new JumpseatError("usage", "Name what to take back: “put <rule or folder> back”, or “remove the notes”.");
+    if (!isLabelled && CLEARS_NOTES.test(clause)) {
+      this.revision.clearsNotes = true;
+      this.#direction = undefined;
+      return;
+    }
     // "skip src but not src/api" and "use const except in legacy/" limit what precedes them, and not the work.
     const isException = (this.#direction ?? this.#note) && joiner && /^(?:not|except)\b/i.test(clause);
     if (isException && !this.#note?.isLabelled && this.names.appearIn(clause)) throw unclear(clause);

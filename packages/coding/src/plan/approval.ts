@@ -17,7 +17,7 @@ import { canAskRequester } from "../questions/ask-user.ts";
 import { handleAnswer } from "../questions/handle-answer.ts";
 import { executePlan, type ExecutionPorts } from "../schedule/execute-plan.ts";
 import type { WaitingState } from "../types.ts";
-import { describePlan } from "./describe-plan.ts";
+import { describePlan, withoutPrompts } from "./describe-plan.ts";
 import { reportModels } from "./models.ts";
 
 const CANCELLED = new JumpseatError("stopped", "Cancelled, with nothing changed. `--yes` runs a plan without asking.");
@@ -41,7 +41,7 @@ export async function presentPlan(
   const unverified = !buildTargetOf(context, progress).commands.verify;
   const text = paragraphs(
     describeOverlaps(progress),
-    describePlan(plan),
+    describePlan(lint ? withoutPrompts(plan) : plan),
     lint && describeLintScope(lint, notes),
     models.markdown,
     unverified && "⚠️ No `verify` is set or detected here, so the result will be unverified.",

@@ -16,6 +16,12 @@ export function describePlan({ objective, tracks, remarks }: Plan): string {
   );
 }
 
+/** A lint plan's objectives are the agents' prompts. The requester needs only their first line and the titles. */
+export function withoutPrompts(plan: Plan): Plan {
+  const [objective = ""] = plan.objective.split("\n");
+  return { ...plan, objective, tracks: plan.tracks.map((track) => ({ ...track, objective: track.title })) };
+}
+
 function describeTrack({ number, title, objective, paths, after, agent }: Track): string {
   const addsToTitle = objective.replaceAll("`", "").replace(/\.$/, "") !== title;
   const facts = [

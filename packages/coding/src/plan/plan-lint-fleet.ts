@@ -49,7 +49,7 @@ export async function reviseLintPlan(
   const files = await (await context.workspace.checkout(origin.repo, origin.branch)).list();
   const rules = [...before, ...after].map(([rule]) => rule);
   const names = new LintNames(unique(rules, earlier.rules), unique(files, ...batches.map((batch) => batch.files)));
-  const { exclude, include, notes: added } = parseLintRevision(reply, names);
+  const { exclude, include, notes: added, clearsNotes } = parseLintRevision(reply, names);
 
   const revise = (kind: keyof Exclusions): string[] =>
     unique(earlier[kind], exclude[kind]).filter((name) => !include[kind].includes(name));
@@ -57,7 +57,7 @@ export async function reviseLintPlan(
   const covered = include.paths.find((path) => owns(exclusions.paths, path));
   if (covered)
     throw new JumpseatError("usage", `${inlineCode(covered)} is part of a path that is left out. Include all of that.`);
-  const texts = progress.notes.map(({ text }) => text);
+  const texts = clearsNotes ? [] : progress.notes.map(({ text }) => text);
   const notes = unique(texts, added).map((text) => ({ text }));
   if (isDeepStrictEqual(exclusions, earlier)) return { ...progress, notes };
 
