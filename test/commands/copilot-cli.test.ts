@@ -35,7 +35,7 @@ describe("a session", () => {
 
     await world.untilEnded(() => first.mention("export cli", { user: "U6" }));
     expect(slack.files).toEqual([]);
-    await world.untilEnded(() => first.say("export cli"));
+    await world.untilEnded(() => first.say("export this to the Copilot CLI"));
     const [file] = slack.files;
     expect(file).toMatchObject({ channel: "DU5", name: "events.jsonl" });
     for (const hidden of [...secrets, world.folder, "You are Jumpseat"])

@@ -14,7 +14,7 @@ export const exportConversation: Task = {
   readOnly: () => true,
   // Always a direct message: the conversation may be from somewhere more private than the current channel.
   audience: () => "direct",
-  takes: (text) => /^(?:cli)?$/i.test(text),
+  takes: (text) => /^(?:(?:(?:this |it )?(?:to|for) (?:the )?)?(?:copilot )?cli)?$/i.test(text),
 
   async run(context) {
     const store = new ConversationStore(context);
