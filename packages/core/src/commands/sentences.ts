@@ -59,6 +59,14 @@ export function isThingToFix(typed: string): boolean {
 const PREDICATE = pattern(
   String.raw`^(?:${anyOf("and or but")}|(?:${ADVERB}\s+)?(?:${FINITE_VERB}|${anyOf("need lacks? contains? mentions? says? go get keep missing broken")}\s|${PARTICIPLE}\s+(?:${PREPOSITION}|${ADVERB}|${DETERMINER})))`,
 );
+/** What people report of a job. These words can also start an argument, as in "failed builds", so no noun may follow. */
+const OUTCOME = anyOf(String.raw`
+  failed crashed stopped errored hung finished timed\sout times\sout done ready updated ran runs posts posted returns
+  returned crashes forgot missed misses skipped left\sout leaves\sout`);
+/** A report about the prompt, or about one of its results: "stopped working", "4.2 missed the login fix". */
+const REPORT = pattern(
+  String.raw`^(?:\S*\d\s+)?(?:${ADVERB}\s+)?${OUTCOME}(?:$|[,.!?]|\s+(?:${PREPOSITION}|${ADVERB}|${DETERMINER}|${anyOf("working running posting twice last nothing")}|#\d))`,
+);
 const INDIRECT_QUESTION = pattern(`^${anyOf("what why how where when who which whether")}`);
 const STARTS_WITH_PREPOSITION = pattern(`^${PREPOSITION}`);
 
@@ -69,10 +77,11 @@ const STARTS_WITH_PREPOSITION = pattern(`^${PREPOSITION}`);
 export function isPromptArguments(typed: string, isCommand: boolean): boolean {
   const text = plain(typed).replace(/["“][^"“”]*["”]/g, "``");
   if (/^[\w.-]+=/.test(text)) return true;
-  if (PREDICATE.test(text)) return false;
+  if (PREDICATE.test(text) || REPORT.test(text)) return false;
   if (INDIRECT_QUESTION.test(text)) return isCommand || !hasQuestionMark(text);
   const [clause = ""] = text.split(CLAUSE_END);
   const hasVerb = HAS_FINITE_VERB.test(clause);
+  if (HAS_PAST_TENSE.test(clause) && hasQuestionMark(text)) return false;
   if (isCommand) return !(hasVerb && (hasQuestionMark(text) || STARTS_WITH_PREPOSITION.test(text)));
   return !(hasVerb || hasQuestionMark(text) || SHORT_SUBJECT.test(clause) || POSTPONED.test(clause));
 }
