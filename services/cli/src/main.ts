@@ -82,7 +82,7 @@ program
   .option("--json", "print the whole run as JSON")
   .allowUnknownOption()
   .action(async (words: string[], { json = false }: { json?: boolean }) => {
-    process.exitCode = await (await import("./commands/run.ts")).run(settings(), words.join(" "), json);
+    process.exitCode = await (await import("./commands/run.ts")).run(settings(), words, json);
   });
 
 program

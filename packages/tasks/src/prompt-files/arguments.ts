@@ -12,7 +12,7 @@ export interface PromptArguments {
 
 /** A word or a quoted phrase, with or without `name=` before it. Phones and chat apps make quotes curly. */
 const ARGUMENT =
-  /(?:([\p{L}_][\p{L}\p{N}_.-]{0,99})=)?(?:(?:["“„]([^"“”]*)["“”]|['‘]([^'‘’]*)['’]|`([^`]*)`)(?=\s|$)|(\S*))(\s*)/gu;
+  /(?:(?:--)?([\p{L}_][\p{L}\p{N}_.-]{0,99})=)?(?:(?:["“„]([^"“”]*)["“”]|['‘]([^'‘’]*)['’]|`([^`]*)`)(?=\s|$)|(\S*))(\s*)/gu;
 
 interface Argument {
   name?: string;
@@ -29,11 +29,11 @@ interface Argument {
 export function bindArguments(prompt: Signature, text: string): PromptArguments {
   const values = new Map<string, string>();
   const positional: Argument[] = [];
-  for (const argument of splitArguments(text)) {
+  for (const argument of splitArguments(prompt, text)) {
     const name = argument.name && inputNamed(prompt, argument.name);
     if (!name) positional.push(argument);
     else if (values.has(name)) throw usageError(prompt, `${inlineCode(name)} is given twice.`);
-    else values.set(name, argument.value);
+    else values.set(name, valueOf(argument));
   }
 
   const open = prompt.inputs.filter(({ name }) => !values.has(name));
@@ -46,7 +46,7 @@ export function bindArguments(prompt: Signature, text: string): PromptArguments 
     const [first] = positional;
     const isPhrase = first?.isQuoted && !first.name;
     const taken = positional.splice(0, input === open.at(-1) && !isPhrase ? Infinity : 1);
-    values.set(input.name, isPhrase ? first.value : asTyped(taken));
+    values.set(input.name, isPhrase ? first.value : asTyped(taken).replace(/,$/, ""));
   }
   return { inputs: Object.fromEntries(values), extra: asTyped(positional) };
 }
@@ -62,15 +62,27 @@ export function describeInput({ name, placeholder }: Signature["inputs"][number]
   return placeholder ? `${inlineCode(name)} (${inlineCode(clip(placeholder, 100))})` : inlineCode(name);
 }
 
-function splitArguments(text: string): Argument[] {
-  return [...text.trim().matchAll(ARGUMENT)]
-    .filter(([typed]) => typed)
-    .map(([typed, name, double, single, code, word]) => ({
-      name,
-      value: double ?? single ?? code ?? word ?? "",
-      typed,
-      isQuoted: word === undefined,
-    }));
+function splitArguments(prompt: Signature, text: string): Argument[] {
+  const args: Argument[] = [];
+  for (const [typed, name, double, single, code, word] of text.trim().matchAll(ARGUMENT)) {
+    if (!typed) continue;
+    const argument = { name, value: double ?? single ?? code ?? word ?? "", typed, isQuoted: word === undefined };
+    const label = !name && labelOf(prompt, args.at(-1));
+    args.push(label ? { ...argument, name: label, typed: `${args.pop()?.typed ?? ""}${typed}` } : argument);
+  }
+  return args;
+}
+
+/** The input that an option such as `--version` names, so that the next word is its value. */
+function labelOf({ inputs }: Signature, argument: Argument | undefined): string | undefined {
+  if (!argument || argument.name || argument.isQuoted) return undefined;
+  const option = /^(?:--|[—–])(.+)$/.exec(argument.value)?.[1];
+  return option && inputs.find(({ name }) => comparable(name) === comparable(option))?.name;
+}
+
+/** A comma after an unquoted value separates it from the next. */
+function valueOf({ value, isQuoted }: Argument): string {
+  return isQuoted ? value : value.replace(/,$/, "");
 }
 
 /** Other text with an equals sign, such as `LOG_LEVEL=debug`, is an ordinary value, unless it is plainly a typo. */

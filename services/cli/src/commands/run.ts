@@ -4,10 +4,12 @@ import { exitCodeOf } from "../process/exit-code.ts";
 import { followWithCommands } from "../terminal/follow-run.ts";
 import { joinService } from "../service/local-service.ts";
 import { shutdownSignal } from "../process/signals.ts";
+import { joinWords } from "../terminal/join-words.ts";
 import { printable } from "../terminal/output.ts";
 
 /** `jumpseat run`: submits one command and returns the exit code. Only the result goes to standard output. */
-export async function run(settings: Settings, text: string, json: boolean): Promise<number> {
+export async function run(settings: Settings, words: string[], json: boolean): Promise<number> {
+  const text = joinWords(words);
   const stop = shutdownSignal();
   let id: string | null = null;
   let view: View = { ...QUEUED_VIEW, status: "stopped", error: { code: "stopped", message: "Stopped." } };
