@@ -22,8 +22,12 @@ describe("prompt files", () => {
     world.github.repo("acme/shop").push({
       ".github/prompts/Release-Notes.prompt.md": NOTES,
       ".github/prompts/audit.prompt.md": "---\nagent: auditor\n---\nAudit it.",
+      ".github/prompts/look-at.prompt.md": "---\nagent: Careful Auditor\n---\nLook at ${file}.",
+      ".github/instructions/prose.instructions.md": "---\napplyTo: '**/*.md'\n---\nWrap prose.",
+      ".github/agents/runner.agent.md": "---\ntools: [run_command]\n---\nRun things.",
       ".github/prompts/broken.prompt.md": "",
-      ".github/agents/auditor.agent.md": "---\ntools: [read_issue, read_diff]\n---\nBe thorough.",
+      ".github/agents/auditor.agent.md":
+        "---\nname: Careful Auditor\ntools: [read_issue, read_diff]\n---\nBe thorough.",
       ".github/agents/reader.agent.md": "---\ntools: [read_issue, read_file]\n---\nOnly read.",
     });
     world.github.addRepo({ name: "acme/payroll", private: true });
@@ -63,6 +67,25 @@ describe("prompt files", () => {
     const { data } = await apiOf(world).run("audit --agent reader");
     expect([data.agent, last().tools]).toEqual(["auditor", ["read_issue"]]);
     expect(last().system).toContain("Be thorough.");
+  });
+
+  it("runs one after `@agent`, with the instructions for its input and not for its own file", async () => {
+    const api = apiOf(world);
+    model.script = () => "Seen.";
+    expect((await api.run("@reader look-at src/cart.js")).data.agent).toBe("auditor");
+    expect(last().prompt).toContain("Look at src/cart.js.");
+    expect(last().transcript).not.toContain("Wrap prose.");
+    await api.run("look-at README.md");
+    expect(last().system).toContain("Wrap prose.");
+  });
+
+  it("does not pass off an improvised answer as a prompt's, or let a prompt lift a turn's limits", async () => {
+    const api = apiOf(world);
+    model.script = () => "Improvised.";
+    expect((await api.run("relase-notes 4.2")).error.message).toContain("Did you mean `release-notes`?");
+    expect((await api.run("weekly-digest")).text).toContain("no prompt file `weekly-digest`");
+    model.script = usingTools(call("run_command", { command: "release-notes 4.2" }));
+    expect((await api.run("@runner what now?")).text).toContain("cannot run a prompt file");
   });
 
   it("fails with the cause if the file is broken or GitHub is down, and does not let the model improvise", async () => {

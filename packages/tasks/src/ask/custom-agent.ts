@@ -61,7 +61,7 @@ export async function chooseAgent(
   const agent = await useAgent(ports, { repo, name });
   if (!agent.userInvocable)
     throw new JumpseatError("usage", `${mentionAgent(name)} cannot be chosen: its file has \`user-invocable: false\`.`);
-  return { ref: { repo, name }, agent, text };
+  return { ref: { repo, name: agent.name }, agent, text };
 }
 
 /**

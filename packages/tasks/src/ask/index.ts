@@ -77,7 +77,7 @@ export const ask: Task = {
         return say(context, text, { answer: text, agent: agent?.name });
       }
       const asked = { repo, question: choice.text, agent: choice.agent };
-      const turn = (await promptTurn(context, asked)) ?? asked;
+      const { turn = asked, notice } = await promptTurn(context, asked);
       const setup = await setUpTurn(context, visible, turn);
       const { answer, conversation } = await takeTurn(context, visible, setup, agent);
       // A session that lacks some turns is not saved. The earlier one is kept, and is told of this turn when it resumes.
@@ -86,7 +86,7 @@ export const ask: Task = {
           ? conversation
           : { ...earlier, exchanges: [...exchanges, ...conversation.exchanges.slice(-1)] };
       await Promise.all([store.save(context.conversation, epoch, whole), binding]);
-      return finishReply(context, answer, turn.agent?.name, paragraphs(choice.notice, setup.notice));
+      return finishReply(context, answer, turn.agent?.name, paragraphs(choice.notice, notice, setup.notice));
     } catch (error) {
       // Save the unanswered question, so that "try again" in the next turn has something to refer to. An interrupted
       // attempt (not a JumpseatError) saves nothing, because another attempt is taking over the run.
@@ -99,7 +99,7 @@ export const ask: Task = {
 /** Runs a prompt file for a turn's `run_command`. That turn is using the conversation, so this one has a new session. */
 async function runPromptAlone(context: TaskContext): Promise<TaskResult> {
   context.emit({ type: "stoppable" });
-  const turn = await promptTurn(context, { repo: await likelyRepo(context), question: context.command.text });
+  const { turn } = await promptTurn(context, { repo: await likelyRepo(context), question: context.command.text });
   if (!turn) throw NOT_A_COMMAND;
   const conversation = newConversation();
   const setup = await setUpTurn(context, conversation, turn);

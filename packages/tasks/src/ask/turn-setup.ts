@@ -26,6 +26,8 @@ export interface TurnRequest {
   repo?: string;
   /** What the model is asked. */
   question: string;
+  /** The paths in hand. Those that the question names, if absent. */
+  paths?: string[];
   agent?: CustomAgent;
   /** Applies to this turn only, as a prompt file's does. Its model goes before the agent's. */
   restriction?: Restriction;
@@ -35,14 +37,14 @@ export interface TurnRequest {
 export async function setUpTurn(
   context: TaskContext,
   conversation: Conversation,
-  { repo, question, agent, restriction }: TurnRequest,
+  { repo, question, paths = pathsInHand(question), agent, restriction }: TurnRequest,
 ): Promise<TurnSetup & { notice?: string }> {
   const material = suppressUnhandled(readThreadContext(context, conversation));
   const allowedTools = commonTools(restriction?.tools, agent?.tools);
-  const tools = conversationTools(context, repo).filter(({ name }) => allowsTool(allowedTools, name));
+  const tools = conversationTools(context, repo, allowedTools);
   const [system, instructed, skills, prompts, choice] = await Promise.all([
     systemPrompt(context, repo),
-    repo ? followInstructions(context, { repo, paths: pathsInHand(question) }, tools) : undefined,
+    repo ? followInstructions(context, { repo, paths }, tools) : undefined,
     repo ? offerSkills(context, { repo, asked: question }) : undefined,
     knownPrompts(context, repo),
     preferredModel(context, [...(restriction?.models ?? []), ...(agent?.models ?? [])]),
@@ -53,7 +55,7 @@ export async function setUpTurn(
     material: instructed ? suppressUnhandled(addInstructions(material, instructed)) : material,
     system: paragraphs(
       system,
-      allowsTool(allowedTools, "run_command") && prompts.offer,
+      !allowedTools && prompts.offer,
       allowedTools && NARROWED,
       instructed?.text,
       skills?.text,

@@ -1,16 +1,20 @@
 import type { Checkout, TaskContext, Tool } from "@jumpseat/core";
-import { fileTools } from "@jumpseat/toolkit";
+import { allowsTool, fileTools, type ToolName } from "@jumpseat/toolkit";
 import { githubTools, type GitHubToolPorts } from "./github.ts";
 import { runCommandTool, type RunCommandPorts } from "./run-command.ts";
 
 type FileToolPorts = Pick<TaskContext, "workspace" | "github" | "command">;
 
-/** All the tools that the model has in a conversation about `repo`. */
+/** The tools that the model has in a conversation about `repo`: all of them, or those that are `allowed`. */
 export function conversationTools(
   ports: FileToolPorts & GitHubToolPorts & RunCommandPorts,
   repo: string | undefined,
+  allowed?: ToolName[],
 ): Tool[] {
-  return [...lazyFileTools(ports, repo), ...githubTools(ports, repo), runCommandTool(ports, repo)];
+  const runCommand = runCommandTool(ports, repo, allowed !== undefined);
+  return [...lazyFileTools(ports, repo), ...githubTools(ports, repo), runCommand].filter(({ name }) =>
+    allowsTool(allowed, name),
+  );
 }
 
 /** Most questions need no files, so the repository is checked out only when a file tool is first called. */

@@ -36,8 +36,11 @@ interface PreparedCommand extends ParsedCommand {
   text: string;
 }
 
-/** The tool with which the model runs one of Jumpseat's commands. `repo` is the conversation's repository. */
-export function runCommandTool(ports: RunCommandPorts, repo: string | undefined): Tool {
+/**
+ * The tool with which the model runs one of Jumpseat's commands. `repo` is the conversation's repository. A turn whose
+ * tools are narrowed cannot run a prompt file, because that run would have the tools that this one was denied.
+ */
+export function runCommandTool(ports: RunCommandPorts, repo: string | undefined, isNarrowed = false): Tool {
   const { id, askedAt, request, commands, runs } = ports;
   const prepared = new Map<string, PreparedCommand>();
   const mutex = new Mutex();
@@ -50,6 +53,11 @@ export function runCommandTool(ports: RunCommandPorts, repo: string | undefined)
       if (known) return known;
       earlierRuns ??= (await runs.list(RUNS_SEARCHED)).filter(({ order }) => order.request.startedBy?.runId === id);
       const command = await prepareCommand(ports, typed, repo);
+      if (isNarrowed && command.command.prompt)
+        throw new JumpseatError(
+          "forbidden",
+          "A turn with only some tools cannot run a prompt file. The person can type it.",
+        );
       const texts = [...prepared.values(), ...earlierRuns.filter(isCurrent).map(({ order }) => order.request), command];
       if (new Set(texts.map(({ text }) => text)).size > MAX_COMMANDS_PER_TURN) {
         const limit = `One answer can run ${MAX_COMMANDS_PER_TURN} commands.`;
