@@ -41,12 +41,16 @@ describe("a repository's prompt files", () => {
     );
   });
 
-  it.each(["help", "help all"])("are listed as text by `%s`, but for one that a command hides", async (command) => {
-    expect((await run(command)).text.split("**Prompts of acme/shop**\n\n")[1].split("\n")).toEqual([
-      "- `empty` cannot be run. It has no prompt text.",
-      "- `release-notes <version>`: Notes \\[here\\](https://example.com)",
-    ]);
-  });
+  it.each(["help", "help all"])(
+    "are listed as text by `%s`, with the reason for any that cannot be run",
+    async (command) => {
+      expect((await run(command)).text.split("**Prompts of acme/shop**\n\n")[1].split("\n")).toEqual([
+        "- `empty` cannot be run. It has no prompt text.",
+        "- `release-notes <version>`: Notes \\[here\\](https://example.com)",
+        "- `review` is hidden by the built-in command. Rename its file to run it.",
+      ]);
+    },
+  );
 
   it.each([
     ["help Release-Notes", /`version` \(`4\.2`\)[^]*Tools: none[^]*`.github\/prompts\/release-notes.prompt.md`/],

@@ -18,7 +18,7 @@ import {
   type PromptFile,
 } from "@jumpseat/toolkit";
 import { describeInput, formOf } from "./arguments.ts";
-import { findPrompt, promptNames, unusablePrompt } from "./find.ts";
+import { findPrompt, hiddenPromptNames, promptNames, unusablePrompt } from "./find.ts";
 
 /** `help` must answer even when GitHub does not. */
 const WAIT_MS = 2 * SECOND;
@@ -38,7 +38,10 @@ export async function listPrompts(ports: DescribePorts, described: number): Prom
   let namesOnly: string | undefined;
   const list = async (source: CustomizationSource): Promise<string | undefined> => {
     const names = promptNames(source, ports.tasks);
-    if (names.length === 0) return undefined;
+    const hidden = hiddenPromptNames(source, ports.tasks).map(
+      (name) => `- ${inlineCode(name)} is hidden by the built-in command. Rename its file to run it.`,
+    );
+    if (names.length + hidden.length === 0) return undefined;
     const title = `**Prompts of ${escapeMarkdown(source.repo)}**`;
     namesOnly = `${title}: ${nameList(names)}`;
     const lines = await Promise.all(names.slice(0, described).map((name) => lineOf(source, name)));
@@ -46,7 +49,7 @@ export async function listPrompts(ports: DescribePorts, described: number): Prom
     const isDiscord = ports.request.place?.platform === "discord";
     return paragraphs(
       title,
-      [...lines, ...others].join("\n"),
+      [...lines, ...others, ...hidden].join("\n"),
       isDiscord && "Type them in `/copilot ask`, or in a mention.",
     );
   };
