@@ -33,3 +33,14 @@ it("masks a secret that is percent-encoded, in JSON, or anywhere in base64", () 
   for (const user of ["a:", "ab:", "abc:"])
     expect(redact(btoa(user + secret), [secret])).toMatch(/^.{2,6}\[secret].{0,3}$/);
 });
+
+it("masks a private key, also inside JSON, and leaves a header that stands alone", () => {
+  const header = "-----BEGIN RSA PRIVATE KEY-----";
+  const key = `${header}\nProc-Type: 4,ENCRYPTED\n\nMIIEow+/==\n-----END RSA PRIVATE KEY-----`;
+  expect(redact(`before\n${key}\nafter`)).toBe("before\n[secret]\nafter");
+  expect(JSON.parse(redact(JSON.stringify({ header, key })))).toEqual({ header, key: "[secret]" });
+});
+
+it.each(["sk-ant-", "sk-proj-", "sk_live_"])("masks a key that starts with %s", (prefix) => {
+  expect(redact(`use ${prefix}${"a1".repeat(12)} here`)).toBe("use [secret] here");
+});

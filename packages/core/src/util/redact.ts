@@ -4,7 +4,9 @@ export const MIN_SECRET_LENGTH = 8;
 
 /** Tokens that their issuer gives a prefix, and Slack URLs that act as credentials. */
 const TOKEN =
-  /\b(?:gh[pousr]_|github_pat_|xox[a-z]-|xapp-|glpat-)[\w-]{6,}|\bnpm_[A-Za-z\d]{20,}|\bpypi-Ag[\w-]{20,}|https:\/\/hooks\.slack\.com\/[\w/]+/g;
+  /\b(?:gh[pousr]_|github_pat_|xox[a-z]-|xapp-|glpat-)[\w-]{6,}|\bnpm_[A-Za-z\d]{20,}|\b(?:pypi-Ag|sk-ant-|sk-proj-|[rs]k_live_)[\w-]{20,}|https:\/\/hooks\.slack\.com\/[\w/]+/g;
+/** A private key in PEM or OpenPGP form. It does not span a quote, so a line of JSON stays valid. */
+const PRIVATE_KEY = /-----BEGIN ([A-Z ]{0,20}PRIVATE KEY(?: BLOCK)?)-----(?:[^"-]|-(?!----)){0,20000}-----END \1-----/g;
 const URL_PASSWORD = /(?<=:\/\/)[^\s:/@]*:([^\s/]+)@/g;
 const NAME = String.raw`(?:token|secret|passw(?:or)?d|passphrase|[_-]pass|[_-]pat|(?:api|access|private|license|secret)[_-]?key|_key|_auth|authIdent|credentials?)`;
 const VALUE = String.raw`(?:"([^"]+)"|'([^']+)'|([^\s"'&;|<>\\]+))`;
@@ -59,10 +61,11 @@ export function maskSecrets(text: string, secrets: string[]): string {
   }, text);
 }
 
-/** Masks the given secrets, and any other that has the form of a token or is the password in a URL. */
+/** Masks the given secrets, and any other that has the form of a token or a private key, or is the password in a URL. */
 export function redact(text: string, secrets: string[] = []): string {
   return maskSecrets(text, secrets)
     .replace(TOKEN, MASK)
+    .replace(PRIVATE_KEY, MASK)
     .replace(/(?<=:\/\/)([^\s:/@"]*):[^\s/"]+@/g, `$1:${MASK}@`);
 }
 
