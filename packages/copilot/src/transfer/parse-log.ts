@@ -39,6 +39,8 @@ export function parseLog(file: Uint8Array): LogEvent[] {
       throw new JumpseatError("usage", `${problem} ${WHERE}`);
     }
     if (!event) throw damaged(index + 1, "is not a whole event in JSON");
+    if (events.length > 0 && event.type === "session.start" && !event.agentId)
+      throw damaged(index + 1, "starts a second session");
     events.push({ ...event, line: index + 1 });
   }
   if (events.length === 0) throw new JumpseatError("usage", `That file is empty. ${WHERE}`);

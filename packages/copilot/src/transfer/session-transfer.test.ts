@@ -51,6 +51,7 @@ describe("an imported file", () => {
     ["is other JSON", '{"type":"module"}\n', "not a session"],
     ["is cut short", text.slice(0, -9), "line 3 is not a whole event"],
     ["has a line that is no event", `${text}\n[]\n`, "line 5 is not a whole event"],
+    ["is two logs in one", text + text, "line 4 starts a second session"],
     ["has a message without text", log(user(7)), "line 2 is a `user.message` event without a valid `data.content`"],
     ["nests too deeply", log(user("a"), calls(request("1", "view", nested))), "`data.toolRequests.0.arguments`"],
     ["has too many lines", "\n".repeat(50_000) + text, "more than 50,000 lines"],
