@@ -56,7 +56,7 @@ export async function connectForCommand(
   const storage = await openStorage(settings, log);
   const store = storage.connect(offlinePolicy);
   try {
-    await withTimeout(settings.redisUrl ? REDIS_WAIT_MS : 30_000, store.ready()).catch((cause: unknown) => {
+    await (settings.redisUrl ? waitForRedis(store) : withTimeout(30_000, store.ready())).catch((cause: unknown) => {
       const what = store.lastError ? `Redis is not answering (${store.lastError})` : "Redis is not answering";
       throw new JumpseatError("unavailable", `${what}. Try again in a minute, or check REDIS_URL.`, { cause });
     });
@@ -66,6 +66,16 @@ export async function connectForCommand(
   } catch (error) {
     await storage.close();
     throw error;
+  }
+}
+
+/** Waits longer while no connection has failed, because on a busy machine the delay may be this process's own. */
+async function waitForRedis(store: Store): Promise<void> {
+  try {
+    await withTimeout(REDIS_WAIT_MS, store.ready());
+  } catch (error) {
+    if (store.lastError) throw error;
+    await withTimeout(2 * REDIS_WAIT_MS, store.ready());
   }
 }
 
