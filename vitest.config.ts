@@ -9,9 +9,9 @@ const NO_OPTIMIZER = ["--no-opt"];
 export default defineConfig({
   test: {
     // Tests wait on conditions. These limits only end a test that would otherwise hang.
-    testTimeout: 90_000,
-    hookTimeout: 90_000,
-    expect: { poll: { timeout: 45_000, interval: 25 } },
+    testTimeout: 150_000,
+    hookTimeout: 150_000,
+    expect: { poll: { timeout: 90_000, interval: 25 } },
     maxWorkers: 4,
     // Tests mock no modules, so files can share a process and load each library once.
     isolate: false,

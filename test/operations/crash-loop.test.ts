@@ -5,7 +5,9 @@ import { waitFor } from "../support/program.ts";
 import { startThread } from "../support/threads.ts";
 
 it("dead-letters a request that keeps crashing its worker, and answers one that was running beside it", async () => {
-  const world = await ownWorld({ sharedRedis: true, env: { JUMPSEAT_API_TOKEN: API_TOKEN } });
+  // The crashes can take longer than the default, past which a run also posts that it is done.
+  const config = { limits: { notifySeconds: 600 } };
+  const world = await ownWorld({ sharedRedis: true, config, env: { JUMPSEAT_API_TOKEN: API_TOKEN } });
   await world.start("gateway");
   let worker = await world.start("worker");
   let crashes = 0;
