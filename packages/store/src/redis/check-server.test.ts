@@ -79,7 +79,9 @@ describe("sendTestJob", () => {
     const handle = vi.fn();
     onTestFinished(store.queues.consume("instant", 1, handle).drain);
     await Promise.all([store.sendTestJob(), store.sendTestJob(), store.queues.sweep()]);
-    expect((await allKeys()).filter((key) => !/:queue:(instant|short|long|tracks|watches|schedules):/.test(key))).toEqual([]);
+    expect(
+      (await allKeys()).filter((key) => !/:queue:(instant|short|long|tracks|watches|schedules):/.test(key)),
+    ).toEqual([]);
     expect(handle).not.toHaveBeenCalled();
   });
 
