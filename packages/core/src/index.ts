@@ -22,6 +22,7 @@ export * from "./ports/adapter.ts";
 export * from "./ports/agent.ts";
 export type * from "./ports/audit.ts";
 export type * from "./ports/chat.ts";
+export type * from "./ports/chat-history.ts";
 export type * from "./ports/child-runs.ts";
 export * from "./ports/commands.ts";
 export type * from "./ports/github.ts";

@@ -13,3 +13,4 @@ export type { StoredEvent } from "./runs/events.ts";
 export type { RunStore } from "./runs/run-store.ts";
 export type { WorkerState } from "./queue/worker-registry.ts";
 export type { HourlyStats } from "./stats/run-history.ts";
+export { PRESENCE_PREFIX } from "./redis/keys.ts";

@@ -107,6 +107,11 @@ export class Store {
     return (await this.#redis.set(keys.once(name), "", "PX", HOUR, "NX")) === "OK";
   }
 
+  /** Whether `isFirst` has been called with this name within the last hour. */
+  async wasSeen(name: string): Promise<boolean> {
+    return (await this.#redis.exists(keys.once(name))) === 1;
+  }
+
   /** Counts one try across all processes, and returns the number so far. The count resets `ms` after the first try. */
   countTry(name: string, ms: number): Promise<number> {
     return countInWindow(this.#redis, keys.tries(name), ms);

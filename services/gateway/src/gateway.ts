@@ -3,6 +3,7 @@ import type { Log } from "@jumpseat/core";
 import type { OfflinePolicy, Store } from "@jumpseat/store";
 import type { Registry } from "prom-client";
 import { loadAdapters } from "./adapters.ts";
+import { startWithCatchUp } from "./catch-up/catch-up.ts";
 import { createRequestService } from "./intake/request-service.ts";
 import { healthRoutes, type ComponentErrors } from "./http/health.ts";
 import { metricsRoute } from "./http/metrics.ts";
@@ -48,12 +49,12 @@ export async function startGateway(options: GatewayOptions): Promise<Gateway> {
 
   const url = await listen(server, settings.host, settings.port);
   port ||= Number(new URL(url).port);
-  for (const adapter of adapters) adapter.start();
+  const stopAdapters = adapters.map((adapter) => startWithCatchUp(adapter, store, log));
   const stopSchedules = acceptsRequests ? startSchedules(settings, connect("wait"), requestService, log) : undefined;
   return {
     url,
     async stop() {
-      await Promise.all([server.close(), stopSchedules?.(), ...adapters.map((adapter) => adapter.stop())]);
+      await Promise.all([server.close(), stopSchedules?.(), ...stopAdapters.map((stop) => stop())]);
     },
   };
 }

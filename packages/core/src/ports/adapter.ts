@@ -1,5 +1,6 @@
 import type { ErrorCode } from "../util/errors.ts";
 import type { Platform } from "../commands/request.ts";
+import type { ChatHistory } from "./chat-history.ts";
 
 /** An HTTP request with its body unparsed, because a webhook's signature covers the exact bytes. */
 export interface RawRequest {
@@ -18,8 +19,12 @@ export interface WebhookRoute {
 export interface Adapter {
   platform: Platform;
   hook?: WebhookRoute;
-  /** Starts connecting, and keeps retrying until `stop` is called. */
-  start: () => void;
+  history?: ChatHistory;
+  /**
+   * Starts connecting, and keeps retrying until `stop` is called. An adapter with a `history` calls `onConnected` for
+   * each connection before which it may have missed messages.
+   */
+  start: (onConnected?: () => void) => void;
   /**
    * Why the adapter cannot receive requests right now, or undefined if it is ready. It is "connecting" until the first
    * attempt to connect has ended, which `/ready` waits for.

@@ -6,6 +6,7 @@ import { MAX_SUBCOMMANDS, registerCommands } from "../setup/commands.ts";
 import { DiscordInteractionHandler } from "./interaction-handler.ts";
 import { LoginThrottle } from "./login-throttle.ts";
 import { DiscordMessageHandler } from "./message-handler.ts";
+import { discordHistory, type DiscordSession } from "./missed-messages.ts";
 import { connect } from "./socket.ts";
 
 const isRefusal = (error: unknown): boolean => error instanceof SurfaceError && error.failure.kind === "refused";
@@ -25,13 +26,14 @@ export function discordAdapter(
   const shared = {
     api,
     interactions: new DiscordInteractionHandler(api, tasks, requestService, kv),
-    messages: new DiscordMessageHandler(api, requestService),
+    messages: new DiscordMessageHandler(api, requestService, kv),
     loginThrottle: new LoginThrottle(),
     log,
   };
   const stopping = new AbortController();
   let notReadyReason: string | undefined = "connecting";
   let failures = 0;
+  let session: DiscordSession | undefined;
   let running: Promise<void> | undefined;
 
   function onConnectionError(latest: string | undefined): void {
@@ -58,10 +60,14 @@ export function discordAdapter(
     return { bot, hasMessageContent };
   }
 
-  async function stayConnected(signal: AbortSignal): Promise<void> {
+  async function stayConnected(signal: AbortSignal, onConnected?: () => void): Promise<void> {
+    const onSession = (latest: DiscordSession): void => {
+      session = latest;
+      onConnected?.();
+    };
     for (;;) {
       try {
-        await connect({ ...shared, ...(await abortable(prepare(), signal)), onConnectionError }, signal);
+        await connect({ ...shared, ...(await abortable(prepare(), signal)), onConnectionError, onSession }, signal);
       } catch (error) {
         signal.throwIfAborted();
         const cause = error instanceof SurfaceError ? error.cause : error;
@@ -74,7 +80,8 @@ export function discordAdapter(
 
   return {
     platform: "discord",
-    start: () => void (running = stayConnected(stopping.signal).catch(() => undefined)),
+    history: discordHistory(api, shared.messages, () => session),
+    start: (onConnected) => void (running = stayConnected(stopping.signal, onConnected).catch(() => undefined)),
     notReadyReason: () => notReadyReason,
     async stop() {
       stopping.abort();

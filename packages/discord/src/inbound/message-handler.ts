@@ -1,4 +1,12 @@
-import { HOUR, MINUTE, type PlacedRequest, type QuotedMessage, type RequestService } from "@jumpseat/core";
+import { DAY, HOUR, MINUTE } from "@jumpseat/core";
+import type {
+  KeyValueStore,
+  MissedMessage,
+  PlacedRequest,
+  QuotedMessage,
+  RequestService,
+  StoreKey,
+} from "@jumpseat/core";
 import { MessageType } from "discord-api-types/v10";
 import { LRUCache } from "lru-cache";
 import type { DiscordApi } from "../client.ts";
@@ -9,7 +17,7 @@ import { readPost } from "../outbound/history.ts";
 import { notifyRequester } from "../outbound/direct-messages.ts";
 import { MESSAGE_COMMAND } from "../setup/commands.ts";
 import { mentionsBot, messageRequest } from "./message-requests.ts";
-import type { GuildLookup } from "./places.ts";
+import type { DiscordChannel, GuildLookup } from "./places.ts";
 
 /** An edit counts only this long after the message was posted, so that tidying up an old message starts nothing. */
 const EDIT_WINDOW_MS = HOUR;
@@ -20,6 +28,9 @@ const USER_MESSAGE_TYPES: number[] = [MessageType.Default, REPLY];
 const CONTENT_HIDDEN_NOTICE =
   "Discord did not show me your message, because it names my role and not me. Pick the app from the list, or use `/copilot`.";
 const QUOTE_HIDDEN_NOTICE = `Discord did not show me the message that you replied to. To send it to me, open its menu and choose **Apps**, then **${MESSAGE_COMMAND}**.`;
+
+/** Set once a message's author has been told that it was hidden, so that catching up does not tell them again. */
+const toldHiddenKey = (id: string): StoreKey<true> => ({ key: `discord-hidden:${id}`, ttlMs: DAY });
 
 /** Parses a message that a person wrote. Returns undefined for those of apps, webhooks and Discord itself. */
 function parseUserPost(payload: unknown): DiscordPost | undefined {
@@ -40,6 +51,7 @@ export class DiscordMessageHandler {
   constructor(
     private readonly api: DiscordApi,
     private readonly requestService: RequestService,
+    private readonly kv: KeyValueStore,
   ) {}
 
   async created(payload: unknown, lookup: GuildLookup): Promise<void> {
@@ -62,6 +74,28 @@ export class DiscordMessageHandler {
     await this.#submit(post, lookup);
   }
 
+  /** Picks the mentions and direct messages from a channel's history, which is given oldest first. */
+  missed(payloads: unknown[], channel: DiscordChannel, lookup: GuildLookup): MissedMessage[] {
+    const lastByAuthor = new Map<string, DiscordPost>();
+    return payloads.flatMap((payload) => {
+      const post = parseUserPost(payload);
+      if (!post) return [];
+      const previous = lastByAuthor.get(post.author.id);
+      lastByAuthor.set(post.author.id, post);
+      const [bot, names, sentAt] = [lookup.bot(post.guild_id), lookup.names(post.guild_id), snowflakeTime(post.id)];
+      const request = messageRequest(post, { channel, bot, names });
+      if (!request || request.overheard) return [];
+      const isComment =
+        previous && sentAt - snowflakeTime(previous.id) < FORWARD_COMMENT_MS && forwardsIn(post, names).length === 0;
+      const forwarded = isComment ? forwardsIn(previous, names) : undefined;
+      const known = { ...lookup, channel: () => Promise.resolve(channel) };
+      const submit = async (): Promise<void> => {
+        if (!(await this.kv.get(toldHiddenKey(post.id)))) await this.#submit(post, known, forwarded);
+      };
+      return [{ key: request.key, sentAt, submit }];
+    });
+  }
+
   async #submit(received: DiscordPost, lookup: GuildLookup, forwarded?: QuotedMessage[]): Promise<void> {
     const [bot, names] = [lookup.bot(received.guild_id), lookup.names(received.guild_id)];
     // A message is empty when Discord withholds its content.
@@ -70,7 +104,10 @@ export class DiscordMessageHandler {
     const [channel, post] = await Promise.all([lookup.channel(received.channel_id), this.#withReplyTarget(received)]);
     const request = messageRequest(post, { channel, bot, names, forwarded });
     if (!request) return;
-    if (isHidden) return notifyRequester(this.api, request, CONTENT_HIDDEN_NOTICE);
+    if (isHidden) {
+      await notifyRequester(this.api, request, CONTENT_HIDDEN_NOTICE);
+      return this.kv.set(toldHiddenKey(post.id), true);
+    }
 
     const target = post.referenced_message;
     const isQuoteHidden = target && !request.overheard && quoteOf(target, names).length === 0;

@@ -4,6 +4,7 @@ import { restOptions, type DiscordApi } from "../client.ts";
 import type { DiscordInteractionHandler } from "./interaction-handler.ts";
 import type { LoginThrottle } from "./login-throttle.ts";
 import type { DiscordMessageHandler } from "./message-handler.ts";
+import type { DiscordSession, UsedChannel } from "./missed-messages.ts";
 import { channelSchema, type GuildLookup } from "./places.ts";
 
 const MAX_TIMER_MS = 2 ** 31 - 1;
@@ -20,6 +21,8 @@ interface DiscordConnectionDeps {
    */
   hasMessageContent: boolean;
   onConnectionError: (notReadyReason: string | undefined) => void;
+  /** Called for each new session. A resumed one does not count, because Discord sends it the events that it missed. */
+  onSession: (session: DiscordSession) => void;
   log: Log;
 }
 
@@ -55,6 +58,7 @@ export async function connect(connection: DiscordConnectionDeps, signal: AbortSi
   };
   client
     .on(Events.ShardReady, connected)
+    .on(Events.ShardReady, () => connection.onSession({ lookup, usedChannels: () => usedChannels(client) }))
     .on(Events.ShardResume, connected)
     .on(Events.ShardReconnecting, () => onConnectionError("reconnecting"))
     .on(Events.ShardError, (error) => log.warn({}, `Discord's gateway: ${messageOf(error)}`))
@@ -105,6 +109,14 @@ function createClient(
         waitForIdentify: (_shard, signal) => (isClosed() ? sleep(MAX_TIMER_MS, signal) : loginThrottle.wait(signal)),
       }),
     },
+  });
+}
+
+function usedChannels({ channels }: Client): UsedChannel[] {
+  return [...channels.cache.values()].flatMap((channel) => {
+    if (channel.isDMBased() || !channel.isTextBased() || !channel.lastMessageId) return [];
+    const { id, type, name, parentId, guildId, lastMessageId } = channel;
+    return [{ id, type, name, parent_id: parentId, guild_id: guildId, last_message_id: lastMessageId }];
   });
 }
 

@@ -37,8 +37,10 @@ export function channelJson(
   guild: GuildState,
   { id, type, name, parent, recipient, archived = false }: GuildChannel,
 ): object {
-  if (recipient) return { id, type, flags: 0, recipients: [userJson(guild, recipient)] };
-  const common = { id, type, name, flags: 0, guild_id: app.guild, parent_id: parent ?? null };
+  // It may be the id of a deleted message.
+  const last = { last_message_id: guild.messages.findLast(({ channel }) => channel === id)?.id ?? null };
+  if (recipient) return { id, type, flags: 0, ...last, recipients: [userJson(guild, recipient)] };
+  const common = { id, type, name, flags: 0, ...last, guild_id: app.guild, parent_id: parent ?? null };
   if (type !== CHANNEL.thread) return { ...common, position: 0 };
   const { length } = guild.under(id);
   return {

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { directChannel, handler, joinedChannel, requireScope, toWire, visibleChannel } from "./method.ts";
 import { flag, FakeSlackError } from "./api-error.ts";
-import type { SlackMessage, SlackState } from "./workspace.ts";
+import type { SlackChannel, SlackMessage, SlackState } from "./workspace.ts";
 
 const MAX_PAGE = 999;
 
@@ -41,10 +41,14 @@ function page(oldestFirst: SlackMessage[], args: PageArguments, order: "oldest f
 function listing(workspace: SlackState, { messages, next }: ReturnType<typeof page>, args: PageArguments): object {
   return {
     messages: messages.map((message) => {
-      const replies = workspace.under(message.ts).length;
+      const replies = workspace.under(message.ts);
       return {
         ...toWire(message),
-        ...(replies > 0 && { thread_ts: message.ts, reply_count: replies }),
+        ...(replies.length > 0 && {
+          thread_ts: message.ts,
+          reply_count: replies.length,
+          latest_reply: replies.at(-1)?.ts,
+        }),
         ...(args.include_all_metadata && { metadata: message.metadata }),
       };
     }),
@@ -67,22 +71,58 @@ export const replies = handler(pageArguments.extend({ ts: z.string() }), (args, 
   return listing(workspace, { messages: [root, ...messages], next }, args);
 });
 
-export const info = handler(z.object({ channel: z.string() }), (args, { workspace }) => {
-  const { id, name, member, shared, archived, private: isPrivate } = visibleChannel(workspace, args.channel);
-  if (id.startsWith("D")) return { channel: { id, is_im: true, is_archived: archived, user: id.slice(1) } };
+function channelJson({ id, name, member, shared, archived, private: isPrivate }: Required<SlackChannel>): object {
+  if (id.startsWith("D")) return { id, is_im: true, is_archived: archived, user: id.slice(1) };
   return {
-    channel: {
-      id,
-      name,
-      is_channel: true,
-      is_im: false,
-      is_private: isPrivate,
-      is_member: member,
-      is_archived: archived,
-      is_shared: shared,
-      is_ext_shared: shared,
-    },
+    id,
+    name,
+    is_channel: true,
+    is_im: false,
+    is_private: isPrivate,
+    is_member: member,
+    is_archived: archived,
+    is_shared: shared,
+    is_ext_shared: shared,
   };
+}
+
+export const info = handler(z.object({ channel: z.string() }), (args, { workspace }) => ({
+  channel: channelJson(visibleChannel(workspace, args.channel)),
+}));
+
+const LIST_SCOPES = new Map([
+  ["public_channel", "channels:read"],
+  ["private_channel", "groups:read"],
+  ["mpim", "mpim:read"],
+  ["im", "im:read"],
+]);
+
+function typeOf({ id, name, private: isPrivate }: Required<SlackChannel>): string {
+  if (id.startsWith("D")) return "im";
+  if (name.startsWith("mpdm-")) return "mpim";
+  return isPrivate ? "private_channel" : "public_channel";
+}
+
+const listArguments = pageArguments
+  .pick({ cursor: true, limit: true })
+  .extend({ types: z.string().default("public_channel"), exclude_archived: flag });
+
+/** `users.conversations`: the conversations that the bot is in. Each type needs its own scope. */
+export const ofBot = handler(listArguments, (args, { workspace }) => {
+  const types = args.types.split(",");
+  for (const type of types) {
+    const scope = LIST_SCOPES.get(type);
+    if (!scope) throw new FakeSlackError("invalid_types");
+    requireScope(workspace, scope);
+  }
+  const all = workspace
+    .channels()
+    .filter((one) => one.member && types.includes(typeOf(one)) && !(args.exclude_archived && one.archived));
+  const cursors = all.map(({ id }) => Buffer.from(`team:${id}`).toString("base64"));
+  const start = args.cursor ? cursors.indexOf(args.cursor) : 0;
+  if (start < 0) throw new FakeSlackError("invalid_cursor");
+  const end = start + Math.min(args.limit, MAX_PAGE);
+  return { channels: all.slice(start, end).map(channelJson), response_metadata: { next_cursor: cursors[end] ?? "" } };
 });
 
 export const join = handler(z.object({ channel: z.string() }), (args, { workspace }) => {

@@ -39,8 +39,8 @@ export interface FakeSlack extends FakeServer, SlackUserActions {
   readonly statuses: Map<string, string>;
   readonly homes: Map<string, string>;
   /**
-   * Sets the scopes reported in the `x-oauth-scopes` header. Of these, only `usergroups:read`, `channels:join` and
-   * `chat:write.public` are enforced.
+   * Sets the scopes reported in the `x-oauth-scopes` header. Of these, only `usergroups:read`, `channels:join`,
+   * `chat:write.public` and those for listing conversations are enforced.
    */
   grant: (scopes: string[]) => void;
   /** What the bot has uploaded and shared. */

@@ -36,6 +36,7 @@ const methods = new Map<string, WebApiMethod>([
   ["assistant.threads.setStatus", { run: assistant.setStatus, rate: { perMinute: 600, burst: 600 } }],
   ["usergroups.list", { run: users.listGroups, rate: tier2 }],
   ["users.info", { run: users.info, rate: tier4 }],
+  ["users.conversations", { run: conversations.ofBot, rate: tier3 }],
   ["conversations.info", { run: conversations.info, rate: tier3 }],
   ["conversations.join", { run: conversations.join, rate: tier3 }],
   ["conversations.open", { run: conversations.open, rate: tier3 }],

@@ -115,6 +115,12 @@ export class SlackState {
     );
   }
 
+  /** The channels that have been configured or posted in. */
+  channels(): Required<SlackChannel>[] {
+    const ids = new Set([...this.#channels.keys(), ...this.messages.map(({ channel }) => channel)]);
+    return [...ids].flatMap((id) => this.channel(id) ?? []);
+  }
+
   /** Returns a new timestamp. They increase strictly across all channels, so a ts alone identifies a message. */
   nextTs(): string {
     this.#lastMicrosecond = Math.max(this.#lastMicrosecond + 1, Date.now() * 1000);

@@ -7,7 +7,7 @@ const log = { debug: ignore, info: ignore, warn: ignore, error: ignore, child: (
 const LOG_FILE = { name: "app.log", mediaType: "text/plain", content: "TypeError" };
 const manifest = slackManifest();
 const RELEASED_SCOPES = manifest.oauth_config.scopes.bot.filter(
-  (scope) => !["usergroups:read", "channels:join"].includes(scope),
+  (scope) => !["usergroups:read", "channels:join", "im:read"].includes(scope),
 );
 
 let slack, options, adapter, requests, answer, stored;

@@ -3,6 +3,7 @@ import { createClient, type SlackOptions } from "../client.ts";
 import { refusalOf } from "../failures.ts";
 import { createDispatch } from "./dispatch.ts";
 import { slackEventsRoute } from "./http.ts";
+import { slackHistory, type BotIdentity } from "./missed-messages.ts";
 import { socketTransport } from "./socket.ts";
 
 /**
@@ -16,16 +17,16 @@ export function slackAdapter(
   kv: KeyValueStore,
 ): Adapter {
   const client = createClient(options, log);
-  let identity: Promise<string> | undefined;
+  let identity: Promise<BotIdentity> | undefined;
   let tokenError: string | undefined = "connecting";
   let stopChecking: (() => void) | undefined;
 
-  /** Looks up the bot's user id, which also validates the token. Only a successful lookup is cached. */
-  function botUserId(): Promise<string> {
+  /** Looks up the bot's ids, which also validates the token. Only a successful lookup is cached. */
+  function identify(): Promise<BotIdentity> {
     return (identity ??= client.auth.test().then(
-      ({ user_id: id = "" }) => {
+      ({ user_id: user = "", team_id: team = "" }) => {
         tokenError = undefined;
-        return id;
+        return { user, team };
       },
       (error: unknown) => {
         const refusal = refusalOf(error);
@@ -37,17 +38,20 @@ export function slackAdapter(
   }
 
   const { appToken, signingSecret } = options;
-  const dispatch = createDispatch(client, botUserId, requestService, log, kv);
+  const dispatch = createDispatch(client, async () => (await identify()).user, requestService, log, kv);
   const socket = appToken ? socketTransport({ ...options, appToken }, dispatch, log) : undefined;
   return {
     platform: "slack",
     hook: signingSecret ? slackEventsRoute(signingSecret, dispatch, log) : undefined,
-    start() {
+    history: slackHistory(client, identify, dispatch),
+    start(onConnected) {
       const check = async (): Promise<void> => {
-        await botUserId();
+        await identify();
       };
       stopChecking = repeat(5000, check, (error) => log.error({}, messageOf(error)));
-      socket?.start();
+      // Over HTTP, events arrive as soon as the server listens.
+      if (socket) socket.start(onConnected);
+      else onConnected?.();
     },
     notReadyReason: () => tokenError ?? socket?.notReadyReason(),
     async stop() {

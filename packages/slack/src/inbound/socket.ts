@@ -36,7 +36,7 @@ export function socketTransport(
   }
 
   /** Opens one connection, and resolves when it has closed and its events have been handled. */
-  async function connect(): Promise<void> {
+  async function connect(onConnected?: () => void): Promise<void> {
     const client = new SocketModeClient({
       appToken: options.appToken,
       autoReconnectEnabled: false,
@@ -51,6 +51,7 @@ export function socketTransport(
       await withTimeout(2 * TIMEOUT_MS, client.start());
       notReadyReason = undefined;
       log.info({}, "connected to Slack");
+      onConnected?.();
       await ended.wait(2 ** 31 - 1, stopping.signal);
       notReadyReason = "reconnecting";
     } finally {
@@ -60,10 +61,10 @@ export function socketTransport(
     }
   }
 
-  async function stayConnected(): Promise<void> {
+  async function stayConnected(onConnected?: () => void): Promise<void> {
     for (let failures = 0; ;) {
       try {
-        await connect();
+        await connect(onConnected);
         failures = 0;
       } catch (error) {
         stopping.signal.throwIfAborted();
@@ -78,7 +79,7 @@ export function socketTransport(
   }
 
   return {
-    start: () => void (running = stayConnected().catch(() => undefined)),
+    start: (onConnected) => void (running = stayConnected(onConnected).catch(() => undefined)),
     notReadyReason: () => notReadyReason,
     async stop() {
       stopping.abort();

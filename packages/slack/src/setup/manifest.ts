@@ -12,6 +12,7 @@ export const SCOPES = [
 export const OPTIONAL_SCOPES = {
   "usergroups:read": "the names of mentioned user groups",
   "channels:join": "replies and files in public channels without an invitation",
+  "im:read": "catching up on anyone's direct messages after an outage",
 };
 
 /** The `callback_id` of the message shortcut and of its modal. */

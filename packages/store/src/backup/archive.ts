@@ -1,6 +1,6 @@
 import { JumpseatError } from "@jumpseat/core";
 import type { StoreBackend } from "../redis/backend.ts";
-import { keys, PREFIX } from "../redis/keys.ts";
+import { keys, PREFIX, PRESENCE_PREFIX } from "../redis/keys.ts";
 import type { WorkerRegistry } from "../queue/worker-registry.ts";
 import { requeue } from "../runs/scripts.ts";
 import { checkSchemaVersion, readSchemaVersion, currentSchemaVersion, writeSchemaVersion } from "./schema-version.ts";
@@ -51,8 +51,10 @@ export class Archive {
       throw new JumpseatError("conflict", "Redis holds Jumpseat's data already. Restore into an empty one.");
 
     await writeSchemaVersion(redis, { ...currentSchemaVersion(cipher), busy: "restore" });
-    for await (const line of readBackup(open(), cipher))
-      await ("key" in line ? writeEntry(redis, line) : this.schedules.putEncrypted(line.schedule));
+    for await (const line of readBackup(open(), cipher)) {
+      if (!("key" in line)) await this.schedules.putEncrypted(line.schedule);
+      else if (!line.key.startsWith(keys.kv(PRESENCE_PREFIX))) await writeEntry(redis, line);
+    }
     const createdAts = await Promise.all(runIds.map((id) => redis.zscore(keys.runs(), id)));
     const oldestFirst = runIds
       .map((id, index) => ({ id, createdAt: Number(createdAts[index]) }))

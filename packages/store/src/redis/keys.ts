@@ -1,5 +1,10 @@
 export const PREFIX = "jumpseat:";
 export const QUEUE_PREFIX = `${PREFIX}queue`;
+/**
+ * Begins the names, in the key-value store, of the records of when gateways were connected. A restore leaves these out:
+ * they would make a gateway answer again the messages that were answered after the backup.
+ */
+export const PRESENCE_PREFIX = "presence:";
 
 /**
  * The names of Jumpseat's Redis keys. runs/lua/run-helpers.lua builds some of the same names, and also those of

@@ -44,6 +44,8 @@ import { RunEventLog } from "./events.ts";
 import { decodeClaimedRun, type ReceivedInput, type PostedMessages } from "./record.ts";
 import * as scripts from "./scripts.ts";
 
+const inputMarker = (key: string): string => keys.once(`input:${key}`);
+
 /** How a new run is queued, and the limits that it must be within to be accepted. */
 export interface Admission {
   /** A pinned run is not put on a queue. The process that created it claims it directly, with dispatch id "1". */
@@ -127,7 +129,7 @@ export class RunStore {
       redis,
       id,
       encrypted,
-      keys.once(`input:${key}`),
+      inputMarker(key),
       isRetry,
       requester,
       rate.runs,
@@ -164,6 +166,11 @@ export class RunStore {
       ? cipher.decrypt<PostedMessages>(keys.run(id), postedMessages).thread
       : spec.request.place?.thread;
     return { order: spec, thread, status: STATUSES.find((known) => known === status) ?? "queued" };
+  }
+
+  /** Whether any run has accepted an input with this key within the last hour. */
+  async hasInput(key: string): Promise<boolean> {
+    return (await this.backend.redis.exists(inputMarker(key))) === 1;
   }
 
   /** Reads a run, and builds its current view from its events. */

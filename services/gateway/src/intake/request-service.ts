@@ -15,18 +15,17 @@ import {
   idOf,
   JumpseatError,
   rateLimited,
-  RETENTION_MS,
   WATCH,
   type ButtonPress,
   type Log,
   type Request,
   type RequestService,
   type RunSpec,
-  type StoreKey,
   type Submission,
 } from "@jumpseat/core";
 import type { Store } from "@jumpseat/store";
 import { admissionOf, checkAttachments, isTurn, queueFull } from "./limits.ts";
+import { handledKey, ignoredMarker, refusalMarker } from "./markers.ts";
 import { overviewOf } from "./overview.ts";
 import { routeMessage, type MessageRoute, type StartRunRoute } from "./route-message.ts";
 import { createRunInputs } from "./run-inputs.ts";
@@ -44,12 +43,6 @@ export const REDIS_UNAVAILABLE = new JumpseatError(
 const UNCONFIRMED_MESSAGE =
   "Jumpseat cannot reach its queue (Redis) just now. If no answer comes within a minute, try again.";
 
-/**
- * Holds the id of the run that took a chat message. An edit sends the message again, and by then its run may have been
- * erased, or it may be routed differently than the first time.
- */
-const handledKey = (id: string): StoreKey<string> => ({ key: `handled:${id}`, ttlMs: RETENTION_MS });
-
 /** Creates the service that accepts all requests. `port` returns the port in use, for links to the console. */
 export function createRequestService(
   settings: Settings,
@@ -66,6 +59,7 @@ export function createRequestService(
     ]);
     if (handledBy) return { outcome: "duplicate", runId: handledBy };
     const submission = await dispatch(routeMessage(request, thread, settings.access), request, id);
+    if (submission.outcome === "ignored" && !request.overheard) await store.isFirst(ignoredMarker(request.key));
     if (submission.outcome !== "accepted") return submission;
     // The request is already stored, so a failure here must not be reported as a refusal.
     await Promise.all([
@@ -174,7 +168,7 @@ export function createRequestService(
           message: wasConnected ? UNCONFIRMED_MESSAGE : REDIS_UNAVAILABLE.message,
         };
       }
-      if (!(await store.isFirst(`refusal:${idOf(event.key)}`).catch(() => true)))
+      if (!(await store.isFirst(refusalMarker(event.key)).catch(() => true)))
         return { outcome: "ignored", refusal: err };
       const { code, message } = err;
       log.info({ ...fields, code }, `${noun} refused`);
