@@ -6,7 +6,7 @@
  *   does not reconnect.
  * - Draining: after `TURNS_PER_PROCESS` turns a replacement is started. Once that is up, the old process gets no new
  *   leases, and is stopped when its last lease is released.
- * - Dead: after `MAX_MISSED_PINGS` failed pings in a row, its `died` signal aborts the turns that use it, and it is
+ * - Dead: once its pings fail, or go unanswered for 30 s, its `died` signal aborts the turns that use it, and it is
  *   killed and replaced. `Copilot` retries those turns.
  *
  * A process's home directory is removed when it ends. `close` stops all processes, whether or not they are leased.
@@ -16,7 +16,8 @@ import { setMaxListeners } from "node:events";
 import { mkdir, rm } from "node:fs/promises";
 import { join } from "node:path";
 import type { CopilotClient } from "@github/copilot-sdk";
-import { JumpseatError, messageOf, proxyVariables, sleep, withTimeout, type Log } from "@jumpseat/core";
+import { JumpseatError, proxyVariables, sleep, withTimeout, type Log } from "@jumpseat/core";
+import { pingFailureReason } from "./ping.ts";
 
 export interface RuntimeOptions {
   /** A folder that only this worker uses. Each runtime process gets a home directory in it. */
@@ -55,9 +56,7 @@ export class RuntimeDied extends Error {
 const TURNS_PER_PROCESS = 500;
 const START_TIMEOUT_MS = 20_000;
 const PING_EVERY_MS = 500;
-const PING_TIMEOUT_MS = 2000;
-/** More than one, because a pause in the worker's own event loop can also make a ping time out. */
-const MAX_MISSED_PINGS = 3;
+const STOP_TIMEOUT_MS = 2000;
 
 /** Keeps one Copilot runtime process available, and lends it to turns and queries. */
 export class Runtime {
@@ -122,7 +121,7 @@ export class Runtime {
   async #stop(instance: RuntimeProcess): Promise<void> {
     this.#alive.delete(instance);
     instance.stopped.abort();
-    await withTimeout(PING_TIMEOUT_MS, instance.client.stop()).catch(() => undefined);
+    await withTimeout(STOP_TIMEOUT_MS, instance.client.stop()).catch(() => undefined);
     await this.#dispose(instance);
   }
 
@@ -176,14 +175,4 @@ export class Runtime {
     await client.forceStop().catch(() => undefined);
     await rm(home, { recursive: true, force: true, maxRetries: 3 });
   }
-}
-
-/** Pings the runtime, and returns the last error message if every attempt fails. */
-async function pingFailureReason(client: CopilotClient): Promise<string | undefined> {
-  let reason;
-  for (let pings = 0; pings < MAX_MISSED_PINGS; pings++) {
-    reason = await withTimeout(PING_TIMEOUT_MS, client.ping()).then(() => undefined, messageOf);
-    if (!reason) break;
-  }
-  return reason;
 }
