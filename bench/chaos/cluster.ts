@@ -3,6 +3,7 @@ import { SHOP } from "../../test/support/fleet.ts";
 import { descendants } from "../../test/support/processes.ts";
 import type { Program } from "../../test/support/program.ts";
 import { World } from "../../test/support/world.ts";
+import { DEPOT, DEPOT_COMMANDS, addDepot } from "./depot.ts";
 
 export const REPO = "acme/shop";
 export const PEOPLE = Array.from({ length: 20 }, (_, at) => `U${at + 1}`);
@@ -14,10 +15,17 @@ export class Cluster {
   /** The child process ids of every stopped process. All must have exited by the end of the run. */
   readonly orphans: number[] = [];
 
-  private constructor(readonly world: World) {}
+  private constructor(
+    readonly world: World,
+    /** How long a person follows a thread before they give up. */
+    readonly patienceMs: number,
+  ) {}
 
-  static async create() {
-    const config = { access: { admins: PEOPLE.map((user) => `slack:${user}`) }, repos: { [REPO]: { verify: "true" } } };
+  static async create(patienceMs: number) {
+    const config = {
+      access: { admins: PEOPLE.map((user) => `slack:${user}`) },
+      repos: { [REPO]: { verify: "true" }, [DEPOT]: DEPOT_COMMANDS },
+    };
     const world = await World.create({
       sharedRedis: true,
       discord: true,
@@ -27,7 +35,8 @@ export class Cluster {
     Object.assign(world.env, world.github.webhookEnv());
     world.github.addRepo({ name: REPO, labels: ["bug"], writers: ["ada", "jumpseat-bot"] });
     world.github.commit(REPO, SHOP);
-    return new Cluster(world);
+    addDepot(world.github);
+    return new Cluster(world, patienceMs);
   }
 
   async start() {

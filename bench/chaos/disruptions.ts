@@ -1,6 +1,7 @@
 import { sleep } from "@jumpseat/core";
 import { runtimeOf } from "../../test/support/processes.ts";
 import type { Cluster } from "./cluster.ts";
+import { DEPOT } from "./depot.ts";
 import type { ChaosModel } from "./model.ts";
 
 export interface Disruption {
@@ -36,7 +37,7 @@ const SERVICES = {
   },
   GitHub: {
     of: ({ github }) => github,
-    posts: /\/(comments|pulls|git-receive-pack)$/,
+    posts: new RegExp(`/(comments|replies|pulls|git-receive-pack|${DEPOT}/issues)$`),
     rateLimited: { status: 429, headers: WAIT, json: { message: "You have exceeded a secondary rate limit." } },
   },
   model: { of: ({ model }) => model, rateLimited: { status: 429, headers: WAIT } },

@@ -17,8 +17,18 @@ export async function findLeaks({ world, orphans }: Cluster): Promise<string[]> 
   return [
     ...keys.map((key) => `the key ${key}`),
     ...orphans.filter(isAlive).map((pid) => `the process ${pid}`),
-    ...world.sessions().map((path) => `the session ${path}`),
+    ...describeSessions(world),
     ...scratchEntries(join(world.folder, "data")).map((name) => `the folder ${name}`),
     ...world.model.requests.filter(({ state }) => state === "open").map(() => "an open request to the model"),
   ];
+}
+
+/** The search fails if a worker removes a folder during it, which means that some run is not over. */
+function describeSessions(world: Cluster["world"]): string[] {
+  try {
+    return world.sessions().map((path) => `the session ${path}`);
+  } catch (error) {
+    if (error.code !== "ENOENT") throw error;
+    return [`the folder ${error.path}, which was being removed`];
+  }
 }

@@ -1,4 +1,5 @@
-// Usage: npm run chaos -- [--seed n] [--requests n] [--strikes n] [--only pattern] [--no-fencing] [--log file]
+// Usage: npm run chaos -- [--seed n] [--requests n] [--mix name] [--strikes n] [--only pattern] [--no-fencing]
+// [--wait seconds] [--log file]. `--mix` selects the kinds of request, and `--wait` limits each wait for answers.
 // `--strikes` is the number of disruptions, and `--only` selects them by name.
 import { execFileSync } from "node:child_process";
 import { readFileSync, rmSync, writeFileSync } from "node:fs";
@@ -7,6 +8,7 @@ import { parseArgs } from "node:util";
 import { median } from "../support/figures.ts";
 import { isFault } from "./check-answer.ts";
 import { seeded } from "./random.ts";
+import { REQUEST_MIXES } from "./requests.ts";
 import { runChaos } from "./run-chaos.ts";
 import { DISRUPTION_MIX } from "./disruptions.ts";
 
@@ -18,16 +20,21 @@ const { values } = parseArgs({
   options: {
     seed: text("1"),
     requests: text("1000"),
+    mix: text("all"),
     strikes: text("50"),
+    wait: text(""),
     only: text(""),
     log: text(""),
     "no-fencing": { type: "boolean" },
   },
 });
-const [seed, requests, count] = ["seed", "requests", "strikes"].map((name) => {
+values.wait ||= values["no-fencing"] ? "30" : "240";
+const [seed, requests, count, wait] = ["seed", "requests", "strikes", "wait"].map((name) => {
   if (/^[1-9]\d{0,5}$/.test(values[name])) return Number(values[name]);
   throw new Error(`--${name} must be a whole number from 1 up.`);
 });
+if (!Object.hasOwn(REQUEST_MIXES, values.mix))
+  throw new Error(`--mix must be one of: ${Object.keys(REQUEST_MIXES).join(", ")}.`);
 const pool = DISRUPTION_MIX.filter((name) => new RegExp(values.only).test(name));
 if (pool.length === 0)
   throw new Error(`No disruption matches --only. They are: ${[...new Set(DISRUPTION_MIX)].join("; ")}.`);
@@ -47,16 +54,27 @@ if (values["no-fencing"]) {
 const found = await runChaos({
   seed,
   requests,
+  mix: REQUEST_MIXES[values.mix],
   disruptions: seeded(seed).sampleEvenly(pool, count),
-  timeoutMs: values["no-fencing"] ? 30_000 : undefined,
+  timeoutMs: wait * 1000,
   onDisruption: (name, index) => console.error(`${index + 1}/${count} ${name}`),
 });
-if (values.log) writeFileSync(values.log, found.logs.map((entry) => `${JSON.stringify(entry)}\n`).join(""));
+if (values.log) {
+  const outcomes = found.requests.map(({ number, kind, verdict, messages }) => ({
+    number,
+    kind,
+    verdict,
+    texts: messages.map(({ text }) => text),
+  }));
+  writeFileSync(values.log, [...found.logs, ...outcomes].map((entry) => `${JSON.stringify(entry)}\n`).join(""));
+}
 
 const tally = {};
 for (const { kind, verdict } of found.requests) (tally[kind] ??= {})[verdict] = (tally[kind][verdict] ?? 0) + 1;
 console.table(tally);
-console.log(`${found.requests.reduce((sum, { writes = 0 }) => sum + writes, 0)} replies and pull requests on GitHub`);
+console.log(`${found.requests.reduce((sum, { writes = 0 }) => sum + writes, 0)} writes to GitHub`);
+const installs = found.requests.flatMap(({ environment }) => environment?.install ?? []);
+if (installs.length > 0) console.log(`${installs.length} pushed changes used ${new Set(installs).size} runs of setup`);
 for (const disruption of new Set(found.recoveries.map((each) => each.disruption))) {
   const times = found.recoveries.filter((each) => each.disruption === disruption).map(({ ms }) => ms / 1000);
   const [usual, worst] = [median(times), Math.max(...times)].map((seconds) => seconds.toFixed(1));

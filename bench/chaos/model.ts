@@ -10,6 +10,15 @@ export const caseOf = ({ transcript }): number => Number(/Case(\d+)/.exec(transc
 export const answerTo = (number: number): string => `Re${number} ${WORDS.repeat(number % 10 ? 4 : 40)}End${number}`;
 export const replyTo = (number: number): string => `Which version has Case${number}?`;
 
+/** What the model does for one case, in the sessions that offer `tool`. */
+interface CaseScript {
+  tool: string;
+  /** Its responses before the answer, in order: tool calls, or a failure. */
+  steps: object[];
+  /** Its answer, given the tools' results. Default: `answerTo`. */
+  answer?: (toolResults: string[]) => string;
+}
+
 /**
  * A model script that answers each request by its case number. Answers can be paused, so that a disruption hits runs in
  * the middle of their work.
@@ -19,6 +28,7 @@ export class ChaosModel {
   held = 0;
   /** How many of the next answers are cut off halfway. */
   cuts = 0;
+  readonly cases = new Map<number, CaseScript>();
   #gate?: Promise<void>;
 
   hold(): () => void {
@@ -30,9 +40,15 @@ export class ChaosModel {
   readonly script = (request) => {
     if (isWriter(request)) return NO_WRITE_UP;
     const number = caseOf(request);
-    if (request.tools.includes("create") && request.toolResults.length === 0) return create(`src/case${number}.js`);
+    const { tool, steps, answer } = this.cases.get(number) ?? {
+      tool: "create",
+      steps: [create(`src/case${number}.js`)],
+    };
+    const isScripted = request.tools.includes(tool);
+    if (isScripted && request.toolResults.length < steps.length) return steps[request.toolResults.length];
     const isCut = this.cuts > 0 && this.cuts--;
-    const text = request.system.includes("You triage GitHub issues") ? triageAnswer(number) : answerTo(number);
+    const usual = request.system.includes("You triage GitHub issues") ? triageAnswer(number) : answerTo(number);
+    const text = isScripted && answer ? answer(request.toolResults) : usual;
     return { text: this.#stream(isCut ? text.slice(0, 40) : text, number), then: isCut ? "cut" : undefined };
   };
 

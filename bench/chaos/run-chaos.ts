@@ -5,15 +5,17 @@ import { isFault, checkAnswer, type Observation, type AnswerVerdict } from "./ch
 import { caseOf, ChaosModel } from "./model.ts";
 import { seeded } from "./random.ts";
 import { findLeaks } from "./find-leaks.ts";
-import { REQUEST_MIX, send } from "./requests.ts";
+import { send } from "./requests.ts";
 import { DISRUPTIONS } from "./disruptions.ts";
 
 export interface ChaosPlan {
   seed: number;
   requests: number;
+  /** One of REQUEST_MIXES. */
+  mix: string[];
   /** Keys of DISRUPTIONS. The seed decides their order. */
   disruptions: string[];
-  /** How long to wait, after the last disruption, for all requests to end. */
+  /** How long to wait for each step of a request that has several, and at the end for all requests. */
   timeoutMs?: number;
   onDisruption?: (name: string, index: number) => void;
 }
@@ -40,21 +42,22 @@ const ROUND_MS = 3000;
 export async function runChaos({
   seed,
   requests,
+  mix,
   disruptions,
   timeoutMs = 4 * MINUTE,
   onDisruption,
 }: ChaosPlan): Promise<ChaosReport> {
   const random = seeded(seed);
-  const kinds = random.sampleEvenly(REQUEST_MIX, requests);
+  const kinds = random.sampleEvenly(mix, requests);
   const rounds = random.sampleEvenly(disruptions, disruptions.length).map((name) => ({ name, chance: random.next() }));
-  const [cluster, model] = [await Cluster.create(), new ChaosModel()];
+  const [cluster, model] = [await Cluster.create(timeoutMs), new ChaosModel()];
   const { world } = cluster;
   const observers = new Map<number, Promise<() => Observation>>();
   const recoveries = [];
 
   async function sendUpTo(last: number, overMs: number) {
     for (const gap = overMs / (last - observers.size); observers.size < last; await sleep(gap))
-      observers.set(observers.size + 1, send(cluster, kinds[observers.size], observers.size + 1));
+      observers.set(observers.size + 1, send(cluster, model, kinds[observers.size], observers.size + 1));
   }
 
   /** The next round waits for this, so the measured time is caused by one disruption only. */
@@ -63,7 +66,8 @@ export async function runChaos({
     const again = () => world.model.requests.find((later) => later.at > disruptedAt && caseOf(later) === number);
     const { at } = await waitFor(again).catch(() => ({ at: Infinity }));
     const observe = await observers.get(number);
-    const isComplete = await waitFor(() => checkAnswer(observe()) === "answered").catch(() => false);
+    const ending = observe().mustFail ? "told why not" : "answered";
+    const isComplete = await waitFor(() => checkAnswer(observe()) === ending).catch(() => false);
     recoveries.push({ disruption, number, ms: at - disruptedAt, isComplete });
   }
 
