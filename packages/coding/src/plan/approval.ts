@@ -2,8 +2,6 @@ import {
   acknowledgementOf,
   count,
   DAY,
-  isConsent,
-  isRefusal,
   JumpseatError,
   toUserError,
   type RunInput,
@@ -19,6 +17,7 @@ import { executePlan, type ExecutionPorts } from "../schedule/execute-plan.ts";
 import type { WaitingState } from "../types.ts";
 import { describePlan, withoutPrompts } from "./describe-plan.ts";
 import { reportModels } from "./models.ts";
+import { readResponse } from "./read-response.ts";
 
 const CANCELLED = new JumpseatError("stopped", "Cancelled, with nothing changed. `--yes` runs a plan without asking.");
 const EXPIRED = new JumpseatError("timeout", "The plan waited a day for an answer. `retry` shows it again.");
@@ -101,11 +100,10 @@ export async function handlePlanResponse(
   if (state.asking) return handleAnswer(context, progress, state, input);
   const { emit } = context;
   const { reply } = state;
-  const message = input.type === "message" ? input.text.trim() : "";
-  const pressed = input.type === "press" ? input.action : "";
-  if (input.type === "alarm") throw EXPIRED;
-  if (pressed === `cancel:${reply}` || isRefusal(message)) throw CANCELLED;
-  if (pressed === `run:${reply}` || isConsent(message)) {
+  const { decision, message } = readResponse(input, reply);
+  if (decision === "expired") throw EXPIRED;
+  if (decision === "cancelled") throw CANCELLED;
+  if (decision === "approved") {
     emit({ type: "reply", reply, buttons: [] });
     return presentPlan(context, { ...progress, approved: true }, reply);
   }

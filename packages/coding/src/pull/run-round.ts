@@ -4,8 +4,6 @@
  */
 import {
   acknowledgementOf,
-  isConsent,
-  isRefusal,
   isRetryRequest,
   JumpseatError,
   takeOptions,
@@ -15,6 +13,7 @@ import {
 } from "@jumpseat/core";
 import { footer, paragraphs } from "@jumpseat/toolkit";
 import { withFollowUp } from "../plan/plan-fix.ts";
+import { readResponse } from "../plan/read-response.ts";
 import { saveProgress, type FleetProgress } from "../progress.ts";
 import { handleAnswer } from "../questions/handle-answer.ts";
 import { executePlan, type ExecutionPorts } from "../schedule/execute-plan.ts";
@@ -100,11 +99,10 @@ export async function handlePullResponse(
   const { pullFix } = progress;
   if (state.asking) return withPullLock(context, pullFix.ref, () => handleAnswer(context, progress, state, input));
   const { reply } = state;
-  const message = input.type === "message" ? input.text.trim() : "";
-  const pressed = input.type === "press" ? input.action : "";
-  if (input.type === "alarm") throw EXPIRED;
-  if (pressed === `cancel:${reply}` || isRefusal(message)) throw CANCELLED;
-  if (pressed === `run:${reply}` || isConsent(message)) {
+  const { decision, message } = readResponse(input, reply);
+  if (decision === "expired") throw EXPIRED;
+  if (decision === "cancelled") throw CANCELLED;
+  if (decision === "approved") {
     context.emit({ type: "reply", reply, buttons: [], footer: [] });
     return runRound(context, { ...progress, approved: true }, reply + 1);
   }
