@@ -8,9 +8,11 @@ import {
   type TaskResult,
 } from "@jumpseat/core";
 import { footer, likelyRepo, markedText, paragraphs, say, statusOf } from "@jumpseat/toolkit";
-import { ConversationStore, newConversation, type Exchange } from "../conversations/conversation-store.ts";
+import { ConversationStore, newConversation, type Conversation, type Exchange } from "../conversations/conversation-store.ts";
 import { isPrivateChat, visiblePart } from "../conversations/private-turns.ts";
+import { SESSION_CEILING_BYTES, sessionBytes } from "../conversations/size-limits.ts";
 import { promptTurn } from "../prompt-files/turn-request.ts";
+import { compact } from "./compaction.ts";
 import { chooseAgent, describeChoice, rephraseAgentOption } from "./custom-agent.ts";
 import { setUpTurn } from "./turn-setup.ts";
 import { takeTurn } from "./turn.ts";
@@ -56,16 +58,18 @@ export const ask: Task = {
 
     context.emit({ type: "stoppable" });
     // Drop this run's own unanswered exchange from an earlier attempt, unless the saved session includes it.
-    const exchanges = before.exchanges.filter(
+    const others = before.exchanges.filter(
       ({ runId }, index) => runId !== id || index < (before.snapshot?.covers ?? 0),
     );
-    const earlier = { ...before, exchanges };
+    const save = (conversation: Conversation): Promise<void> => store.save(context.conversation, epoch, conversation);
+    const { conversation: earlier, notice: sizeNotice } = await compact(context, { ...before, exchanges: others }, save);
+    const { exchanges } = earlier;
     const visible = await visiblePart(context, earlier);
     let agent = visible.exchanges.at(-1)?.agent;
     const saveWithoutModel = (answer?: string): Promise<void> => {
       const isPrivate = isPrivateChat(context);
       const exchange: Exchange = { runId: id, question: command.text, answer, isPrivate, agent, followUps: [] };
-      return store.save(context.conversation, epoch, { ...earlier, exchanges: [...exchanges, exchange] });
+      return save({ ...earlier, exchanges: [...exchanges, exchange] });
     };
     try {
       const repo = await likelyRepo(context);
@@ -80,13 +84,14 @@ export const ask: Task = {
       const { turn = asked, notice } = await promptTurn(context, asked);
       const setup = await setUpTurn(context, visible, turn);
       const { answer, conversation } = await takeTurn(context, visible, setup, agent);
-      // A session that lacks some turns is not saved. The earlier one is kept, and is told of this turn when it resumes.
+      // A session that lacks some turns, or is too large, is not saved. The earlier one is kept, and is told of this
+      // turn when it resumes.
       const whole =
-        visible === earlier
+        visible === earlier && sessionBytes(conversation) <= SESSION_CEILING_BYTES
           ? conversation
           : { ...earlier, exchanges: [...exchanges, ...conversation.exchanges.slice(-1)] };
-      await Promise.all([store.save(context.conversation, epoch, whole), binding]);
-      return finishReply(context, answer, turn.agent?.name, paragraphs(choice.notice, notice, setup.notice));
+      await Promise.all([save(whole), binding]);
+      return finishReply(context, answer, turn.agent?.name, paragraphs(choice.notice, notice, setup.notice, sizeNotice));
     } catch (error) {
       // Save the unanswered question, so that "try again" in the next turn has something to refer to. An interrupted
       // attempt (not a JumpseatError) saves nothing, because another attempt is taking over the run.

@@ -1,6 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { clip, RETENTION_MS, type Gap, type StoreKey, type TaskContext } from "@jumpseat/core";
 import { conversationKey } from "@jumpseat/toolkit";
+import { withBoundedLists } from "./size-limits.ts";
 
 /** Holds the id of the conversation that a person has in a thread. */
 export function threadConversationKey(requesterId: string, thread: string): StoreKey<string> {
@@ -29,7 +30,21 @@ export interface Exchange {
   agent?: AgentRef;
   /** Messages that arrived during the turn and were answered as part of it. */
   followUps: { runId: string; text: string }[];
+  /**
+   * Set if `answer` is a summary that has replaced this many turns. Summaries come first. They have the form of a turn,
+   * so that a release which does not know this field still gives them to the model.
+   */
+  summarizes?: number;
 }
+
+export const isSummary = ({ summarizes }: Exchange): boolean => summarizes !== undefined;
+
+/** Counts turns, including those that a summary has replaced. */
+export function countTurns(exchanges: Exchange[]): number {
+  return exchanges.reduce((total, { summarizes = 1 }) => total + summarizes, 0);
+}
+
+export const countSummarized = (exchanges: Exchange[]): number => countTurns(exchanges.filter(isSummary));
 
 export interface Conversation {
   exchanges: Exchange[];
@@ -112,8 +127,8 @@ export class ConversationStore {
     return this.#withIndexLock(async (all) => {
       const summary = all.find((each) => each.id === id && each.epoch === epoch);
       if (!summary) return;
-      await this.context.kv.set(this.#conversationKey(id), conversation);
-      await this.#putFirst({ ...summary, turns: conversation.exchanges.length, usedAt: Date.now() }, all);
+      await this.context.kv.set(this.#conversationKey(id), withBoundedLists(conversation));
+      await this.#putFirst({ ...summary, turns: countTurns(conversation.exchanges), usedAt: Date.now() }, all);
     });
   }
 

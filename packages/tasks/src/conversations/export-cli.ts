@@ -1,6 +1,6 @@
 import { count, JumpseatError, MAX_ATTACHMENT_BYTES, type TaskContext, type TaskResult } from "@jumpseat/core";
 import { paragraphs, say } from "@jumpseat/toolkit";
-import type { Conversation } from "./conversation-store.ts";
+import { countSummarized, countTurns, type Conversation } from "./conversation-store.ts";
 
 const FILE_NAME = "events.jsonl";
 
@@ -19,11 +19,16 @@ export async function exportToCli(
   const { sessionId, events, attachmentsLeftOut } = await context.sessionTransfer.export({ snapshot, turns });
   const folder = `~/.copilot/session-state/${sessionId}`;
   const resume = `copilot --resume=${sessionId}`;
-  const data = { conversation: id, sessionId };
+  const summarizedTurns = countSummarized(exchanges);
+  const data = { conversation: id, sessionId, ...(summarizedTurns > 0 && { summarizedTurns }) };
+  // The saved session keeps the summarized turns until it reaches a limit of its own.
+  const summarized =
+    summarizedTurns > 0 &&
+    `It reached its size limit, so I summarized its first ${count(summarizedTurns, "turn")}. The file may have only the summary of those.`;
 
   if (!context.chat) {
     // The text is the file alone, so that it can be redirected. A terminal prints the footer to standard error.
-    const footer = [{ text: `Save this as ${folder}/${FILE_NAME}, and run: ${resume}` }];
+    const footer = [...(summarized ? [{ text: summarized }] : []), { text: `Save this as ${folder}/${FILE_NAME}, and run: ${resume}` }];
     context.emit({ type: "reply", reply: 0, text: events, footer });
     return { data: { ...data, events } };
   }
@@ -34,8 +39,9 @@ export async function exportToCli(
   }
   context.emit({ type: "file", name: FILE_NAME, content: events });
   const text = paragraphs(
-    `Here is your conversation of ${count(turns.length, "turn")}. Save \`${FILE_NAME}\` in the folder where you want to work, and run:`,
+    `Here is your conversation of ${count(countTurns(exchanges), "turn")}. Save \`${FILE_NAME}\` in the folder where you want to work, and run:`,
     ["```", `mkdir -p ${folder}`, `mv ${FILE_NAME} ${folder}/`, resume, "```"].join("\n"),
+    summarized,
     attachmentsLeftOut > 0 && `I left out ${count(attachmentsLeftOut, "image")}.`,
   );
   return say(context, text, data);

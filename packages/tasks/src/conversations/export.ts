@@ -1,6 +1,6 @@
 import { count, JumpseatError, type Task } from "@jumpseat/core";
 import { paragraphs, say } from "@jumpseat/toolkit";
-import { ConversationStore, type Exchange } from "./conversation-store.ts";
+import { ConversationStore, countSummarized, countTurns, type Exchange } from "./conversation-store.ts";
 import { transcriptName } from "./erase-copies.ts";
 import { exportToCli } from "./export-cli.ts";
 
@@ -25,12 +25,16 @@ export const exportConversation: Task = {
     const { exchanges } = conversation;
     const markdown = `${paragraphs(`# ${summary.title}`, ...exchanges.map(transcribe))}\n`;
     context.emit({ type: "file", name: transcriptName(summary.id), content: markdown });
-    return say(context, context.chat ? `Here is your conversation of ${count(exchanges.length, "turn")}.` : markdown, {
-      markdown,
-    });
+    const summarizedTurns = countSummarized(exchanges);
+    const text = paragraphs(
+      `Here is your conversation of ${count(countTurns(exchanges), "turn")}.`,
+      summarizedTurns > 0 && `It reached its size limit, so I summarized its first ${count(summarizedTurns, "turn")}.`,
+    );
+    return say(context, context.chat ? text : markdown, { markdown, ...(summarizedTurns > 0 && { summarizedTurns }) });
   },
 };
 
-function transcribe({ question, followUps, answer }: Exchange): string {
+function transcribe({ question, followUps, answer, summarizes }: Exchange): string {
+  if (summarizes) return paragraphs(`## Summary of ${count(summarizes, "earlier turn")}`, answer);
   return paragraphs("## You", question, ...followUps.map(({ text }) => text), "## Jumpseat", answer ?? "_No answer._");
 }

@@ -3,7 +3,7 @@
  * so far with that thread. Private turns taken after that are kept from the model when it answers there.
  */
 import { RETENTION_MS, type StoreKey, type TaskContext } from "@jumpseat/core";
-import type { Conversation } from "./conversation-store.ts";
+import { countSummarized, isSummary, type Conversation } from "./conversation-store.ts";
 
 /** Holds how many turns a conversation had when it was resumed in a thread. */
 export function sharedTurnsKey({ request }: Pick<TaskContext, "request">, thread: string): StoreKey<number> {
@@ -24,7 +24,12 @@ export async function visiblePart(
   if (!place || isPrivateChat(context) || !conversation.exchanges.some(({ isPrivate }) => isPrivate))
     return conversation;
   const shared = (place.thread === undefined ? 0 : await context.kv.get(sharedTurnsKey(context, place.thread))) ?? 0;
-  const exchanges = conversation.exchanges.filter(({ isPrivate }, index) => index < shared || !isPrivate);
+  // A summary counts as shared only if every summarized turn was.
+  let turnsSoFar = countSummarized(conversation.exchanges);
+  const exchanges = conversation.exchanges.filter((exchange) => {
+    if (!isSummary(exchange)) turnsSoFar++;
+    return turnsSoFar <= shared || !exchange.isPrivate;
+  });
   if (exchanges.length === conversation.exchanges.length) return conversation;
   // The saved session contains the hidden turns, so the turn starts a new one from the text of the others.
   return { exchanges, allowed: conversation.allowed, seen: { refs: [], posts: {} } };
