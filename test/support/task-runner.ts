@@ -1,4 +1,4 @@
-import { applyEvent, JumpseatError, parseCommand, QUEUED_VIEW } from "@jumpseat/core";
+import { applyEvent, JumpseatError, parseCommand, QUEUED_VIEW, RETENTION_MS } from "@jumpseat/core";
 import { startGitHub } from "@jumpseat/fakes";
 import { connectGitHub } from "@jumpseat/github";
 import { COMMANDS } from "@jumpseat/tasks";
@@ -99,7 +99,7 @@ async function runCommand(
       emit: (event) => (view = applyEvent(view, event)),
       log: pino({ level: "silent" }),
       tasks: COMMANDS,
-      settings: { serverUrl: github.url, defaultRepo: "acme/shop", listedRepos: [] },
+      settings: { serverUrl: github.url, defaultRepo: "acme/shop", listedRepos: [], retentionMs: RETENTION_MS },
     };
     Object.assign(context, ports?.(context));
     return task.run(context);

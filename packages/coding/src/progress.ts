@@ -1,6 +1,5 @@
 import {
   DAY,
-  RETENTION_MS,
   type BaseCommit,
   type FleetModels,
   type StoreKey,
@@ -119,10 +118,10 @@ export interface FleetProgress {
   pullFix?: PullFix;
 }
 
-export const progressKey = (runId: string): StoreKey<FleetProgress> => ({ key: `fleet:${runId}`, ttlMs: RETENTION_MS });
+export const progressKey = (runId: string): StoreKey<FleetProgress> => ({ key: `fleet:${runId}`, ttlMs: "retention" });
 export const trackOutputKey = (runId: string): StoreKey<TrackOutput> => ({ key: `work:${runId}`, ttlMs: DAY });
 export const unfinishedKey = (runId: string): StoreKey<UnfinishedWork> => ({ key: `unfinished:${runId}`, ttlMs: DAY });
-export const patchKey = (key: string): StoreKey<string> => ({ key: `patch:${key}`, ttlMs: RETENTION_MS });
+export const patchKey = (key: string): StoreKey<string> => ({ key: `patch:${key}`, ttlMs: "retention" });
 
 /** The key-value store, and the id of the run whose entries are read or written. */
 export type ProgressPorts = Pick<TaskContext, "kv" | "id">;

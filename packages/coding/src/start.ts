@@ -4,7 +4,6 @@ import {
   inlineCode,
   JumpseatError,
   NO_REPO,
-  RETENTION_MS,
   type BaseCommit,
   type Checkout,
   type Request,
@@ -17,7 +16,7 @@ import type { Plan } from "./types.ts";
 
 /** Holds the id of the run, such as a fleet, that receives a person's replies in a thread while it accepts inputs. */
 export function threadListenerKey(requesterId: string, thread: string): StoreKey<string> {
-  return { key: `listener-at:${requesterId}:${thread}`, ttlMs: RETENTION_MS };
+  return { key: `listener-at:${requesterId}:${thread}`, ttlMs: "retention" };
 }
 
 export type CheckoutPorts = FindPorts & Pick<TaskContext, "github" | "workspace" | "signal">;

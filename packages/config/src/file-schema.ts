@@ -1,8 +1,9 @@
-import { messageOf, nextTimes, readTimeZone } from "@jumpseat/core";
+import { DAY, messageOf, nextTimes, readTimeZone, RETENTION_MS } from "@jumpseat/core";
 import { z } from "zod";
 import {
   amount,
   channel,
+  days,
   destination,
   endpoint,
   listOf,
@@ -90,6 +91,11 @@ export const fileSchema = section({
   })
     .prefault({})
     .describe("Daily limits on the model's use."),
+  retention: section({
+    days: days(RETENTION_MS / DAY).describe("Days that a conversation or a run is kept after its last use."),
+  })
+    .prefault({})
+    .describe("How long requests and answers are stored."),
   fleetModels: section({
     planner: text.optional().describe("The model that plans a fleet. Unset: the default model."),
     tracks: text.optional().describe("The model of a fleet's tracks. Unset: the default model."),

@@ -4,6 +4,7 @@ import { parsedString } from "./values.ts";
 
 /** The upper limit for durations. Node's timers overflow at about 24 days, and then fire immediately. */
 const WEEK_SECONDS = 604_800;
+const MAX_DAYS = 3650;
 
 type Numeric = z.ZodPreprocess<z.ZodDefault<z.ZodNumber>>;
 
@@ -17,6 +18,11 @@ function numeric(schema: z.ZodNumber, fallback: number): Numeric {
 export function seconds(fallback: number): Numeric {
   const hint = `must be a number of seconds above 0 and up to ${WEEK_SECONDS}, with no unit, such as ${fallback}.`;
   return numeric(z.number(hint).positive(hint).max(WEEK_SECONDS, hint), fallback);
+}
+
+export function days(fallback: number): Numeric {
+  const hint = `must be a whole number of days from 1 to ${MAX_DAYS}, with no unit, such as ${fallback}.`;
+  return numeric(z.int(hint).min(1, hint).max(MAX_DAYS, hint), fallback);
 }
 
 export function amount(fallback: number, least = 1): Numeric {

@@ -1,5 +1,5 @@
 import { once } from "node:events";
-import { HOUR, type Log, type KeyValueStore } from "@jumpseat/core";
+import { HOUR, RETENTION_MS, type Log, type KeyValueStore } from "@jumpseat/core";
 import type { Redis } from "ioredis";
 import { Archive } from "./backup/archive.ts";
 import { AuditLog } from "./stats/audit-log.ts";
@@ -27,6 +27,7 @@ interface StoreOptions {
   secretKey: string;
   offlinePolicy: OfflinePolicy;
   log: Log;
+  retentionMs?: number;
 }
 
 /** The entry point to everything stored in Redis. It connects in the background, and reconnects after an outage. */
@@ -47,13 +48,13 @@ export class Store {
   readonly #redis: Redis;
   readonly #subscriber: Redis;
 
-  constructor({ address, secretKey, offlinePolicy, log }: StoreOptions) {
+  constructor({ address, secretKey, offlinePolicy, log, retentionMs = RETENTION_MS }: StoreOptions) {
     const redis = (this.#redis = connect(address, offlinePolicy, log));
     redis.on("error", ({ message }) => (this.lastError = message));
     this.#subscriber = redis.duplicate({ enableOfflineQueue: true, lazyConnect: true }).on("error", () => undefined);
     this.queues = new RunQueues(redis, log);
     const cipher = (this.#cipher = new Cipher(secretKey));
-    const backend = { redis, cipher, queues: this.queues, pubsub: new PubSub(this.#subscriber) };
+    const backend = { redis, cipher, queues: this.queues, pubsub: new PubSub(this.#subscriber), retentionMs };
     this.runs = new RunStore(backend);
     this.watches = new WatchStore(backend);
     this.kv = createKeyValueStore(backend);

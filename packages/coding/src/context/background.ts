@@ -1,4 +1,4 @@
-import { RETENTION_MS, type Prompt, type StoreKey, type TaskContext } from "@jumpseat/core";
+import { type Prompt, type StoreKey, type TaskContext } from "@jumpseat/core";
 import { BUDGETS, paragraphs } from "@jumpseat/toolkit";
 
 /** The request's context as the planner and the agents get it. It is never published. */
@@ -17,7 +17,7 @@ type Ports = Pick<TaskContext, "kv" | "id" | "parent">;
 
 /** It has its own key, because it can be large and a fleet's progress is saved often. */
 function backgroundKey(runId: string): StoreKey<StoredBackground> {
-  return { key: `background:${runId}`, ttlMs: RETENTION_MS };
+  return { key: `background:${runId}`, ttlMs: "retention" };
 }
 
 export async function saveBackground(ports: Ports, { text, images }: Background): Promise<void> {

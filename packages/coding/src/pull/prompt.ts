@@ -1,5 +1,5 @@
 /** What the agent is told about a pull request. Only the words of people who may write to the repository are tasks. */
-import { RETENTION_MS, type Check, type PullComment, type StoreKey } from "@jumpseat/core";
+import { type Check, type PullComment, type StoreKey } from "@jumpseat/core";
 import { dataBlock, describeIssue, excerpt, paragraphs, taskBlock } from "@jumpseat/toolkit";
 import { isFromWriter, type OpenThread } from "./feedback.ts";
 import type { Feedback } from "./read-feedback.ts";
@@ -26,7 +26,7 @@ export const STILL_FAILING =
   "cause, fix that. Otherwise say why it fails.";
 
 /** It has its own key, because it is large and is replaced in each round. */
-export const feedbackKey = (runId: string): StoreKey<string> => ({ key: `feedback:${runId}`, ttlMs: RETENTION_MS });
+export const feedbackKey = (runId: string): StoreKey<string> => ({ key: `feedback:${runId}`, ttlMs: "retention" });
 
 /** The task of a round's track. */
 export function roundObjective(request: string, { threads, findings, reviews, comments, checks }: Feedback): string {

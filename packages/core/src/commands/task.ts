@@ -68,6 +68,7 @@ export interface TaskContext extends RunSpec {
     /** Whether the person that the run acts for is an administrator. After a press, that is the one who pressed. */
     isAdmin: boolean;
     repoCommandsOf: (repo: string) => RepoCommands & EnvironmentSettings;
+    retentionMs: number;
     fleet: { limitMs: number; tracksAtOnce: number };
     /** The operator's choice. It is absent if the requester has chosen a model with `model`. */
     fleetModels?: FleetModels;

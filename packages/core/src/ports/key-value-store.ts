@@ -1,8 +1,11 @@
 /** A typed key: the name, type and time to live of one stored value. Declare it once, beside the code that owns it. */
 export interface StoreKey<T> {
   key: string;
-  /** The time to live, counted from the last write. Use "forever" only for settings that a person has chosen. */
-  ttlMs: number | "forever";
+  /**
+   * The time to live, counted from the last write. "retention" is the operator's `retention.days`, for what a
+   * conversation or a run has read or written. Use "forever" only for settings that a person has chosen.
+   */
+  ttlMs: number | "retention" | "forever";
   /** Never set. It exists only to carry the type `T`. */
   type?: T;
 }

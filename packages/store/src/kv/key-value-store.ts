@@ -19,7 +19,7 @@ const releaseLock = defineScript<null>(readLua("release-lock"), 1);
  * The lock is our own rather than a Redlock library's because `cached` needs to know who holds it, in order to wait for
  * that one holder, and because acquiring it must succeed when ioredis resends the command.
  */
-export function createKeyValueStore({ redis, cipher }: StoreBackend): KeyValueStore {
+export function createKeyValueStore({ redis, cipher, retentionMs }: StoreBackend): KeyValueStore {
   async function get<T>({ key }: StoreKey<T>, command: "get" | "getdel" = "get"): Promise<T | undefined> {
     const encrypted = await redis[command](keys.kv(key));
     return encrypted === null ? undefined : cipher.decrypt<T>(keys.kv(key), encrypted);
@@ -27,7 +27,8 @@ export function createKeyValueStore({ redis, cipher }: StoreBackend): KeyValueSt
 
   async function set<T>({ key, ttlMs }: StoreKey<T>, value: T): Promise<void> {
     const encrypted = cipher.encrypt(keys.kv(key), value);
-    await (ttlMs === "forever" ? redis.set(keys.kv(key), encrypted) : redis.set(keys.kv(key), encrypted, "PX", ttlMs));
+    if (ttlMs === "forever") await redis.set(keys.kv(key), encrypted);
+    else await redis.set(keys.kv(key), encrypted, "PX", ttlMs === "retention" ? retentionMs : ttlMs);
   }
 
   async function runHoldingLock<T>(lock: string, holder: string, work: () => Promise<T>): Promise<T> {

@@ -9,4 +9,6 @@ export interface StoreBackend {
   cipher: Cipher;
   queues: RunQueues;
   pubsub: PubSub;
+  /** How long conversations and runs are kept after their last use. */
+  retentionMs: number;
 }

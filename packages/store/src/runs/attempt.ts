@@ -139,10 +139,10 @@ export class Attempt {
   }
 
   async #suspend(result: AttemptResult, batch: [id: string, encrypted: string]): Promise<void> {
-    const { redis, queues } = this.backend;
+    const { redis, queues, retentionMs } = this.backend;
     const savedResult = result.state === undefined ? "" : this.#encrypt(result);
     const outcome = [result.view.status, savedResult, result.alarmMs ?? ""];
-    await queues.send(await scripts.finish(redis, ...this.#fencingArgs(), ...batch, ...outcome));
+    await queues.send(await scripts.finish(redis, ...this.#fencingArgs(), ...batch, ...outcome, retentionMs));
   }
 
   /** Sets a field of the run's hash, by its stored name (see record.ts). With no arguments it only checks the fence. */

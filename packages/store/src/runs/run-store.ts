@@ -28,6 +28,7 @@
 import {
   applyEvent,
   QUEUED_VIEW,
+  RETENTION_MS,
   STATUSES,
   type RunInput,
   type Lane,
@@ -103,6 +104,8 @@ export class RunStore {
       rate.runs,
       rate.perMs,
       maxQueued,
+      // A run that is still going on can outlive a short retention.
+      Math.max(this.backend.retentionMs, RETENTION_MS),
       ...burst,
     );
     if (result[0] === "limited") return { outcome: "limited", rate, waitMs: result[1] };

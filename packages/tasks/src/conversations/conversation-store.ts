@@ -5,7 +5,7 @@ import { withBoundedLists } from "./size-limits.ts";
 
 /** Holds the id of the conversation that a person has in a thread. */
 export function threadConversationKey(requesterId: string, thread: string): StoreKey<string> {
-  return { key: `conversation-at:${requesterId}:${thread}`, ttlMs: RETENTION_MS };
+  return { key: `conversation-at:${requesterId}:${thread}`, ttlMs: "retention" };
 }
 
 /** Names a custom agent. Its file is read again for each turn. */
@@ -65,6 +65,8 @@ export interface ConversationSummary {
   title: string;
   turns: number;
   usedAt: number;
+  /** The retention that it was last saved under, which a later change of the setting does not affect. */
+  retentionMs?: number;
   /**
    * Changes when the conversation is cleared and begun again, so that a turn still running from before cannot restore
    * it.
@@ -72,9 +74,11 @@ export interface ConversationSummary {
   epoch: string;
 }
 
-type ConversationStoreDeps = Pick<TaskContext, "kv" | "chat" | "request" | "conversation">;
+type ConversationStoreDeps = Pick<TaskContext, "kv" | "chat" | "request" | "conversation" | "settings">;
 
 const MAX_CONVERSATIONS = 200;
+
+const expiryOf = ({ usedAt, retentionMs = RETENTION_MS }: ConversationSummary): number => usedAt + retentionMs;
 
 /**
  * Stores the requester's conversations: one entry each, plus an index of their summaries. Every key includes the
@@ -90,7 +94,7 @@ export class ConversationStore {
   /** Returns the unexpired conversations, most recently used first. */
   async list(): Promise<ConversationSummary[]> {
     const all = (await this.context.kv.get(this.#indexKey())) ?? [];
-    return all.filter(({ usedAt }) => usedAt > Date.now() - RETENTION_MS);
+    return all.filter((summary) => expiryOf(summary) > Date.now());
   }
 
   /** Returns the conversation bound to the command's thread or, if the thread has none, the most recent one. */
@@ -114,7 +118,7 @@ export class ConversationStore {
         id,
         title,
         turns: 0,
-        usedAt: Date.now(),
+        ...this.#usedNow(),
         epoch: randomUUID(),
       };
       await this.#putFirst(summary, all);
@@ -128,7 +132,7 @@ export class ConversationStore {
       const summary = all.find((each) => each.id === id && each.epoch === epoch);
       if (!summary) return;
       await this.context.kv.set(this.#conversationKey(id), withBoundedLists(conversation));
-      await this.#putFirst({ ...summary, turns: countTurns(conversation.exchanges), usedAt: Date.now() }, all);
+      await this.#putFirst({ ...summary, turns: countTurns(conversation.exchanges), ...this.#usedNow() }, all);
     });
   }
 
@@ -137,8 +141,7 @@ export class ConversationStore {
     const { kv } = this.context;
     return this.#withIndexLock(async (all) => {
       await Promise.all(ids.map((id) => kv.delete(this.#conversationKey(id))));
-      const kept = all.filter(({ id }) => !ids.includes(id));
-      await (kept.length > 0 ? kv.set(this.#indexKey(), kept) : kv.delete(this.#indexKey()));
+      await this.#writeIndex(all.filter(({ id }) => !ids.includes(id)));
     });
   }
 
@@ -154,7 +157,18 @@ export class ConversationStore {
     await Promise.all(
       kept.splice(MAX_CONVERSATIONS).map(({ id }) => this.context.kv.delete(this.#conversationKey(id))),
     );
-    await this.context.kv.set(this.#indexKey(), kept);
+    await this.#writeIndex(kept);
+  }
+
+  /** The index lasts as long as its last conversation, so that `clear` and `logout` find each under any retention. */
+  #writeIndex(all: ConversationSummary[]): Promise<void> {
+    const { kv } = this.context;
+    const ttlMs = Math.max(...all.map(expiryOf)) - Date.now();
+    return ttlMs > 0 ? kv.set({ ...this.#indexKey(), ttlMs }, all) : kv.delete(this.#indexKey());
+  }
+
+  #usedNow(): Pick<ConversationSummary, "usedAt" | "retentionMs"> {
+    return { usedAt: Date.now(), retentionMs: this.context.settings.retentionMs };
   }
 
   /**
@@ -168,7 +182,7 @@ export class ConversationStore {
   }
 
   #indexKey(): StoreKey<ConversationSummary[]> {
-    return { key: `conversations:${this.#owner}`, ttlMs: RETENTION_MS };
+    return { key: `conversations:${this.#owner}`, ttlMs: "retention" };
   }
 
   #conversationKey(id: string): StoreKey<Conversation> {

@@ -21,7 +21,7 @@ const HOW_TO_ATTACH: Record<string, string> = {
 
 type ImportPorts = Pick<
   TaskContext,
-  "id" | "request" | "command" | "conversation" | "chat" | "kv" | "sessionTransfer" | "emit"
+  "id" | "request" | "command" | "conversation" | "chat" | "kv" | "sessionTransfer" | "emit" | "settings"
 >;
 
 /** Whether the arguments of `sessions` ask for an import. People may name the file that they attach. */

@@ -2,12 +2,12 @@
  * One conversation can go on both in a channel and in direct messages. `sessions resume` in a channel shares the turns
  * so far with that thread. Private turns taken after that are kept from the model when it answers there.
  */
-import { RETENTION_MS, type StoreKey, type TaskContext } from "@jumpseat/core";
+import { type StoreKey, type TaskContext } from "@jumpseat/core";
 import { countSummarized, isSummary, type Conversation } from "./conversation-store.ts";
 
 /** Holds how many turns a conversation had when it was resumed in a thread. */
 export function sharedTurnsKey({ request }: Pick<TaskContext, "request">, thread: string): StoreKey<number> {
-  return { key: `shared-turns:${request.requester.id}:${thread}`, ttlMs: RETENTION_MS };
+  return { key: `shared-turns:${request.requester.id}:${thread}`, ttlMs: "retention" };
 }
 
 /** Whether the run answers in a chat where only its requester can read. */

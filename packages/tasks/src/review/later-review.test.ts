@@ -1,5 +1,5 @@
 import { execFileSync } from "node:child_process";
-import { JumpseatError, RETENTION_MS } from "@jumpseat/core";
+import { JumpseatError } from "@jumpseat/core";
 import { describe, expect, it } from "vitest";
 import { answer, finding, isSecondPass, reviewing } from "../../../../test/support/review.ts";
 import { memoryStore, useTaskRunner } from "../../../../test/support/task-runner.ts";
@@ -192,7 +192,7 @@ describe("what is remembered", () => {
       },
     });
     await post([NEGATIVE], { ports });
-    expect(lifetimes).toEqual([RETENTION_MS, RETENTION_MS]);
+    expect(lifetimes).toEqual(["retention", "retention"]);
   });
 });
 

@@ -4,7 +4,6 @@
  */
 import {
   formatRef,
-  RETENTION_MS,
   scopeOf,
   sha256,
   type Issue,
@@ -42,7 +41,7 @@ const POSTED = "posted";
 /** The date keeps apart the pull requests of a repository and those of another that later takes its name. */
 const memoryKey = (pull: Issue, scope: string): StoreKey<StoredMemory> => ({
   key: `review:${sha256(JSON.stringify([formatRef(pull), pull.createdAt, scope]))}`,
-  ttlMs: RETENTION_MS,
+  ttlMs: "retention",
 });
 
 /** The scope that a review writes to, followed by any wider one whose findings its readers can already see. */

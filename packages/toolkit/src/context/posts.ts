@@ -1,4 +1,4 @@
-import { RETENTION_MS, type ChatPost, type StoreKey, type TaskContext } from "@jumpseat/core";
+import { type ChatPost, type StoreKey, type TaskContext } from "@jumpseat/core";
 
 /** The part of a stored conversation that is read here. */
 interface Transcript {
@@ -7,7 +7,7 @@ interface Transcript {
 
 /** The key includes the owner's id, so a conversation's id cannot be used to read another user's. */
 export function conversationKey<T extends Transcript>(owner: string, id: string): StoreKey<T> {
-  return { key: `conversation:${owner}:${id}`, ttlMs: RETENTION_MS };
+  return { key: `conversation:${owner}:${id}`, ttlMs: "retention" };
 }
 
 /**

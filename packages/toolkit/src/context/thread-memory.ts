@@ -1,8 +1,8 @@
-import { RETENTION_MS, type Ref, type StoreKey, type TaskContext } from "@jumpseat/core";
+import { type Ref, type StoreKey, type TaskContext } from "@jumpseat/core";
 
 // Only names are stored, never content, so each user reads from GitHub with their own permissions.
-const subjectsKey = (thread: string): StoreKey<Ref[]> => ({ key: `subjects:${thread}`, ttlMs: RETENTION_MS });
-const repoKey = (thread: string): StoreKey<string> => ({ key: `thread-repo:${thread}`, ttlMs: RETENTION_MS });
+const subjectsKey = (thread: string): StoreKey<Ref[]> => ({ key: `subjects:${thread}`, ttlMs: "retention" });
+const repoKey = (thread: string): StoreKey<string> => ({ key: `thread-repo:${thread}`, ttlMs: "retention" });
 
 type MemoryPorts = Pick<TaskContext, "chat" | "kv" | "conversation">;
 

@@ -1,5 +1,5 @@
 import type { Settings } from "@jumpseat/config";
-import { hasCode, JumpseatError, messageOf, repeat, withTimeout, type Log } from "@jumpseat/core";
+import { DAY, hasCode, JumpseatError, messageOf, repeat, withTimeout, type Log } from "@jumpseat/core";
 import { localSecretKey, PrivateRedis, Store, type OfflinePolicy } from "@jumpseat/store";
 import { createLog } from "../process/log.ts";
 
@@ -32,6 +32,7 @@ export async function openStorage(settings: Settings, log: Log): Promise<Storage
         secretKey,
         offlinePolicy,
         log,
+        retentionMs: settings.retention.days * DAY,
       });
       stores.push(store);
       return store;

@@ -27,7 +27,7 @@ export function viewerOf(request: FastifyRequest): Viewer {
 export function requireVisibleRun<Run extends RunEntry>(request: FastifyRequest, run: Run | undefined): Run {
   const { requester, admin } = viewerOf(request);
   if (run && (admin || run.order.request.requester.id === requester.id)) return run;
-  throw new JumpseatError("not_found", "There is no such run. Runs are kept for 30 days.");
+  throw new JumpseatError("not_found", "There is no such run. It may have expired.");
 }
 
 /** Compares in constant time. Hashing first gives both sides the equal length that `timingSafeEqual` needs. */

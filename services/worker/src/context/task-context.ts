@@ -1,6 +1,7 @@
 import type { Settings } from "@jumpseat/config";
 import { createSessionTransfer, type Copilot } from "@jumpseat/copilot";
 import {
+  DAY,
   hasCode,
   hasEnded,
   isAdmin,
@@ -118,6 +119,7 @@ export function taskContextProvider(
           isAdmin: isAdmin(actor, settings.access),
           repoCommandsOf: (repo) =>
             Object.entries(settings.repos).find(([glob]) => matchesRepo(repo, [glob]))?.[1] ?? {},
+          retentionMs: settings.retention.days * DAY,
           fleet: { limitMs: limits.fleetSeconds * SECOND, tracksAtOnce: limits.tracksAtOnce },
           fleetModels: savedPreferences?.model ? undefined : settings.fleetModels,
           hasRegistries: !settings.sandboxed || settings.sandbox.network !== "off",

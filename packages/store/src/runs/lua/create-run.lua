@@ -10,13 +10,14 @@
 -- ARGV[7]  maxRuns      how many runs the requester may start in one window; 0 for no limit
 -- ARGV[8]  windowMs     the length of that window
 -- ARGV[9]  maxQueued    how many runs may be waiting in all groups together; 0 for no limit
--- ARGV[10] burstKey     optional; a key shared by the requests that are debounced into one run
--- ARGV[11] debounceMs   with burstKey, how long the first of those requests is delayed
+-- ARGV[10] indexedMs    how long the lists of runs keep its id
+-- ARGV[11] burstKey     optional; a key shared by the requests that are debounced into one run
+-- ARGV[12] debounceMs   with burstKey, how long the first of those requests is delayed
 -- Returns  { 'accepted', outbox entries, position in the group, id of the group's first run if it is active or nil },
 --          { 'duplicate' }, { 'full' } or { 'limited', milliseconds to wait }
 
-local id, spec, requester, lane, groupName, concurrency, maxRuns, windowMs, maxQueued, burstKey, debounceMs =
-  unpack(ARGV)
+local id, spec, requester, lane, groupName, concurrency, maxRuns, windowMs, maxQueued = unpack(ARGV)
+local indexedMs, burstKey, debounceMs = unpack(ARGV, 10)
 
 if redis.call('EXISTS', runKey(id)) == 1 then return { 'duplicate' } end
 if burstKey and redis.call('EXISTS', burstKey) == 1 then
@@ -33,9 +34,9 @@ setFields(id, SPEC, spec, 'requester', requester, 'status', 'queued')
 setFields(id, 'lane', lane, GROUP, group, CONCURRENCY, concurrency)
 refreshTtl(runKey(id))
 for _, index in ipairs({ RUNS_KEY, requesterRunsKey(requester) }) do
-  redis.call('ZREMRANGEBYSCORE', index, 0, now - RETENTION_MS)
+  redis.call('ZREMRANGEBYSCORE', index, 0, now - indexedMs)
   redis.call('ZADD', index, now, id)
-  refreshTtl(index)
+  redis.call('PEXPIRE', index, indexedMs)
 end
 
 -- The first request of a burst starts out suspended. An alarm queues it when the debounce period is over.

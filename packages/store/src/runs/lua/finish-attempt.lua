@@ -9,9 +9,10 @@
 -- ARGV[5]  status       the run's new status
 -- ARGV[6]  savedResult  the encrypted result to resume from; empty if the run accepts no more inputs
 -- ARGV[7]  alarmMs      the delay after which an alarm resumes the run; empty for no alarm
+-- ARGV[8]  retentionMs  how long the run is kept from now on
 -- Returns  the new outbox entries
 
-local id, attempt, batchId, events, status, savedResult, alarmMs = unpack(ARGV)
+local id, attempt, batchId, events, status, savedResult, alarmMs, retentionMs = unpack(ARGV)
 
 if not isCurrentAttempt(id, attempt) then return dispatches end
 
@@ -19,7 +20,11 @@ if events ~= '' then appendEvents(id, batchId, events) end
 setFields(id, 'phase', SUSPENDED, 'status', status, UNFINISHED_ATTEMPTS, 0, FINISHED_CLEANLY, 1, 'saved', savedResult)
 redis.call('HDEL', runKey(id), UNDELIVERED_RESULT, 'input', 'wakeup', 'closing', BLAMED_CRASHES)
 redis.call('ZREM', WATCH_ALARMS_KEY, id)
-refreshTtl(runKey(id))
+-- A watch that is still going on must not expire, however short the retention is.
+local isWatching = status == 'waiting' and getFields(id, 'lane') == WATCH_LANE
+for _, key in ipairs({ runKey(id), eventsKey(id) }) do
+  redis.call('PEXPIRE', key, isWatching and RETENTION_MS or retentionMs)
+end
 leaveGroup(id)
 for _, childId in ipairs(redis.call('SMEMBERS', childrenKey(id))) do requestStop(childId) end
 redis.call('DEL', childrenKey(id))
