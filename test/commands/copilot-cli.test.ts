@@ -111,3 +111,23 @@ describe("a session", () => {
     expect(String(discord.files[0].content)).toMatch(/praline[^]*which word/);
   });
 });
+
+it("summarizes a conversation that is past its size limit, and says so in both exports", async () => {
+  const turns = Array.from({ length: 14 }, (_, at) => [
+    { type: "user.message", data: { content: `question ${at + 1}.` } },
+    { type: "assistant.message", data: { content: "word ".repeat(3900) } },
+  ]);
+  const log = [{ type: "session.start", data: {} }, ...turns.flat()].map((event) => JSON.stringify(event)).join("\n");
+  model.script = ({ system }) => (system.includes("about to be deleted") ? "The gist." : "Noted.");
+  const thread = await answeredThread(world, "sessions import", { user: "U9", ...attached(log) });
+  await world.untilEnded(() => thread.say("and now?"));
+  expect(thread.texts().at(-1)).toMatch(/^Noted\.[^]*summarized its earlier turns/);
+  expect(last().prompt).not.toContain("earlier in this conversation");
+
+  await world.untilEnded(() => thread.say("export"));
+  expect(String(slack.files.at(-1).content)).toMatch(/Summary of 12 earlier turns\s+The gist\.\s+## You\s+question 13/);
+  await world.untilEnded(() => thread.say("export cli"));
+  expect(String(slack.files.at(-1).content)).toMatch(/question 14[^]*and now/);
+  const told = expect.stringMatching(/of 15 turns[^]*summarized its first 12 turns/);
+  expect(slack.roots("DU9").map(({ ts }) => slack.replies(ts)[0].text)).toEqual([told, told]);
+});

@@ -130,6 +130,8 @@ describe("wrong settings", () => {
     ["access:\n\trepos: []", /line 2 \(repos\) is indented with a tab/],
     ["access:\n  channels:\n    - #general", /access\.channels\[0\] must be a channel's id/],
     ["access:\n  repos: [*/*]", /Put quotes around/],
+    ["retention:\n  days: 0", /retention\.days must be a whole number of days from 1 to 3650/],
+    ["retention:\n  days: 30d", /retention\.days must be a whole number of days/],
     ["limits:\n  turnSeconds: 10m", /limits\.turnSeconds must be a number of seconds/],
     ["limits:\n  runsAtOnce: 0", /limits\.runsAtOnce must be a whole number/],
   ])("explains %j", (text, expected) => {
