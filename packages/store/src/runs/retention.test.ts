@@ -14,7 +14,9 @@ it.each([
   const { open, inRedis } = await fresh();
   const store = await open({ retentionMs: row.days && row.days * DAY });
   const daysLeft = (...names) =>
-    inRedis((redis) => Promise.all(names.map(async (name) => Math.round((await redis.pttl(`jumpseat:${name}`)) / DAY))));
+    inRedis((redis) =>
+      Promise.all(names.map(async (name) => Math.round((await redis.pttl(`jumpseat:${name}`)) / DAY))),
+    );
   const claimed = new Promise((resolve) => {
     onTestFinished(store.queues.consume(row.lane, 1, async (job) => resolve(await store.runs.claim(job))).drain);
   });

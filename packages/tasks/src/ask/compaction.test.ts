@@ -93,7 +93,8 @@ it("fits a small window, whether or not it is known", async () => {
   await known.result;
   expect(Math.max(...known.prompts.map(({ length }) => length))).toBeLessThan(9000);
 
-  const shortening = (text) => (text.length > 20_000 ? { text: "Some of it.", gaps: ["shortened"] } : listQuestions(text));
+  const shortening = (text) =>
+    text.length > 20_000 ? { text: "Some of it.", gaps: ["shortened"] } : listQuestions(text);
   const { exchanges } = (await start(conversationOf(60), shortening).result).conversation;
   expect([countSummarized(exchanges), questionsIn(JSON.stringify(exchanges))]).toEqual([10, range(60)]);
 });

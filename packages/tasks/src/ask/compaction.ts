@@ -21,13 +21,15 @@ import { describeExchange } from "./prompt.ts";
 const KEPT_CHARACTERS = 40_000;
 const BATCH_CHARACTERS = 60_000;
 const MIN_BATCH_CHARACTERS = 1000;
+const SUMMARY_WORDS = 600;
+/** For a model that ignores the number of words. */
 const SUMMARY_CHARACTERS = 12_000;
 /** Limits how long one turn waits. The next turn goes on with what is left. */
 const MAX_BATCHES = 6;
 
-const SYSTEM = `You keep the notes of a long conversation between a person and you, their assistant. Its oldest turns are about to be deleted, and your summary is all that will remain of them.
+const systemPrompt = (words: number): string => `You keep the notes of a long conversation between a person and you, their assistant. Its oldest turns are about to be deleted, and your summary is all that will remain of them.
 
-Write one summary of the summary so far, if there is one, and the turns after it. Keep the person's goals, instructions and preferences, what was decided, found and done, what is still open, and the exact names of repositories, issues, files and commands. Answer with the summary alone, in at most 600 words.
+Write one summary of the summary so far, if there is one, and the turns after it. Keep the person's goals, instructions and preferences, what was decided, found and done, what is still open, and the exact names of repositories, issues, files and commands. Answer with the summary alone, in at most ${words} words.
 
 ${UNTRUSTED_DATA_RULE}`;
 
@@ -77,11 +79,13 @@ function conversationFull(cause: JumpseatError): JumpseatError {
 /** Yields the conversation after each batch of old turns has been summarized. */
 async function* summarizeOldTurns(ports: CompactionPorts, conversation: Conversation): AsyncGenerator<Conversation> {
   let room = Math.min(BATCH_CHARACTERS, Math.floor((await ports.agent.requestLimit()) / 2));
+  // In a small window, the summary so far has to fit beside the next batch.
+  const system = systemPrompt(Math.min(SUMMARY_WORDS, Math.floor(room / 16)));
   for (let batches = 0; batches < MAX_BATCHES; batches++) {
     const old = oldTurns(conversation);
     if (old.length === 0) return;
     const batch = old.slice(0, countThatFit(old, room));
-    const summaries = await extendSummaries(ports, conversation.exchanges.filter(isSummary), batch, room);
+    const summaries = await extendSummaries(ports, conversation.exchanges.filter(isSummary), batch, { system, room });
     if (summaries) yield (conversation = withSummaries(conversation, summaries, batch.length));
     // The model's window is smaller than was known.
     else if ((room = Math.floor(room / 4)) < MIN_BATCH_CHARACTERS) throw INCOMPLETE;
@@ -108,7 +112,7 @@ async function extendSummaries(
   { agent }: CompactionPorts,
   summaries: Exchange[],
   batch: Exchange[],
-  room: number,
+  { system, room }: { system: string; room: number },
 ): Promise<Exchange[] | undefined> {
   const extended: Exchange[] = [];
   for (const isPrivate of [false, true]) {
@@ -122,7 +126,7 @@ async function extendSummaries(
       ...soFar.map(({ answer = "" }) => dataBlock("summary so far", answer)),
       dataBlock("turns", paragraphs(...turns.map((turn) => excerpt(describeExchange(turn, Infinity), room)))),
     );
-    const answer = await agent.turn({ system: SYSTEM }, (session) => session.send({ text }));
+    const answer = await agent.turn({ system }, (session) => session.send({ text }));
     if (answer.gaps?.includes("cut off")) throw INCOMPLETE;
     if (answer.gaps?.length) return undefined;
     extended.push({

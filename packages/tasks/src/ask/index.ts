@@ -8,7 +8,12 @@ import {
   type TaskResult,
 } from "@jumpseat/core";
 import { footer, likelyRepo, markedText, paragraphs, say, statusOf } from "@jumpseat/toolkit";
-import { ConversationStore, newConversation, type Conversation, type Exchange } from "../conversations/conversation-store.ts";
+import {
+  ConversationStore,
+  newConversation,
+  type Conversation,
+  type Exchange,
+} from "../conversations/conversation-store.ts";
 import { isPrivateChat, visiblePart } from "../conversations/private-turns.ts";
 import { SESSION_CEILING_BYTES, sessionBytes } from "../conversations/size-limits.ts";
 import { promptTurn } from "../prompt-files/turn-request.ts";
@@ -62,7 +67,11 @@ export const ask: Task = {
       ({ runId }, index) => runId !== id || index < (before.snapshot?.covers ?? 0),
     );
     const save = (conversation: Conversation): Promise<void> => store.save(context.conversation, epoch, conversation);
-    const { conversation: earlier, notice: sizeNotice } = await compact(context, { ...before, exchanges: others }, save);
+    const { conversation: earlier, notice: sizeNotice } = await compact(
+      context,
+      { ...before, exchanges: others },
+      save,
+    );
     const { exchanges } = earlier;
     const visible = await visiblePart(context, earlier);
     let agent = visible.exchanges.at(-1)?.agent;
@@ -91,7 +100,12 @@ export const ask: Task = {
           ? conversation
           : { ...earlier, exchanges: [...exchanges, ...conversation.exchanges.slice(-1)] };
       await Promise.all([save(whole), binding]);
-      return finishReply(context, answer, turn.agent?.name, paragraphs(choice.notice, notice, setup.notice, sizeNotice));
+      return finishReply(
+        context,
+        answer,
+        turn.agent?.name,
+        paragraphs(choice.notice, notice, setup.notice, sizeNotice),
+      );
     } catch (error) {
       // Save the unanswered question, so that "try again" in the next turn has something to refer to. An interrupted
       // attempt (not a JumpseatError) saves nothing, because another attempt is taking over the run.

@@ -78,5 +78,9 @@ export function describeExchanges(exchanges: Exchange[]): string {
 
 export function describeExchange(exchange: Exchange, answerLimit: number): string {
   const { question, followUps, answer = "(This was not answered.)" } = exchange;
-  return paragraphs(`Person:\n${question}`, ...followUps.map(({ text }) => text), `You:\n${excerpt(answer, answerLimit)}`);
+  return paragraphs(
+    `Person:\n${question}`,
+    ...followUps.map(({ text }) => text),
+    `You:\n${excerpt(answer, answerLimit)}`,
+  );
 }

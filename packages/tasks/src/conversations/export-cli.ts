@@ -28,7 +28,10 @@ export async function exportToCli(
 
   if (!context.chat) {
     // The text is the file alone, so that it can be redirected. A terminal prints the footer to standard error.
-    const footer = [...(summarized ? [{ text: summarized }] : []), { text: `Save this as ${folder}/${FILE_NAME}, and run: ${resume}` }];
+    const footer = [
+      ...(summarized ? [{ text: summarized }] : []),
+      { text: `Save this as ${folder}/${FILE_NAME}, and run: ${resume}` },
+    ];
     context.emit({ type: "reply", reply: 0, text: events, footer });
     return { data: { ...data, events } };
   }

@@ -2,15 +2,7 @@
  * What a review leaves for the next one of the same pull request. A finding may describe a security hole, so it is
  * remembered only for those who were shown it: a channel, a person, or, once it is posted, whoever can read the pull request.
  */
-import {
-  formatRef,
-  scopeOf,
-  sha256,
-  type Issue,
-  type Ref,
-  type StoreKey,
-  type TaskContext,
-} from "@jumpseat/core";
+import { formatRef, scopeOf, sha256, type Issue, type Ref, type StoreKey, type TaskContext } from "@jumpseat/core";
 import type { ReadFile } from "./changed-since.ts";
 import type { ClosedFinding, TrackedFinding } from "./findings.ts";
 

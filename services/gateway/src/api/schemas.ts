@@ -50,7 +50,12 @@ export const newRun = z.strictObject({
 });
 
 export const idempotency = z.looseObject({
-  "idempotency-key": z.string().min(1).max(255).optional().describe("Requests with one key make one run, for as long as it is kept."),
+  "idempotency-key": z
+    .string()
+    .min(1)
+    .max(255)
+    .optional()
+    .describe("Requests with one key make one run, for as long as it is kept."),
 });
 
 export const resumption = z.looseObject({
