@@ -1,5 +1,6 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { DAY } from "@jumpseat/core";
 import { describe, expect, it } from "vitest";
 import { API_TOKEN, apiOf } from "../support/api.ts";
 import { copilotCli } from "../support/copilot-cli.ts";
@@ -7,7 +8,7 @@ import { sharedWorld } from "../support/fixtures.ts";
 import { answeredThread, call, usingTools } from "../support/threads.ts";
 
 let world, slack, discord, model;
-sharedWorld({ discord: true, env: { JUMPSEAT_API_TOKEN: API_TOKEN } }, (made) => {
+sharedWorld({ discord: true, config: { retention: { days: 2 } }, env: { JUMPSEAT_API_TOKEN: API_TOKEN } }, (made) => {
   ({ slack, discord, model } = world = made);
   world.github.commit("acme/shop", { "src/cart.ts": "export const total = 42;\n" });
 });
@@ -130,4 +131,14 @@ it("summarizes a conversation that is past its size limit, and says so in both e
   expect(String(slack.files.at(-1).content)).toMatch(/question 14[^]*and now/);
   const told = expect.stringMatching(/of 15 turns[^]*summarized its first 12 turns/);
   expect(slack.roots("DU9").map(({ ts }) => slack.replies(ts)[0].text)).toEqual([told, told]);
+});
+
+it("keeps a conversation, its index and its runs for `retention.days`", async () => {
+  await answeredThread(world, "ask for how long?", { user: "U8" });
+  const daysLeft = await world.inRedis(async (redis) => {
+    const [run] = await redis.zrange("jumpseat:runs:slack:U8", 0, 0);
+    const names = [`jumpseat:run:${run}`, ...(await redis.keys("jumpseat:shelf:conversation*:slack:U8*"))];
+    return Promise.all(names.map(async (name) => Math.round((await redis.pttl(name)) / DAY)));
+  });
+  expect(daysLeft).toEqual([2, 2, 2, 2]);
 });

@@ -27,7 +27,9 @@ const SUMMARY_CHARACTERS = 12_000;
 /** Limits how long one turn waits. The next turn goes on with what is left. */
 const MAX_BATCHES = 6;
 
-const systemPrompt = (words: number): string => `You keep the notes of a long conversation between a person and you, their assistant. Its oldest turns are about to be deleted, and your summary is all that will remain of them.
+const systemPrompt = (
+  words: number,
+): string => `You keep the notes of a long conversation between a person and you, their assistant. Its oldest turns are about to be deleted, and your summary is all that will remain of them.
 
 Write one summary of the summary so far, if there is one, and the turns after it. Keep the person's goals, instructions and preferences, what was decided, found and done, what is still open, and the exact names of repositories, issues, files and commands. Answer with the summary alone, in at most ${words} words.
 
