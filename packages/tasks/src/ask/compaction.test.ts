@@ -19,7 +19,12 @@ function conversationOf(turns, { state = "session", covers = turns, more = () =>
     followUps: [],
     ...more(at + 1),
   }));
-  return { ...newConversation(), exchanges, snapshot: { state, covers }, seen: { refs: ["acme/shop#1"], posts: {} } };
+  return {
+    ...newConversation(),
+    exchanges,
+    snapshot: { state, covers },
+    seen: { refs: ["acme/shop#1"], posts: { t: "5" } },
+  };
 }
 
 const questionsIn = (text) => text.match(/\bq\d+\b/g) ?? [];
@@ -75,7 +80,8 @@ it.each([
 ])("drops a large session of %i turns, once its text fits a new one", async (turns, notice) => {
   const { result, saved } = start(conversationOf(turns, { state: LARGE_SESSION }));
   expect((await result).notice).toContain(notice);
-  expect([saved.at(-1).snapshot, saved.at(-1).seen.refs]).toEqual([undefined, []]);
+  const { snapshot, seen, droppedFiles } = saved.at(-1);
+  expect([snapshot, seen, droppedFiles]).toEqual([undefined, newConversation().seen, { t: "5" }]);
   expect(questionsIn(describeExchanges(saved.at(-1).exchanges))).toEqual(range(turns));
 });
 

@@ -68,7 +68,8 @@ export async function compact(
   if (!isSessionTooLarge || oldTurns(conversation).length > 0) return { conversation, notice };
 
   // The next session starts from the text, and has to be given the thread and its issues again.
-  conversation = { ...conversation, snapshot: undefined, seen: { refs: [], posts: {} } };
+  const droppedFiles = { ...conversation.droppedFiles, ...conversation.seen.posts };
+  conversation = { ...conversation, snapshot: undefined, seen: { refs: [], posts: {} }, droppedFiles };
   await save(conversation);
   return { conversation, notice: notice ?? SESSION_DROPPED };
 }

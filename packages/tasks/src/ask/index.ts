@@ -95,10 +95,12 @@ export const ask: Task = {
       const { answer, conversation } = await takeTurn(context, visible, setup, agent);
       // A session that lacks some turns, or is too large, is not saved. The earlier one is kept, and is told of this
       // turn when it resumes.
+      const isTooLarge = sessionBytes(conversation) > SESSION_CEILING_BYTES;
       const whole =
-        visible === earlier && sessionBytes(conversation) <= SESSION_CEILING_BYTES
+        visible === earlier && !isTooLarge
           ? conversation
           : { ...earlier, exchanges: [...exchanges, ...conversation.exchanges.slice(-1)] };
+      if (isTooLarge) whole.droppedFiles = { ...earlier.droppedFiles, ...conversation.seen.posts };
       await Promise.all([save(whole), binding]);
       return finishReply(
         context,

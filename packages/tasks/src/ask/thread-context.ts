@@ -22,7 +22,7 @@ export interface ThreadContext extends Pick<RequestContext, "text" | "images"> {
  */
 export async function readThreadContext(
   context: RequestContextPorts,
-  { seen, exchanges }: Conversation,
+  { seen, exchanges, droppedFiles }: Conversation,
 ): Promise<ThreadContext> {
   const { chat, kv, request } = context;
   const thread = request.place?.thread ?? "";
@@ -36,7 +36,9 @@ export async function readThreadContext(
   const previous = exchanges.at(-1);
   const lastQuestions = previous ? [previous.question, ...previous.followUps.map(({ text }) => text)] : [];
   const questionPosts = lastQuestions.map((words) => fresh.find(({ own, text }) => !own && text.includes(words)));
-  const posts = fresh.filter((post) => !(isOngoing && (post.own || questionPosts.includes(post))));
+  const posts = fresh
+    .filter((post) => !(isOngoing && (post.own || questionPosts.includes(post))))
+    .map((post) => (post.id > (droppedFiles?.[thread] ?? "") ? post : { ...post, attachments: [] }));
   const { text, images, discussions } = await readRequestContext(context, {
     newPosts: posts,
     knownRefs: seen.refs,

@@ -54,6 +54,8 @@ export interface Conversation {
   allowed: string[];
   /** What the model has already been given: issue references, and the id of the last message in each thread. */
   seen: { refs: string[]; posts: Record<string, string> };
+  /** For each thread, the last message whose files were in a session that grew too large. They are not read again. */
+  droppedFiles?: Record<string, string>;
 }
 
 export function newConversation(): Conversation {

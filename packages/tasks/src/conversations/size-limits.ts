@@ -19,13 +19,18 @@ export const sessionBytes = ({ snapshot }: Conversation): number => snapshot?.st
 
 /** Drops the oldest approvals and markers. At worst the requester is asked again, or the model reads something twice. */
 export function withBoundedLists(conversation: Conversation): Conversation {
-  const { allowed, seen } = conversation;
+  const { allowed, seen, droppedFiles } = conversation;
   return {
     ...conversation,
     allowed: allowed.slice(-MAX_ALLOWED_SCOPES),
     seen: {
       refs: seen.refs.slice(-MAX_SEEN_REFS),
-      posts: Object.fromEntries(Object.entries(seen.posts).slice(-MAX_SEEN_THREADS)),
+      posts: newestThreads(seen.posts),
     },
+    droppedFiles: droppedFiles && newestThreads(droppedFiles),
   };
+}
+
+function newestThreads(markers: Record<string, string>): Record<string, string> {
+  return Object.fromEntries(Object.entries(markers).slice(-MAX_SEEN_THREADS));
 }
