@@ -6,12 +6,13 @@ import { answer, CART, finding, reviewing } from "../support/review.ts";
 import { call, startThread, usingTools } from "../support/threads.ts";
 import { scriptedStream, World } from "../support/world.ts";
 
-// The gateway and the worker are separate processes. The conversation and its commands share the worker's two slots.
+// The gateway and the worker are separate processes. The conversation and its commands share the worker's two slots,
+// and the person's one.
 let world, slack, discord, github, model;
 beforeAll(async () => {
   world = await World.create({ sharedRedis: true, discord: true, env: { JUMPSEAT_CONCURRENCY: "2" } });
   ({ slack, discord, github, model } = world);
-  world.configure({ access: { admins: ["slack:U1", `discord:${discord.user}`] } });
+  world.configure({ access: { admins: ["slack:U1", `discord:${discord.user}`] }, limits: { runsAtOnce: 1 } });
   Object.assign(world.env, github.webhookEnv());
   github.addRepo({ name: "acme/shop", writers: ["ada", "jumpseat-bot"] });
   github.commit("acme/shop", { "README.md": "# Shop\n" });

@@ -120,7 +120,9 @@ export const environmentSchema = z.object({
     .describe("Where Jumpseat keeps its files; by default, the user's data directory."),
   JUMPSEAT_CONFIG: z.string().optional().describe("The settings file; by default, ./jumpseat.yml if there is one."),
   JUMPSEAT_CONCURRENCY: wholeNumber(1, 10_000).prefault("32").describe("Runs at once, for one worker."),
-  JUMPSEAT_RUNS_PER_MINUTE: wholeNumber(1, 1_000_000_000).prefault("20").describe("Runs a minute, for one person."),
+  JUMPSEAT_RUNS_PER_MINUTE: wholeNumber(1, 1_000_000_000)
+    .prefault("20")
+    .describe("Runs a minute, for one person. Instant commands are counted apart, up to this or 120 if more."),
   JUMPSEAT_SANDBOX: oneOf("on", "off")
     .prefault("on")
     .describe("With off, a repository's code and an agent's commands run on the host, as the worker's user."),

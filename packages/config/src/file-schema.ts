@@ -81,7 +81,9 @@ export const fileSchema = section({
     ),
     tracksAtOnce: amount(4).describe("Tracks at once, for one fleet."),
     waitingRuns: amount(10_000).describe("Runs that may wait in the queue. Past that, a request is refused."),
-    runsAtOnce: amount(8).describe("Runs at once, for one person."),
+    runsAtOnce: amount(8).describe(
+      "Runs at once, for one person, in all conversations and commands together. Others wait their turn.",
+    ),
   })
     .prefault({})
     .describe("How long work may take, and how much of it one person may have."),

@@ -14,6 +14,8 @@ export interface Access {
 export interface RunRateLimit {
   runs: number;
   perMs: number;
+  /** Instant commands are counted apart from other runs. */
+  isInstant?: boolean;
 }
 
 export function matchesRepo(repo: string, globs: string[]): boolean {
@@ -37,10 +39,11 @@ export function isAdmin({ id, kind }: Requester, { admins }: Access): boolean {
 }
 
 /** The error for a requester who has exceeded their rate limit and must wait `waitMs`. */
-export function rateLimited({ runs, perMs }: RunRateLimit, waitMs: number): JumpseatError {
+export function rateLimited({ runs, perMs, isInstant }: RunRateLimit, waitMs: number): JumpseatError {
   const wait = formatDuration(Math.ceil(waitMs / SECOND) * SECOND);
+  const allowed = isInstant ? `give ${count(runs, "instant command")}` : `start ${count(runs, "run")}`;
   return new JumpseatError(
     "rate_limited",
-    `You can start ${count(runs, "run")} ${perMs === HOUR ? "an hour" : "a minute"}. Try again in ${wait}.`,
+    `You can ${allowed} ${perMs === HOUR ? "an hour" : "a minute"}. Try again in ${wait}.`,
   );
 }

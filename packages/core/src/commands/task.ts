@@ -114,6 +114,8 @@ export interface Task<State = unknown> extends Syntax {
   run(context: TaskContext): Promise<TaskResult<State>> | TaskResult<State>;
   /** Continues a suspended run with the `state` that it last returned. */
   resume?(context: TaskContext, state: State, input: RunInput): Promise<TaskResult<State>>;
+  /** Whether the command only ends work, so that no limit on a person or on the queue may refuse or delay it. */
+  stopsWork?: (command: TaskContext["command"]) => boolean;
   /** What a suspended run says when it is stopped, in place of "Stopped.", given its last result's `data`. */
   describeStop?(data: unknown): string | undefined;
 }

@@ -13,6 +13,8 @@ export interface RunEntry {
 export interface OwnRuns {
   /** The newest first. */
   list: (limit: number) => Promise<RunEntry[]>;
+  /** Leaves out instant commands. Has every unfinished run, and those among the `newest` that have ended, newest first. */
+  listWork: (newest: number) => Promise<RunEntry[]>;
   /** Every stored run, child runs included, in no order. It reads through all of Redis, so it is for erasing data. */
   all: () => Promise<RunEntry[]>;
   find: (id: string) => Promise<(RunEntry & { view: View }) | undefined>;

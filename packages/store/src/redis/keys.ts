@@ -8,7 +8,8 @@ export const PRESENCE_PREFIX = "presence:";
 
 /**
  * The names of Jumpseat's Redis keys. runs/lua/run-helpers.lua builds some of the same names, and also those of
- * child sets and run rate limits. The strings are part of the storage format, so some differ from the names in code.
+ * child sets, quotas, work indexes and run rate limits. The strings are part of the storage format, so some differ from
+ * the names in code.
  */
 export const keys = {
   /** The storage format's version, and a value for detecting a wrong secret key. */

@@ -7,9 +7,14 @@
  *     status      the status that users see
  *     phase       `lined` (pending), `due`, `active` or `resting` (suspended); see run-store.ts
  *     lane        the queue that its jobs go on
- *     priority    its job's priority: its position in the group when it joined
+ *     priority    its job's priority: its position in its group or its quota when it joined, whichever is later
  *     line        the Redis key of its group
  *     width       the group's concurrency
+ *     quota       the Redis key of its quota, if it counts against one
+ *     slots       how many runs of that quota may go at once
+ *     held        its outbox entry, while that is put off because the quota is full
+ *     starter     the run that started it as a command
+ *     sharer      the last command that it shared its slot with
  *     ticket      the current dispatch id
  *     attempt     the current attempt's number
  *     tries       the attempts since the last one that finished, including the current one

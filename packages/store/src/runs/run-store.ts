@@ -17,6 +17,11 @@
  * Only the first `concurrency` runs of a group may be due or active. The exception is a stopped run, which becomes due
  * at once so that a worker can report the stop.
  *
+ * Quotas. A run that its group lets start joins its requester's quota, a second FIFO list that spans all their groups,
+ * and leaves it when it is suspended. A run beyond the first `slots` is held: it is due, but its outbox entry is put off,
+ * and each sweep that finds the quota still full puts it off again. A release without quotas sends that entry like any
+ * other, so no mix of releases can leave a run held for good.
+ *
  * Dispatch ids. Each time a run becomes due, its dispatch id is incremented, and the new job carries that id. A job
  * with an older id is stale and is ignored.
  *
@@ -55,6 +60,8 @@ export interface Admission {
   group: string;
   /** How many runs in the group may be due or active at once; 0 means no limit. */
   concurrency: number;
+  /** How many runs of the requester's quota may go at once. If absent, the run does not count against the quota. */
+  slots?: number;
   /** The requester's rate limit. Unlimited if absent. */
   rate?: RunRateLimit;
   /** How many runs may be waiting in all groups together. Unlimited if absent. */
@@ -70,12 +77,16 @@ interface RateLimitedResult {
 type CreateRunResult =
   /**
    * `position` is the run's position in its group, from 1. `activeRunId` is the group's first run, if that is active.
+   * `mustWait` is true if its group or its quota has no room for it yet.
    */
-  | { outcome: "accepted"; position: number; activeRunId?: string }
+  | { outcome: "accepted"; position: number; activeRunId?: string; mustWait: boolean }
   | { outcome: "duplicate" | "full" }
   | RateLimitedResult;
 
 const NO_RATE_LIMIT: RunRateLimit = { runs: 0, perMs: 0 };
+
+const rateCounter = (requester: string, { isInstant }: RunRateLimit): string =>
+  isInstant ? `instant:${requester}` : requester;
 
 /** Creates, reads, resumes and stops runs. Workers change a run through the `Attempt` that `claim` returns. */
 export class RunStore {
@@ -87,10 +98,10 @@ export class RunStore {
 
   async create(
     spec: RunSpec,
-    { lane, group, concurrency, rate = NO_RATE_LIMIT, maxQueued = 0 }: Admission,
+    { lane, group, concurrency, slots = 0, rate = NO_RATE_LIMIT, maxQueued = 0 }: Admission,
   ): Promise<CreateRunResult> {
     const { redis, cipher, queues } = this.backend;
-    const { requester, pace } = spec.request;
+    const { requester, pace, startedBy } = spec.request;
     const encrypted = cipher.encrypt(keys.run(spec.id), spec);
     const burst = pace && pace.foldMs > 0 ? [keys.once(`burst:${pace.burst}`), Math.ceil(pace.foldMs)] : [];
     const result = await scripts.create(
@@ -106,13 +117,16 @@ export class RunStore {
       maxQueued,
       // A run that is still going on can outlive a short retention.
       Math.max(this.backend.retentionMs, RETENTION_MS),
+      rateCounter(requester.id, rate),
+      slots,
+      startedBy?.runId ?? "",
       ...burst,
     );
     if (result[0] === "limited") return { outcome: "limited", rate, waitMs: result[1] };
     if (result[0] !== "accepted") return { outcome: result[0] };
     // The run and its outbox entry are stored, so the caller can acknowledge the request without waiting for BullMQ.
     void queues.send(result[1]);
-    return { outcome: "accepted", position: result[2], activeRunId: result[3] ?? undefined };
+    return { outcome: "accepted", position: result[2], activeRunId: result[3] ?? undefined, mustWait: result[4] === 1 };
   }
 
   /**
@@ -134,7 +148,7 @@ export class RunStore {
       encrypted,
       inputMarker(key),
       isRetry,
-      requester,
+      rateCounter(requester, rate),
       rate.runs,
       rate.perMs,
     );
@@ -245,6 +259,16 @@ export class RunStore {
     return [...found.values()];
   }
 
+  /**
+   * Lists a requester's runs other than instant commands, newest first: all that are unfinished, and those among the
+   * `newest` (at most 300) that have ended.
+   */
+  async listWork(requester: string, newest: number): Promise<RunEntry[]> {
+    let ids: string[] | null = null;
+    while (!ids) ids = await scripts.listWork(this.backend.redis, requester, newest);
+    return this.#entries(ids);
+  }
+
   /** Lists all runs, or one requester's, newest first. */
   async list({
     requester,
@@ -255,7 +279,10 @@ export class RunStore {
     offset?: number;
     limit: number;
   }): Promise<RunEntry[]> {
-    const ids = await this.backend.redis.zrevrange(keys.runs(requester), offset, offset + limit - 1);
+    return this.#entries(await this.backend.redis.zrevrange(keys.runs(requester), offset, offset + limit - 1));
+  }
+
+  async #entries(ids: string[]): Promise<RunEntry[]> {
     const entries = await Promise.all(ids.map((id) => this.entry(id)));
     return entries.filter((entry) => entry !== undefined);
   }

@@ -44,7 +44,13 @@ function load<Reply>(...names: string[]): LuaScript<Reply> {
 /** Outbox entries, for the caller to pass to `RunQueues.send`. */
 type Dispatches = string[];
 type Limited = [outcome: "limited", waitMs: number];
-type Created = [outcome: "accepted", dispatches: Dispatches, position: number, activeRunId: string | null];
+type Created = [
+  outcome: "accepted",
+  dispatches: Dispatches,
+  position: number,
+  activeRunId: string | null,
+  mustWait: 1 | null,
+];
 
 export const create = load<Created | ["duplicate" | "full"] | Limited>("create-run");
 export const createChild = load<Dispatches | null>("create-child-run");
@@ -57,6 +63,7 @@ export const sendInput = load<["accepted", Dispatches] | ["duplicate" | "closed"
 export const stop = load<Dispatches>("stop-run");
 export const deadLetter = load<null>("dead-letter-run");
 export const sweepRuns = load<Dispatches>("sweep-runs");
+export const listWork = load<string[] | null>("list-work");
 export const requeue = load<null>("requeue-run");
 
 export const indexWatch = load<0 | 1>("watch-helpers", "index-watch");

@@ -13,13 +13,14 @@ export function namesRun(text: string): boolean {
 type RunLookup = Pick<TaskContext, "runs" | "tasks" | "request">;
 
 /**
- * Returns the requester's recent runs, excluding instant commands such as the one now running, and the conversation's
- * turn that ran it.
+ * Returns the requester's unfinished and recent runs, excluding instant commands such as the one now running, and the
+ * conversation's turn that ran it.
  */
 export async function recentRuns({ runs, tasks, request }: RunLookup): Promise<RunEntry[]> {
+  // The store knows a run only by its lane, and in a terminal chat all runs have the same one.
   const isNotInstant = ({ order }: RunEntry): boolean =>
     tasks.some(({ name, lane }) => name === order.command.name && lane !== "instant");
-  return (await runs.list(300)).filter(isNotInstant).filter(({ order }) => order.id !== request.startedBy?.runId);
+  return (await runs.listWork(300)).filter(isNotInstant).filter(({ order }) => order.id !== request.startedBy?.runId);
 }
 
 /** Finds a run by its id, or by a prefix that matches exactly one recent run. */

@@ -21,6 +21,7 @@ export const stop: Task = {
   ],
   lane: "instant",
   public: true,
+  stopsWork: () => true,
   audience: TO_REQUESTER,
   takes: (text) => isRunId(text) || TRACK.test(text),
   fits: (text) => /^(?:all|now)$/i.test(text) || namesRun(text) || TRACK.test(text),

@@ -20,6 +20,7 @@ export const watch: Task<WatchState> = {
   lane: "watches",
   public: true,
   readOnly: ({ text }) => parseWatchArgs(text).verb === "list",
+  stopsWork: ({ text }) => parseWatchArgs(text).verb === "stop",
   audience: ({ command }) => (parseWatchArgs(command.text).verb === "start" ? "thread" : "requester"),
   takesSubject: true,
   rephrase: rephraseStop,

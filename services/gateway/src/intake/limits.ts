@@ -5,6 +5,7 @@ import {
   JumpseatError,
   MAX_ATTACHMENT_BYTES,
   MINUTE,
+  type RunRateLimit,
   type RunSpec,
   type Request,
   type Task,
@@ -12,30 +13,44 @@ import {
 import type { Admission } from "@jumpseat/store";
 
 const MAX_ATTACHMENTS = 5;
+const MIN_INSTANT_PER_MINUTE = 120;
 
 /**
- * Chooses a run's lane, rate limit and concurrency group. A conversation's turns run one at a time, in order. A
- * person's other runs are capped, so that one burst cannot fill a worker. The operator's requests (CLI, API, rules and
- * schedules) have no per-person limits.
+ * Chooses a run's lane, group and limits. A conversation's turns run one at a time, in order. A person's short and long
+ * runs, turns included, share one quota, so that nobody can fill the workers. The operator's requests (CLI, API, rules
+ * and schedules) have no per-person limits.
  */
-export function admissionOf({ request, conversation }: RunSpec, task: Task, settings: Settings): Admission {
-  const { requester, folder, pace } = request;
-  const hasPersonalLimits = requester.kind === "person" && task.lane !== "instant";
-  const personalRate = hasPersonalLimits ? { runs: settings.runsPerMinute, perMs: MINUTE } : undefined;
-  const rate = pace ? { runs: pace.perHour, perMs: HOUR } : personalRate;
-  // Instant commands bypass the queue limit: `stop` must work when the queue is full, since it can empty it.
-  const maxQueued = task.lane === "instant" ? undefined : settings.limits.waitingRuns;
+export function admissionOf({ request, command, conversation }: RunSpec, task: Task, settings: Settings): Admission {
+  const { requester, folder, startedBy } = request;
   // A terminal chat reads a local folder, so its runs are pinned to the process that submitted them.
-  const lane = folder ? "pinned" : task.lane;
+  const lane: Admission["lane"] = folder ? "pinned" : task.lane;
+  // A stop is how a person gets back under a limit, so none applies to it. A run's position in its group is its
+  // priority, so stops have a group of their own.
+  if (task.stopsWork?.(command) && !request.pace) return { lane, group: `stop:${requester.id}`, concurrency: 0 };
+  const rate = rateLimitOf(request, task, settings);
+  if (task.lane === "instant") return { lane, rate, group: `${lane}:${requester.id}`, concurrency: 0 };
+
+  const atOnce = requester.kind === "person" ? settings.limits.runsAtOnce : 0;
+  // A watch only polls, in a lane of its own. Its fixes count.
+  const limits = { lane, rate, maxQueued: settings.limits.waitingRuns, slots: lane === "watches" ? 0 : atOnce };
   if (isTurn(task, request) && !folder)
-    return { lane, rate, maxQueued, group: `conversation:${requester.id}:${conversation}`, concurrency: 1 };
-  return {
-    lane,
-    rate,
-    maxQueued,
-    group: `${lane}:${requester.id}`,
-    concurrency: hasPersonalLimits ? settings.limits.runsAtOnce : 0,
-  };
+    return { ...limits, group: `conversation:${requester.id}:${conversation}`, concurrency: 1 };
+  // A turn waits for its command, which therefore must not queue behind runs that wait for the turn's slot.
+  const group = startedBy ? `commands:${requester.id}:${startedBy.runId}` : `${lane}:${requester.id}`;
+  return { ...limits, group, concurrency: atOnce };
+}
+
+function rateLimitOf({ requester, pace }: Request, task: Task, { runsPerMinute }: Settings): RunRateLimit | undefined {
+  if (pace) return { runs: pace.perHour, perMs: HOUR };
+  if (requester.kind !== "person") return undefined;
+  return task.lane === "instant"
+    ? { runs: Math.max(MIN_INSTANT_PER_MINUTE, runsPerMinute), perMs: MINUTE, isInstant: true }
+    : { runs: runsPerMinute, perMs: MINUTE };
+}
+
+/** The notice for a request that is accepted while its requester has `limits.runsAtOnce` runs going. */
+export function quotaFullNotice({ limits }: Settings): string {
+  return `You can have ${count(limits.runsAtOnce, "run")} going at once, so this waits its turn. \`tasks\` lists yours.`;
 }
 
 /** Whether a run is a turn of its conversation. A prompt file that a turn runs is not, or it would queue behind that turn. */

@@ -2,20 +2,12 @@ import type { Settings } from "@jumpseat/config";
 import { runUrl, type Overview } from "@jumpseat/core";
 import { signInKey } from "@jumpseat/github";
 import type { Store } from "@jumpseat/store";
-import { COMMANDS } from "@jumpseat/tasks";
 
-const RUNS_SEARCHED = 50;
 const RUNS_SHOWN = 5;
 
 /** A user's sign-in state and latest runs, for Slack's Home tab. Instant commands such as `help` are left out. */
 export async function overviewOf(requester: string, settings: Settings, { kv, runs }: Store): Promise<Overview> {
-  const [signedIn, recent] = await Promise.all([
-    kv.get(signInKey(requester)),
-    runs.list({ requester, limit: RUNS_SEARCHED }),
-  ]);
-  const work = recent.filter(({ order }) =>
-    COMMANDS.some(({ name, lane }) => name === order.command.name && lane !== "instant"),
-  );
+  const [signedIn, work] = await Promise.all([kv.get(signInKey(requester)), runs.listWork(requester, RUNS_SHOWN)]);
   return {
     canSignIn: settings.github.signIn !== undefined,
     login: settings.github.signIn && signedIn?.login,

@@ -24,7 +24,7 @@ import {
   type Submission,
 } from "@jumpseat/core";
 import type { Store } from "@jumpseat/store";
-import { admissionOf, checkAttachments, isTurn, queueFull } from "./limits.ts";
+import { admissionOf, checkAttachments, isTurn, queueFull, quotaFullNotice } from "./limits.ts";
 import { handledKey, ignoredMarker, refusalMarker } from "./markers.ts";
 import { overviewOf } from "./overview.ts";
 import { routeMessage, type MessageRoute, type StartRunRoute } from "./route-message.ts";
@@ -110,8 +110,11 @@ export function createRequestService(
     const created = await store.runs.create(spec, admissionOf(spec, task, settings));
     if (created.outcome === "limited") throw rateLimited(created.rate, created.waitMs);
     if (created.outcome === "full") throw queueFull(settings);
-    const isQueuedBehindTurn = created.outcome === "accepted" && isTurn(task, request) && created.position > 1;
-    const notice = isQueuedBehindTurn ? await steer(spec, created.activeRunId) : undefined;
+    let notice: string | undefined;
+    if (created.outcome === "accepted" && created.mustWait) {
+      const isBehindTurn = isTurn(task, request) && created.position > 1;
+      notice = isBehindTurn ? await steer(spec, created.activeRunId) : quotaFullNotice(settings);
+    }
     return { outcome: created.outcome, runId: id, notice, audience };
   }
 

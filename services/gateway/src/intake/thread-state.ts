@@ -1,10 +1,8 @@
 import { threadListenerKey } from "@jumpseat/coding";
-import { acknowledgementOf, hasEnded, type Command, type Request, type Status } from "@jumpseat/core";
+import { acknowledgementOf, type Command, type Request, type Status } from "@jumpseat/core";
 import type { Store } from "@jumpseat/store";
 import { openQuestionKey, threadConversationKey } from "@jumpseat/tasks";
 import { answersInSamePlace } from "./visibility.ts";
-
-const RUNS_SEARCHED = 20;
 
 /** What the message's author has in progress in its thread. Empty for a message outside a thread. */
 export interface ThreadState {
@@ -47,8 +45,8 @@ export async function closeQuestion({ kv }: Store, { requester, place }: Request
 }
 
 async function hasOpenQuestion(runs: Store["runs"], { requester }: Request, conversation: string): Promise<boolean> {
-  const recent = await runs.list({ requester: requester.id, limit: RUNS_SEARCHED });
-  const active = recent.filter(({ order, status }) => order.conversation === conversation && !hasEnded(status));
+  const unfinished = await runs.listWork(requester.id, 0);
+  const active = unfinished.filter(({ order }) => order.conversation === conversation);
   const turns = await Promise.all(active.map(({ order }) => runs.read(order.id)));
   return turns.some((turn) => turn?.view.question !== undefined);
 }

@@ -14,14 +14,15 @@ import {
 import type { Store } from "@jumpseat/store";
 
 /**
- * Gives a task access to the runs that its requester may see. Only `list`, `all` and `find` check permissions, so a task must
- * pass the other methods only ids that came from those.
+ * Gives a task access to the runs that its requester may see. Only `list`, `listWork`, `all` and `find` check
+ * permissions, so a task must pass the other methods only ids that came from those.
  */
 export function ownRuns({ runs }: Store, spec: RunSpec, { access, runsPerMinute }: Settings): OwnRuns {
   const { requester, place } = spec.request;
   const isVisibleHere = visibleFrom(place);
   return {
     list: async (limit) => (await runs.list({ requester: requester.id, limit })).filter(isVisibleHere),
+    listWork: async (newest) => (await runs.listWork(requester.id, newest)).filter(isVisibleHere),
     all: async () => (await runs.allOf(requester.id)).filter(isVisibleHere),
     async find(id) {
       const run = await runs.read(id);

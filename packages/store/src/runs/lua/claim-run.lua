@@ -9,7 +9,7 @@
 local id, dispatchId = unpack(ARGV)
 
 local phase, currentDispatchId = getFields(id, 'phase', DISPATCH_ID)
-if currentDispatchId ~= dispatchId or (phase ~= DUE and phase ~= ACTIVE) then return nil end
+if currentDispatchId ~= dispatchId or not isDueOrActive(phase) then return nil end
 
 setFields(id, 'phase', ACTIVE, 'status', 'running')
 redis.call('ZREM', WAITING_KEY, id)

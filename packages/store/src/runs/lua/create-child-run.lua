@@ -18,6 +18,11 @@ if redis.call('EXISTS', runKey(id)) == 1 then return dispatches end
 
 setFields(id, SPEC, spec, 'requester', requester, 'status', 'queued')
 setFields(id, 'lane', lane, GROUP, groupKey('children:' .. parentId), CONCURRENCY, concurrency)
+-- A parent holds its slot while it waits for its children, so a requester's children have a quota of their own.
+local slots = getFields(parentId, 'slots')
+if slots then
+  setFields(id, 'quota', quotaKey('children:' .. requester), 'slots', math.max(tonumber(slots), tonumber(concurrency)))
+end
 redis.call('SADD', childrenKey(parentId), id)
 refreshTtl(runKey(id))
 refreshTtl(childrenKey(parentId))

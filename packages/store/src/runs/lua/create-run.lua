@@ -11,13 +11,17 @@
 -- ARGV[8]  windowMs     the length of that window
 -- ARGV[9]  maxQueued    how many runs may be waiting in all groups together; 0 for no limit
 -- ARGV[10] indexedMs    how long the lists of runs keep its id
--- ARGV[11] burstKey     optional; a key shared by the requests that are debounced into one run
--- ARGV[12] debounceMs   with burstKey, how long the first of those requests is delayed
--- Returns  { 'accepted', outbox entries, position in the group, id of the group's first run if it is active or nil },
+-- ARGV[11] rateCounter  the name under which starts are counted for maxRuns
+-- ARGV[12] slots        how many runs of the requester's quota may go at once; 0 if this run does not count
+-- ARGV[13] starter      the id of the run that started this one as a command, or empty
+-- ARGV[14] burstKey     optional; a key shared by the requests that are debounced into one run
+-- ARGV[15] debounceMs   with burstKey, how long the first of those requests is delayed
+-- Returns  { 'accepted', outbox entries, position in the group, id of the group's first run if it is active or nil,
+--            1 if it must wait for other runs to end or nil },
 --          { 'duplicate' }, { 'full' } or { 'limited', milliseconds to wait }
 
 local id, spec, requester, lane, groupName, concurrency, maxRuns, windowMs, maxQueued = unpack(ARGV)
-local indexedMs, burstKey, debounceMs = unpack(ARGV, 10)
+local indexedMs, rateCounter, slots, starter, burstKey, debounceMs = unpack(ARGV, 10)
 
 if redis.call('EXISTS', runKey(id)) == 1 then return { 'duplicate' } end
 if burstKey and redis.call('EXISTS', burstKey) == 1 then
@@ -26,12 +30,14 @@ if burstKey and redis.call('EXISTS', burstKey) == 1 then
 end
 redis.call('ZREMRANGEBYSCORE', WAITING_KEY, 0, now - RETENTION_MS)
 if maxQueued ~= '0' and redis.call('ZCARD', WAITING_KEY) >= tonumber(maxQueued) then return { 'full' } end
-local waitMs = applyRateLimit(requester, maxRuns, windowMs, id)
+local waitMs = applyRateLimit(rateCounter, maxRuns, windowMs, id)
 if waitMs then return { 'limited', waitMs } end
 
 local group = groupKey(groupName)
 setFields(id, SPEC, spec, 'requester', requester, 'status', 'queued')
 setFields(id, 'lane', lane, GROUP, group, CONCURRENCY, concurrency)
+if slots ~= '0' then setFields(id, 'quota', quotaKey(requester), 'slots', slots) end
+if starter ~= '' then setFields(id, 'starter', starter) end
 refreshTtl(runKey(id))
 for _, index in ipairs({ RUNS_KEY, requesterRunsKey(requester) }) do
   redis.call('ZREMRANGEBYSCORE', index, 0, now - indexedMs)
@@ -44,9 +50,10 @@ if burstKey then
   redis.call('SET', burstKey, '', 'PX', debounceMs)
   setFields(id, 'phase', SUSPENDED, 'priority', 1)
   setAlarm(id, debounceMs)
-  return { 'accepted', dispatches, 1, false }
+  return { 'accepted', dispatches, 1, false, false }
 end
 
 local position = joinGroup(id)
 local firstId = redis.call('LINDEX', group, 0)
-return { 'accepted', dispatches, position, getFields(firstId, 'phase') == ACTIVE and firstId }
+local mustWait = getFields(id, 'phase') == PENDING or isHeld(id)
+return { 'accepted', dispatches, position, getFields(firstId, 'phase') == ACTIVE and firstId, mustWait }

@@ -1,5 +1,5 @@
--- Ends an attempt: suspends the run, lets the next run in its group start, and stops its children. An input that
--- arrived during the attempt resumes the run at once. Does nothing if the attempt is superseded.
+-- Ends an attempt: suspends the run, lets the next runs in its quota and its group start, and stops its children. An
+-- input that arrived during the attempt resumes the run at once. Does nothing if the attempt is superseded.
 --
 -- KEYS     none (see scripts.ts)
 -- ARGV[1]  id           the run's id
@@ -25,6 +25,8 @@ local isWatching = status == 'waiting' and getFields(id, 'lane') == WATCH_LANE
 for _, key in ipairs({ runKey(id), eventsKey(id) }) do
   redis.call('PEXPIRE', key, isWatching and RETENTION_MS or retentionMs)
 end
+if status == 'waiting' then keepInWorkIndex(id) end
+leaveQuota(id)
 leaveGroup(id)
 for _, childId in ipairs(redis.call('SMEMBERS', childrenKey(id))) do requestStop(childId) end
 redis.call('DEL', childrenKey(id))

@@ -7,12 +7,12 @@
 -- ARGV[2]  input      the encrypted input
 -- ARGV[3]  dedupeKey  a key that identifies this input, so that it is accepted only once in an hour
 -- ARGV[4]  isRetry    1 if the input is a retry, otherwise 0
--- ARGV[5]  requester  whose rate limit the input counts against
+-- ARGV[5]  counter    the name under which starts are counted for maxRuns
 -- ARGV[6]  maxRuns    how many runs the requester may start in one window; 0 for no limit
 -- ARGV[7]  windowMs   the length of that window
 -- Returns  { 'accepted', outbox entries }, { 'duplicate' }, { 'closed' } or { 'limited', milliseconds to wait }
 
-local id, input, dedupeKey, isRetry, requester, maxRuns, windowMs = unpack(ARGV)
+local id, input, dedupeKey, isRetry, counter, maxRuns, windowMs = unpack(ARGV)
 
 if redis.call('EXISTS', dedupeKey) == 1 then return { 'duplicate' } end
 local phase, savedResult, isClosing = getFields(id, 'phase', 'saved', 'closing')
@@ -21,7 +21,7 @@ local isClosed = (isSuspended and savedResult == '') or (not isSuspended and isC
 if not phase or (isRetry == '1' and not isSuspended) or (isRetry == '0' and isClosed) then
   return { 'closed' }
 end
-local waitMs = applyRateLimit(requester, maxRuns, windowMs, dedupeKey)
+local waitMs = applyRateLimit(counter, maxRuns, windowMs, dedupeKey)
 if waitMs then return { 'limited', waitMs } end
 
 redis.call('SET', dedupeKey, '', 'PX', HOUR_MS)

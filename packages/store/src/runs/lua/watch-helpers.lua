@@ -3,8 +3,6 @@
 -- Unused budget is kept for this long, which is more than the time between two sweeps.
 local BURST_MS = 2000
 
-local function isUnfinished(status) return status == 'waiting' or status == 'queued' or status == 'running' end
-
 -- The request budget is stored as one time, which each request moves forward. Polls wait while it is in the future.
 local function requestsPaidUntil() return math.max(tonumber(redis.call('GET', WATCH_BUDGET_KEY) or 0), now - BURST_MS) end
 
