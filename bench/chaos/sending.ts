@@ -54,7 +54,9 @@ export async function followThread(
   text: string,
   button?: string,
 ) {
-  const isOver = () => replies().some((reply) => reply.text.includes(text) || isReason(reply));
+  // A question can hold a warning, which looks like a reason.
+  const isEnding = (reply) => reply.text.includes(text) || (isReason(reply) && !reply.buttons.includes(button));
+  const isOver = () => replies().some(isEnding);
   for (const end = Date.now() + patienceMs; !isOver() && Date.now() < end; await sleep(1000)) {
     const question = replies().find(({ buttons }) => buttons.includes(button));
     if (question) await Promise.all([1, 2].map(() => slack.press(question, button, userOf(number))));
