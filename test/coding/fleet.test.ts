@@ -301,6 +301,9 @@ describe("a fleet", () => {
       body: expect.stringMatching(/Closes #123$/),
     });
 
+    // The result shows a moment before the run ends.
+    const { runId } = world.logs.findLast(({ msg, command }) => msg === "run started" && command === "fix");
+    await expect.poll(() => world.logs.some((log) => log.runId === runId && log.msg === "run ended")).toBe(true);
     await thread.say("is it done yet");
     await expect.poll(() => thread.texts().at(-1)).toMatch(/The fix has finished[^]*It changed `src\/coupon.js`/);
 
