@@ -5,7 +5,8 @@ import type { Cluster } from "./cluster.ts";
 
 /** The schema version and BullMQ's per-queue keys. They never expire, but do not grow with the number of runs. */
 const PERMANENT_KEY = /^jumpseat:(format|queue:\w+:(meta|id|events|marker|pc))$/;
-const UNFINISHED_WORK_KEY = /^jumpseat:(line:|lock:|outbox$|waiting$)/;
+/** Not a person's index of runs, which lists ended ones too, nor a lock for catching up, which no request holds. */
+const UNFINISHED_WORK_KEY = /^jumpseat:(line:(?!work:|work-cursor:)|lock:(?!presence:)|outbox$|waiting$)/;
 
 /** Lists the Redis keys, processes, sessions, folders and model requests that remain after every request has ended. */
 export async function findLeaks({ world, orphans }: Cluster): Promise<string[]> {
