@@ -56,12 +56,9 @@ export class Attempt {
     const last = this.#bufferedEvents.at(-1);
     if (event.type === "text" && last?.type === "text" && last.reply === event.reply) last.text += event.text;
     else this.#bufferedEvents.push({ ...event });
-    this.#flushTimer ??= setTimeout(() => {
-      scripts.appendEvents(this.backend.redis, ...this.#fencingArgs(), ...this.#takeBatch()).then(
-        (isCurrent) => isCurrent || this.#fence.abort(new Superseded()),
-        (error: unknown) => this.#fence.abort(error),
-      );
-    }, BATCH_MS);
+    // The gateway reads a question to interpret a reply, so it is stored before it can be shown.
+    if (event.type === "question") this.#flush();
+    else this.#flushTimer ??= setTimeout(() => this.#flush(), BATCH_MS);
   }
 
   /** Throws `Superseded` if a later attempt has started. Call it before every write to an external service. */
@@ -150,6 +147,13 @@ export class Attempt {
     if (!(await scripts.writeField(this.backend.redis, ...this.#fencingArgs(), ...field)))
       this.#fence.abort(new Superseded());
     this.signal.throwIfAborted();
+  }
+
+  #flush(): void {
+    scripts.appendEvents(this.backend.redis, ...this.#fencingArgs(), ...this.#takeBatch()).then(
+      (isCurrent) => isCurrent || this.#fence.abort(new Superseded()),
+      (error: unknown) => this.#fence.abort(error),
+    );
   }
 
   /** Empties the event buffer. The batch's stream id is chosen here, so a batch that ioredis resends is stored once. */

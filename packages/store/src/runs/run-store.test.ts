@@ -89,6 +89,15 @@ it("refuses inputs once its inbox is closed, and accepts them again after a retr
   expect([await send("3", { type: "retry" }), await send("4", message("again"))]).toEqual(["accepted", "accepted"]);
 });
 
+it("has stored a question by the time that it may be shown", async () => {
+  const { store } = await fresh();
+  await store.runs.create(spec("a"), ADMISSION);
+  const attempt = await store.runs.claim({ runId: "a", dispatchId: "1" });
+  attempt.emit({ type: "question", question: { text: "Allow?", buttons: [], needsPress: true } });
+  await attempt.check();
+  expect((await store.runs.read("a")).view.question).toMatchObject({ needsPress: true });
+});
+
 it("reads events starting after any given event", async () => {
   const { store } = await fresh();
   await store.runs.create(spec("a"), ADMISSION);
