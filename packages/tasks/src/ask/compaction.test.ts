@@ -1,7 +1,7 @@
 import { JumpseatError } from "@jumpseat/core";
 import { describe, expect, it } from "vitest";
 import { memoryStore } from "../../../../test/support/task-runner.ts";
-import { countSummarized, countTurns, newConversation } from "../conversations/conversation-store.ts";
+import { countSummarized, countTurns, newConversation } from "../conversations/conversation.ts";
 import { sharedTurnsKey, visiblePart } from "../conversations/private-turns.ts";
 import { SESSION_LIMIT_BYTES, TEXT_LIMIT_BYTES, textBytes } from "../conversations/size-limits.ts";
 import { compact } from "./compaction.ts";

@@ -7,7 +7,7 @@
 
 import { excerpt, JumpseatError, type TaskContext } from "@jumpseat/core";
 import { dataBlock, paragraphs, takeWithinLimit, UNTRUSTED_DATA_RULE } from "@jumpseat/toolkit";
-import { countTurns, isSummary, type Conversation, type Exchange } from "../conversations/conversation-store.ts";
+import { countTurns, isSummary, type Conversation, type Exchange } from "../conversations/conversation.ts";
 import {
   SESSION_LIMIT_BYTES,
   sessionBytes,

@@ -11,7 +11,7 @@ import {
   type CustomAgent,
   type CustomizationPorts,
 } from "@jumpseat/toolkit";
-import type { AgentRef } from "../conversations/conversation-store.ts";
+import type { AgentRef } from "../conversations/conversation.ts";
 
 /** `@scope/package` and `@Injectable()` are code. */
 const MENTION = /^(`?)@([\p{L}\p{N}](?:[\p{L}\p{N}_.-]{0,98}[\p{L}\p{N}])?)\1[:,]?(?:\s+|$)/u;

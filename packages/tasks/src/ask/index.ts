@@ -8,12 +8,8 @@ import {
   type TaskResult,
 } from "@jumpseat/core";
 import { footer, likelyRepo, markedText, paragraphs, say, statusOf } from "@jumpseat/toolkit";
-import {
-  ConversationStore,
-  newConversation,
-  type Conversation,
-  type Exchange,
-} from "../conversations/conversation-store.ts";
+import { ConversationStore } from "../conversations/conversation-store.ts";
+import { newConversation, type Conversation, type Exchange } from "../conversations/conversation.ts";
 import { isPrivateChat, visiblePart } from "../conversations/private-turns.ts";
 import { SESSION_CEILING_BYTES, sessionBytes } from "../conversations/size-limits.ts";
 import { promptTurn } from "../prompt-files/turn-request.ts";

@@ -7,7 +7,8 @@ import {
   type RequestContext,
   type RequestContextPorts,
 } from "@jumpseat/toolkit";
-import { lastClearedPostKey, type Conversation } from "../conversations/conversation-store.ts";
+import { lastClearedPostKey } from "../conversations/conversation-store.ts";
+import type { Conversation } from "../conversations/conversation.ts";
 import { isImportPost } from "../conversations/import-cli.ts";
 
 export interface ThreadContext extends Pick<RequestContext, "text" | "images"> {

@@ -9,7 +9,7 @@ import {
   type CustomAgent,
   type ToolName,
 } from "@jumpseat/toolkit";
-import type { Conversation } from "../conversations/conversation-store.ts";
+import type { Conversation } from "../conversations/conversation.ts";
 import { knownPrompts } from "../prompt-files/in-conversation.ts";
 import { systemPrompt } from "./prompt.ts";
 import { addInstructions, readThreadContext } from "./thread-context.ts";

@@ -1,6 +1,6 @@
 import type { Answer, FollowUp, SessionOptions, TaskContext, Tool } from "@jumpseat/core";
 import { paragraphs } from "@jumpseat/toolkit";
-import type { AgentRef, Conversation } from "../conversations/conversation-store.ts";
+import type { AgentRef, Conversation } from "../conversations/conversation.ts";
 import { isPrivateChat } from "../conversations/private-turns.ts";
 import { createApprovalHandler } from "./approval-handler.ts";
 import { mayChooseAgent } from "./custom-agent.ts";

@@ -1,7 +1,8 @@
 import { DAY } from "@jumpseat/core";
 import { afterEach, expect, it, vi } from "vitest";
 import { memoryStore } from "../../../../test/support/task-runner.ts";
-import { ConversationStore, newConversation } from "./conversation-store.ts";
+import { ConversationStore } from "./conversation-store.ts";
+import { newConversation } from "./conversation.ts";
 
 afterEach(() => vi.useRealTimers());
 

@@ -1,6 +1,6 @@
 import { count, JumpseatError, MAX_ATTACHMENT_BYTES, type TaskContext, type TaskResult } from "@jumpseat/core";
 import { paragraphs, say } from "@jumpseat/toolkit";
-import { countSummarized, countTurns, type Conversation } from "./conversation-store.ts";
+import { countSummarized, countTurns, type Conversation } from "./conversation.ts";
 
 const FILE_NAME = "events.jsonl";
 

@@ -1,6 +1,7 @@
 import { count, JumpseatError, type Task } from "@jumpseat/core";
 import { paragraphs, say } from "@jumpseat/toolkit";
-import { ConversationStore, countSummarized, countTurns, type Exchange } from "./conversation-store.ts";
+import { ConversationStore } from "./conversation-store.ts";
+import { countSummarized, countTurns, type Exchange } from "./conversation.ts";
 import { transcriptName } from "./erase-copies.ts";
 import { exportToCli } from "./export-cli.ts";
 

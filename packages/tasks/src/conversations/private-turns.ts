@@ -3,7 +3,7 @@
  * so far with that thread. Private turns taken after that are kept from the model when it answers there.
  */
 import { type StoreKey, type TaskContext } from "@jumpseat/core";
-import { countSummarized, isSummary, type Conversation } from "./conversation-store.ts";
+import { countSummarized, isSummary, type Conversation } from "./conversation.ts";
 
 /** Holds how many turns a conversation had when it was resumed in a thread. */
 export function sharedTurnsKey({ request }: Pick<TaskContext, "request">, thread: string): StoreKey<number> {

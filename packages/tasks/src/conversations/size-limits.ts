@@ -1,6 +1,6 @@
 /** How much one conversation may store. Past a limit it is compacted, and it does not grow past the ceiling. */
 
-import type { Conversation } from "./conversation-store.ts";
+import type { Conversation } from "./conversation.ts";
 
 /** The questions and answers, as JSON. Each turn has some overhead, so this limits their number too. */
 export const TEXT_LIMIT_BYTES = 256 * 2 ** 10;
