@@ -48,6 +48,7 @@ export * from "./util/diagnostic.ts";
 export * from "./util/endpoint.ts";
 export * from "./util/errors.ts";
 export * from "./util/format.ts";
+export * from "./util/group-by.ts";
 export * from "./util/ids.ts";
 export * from "./util/proxy-variables.ts";
 export * from "./util/redact.ts";

@@ -1,5 +1,6 @@
 import { posix } from "node:path";
-import { byRule, groupBy, type LintProblem } from "./problems.ts";
+import { groupBy } from "@jumpseat/core";
+import { byRule, type LintProblem } from "./problems.ts";
 
 /**
  * The unit of effort is one repeat of an edit that the agent has already made. A file costs much more, because it must

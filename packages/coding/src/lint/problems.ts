@@ -1,3 +1,5 @@
+import { groupBy } from "@jumpseat/core";
+
 export interface LintProblem {
   /** Relative to the repository root. A path outside the repository is kept as the linter reported it. */
   file: string;
@@ -12,17 +14,6 @@ export const SYNTAX_ERROR = "(syntax error)";
 
 /** How often each name occurs, most frequent first. */
 export type Tally = [name: string, times: number][];
-
-export function groupBy<T>(items: T[], keyOf: (item: T) => string): Map<string, T[]> {
-  const groups = new Map<string, T[]>();
-  for (const item of items) {
-    const key = keyOf(item);
-    const group = groups.get(key);
-    if (group) group.push(item);
-    else groups.set(key, [item]);
-  }
-  return groups;
-}
 
 export function tally(names: string[]): Tally {
   const counted: Tally = [...groupBy(names, (name) => name)].map(([name, all]) => [name, all.length]);

@@ -1,7 +1,7 @@
-import { clip, count, redactCommand } from "@jumpseat/core";
+import { clip, count, groupBy, redactCommand } from "@jumpseat/core";
 import { dataBlock, paragraphs, takeWithinLimit } from "@jumpseat/toolkit";
 import type { Exclusions } from "./exclusions.ts";
-import { byRule, groupBy, type LintProblem } from "./problems.ts";
+import { byRule, type LintProblem } from "./problems.ts";
 
 const MAX_LIST = 20_000;
 const MAX_MESSAGE = 300;

@@ -1,12 +1,12 @@
 import { posix } from "node:path";
-import { clip, count, type Changes, type Worktree } from "@jumpseat/core";
+import { clip, count, groupBy, type Changes, type Worktree } from "@jumpseat/core";
 import { MAX_TRACKS, type Plan, type Track } from "../types.ts";
 import { runAutofix, type OpenWorktree } from "./autofix.ts";
 import { filesOf, makeBatches } from "./batches.ts";
 import { sharedCause } from "./cause.ts";
 import { hasExclusions, NO_EXCLUSIONS, withoutExcluded, type Exclusions } from "./exclusions.ts";
 import { runLinter, type LintCommands, type LintFindings } from "./linter.ts";
-import { byRule, groupBy, total, type LintProblem, type Tally } from "./problems.ts";
+import { byRule, total, type LintProblem, type Tally } from "./problems.ts";
 import { batchObjective, sharedObjective } from "./prompt.ts";
 import { isLinterSetting } from "./settings.ts";
 

@@ -1,4 +1,5 @@
 import {
+  groupBy,
   hasCode,
   toUserError,
   type Gap,
@@ -12,7 +13,6 @@ import pLimit from "p-limit";
 import type { PullRequestChange, UnreadFile } from "./change.ts";
 import type { FileDiff } from "./diff.ts";
 import { answerSchema, locateInDiff, rankFindings, type TrackedFinding, type UnverifiedFinding } from "./findings.ts";
-import { groupBy } from "./group-by.ts";
 import { MAX_PAGES, paginate, SESSIONS_AT_ONCE, type DiffPage } from "./pages.ts";
 import { misplacedPrompt, pagePrompt, SYSTEM, type Background, type PagePosition } from "./prompt.ts";
 

@@ -1,8 +1,7 @@
-import { clip, codeBlock, count, escapeMarkdown, inlineCode } from "@jumpseat/core";
+import { clip, codeBlock, count, escapeMarkdown, groupBy, inlineCode } from "@jumpseat/core";
 import { paragraphs } from "@jumpseat/toolkit";
 import type { UnreadFile } from "./change.ts";
 import type { ReviewFinding } from "./findings.ts";
-import { groupBy } from "./group-by.ts";
 import type { ReviewReport } from "./review-change.ts";
 import { suggestionDiff } from "./suggestion.ts";
 
